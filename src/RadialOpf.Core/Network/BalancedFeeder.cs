@@ -1,0 +1,57 @@
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Network;
+
+/// <summary>A feeder in the paper's model: one tree per source, with all three phases alike.</summary>
+public sealed class BalancedFeeder : Feeder
+{
+    private const int NamesShown = 10;
+    private readonly Lazy<FlowLayout> layout;
+
+    /// <summary>Validates a description.</summary>
+    /// <exception cref="InputException">A value is impossible, a bus is unknown, or the network has a loop.</exception>
+    public BalancedFeeder(FeederDescription description)
+    {
+        ArgumentNullException.ThrowIfNull(description);
+        DescriptionValidator.Validate(description);
+        var topology = new Topology(description);
+        Description = description;
+        Network = NetworkCompiler.Compile(description, topology);
+        UnsuppliedBuses = topology.Unsupplied;
+        Warnings = UnsuppliedBuses.Count == 0 ? description.Warnings : [.. description.Warnings, DescribeUnsupplied()];
+        layout = new(() => BalancedLayout.Create(description, Network));
+    }
+
+    /// <summary>The feeder as its file would hold it.</summary>
+    public FeederDescription Description { get; }
+
+    /// <inheritdoc/>
+    public override string Name => Description.Name;
+
+    /// <inheritdoc/>
+    public override bool IsThreePhase => false;
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<string> UnsuppliedBuses { get; }
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<string> Warnings { get; }
+
+    internal RadialNetwork Network { get; }
+
+    internal override FlowLayout Layout => layout.Value;
+
+    /// <inheritdoc/>
+    public override BalancedFeeder ToBalanced() => this;
+
+    internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) => new BalancedBatchFlow(this, options);
+
+    private string DescribeUnsupplied()
+    {
+        var unsupplied = UnsuppliedBuses.ToHashSet();
+        double lostKw = Description.Loads.Where(load => unsupplied.Contains(load.Bus)).Sum(load => NetworkDevices.Power(load).Kw);
+        string more = UnsuppliedBuses.Count > NamesShown ? ", ..." : "";
+        return $"{UnsuppliedBuses.Count} unsupplied bus(es), with {lostKw:0.###} kW of load, are left out of every result: " +
+            $"{string.Join(", ", UnsuppliedBuses.Take(NamesShown))}{more}. Close a switch or add a line to supply them.";
+    }
+}

@@ -1,0 +1,34 @@
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Network;
+
+/// <summary>A validated, immutable distribution network, balanced or three-phase. Safe to share between threads.</summary>
+public abstract class Feeder
+{
+    /// <summary>The most buses that one feeder may have.</summary>
+    public const int MaxBuses = 200_000;
+
+    private protected Feeder()
+    {
+    }
+
+    /// <summary>The name that results carry.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>Whether phases are modelled one by one.</summary>
+    public abstract bool IsThreePhase { get; }
+
+    /// <summary>Buses that no source reaches. They and their devices take no part in any result.</summary>
+    public abstract IReadOnlyList<string> UnsuppliedBuses { get; }
+
+    /// <summary>What a user should know before trusting results, unsupplied buses included.</summary>
+    public abstract IReadOnlyList<string> Warnings { get; }
+
+    internal abstract FlowLayout Layout { get; }
+
+    /// <summary>This feeder in the paper's model: itself, or the single-phase equivalent of a three-phase feeder.</summary>
+    public abstract BalancedFeeder ToBalanced();
+
+    /// <summary>A solver with its own work space, for one thread.</summary>
+    internal abstract IBatchFlow CreateBatchFlow(BatchFlowOptions options);
+}

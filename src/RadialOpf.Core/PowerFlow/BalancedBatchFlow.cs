@@ -1,0 +1,166 @@
+using System.Numerics;
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.PowerFlow;
+
+/// <summary>The batch power flow of a balanced feeder: the sweep, its voltage-holding generators, and its reports.</summary>
+internal sealed class BalancedBatchFlow : IBatchFlow
+{
+    private const int Lanes = Batch.Lanes;
+    private const double BaseKva = RadialNetwork.BaseKva;
+    private readonly BalancedFeeder feeder;
+    private readonly RadialNetwork network;
+    private readonly BranchFlowSweep sweep;
+    private readonly VoltageControl? control;
+    private readonly List<(int Lane, int Bus, double P, double Q)> units = [];
+
+    /// <param name="feeder">The feeder.</param>
+    /// <param name="options">Tolerance and vector width.</param>
+    /// <param name="holdVoltages">False makes every generator a plain injection, as a replay of set points needs.</param>
+    public BalancedBatchFlow(BalancedFeeder feeder, BatchFlowOptions options, bool holdVoltages = true)
+    {
+        this.feeder = feeder;
+        network = feeder.Network;
+        sweep = new BranchFlowSweep(network, options);
+        if (holdVoltages && VoltageHolders.Find(network) is { Length: > 0 } held)
+            control = new VoltageControl(network, held, options.TolerancePu);
+    }
+
+    public FlowLayout Layout => feeder.Layout;
+
+    public Span<double> Multipliers => sweep.Multipliers;
+
+    public ReadOnlySpan<LaneResult> Results => sweep.Results;
+
+    public ReadOnlySpan<double> VoltagesPu => sweep.GetMagnitudes();
+
+    /// <inheritdoc cref="BranchFlowSweep.SquaredVoltages"/>
+    public ReadOnlySpan<double> SquaredVoltages => sweep.SquaredVoltages;
+
+    /// <inheritdoc cref="BranchFlowSweep.ComputeFlows"/>
+    public ReadOnlySpan<double> ComputeFlows() => sweep.ComputeFlows();
+
+    public void ConnectUnit(int lane, int bus, double kw, double kvar)
+    {
+        if (control is null)
+            sweep.AddUnit(lane, bus, kw / BaseKva, kvar / BaseKva);
+        else
+            units.Add((lane, bus, kw / BaseKva, kvar / BaseKva));
+    }
+
+    public void DisconnectUnits()
+    {
+        units.Clear();
+        sweep.ClearUnits();
+    }
+
+    public void Solve()
+    {
+        if (control is null)
+            sweep.Solve();
+        else
+            control.Solve(sweep, ReconnectUnits);
+    }
+
+    // A balanced feeder's taps are fixed, and a generator's voltage control is too fast to count as held.
+    public void SolveWithControlsHeld() => Solve();
+
+    public void ReadLoading(Span<double> loading) => ReadBranches(loading, ends => ends.Loading);
+
+    public void ReadDownstreamKw(Span<double> kw) => ReadBranches(kw, ends => ends.Sent.Real * BaseKva);
+
+    public FlowResult Describe(int lane)
+    {
+        LaneResult result = Results[lane];
+        if (!result.Converged)
+        {
+            string warning = $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
+                "this much load or generation: check the units of impedances and powers, or lower the scales.";
+            return new FlowResult { Converged = false, Iterations = result.Iterations, Warnings = [warning] };
+        }
+        ReadOnlySpan<double> flows = ComputeFlows();
+        var buses = new BusVoltage[network.Count];
+        var branches = new List<BranchFlow>(network.Count);
+        var angles = new double[network.Count];
+        for (int bus = 0; bus < network.Count; bus++)
+        {
+            if (network.Branches[bus] is { } branch)
+            {
+                BranchEnds ends = Ends(bus, lane, flows);
+                angles[bus] = angles[network.Parent[bus]] - ends.AngleLagRad;
+                branches.Add(Report(branch, bus, lane, ends));
+            }
+            double angleDeg = double.RadiansToDegrees(angles[bus] + network.AngleOffsetRad[bus]);
+            buses[bus] = new BusVoltage(network.BusNames[bus], VoltagesPu[bus * Lanes + lane], Math.IEEERemainder(angleDeg, 360));
+        }
+        ControlState[] controls = DescribeControls(lane);
+        return new FlowResult
+        {
+            Converged = true,
+            Iterations = result.Iterations,
+            LossKw = result.LossKw,
+            SourceKw = result.SourceKw,
+            SourceKvar = result.SourceKvar,
+            VMinPu = buses.Min(bus => bus.VPu),
+            VMaxPu = buses.Max(bus => bus.VPu),
+            Buses = buses,
+            Branches = branches,
+            Controls = controls,
+            Warnings = [.. controls.Where(state => state.AtLimit).Select(state => $"The {state.Name} is at its reactive limit and does not hold its voltage.")],
+        };
+    }
+
+    private void ReconnectUnits() => units.ForEach(unit => sweep.AddUnit(unit.Lane, unit.Bus, unit.P, unit.Q));
+
+    private ControlState[] DescribeControls(int lane) => control is null ? [] :
+    [
+        .. control.Held.Select((held, k) => new ControlState(
+            $"generator at bus {network.BusNames[held.Bus]}", "kvar", control.Reactive(lane, k) * BaseKva,
+            control.Reactive(lane, k) <= held.MinQ || control.Reactive(lane, k) >= held.MaxQ)),
+    ];
+
+    private void ReadBranches(Span<double> rows, Func<BranchEnds, double> read)
+    {
+        ReadOnlySpan<double> flows = ComputeFlows();
+        FlowBranch[] branches = Layout.Branches;
+        for (int branch = 0; branch < branches.Length; branch++)
+        {
+            for (int lane = 0; lane < Lanes; lane++)
+                rows[branch * Lanes + lane] = read(Ends(branches[branch].DownstreamBus, lane, flows));
+        }
+    }
+
+    private BranchFlow Report(Branch branch, int bus, int lane, BranchEnds ends)
+    {
+        bool fromIsParent = branch.To == network.BusNames[bus];
+        int from = fromIsParent ? network.Parent[bus] : bus;
+        Complex entering = fromIsParent ? ends.Sent : -ends.Delivered;
+        double amps = entering.Magnitude / VoltagesPu[from * Lanes + lane] * PiSection.BaseAmps(network.BaseKv[from]);
+        return new BranchFlow(
+            branch.Label, branch.From, branch.To, entering.Real * BaseKva, entering.Imaginary * BaseKva, amps,
+            (ends.Sent - ends.Delivered).Real * BaseKva, double.IsFinite(network.MaxCurrent[bus]) ? ends.Loading * 100 : null);
+    }
+
+    private BranchEnds Ends(int bus, int lane, ReadOnlySpan<double> flows)
+    {
+        double v = SquaredVoltages[bus * Lanes + lane], upstreamV = SquaredVoltages[network.Parent[bus] * Lanes + lane];
+        var arriving = new Complex(flows[bus * 2 * Lanes + lane], flows[bus * 2 * Lanes + Lanes + lane]);
+        var z = new Complex(network.R[bus], network.X[bus]);
+        var endDemand = new Complex(network.EndG[bus], -network.EndB[bus]);
+        Complex sent = arriving + z * (Norm(arriving) / v) + endDemand * upstreamV, delivered = arriving - endDemand * v;
+        double loading = Math.Max(
+            Math.Sqrt(Norm(delivered) / v) / network.MaxCurrent[bus], Math.Sqrt(Norm(sent) / upstreamV) / network.MaxCurrentAtParent[bus]);
+        return new BranchEnds(sent, delivered, loading, v + z * Complex.Conjugate(arriving));
+    }
+
+    private static double Norm(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    /// <param name="Sent">Power into the branch at the parent.</param>
+    /// <param name="Delivered">Power out of it at the bus.</param>
+    /// <param name="Loading">Current over rating, at the worse end.</param>
+    /// <param name="VoltageProduct">The parent's voltage times the conjugate of the bus's, which recovers the angle.</param>
+    private readonly record struct BranchEnds(Complex Sent, Complex Delivered, double Loading, Complex VoltageProduct)
+    {
+        public double AngleLagRad => VoltageProduct.Phase;
+    }
+}

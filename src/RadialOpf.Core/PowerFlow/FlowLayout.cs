@@ -1,0 +1,45 @@
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.PowerFlow;
+
+/// <summary>Names the rows of a batch flow's arrays. Only what is supplied appears.</summary>
+/// <param name="Buses">Parents come before their children.</param>
+/// <param name="Nodes">The voltages: one per bus on a balanced feeder, one per phase on a three-phase one.</param>
+/// <param name="Branches">Closed lines, transformers and switches.</param>
+/// <param name="Devices">What multipliers apply to.</param>
+/// <param name="IsGeographic">Whether coordinates are longitude and latitude.</param>
+internal sealed record FlowLayout(FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[] Branches, FlowDevice[] Devices, bool IsGeographic)
+{
+    /// <summary>"bus", or "bus.phase" on a three-phase feeder.</summary>
+    public string NodeName(int node) =>
+        Nodes[node].Phase is { } phase ? $"{Buses[Nodes[node].Bus].Name}.{phase}" : Buses[Nodes[node].Bus].Name;
+
+    /// <summary>The index of a bus that the user named.</summary>
+    public int FindBus(string name)
+    {
+        int bus = Array.FindIndex(Buses, candidate => candidate.Name == name);
+        return bus >= 0 ? bus : throw new InputException(
+            $"The feeder has no supplied bus '{name}'.{Spelling.Suggest(name, Buses.Select(candidate => candidate.Name))}");
+    }
+}
+
+/// <param name="Name">As in the file.</param>
+/// <param name="Parent">The next bus towards the source; -1 at a source.</param>
+/// <param name="BaseKv">Nominal voltage, line to line.</param>
+/// <param name="DistanceKm">Length of the path from the source; null when the file lacks lengths.</param>
+/// <param name="DistanceOhm">Summed impedance magnitudes of the lines on that path.</param>
+/// <param name="X">Position towards the east.</param>
+/// <param name="Y">Position towards the north.</param>
+internal sealed record FlowBus(string Name, int Parent, double BaseKv, double? DistanceKm, double DistanceOhm, double? X, double? Y);
+
+/// <summary>A voltage and its limits, which are 0 and infinity where it is not judged, as at a source.</summary>
+internal readonly record struct FlowNode(int Bus, int? Phase, double VMinPu, double VMaxPu)
+{
+    public bool IsJudged => double.IsFinite(VMaxPu);
+}
+
+/// <summary>A branch, from the bus nearer the source to the one further away.</summary>
+internal sealed record FlowBranch(string Name, int UpstreamBus, int DownstreamBus, bool IsTransformer, bool IsRated);
+
+/// <summary>A device and its injection at multiplier 1. Loads are negative.</summary>
+internal sealed record FlowDevice(string Name, DeviceKind Kind, int Bus, double Kw, double Kvar);

@@ -1,0 +1,48 @@
+namespace RadialOpf.Core;
+
+/// <summary>Suggests what a misspelt name was meant to be.</summary>
+internal static class Spelling
+{
+    private const int LongestName = 64;
+
+    /// <summary>" Did you mean 'x'?", or nothing when no candidate is close.</summary>
+    public static string Suggest(string typed, IEnumerable<string> candidates)
+    {
+        if (typed.Length is 0 or > LongestName)
+            return "";
+        string lower = typed.ToLowerInvariant();
+        string? best = null;
+        int bestDistance = Math.Max(1, typed.Length / 3) + 1;
+        foreach (string candidate in candidates.Where(name => name.Length <= LongestName))
+        {
+            string other = candidate.ToLowerInvariant();
+            bool lacksUnit = other.StartsWith(lower + "_", StringComparison.Ordinal);
+            int distance = lacksUnit ? 1 : EditDistance(lower, other);
+            if (distance < bestDistance)
+                (best, bestDistance) = (candidate, distance);
+        }
+        return best is null ? "" : $" Did you mean '{best}'?";
+    }
+
+    /// <summary>Insertions, deletions, replacements and swaps of neighbours.</summary>
+    private static int EditDistance(string a, string b)
+    {
+        var cost = new int[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                if (i == 0 || j == 0)
+                {
+                    cost[i, j] = i + j;
+                    continue;
+                }
+                int replace = cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+                cost[i, j] = Math.Min(replace, Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1);
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                    cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
+            }
+        }
+        return cost[a.Length, b.Length];
+    }
+}

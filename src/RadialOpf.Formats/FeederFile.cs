@@ -2,6 +2,7 @@ using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Builtin;
 using RadialOpf.Formats.Json;
+using RadialOpf.Formats.Matpower;
 
 namespace RadialOpf.Formats;
 
@@ -12,6 +13,7 @@ public static class FeederFile
     private static readonly Dictionary<string, Func<string, Feeder>> Readers = new(StringComparer.OrdinalIgnoreCase)
     {
         [".json"] = path => FeederJson.Parse(TextFile.Read(path), Path.GetFileNameWithoutExtension(path)),
+        [".m"] = path => MatpowerReader.Parse(TextFile.Read(path), Path.GetFileNameWithoutExtension(path)),
     };
 
     /// <summary>Reads a file, or a built-in feeder named as "builtin:NAME".</summary>

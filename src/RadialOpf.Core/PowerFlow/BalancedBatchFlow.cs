@@ -40,6 +40,9 @@ internal sealed class BalancedBatchFlow : IBatchFlow
     /// <inheritdoc cref="BranchFlowSweep.ComputeFlows"/>
     public ReadOnlySpan<double> ComputeFlows() => sweep.ComputeFlows();
 
+    /// <inheritdoc cref="BranchFlowSweep.ComputeLinearGaps"/>
+    public ReadOnlySpan<double> ComputeLinearGaps() => sweep.ComputeLinearGaps();
+
     public void ConnectUnit(int lane, int bus, double kw, double kvar)
     {
         if (control is null)

@@ -60,6 +60,7 @@ internal sealed unsafe class BranchFlowSweep
         SourceQ,
         ReverseP,
         SquaredLoading,
+        LinearGap,
     }
 
     private enum Job
@@ -67,13 +68,19 @@ internal sealed unsafe class BranchFlowSweep
         Solve,
         Magnitudes,
         Flows,
+        LinearGap,
     }
 
     // Compile-time switches: the JIT drops the code that a pass does not need.
-    private interface IFlag
-    {
-        static abstract bool IsSet { get; }
-    }
+    private struct Plain;
+
+    private struct FlatStart;
+
+    private struct KeepFlows;
+
+    private struct Lossless;
+
+    private struct WithShunts;
 
     public Span<double> Multipliers => multipliers.Span;
 
@@ -126,6 +133,14 @@ internal sealed unsafe class BranchFlowSweep
         return flows.Value.Span;
     }
 
+    /// <summary>Per lane, the largest difference between linear DistFlow's squared voltages and the solved ones.</summary>
+    public ReadOnlySpan<double> ComputeLinearGaps()
+    {
+        dropsHoldMagnitudes = false;
+        Run(Job.LinearGap);
+        return totals.Span.Slice((int)Total.LinearGap * Lanes, Lanes);
+    }
+
     private static double* Address(AlignedBuffer buffer, int firstLane) => (double*)Unsafe.AsPointer(ref buffer.First) + firstLane;
 
     private void Run(Job job)
@@ -152,8 +167,10 @@ internal sealed unsafe class BranchFlowSweep
                 Iterate<T>(lane);
             else if (job == Job.Magnitudes)
                 Magnitudes<T>(lane);
+            else if (job == Job.LinearGap)
+                LinearGap<T>(lane);
             else
-                Backward<T, Off, On>(lane);
+                Backward<T, KeepFlows>(lane);
         }
     }
 
@@ -164,10 +181,10 @@ internal sealed unsafe class BranchFlowSweep
         for (int iteration = 1; active != 0; iteration++)
         {
             if (iteration == 1)
-                Backward<T, On, Off>(firstLane);
+                Backward<T, FlatStart>(firstLane);
             else
-                Backward<T, Off, Off>(firstLane);
-            var (settled, collapsed) = iteration == 1 ? Forward<T, On>(firstLane, active) : Forward<T, Off>(firstLane, active);
+                Backward<T, Plain>(firstLane);
+            var (settled, collapsed) = iteration == 1 ? Forward<T, FlatStart>(firstLane, active) : Forward<T, Plain>(firstLane, active);
             uint done = iteration >= options.MaxIterations ? active : active & (settled | collapsed);
             active &= ~done;
             for (; done != 0; done &= done - 1)
@@ -188,8 +205,7 @@ internal sealed unsafe class BranchFlowSweep
             : LaneResult.Failed(iterations);
     }
 
-    private void Backward<T, TFlatStart, TKeepFlows>(int firstLane)
-        where T : struct, ILanes<T> where TFlatStart : IFlag where TKeepFlows : IFlag
+    private void Backward<T, TPass>(int firstLane) where T : struct, ILanes<T> where TPass : struct
     {
         for (int total = 0; total < totals.Length; total += Lanes)
             totals.Span.Slice(total + firstLane, T.Count).Clear();
@@ -197,18 +213,18 @@ internal sealed unsafe class BranchFlowSweep
         for (int tree = network.Sources.Count - 1; tree >= 0; tree--)
         {
             device = network.HasShunts
-                ? BackwardTree<T, TFlatStart, TKeepFlows, On>(firstLane, network.Sources[tree], device)
-                : BackwardTree<T, TFlatStart, TKeepFlows, Off>(firstLane, network.Sources[tree], device);
+                ? BackwardTree<T, TPass, WithShunts>(firstLane, network.Sources[tree], device)
+                : BackwardTree<T, TPass, Plain>(firstLane, network.Sources[tree], device);
         }
     }
 
     /// <summary>Walks one tree from its last bus to its source, and returns the index of its first device.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private int BackwardTree<T, TFlatStart, TKeepFlows, TShunts>(int firstLane, NetworkSource source, nint device)
-        where T : struct, ILanes<T> where TFlatStart : IFlag where TKeepFlows : IFlag where TShunts : IFlag
+    private int BackwardTree<T, TPass, TShunts>(int firstLane, NetworkSource source, nint device)
+        where T : struct, ILanes<T> where TPass : struct where TShunts : struct
     {
         double* multiplier = Address(multipliers, firstLane), voltage = Address(voltages, firstLane);
-        double* output = Address(TKeepFlows.IsSet ? flows!.Value : drops, firstLane), top = Address(stack, 0);
+        double* output = Address(typeof(TPass) == typeof(KeepFlows) ? flows!.Value : drops, firstLane), top = Address(stack, 0);
         double* unit = units is { } connected ? Address(connected, firstLane) : null;
         double flat = source.SquaredVoltage, inverseFlat = 1 / flat;
         nint root = source.Bus;
@@ -239,9 +255,9 @@ internal sealed unsafe class BranchFlowSweep
                     p -= T.Load(ref unit[i * 2 * Lanes]);
                     q -= T.Load(ref unit[i * 2 * Lanes + Lanes]);
                 }
-                T v = TFlatStart.IsSet ? T.Broadcast(flat) : T.Load(ref voltage[i * Lanes]);
-                T inverseV = TFlatStart.IsSet ? T.Broadcast(inverseFlat) : T.Broadcast(1) / v;
-                if (TShunts.IsSet)
+                T v = typeof(TPass) == typeof(FlatStart) ? T.Broadcast(flat) : T.Load(ref voltage[i * Lanes]);
+                T inverseV = typeof(TPass) == typeof(FlatStart) ? T.Broadcast(inverseFlat) : T.Broadcast(1) / v;
+                if (typeof(TShunts) == typeof(WithShunts))
                 {
                     p = T.Fma(v, T.Broadcast(shunts[i].G), p);
                     q = T.Fma(v, T.Broadcast(-shunts[i].B), q);
@@ -249,26 +265,26 @@ internal sealed unsafe class BranchFlowSweep
                     T current = SquaredEndPower(p, q, v, -shunts[i].EndG, shunts[i].EndB) * inverseV;
                     loading = T.Max(loading, current * T.Broadcast(bus->InverseSquaredRating));
                 }
-                if (TKeepFlows.IsSet)
+                if (typeof(TPass) == typeof(KeepFlows))
                 {
                     T.Store(p, ref output[i * 2 * Lanes]);
                     T.Store(q, ref output[i * 2 * Lanes + Lanes]);
                 }
-                T l = T.Fma(p, p, q * q) * inverseV;
+                T l = typeof(TPass) == typeof(Lossless) ? default : T.Fma(p, p, q * q) * inverseV;
                 T r = T.Broadcast(bus->R), x = T.Broadcast(bus->X);
                 T sentP = T.Fma(r, l, p), sentQ = T.Fma(x, l, q);
-                if (!TKeepFlows.IsSet)
+                if (typeof(TPass) != typeof(KeepFlows))
                     T.Store(T.Fma(r, p + sentP, x * (q + sentQ)), ref output[i * Lanes]);
                 loss = T.Fma(r, l, loss);
                 p = sentP;
                 q = sentQ;
-                if (!TShunts.IsSet)
+                if (typeof(TShunts) != typeof(WithShunts))
                 {
                     loading = T.Max(loading, l * T.Broadcast(bus->InverseSquaredRating));
                 }
                 else if (i > root)
                 {
-                    T upstream = TFlatStart.IsSet ? v : T.Load(ref voltage[(nint)parents[i] * Lanes]);
+                    T upstream = typeof(TPass) == typeof(FlatStart) ? v : T.Load(ref voltage[(nint)parents[i] * Lanes]);
                     T current = SquaredEndPower(p, q, upstream, shunts[i].EndG, -shunts[i].EndB) / upstream;
                     loading = T.Max(loading, current * T.Broadcast(shunts[i].InverseSquaredRatingAtParent));
                 }
@@ -302,8 +318,8 @@ internal sealed unsafe class BranchFlowSweep
 
     /// <summary>Updates the voltages of the active lanes, and returns which lanes stood still and which collapsed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private (uint Settled, uint Collapsed) Forward<T, TFlatStart>(int firstLane, uint active)
-        where T : struct, ILanes<T> where TFlatStart : IFlag
+    private (uint Settled, uint Collapsed) Forward<T, TPass>(int firstLane, uint active)
+        where T : struct, ILanes<T> where TPass : struct
     {
         double* voltage = Address(voltages, firstLane), drop = Address(drops, firstLane), mask = Address(stack, 0);
         for (int lane = 0; lane < T.Count; lane++)
@@ -321,8 +337,8 @@ internal sealed unsafe class BranchFlowSweep
                     if (parents[i] != i - 1)
                         v = T.Load(ref voltage[(nint)parents[i] * Lanes]);
                     v -= T.Load(ref drop[i * Lanes]);
-                    T old = TFlatStart.IsSet ? flat : T.Load(ref voltage[i * Lanes]);
-                    T.Store(TFlatStart.IsSet ? v : T.Select(isActive, v, old), ref voltage[i * Lanes]);
+                    T old = typeof(TPass) == typeof(FlatStart) ? flat : T.Load(ref voltage[i * Lanes]);
+                    T.Store(typeof(TPass) == typeof(FlatStart) ? v : T.Select(isActive, v, old), ref voltage[i * Lanes]);
                     change = T.Max(change, T.Abs(v - old));
                     lowest = T.Min(lowest, v);
                 }
@@ -341,13 +357,22 @@ internal sealed unsafe class BranchFlowSweep
             T.Store(T.Sqrt(T.Load(ref voltage[(nint)i * Lanes])) * T.Broadcast(scales[i]), ref magnitude[(nint)i * Lanes]);
     }
 
-    private readonly struct On : IFlag
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LinearGap<T>(int firstLane) where T : struct, ILanes<T>
     {
-        public static bool IsSet => true;
-    }
-
-    private readonly struct Off : IFlag
-    {
-        public static bool IsSet => false;
+        Backward<T, Lossless>(firstLane);
+        double* voltage = Address(voltages, firstLane), linear = Address(drops, firstLane);
+        double[] scales = network.VoltageScale;
+        int[] parents = network.Parent;
+        T gap = default, v = default;
+        for (int i = 0; i < scales.Length; i++)
+        {
+            if (parents[i] != i - 1 || i == 0)
+                v = T.Load(ref parents[i] < 0 ? ref voltage[(nint)i * Lanes] : ref linear[(nint)parents[i] * Lanes]);
+            v -= T.Load(ref linear[(nint)i * Lanes]);
+            T.Store(v, ref linear[(nint)i * Lanes]);
+            gap = T.Max(gap, T.Abs(v - T.Load(ref voltage[(nint)i * Lanes])) * T.Broadcast(scales[i] * scales[i]));
+        }
+        T.Store(gap, ref Address(totals, firstLane)[(int)Total.LinearGap * Lanes]);
     }
 }

@@ -3,6 +3,8 @@ using RadialOpf.Core.Network;
 using RadialOpf.Formats.Builtin;
 using RadialOpf.Formats.Json;
 using RadialOpf.Formats.Matpower;
+using RadialOpf.Formats.Pandapower;
+using RadialOpf.Formats.Tables;
 
 namespace RadialOpf.Formats;
 
@@ -12,19 +14,37 @@ public static class FeederFile
     /// <summary>Readers by file extension. Each takes the path.</summary>
     private static readonly Dictionary<string, Func<string, Feeder>> Readers = new(StringComparer.OrdinalIgnoreCase)
     {
-        [".json"] = path => FeederJson.Parse(TextFile.Read(path), Path.GetFileNameWithoutExtension(path)),
-        [".m"] = path => MatpowerReader.Parse(TextFile.Read(path), Path.GetFileNameWithoutExtension(path)),
+        [".json"] = path => ReadText(path, ParseJson),
+        [".xlsx"] = FeederTables.ReadWorkbook,
+        [".xlsm"] = FeederTables.ReadWorkbook,
+        [".m"] = path => ReadText(path, MatpowerReader.Parse),
     };
 
-    /// <summary>Reads a file, or a built-in feeder named as "builtin:NAME".</summary>
+    /// <summary>Reads a file, a folder of tables, or a built-in feeder named as "builtin:NAME".</summary>
     /// <exception cref="InputException">The file is missing or is not a valid feeder.</exception>
     public static Feeder Read(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
         if (path.StartsWith(BuiltinFeeders.Prefix, StringComparison.OrdinalIgnoreCase))
             return BuiltinFeeders.Read(path[BuiltinFeeders.Prefix.Length..]);
-        return Readers.TryGetValue(Path.GetExtension(path), out Func<string, Feeder>? read)
-            ? InputException.InFile(path, () => read(path))
-            : throw new InputException($"Unknown kind of feeder file. Give one of {string.Join(", ", Readers.Keys)}, or builtin:NAME.", file: path);
+        if (Directory.Exists(path))
+            return InputException.InFile(path, () => FeederTables.ReadFolder(path));
+        if (Readers.TryGetValue(Path.GetExtension(path), out Func<string, Feeder>? read))
+            return InputException.InFile(path, () => read(path));
+        string problem = File.Exists(path) ? "Unknown kind of feeder file." : "There is no such file or folder.";
+        throw new InputException(
+            $"{problem} Give one of {string.Join(", ", Readers.Keys)}, the folder that holds CSV tables, or builtin:NAME.", file: path);
+    }
+
+    private static Feeder ParseJson(string text, string name) =>
+        PandapowerNet.Recognises(text) ? PandapowerReader.Parse(text, name) : FeederJson.Parse(text, name);
+
+    private static Feeder ReadText(string path, Func<string, string, Feeder> parse)
+    {
+        var warnings = new List<string>();
+        Feeder feeder = parse(TextFile.Read(path, warnings), Path.GetFileNameWithoutExtension(path));
+        return warnings.Count > 0 && feeder is BalancedFeeder { Description: var description }
+            ? new BalancedFeeder(description with { Warnings = [.. warnings, .. description.Warnings] })
+            : feeder;
     }
 }

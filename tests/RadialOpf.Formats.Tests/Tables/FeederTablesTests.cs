@@ -1,0 +1,131 @@
+using System.IO.Compression;
+using System.Text;
+using System.Text.RegularExpressions;
+using RadialOpf.Core.Network;
+using RadialOpf.Formats.Json;
+using RadialOpf.Testing;
+
+namespace RadialOpf.Formats.Tests.Tables;
+
+public sealed partial class FeederTablesTests : IDisposable
+{
+    private const string LoadsSheet = "xl/worksheets/sheet4.xml";
+    private static readonly string Example = Repository.PathOf("examples/feeders/village");
+    private static readonly string Clean = FeederJson.Write(FeederFile.Read(Example));
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void The_example_folder_and_workbook_hold_the_same_feeder()
+    {
+        FeederDescription village = FeederFile.Read(Example + "/").ToBalanced().Description;
+
+        Assert.True(village is { Name: "village", BaseKv: 12.47, Source.VPu: 1.02, Warnings: [], Capacitors: [{ Bus: "003", Kvar: 300 }] });
+        Assert.True(village.Lines is [.., { To: "007", ROhm: 1.892, Open: false }, _, _, { Open: true }]);
+        Assert.Equal(Clean, FeederJson.Write(FeederFile.Read(Example + ".xlsx")));
+    }
+
+    [Theory]
+    [InlineData(";", ",", "utf-8")]
+    [InlineData(";", ".", "utf-8")]
+    [InlineData("\t", ",", "utf-16")]
+    [InlineData(" , ", ".", "utf-16BE")]
+    public void Tables_as_people_save_them_equal_clean_ones(string separator, string decimalMark, string encodingName)
+    {
+        var encoding = Encoding.GetEncoding(encodingName);
+        foreach (string path in Directory.GetFiles(Example))
+        {
+            string[] lines = File.ReadAllLines(path);
+            string header = lines[0].ToUpperInvariant().Replace("_OHM", " (Ω)", StringComparison.Ordinal);
+            string text = string.Join("\r\n", ["Village feeder,,", "", header, ",,", .. lines.Skip(1), "", ",,"])
+                .Replace(",", separator, StringComparison.Ordinal).Replace(".", decimalMark, StringComparison.Ordinal);
+            folder.Write("village/" + Path.GetFileName(path).ToUpperInvariant(), [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]);
+        }
+
+        Assert.Equal(Clean, FeederJson.Write(FeederFile.Read(folder.PathOf("village"))));
+    }
+
+    [Theory]
+    [InlineData("bus,kw\n007,1.234", 1.234)]
+    [InlineData("bus;kw\n007;1,234", 1.234)]
+    [InlineData("bus;kw;kvar\n007;1.234;0,5", 1234)]
+    [InlineData("bus,kw,kvar\n007,\"1,234\",0.5", 1234)]
+    [InlineData("bus;kw\n007;1 234,5", 1234.5)]
+    [InlineData("sep=,\nbus,kw,notes\n=\"007\",\u22125,\"two\nlines, \"\"quoted\"\"\"", -5)]
+    public void Numbers_follow_the_tables_convention(string loads, double kw) =>
+        Assert.Equal(kw, Assert.Single(ReadWith("loads.csv", loads).Description.Loads).Kw);
+
+    [Theory]
+    [InlineData("loads.csv", "bus;kw\n007;1.234", 2, "ambiguous", "1.234")]
+    [InlineData("loads.csv", "bus,kw\n007,\"1,234\"", 2, "ambiguous")]
+    [InlineData("loads.csv", "bus,kw\n007,1,5", 2, "more cells")]
+    [InlineData("loads.csv", "bus,kw\n\n7,10", 3, "unknown bus")]
+    [InlineData("loads.csv", "bus,kw\n007,10 kW", 2, "without a unit")]
+    [InlineData("loads.csv", "bus,kw,kvar\n007,,5", 2, "neither kw nor kva")]
+    [InlineData("loads.csv", "bus,kw,kvra\n007,10,5", 1, "Did you mean")]
+    [InlineData("loads.csv", "bus,kw,in_service\n007,10,no", 1, "in_service")]
+    [InlineData("loads.csv", "bus,kw,notes\n007,10,5\" pipe\n003,20,3\" pipe", 2, "stray quote")]
+    [InlineData("pv.csv", "bus,kva\n007,5\n003,-5", 3, "negative")]
+    [InlineData("laods.csv", "bus,kw", null, "Did you mean 'loads'?")]
+    public void A_fault_is_named_with_its_file_and_line(string file, string text, int? line, params string[] words) =>
+        Checks.Refused(() => ReadWith(file, text), line, [file, .. words]);
+
+    [Fact]
+    public void Impedance_may_be_given_per_km_and_other_columns_are_reported()
+    {
+        BalancedFeeder feeder = ReadWith("lines.csv", File.ReadAllText(Path.Combine(Example, "lines.csv"))
+            .With("r_ohm,x_ohm,rating_a", "R (ohm/km),x_ohm_per_km,owner"));
+
+        Assert.True(feeder.Description.Lines[0] is { ROhm: 0.2736, XOhm: 0.5616 });
+        Assert.Contains("'owner'", Assert.Single(feeder.Warnings));
+    }
+
+    [Theory]
+    [InlineData("<c r=\"C2\" t=\"e\"><v>#N/A</v></c>", "holds an error")]
+    [InlineData("<c r=\"C2\"><f>B2/3</f><v></v></c>", "never calculated")]
+    public void A_cell_that_would_read_as_blank_is_refused(string cell, string cause) =>
+        Checks.Refused(() => ReadWorkbookWith(xml => CellC2().Replace(xml, cell)), null, "sheet 'loads'", "C2", cause);
+
+    [Fact]
+    public void A_calculated_formula_counts_as_its_value() =>
+        Assert.Equal(Clean, FeederJson.Write(ReadWorkbookWith(xml => CellC2().Replace(xml, "<c r=\"C2\"><f>B2/3</f><v>140</v></c>"))));
+
+    [Fact]
+    public void Csv_mutants_are_read_or_refused() => MutationFuzzer.Run(File.ReadAllText(Path.Combine(Example, "lines.csv")),
+        text => Checks.Exercise(ReadWith("lines.csv", text)), 300, "1.234", "r_ohm_per_km", "open_at", "# ", "sep=;");
+
+    [Fact]
+    public void Workbook_mutants_are_read_or_refused()
+    {
+        MutationFuzzer.Run(File.ReadAllBytes(Example + ".xlsx"), bytes => FeederFile.Read(folder.Write("mutant.xlsx", bytes)), 100);
+        using ZipArchive zip = ZipFile.OpenRead(Example + ".xlsx");
+        using var sheet = new StreamReader(zip.GetEntry(LoadsSheet)!.Open());
+        MutationFuzzer.Run(sheet.ReadToEnd(), xml => ReadWorkbookWith(_ => xml), 100, "XFD1048576", "A1:XFD1048576", "1048576", "e");
+    }
+
+    private BalancedFeeder ReadWith(string file, string text)
+    {
+        foreach (string path in Directory.GetFiles(Example))
+            folder.Write("village/" + Path.GetFileName(path), File.ReadAllBytes(path));
+        folder.Write("village/" + file, text);
+        return FeederFile.Read(folder.PathOf("village")).ToBalanced();
+    }
+
+    private Feeder ReadWorkbookWith(Func<string, string> editLoads)
+    {
+        string path = folder.Write("village.xlsx", File.ReadAllBytes(Example + ".xlsx"));
+        using (ZipArchive zip = ZipFile.Open(path, ZipArchiveMode.Update))
+        {
+            using Stream stream = zip.GetEntry(LoadsSheet)!.Open();
+            using var reader = new StreamReader(stream);
+            byte[] edited = Encoding.UTF8.GetBytes(editLoads(reader.ReadToEnd()));
+            stream.SetLength(0);
+            stream.Write(edited);
+        }
+        return FeederFile.Read(path);
+    }
+
+    [GeneratedRegex("<c r=\"C2\".*?</c>")]
+    private static partial Regex CellC2();
+}

@@ -3,6 +3,7 @@ using RadialOpf.Core.Network;
 using RadialOpf.Formats.Builtin;
 using RadialOpf.Formats.Json;
 using RadialOpf.Formats.Matpower;
+using RadialOpf.Formats.OpenDss;
 using RadialOpf.Formats.Pandapower;
 using RadialOpf.Formats.Tables;
 
@@ -15,6 +16,7 @@ public static class FeederFile
     private static readonly Dictionary<string, Func<string, Feeder>> Readers = new(StringComparer.OrdinalIgnoreCase)
     {
         [".json"] = path => ReadText(path, ParseJson),
+        [".dss"] = OpenDssReader.Read,
         [".xlsx"] = FeederTables.ReadWorkbook,
         [".xlsm"] = FeederTables.ReadWorkbook,
         [".m"] = path => ReadText(path, MatpowerReader.Parse),

@@ -98,8 +98,9 @@ internal static class TextFile
         }
     }
 
-    // Joined files have marks in the middle, DOS editors end with Ctrl-Z, and some writers double the carriage return.
+    // Joined files have marks in the middle, DOS editors end with Ctrl-Z, and some writers end a line with a NUL or two returns.
     private static string Clean(string text) => text.TrimEnd('\x1a', '\0')
+        .Replace("\0\r\n", "\n", StringComparison.Ordinal)
         .Replace("\uFEFF", "", StringComparison.Ordinal)
         .Replace("\r\r\n", "\n", StringComparison.Ordinal)
         .Replace("\r\n", "\n", StringComparison.Ordinal)

@@ -13,18 +13,23 @@ internal static class DescriptionValidator
         top.Positive("base_kv", feeder.BaseKv);
         top.Require(feeder.Source is not null || feeder.Sources.Count > 0, "there is no source. Add \"source\": {\"bus\": ...}.");
         top.Require(feeder.Source is null || feeder.Sources.Count == 0, "it has both source and sources. Keep one of them.");
-        CheckLimits(new Checker(feeder.Limits, () => "limits"), feeder.Limits.VMinPu, feeder.Limits.VMaxPu);
-        foreach (Bus bus in feeder.Buses)
-        {
-            var check = new Checker(bus, () => $"Bus '{bus.Name}'");
-            check.Positive("base_kv", bus.BaseKv);
-            check.Finite(("x", bus.X), ("y", bus.Y));
-            CheckLimits(check, bus.VMinPu ?? feeder.Limits.VMinPu, bus.VMaxPu ?? feeder.Limits.VMaxPu);
-        }
+        CheckBuses(feeder.Limits, feeder.Buses);
         foreach (Branch branch in feeder.AllBranches())
             CheckBranch(new Checker(branch, () => $"{branch.GetType().Name} '{branch.Label}'"), branch);
         foreach (Device device in feeder.AllSources().Concat(feeder.AllDevices()))
             CheckDevice(new Checker(device, () => Describe(device)), device);
+    }
+
+    public static void CheckBuses(VoltageLimits limits, IEnumerable<Bus> buses)
+    {
+        CheckLimits(new Checker(limits, () => "limits"), limits.VMinPu, limits.VMaxPu);
+        foreach (Bus bus in buses)
+        {
+            var check = new Checker(bus, () => $"Bus '{bus.Name}'");
+            check.Positive("base_kv", bus.BaseKv);
+            check.Finite(("x", bus.X), ("y", bus.Y));
+            CheckLimits(check, bus.VMinPu ?? limits.VMinPu, bus.VMaxPu ?? limits.VMaxPu);
+        }
     }
 
     public static IReadOnlyList<Source> AllSources(this FeederDescription feeder) =>
@@ -131,7 +136,7 @@ internal static class DescriptionValidator
         }
     }
 
-    private readonly struct Checker(Located? element, Func<string> describe)
+    internal readonly struct Checker(Located? element, Func<string> describe)
     {
         public void Require(bool holds, string problem)
         {

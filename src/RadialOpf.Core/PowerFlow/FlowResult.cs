@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace RadialOpf.Core.PowerFlow;
 
 /// <summary>One solved power flow. Without convergence, its figures are NaN and its lists are empty.</summary>
@@ -42,7 +44,15 @@ public sealed record FlowResult
 /// <param name="VPu">Magnitude.</param>
 /// <param name="AngleDeg">Angle.</param>
 /// <param name="Phase">1, 2 or 3 on a three-phase feeder.</param>
-public sealed record BusVoltage(string Bus, double VPu, double AngleDeg, int? Phase = null);
+public sealed record BusVoltage(string Bus, double VPu, double AngleDeg, int? Phase = null)
+{
+    /// <summary>
+    /// What limits judge, where that is not <see cref="VPu"/>: the voltage to the next phase on an ungrounded section, or to the
+    /// neutral where that is a conductor of its own.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? VJudgedPu { get; init; }
+}
 
 /// <summary>The flow through a branch, with its ends as the file gives them.</summary>
 /// <param name="Name">The name in the file, or "from-to".</param>

@@ -1,4 +1,5 @@
 using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
 using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Formats.Json;
@@ -18,12 +19,18 @@ public static class FeederJson
     public static string Write(Feeder feeder)
     {
         ArgumentNullException.ThrowIfNull(feeder);
-        return DocumentWriter.ToFile(feeder.ToBalanced().Description, Version);
+        object description = feeder is ThreePhaseFeeder unbalanced ? unbalanced.Description : feeder.ToBalanced().Description;
+        return DocumentWriter.ToFile(description, Version);
     }
 
     internal static Feeder Read(DocumentNode document, string defaultName)
     {
         MapNode root = DocumentBinder.AsMap(document, "the feeder").WithoutVersion(Version);
+        if (root["model"] is not null)
+        {
+            ThreePhaseDescription unbalanced = DocumentBinder.Bind<ThreePhaseDescription>(root, "the feeder");
+            return new ThreePhaseFeeder(root["name"] is null ? unbalanced with { Name = defaultName } : unbalanced);
+        }
         FeederDescription description = DocumentBinder.Bind<FeederDescription>(root, "the feeder");
         return new BalancedFeeder(root["name"] is null ? description with { Name = defaultName } : description);
     }

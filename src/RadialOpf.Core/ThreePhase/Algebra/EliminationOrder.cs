@@ -1,0 +1,118 @@
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>When a node is eliminated. Each stage follows the one before it.</summary>
+internal enum NodeStage : byte
+{
+    /// <summary>Nothing injects current here, so iterations can leave the node out.</summary>
+    Passive,
+
+    /// <summary>Takes part in every iteration.</summary>
+    Active,
+
+    /// <summary>Touches a regulator, so its part of the factors differs from lane to lane.</summary>
+    Tapped,
+}
+
+/// <summary>
+/// Orders the nodes by least degree within each stage, which on a tree works inwards from the leaves and makes no fill. A passive
+/// node whose removal would leave more edges than it takes away, as at a junction, becomes active. Nodes are then sorted by their
+/// height in the elimination tree, so that neighbours in the order do not wait for each other's results.
+/// </summary>
+internal sealed class EliminationOrder
+{
+    private const int LargestPassiveDegree = 16;
+
+    // A radial feeder needs about 20 updates per node.
+    private const long MostUpdates = 60_000_000;
+
+    private readonly HashSet<int>[] neighbours;
+    private readonly NodeStage[] stages;
+    private readonly int[]?[] columns;
+    private readonly int[] heights;
+    private long updates;
+
+    /// <param name="stages">The earliest stage of each node.</param>
+    /// <param name="cliques">The nodes of each element; a negative one is ground.</param>
+    public EliminationOrder(NodeStage[] stages, IEnumerable<int[]> cliques)
+    {
+        this.stages = [.. stages];
+        neighbours = [.. stages.Select(_ => new HashSet<int>())];
+        columns = new int[stages.Length][];
+        heights = new int[stages.Length];
+        foreach (int[] clique in cliques)
+            Join(clique);
+        foreach (NodeStage stage in Enum.GetValues<NodeStage>())
+            EliminateStage(stage);
+    }
+
+    public SparseLdl ToPattern()
+    {
+        int[] order = [.. Enumerable.Range(0, stages.Length)];
+        long[] keys = Array.ConvertAll(order, node =>
+            (long)stages[node] << 60 | (long)heights[node] << 36 | (long)columns[node]!.Length << 24 | (uint)node);
+        Array.Sort(keys, order);
+        return new SparseLdl(
+            order, columns!, stages.Count(stage => stage < NodeStage.Active), stages.Count(stage => stage < NodeStage.Tapped));
+    }
+
+    private void EliminateStage(NodeStage stage)
+    {
+        var queue = new PriorityQueue<int, long>();
+        for (int node = 0; node < stages.Length; node++)
+        {
+            if (columns[node] is null && stages[node] < stage)
+                stages[node] = stage;
+            Offer(node);
+        }
+        while (queue.TryDequeue(out int node, out long priority))
+        {
+            if (columns[node] is not null || priority != Priority(node) || (stage == NodeStage.Passive && !IsWorthRemoving(node)))
+                continue;
+            int[] column = columns[node] = [.. neighbours[node]];
+            Join(column);
+            foreach (int other in column)
+            {
+                neighbours[other].Remove(node);
+                heights[other] = Math.Max(heights[other], heights[node] + 1);
+                Offer(other);
+            }
+        }
+
+        long Priority(int node) => (long)neighbours[node].Count << 32 | (uint)node;
+
+        void Offer(int node)
+        {
+            if (columns[node] is null && stages[node] == stage)
+                queue.Enqueue(node, Priority(node));
+        }
+    }
+
+    private bool IsWorthRemoving(int node)
+    {
+        int degree = neighbours[node].Count, fill = 0;
+        if (degree > LargestPassiveDegree)
+            return false;
+        foreach (int a in neighbours[node])
+        {
+            foreach (int b in neighbours[node])
+                fill += a < b && !neighbours[a].Contains(b) ? 1 : 0;
+        }
+
+        // The first node of a three-phase pole adds nine edges for its eight; the other two then add none.
+        return fill < degree || (degree, fill) is (8, 9) or (0, 0);
+    }
+
+    private void Join(int[] clique)
+    {
+        if ((updates += (long)clique.Length * clique.Length) > MostUpdates)
+            throw new InputException("The network is too heavily meshed for a solver of radial feeders. Open its loops.");
+        foreach (int a in clique)
+        {
+            foreach (int b in clique)
+            {
+                if (a != b && a >= 0 && b >= 0)
+                    neighbours[a].Add(b);
+            }
+        }
+    }
+}

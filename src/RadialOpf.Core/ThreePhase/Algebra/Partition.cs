@@ -1,0 +1,25 @@
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>Disjoint sets of the whole numbers from −1 upwards. Each starts alone.</summary>
+internal sealed class Partition
+{
+    private readonly List<int> parents = [];
+
+    public void Join(int a, int b)
+    {
+        int root = Root(a), other = Root(b);
+        parents[Math.Max(root, other)] = Math.Min(root, other);
+    }
+
+    public bool AreJoined(int a, int b) => Root(a) == Root(b);
+
+    private int Root(int item)
+    {
+        int at = item + 1;
+        while (parents.Count <= at)
+            parents.Add(parents.Count);
+        while (parents[at] != at)
+            at = parents[at] = parents[parents[at]];
+        return at;
+    }
+}

@@ -1,0 +1,114 @@
+using System.Numerics;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// The pattern of Y = L·D·Lᵀ for a complex symmetric Y, and the arithmetic on it. Rows are nodes in elimination order, and one
+/// more row, <see cref="Ground"/>, is always at zero volts. Values are kept apart from the pattern, column by column with the
+/// diagonal first. Factorising leaves 1/D on the diagonal and −L below it, so that a solve only multiplies and adds.
+/// </summary>
+internal sealed class SparseLdl
+{
+    // A pivot this far below its diagonal is rounding noise: the last node of a section with no path to ground.
+    private const double VanishingPivot = 1e-14;
+
+    private readonly int[] rowOfNode;
+
+    public SparseLdl(int[] order, int[][] columns, int firstActive, int firstTapped)
+    {
+        (Count, FirstActive, FirstTapped) = (order.Length, firstActive, firstTapped);
+        rowOfNode = new int[Count];
+        for (int row = 0; row < Count; row++)
+            rowOfNode[order[row]] = row;
+        Starts = new int[Count + 1];
+        Rows = new int[Count + columns.Sum(column => column.Length)];
+        for (int row = 0; row < Count; row++)
+        {
+            int[] below = columns[order[row]];
+            Starts[row + 1] = Starts[row] + 1 + below.Length;
+            Rows[Starts[row]] = row;
+            for (int k = 0; k < below.Length; k++)
+                Rows[Starts[row] + 1 + k] = rowOfNode[below[k]];
+            Array.Sort(Rows, Starts[row] + 1, below.Length);
+        }
+    }
+
+    public int Count { get; }
+
+    public int Ground => Count;
+
+    /// <summary>The first row of <see cref="NodeStage.Active"/>.</summary>
+    public int FirstActive { get; }
+
+    /// <summary>The first row of <see cref="NodeStage.Tapped"/>.</summary>
+    public int FirstTapped { get; }
+
+    /// <summary>Where each column starts among the values.</summary>
+    public int[] Starts { get; }
+
+    /// <summary>The row of each value.</summary>
+    public int[] Rows { get; }
+
+    public int RowOf(int node) => node < 0 ? Ground : rowOfNode[node];
+
+    /// <summary>The place of an entry among the values.</summary>
+    public int Place(int row, int column)
+    {
+        int place = Starts[Math.Min(row, column)];
+        while (Rows[place] != Math.Max(row, column))
+            place++;
+        return place;
+    }
+
+    /// <summary>Adds to one entry of the whole matrix. Entries above the diagonal mirror those below, and are passed over.</summary>
+    public void Add(Complex[] values, int row, int column, Complex admittance)
+    {
+        if (row >= column && row != Ground)
+            values[Place(row, column)] += admittance;
+    }
+
+    /// <summary>The least pivot that each row may have, given the assembled matrix.</summary>
+    public double[] PivotFloors(Complex[] values) =>
+        [.. Starts.Take(Count).Select(start => Math.Max(values[start].Magnitude * VanishingPivot, 1e-30))];
+
+    /// <summary>Eliminates the columns from <paramref name="first"/>, where <paramref name="values"/> begins, up to an end.</summary>
+    public void Factorise(Span<Complex> values, int first, int end, double[] pivotFloors)
+    {
+        int offset = Starts[first];
+        for (int column = first; column < end; column++)
+        {
+            int start = Starts[column], stop = Starts[column + 1];
+            Complex pivot = values[start - offset];
+            bool vanishes = Math.Abs(pivot.Real) + Math.Abs(pivot.Imaginary) < pivotFloors[column];
+            Complex inverse = values[start - offset] = 1 / (vanishes ? pivotFloors[column] : pivot);
+            for (int j = start + 1; j < stop; j++)
+            {
+                Complex factor = -values[j - offset] * inverse;
+                for (int i = j, place = Starts[Rows[j]]; i < stop; i++)
+                {
+                    while (Rows[place] != Rows[i])
+                        place++;
+                    values[place - offset] += factor * values[i - offset];
+                }
+                values[j - offset] = factor;
+            }
+        }
+    }
+
+    /// <summary>Turns injected currents into voltages, in place.</summary>
+    public void Solve(Complex[] factors, Complex[] x)
+    {
+        x[Ground] = 0;
+        for (int column = 0; column < Count; column++)
+        {
+            for (int k = Starts[column] + 1; k < Starts[column + 1] && x[column] != 0; k++)
+                x[Rows[k]] += factors[k] * x[column];
+        }
+        for (int column = Count - 1; column >= 0; column--)
+        {
+            x[column] *= factors[Starts[column]];
+            for (int k = Starts[column] + 1; k < Starts[column + 1]; k++)
+                x[column] += factors[k] * x[Rows[k]];
+        }
+    }
+}

@@ -1,0 +1,112 @@
+using System.Numerics;
+using System.Text.Json.Serialization;
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>Something at one bus, made of equal legs that each lie across two nodes.</summary>
+internal abstract record ShuntElement : NamedElement
+{
+    [JsonPropertyOrder(-2)]
+    public required string Bus { get; init; }
+
+    [JsonPropertyOrder(-1)]
+    public required int[][] Across { get; init; }
+}
+
+/// <summary>A load, PV system or generator. Powers are totals at rated voltage: drawn by a load, and given by the others.</summary>
+internal sealed record ThreePhaseDevice : ShuntElement
+{
+    /// <summary>Rated voltage of one leg.</summary>
+    public required double Kv { get; init; }
+
+    public required double Kw { get; init; }
+
+    public double Kvar { get; init; }
+
+    /// <summary>The nameplate of an inverter or machine.</summary>
+    public double? Kva { get; init; }
+
+    /// <summary>The place of its <see cref="VoltageResponse"/> in the list, from 0.</summary>
+    public required int Response { get; init; }
+
+    /// <summary>The place of its <see cref="LoadShape"/> in the list, from 0.</summary>
+    public int? Shape { get; init; }
+
+    /// <summary>Whether this load ignores multipliers.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Fixed { get; init; }
+}
+
+/// <summary>A constant admittance in equal steps. Powers are totals at rated voltage with every step on.</summary>
+internal sealed record ThreePhaseCapacitor : ShuntElement
+{
+    /// <summary>Rated voltage of one leg.</summary>
+    public required double Kv { get; init; }
+
+    public required double Kvar { get; init; }
+
+    /// <summary>Loss in a tuning reactor.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double Kw { get; init; }
+
+    public int Steps { get; init; } = 1;
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int StepsOff { get; init; }
+
+    internal double ShareOn => (double)(Steps - StepsOff) / Steps;
+}
+
+/// <summary>A shunt or grounding reactor, by the admittance of one leg in siemens.</summary>
+internal sealed record ThreePhaseShunt : ShuntElement
+{
+    private const double SolidGroundSiemens = 1e6;
+
+    public required double GS { get; init; }
+
+    public required double BS { get; init; }
+
+    internal static Complex Grounding(Complex ohm) => ohm == 0 ? SolidGroundSiemens : 1 / ohm;
+}
+
+/// <summary>How a device's power depends on its voltage, which is in per unit of its own rating.</summary>
+internal sealed record VoltageResponse : Located
+{
+    public required ResponseKind Kind { get; init; }
+
+    /// <summary>At and below this a load is its rated admittance.</summary>
+    public double VLowPu { get; init; }
+
+    /// <summary>The kind holds from here up to <see cref="VMaxPu"/>.</summary>
+    public required double VMinPu { get; init; }
+
+    public required double VMaxPu { get; init; }
+
+    /// <summary>Exponential: the exponents of kW and kvar. ZIP: the three shares of kW, those of kvar, and a cut-off voltage.</summary>
+    public double[]? Coefficients { get; init; }
+}
+
+internal enum ResponseKind
+{
+    ConstantPower,
+    ConstantImpedance,
+    ConstantCurrent,
+
+    /// <summary>Constant kW, with kvar that grows as the square of the voltage.</summary>
+    Motor,
+    Exponential,
+    Zip,
+
+    /// <summary>Constant power, of which multipliers scale the kW only.</summary>
+    FixedKvar,
+
+    /// <summary>Constant kW and a reactance that multipliers do not scale.</summary>
+    FixedReactance,
+
+    /// <summary>Constant power, and a constant impedance outside the band.</summary>
+    Generator,
+
+    /// <summary>Constant power, and a constant current below the band.</summary>
+    CurrentLimited,
+}

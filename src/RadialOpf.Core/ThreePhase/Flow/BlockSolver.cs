@@ -1,0 +1,178 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>The vector work on one block of lanes, whatever its width. A set of lanes is a bit mask, counted from the block's first.</summary>
+internal abstract class BlockSolver(LaneState state)
+{
+    public LaneState State { get; } = state;
+
+    public int[] Iterations { get; } = new int[Batch.Lanes];
+
+    /// <summary>What loads and shunts draw, less what PV and generators give.</summary>
+    public double[] DeviceWatts { get; } = new double[Batch.Lanes];
+
+    public static BlockSolver Create(FlowPlan plan, BatchFlowOptions options) => options.Width switch
+    {
+        VectorWidth.Bits512 => new BlockSolver<Lanes512>(plan, options.MaxIterations),
+        VectorWidth.Bits256 => new BlockSolver<Lanes256>(plan, options.MaxIterations),
+        _ => new BlockSolver<Lanes128>(plan, options.MaxIterations),
+    };
+
+    /// <summary>Goes back to the starting voltages.</summary>
+    public abstract void Start(int firstLane);
+
+    /// <summary>Works out the active voltages from the legs' own. It must follow a start, or a move of a control.</summary>
+    public abstract void Step(int firstLane);
+
+    /// <summary>Iterates some lanes, leaves the others as they are, and returns those that converged.</summary>
+    public abstract uint Converge(int firstLane, uint lanes, double tolerancePu);
+
+    /// <summary>Fills in the passive voltages.</summary>
+    public abstract void Finish(int firstLane);
+
+    public abstract void ReadVoltages(int firstLane, Span<double> perUnit);
+
+    /// <summary>Writes each lane's worst loading, and each branch's unless <paramref name="loading"/> is empty.</summary>
+    public abstract void ReadLoading(int firstLane, Span<double> worst, Span<double> loading);
+
+    public abstract void ReadUpstreamKw(int firstLane, Span<double> kw);
+}
+
+/// <summary>
+/// The three-phase power flow as a fixed point on injected currents: V ← Y⁻¹·(source + legs(V)), with Y factorised once.
+/// A lane has converged when no voltage across a leg has moved by more than the tolerance; node-to-ground voltages would not do,
+/// as they are only loosely tied down on an ungrounded section. From then on its leg voltages are kept, so that further steps
+/// for its neighbours give it the same answer again.
+/// </summary>
+internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : BlockSolver(new LaneState(plan, T.Count))
+    where T : struct, ILanes<T>
+{
+    private const int Lanes = Batch.Lanes;
+
+    // A lane whose steps have not shrunk for this long is circling beyond the point of collapse.
+    private const int Patience = 25;
+
+    private double* LegVolts => Address(State.LegVolts.Span);
+
+    public override void Start(int firstLane)
+    {
+        Iterations.AsSpan(firstLane, T.Count).Fill(1);
+        LegCurrents<T>.Start(plan, State, firstLane, LegVolts);
+    }
+
+    public override void Step(int firstLane)
+    {
+        double* x = Address(State.BlockVolts(firstLane));
+        NodalSolve<T>.Clear(plan, State.Units.PassiveRows, x);
+        T.Store(LegCurrents<T>.Inject(plan, State, firstLane, x, LegVolts), ref DeviceWatts[firstLane]);
+        NodalSolve<T>.Solve(plan, State.Units.PassiveRows, x, Address(State.BlockFactors(firstLane)));
+    }
+
+    public override uint Converge(int firstLane, uint lanes, double tolerancePu)
+    {
+        Span<double> moving = stackalloc double[T.Count], steps = stackalloc double[T.Count], least = stackalloc double[T.Count];
+        Span<int> lastGain = stackalloc int[T.Count];
+        least.Fill(double.PositiveInfinity);
+        uint converged = 0;
+        for (int iteration = 1; lanes != 0; iteration++)
+        {
+            for (int lane = 0; lane < T.Count; lane++)
+                moving[lane] = BitConverter.Int64BitsToDouble(-(lanes >> lane & 1));
+            double* x = Address(State.BlockVolts(firstLane));
+            T.Store(LegCurrents<T>.Measure(plan, State, firstLane, x, LegVolts, T.Load(ref moving[0])), ref steps[0]);
+            Step(firstLane);
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                if ((lanes >> lane & 1) == 0)
+                    continue;
+                Iterations[firstLane + lane]++;
+                if (steps[lane] < 0.99 * least[lane])
+                    (least[lane], lastGain[lane]) = (steps[lane], iteration);
+                bool isFinite = double.IsFinite(DeviceWatts[firstLane + lane]);
+                if (isFinite && steps[lane] <= tolerancePu * tolerancePu)
+                    converged |= 1u << lane;
+                else if (isFinite && iteration < maxIterations && iteration - lastGain[lane] < Patience)
+                    continue;
+                lanes &= ~(1u << lane);
+            }
+        }
+        return converged;
+    }
+
+    public override void Finish(int firstLane) => NodalSolve<T>.FillPassive(plan, State.Units.IsOnPath, Address(State.BlockVolts(firstLane)));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void ReadVoltages(int firstLane, Span<double> perUnit)
+    {
+        double* x = Address(State.BlockVolts(firstLane));
+        Probe[] probes = plan.Layout.NodeProbes;
+        for (int node = 0; node < probes.Length; node++)
+        {
+            T squared = (Phasor<T>.Load(x, probes[node].Row) - Phasor<T>.Load(x, probes[node].OtherRow)).SquaredMagnitude;
+            T.Store(T.Sqrt(squared) * T.Broadcast(probes[node].PerVolt), ref perUnit[node * Lanes + firstLane]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void ReadLoading(int firstLane, Span<double> worst, Span<double> loading)
+    {
+        double* x = Address(State.BlockVolts(firstLane)), ratios = Address(State.TapRatios.Span) + firstLane;
+        CurrentRows rated = plan.Rated;
+        int[] ends = rated.BranchEnds;
+        T worstSquared = default;
+        fixed (Entry* entries = rated.Entries)
+        fixed (CurrentRow* rows = rated.Rows)
+        {
+            for (int branch = 0, row = 0, first = 0; branch < ends.Length; branch++)
+            {
+                T squared = default;
+                for (; row < ends[branch]; first = rows[row++].End)
+                    squared = T.Max(squared, Current(entries, first, rows + row, x, ratios).SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared));
+                worstSquared = T.Max(worstSquared, squared);
+                if (!loading.IsEmpty)
+                    T.Store(T.Sqrt(squared), ref loading.Slice(branch * Lanes + firstLane, T.Count)[0]);
+            }
+        }
+        T.Store(T.Sqrt(worstSquared), ref worst[firstLane]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void ReadUpstreamKw(int firstLane, Span<double> kw)
+    {
+        double* x = Address(State.BlockVolts(firstLane)), ratios = Address(State.TapRatios.Span) + firstLane;
+        CurrentRows upstream = plan.Upstream;
+        int[] ends = upstream.BranchEnds;
+        fixed (Entry* entries = upstream.Entries)
+        fixed (CurrentRow* rows = upstream.Rows)
+        {
+            for (int branch = 0, row = 0, first = 0; branch < ends.Length; branch++)
+            {
+                T watts = default;
+                for (; row < ends[branch]; first = rows[row++].End)
+                {
+                    Phasor<T> amps = Current(entries, first, rows + row, x, ratios), volts = Phasor<T>.Load(x, rows[row].Row);
+                    watts = T.Fma(volts.Re, amps.Re, T.Fma(volts.Im, amps.Im, watts));
+                }
+                T.Store(watts * T.Broadcast(1e-3), ref kw.Slice(branch * Lanes + firstLane, T.Count)[0]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Phasor<T> Current(Entry* entries, int first, CurrentRow* row, double* x, double* tapRatios)
+    {
+        Phasor<T> amps = default(Phasor<T>).PlusProducts(entries + first, entries + row->FirstTapped, x);
+        if (row->Regulator < 0)
+            return amps;
+        T ratio = T.Load(ref tapRatios[row->Regulator * Lanes]);
+        amps += default(Phasor<T>).PlusProducts(entries + row->FirstTapped, entries + row->End, x) * ratio;
+        return row->IsTapped ? amps * ratio : amps;
+    }
+
+    // Every buffer is pinned for life.
+    private static double* Address(Span<double> buffer) => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(buffer));
+}

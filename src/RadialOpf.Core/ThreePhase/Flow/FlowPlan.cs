@@ -1,0 +1,82 @@
+using System.Numerics;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>A matrix entry and the row that it multiplies or adds to.</summary>
+internal readonly record struct Entry(double Re, double Im, nint Row)
+{
+    public Entry(Complex value, int row)
+        : this(value.Real, value.Imaginary, row)
+    {
+    }
+}
+
+/// <summary>A <see cref="Leg"/> by rows, with the row of the scales that applies to it and 1/(rated volts)².</summary>
+internal readonly record struct PlannedLeg(
+    int From, int To, int ScaleRow, double G, double B, double StampedG, double StampedB, double PerVoltSquared);
+
+/// <summary>The network as the flat arrays that the kernels walk. Solvers of one feeder share it.</summary>
+internal sealed class FlowPlan
+{
+    private readonly Lazy<CurrentRows> upstream;
+
+    public FlowPlan(ThreePhaseNetwork network, ThreePhaseLayout layout)
+    {
+        (Network, Layout, Pattern) = (network, layout, network.Pattern);
+        Factors = [.. network.SharedFactors.Select((value, place) => new Entry(value, Pattern.Rows[place]))];
+        Sources = [.. network.Table.SourceNodes.Select((node, phase) => new Entry(network.SourceAmps[phase], Pattern.RowOf(node)))];
+        Banks = [.. Enumerable.Range(0, network.Devices.Count).Where(device => network.Devices[device].Element is ThreePhaseCapacitor)];
+        var legs = new List<PlannedLeg>(network.Legs.Count);
+        foreach (IGrouping<ResponseLaw, Leg> group in network.Legs.GroupBy(leg => leg.Law))
+        {
+            legs.AddRange(group.Select(Plan).OrderBy(leg => leg.From));
+            LegGroups.Add((group.Key, legs.Count));
+        }
+        Legs = [.. legs];
+        StartVolts = Array.ConvertAll(Legs, leg => network.StartVolts[leg.From] - network.StartVolts[leg.To]);
+        Rated = CurrentRows.Rated(network, layout.Tree);
+        upstream = new(() => CurrentRows.Upstream(network, layout.Tree));
+    }
+
+    public ThreePhaseNetwork Network { get; }
+
+    public ThreePhaseLayout Layout { get; }
+
+    public SparseLdl Pattern { get; }
+
+    public Entry[] Factors { get; }
+
+    /// <summary>The source's Norton currents.</summary>
+    public Entry[] Sources { get; }
+
+    /// <summary>The capacitors among the devices, where they come last.</summary>
+    public int[] Banks { get; }
+
+    public PlannedLeg[] Legs { get; }
+
+    /// <summary>The runs of legs that share a law.</summary>
+    public List<(ResponseLaw Law, int End)> LegGroups { get; } = [];
+
+    /// <summary>The voltage across each leg when a solve starts.</summary>
+    public Complex[] StartVolts { get; }
+
+    public CurrentRows Rated { get; }
+
+    public CurrentRows Upstream => upstream.Value;
+
+    /// <summary>The scales hold each device's multiplier, then each bank's multiplier times its share switched on, then ones.</summary>
+    public int RowOfOnes => Network.Devices.Count + Banks.Length;
+
+    private PlannedLeg Plan(Leg leg)
+    {
+        int scaleRow = leg.Device < 0 ? RowOfOnes : Network.Devices[leg.Device].Element switch
+        {
+            ThreePhaseDevice { Fixed: true } => RowOfOnes,
+            ThreePhaseCapacitor => leg.Device + Banks.Length,
+            _ => leg.Device,
+        };
+        return new PlannedLeg(
+            Pattern.RowOf(leg.From), Pattern.RowOf(leg.To), scaleRow, leg.Rated.Real, leg.Rated.Imaginary,
+            leg.Stamped.Real, leg.Stamped.Imaginary, 1 / (leg.RatedVolts * leg.RatedVolts));
+    }
+}

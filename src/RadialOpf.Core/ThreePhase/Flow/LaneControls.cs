@@ -1,0 +1,141 @@
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>The taps and capacitor steps of one lane. In each round, the controls with the shortest delay act.</summary>
+internal sealed class LaneControls
+{
+    private readonly FlowPlan plan;
+    private readonly LaneState state;
+    private readonly TappedFactors factors;
+    private readonly int lane;
+    private readonly WiredRegulator[] regulators;
+    private readonly WiredCapacitor[] capacitors;
+    private readonly double[] taps;
+    private readonly bool[] reversed, hasOpened;
+    private readonly int[] stepsOn;
+    private readonly List<Move> moves = [];
+    private bool tapsMoved;
+
+    public LaneControls(FlowPlan plan, LaneState state, TappedFactors factors, int lane)
+    {
+        (this.plan, this.state, this.factors, this.lane) = (plan, state, factors, lane);
+        (regulators, capacitors) = (plan.Network.Controls.Regulators, plan.Network.Controls.Capacitors);
+        (taps, reversed) = (new double[regulators.Length], new bool[regulators.Length]);
+        (stepsOn, hasOpened) = (new int[plan.Banks.Length], new bool[capacitors.Length]);
+        Reset();
+    }
+
+    private enum MoveKind
+    {
+        Tap,
+        Turn,
+        Step,
+    }
+
+    /// <summary>Returns to the file's taps and steps.</summary>
+    public void Reset()
+    {
+        for (int k = 0; k < regulators.Length; k++)
+            SetTap(k, regulators[k].FileTap);
+        for (int bank = 0; bank < stepsOn.Length; bank++)
+            stepsOn[bank] = Bank(bank).Steps - Bank(bank).StepsOff;
+        Array.Clear(reversed);
+        Array.Clear(hasOpened);
+    }
+
+    /// <summary>Passes the taps and steps on to the kernels.</summary>
+    public void Apply()
+    {
+        if (tapsMoved)
+            factors.Update(lane);
+        tapsMoved = false;
+        Span<double> scales = state.Scales.Span;
+        for (int bank = 0; bank < stepsOn.Length; bank++)
+        {
+            int at = plan.Banks[bank] * Batch.Lanes + lane;
+            scales[at + stepsOn.Length * Batch.Lanes] = scales[at] * stepsOn[bank] / Bank(bank).Steps;
+        }
+    }
+
+    /// <summary>Runs one round on the lane's present voltages, and says whether anything moved.</summary>
+    public bool Act()
+    {
+        moves.Clear();
+        FindMoves();
+        double soonest = double.PositiveInfinity;
+        foreach (Move move in moves)
+            soonest = Math.Min(soonest, move.DelaySeconds);
+        foreach (Move move in moves)
+        {
+            if (!(move.DelaySeconds > soonest))
+                Make(move);
+        }
+        Apply();
+        return moves.Count > 0;
+    }
+
+    public IEnumerable<ControlState> Describe(bool active)
+    {
+        for (int k = 0; k < regulators.Length; k++)
+        {
+            double wanted = new ControlRules(state, lane).TapChange(regulators[k], k, taps[k], reversed[k]).TapPu;
+            yield return new ControlState(regulators[k].Control.Transformer, "tap_pu", Math.Round(taps[k], 12), active && wanted != 0);
+        }
+        foreach (WiredCapacitor capacitor in capacitors)
+            yield return new ControlState(capacitor.Bank.Name, "steps_on", stepsOn[BankOf(capacitor)], AtLimit: false);
+    }
+
+    private void FindMoves()
+    {
+        var rules = new ControlRules(state, lane);
+        for (int k = 0; k < regulators.Length; k++)
+        {
+            RegulatorControl control = regulators[k].Control;
+            if (rules.WantsToTurn(regulators[k], k, reversed[k]))
+                moves.Add(new Move(MoveKind.Turn, k, 0, control.Reverse!.DelaySeconds));
+            (double change, double delay) = rules.TapChange(regulators[k], k, taps[k], reversed[k]);
+            if (change > 0 ? taps[k] < control.MaxTap : change < 0 && taps[k] > control.MinTap)
+                moves.Add(new Move(MoveKind.Tap, k, change, delay));
+        }
+        for (int k = 0; k < capacitors.Length; k++)
+        {
+            CapacitorControl control = capacitors[k].Control;
+            int change = rules.StepChange(capacitors[k], stepsOn[BankOf(capacitors[k])]);
+            double closingDelay = control.OnDelaySeconds + (hasOpened[k] ? control.DeadSeconds : 0);
+            if (change != 0)
+                moves.Add(new Move(MoveKind.Step, k, change, change > 0 ? closingDelay : control.OffDelaySeconds));
+        }
+    }
+
+    private void Make(Move move)
+    {
+        int k = move.Control;
+        switch (move.Kind)
+        {
+            case MoveKind.Turn:
+                reversed[k] = !reversed[k];
+                break;
+            case MoveKind.Tap:
+                SetTap(k, Math.Clamp(taps[k] + move.Change, regulators[k].Control.MinTap, regulators[k].Control.MaxTap));
+                break;
+            default:
+                stepsOn[BankOf(capacitors[k])] += (int)move.Change;
+                hasOpened[k] |= move.Change < 0;
+                break;
+        }
+    }
+
+    private void SetTap(int regulator, double tap)
+    {
+        tapsMoved |= tap != taps[regulator];
+        taps[regulator] = tap;
+        state.TapRatios.Span[regulator * Batch.Lanes + lane] = regulators[regulator].FileTap / tap;
+    }
+
+    private ThreePhaseCapacitor Bank(int bank) => (ThreePhaseCapacitor)plan.Network.Devices[plan.Banks[bank]].Element;
+
+    private int BankOf(WiredCapacitor capacitor) => capacitor.Device - plan.Banks[0];
+
+    private readonly record struct Move(MoveKind Kind, int Control, double Change, double DelaySeconds);
+}

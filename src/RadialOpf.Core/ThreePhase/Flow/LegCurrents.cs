@@ -1,0 +1,220 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// The devices' side of an iteration, for one block of lanes. A leg at voltage u, scale s and rated admittance G + jB injects
+/// (stamped − s·(G·f_kw + jB·f_kvar))·u, with the factors f of its <see cref="ResponseLaw"/>.
+/// </summary>
+internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
+{
+    // Lets the compiler build one loop per form of law.
+    private interface IForm
+    {
+        static abstract LawForm Form { get; }
+    }
+
+    public static void Start(FlowPlan plan, LaneState state, int firstLane, double* legVolts)
+    {
+        Complex[] start = plan.StartVolts, byRow = plan.Network.StartVolts;
+        for (int leg = 0; leg < start.Length; leg++)
+            new Phasor<T>(T.Broadcast(start[leg].Real), T.Broadcast(start[leg].Imaginary)).Store(legVolts, leg);
+        ReadOnlySpan<Probe> units = state.Units.Legs;
+        for (int leg = 0; leg < units.Length; leg++)
+        {
+            Complex volts = byRow[units[leg].Row] - byRow[units[leg].OtherRow];
+            ref double values = ref state.Units.Values[leg * UnitLegs.Stride + firstLane];
+            StoreUnitVolts(ref values, new(T.Broadcast(volts.Real), T.Broadcast(volts.Imaginary)));
+        }
+    }
+
+    /// <summary>Takes the new voltages across the legs in the moving lanes, and returns each lane's largest squared step in pu.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static T Measure(FlowPlan plan, LaneState state, int firstLane, double* x, double* legVolts, T moving)
+    {
+        T largest = default;
+        fixed (PlannedLeg* legs = plan.Legs)
+        {
+            for (nint k = 0, count = plan.Legs.Length; k < count; k++)
+            {
+                Phasor<T> before = Phasor<T>.Load(legVolts, k), now = Phasor<T>.Load(x, legs[k].From) - Phasor<T>.Load(x, legs[k].To);
+                largest = T.Max(largest, (now - before).SquaredMagnitude * T.Broadcast(legs[k].PerVoltSquared));
+                Phasor<T>.Select(moving, now, before).Store(legVolts, k);
+            }
+        }
+        ReadOnlySpan<Probe> units = state.Units.Legs;
+        for (int k = 0; k < units.Length; k++)
+        {
+            ref double values = ref state.Units.Values[k * UnitLegs.Stride + firstLane];
+            Phasor<T> before = UnitRows(ref values, 2), now = Phasor<T>.Load(x, units[k].Row) - Phasor<T>.Load(x, units[k].OtherRow);
+            T connected = T.LessThan(default, UnitRows(ref values, 0).SquaredMagnitude);
+            largest = T.Max(largest, connected & (now - before).SquaredMagnitude * T.Broadcast(units[k].PerVolt * units[k].PerVolt));
+            StoreUnitVolts(ref values, Phasor<T>.Select(moving & connected, now, before));
+        }
+        return largest;
+    }
+
+    /// <summary>Adds the legs' currents to x, and returns the watts that devices draw: not finite in a lane that has blown up.</summary>
+    public static T Inject(FlowPlan plan, LaneState state, int firstLane, double* x, double* legVolts)
+    {
+        T watts = default;
+        int first = 0;
+        fixed (PlannedLeg* legs = plan.Legs)
+        fixed (double* scales = &state.Scales.Span[firstLane])
+        {
+            foreach (var (law, end) in plan.LegGroups)
+            {
+                var run = new Run(legs + first, end - first, legVolts + first * 2L * T.Count, scales, x, plan.Pattern.Ground);
+                watts += law.Form switch
+                {
+                    LawForm.Impedance => Inject<ImpedanceForm>(law, run),
+                    LawForm.Power => Inject<PowerForm>(law, run),
+                    LawForm.Polynomial => Inject<PolynomialForm>(law, run),
+                    _ => Inject<SeriesForm>(law, run),
+                };
+                first = end;
+            }
+        }
+        ReadOnlySpan<Probe> units = state.Units.Legs;
+        for (int k = 0; k < units.Length; k++)
+        {
+            ref double values = ref state.Units.Values[k * UnitLegs.Stride + firstLane];
+            Phasor<T> power = UnitRows(ref values, 0), volts = UnitRows(ref values, 2);
+            T squared = volts.SquaredMagnitude + T.Broadcast(1e-30);
+            Add(new Phasor<T>(power.Re, -power.Im) * volts * (T.Broadcast(1) / squared), x, units[k].Row, units[k].OtherRow, plan.Pattern.Ground);
+            watts += squared - squared;
+        }
+        return watts;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static T Inject<TForm>(ResponseLaw law, in Run run) where TForm : struct, IForm
+    {
+        T watts = default, one = T.Broadcast(1), maxSquared = T.Broadcast(law.MaxSquared);
+        T sagSquared = T.Broadcast(Math.Max(Math.Max(law.LowSquared, law.MinSquared), law.CutOffSquared));
+        T kwAbove = T.Broadcast(law.Kw.Above), kvarAbove = T.Broadcast(law.Kvar.Above);
+        double* x = run.X, legVolts = run.Volts, scales = run.Scales;
+        PlannedLeg* leg = run.Legs;
+        for (nint k = 0, count = run.Count, ground = run.Ground; k < count; k++, leg++)
+        {
+            Phasor<T> volts = Phasor<T>.Load(legVolts, k);
+            T squaredVolts = volts.SquaredMagnitude, scale = T.Load(ref scales[leg->ScaleRow * Batch.Lanes]);
+            T kwScale = scale, kvarScale = scale;
+            if (TForm.Form != LawForm.Impedance)
+            {
+                T squared = squaredVolts * T.Broadcast(leg->PerVoltSquared), kw, kvar;
+                if (TForm.Form == LawForm.Power)
+                {
+                    kw = kvar = one / squared;
+                }
+                else if (TForm.Form == LawForm.Polynomial)
+                {
+                    T inverse = one / T.Sqrt(squared);
+                    kw = Polynomial(law.Kw, inverse);
+                    kvar = Polynomial(law.Kvar, inverse);
+                }
+                else
+                {
+                    PowerSeries series = law.Series!;
+                    T root = T.Sqrt(T.Max(squared, T.Broadcast(series.LeastSquared)));
+                    for (int more = series.Roots - 1; more > 0; more--)
+                        root = T.Sqrt(root);
+                    T offset = T.Fma(root, T.Broadcast(series.Scale), -one);
+                    kw = Series(series.Kw, offset);
+                    kvar = Series(series.Kvar, offset);
+                }
+                T above = T.LessThan(maxSquared, squared);
+                kw = T.Select(above, kwAbove, kw);
+                kvar = TForm.Form == LawForm.Power ? kw : T.Select(above, kvarAbove, kvar);
+                if (T.Bits(T.LessOrEqual(squared, sagSquared)) != 0)
+                {
+                    T inverse = one / T.Sqrt(squared);
+                    kw = Sag(law, law.Kw, squared, inverse, kw);
+                    kvar = TForm.Form == LawForm.Power ? kw : Sag(law, law.Kvar, squared, inverse, kvar);
+                }
+                kwScale = scale * kw;
+                kvarScale = TForm.Form == LawForm.Polynomial && !law.ScalesKvar ? kvar : scale * kvar;
+            }
+            T conductance = kwScale * T.Broadcast(leg->G);
+            watts = T.Fma(conductance, squaredVolts, watts);
+            var difference = new Phasor<T>(T.Broadcast(leg->StampedG) - conductance, T.Broadcast(leg->StampedB) - kvarScale * T.Broadcast(leg->B));
+            Add(difference * volts, x, leg->From, leg->To, ground);
+        }
+        return watts;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Polynomial(in ResponseLaw.Factor factor, T inverse) =>
+        T.Fma(T.Fma(T.Broadcast(factor.P), inverse, T.Broadcast(factor.I)), inverse, T.Broadcast(factor.Z));
+
+    /// <summary>Horner's rule on the odd and the even terms apart, which halves the wait.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Series(double[] terms, T x)
+    {
+        T odd = T.Broadcast(terms[0]), even = T.Broadcast(terms[1]), squared = x * x;
+        for (int k = 3; k < terms.Length; k += 2)
+        {
+            odd = T.Fma(odd, squared, T.Broadcast(terms[k - 1]));
+            even = T.Fma(even, squared, T.Broadcast(terms[k]));
+        }
+        return T.Fma(odd, x, even);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Sag(ResponseLaw law, in ResponseLaw.Factor factor, T squared, T inverse, T inBand)
+    {
+        T sagging = T.Fma(T.Broadcast(factor.SagSlope), inverse, T.Broadcast(factor.SagLevel));
+        T value = T.Select(T.LessOrEqual(squared, T.Broadcast(law.MinSquared)), sagging, inBand);
+        value &= T.LessThan(T.Broadcast(law.CutOffSquared), squared);
+        return T.Select(T.LessOrEqual(squared, T.Broadcast(law.LowSquared)), T.Broadcast(1), value);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(Phasor<T> current, double* x, nint into, nint outOf, nint ground)
+    {
+        (Phasor<T>.Load(x, into) + current).Store(x, into);
+        if (outOf != ground)
+            (Phasor<T>.Load(x, outOf) - current).Store(x, outOf);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Phasor<T> UnitRows(ref double values, int row) =>
+        new(T.Load(ref Unsafe.Add(ref values, row * Batch.Lanes)), T.Load(ref Unsafe.Add(ref values, (row + 1) * Batch.Lanes)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StoreUnitVolts(ref double values, Phasor<T> volts)
+    {
+        T.Store(volts.Re, ref Unsafe.Add(ref values, 2 * Batch.Lanes));
+        T.Store(volts.Im, ref Unsafe.Add(ref values, 3 * Batch.Lanes));
+    }
+
+    private readonly struct Run(PlannedLeg* legs, int count, double* volts, double* scales, double* x, int ground)
+    {
+        public readonly PlannedLeg* Legs = legs;
+        public readonly double* Volts = volts, Scales = scales, X = x;
+        public readonly int Count = count, Ground = ground;
+    }
+
+    private readonly struct ImpedanceForm : IForm
+    {
+        public static LawForm Form => LawForm.Impedance;
+    }
+
+    private readonly struct PowerForm : IForm
+    {
+        public static LawForm Form => LawForm.Power;
+    }
+
+    private readonly struct PolynomialForm : IForm
+    {
+        public static LawForm Form => LawForm.Polynomial;
+    }
+
+    private readonly struct SeriesForm : IForm
+    {
+        public static LawForm Form => LawForm.Series;
+    }
+}

@@ -1,0 +1,101 @@
+using System.Runtime.CompilerServices;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// Solves Y·V = I in place for one block of lanes, from the factors of <see cref="SparseLdl"/>. Rows fall in three runs. Passive
+/// ones have no current, so they are filled in once, after the last iteration. Active ones share their factors among the lanes.
+/// Tapped ones come last and have factors of their own in each lane, which makes a tap change exact and cheap.
+/// </summary>
+internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
+{
+    /// <summary>Zeroes the currents, but for the source's.</summary>
+    public static void Clear(FlowPlan plan, ReadOnlySpan<int> passiveRows, double* x)
+    {
+        SparseLdl pattern = plan.Pattern;
+        new Span<double>(x + pattern.FirstActive * 2L * T.Count, (pattern.Count - pattern.FirstActive) * 2 * T.Count).Clear();
+        foreach (int row in passiveRows)
+            default(Phasor<T>).Store(x, row);
+        foreach (Entry source in plan.Sources)
+            Phasor<T>.Broadcast(&source).Store(x, source.Row);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Solve(FlowPlan plan, ReadOnlySpan<int> passiveRows, double* x, double* tappedFactors)
+    {
+        SparseLdl pattern = plan.Pattern;
+        fixed (Entry* factors = plan.Factors)
+        fixed (int* starts = pattern.Starts)
+        {
+            foreach (int row in passiveRows)
+                Forward(factors, starts, x, row, row + 1);
+            Forward(factors, starts, x, pattern.FirstActive, pattern.FirstTapped);
+            SolveTapped(factors, starts, x, tappedFactors, pattern.FirstTapped, pattern.Count);
+            Backward(factors, starts, x, pattern.FirstActive, pattern.FirstTapped);
+            for (int k = passiveRows.Length - 1; k >= 0; k--)
+                Backward(factors, starts, x, passiveRows[k], passiveRows[k] + 1);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void FillPassive(FlowPlan plan, ReadOnlySpan<bool> alreadySolved, double* x)
+    {
+        fixed (Entry* factors = plan.Factors)
+        fixed (int* starts = plan.Pattern.Starts)
+        {
+            for (int row = alreadySolved.Length - 1; row >= 0; row--)
+            {
+                if (!alreadySolved[row])
+                    default(Phasor<T>).PlusProducts(factors + starts[row] + 1, factors + starts[row + 1], x).Store(x, row);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Forward(Entry* factors, int* starts, double* x, nint first, nint end)
+    {
+        Entry* entry = factors + starts[first];
+        for (nint row = first; row < end; row++)
+        {
+            Phasor<T> current = Phasor<T>.Load(x, row);
+            Entry* stop = factors + starts[row + 1];
+            for (entry++; entry < stop; entry++)
+            {
+                nint target = entry->Row;
+                Phasor<T>.Fma(current, Phasor<T>.Broadcast(entry), Phasor<T>.Load(x, target)).Store(x, target);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Backward(Entry* factors, int* starts, double* x, nint first, nint end)
+    {
+        Entry* stop = factors + starts[end];
+        for (nint row = end - 1; row >= first; row--)
+        {
+            Entry* diagonal = factors + starts[row];
+            (Phasor<T>.Broadcast(diagonal) * Phasor<T>.Load(x, row)).PlusProducts(diagonal + 1, stop, x).Store(x, row);
+            stop = diagonal;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SolveTapped(Entry* pattern, int* starts, double* x, double* factors, int first, int end)
+    {
+        int offset = starts[first];
+        for (int row = first; row < end; row++)
+        {
+            Phasor<T> current = Phasor<T>.Load(x, row);
+            for (int k = starts[row] + 1; k < starts[row + 1]; k++)
+                Phasor<T>.Fma(current, Phasor<T>.Load(factors, k - offset), Phasor<T>.Load(x, pattern[k].Row)).Store(x, pattern[k].Row);
+        }
+        for (int row = end - 1; row >= first; row--)
+        {
+            Phasor<T> volts = Phasor<T>.Load(factors, starts[row] - offset) * Phasor<T>.Load(x, row);
+            for (int k = starts[row + 1] - 1; k > starts[row]; k--)
+                volts = Phasor<T>.Fma(Phasor<T>.Load(factors, k - offset), Phasor<T>.Load(x, pattern[k].Row), volts);
+            volts.Store(x, row);
+        }
+    }
+}

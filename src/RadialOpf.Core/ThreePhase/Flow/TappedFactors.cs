@@ -1,0 +1,50 @@
+using System.Numerics;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>Factorises the tapped rows, a few per regulator, for one lane's taps.</summary>
+internal sealed class TappedFactors
+{
+    private readonly ThreePhaseNetwork network;
+    private readonly LaneState state;
+    private readonly int offset;
+    private readonly Complex[] values;
+    private readonly (int Place, int Regulator, int Power, Complex Y)[] stamps;
+
+    public TappedFactors(ThreePhaseNetwork network, LaneState state)
+    {
+        (this.network, this.state) = (network, state);
+        SparseLdl pattern = network.Pattern;
+        offset = pattern.Starts[pattern.FirstTapped];
+        values = new Complex[pattern.Rows.Length - offset];
+        stamps =
+        [
+            .. from regulator in network.Controls.Regulators.Index()
+               let rows = Array.ConvertAll(regulator.Item.Transformer.Nodes, pattern.RowOf)
+               from i in Enumerable.Range(0, rows.Length)
+               from j in Enumerable.Range(0, rows.Length)
+               let y = regulator.Item.Transformer.Y[i, j]
+               where rows[i] >= rows[j] && rows[i] != pattern.Ground && y != 0
+               let power = (regulator.Item.Taps(i) ? 1 : 0) + (regulator.Item.Taps(j) ? 1 : 0)
+               select (pattern.Place(rows[i], rows[j]) - offset, regulator.Index, power, y),
+        ];
+    }
+
+    /// <summary>Brings a lane's factors into line with its tap ratios.</summary>
+    public void Update(int lane)
+    {
+        network.SharedFactors.AsSpan(offset).CopyTo(values);
+        ReadOnlySpan<double> ratios = state.TapRatios.Span;
+        foreach (var (place, regulator, power, y) in stamps)
+        {
+            double ratio = ratios[regulator * Batch.Lanes + lane];
+            values[place] += y * (power == 0 ? 1 : power == 1 ? ratio : ratio * ratio);
+        }
+        network.Pattern.Factorise(values, network.Pattern.FirstTapped, network.Pattern.Count, network.PivotFloors);
+        int width = state.Width;
+        Span<double> factors = state.BlockFactors(lane - lane % width);
+        for (int k = 0, at = lane % width; k < values.Length; k++, at += 2 * width)
+            (factors[at], factors[at + width]) = (values[k].Real, values[k].Imaginary);
+    }
+}

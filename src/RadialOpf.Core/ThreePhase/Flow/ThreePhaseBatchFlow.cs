@@ -1,0 +1,145 @@
+using System.Numerics;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>The batch power flow of a three-phase feeder: rounds of iterations and control actions, a block of lanes at a time.</summary>
+internal sealed class ThreePhaseBatchFlow : IBatchFlow
+{
+    private const int Lanes = Batch.Lanes;
+    private const int MostControlRounds = 200;
+
+    // Enough to decide a tap, which is 0.006 pu. The last decision is always checked at the full tolerance.
+    private const double ControlTolerancePu = 1e-4;
+
+    private readonly FlowPlan plan;
+    private readonly BatchFlowOptions options;
+    private readonly BlockSolver solver;
+    private readonly LaneState state;
+    private readonly LaneControls[] controls;
+    private readonly LaneResult[] results = new LaneResult[Lanes];
+    private readonly int[] rounds = new int[Lanes];
+    private readonly double[] worstLoading = new double[Lanes];
+    private readonly AlignedBuffer voltagesPu;
+    private bool hasVoltages, controlsActed;
+
+    public ThreePhaseBatchFlow(FlowPlan plan, BatchFlowOptions options)
+    {
+        (this.plan, this.options) = (plan, options);
+        solver = BlockSolver.Create(plan, options);
+        state = solver.State;
+        var factors = new TappedFactors(plan.Network, state);
+        controls = [.. Enumerable.Range(0, Lanes).Select(lane => new LaneControls(plan, state, factors, lane))];
+        voltagesPu = new AlignedBuffer(Layout.Nodes.Length * Lanes);
+    }
+
+    public FlowLayout Layout => plan.Layout.Flow;
+
+    public Span<double> Multipliers => state.Scales.Span[..(Layout.Devices.Length * Lanes)];
+
+    public ReadOnlySpan<LaneResult> Results => results;
+
+    public ReadOnlySpan<double> VoltagesPu
+    {
+        get
+        {
+            for (int first = 0; first < Lanes && !hasVoltages; first += state.Width)
+                solver.ReadVoltages(first, voltagesPu.Span);
+            hasVoltages = true;
+            return voltagesPu.Span;
+        }
+    }
+
+    public void ConnectUnit(int lane, int bus, double kw, double kvar) => state.Units.Connect(lane, bus, kw, kvar);
+
+    public void DisconnectUnits() => state.Units.Clear();
+
+    public void Solve()
+    {
+        foreach (LaneControls lane in controls)
+            lane.Reset();
+        Solve(options.Controls && plan.Network.Controls.Regulators.Length + plan.Network.Controls.Capacitors.Length > 0);
+    }
+
+    public void SolveWithControlsHeld() => Solve(withControls: false);
+
+    public void ReadLoading(Span<double> loading)
+    {
+        for (int first = 0; first < Lanes; first += state.Width)
+            solver.ReadLoading(first, worstLoading, loading);
+    }
+
+    public void ReadDownstreamKw(Span<double> kw)
+    {
+        for (int first = 0; first < Lanes; first += state.Width)
+            solver.ReadUpstreamKw(first, kw);
+    }
+
+    public FlowResult Describe(int lane) => results[lane].Converged
+        ? new LaneReport(plan, state, lane).Describe(results[lane], VoltagesPu, [.. controls[lane].Describe(controlsActed)])
+        : LaneReport.Failure(results[lane], hunting: rounds[lane] > MostControlRounds);
+
+    /// <summary>The current in each phase of a branch's terminal.</summary>
+    public double[] PhaseAmps(int lane, Primitive branch, int terminal) => Array.ConvertAll(
+        branch.Terminals[terminal].Phases,
+        conductor => state.Amps(lane, branch, conductor, plan.Network.Controls.PlaceOf(branch)).Magnitude);
+
+    private void Solve(bool withControls)
+    {
+        (hasVoltages, controlsActed) = (false, withControls);
+        Array.Clear(rounds);
+        uint all = (1u << state.Width) - 1;
+        for (int first = 0; first < Lanes; first += state.Width)
+        {
+            for (int lane = first; lane < first + state.Width; lane++)
+                controls[lane].Apply();
+            solver.Start(first);
+            solver.Step(first);
+            uint solved = withControls ? Settle(first, all) : solver.Converge(first, all, options.TolerancePu);
+            solver.Finish(first);
+            solver.ReadLoading(first, worstLoading, []);
+            for (int lane = first; lane < first + state.Width; lane++)
+                results[lane] = (solved >> (lane - first) & 1) == 0 ? LaneResult.Failed(solver.Iterations[lane]) : Result(lane);
+        }
+    }
+
+    /// <summary>Returns the lanes whose controls came to rest on a converged flow.</summary>
+    private uint Settle(int first, uint moving)
+    {
+        uint settled = 0;
+        while (moving != 0)
+        {
+            // Lanes that seem at rest wait for the others, so that all take the long, exact run together.
+            uint resting = 0;
+            while (moving != 0)
+                moving = Round(first, moving, Math.Max(ControlTolerancePu, options.TolerancePu), ref resting);
+            moving = Round(first, resting, options.TolerancePu, ref settled);
+        }
+        return settled;
+    }
+
+    /// <summary>Returns the lanes in which a control moved, and adds those in which none did. The others have failed.</summary>
+    private uint Round(int first, uint lanes, double tolerancePu, ref uint unmoved)
+    {
+        uint moved = 0;
+        for (uint left = solver.Converge(first, lanes, tolerancePu); left != 0; left &= left - 1)
+        {
+            int bit = BitOperations.TrailingZeroCount(left);
+            if (!controls[first + bit].Act())
+                unmoved |= 1u << bit;
+            else if (++rounds[first + bit] <= MostControlRounds)
+                moved |= 1u << bit;
+        }
+        if (moved != 0)
+            solver.Step(first);
+        return moved;
+    }
+
+    private LaneResult Result(int lane)
+    {
+        Complex source = state.SourceKva(lane);
+        double lossKw = source.Real + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
+        return new LaneResult(true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, Math.Max(0, -source.Real), worstLoading[lane]);
+    }
+}

@@ -1,0 +1,86 @@
+using System.Runtime.InteropServices;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>The extra constant-power units of all lanes. A lane without a unit at one of these buses injects nothing there.</summary>
+internal sealed class UnitLegs(FlowPlan plan)
+{
+    /// <summary>Each leg has four rows of all lanes: watts, vars, and the real and imaginary volts across it.</summary>
+    public const int Stride = 4 * Batch.Lanes;
+
+    private readonly Dictionary<int, int> firstLegOfBus = [];
+    private readonly List<Probe> legs = [];
+    private readonly List<double> values = [];
+    private readonly List<int> passiveRows = [];
+    private readonly bool[] isOnPath = new bool[plan.Pattern.FirstActive];
+    private bool isSorted = true;
+
+    public ReadOnlySpan<Probe> Legs => CollectionsMarshal.AsSpan(legs);
+
+    public Span<double> Values => CollectionsMarshal.AsSpan(values);
+
+    /// <summary>The total of each lane.</summary>
+    public double[] Kw { get; } = new double[Batch.Lanes];
+
+    /// <summary>For each passive row, whether it is in <see cref="PassiveRows"/>.</summary>
+    public ReadOnlySpan<bool> IsOnPath => isOnPath;
+
+    /// <summary>The passive rows that lie between the units and the active ones, and so must join the iterations, in order.</summary>
+    public ReadOnlySpan<int> PassiveRows
+    {
+        get
+        {
+            if (!isSorted)
+                passiveRows.Sort();
+            isSorted = true;
+            return CollectionsMarshal.AsSpan(passiveRows);
+        }
+    }
+
+    public void Connect(int lane, int bus, double kw, double kvar)
+    {
+        ReadOnlySpan<Probe> phases = plan.Layout.UnitLegs(bus);
+        if (firstLegOfBus.TryAdd(bus, legs.Count))
+        {
+            foreach (Probe phase in phases)
+            {
+                legs.Add(phase);
+                AddPath(phase.Row);
+                AddPath(phase.OtherRow);
+            }
+            int used = values.Count;
+            CollectionsMarshal.SetCount(values, legs.Count * Stride);
+            Values[used..].Clear();
+        }
+        for (int leg = firstLegOfBus[bus], end = leg + phases.Length; leg < end; leg++)
+        {
+            Values[leg * Stride + lane] += 1000 * kw / phases.Length;
+            Values[leg * Stride + Batch.Lanes + lane] += 1000 * kvar / phases.Length;
+        }
+        Kw[lane] += phases.IsEmpty ? 0 : kw;
+    }
+
+    public void Clear()
+    {
+        foreach (int row in passiveRows)
+            isOnPath[row] = false;
+        firstLegOfBus.Clear();
+        legs.Clear();
+        values.Clear();
+        passiveRows.Clear();
+        Array.Clear(Kw);
+    }
+
+    private void AddPath(int row)
+    {
+        SparseLdl pattern = plan.Pattern;
+        while (row < pattern.FirstActive && !isOnPath[row])
+        {
+            (isOnPath[row], isSorted) = (true, false);
+            passiveRows.Add(row);
+            int parent = pattern.Starts[row] + 1;
+            row = parent < pattern.Starts[row + 1] ? pattern.Rows[parent] : pattern.Ground;
+        }
+    }
+}

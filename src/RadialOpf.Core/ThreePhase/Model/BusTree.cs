@@ -1,0 +1,51 @@
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>The supplied buses as a tree from the source, found breadth first. Parallel branches and loops lie outside it.</summary>
+internal sealed class BusTree
+{
+    public BusTree(ThreePhaseNetwork network)
+    {
+        NodeTable table = network.Table;
+        var touching = new List<Primitive>[table.BusNames.Count];
+        foreach (Primitive primitive in network.Primitives)
+        {
+            Terminal[] closed = [.. primitive.Terminals.Where(terminal => IsClosed(primitive, terminal, table))];
+            if (closed.All(terminal => terminal.Bus == closed[0].Bus))
+                continue;
+            Branches.Add((primitive, closed));
+            foreach (Terminal terminal in closed)
+                (touching[terminal.Bus] ??= []).Add(primitive);
+        }
+
+        PlaceOf = [.. Enumerable.Repeat(-1, touching.Length)];
+        Reach(table.BusOf(network.Description.Source.Bus), -1, null);
+        for (int next = 0; next < Buses.Count; next++)
+        {
+            foreach (Primitive primitive in touching[Buses[next].Bus] ?? [])
+            {
+                foreach (Terminal terminal in primitive.Terminals.Where(end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                    Reach(terminal.Bus, next, primitive);
+            }
+        }
+        Branches.RemoveAll(branch => PlaceOf[branch.Ends[0].Bus] < 0);
+        Branches = [.. Branches.Select(branch => (branch.Primitive, branch.Ends.OrderBy(end => PlaceOf[end.Bus]).ToArray()))];
+    }
+
+    /// <summary>Parents come first. Each has its bus in the <see cref="NodeTable"/>, its parent's place, and a branch from there.</summary>
+    public List<(int Bus, int Parent, Primitive? Feeding)> Buses { get; } = [];
+
+    /// <summary>The place in <see cref="Buses"/> of each bus of the <see cref="NodeTable"/>; −1 without supply.</summary>
+    public int[] PlaceOf { get; }
+
+    /// <summary>What joins different buses, with its closed ends from the source outwards.</summary>
+    public List<(Primitive Primitive, Terminal[] Ends)> Branches { get; } = [];
+
+    private static bool IsClosed(Primitive primitive, Terminal terminal, NodeTable table) =>
+        primitive.Nodes[terminal.First..terminal.End].Any(node => table.IsSupplied(node) && table.Nodes[node].Number > 0);
+
+    private void Reach(int bus, int parent, Primitive? feeding)
+    {
+        PlaceOf[bus] = Buses.Count;
+        Buses.Add((bus, parent, feeding));
+    }
+}

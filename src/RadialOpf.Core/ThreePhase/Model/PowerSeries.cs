@@ -1,0 +1,48 @@
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// Two powers of m over a range, as polynomials, because vector units have no power function that rounds alike at every width.
+/// With w the result of <see cref="Roots"/> square roots of m² and x = w·Scale − 1, each is a binomial series in x.
+/// </summary>
+internal sealed class PowerSeries
+{
+    private const double WidestX = 0.21;
+    private const double Accuracy = 1e-12;
+
+    public PowerSeries(double least, double most, double kwExponent, double kvarExponent)
+    {
+        LeastSquared = least * least;
+        double stretch = 1;
+        for (Roots = 1; (most - least) / (most + least) > WidestX; Roots++)
+            (least, most, stretch) = (Math.Sqrt(least), Math.Sqrt(most), 2 * stretch);
+        double centre = (least + most) / 2;
+        Scale = 1 / centre;
+        Kw = Terms(kwExponent * stretch, centre, most / centre - 1);
+        Kvar = Terms(kvarExponent * stretch, centre, most / centre - 1);
+    }
+
+    public double LeastSquared { get; }
+
+    public int Roots { get; }
+
+    public double Scale { get; }
+
+    /// <summary>Coefficients from the highest power of x down. Their count is even.</summary>
+    public double[] Kw { get; }
+
+    /// <inheritdoc cref="Kw"/>
+    public double[] Kvar { get; }
+
+    private static double[] Terms(double exponent, double centre, double widestX)
+    {
+        var terms = new List<double>();
+        double first = Math.Pow(centre, exponent), binomial = 1;
+        for (int k = 0; k % 2 == 1 || Math.Abs(binomial) * Math.Pow(widestX, k) > Accuracy; k++)
+        {
+            terms.Add(first * binomial);
+            binomial *= (exponent - k) / (k + 1);
+        }
+        terms.Reverse();
+        return [.. terms];
+    }
+}

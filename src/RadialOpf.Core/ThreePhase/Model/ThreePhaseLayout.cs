@@ -1,0 +1,112 @@
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// A phase voltage as limits judge it and as an added unit sees it: the difference of two rows. That is phase to neutral wire
+/// where the bus has one, line to line where the section is ungrounded, and otherwise phase to ground.
+/// </summary>
+internal readonly record struct Probe(int Row, int OtherRow, double PerVolt, bool IsLineToLine);
+
+/// <summary>Gives each supplied bus its nominal voltage, and names the rows of a batch flow.</summary>
+internal sealed class ThreePhaseLayout
+{
+    private readonly ThreePhaseNetwork network;
+    private readonly double[] candidateKv;
+
+    public ThreePhaseLayout(ThreePhaseNetwork network)
+    {
+        this.network = network;
+        ThreePhaseDescription description = network.Description;
+        NodeTable table = network.Table;
+        Tree = new BusTree(network);
+        candidateKv = [.. description.VoltageBasesKv.Count > 0 ? description.VoltageBasesKv : RatedVoltages(description)];
+        var details = new Dictionary<string, Bus>(StringComparer.Ordinal);
+        if (description.Buses.FirstOrDefault(bus => !details.TryAdd(bus.Name, bus)) is { } twice)
+            throw new InputException($"Bus '{twice.Name}' is listed twice. Keep one entry.", twice.FileLine);
+        ILookup<int, int> nodesOfBus = Enumerable.Range(0, table.Nodes.Count).ToLookup(node => table.Nodes[node].Bus);
+        bool hasLengths = description.Lines.All(line => line.LengthKm is not null);
+        var buses = new FlowBus[Tree.Buses.Count];
+        var nodes = new List<FlowNode>();
+        var probes = new List<Probe>();
+        FirstProbe = new int[buses.Length + 1];
+        foreach (var (place, (bus, parent, feeding)) in Tree.Buses.Index())
+        {
+            Bus? own = details.GetValueOrDefault(table.BusNames[bus]);
+            int[] phases = [.. nodesOfBus[bus].Where(IsLivePhase).OrderBy(node => table.Nodes[node].Number)];
+            Probe[] unscaled = Probes(phases, nodesOfBus[bus].Where(table.IsNeutralWire).DefaultIfEmpty(NodeTable.Ground).First());
+            double baseKv = own?.BaseKv ?? (phases.Length > 0 ? NearestKv(unscaled[0]) : buses[Math.Max(parent, 0)]?.BaseKv ?? description.Source.Kv);
+            probes.AddRange(unscaled.Select(probe => probe with { PerVolt = probe.PerVolt / baseKv }));
+            FirstProbe[place + 1] = probes.Count;
+            (double vMin, double vMax) = parent < 0
+                ? (0, double.PositiveInfinity)
+                : (own?.VMinPu ?? description.Limits.VMinPu, own?.VMaxPu ?? description.Limits.VMaxPu);
+            nodes.AddRange(phases.Select(node => new FlowNode(place, table.Nodes[node].Number, vMin, vMax)));
+            var line = feeding?.Element as ThreePhaseLine;
+            double km = parent < 0 ? 0 : buses[parent].DistanceKm.GetValueOrDefault() + (line?.LengthKm ?? 0);
+            double ohm = parent < 0 ? 0 : buses[parent].DistanceOhm + (line is null ? 0 : description.SelfOhm(line).Magnitude);
+            buses[place] = new FlowBus(table.BusNames[bus], parent, baseKv, hasLengths ? km : null, ohm, own?.X, own?.Y);
+        }
+        NodeProbes = [.. probes];
+        Flow = new FlowLayout(buses, [.. nodes], [.. Tree.Branches.Select(Branch)], [.. network.Devices.Select(Device)], description.Geographic ?? false);
+    }
+
+    public BusTree Tree { get; }
+
+    public FlowLayout Flow { get; }
+
+    /// <summary>One for each of the layout's nodes.</summary>
+    public Probe[] NodeProbes { get; }
+
+    /// <summary>Where each bus's probes start, and at the end their count.</summary>
+    public int[] FirstProbe { get; }
+
+    /// <summary>The pairs of rows over which a unit at this bus spreads its power.</summary>
+    public ReadOnlySpan<Probe> UnitLegs(int bus)
+    {
+        ReadOnlySpan<Probe> probes = NodeProbes.AsSpan(FirstProbe[bus]..FirstProbe[bus + 1]);
+        return probes is [{ IsLineToLine: true }, _] ? probes[..1] : probes;
+    }
+
+    public double UnloadedPu(Probe probe) => (network.UnloadedVolts[probe.Row] - network.UnloadedVolts[probe.OtherRow]).Magnitude * probe.PerVolt;
+
+    /// <summary>Line-to-line ratings of the source and the windings.</summary>
+    private static IEnumerable<double> RatedVoltages(ThreePhaseDescription description) => description.Transformers
+        .SelectMany(transformer => transformer.Windings)
+        .Select(winding => winding.LineKv)
+        .Prepend(description.Source.Kv)
+        .DistinctBy(kv => Math.Round(200 * Math.Log(kv)));
+
+    private bool IsLivePhase(int node) => network.Table.Nodes[node].Number is > 0 and <= NodeTable.LastPhase && network.Table.IsSupplied(node);
+
+    /// <summary>Probes for a nominal voltage of 1 kV.</summary>
+    private Probe[] Probes(int[] phases, int neutral)
+    {
+        bool lineToLine = phases.Length > 1 && !phases.Any(network.Table.IsGrounded);
+        return [.. phases.Select((node, k) => new Probe(
+            network.Pattern.RowOf(node),
+            network.Pattern.RowOf(lineToLine ? phases[(k + 1) % phases.Length] : neutral),
+            (lineToLine ? 1 : Math.Sqrt(3)) / 1000,
+            lineToLine))];
+    }
+
+    private double NearestKv(Probe probe)
+    {
+        double kv = UnloadedPu(probe);
+        return candidateKv.MinBy(candidate => Math.Abs(1 - kv / candidate));
+    }
+
+    private FlowBranch Branch((Primitive Primitive, Terminal[] Ends) branch) => new(
+        branch.Primitive.Element.Name,
+        Tree.PlaceOf[branch.Ends[0].Bus],
+        Tree.PlaceOf[branch.Ends.First(end => end.Bus != branch.Ends[0].Bus).Bus],
+        branch.Primitive.Element is ThreePhaseTransformer,
+        branch.Ends[0].RatedAmps is not null);
+
+    private FlowDevice Device(NetworkElement device)
+    {
+        var kva = device.InjectedKva * (device.Element is ThreePhaseCapacitor bank ? bank.ShareOn : 1);
+        return new FlowDevice(device.Element.Name, device.Kind, Tree.PlaceOf[network.Table.BusOf(device.Element.Bus)], kva.Real, kva.Imaginary);
+    }
+}

@@ -1,0 +1,201 @@
+using System.Numerics;
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>A supplied load, PV system, generator or capacitor, with the power that its supplied legs inject at rated voltage.</summary>
+internal sealed record NetworkElement(ShuntElement Element, DeviceKind Kind, Complex InjectedKva);
+
+/// <summary>One phase of a device or shunt, between two nodes.</summary>
+/// <param name="From">Never ground.</param>
+/// <param name="To">The other node.</param>
+/// <param name="Device">Its place among the devices; −1 for a shunt.</param>
+/// <param name="Rated">The admittance that draws its power at rated voltage.</param>
+/// <param name="Stamped">The admittance that stands for it in the matrix. Iterations inject the difference.</param>
+/// <param name="RatedVolts">Infinite for a shunt.</param>
+/// <param name="Law">How the admittance follows the voltage.</param>
+internal readonly record struct Leg(int From, int To, int Device, Complex Rated, Complex Stamped, double RatedVolts, ResponseLaw Law);
+
+/// <summary>
+/// The supplied part of a feeder as a nodal admittance matrix, in volts, amps and siemens. The source is a Norton equivalent.
+/// Every device is in the matrix at its rated admittance, as in OpenDSS: load models that jump at the edge of their band can have
+/// two solutions, and the same start and the same steps lead to the same one.
+/// </summary>
+internal sealed class ThreePhaseNetwork
+{
+    public ThreePhaseNetwork(ThreePhaseDescription description)
+    {
+        Description = description;
+        Table = new NodeTable(description);
+        Primitives = [.. BuildPrimitives().Where(primitive => primitive.Nodes.Any(Table.IsSupplied))];
+        AddDevices();
+        ThreePhaseSource source = description.Source;
+        int phases = source.Nodes.Count;
+        Complex y1 = 1 / new Complex(source.R1Ohm, source.X1Ohm), y0 = 1 / new Complex(source.R0Ohm, source.X0Ohm);
+        SourceAdmittance = SmallMatrix.Symmetric(phases, (i, j) => phases == 1 ? 3 / (2 / y1 + 1 / y0) : (i == j ? 2 * y1 + y0 : y0 - y1) / 3);
+        SourceVolts = [.. Enumerable.Range(0, phases).Select(phase => Complex.FromPolarCoordinates(
+            1000 * source.Kv * source.VPu / Math.Sqrt(3), double.DegreesToRadians(source.AngleDeg - 120 * phase)))];
+        SourceAmps = Array.ConvertAll(SourceVolts, volts => volts * (phases == 1 ? SourceAdmittance[0, 0] : y1));
+
+        Controls = new ControlWiring(this);
+        Pattern = Order();
+        UnloadedFactors = Assemble(Primitives, Legs.Where(leg => leg.Device < 0));
+        double[] floors = Pattern.PivotFloors(UnloadedFactors);
+        Pattern.Factorise(UnloadedFactors, 0, Pattern.Count, floors);
+        UnloadedVolts = SolveFromSource(UnloadedFactors);
+
+        Complex[] whole = Assemble(Primitives, Legs);
+        PivotFloors = Pattern.PivotFloors(whole);
+        Pattern.Factorise(whole, 0, Pattern.Count, PivotFloors);
+        StartVolts = SolveFromSource(whole);
+        var regulated = Controls.Regulators.Select(regulator => regulator.Transformer).ToHashSet(ReferenceEqualityComparer.Instance);
+        SharedFactors = Assemble(Primitives.Where(primitive => !regulated.Contains(primitive)), Legs);
+        Pattern.Factorise(SharedFactors, 0, Pattern.FirstTapped, PivotFloors);
+    }
+
+    public ThreePhaseDescription Description { get; }
+
+    public NodeTable Table { get; }
+
+    public Primitive[] Primitives { get; }
+
+    public List<NetworkElement> Devices { get; } = [];
+
+    public List<Leg> Legs { get; } = [];
+
+    /// <summary>Loads, PV, generators and capacitors with a leg that no source reaches.</summary>
+    public List<ShuntElement> CutOff { get; } = [];
+
+    public Complex[,] SourceAdmittance { get; }
+
+    public Complex[] SourceVolts { get; }
+
+    public Complex[] SourceAmps { get; }
+
+    public ControlWiring Controls { get; }
+
+    public SparseLdl Pattern { get; }
+
+    public double[] PivotFloors { get; }
+
+    /// <summary>Factors up to the tapped rows, and from there what is left of the matrix without the regulators.</summary>
+    public Complex[] SharedFactors { get; }
+
+    /// <summary>The factors with no device connected, as fault currents need them.</summary>
+    public Complex[] UnloadedFactors { get; }
+
+    /// <summary>By row, with no device connected.</summary>
+    public Complex[] UnloadedVolts { get; }
+
+    /// <summary>By row, with every device at its stamped admittance. Each solve starts here.</summary>
+    public Complex[] StartVolts { get; }
+
+    private IEnumerable<Primitive> BuildPrimitives()
+    {
+        var inverses = new Dictionary<int, Complex[,]?>();
+        foreach (ThreePhaseLine line in Description.Lines)
+        {
+            LineCode code = Description.LineCodes[line.Code];
+            if (!inverses.TryGetValue(line.Code, out Complex[,]? inverse))
+                inverses[line.Code] = inverse = Primitive.Invert(code, line.Name);
+            yield return Primitive.Of(line, code, inverse, Table);
+        }
+        foreach (ThreePhaseTransformer transformer in Description.Transformers)
+            yield return Primitive.Of(transformer, Table);
+    }
+
+    private void AddDevices()
+    {
+        ResponseLaw[] laws = [.. Description.Responses.Select(response => new ResponseLaw(response))];
+        foreach (var (devices, kind) in new[]
+            { (Description.Loads, DeviceKind.Load), (Description.Pv, DeviceKind.Pv), (Description.Generators, DeviceKind.Generator) })
+        {
+            foreach (ThreePhaseDevice device in devices)
+                AddDevice(device, kind, new Complex(device.Kw, device.Kvar) * (kind == DeviceKind.Load ? -1 : 1), device.Kv, laws[device.Response], 1);
+        }
+        foreach (ThreePhaseCapacitor bank in Description.Capacitors)
+        {
+            // A floating star point needs the admittance in the matrix even while the bank is off.
+            double stamped = bank.Across.Any(leg => leg[1] > NodeTable.LastPhase) ? 1 : bank.ShareOn;
+            AddDevice(bank, DeviceKind.Capacitor, new Complex(-bank.Kw, bank.Kvar), bank.Kv, ResponseLaw.Impedance, stamped);
+        }
+        foreach (ThreePhaseShunt shunt in Description.Shunts)
+        {
+            var y = new Complex(shunt.GS, shunt.BS);
+            Legs.AddRange(SuppliedLegs(shunt).Select(leg => new Leg(leg.From, leg.To, -1, y, y, double.PositiveInfinity, ResponseLaw.Impedance)));
+        }
+    }
+
+    private void AddDevice(ShuntElement element, DeviceKind kind, Complex injectedKva, double kv, ResponseLaw law, double stampedShare)
+    {
+        List<(int From, int To)> legs = SuppliedLegs(element);
+        if (legs.Count < element.Across.Length)
+            CutOff.Add(element);
+        if (legs.Count == 0)
+            return;
+        Complex rated = -Complex.Conjugate(injectedKva) / (1000 * kv * kv * element.Across.Length);
+        foreach (var (from, to) in legs)
+            Legs.Add(new Leg(from, to, Devices.Count, rated, rated * stampedShare, 1000 * kv, law));
+        Devices.Add(new NetworkElement(element, kind, injectedKva * ((double)legs.Count / element.Across.Length)));
+    }
+
+    private List<(int From, int To)> SuppliedLegs(ShuntElement element)
+    {
+        var legs = new List<(int, int)>(element.Across.Length);
+        foreach (int[] leg in element.Across)
+        {
+            int a = Table.Node(element.Name, 0, element.Bus, leg[0]), b = Table.Node(element.Name, 0, element.Bus, leg[1]);
+            bool Conducts(int node, int number) => Table.IsSupplied(node) || number == 0 || number > NodeTable.LastPhase;
+            if (Conducts(a, leg[0]) && Conducts(b, leg[1]) && (Table.IsSupplied(a) || Table.IsSupplied(b) || element is ThreePhaseShunt))
+                legs.Add(a == NodeTable.Ground ? (b, a) : (a, b));
+        }
+        return legs;
+    }
+
+    private SparseLdl Order()
+    {
+        var stages = new NodeStage[Table.Nodes.Count];
+        void Mark(IEnumerable<int> nodes, NodeStage stage)
+        {
+            foreach (int node in nodes.Where(node => node != NodeTable.Ground))
+                stages[node] = stage;
+        }
+        int[][] legs = [.. Legs.Select(leg => new[] { leg.From, leg.To })];
+        Mark(legs.SelectMany(leg => leg).Concat(Table.SourceNodes).Concat(Controls.WatchedNodes), NodeStage.Active);
+        Mark(Controls.Regulators.SelectMany(regulator => regulator.Transformer.Nodes), NodeStage.Tapped);
+        return new EliminationOrder(stages, Primitives.Select(primitive => primitive.Nodes).Concat(legs).Append(Table.SourceNodes)).ToPattern();
+    }
+
+    private Complex[] Assemble(IEnumerable<Primitive> primitives, IEnumerable<Leg> legs)
+    {
+        var values = new Complex[Pattern.Rows.Length];
+        void Add(int a, int b, Complex y) => Pattern.Add(values, Pattern.RowOf(a), Pattern.RowOf(b), y);
+        void AddMatrix(int[] nodes, Complex[,] y)
+        {
+            for (int i = 0; i < nodes.Length; i++)
+            {
+                for (int j = 0; j < nodes.Length; j++)
+                    Add(nodes[i], nodes[j], y[i, j]);
+            }
+        }
+        AddMatrix(Table.SourceNodes, SourceAdmittance);
+        foreach (Primitive primitive in primitives)
+            AddMatrix(primitive.Nodes, primitive.Y);
+        foreach (var (node, y) in Primitives.SelectMany(primitive => primitive.Groundings))
+            Add(node, node, y);
+        foreach (Leg leg in legs)
+            AddMatrix([leg.From, leg.To], new[,] { { leg.Stamped, -leg.Stamped }, { -leg.Stamped, leg.Stamped } });
+        return values;
+    }
+
+    private Complex[] SolveFromSource(Complex[] factors)
+    {
+        var volts = new Complex[Pattern.Count + 1];
+        foreach (var (node, amps) in Table.SourceNodes.Zip(SourceAmps))
+            volts[Pattern.RowOf(node)] += amps;
+        Pattern.Solve(factors, volts);
+        return volts.All(each => each.Magnitude < 1e100)
+            ? volts
+            : throw new InputException("The network's admittance matrix cannot be solved. Check the impedances and their units.");
+    }
+}

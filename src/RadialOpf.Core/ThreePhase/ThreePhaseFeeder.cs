@@ -1,0 +1,75 @@
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>An unbalanced feeder, with every conductor modelled.</summary>
+internal sealed class ThreePhaseFeeder : Feeder
+{
+    private const int NamesShown = 10;
+
+    // Further than this from its nominal voltage with no load, a bus has a wrong base or a wrong winding.
+    private const double PlausibleOffsetPu = 0.2;
+
+    private readonly Lazy<FlowPlan> plan;
+    private readonly Lazy<BalancedFeeder> balanced;
+
+    /// <exception cref="InputException">A value is impossible, or a reference leads nowhere.</exception>
+    public ThreePhaseFeeder(ThreePhaseDescription description)
+    {
+        ThreePhaseValidator.Validate(description);
+        Network = new ThreePhaseNetwork(description);
+        Buses = new ThreePhaseLayout(Network);
+        if (Layout.Branches.Length == 0)
+            throw new InputException($"No line or transformer leaves the source's bus '{description.Source.Bus}'. Check the bus names.");
+        UnsuppliedBuses = [.. Network.Table.BusNames.Where((_, bus) => Buses.Tree.PlaceOf[bus] < 0).Order(StringComparer.Ordinal)];
+        Warnings = [.. description.Warnings, .. FindWarnings()];
+        plan = new(() => new FlowPlan(Network, Buses));
+        balanced = new(() => new BalancedFeeder(BalancedReduction.Reduce(this)));
+    }
+
+    public ThreePhaseDescription Description => Network.Description;
+
+    public override string Name => Description.Name;
+
+    public override bool IsThreePhase => true;
+
+    public override IReadOnlyList<string> UnsuppliedBuses { get; }
+
+    public override IReadOnlyList<string> Warnings { get; }
+
+    public ThreePhaseNetwork Network { get; }
+
+    public ThreePhaseLayout Buses { get; }
+
+    internal override FlowLayout Layout => Buses.Flow;
+
+    public override BalancedFeeder ToBalanced() => balanced.Value;
+
+    internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
+
+    public static string Some(IReadOnlyCollection<string> names) =>
+        string.Join(", ", names.Take(NamesShown)) + (names.Count > NamesShown ? ", ..." : "");
+
+    private IEnumerable<string> FindWarnings()
+    {
+        if (UnsuppliedBuses.Count > 0)
+        {
+            yield return $"{UnsuppliedBuses.Count} unsupplied bus(es) are left out of every result: {Some(UnsuppliedBuses)}. " +
+                "Close a switch or add a line to supply them.";
+        }
+        if (Network.CutOff.Count > 0)
+        {
+            yield return $"{Network.CutOff.Count} device(s) are on a bus or phase that has no supply, and take no power there: " +
+                $"{Some([.. Network.CutOff.Select(element => element.Name)])}.";
+        }
+        string[] odd = [.. Enumerable.Range(0, Layout.Nodes.Length)
+            .Where(node => Math.Abs(Buses.UnloadedPu(Buses.NodeProbes[node]) - 1) > PlausibleOffsetPu)
+            .Select(Layout.NodeName)];
+        if (odd.Length > 0)
+        {
+            yield return $"{odd.Length} node(s) are more than 20% off their nominal voltage with no load, so their per-unit " +
+                $"voltages mislead: {Some(odd)}. Check the voltage bases and the transformers' ratings.";
+        }
+    }
+}

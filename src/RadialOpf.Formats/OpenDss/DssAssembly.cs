@@ -1,0 +1,152 @@
+using System.Numerics;
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
+
+namespace RadialOpf.Formats.OpenDss;
+
+/// <summary>Collects what a circuit's elements make of themselves into one feeder, sharing what they have in common.</summary>
+internal sealed class DssAssembly
+{
+    private readonly OrderedDictionary<string, string> buses = new(StringComparer.OrdinalIgnoreCase);
+    private readonly SharedList<LineCode> codes = new(code => [.. code.ROhm, .. code.XOhm, .. code.BUs ?? []]);
+    private readonly SharedList<VoltageResponse> responses =
+        new(each => [(int)each.Kind, each.VLowPu, each.VMinPu, each.VMaxPu, .. each.Coefficients ?? []]);
+
+    private readonly Dictionary<(DssGeometry, EarthModel, double), LineConstants> geometries = [];
+    private readonly Dictionary<DssLoadShape, int?> shapePlaces = [];
+    private readonly List<LoadShape> shapes = [];
+    private readonly List<ThreePhaseShunt> shunts = [];
+    private ThreePhaseSource? source;
+
+    private DssAssembly(DssCircuit circuit) => Circuit = circuit;
+
+    public DssCircuit Circuit { get; }
+
+    public double FrequencyHz => Circuit.FrequencyHz;
+
+    public List<ThreePhaseLine> Lines { get; } = [];
+
+    public List<ThreePhaseTransformer> Transformers { get; } = [];
+
+    public List<ThreePhaseDevice> Loads { get; } = [];
+
+    public List<ThreePhaseDevice> Pv { get; } = [];
+
+    public List<ThreePhaseDevice> Generators { get; } = [];
+
+    public List<ThreePhaseCapacitor> Capacitors { get; } = [];
+
+    public List<RegulatorControl> Regulators { get; } = [];
+
+    public List<CapacitorControl> CapacitorControls { get; } = [];
+
+    public static ThreePhaseDescription Describe(DssCircuit circuit) => new DssAssembly(circuit).Describe();
+
+    /// <summary>A bus's name as it was first spelt.</summary>
+    public string Bus(string name) => buses.TryAdd(name, name) ? name : buses[name];
+
+    public void SetSource(ThreePhaseSource only) =>
+        source = source is null ? only : throw DssValue.Error("a second source is not modelled; disable all but one");
+
+    public void AddShunt(string name, string bus, int[][] across, Complex siemens) =>
+        shunts.Add(new ThreePhaseShunt { Name = name, Bus = bus, Across = across, GS = siemens.Real, BS = siemens.Imaginary });
+
+    public int CodeOf(LineConstants constants) => codes.PlaceOf(new LineCode
+    {
+        ROhm = constants.R,
+        XOhm = constants.X,
+        BUs = constants.C.All(nanofarads => nanofarads == 0) ? null : Array.ConvertAll(constants.C, c => c * Math.Tau * FrequencyHz / 1000),
+    });
+
+    public int IndexOf(VoltageResponse response) => responses.PlaceOf(response);
+
+    public int? IndexOf(DssLoadShape? shape)
+    {
+        if (shape is null || shapePlaces.TryGetValue(shape, out int? place))
+            return shape is null ? null : shapePlaces[shape];
+        if (shape.Describe() is { } described)
+        {
+            Circuit.Arrays.Spend(described.Kw.Length);
+            place = shapes.Count;
+            shapes.Add(described);
+        }
+        return shapePlaces[shape] = place;
+    }
+
+    public LineConstants ConstantsPerMetre(DssGeometry geometry, EarthModel model, double earthOhmMetres)
+    {
+        if (!geometries.TryGetValue((geometry, model, earthOhmMetres), out LineConstants? constants))
+            geometries[(geometry, model, earthOhmMetres)] = constants = geometry.ConstantsPerMetre(model, earthOhmMetres, Circuit);
+        return constants;
+    }
+
+    private ThreePhaseDescription Describe()
+    {
+        if (Circuit.Name is null)
+            throw new InputException("The script defines no circuit. Give the master file, which has the line 'New Circuit'.");
+        DssElement[] elements = [.. Circuit.Objects.OfType<DssElement>().Where(element => element.Enabled)];
+        foreach (DssSwitchgear switchgear in elements.OfType<DssSwitchgear>())
+            At(switchgear, () => switchgear.Operate(Circuit));
+        foreach (DssElement element in elements.OrderBy(element => element is DssRegControl or DssCapControl))
+            At(element, () => element.Describe(this));
+        if (Circuit.VoltageBasesKv.Length == 0)
+            Circuit.Warn("The script sets no VoltageBases, so nominal voltages are those of the source and the transformers.");
+        if (Circuit.ControlsOff && Regulators.Count + CapacitorControls.Count > 0)
+            Circuit.Warn("The script sets ControlMode=off, so taps and capacitors stay as it gives them.");
+        return new ThreePhaseDescription
+        {
+            Name = Circuit.Name,
+            Source = source ?? throw new InputException("The circuit's source is disabled. Enable Vsource.source."),
+            Limits = Circuit.Limits,
+            VoltageBasesKv = Circuit.VoltageBasesKv,
+            Geographic = Circuit.Geographic,
+            Buses = [.. buses.Values.Select(name => Circuit.BusDetails.GetValueOrDefault(name) is { } bus ? bus with { Name = name } : null).OfType<Bus>()],
+            LineCodes = codes.Items,
+            Lines = Lines,
+            Transformers = Transformers,
+            Responses = responses.Items,
+            Loads = Loads,
+            Pv = Pv,
+            Generators = Generators,
+            Capacitors = Capacitors,
+            Shunts = shunts,
+            Regulators = Circuit.ControlsOff ? [] : Regulators,
+            CapacitorControls = Circuit.ControlsOff ? [] : CapacitorControls,
+            Shapes = shapes,
+            Warnings = [.. Circuit.Warnings],
+        };
+    }
+
+    private static void At(DssObject item, Action describe)
+    {
+        try
+        {
+            describe();
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            throw new InputException($"{item.FullName}: {error.Problem}", item.Origin.Line, item.Origin.File);
+        }
+    }
+
+    /// <summary>A list that holds each item once, where items are alike if their numbers are.</summary>
+    private sealed class SharedList<T>(Func<T, double[]> numbers) : IEqualityComparer<double[]>
+    {
+        private Dictionary<double[], int>? places;
+
+        public List<T> Items { get; } = [];
+
+        public int PlaceOf(T item)
+        {
+            double[] key = numbers(item);
+            if ((places ??= new(this)).TryAdd(key, Items.Count))
+                Items.Add(item);
+            return places[key];
+        }
+
+        public bool Equals(double[]? x, double[]? y) => x.AsSpan().SequenceEqual(y);
+
+        public int GetHashCode(double[] key) => key.Aggregate(key.Length, HashCode.Combine);
+    }
+}

@@ -1,0 +1,64 @@
+namespace RadialOpf.Formats.OpenDss;
+
+/// <summary>The options of <c>Set</c> and <c>Solve</c>. Most steer OpenDSS's own solver, reports and plots, and are passed over.</summary>
+internal static class DssOptions
+{
+    public static DssNames Names { get; } = new("""
+        type element hour sec year frequency stepsize mode random number time class object circuit editor tolerance maxiterations
+        h loadmodel loadmult normvminpu normvmaxpu emergvminpu emergvmaxpu %mean %stddev ldcurve %growth genkw genpf capkvar
+        addtype allowduplicates zonelock ueweight lossweight ueregs lossregs voltagebases algorithm trapezoidal autobuslist
+        controlmode tracecontrol genmult defaultdaily defaultyearly allocationfactors cktmodel pricesignal pricecurve terminal
+        basefrequency harmonics maxcontroliter bus datapath keeplist reduceoption demandinterval %normal diverbose casename
+        markercode nodewidth log recorder overloadreport voltexceptionreport cfactors showexport numallociterations
+        defaultbasefrequency markswitches switchmarkercode daisysize marktransformers transmarkercode transmarkersize
+        loadshapeclass earthmodel querylog markcapacitors markregulators markpvsystems markstorage capmarkercode regmarkercode
+        pvmarkercode storemarkercode capmarkersize regmarkersize pvmarkersize storemarkersize neglectloady markfuses
+        fusemarkercode fusemarkersize markreclosers reclosermarkercode reclosermarkersize registryupdate markrelays
+        relaymarkercode relaymarkersize processtime totaltime steptime sampleenergymeters miniterations dssvisualizationtool
+        keepload zmag seasonrating seasonsignal linetypes eventlogdefault longlinecorrection showreports numcpus numcores
+        numactors activeactor cpu actorprogress parallel concatenatereports numanodes
+        """);
+
+    public static void Set(string option, DssValue value, DssCircuit circuit)
+    {
+        switch (option)
+        {
+            case "loadmult": circuit.LoadMultiplier = value.Number(); break;
+            case "genmult": circuit.GeneratorMultiplier = value.Number(); break;
+            case "voltagebases": circuit.VoltageBasesKv = [.. value.Numbers().TakeWhile(kv => kv != 0)]; break;
+            case "earthmodel": circuit.EarthModel = ConductorLayout.ParseEarthModel(value); break;
+            case "controlmode": circuit.ControlsOff = value.Choice("off static event time multirate") == "off"; break;
+            case "numallociterations": circuit.AllocationRounds = value.Integer(0, 100); break;
+            case "normvminpu": circuit.Limits = circuit.Limits with { VMinPu = value.Positive() }; break;
+            case "normvmaxpu": circuit.Limits = circuit.Limits with { VMaxPu = value.Positive() }; break;
+            case "frequency": circuit.RequireFrequency(value); break;
+            case "defaultbasefrequency" or "basefrequency":
+                if (circuit.Name is not null && value.Number() != circuit.FrequencyHz)
+                    throw DssValue.Error("the frequency cannot change once the circuit is made; set it before New Circuit");
+                circuit.FrequencyHz = value.Positive();
+                break;
+            case "allocationfactors" or "cfactors":
+                circuit.Arrays.Spend(circuit.Count);
+                foreach (DssLoad load in circuit.Objects.OfType<DssLoad>())
+                {
+                    load.Set(option[..^1], value, circuit);
+                    load.EndEdit();
+                }
+                break;
+            case "mode" when value.Text[0] is not ('s' or 'S'):
+                circuit.Warn($"The script sets mode={value.Excerpt}. It is read as a snapshot, with every device at its nominal power.");
+                break;
+            case "year" when value.Number() > 1: throw Refused("load growth by year", "use LoadMult");
+            case "%normal": throw Refused("a change of all ratings with %Normal", "give each line its NormAmps");
+            case "seasonrating" when value.Flag(): throw Refused("a seasonal rating", "give each line its NormAmps");
+            case "longlinecorrection" when value.Flag(): throw Refused("the long-line correction", "turn it off");
+            case "allowduplicates" when value.Flag(): throw Refused("more than one element of a name", "rename them");
+            case "loadmodel" when value.Choice("powerflow admittance") == "admittance":
+                throw Refused("LoadModel=admittance", "give the loads model=2");
+            case "cktmodel" when value.Choice("multiphase positive") == "positive":
+                throw Refused("a positive-sequence circuit", "give the three-phase one");
+        }
+    }
+
+    private static Core.InputException Refused(string what, string remedy) => DssValue.Error($"{what} is not modelled; {remedy}");
+}

@@ -1,0 +1,329 @@
+using System.Text.RegularExpressions;
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
+
+namespace RadialOpf.Formats.OpenDss;
+
+/// <summary>Carries out the commands of a script that build or change the circuit. None runs a program or writes a file.</summary>
+internal sealed partial class DssScript
+{
+    private const int DeepestRedirect = 32;
+    private const int WorkPerStatement = 100;
+
+    private static readonly DssNames Commands = new("""
+        new edit more m ~ select save show solve enable disable plot reset compile set dump open close redirect help quit ? next
+        panel sample clear about calcvoltagebases setkvbase buildy get init export fileedit voltages currents powers seqvoltages
+        seqcurrents seqpowers losses phaselosses cktlosses allocateloads formedit totals capacity classes userclasses zsc zsc10
+        zscrefresh ysc puvoltages varvalues varnames buscoords makebuslist makeposseq reduce interpolate alignfile top rotate
+        vdiff summary distribute di_plot comparecases yearlycurves cd visualize closedi doscmd estimate reconductor _initsnap
+        _solvenocontrol _samplecontrols _docontrolactions _showcontrolqueue _solvedirect _solvepflow addbusmarker uuids
+        setloadandgenkv cvrtloadshapes nodediff rephase setbusxy updatestorage obfuscate latlongcoords batchedit pstcalc variable
+        reprocessbuses clearbusmarkers relcalc var cleanup finishtimestep nodelist connect disconnect remove calcincmatrix
+        calcincmatrix_o refine_buslevels calclaplacian exportoverloads exportvviolations zsc012 allpceatbus allpdeatbus
+        totalpowers giscoords clearall comhelp newactor wait solveall guids
+        """);
+
+    private static readonly DssNames SwitchArguments = new("object terminal conductor");
+    private static readonly DssNames BaseArguments = new("bus kvll kvln");
+    private static readonly DssNames PlaceArguments = new("bus x y");
+
+    private readonly DssFiles files;
+    private readonly List<string> openFiles = [];
+    private readonly Dictionary<string, DssValue> variables = new(StringComparer.OrdinalIgnoreCase);
+    private DssCircuit circuit;
+    private DssObject? active;
+    private (string File, int Line) place;
+
+    private DssScript(string path)
+    {
+        files = new DssFiles(Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".");
+        circuit = new DssCircuit(files, frequencyHz: 60);
+    }
+
+    /// <summary>Reads a master file and all that it redirects to.</summary>
+    public static ThreePhaseDescription Read(string path)
+    {
+        var script = new DssScript(path);
+        script.Run(path, script.files.ReadText(path));
+        script.files.Warnings.ForEach(script.circuit.Warn);
+        return DssAssembly.Describe(script.circuit);
+    }
+
+    private void Run(string path, string text)
+    {
+        openFiles.Add(Path.GetFullPath(path));
+        bool inComment = false;
+        int number = 0;
+        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        {
+            place = (path, ++number);
+            if (inComment || line.TrimStart().StartsWith("/*"))
+            {
+                inComment = !line.Contains("*/", StringComparison.Ordinal);
+                continue;
+            }
+            try
+            {
+                // People leave out the blank after a tilde.
+                Execute(line.TrimStart() is ['~', .. var rest] ? [new(null, new("~", false)), .. DssTokenizer.Split(rest)] : DssTokenizer.Split(line));
+            }
+            catch (InputException error) when (error.File is null)
+            {
+                throw new InputException(char.ToUpperInvariant(error.Problem[0]) + error.Problem[1..], number, path);
+            }
+        }
+        openFiles.RemoveAt(openFiles.Count - 1);
+    }
+
+    private void Execute(List<DssParameter> statement)
+    {
+        if (statement.Count == 0)
+            return;
+        files.Spend(WorkPerStatement);
+        for (int k = 0; k < statement.Count && variables.Count > 0; k++)
+            statement[k] = statement[k] with { Value = Substitute(statement[k].Value) };
+        if (statement[0].Name is { } target)
+        {
+            Assign(target, statement);
+            return;
+        }
+
+        DssValue word = statement[0].Value;
+        statement.RemoveAt(0);
+        string command = Commands.Find(word.Text) ?? throw DssValue.Error($"'{word.Excerpt}' is not an OpenDSS command");
+        switch (command)
+        {
+            case "new": New(statement); break;
+            case "edit": Edit(Named(First(statement, command)), statement[1..]); break;
+            case "more" or "m" or "~": Edit(active ?? throw DssValue.Error("there is no object to continue"), statement); break;
+            case "select" when !First(statement, command).Text.StartsWith("circuit", StringComparison.OrdinalIgnoreCase):
+                active = Named(statement[0].Value);
+                break;
+            case "batchedit": BatchEdit(First(statement, command), statement[1..]); break;
+            case "enable" or "disable": Enable(First(statement, command), command == "enable"); break;
+            case "open" or "close": Switch(Arguments(SwitchArguments, statement), command == "open"); break;
+            case "set" or "solve": SetOptions(statement); break;
+            case "redirect" or "compile": Redirect(First(statement, command), keepFolder: command == "compile"); break;
+            case "cd": ChangeFolder(First(statement, command)); break;
+            case "clear" or "clearall": (circuit, active) = (new DssCircuit(files, circuit.FrequencyHz), null); break;
+            case "buscoords" or "latlongcoords": ReadCoordinates(First(statement, command), command == "latlongcoords"); break;
+            case "setbusxy" or "setkvbase": DescribeBus(Arguments(command == "setbusxy" ? PlaceArguments : BaseArguments, statement)); break;
+            case "var": statement.ForEach(pair => variables[pair.Name ?? ""] = pair.Value); break;
+            case "allocateloads": AllocateLoads(); break;
+            case "doscmd": circuit.Warn("A DOScmd line was skipped: scripts never run programs here."); break;
+            case "makeposseq" or "reduce" or "estimate" or "reconductor" or "setloadandgenkv" or "rephase" or "remove" or "capacity":
+                throw DssValue.Error($"the command {word.Text} changes the circuit and is not supported; run it in OpenDSS, then Save Circuit");
+        }
+    }
+
+    private static DssValue First(List<DssParameter> statement, string command) =>
+        statement is [{ Value.Text.Length: > 0 } first, ..] ? first.Value : throw DssValue.Error($"{command} needs an argument");
+
+    private static Dictionary<string, DssValue> Arguments(DssNames names, List<DssParameter> statement)
+    {
+        var arguments = new Dictionary<string, DssValue>(StringComparer.Ordinal);
+        foreach (var (name, value) in names.Resolve(statement))
+            arguments[name] = value;
+        return arguments;
+    }
+
+    /// <summary>Replaces <c>@name</c>, as a whole value, before a dot, or as an item of a list.</summary>
+    private DssValue Substitute(DssValue value)
+    {
+        if (!value.Text.Contains('@', StringComparison.Ordinal))
+            return value;
+        if (variables.TryGetValue(value.Text, out DssValue whole))
+            return whole;
+        return value with { Text = VariableName().Replace(value.Text, match => Expansion(match.Value)) };
+    }
+
+    private string Expansion(string name)
+    {
+        string text = variables.TryGetValue(name, out DssValue value) ? value.Text : name;
+        files.Spend(WorkPerStatement * (long)text.Length);
+        return text;
+    }
+
+    [GeneratedRegex(@"@\w+")]
+    private static partial Regex VariableName();
+
+    /// <summary>Splits <c>class.name</c>. Without a class, that of the object in hand is meant.</summary>
+    private (string Class, string Name) Split(DssValue fullName) => fullName.Text.Split('.', 2) switch
+    {
+        [var className, { Length: > 0 } name] when className.Equals("circuit", StringComparison.OrdinalIgnoreCase) => ("Circuit", name),
+        [var className, { Length: > 0 } name] => (DssCircuit.ClassNamed(className), name),
+        [var name] when active is not null => (active.ClassName, name),
+        _ => throw DssValue.Error($"'{fullName.Excerpt}' must be written as class.name"),
+    };
+
+    private DssObject Named(DssValue fullName)
+    {
+        (string className, string name) = Split(fullName);
+        return circuit.Get<DssObject>(className == "Circuit" ? "Vsource" : className, new(className == "Circuit" ? "source" : name, false));
+    }
+
+    private void New(List<DssParameter> statement)
+    {
+        (string className, string name) = Split(First(statement, "New"));
+        if (className == "Circuit")
+        {
+            circuit.Name = circuit.Name is null ? name : throw DssValue.Error("this is a second circuit; put Clear before it");
+            (className, name) = ("Vsource", "source");
+        }
+
+        // Libraries of codes and shapes are often read twice, but a second line or load of one name is a mistake.
+        DssObject? existing = circuit.Find(className, name);
+        if (existing is DssLine or DssDevice or DssImpedance or DssRegControl or DssCapControl or DssTransformer { ClassName: "Transformer" })
+        {
+            throw DssValue.Error(
+                $"{existing.FullName} is already defined, at line {existing.Origin.Line} of {Path.GetFileName(existing.Origin.File)}; " +
+                "rename one, or use Edit");
+        }
+        Edit(existing ?? circuit.Create(className, name, place), statement[1..]);
+    }
+
+    /// <summary>Handles <c>class.name.property=value</c>, <c>name.property=value</c> and <c>property=value</c>.</summary>
+    private void Assign(string target, List<DssParameter> statement)
+    {
+        int dot = target.LastIndexOf('.');
+        DssObject item = dot >= 0 ? Named(new DssValue(target[..dot], Quoted: false))
+            : active ?? throw DssValue.Error("this line has no command");
+        statement[0] = statement[0] with { Name = target[(dot + 1)..] };
+        Edit(item, statement);
+    }
+
+    private void Edit(DssObject item, List<DssParameter> parameters)
+    {
+        string? property = null;
+        try
+        {
+            foreach (var (name, value) in item.Properties.Resolve(item is DssUnmodelled ? parameters.Where(DssUnmodelled.Matters) : parameters))
+            {
+                property = name;
+                if (name == "like")
+                    item = circuit.Put(circuit.Get<DssObject>(item.ClassName, value).CopyAs(item));
+                else
+                    item.Set(name, value, circuit);
+                property = null;
+            }
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            throw new InputException($"{item.FullName}{(property is null ? "" : $", {property}")}: {error.Problem}");
+        }
+        item.EndEdit();
+        active = item;
+    }
+
+    private void BatchEdit(DssValue pattern, List<DssParameter> parameters)
+    {
+        (string className, string expression) = Split(pattern);
+        Regex names;
+        try
+        {
+            names = expression.Length <= 500
+                ? new Regex(expression, RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.NonBacktracking)
+                : throw new NotSupportedException();
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw DssValue.Error($"'{pattern.Excerpt}' is not class.pattern with a plain regular expression");
+        }
+        files.Spend(1_000_000 + 10L * circuit.Count);
+        foreach (DssObject item in circuit.Objects.Where(item => item.ClassName == className && names.IsMatch(item.Name)).ToArray())
+        {
+            files.Spend(parameters.Sum(parameter => WorkPerStatement + (long)parameter.Value.Text.Length));
+            Edit(item, parameters);
+        }
+    }
+
+    private void Enable(DssValue fullName, bool enabled)
+    {
+        (string className, string name) = Split(fullName);
+        files.Spend(name == "*" ? 10L * circuit.Count : 0);
+        foreach (DssElement element in (name == "*" ? circuit.Objects.Where(item => item.ClassName == className) : [Named(fullName)]).OfType<DssElement>())
+            element.Enabled = enabled;
+    }
+
+    private void Switch(Dictionary<string, DssValue> arguments, bool open)
+    {
+        DssElement element = circuit.Element(arguments.TryGetValue("object", out DssValue name) ? name : throw DssValue.Error("name an element"));
+        int terminal = arguments.TryGetValue("terminal", out DssValue given) ? given.Integer(1, element.TerminalCount) : 1;
+        element.Switch(terminal, arguments.TryGetValue("conductor", out given) ? given.Integer(0, element.Phases + 1) : 0, open);
+        active = element;
+    }
+
+    private void SetOptions(List<DssParameter> statement)
+    {
+        foreach (var (option, value) in DssOptions.Names.Resolve(statement))
+        {
+            if (option == "datapath")
+                ChangeFolder(value);
+            else if (option is "element" or "object")
+                active = Named(value);
+            else
+                DssOptions.Set(option, value, circuit);
+        }
+    }
+
+    // Scripts often name a folder on their author's computer. Their files are then looked for beside them.
+    private void ChangeFolder(DssValue folder) => files.Folder = files.TryFind(folder.Text, isFolder: true) ?? files.Folder;
+
+    private void Redirect(DssValue name, bool keepFolder)
+    {
+        string path = files.Find(name), folder = files.Folder;
+        if (openFiles.Contains(path) || openFiles.Count == DeepestRedirect)
+            throw DssValue.Error($"the redirects form a cycle: {string.Join(" > ", openFiles.Append(path).Select(Path.GetFileName))}");
+        files.Folder = Path.GetDirectoryName(path)!;
+        Run(path, files.ReadText(path));
+        if (!keepFolder)
+            files.Folder = folder;
+    }
+
+    private void ReadCoordinates(DssValue name, bool latitudeFirst)
+    {
+        if (files.TryFind(name.Text) is not { } path)
+        {
+            circuit.Warn($"The file of bus coordinates '{name.Excerpt}' is missing, so buses have no positions.");
+            return;
+        }
+        circuit.Geographic = latitudeFirst ? true : null;
+        foreach (ReadOnlySpan<char> line in files.ReadText(path).AsSpan().EnumerateLines())
+        {
+            if (DssTokenizer.Split(line) is [var bus, var first, var second, ..]
+                && DssValue.TryNumber(first.Value.Text, out double x) && DssValue.TryNumber(second.Value.Text, out double y))
+            {
+                circuit.BusDetails[bus.Value.Text] = Details(bus.Value) with { X = latitudeFirst ? y : x, Y = latitudeFirst ? x : y };
+            }
+        }
+    }
+
+    private Bus Details(DssValue name) => circuit.BusDetails.GetValueOrDefault(name.Text) ?? new Bus { Name = name.Text };
+
+    private void DescribeBus(Dictionary<string, DssValue> arguments)
+    {
+        Bus bus = Details(arguments.TryGetValue("bus", out DssValue name) ? name : throw DssValue.Error("name a bus"));
+        double? Given(string argument) => arguments.TryGetValue(argument, out DssValue value) ? value.Number() : null;
+        circuit.BusDetails[name.Text] = bus with
+        {
+            X = Given("x") ?? bus.X,
+            Y = Given("y") ?? bus.Y,
+            BaseKv = Given("kvll") ?? Given("kvln") * Math.Sqrt(3) ?? bus.BaseKv,
+        };
+    }
+
+    private void AllocateLoads()
+    {
+        if (circuit.Objects.OfType<DssUnmodelled>().Any(item => item is { ClassName: "Sensor", Enabled: true }))
+            throw DssValue.Error("allocation to Sensor readings is not modelled; run it in OpenDSS, then Save Circuit");
+        MeteredCurrents[] meters = [.. circuit.Objects.OfType<DssMeter>().Where(meter => meter.Enabled).Select(meter => meter.Target(circuit))];
+        for (int round = 0; round < circuit.AllocationRounds; round++)
+        {
+            files.Spend(100_000 + 500L * circuit.Count);
+            Dictionary<string, double> factors = LoadAllocation.Factors(new ThreePhaseFeeder(DssAssembly.Describe(circuit)), meters);
+            foreach (DssLoad load in circuit.Objects.OfType<DssLoad>())
+                load.Reallocate(factors.GetValueOrDefault(load.FullName, 1));
+        }
+    }
+}

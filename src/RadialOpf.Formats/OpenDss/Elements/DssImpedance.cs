@@ -1,0 +1,59 @@
+using System.Numerics;
+using RadialOpf.Core.ThreePhase;
+
+namespace RadialOpf.Formats.OpenDss;
+
+/// <summary>What capacitors and reactors share: each is a shunt unless its second terminal is on another bus.</summary>
+internal abstract class DssImpedance(double kvar) : DssElement
+{
+    private double _kv = 12.47;
+    private double? _ratingA;
+
+    public bool Delta { get; private set; }
+
+    public override int TerminalCount => 2;
+
+    protected double Kvar { get; set; } = kvar;
+
+    protected double LegKv => KvAcrossLeg(_kv, Delta);
+
+    protected double RatedLegSiemens => Kvar / Phases / (1000 * LegKv * LegKv);
+
+    protected bool InSeries => IsConnected(1) && !Terminal(1).Bus.Equals(Terminal(0).Bus, StringComparison.OrdinalIgnoreCase);
+
+    protected int[][] ShuntLegs() => Delta || !IsConnected(1)
+        ? Delta ? Legs(delta: true) : [.. Nodes(0, Phases).Select(node => new[] { node, 0 })]
+        : [.. Nodes(0, Phases).Zip(Nodes(1, Phases), (from, to) => new[] { from, to })];
+
+    protected sealed override void SetOwn(string property, DssValue value, DssCircuit circuit)
+    {
+        switch (property)
+        {
+            case "bus1": Connect(0, value); break;
+            case "bus2": Connect(1, value); break;
+            case "phases": Phases = value.ConductorCount(); break;
+            case "kv": _kv = value.Positive(); break;
+            case "conn": Delta = value.IsDelta(); break;
+            case "normamps": _ratingA = value.Number(); break;
+            case "basefreq": circuit.RequireFrequency(value); break;
+            default: SetImpedance(property, value, circuit); break;
+        }
+    }
+
+    protected abstract void SetImpedance(string property, DssValue value, DssCircuit circuit);
+
+    protected void DescribeInSeries(DssAssembly feeder, Complex positiveOhm, Complex zeroOhm) => DescribeInSeries(
+        feeder, new SequenceConstants(positiveOhm.Real, positiveOhm.Imaginary, zeroOhm.Real, zeroOhm.Imaginary, 0, 0).ToMatrices(Phases));
+
+    protected void DescribeInSeries(DssAssembly feeder, LineConstants constants) => feeder.Lines.Add(new ThreePhaseLine
+    {
+        Name = FullName,
+        From = feeder.Bus(Terminal(0).Bus),
+        FromNodes = Nodes(0, Phases),
+        To = feeder.Bus(Terminal(1).Bus),
+        ToNodes = Nodes(1, Phases),
+        Code = feeder.CodeOf(constants),
+        LengthKm = 0,
+        RatingA = _ratingA > 0 ? _ratingA : null,
+    });
+}

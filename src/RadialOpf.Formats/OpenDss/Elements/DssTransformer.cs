@@ -1,0 +1,184 @@
+using RadialOpf.Core.ThreePhase;
+
+namespace RadialOpf.Formats.OpenDss;
+
+/// <summary>A transformer, or with <paramref name="isCode"/> the design (XfmrCode) that transformers share.</summary>
+internal sealed class DssTransformer(bool isCode) : DssElement
+{
+    private static readonly DssNames Names = new("""
+        phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas taps xhl xht xlt xscarray thermal n m flrise
+        hsrise %loadloss %noloadloss normhkva emerghkva sub maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xfmrcode
+        xrconst x12 x13 x23 leadlag wdgcurrents core rdcohms seasons ratings
+        """ + DeliveryProperties);
+
+    private static readonly DssNames CodeNames = new("""
+        phases windings wdg conn kv kva tap %r rneut xneut conns kvs kvas taps xhl xht xlt xscarray thermal n m flrise hsrise
+        %loadloss %noloadloss normhkva emerghkva maxtap mintap numtaps %imag ppm_antifloat %rs x12 x13 x23 rdcohms seasons
+        ratings like
+        """);
+
+    private Winding[] _windings = [new(), new()];
+    private double[] _reactancesPercent = [7], _namedReactancesPercent = [7, 35, 30];
+    private double _kva = 1000, _noLoadPercent, _magnetisingPercent, _antiFloatPpm = 1;
+    private double? _ratingKva;
+    private int _active;
+    private bool _lowSideLeads, _namedReactanceGiven;
+
+    public override DssNames Properties => isCode ? CodeNames : Names;
+
+    public override int TerminalCount => _windings.Length;
+
+    /// <summary>The range and step of a winding's tap changer.</summary>
+    public (double Least, double Most, int Steps) TapRange(int winding) =>
+        (_windings[winding].MinTap, _windings[winding].MaxTap, _windings[winding].TapSteps);
+
+    /// <summary>Moves a tap to a number of steps from neutral.</summary>
+    public void SetTapStep(int winding, double step) => Change(winding, old => old with
+    {
+        Tap = Math.Min(Math.Max((old.MaxTap + old.MinTap) / 2 + step * (old.MaxTap - old.MinTap) / old.TapSteps, old.MinTap), old.MaxTap),
+    });
+
+    public override DssObject CopyAs(DssObject target)
+    {
+        var (copy, replaced) = ((DssTransformer)base.CopyAs(target), (DssTransformer)target);
+        copy._active = 0;
+        if (!isCode)
+            (copy._magnetisingPercent, copy._antiFloatPpm) = (replaced._magnetisingPercent, replaced._antiFloatPpm);
+        return copy;
+    }
+
+    public override void EndEdit()
+    {
+        if (_namedReactanceGiven && TerminalCount <= 3)
+            _reactancesPercent = _namedReactancesPercent[.._reactancesPercent.Length];
+        _namedReactanceGiven = false;
+    }
+
+    public override void Describe(DssAssembly feeder)
+    {
+        if (isCode)
+            return;
+        feeder.Transformers.Add(new ThreePhaseTransformer
+        {
+            Name = FullName,
+            Kva = _kva,
+            RatingKva = (_ratingKva ?? 1.1 * _kva) is > 0 and var rating ? rating : null,
+            XPct = _reactancesPercent,
+            NoLoadLossPct = _noLoadPercent,
+            MagnetizingPct = _magnetisingPercent,
+            AntiFloatPpm = _antiFloatPpm,
+            Windings = [.. _windings.Select((winding, k) => new ThreePhaseWinding
+            {
+                Bus = feeder.Bus(Terminal(k).Bus),
+                Across = Coils(k),
+                Delta = winding.Delta,
+                Kv = KvAcrossLeg(winding.Kv, winding.Delta),
+                RPct = winding.RPercent,
+                Tap = winding.Tap,
+                NeutralOhm = winding is { Delta: false, NeutralR: >= 0 } ? [winding.NeutralR, winding.NeutralX] : null,
+            })],
+        });
+    }
+
+    protected override void SetOwn(string property, DssValue value, DssCircuit circuit)
+    {
+        switch (property)
+        {
+            case "phases": Phases = value.Integer(1, 3); break;
+            case "wdg": _active = value.Integer(1, TerminalCount) - 1; break;
+            case "windings":
+                int count = value.Integer(2, ThreePhaseValidator.MostWindings);
+                (_windings, _active, _kva) = ([.. Enumerable.Repeat(new Winding(), count)], 0, 1000);
+                _reactancesPercent = [.. _reactancesPercent.Concat(Enumerable.Repeat(30.0, count * count)).Take(Pairs)];
+                _namedReactanceGiven |= isCode;
+                break;
+            case "buses" or "conns" or "kvs" or "kvas" or "taps" or "%rs":
+                DssValue[] items = value.Items();
+                for (int k = 0; k < Math.Min(items.Length, TerminalCount); k++)
+                {
+                    if (property != "kvas" || k == 0)
+                        SetWinding(k, property == "buses" ? "bus" : property[..^1], items[k]);
+                }
+
+                _active = TerminalCount - 1;
+                break;
+            case "xhl" or "x12": SetReactance(0, value); break;
+            case "xht" or "x13": SetReactance(1, value); break;
+            case "xlt" or "x23": SetReactance(2, value); break;
+            case "xscarray":
+                _reactancesPercent = value.Numbers() is var given && given.Length == Pairs
+                    ? given
+                    : throw DssValue.Error($"it needs {Pairs} reactances, one for each pair of windings");
+                _namedReactanceGiven = false;
+                break;
+            case "%loadloss":
+                Change(0, winding => winding with { RPercent = value.Number() / 2 });
+                Change(1, winding => winding with { RPercent = value.Number() / 2 });
+                break;
+            case "%noloadloss": _noLoadPercent = value.Number(); break;
+            case "%imag": _magnetisingPercent = value.Number(); break;
+            case "ppm_antifloat": _antiFloatPpm = value.Number(); break;
+            case "normhkva": _ratingKva = value.Number(); break;
+            case "leadlag": _lowSideLeads = value.Choice("lag ansi lead euro") is "lead" or "euro"; break;
+            case "basefreq": circuit.RequireFrequency(value); break;
+            case "xfmrcode": Use(circuit.Get<DssTransformer>("XfmrCode", value)); break;
+            default: SetWinding(_active, property, value); break;
+        }
+    }
+
+    private int Pairs => TerminalCount * (TerminalCount - 1) / 2;
+
+    private void SetWinding(int k, string property, DssValue value)
+    {
+        switch (property)
+        {
+            case "bus": Connect(k, value); break;
+            case "conn": Change(k, winding => winding with { Delta = value.IsDelta() }); break;
+            case "kv": Change(k, winding => winding with { Kv = value.Positive() }); break;
+            case "tap": Change(k, winding => winding with { Tap = value.Positive() }); break;
+            case "%r": Change(k, winding => winding with { RPercent = value.Number() }); break;
+            case "rneut": Change(k, winding => winding with { NeutralR = value.Number() }); break;
+            case "xneut": Change(k, winding => winding with { NeutralX = value.Number() }); break;
+            case "maxtap": Change(k, winding => winding with { MaxTap = value.Positive() }); break;
+            case "mintap": Change(k, winding => winding with { MinTap = value.Positive() }); break;
+            case "numtaps": Change(k, winding => winding with { TapSteps = value.Integer(0, 100_000) }); break;
+
+            // Every impedance is on the first winding's kVA, which two windings share.
+            case "kva" when k == 0: (_kva, _ratingKva) = (value.Positive(), null); break;
+            case "kva" when TerminalCount == 2: _kva = value.Positive(); break;
+        }
+    }
+
+    private void SetReactance(int pair, DssValue value) =>
+        (_namedReactancesPercent, _namedReactanceGiven) = (With(_namedReactancesPercent, pair, value.Number()), true);
+
+    private void Use(DssTransformer code)
+    {
+        (Phases, _windings, _active, _kva, _ratingKva) = (code.Phases, code._windings, 0, code._kva, code._ratingKva);
+        (_reactancesPercent, _namedReactancesPercent) = (code._reactancesPercent, code._namedReactancesPercent);
+        (_noLoadPercent, _magnetisingPercent, _antiFloatPpm) = (code._noLoadPercent, code._magnetisingPercent, code._antiFloatPpm);
+    }
+
+    /// <summary>A delta runs the way that makes the low side of a delta-wye bank lag by 30 degrees, unless it is to lead.</summary>
+    private int[][] Coils(int winding)
+    {
+        int[] nodes = Nodes(winding, Phases + 1);
+        bool highSideIsDelta = _windings[_windings[0].Kv >= _windings[1].Kv ? 0 : 1].Delta;
+        bool backwards = _windings[0].Delta != _windings[1].Delta && highSideIsDelta != _lowSideLeads;
+        bool delta = _windings[winding].Delta && Phases > 1;
+        return [.. Enumerable.Range(0, Phases).Select(k => new[] { nodes[k], delta ? nodes[(k + (backwards ? 2 : 1)) % 3] : nodes[^1] })];
+    }
+
+    private void Change(int k, Func<Winding, Winding> change) => _windings = With(_windings, k, change(_windings[k]));
+
+    private sealed record Winding(
+        bool Delta = false,
+        double Kv = 12.47,
+        double Tap = 1,
+        double RPercent = 0.2,
+        double NeutralR = -1,
+        double NeutralX = 0,
+        double MinTap = 0.9,
+        double MaxTap = 1.1,
+        int TapSteps = 32);
+}

@@ -85,7 +85,7 @@ internal sealed class DssAssembly
     {
         if (Circuit.Name is null)
             throw new InputException("The script defines no circuit. Give the master file, which has the line 'New Circuit'.");
-        DssElement[] elements = [.. Circuit.Objects.OfType<DssElement>().Where(element => element.Enabled)];
+        DssElement[] elements = [.. Circuit.Objects.OfType<DssElement>().Where(element => element.IsDescribed)];
         foreach (DssSwitchgear switchgear in elements.OfType<DssSwitchgear>())
             At(switchgear, () => switchgear.Operate(Circuit));
         foreach (DssElement element in elements.OrderBy(element => element is DssRegControl or DssCapControl))
@@ -94,6 +94,8 @@ internal sealed class DssAssembly
             Circuit.Warn("The script sets no VoltageBases, so nominal voltages are those of the source and the transformers.");
         if (Circuit.ControlsOff && Regulators.Count + CapacitorControls.Count > 0)
             Circuit.Warn("The script sets ControlMode=off, so taps and capacitors stay as it gives them.");
+        IEnumerable<RegulatorControl> held = Regulators
+            .ExceptBy(Regulators.Where(control => control.MostStepsAtOnce > 0).Select(control => control.Transformer), control => control.Transformer);
         return new ThreePhaseDescription
         {
             Name = Circuit.Name,
@@ -111,7 +113,7 @@ internal sealed class DssAssembly
             Generators = Generators,
             Capacitors = Capacitors,
             Shunts = shunts,
-            Regulators = Circuit.ControlsOff ? [] : Regulators,
+            Regulators = [.. Regulators.Where(control => control.MostStepsAtOnce > 0).Concat(held)],
             CapacitorControls = Circuit.ControlsOff ? [] : CapacitorControls,
             Shapes = shapes,
             Warnings = [.. Circuit.Warnings],

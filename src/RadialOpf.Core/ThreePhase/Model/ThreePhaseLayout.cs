@@ -69,7 +69,7 @@ internal sealed class ThreePhaseLayout
         return probes is [{ IsLineToLine: true }, _] ? probes[..1] : probes;
     }
 
-    public double UnloadedPu(Probe probe) => (network.UnloadedVolts[probe.Row] - network.UnloadedVolts[probe.OtherRow]).Magnitude * probe.PerVolt;
+    public double UnloadedPu(Probe probe) => (network.NominalVolts[probe.Row] - network.NominalVolts[probe.OtherRow]).Magnitude * probe.PerVolt;
 
     /// <summary>Line-to-line ratings of the source and the windings.</summary>
     private static IEnumerable<double> RatedVoltages(ThreePhaseDescription description) => description.Transformers

@@ -39,17 +39,13 @@ internal sealed class ThreePhaseNetwork
 
         Controls = new ControlWiring(this);
         Pattern = Order();
-        UnloadedFactors = Assemble(Primitives, Legs.Where(leg => leg.Device < 0));
-        double[] floors = Pattern.PivotFloors(UnloadedFactors);
-        Pattern.Factorise(UnloadedFactors, 0, Pattern.Count, floors);
-        UnloadedVolts = SolveFromSource(UnloadedFactors);
+        NominalVolts = Array.ConvertAll(SolveFromSource(FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
 
         Complex[] whole = Assemble(Primitives, Legs);
         PivotFloors = Pattern.PivotFloors(whole);
         Pattern.Factorise(whole, 0, Pattern.Count, PivotFloors);
         StartVolts = SolveFromSource(whole);
-        var regulated = Controls.Regulators.Select(regulator => regulator.Transformer).ToHashSet(ReferenceEqualityComparer.Instance);
-        SharedFactors = Assemble(Primitives.Where(primitive => !regulated.Contains(primitive)), Legs);
+        SharedFactors = Assemble(Primitives.Where(primitive => Controls.PlaceOf(primitive) < 0), Legs);
         Pattern.Factorise(SharedFactors, 0, Pattern.FirstTapped, PivotFloors);
     }
 
@@ -81,14 +77,36 @@ internal sealed class ThreePhaseNetwork
     /// <summary>Factors up to the tapped rows, and from there what is left of the matrix without the regulators.</summary>
     public Complex[] SharedFactors { get; }
 
-    /// <summary>The factors with no device connected, as fault currents need them.</summary>
-    public Complex[] UnloadedFactors { get; }
-
-    /// <summary>By row, with no device connected.</summary>
-    public Complex[] UnloadedVolts { get; }
+    /// <summary>By row, with no device connected, the source at 1 pu and regulators at neutral: what nominal voltages follow from.</summary>
+    public Complex[] NominalVolts { get; }
 
     /// <summary>By row, with every device at its stamped admittance. Each solve starts here.</summary>
     public Complex[] StartVolts { get; }
+
+    /// <summary>The factors of these branches with no load, generator or capacitor connected.</summary>
+    public Complex[] FactoriseUnloaded(IEnumerable<Primitive> primitives)
+    {
+        Complex[] values = Assemble(primitives, Legs.Where(leg => leg.Device < 0));
+        Pattern.Factorise(values, 0, Pattern.Count, Pattern.PivotFloors(values));
+        return values;
+    }
+
+    public Complex[] SolveFromSource(Complex[] factors)
+    {
+        var volts = new Complex[Pattern.Count + 1];
+        foreach (var (node, amps) in Table.SourceNodes.Zip(SourceAmps))
+            volts[Pattern.RowOf(node)] += amps;
+        Pattern.Solve(factors, volts);
+        return volts.All(each => each.Magnitude < 1e100)
+            ? volts
+            : throw new InputException("The network's admittance matrix cannot be solved. Check the impedances and their units.");
+    }
+
+    /// <summary>A regulator, with a control or with windings of one voltage, at its neutral tap. Anything else as it is.</summary>
+    private Primitive AtNeutral(Primitive primitive) =>
+        primitive.Element is ThreePhaseTransformer unit && (Controls.PlaceOf(primitive) >= 0 || unit.Windings[0].Kv == unit.Windings[1].Kv)
+            ? Primitive.Of(unit with { Windings = Array.ConvertAll(unit.Windings, winding => winding with { Tap = 1 }) }, Table)
+            : primitive;
 
     private IEnumerable<Primitive> BuildPrimitives()
     {
@@ -186,16 +204,5 @@ internal sealed class ThreePhaseNetwork
         foreach (Leg leg in legs)
             AddMatrix([leg.From, leg.To], new[,] { { leg.Stamped, -leg.Stamped }, { -leg.Stamped, leg.Stamped } });
         return values;
-    }
-
-    private Complex[] SolveFromSource(Complex[] factors)
-    {
-        var volts = new Complex[Pattern.Count + 1];
-        foreach (var (node, amps) in Table.SourceNodes.Zip(SourceAmps))
-            volts[Pattern.RowOf(node)] += amps;
-        Pattern.Solve(factors, volts);
-        return volts.All(each => each.Magnitude < 1e100)
-            ? volts
-            : throw new InputException("The network's admittance matrix cannot be solved. Check the impedances and their units.");
     }
 }

@@ -16,6 +16,8 @@ internal abstract class DssElement : DssObject
 
     public bool Enabled { get; set; } = true;
 
+    public virtual bool IsDescribed => Enabled;
+
     public int Phases { get; protected set; } = 3;
 
     public virtual int TerminalCount => 1;

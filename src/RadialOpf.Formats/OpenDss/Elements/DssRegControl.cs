@@ -20,6 +20,9 @@ internal sealed class DssRegControl : DssElement
 
     public override DssNames Properties => Names;
 
+    /// <summary>A disabled control holds its tap, and still marks its transformer as a regulator.</summary>
+    public override bool IsDescribed => Enabled || _transformer is not null;
+
     public static PhaseChoice ParsePhase(DssValue value) => char.IsLetter(value.Text[0])
         ? value.Choice("max min avg") switch { "max" => PhaseChoice.Max, "min" => PhaseChoice.Min, _ => PhaseChoice.Average }
         : (PhaseChoice)(value.Integer(1, 3) - 1);
@@ -40,6 +43,7 @@ internal sealed class DssRegControl : DssElement
             MinTap = least,
             MaxTap = most,
             Steps = steps,
+            MostStepsAtOnce = Enabled && !feeder.Circuit.ControlsOff ? _control.MostStepsAtOnce : 0,
             Phase = _control.Phase <= PhaseChoice.Third && (int)_control.Phase >= transformer.Phases ? default : _control.Phase,
             Reverse = (_reversible || _cogeneration) && _remote is null ? _whenReversed with { Action = action, Setting = _reverse } : null,
             RemoteBus = _remote is null ? null : feeder.Bus(_remote.Bus),

@@ -53,6 +53,10 @@ internal readonly struct LanePair<T>(T low, T high) : ILanes<LanePair<T>> where 
         new(T.Fma(a.Low, b.Low, c.Low), T.Fma(a.High, b.High, c.High));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static LanePair<T> Fnma(LanePair<T> a, LanePair<T> b, LanePair<T> c) =>
+        new(T.Fnma(a.Low, b.Low, c.Low), T.Fnma(a.High, b.High, c.High));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LanePair<T> Sqrt(LanePair<T> a) => new(T.Sqrt(a.Low), T.Sqrt(a.High));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

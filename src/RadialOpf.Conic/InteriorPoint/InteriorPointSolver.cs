@@ -1,0 +1,171 @@
+using System.Runtime.CompilerServices;
+using RadialOpf.Conic.Analysis;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Conic.InteriorPoint;
+
+/// <summary>
+/// Runs scenarios through <see cref="NewtonStep{T}"/>, one per lane. A lane that finishes takes the next scenario at once. Each
+/// scenario first gets a quick attempt; if that stalls it starts again with a careful one, which keeps the best point it passes.
+/// </summary>
+internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
+    where T : unmanaged, ILanes<T>
+{
+    private const double ShortestStep = 1e-6;
+    private const double EndgamePrecision = 1e-4;
+    private const int EndgamePatience = 8;
+
+    private readonly StandardForm form;
+    private readonly ConeSettings settings;
+    private readonly NewtonStep<T> step;
+    private readonly RowAddress[] rows;
+    private readonly Lane[] lanes = new Lane[T.Count];
+    private readonly ConeSolution?[] bestSoFar = new ConeSolution?[T.Count];
+    private readonly ConeSolution answer;
+    private readonly double[] constants;
+    private readonly double normQ;
+
+    public InteriorPointSolver(StandardForm form, KktPattern pattern, ConeSettings settings)
+    {
+        this.form = form;
+        this.settings = settings;
+        step = new NewtonStep<T>(form, pattern);
+        rows = new RowAddress[form.SlotOfRow.Length];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            int slot = form.SlotOfRow[row];
+            rows[row] = new RowAddress(step.B(slot), step.S(slot), step.Z(slot), form.Scaling.Slot[slot]);
+        }
+        answer = new ConeSolution(form.Program.VariableCount, rows.Length);
+        constants = new double[rows.Length];
+        normQ = form.Cost.Select(Math.Abs).DefaultIfEmpty().Max();
+    }
+
+    public void Solve(int count, Action<int, double[]> fill, Action<int, ConeSolution> accept)
+    {
+        Array.Clear(lanes);
+        for (int started = 0, finished = 0; finished < count;)
+        {
+            for (int lane = 0; lane < T.Count && started < count; lane++)
+            {
+                if (!lanes[lane].Busy)
+                    Load(lane, started++, fill);
+            }
+
+            // Idle lanes stay at the starting point, where their numbers cannot become slow denormals.
+            step.Advance(restart: Mask(static lane => lane.Iteration == 0, out _));
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                if (lanes[lane].Busy && Review(lane) is { } solution)
+                {
+                    accept(lanes[lane].Scenario, solution);
+                    lanes[lane] = default;
+                    finished++;
+                }
+            }
+            if (Array.Exists(lanes, static lane => lane.Iteration > 0))
+                step.FindStep(Mask(static lane => lane.Careful, out bool anyCareful), anyCareful);
+        }
+        GC.KeepAlive(step);
+    }
+
+    private T Mask(Predicate<Lane> test, out bool any)
+    {
+        T flags = default;
+        any = false;
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (test(lanes[lane]))
+            {
+                ((double*)&flags)[lane] = 1;
+                any = true;
+            }
+        }
+        return T.LessThan(default, flags);
+    }
+
+    [MethodImpl(Kernel.Options)]
+    private void Load(int lane, int scenario, Action<int, double[]> fill)
+    {
+        form.Program.B.CopyTo(constants, 0);
+        fill(scenario, constants);
+        double norm = 0;
+        for (int row = 0; row < rows.Length; row++)
+        {
+            double size = Math.Abs(rows[row].B[lane] = constants[row] * rows[row].Scale);
+            norm = size > norm ? size : norm;
+        }
+        lanes[lane] = new Lane { Busy = true, Scenario = scenario, NormB = norm, BestPrecision = double.PositiveInfinity };
+    }
+
+    /// <summary>Returns the lane's answer if it has one. Otherwise the lane goes on, or starts its careful attempt.</summary>
+    private ConeSolution? Review(int index)
+    {
+        ref Lane lane = ref lanes[index];
+        Assessment now = Assessment.Of(step, index, lane.NormB, normQ);
+        if (Tuning.Trace && index == 0)
+            Console.WriteLine($"{lane.Iteration} {lane.Careful} {now.Nearest} {now.Precision:e2} obj {now.Objective:e8} {now.DualObjective:e8} a {step.Length.At(0):f3} tau {step.Tau.At(0):e1} k {step.Kappa.At(0):e1} rp {step.Measures.PrimalResidual.At(0):e1} rd {step.Measures.DualResidual.At(0):e1} sz {step.Measures.SDotZ.At(0):e1} x {step.Measures.NormX.At(0):e1} z {step.Measures.NormZ.At(0):e1}");
+        if (now.Precision <= settings.Tolerance)
+            return Extract(index, now, now.Nearest, answer);
+
+        if (now.Precision < lane.BestPrecision)
+        {
+            (lane.BestPrecision, lane.BestIteration) = (now.Precision, lane.Iteration);
+            if (lane.Careful && now.Precision <= settings.ReducedTolerance)
+                Extract(index, now, now.Almost, bestSoFar[index] ??= answer.Clone());
+        }
+        bool stalled = double.IsNaN(now.Precision)
+            || (lane.Iteration > 0 && !(step.Length.At(index) > ShortestStep))
+            || (lane.BestPrecision < EndgamePrecision && lane.Iteration - lane.BestIteration >= EndgamePatience);
+        if (!stalled && lane.Iteration < settings.MaxIterations)
+        {
+            lane.Iteration++;
+            return null;
+        }
+        if (!lane.Careful)
+        {
+            lane = lane with { Careful = true, Spent = lane.Iteration, Iteration = 0, BestPrecision = double.PositiveInfinity };
+            return null;
+        }
+        return lane.BestPrecision <= settings.ReducedTolerance
+            ? bestSoFar[index]
+            : Extract(index, now, stalled ? ConeStatus.Stalled : ConeStatus.IterationLimit, answer);
+    }
+
+    [MethodImpl(Kernel.Options)]
+    private ConeSolution Extract(int lane, in Assessment assessment, ConeStatus status, ConeSolution into)
+    {
+        double cost = form.Scaling.Cost;
+        double primal = (assessment.Nearest == ConeStatus.Unbounded ? cost : 1) / assessment.Divisor;
+        double dual = (assessment.Nearest == ConeStatus.Infeasible ? 1 : 1 / cost) / assessment.Divisor;
+        double[] x = into.X, s = into.S, z = into.Z, variableScale = form.Scaling.Variable;
+        for (int j = 0; j < x.Length; j++)
+            x[j] = step.X(j)[lane] * variableScale[j] * primal;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            ref readonly RowAddress row = ref rows[i];
+            s[i] = row.S is null ? 0 : row.S[lane] / row.Scale * primal;
+            z[i] = row.Z[lane] * row.Scale * dual;
+        }
+        into.Status = status;
+        into.Objective = assessment.Objective / cost;
+        into.DualObjective = assessment.DualObjective / cost;
+        into.Precision = assessment.Precision;
+        into.Iterations = lanes[lane].Spent + lanes[lane].Iteration;
+        return into;
+    }
+
+    /// <summary>Where the lanes of one of the program's rows lie.</summary>
+    private readonly struct RowAddress(double* b, double* s, double* z, double scale)
+    {
+        public readonly double* B = b, S = s, Z = z;
+        public readonly double Scale = scale;
+    }
+
+    private struct Lane
+    {
+        public bool Busy, Careful;
+        public int Scenario, Iteration, BestIteration, Spent;
+        public double NormB, BestPrecision;
+    }
+}

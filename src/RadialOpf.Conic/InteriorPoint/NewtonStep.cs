@@ -1,0 +1,156 @@
+using RadialOpf.Conic.Analysis;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Conic.InteriorPoint;
+
+/// <summary>
+/// Mehrotra's predictor-corrector on the homogeneous embedding, one problem per lane. With A split into equalities E, whose
+/// multipliers are y, and cone rows G, it drives to zero
+/// <code>
+///   rx = Px + Eᵀy + Gᵀz + qτ      ry = Ex - bτ      rz = Gx + s - bτ      κ + qᵀx + bᵀ(y, z) + xᵀPx / τ
+/// </code>
+/// and the gap g = sᵀz + τκ. A direction is written as θ times the iterate, which alone moves τ, plus a remainder that solves
+/// <code>
+///   P dx + Eᵀdy + Gᵀdz = -(η + θ) rx       E dx = -(η + θ) ry       G dx + ds = -(η + θ) rz
+///   dz = -(1 + 2θ) z + σμ s⁻¹ - ω m - W⁻²ds
+/// </code>
+/// for the Nesterov-Todd scaling W, centring σ = 1 - η, and the predictor's second-order term m with weight ω. Every right-hand
+/// side then shrinks with the residuals, unlike the usual (-q, b), so ds and dz can be eliminated first and most solves need no
+/// refinement. The remainder is linear in θ, which the last equation fixes through rxᵀdx - ryᵀdy - rzᵀdz.
+/// </summary>
+internal sealed unsafe class NewtonStep<T>
+    where T : unmanaged, ILanes<T>
+{
+    private const double QuickStepShare = 0.99;
+    private const double CarefulStepShare = 0.95;
+    private const int CarefulRefinements = 2;
+
+    private readonly LaneArena arena = new();
+    private readonly StandardForm form;
+    private readonly int[] hessianEntries;
+    private readonly Workspace<T> workspace;
+    private readonly KktSystem<T> kkt;
+    private readonly Equations<T> equations;
+    private readonly Inequalities<T> inequalities;
+    private readonly SecondOrderCones<T> cones;
+    private Measures<T> measures;
+    private T keep, kappaChange;
+
+    public NewtonStep(StandardForm form, KktPattern pattern)
+    {
+        this.form = form;
+        hessianEntries = pattern.HessianEntries;
+        workspace = new Workspace<T>(form, arena);
+        kkt = new KktSystem<T>(pattern, arena);
+        equations = new Equations<T>(form, workspace, arena);
+        inequalities = new Inequalities<T>(form, workspace, arena);
+        cones = new SecondOrderCones<T>(form, workspace, arena);
+    }
+
+    public ref readonly Measures<T> Measures => ref measures;
+
+    public T Tau { get; private set; }
+
+    public T Kappa { get; private set; }
+
+    /// <summary>The length of the step that was found last.</summary>
+    public T Length { get; private set; }
+
+    /// <summary>Takes the step that was found last, or starts afresh in the masked lanes, and measures the new iterate.</summary>
+    public void Advance(T restart)
+    {
+        Move<T> move = new(keep, Length, restart);
+        Tau = T.Select(restart, T.Broadcast(1), keep * Tau);
+        Kappa = T.Select(restart, T.Broadcast(1), T.Fma(Length, kappaChange, keep * Kappa));
+        measures = default;
+        equations.Advance(move);
+        cones.Advance(move);
+        kkt.Reset();
+        fixed (int* entries = hessianEntries)
+        {
+            int* entry = entries;
+            inequalities.Linearise(move, Tau, kkt.Entries, ref entry, ref measures);
+            cones.Linearise(Tau, kkt.Entries, entry, ref measures);
+        }
+        equations.Linearise(Tau, ref measures);
+    }
+
+    /// <summary>Finds the next step. The masked lanes refine their direction, and keep farther from the boundary.</summary>
+    public void FindStep(T careful, bool anyCareful)
+    {
+        T one = T.Broadcast(1), tauKappa = Tau * Kappa, gap = measures.SDotZ + tauKappa;
+        T energy = measures.RzDotScaledRz, rzDotZ = measures.RzDotZ;
+        kkt.Factorise();
+        kkt.Solve<Two>(workspace.Direction, workspace.Slope);
+        T resistance = gap + energy - rzDotZ - rzDotZ - equations.ResidualProduct(workspace.Slope);
+
+        // Predictor: η = 1 and ω = 0. A full step takes the shares -θ of τ and 1 + θ of κ.
+        T theta = (equations.ResidualProduct(workspace.Direction) - energy + rzDotZ) / resistance;
+        equations.Predict(theta);
+        Prediction<T> rows = inequalities.Predict(theta), blocks = cones.Predict(theta);
+        T reach = one / T.Max(T.Max(T.Max(rows.Shortening, blocks.Shortening), T.Max(-theta, one + theta)), one);
+        T tauKappaCurvature = -theta * (one + theta) * tauKappa;
+
+        // Corrector. After a short predictor, m describes a point far beyond reach, so it is given less weight.
+        T sigma = (one - reach) * (one - reach) * (one - reach), eta = one - sigma;
+        T centring = sigma * gap / T.Broadcast(form.InequalityCount + form.ConeCount + 1);
+        T omega = T.Min(one, reach * T.Select(careful, one, T.Broadcast(Tuning.Omega)));
+        equations.PrepareCorrector(eta, centring, omega);
+        kkt.Solve<One>(workspace.Direction, null);
+        T curvature = rows.RzDotM + blocks.RzDotM - (rows.SDotM + blocks.SDotM + tauKappaCurvature);
+        T known = rzDotZ - eta * energy - centring * (rows.RzDotInverseS + blocks.RzDotInverseS) + omega * curvature;
+        theta = (equations.ResidualProduct(workspace.Direction) + known) / resistance;
+        equations.AddSlope(theta);
+        Weights<T> weights = new(eta + theta, one + theta + theta, centring, omega);
+        T shortening = T.Max(inequalities.Correct(weights), cones.Correct(weights));
+        for (int pass = 0; anyCareful && pass < CarefulRefinements; pass++)
+            shortening = Refine(weights.Residual, careful);
+
+        kappaChange = (centring - omega * tauKappaCurvature) / Tau - weights.Dual * Kappa;
+        shortening = T.Max(T.Max(shortening, -kappaChange / Kappa), default) - theta;
+        T share = T.Select(careful, T.Broadcast(CarefulStepShare), T.Broadcast(QuickStepShare));
+        Length = share / T.Max(shortening, share);
+        keep = T.Fma(Length, theta, one);
+    }
+
+    public double* X(int variable) => (double*)(workspace.Point + variable);
+
+    /// <summary>The lanes of a slot's b. Likewise <see cref="S"/> and <see cref="Z"/>.</summary>
+    public double* B(int slot) =>
+        slot < form.EqualityCount ? (double*)(equations.Constants + slot)
+        : slot < form.FirstConeSlot ? (double*)&Row(slot)->B
+        : Part(&Cone(slot)->B, slot);
+
+    /// <summary>Null for an equality.</summary>
+    public double* S(int slot) =>
+        slot < form.EqualityCount ? null : slot < form.FirstConeSlot ? (double*)&Row(slot)->S : Part(&Cone(slot)->S, slot);
+
+    public double* Z(int slot) =>
+        slot < form.EqualityCount ? X(form.VariableCount + slot)
+        : slot < form.FirstConeSlot ? (double*)&Row(slot)->Z
+        : Part(&Cone(slot)->Z, slot);
+
+    private Inequalities<T>.Row* Row(int slot) => inequalities.Rows + (slot - form.EqualityCount);
+
+    private SecondOrderCones<T>.Block* Cone(int slot) => cones.Blocks + (slot - form.FirstConeSlot) / StandardForm.ConeSize;
+
+    private double* Part(Quad<T>* quad, int slot) => (double*)((T*)quad + (slot - form.FirstConeSlot) % StandardForm.ConeSize);
+
+    private T Refine(T residualWeight, T careful)
+    {
+        equations.FindError(residualWeight);
+        inequalities.FindError();
+        cones.FindError();
+        kkt.Solve<One>(workspace.Slope, null);
+        equations.MaskRefinement(careful);
+        equations.AddSlope(T.Broadcast(1));
+        return T.Max(inequalities.Refine(), cones.Refine());
+    }
+}
+
+internal static class Tuning
+{
+    public static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+    public static readonly double Omega = Get("OMEGA", 4);
+    public static readonly bool Trace = Get("TRACE", 0) > 0;
+}

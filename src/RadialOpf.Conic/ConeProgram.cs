@@ -26,7 +26,8 @@ internal readonly record struct Cone(ConeKind Kind, int FirstRow, int Size, int 
 /// <param name="A">The constraint rows.</param>
 /// <param name="B">Their right-hand sides.</param>
 /// <param name="Cones">The cones, which cover the rows in order.</param>
-internal sealed record ConeProgram(SparseRows P, double[] Q, SparseRows A, double[] B, Cone[] Cones)
+/// <param name="Order">The variables in the order in which to eliminate them. It affects speed, not the problem.</param>
+internal sealed record ConeProgram(SparseRows P, double[] Q, SparseRows A, double[] B, Cone[] Cones, int[] Order)
 {
     public int VariableCount => Q.Length;
 

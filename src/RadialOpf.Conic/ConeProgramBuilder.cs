@@ -4,19 +4,21 @@ namespace RadialOpf.Conic;
 
 /// <summary>
 /// States a cone program as affine expressions, constant + Σ coefficient · variable, held in cones. An expression's constant
-/// is its row's entry of b. Variables are eliminated in the order in which they are added, so add a tree's from its leaves to
-/// its root: the factorisation is then linear in its size.
+/// is its row's entry of b. Variables are eliminated stage by stage, and within a stage as they were added. Stage a tree's
+/// from its leaves to its root, and the factorisation is linear in its size.
 /// </summary>
 internal sealed class ConeProgramBuilder
 {
     private readonly List<double> costs = [];
+    private readonly List<int> stages = [];
     private readonly Dictionary<int, List<Term>> squares = [];
     private readonly SparseRows.Builder rows = new();
     private readonly List<double> constants = [];
     private readonly List<Cone> cones = [];
 
-    public int AddVariable(double cost = 0)
+    public int AddVariable(double cost = 0, int stage = 0)
     {
+        stages.Add(stage);
         costs.Add(cost);
         return costs.Count - 1;
     }
@@ -76,7 +78,9 @@ internal sealed class ConeProgramBuilder
         var quadratic = new SparseRows.Builder();
         for (int variable = 0; variable < costs.Count; variable++)
             quadratic.Add(CollectionsMarshal.AsSpan(squares.GetValueOrDefault(variable)));
-        return new ConeProgram(quadratic.Build(), [.. costs], rows.Build(), [.. constants], [.. cones]);
+        int[] order = [.. Enumerable.Range(0, costs.Count)];
+        Array.Sort(Array.ConvertAll(order, variable => ((long)stages[variable] << 32) + variable), order);
+        return new ConeProgram(quadratic.Build(), [.. costs], rows.Build(), [.. constants], [.. cones], order);
     }
 
     private int AddRow(double constant, ReadOnlySpan<Term> terms)

@@ -1,7 +1,15 @@
 namespace RadialOpf.Conic;
 
 /// <summary>One coefficient of a linear expression.</summary>
-internal readonly record struct Term(int Variable, double Coefficient);
+internal readonly record struct Term(int Variable, double Coefficient)
+{
+    public static Term operator *(double factor, Term term) => new(term.Variable, factor * term.Coefficient);
+
+    public static Term operator -(Term term) => new(term.Variable, -term.Coefficient);
+
+    /// <summary>The term's value at a point. The default term is zero everywhere.</summary>
+    public double At(ReadOnlySpan<double> x) => Coefficient == 0 ? 0 : Coefficient * x[Variable];
+}
 
 /// <summary>A sparse matrix by rows: row i holds <c>Terms[Start[i]..Start[i + 1]]</c>, each variable at most once.</summary>
 internal sealed record SparseRows(int[] Start, Term[] Terms)

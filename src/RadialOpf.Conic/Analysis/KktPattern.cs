@@ -70,6 +70,10 @@ internal sealed class KktPattern
         int variables = form.VariableCount;
         int[] partner = new int[variables];
         Array.Fill(partner, -1);
+        int[] order = [.. form.Program.Order, .. Enumerable.Range(0, variables).Skip(form.Program.VariableCount)];
+        int[] place = new int[variables];
+        for (int k = 0; k < variables; k++)
+            place[order[k]] = k;
         var lone = new List<(int After, int Unknown)>();
         for (int row = 0; row < form.EqualityCount; row++)
         {
@@ -77,17 +81,17 @@ internal sealed class KktPattern
             if (defined >= 0 && partner[defined] < 0)
                 partner[defined] = variables + row;
             else
-                lone.Add((form.Rows[row] is [.., Term last] ? last.Variable : -1, variables + row));
+                lone.Add((form.Rows[row].ToArray().Max(term => (int?)place[term.Variable]) ?? -1, variables + row));
         }
 
         // An equality that defines nothing waits for its last variable, which has by then made its pivot negative.
         lone.Sort();
         var pivots = new List<Pivot>(variables + lone.Count);
-        for (int variable = -1, next = 0; variable < variables; variable++)
+        for (int k = -1, next = 0; k < variables; k++)
         {
-            if (variable >= 0)
-                pivots.Add(new Pivot(variable, partner[variable], 0));
-            for (; next < lone.Count && lone[next].After == variable; next++)
+            if (k >= 0)
+                pivots.Add(new Pivot(order[k], partner[order[k]], 0));
+            for (; next < lone.Count && lone[next].After == k; next++)
                 pivots.Add(new Pivot(lone[next].Unknown, -1, 0));
         }
         return [.. pivots];

@@ -1,0 +1,61 @@
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.Opf.Model;
+
+/// <summary>
+/// The size of the flow that each line may be expected to carry, per unit. A line's variables are measured in it, so that the
+/// cone of a service drop and that of the trunk look alike to the solver. Sizes affect rounding and speed, not the problem.
+/// </summary>
+internal sealed class FlowSizes
+{
+    // A flow that changes the voltage by this much is as large as any that a feeder carries.
+    private const double LargestDropPu = 0.25;
+    private const double LargestFlow = 1e3;
+    private const double SmallestShare = 1e-4;
+
+    private readonly double[] cap;
+
+    /// <param name="network">The network.</param>
+    /// <param name="injections">The size of everything at a bus but its shunts. A size may be infinite.</param>
+    public FlowSizes(RadialNetwork network, IEnumerable<(int Bus, double Size)> injections)
+    {
+        cap = new double[network.Count];
+        Flow = new double[network.Count];
+        double[] impedance = new double[network.Count];
+        for (int bus = 0; bus < network.Count; bus++)
+        {
+            if (network.Parent[bus] >= 0)
+                impedance[bus] = impedance[network.Parent[bus]] + double.Hypot(network.R[bus], network.X[bus]);
+            cap[bus] = Math.Min(LargestDropPu / impedance[bus], LargestFlow);
+            Flow[bus] = double.Hypot(network.ShuntG[bus], network.ShuntB[bus]);
+        }
+        foreach (var (bus, size) in injections)
+            Flow[bus] += Capped(bus, size);
+
+        for (int bus = network.Count - 1; bus >= 0; bus--)
+        {
+            if (network.Parent[bus] < 0)
+                continue;
+            Flow[bus] = Capped(bus, Flow[bus]);
+            Flow[network.Parent[bus]] += Flow[bus];
+        }
+        Total = network.Sources.Sum(source => Flow[source.Bus]) is > 0 and var total ? total : 1;
+        for (int bus = 0; bus < network.Count; bus++)
+        {
+            if (Flow[bus] == 0)
+                Flow[bus] = Capped(bus, SmallestShare * Total);
+            Loss += network.R[bus] * Flow[bus] * Flow[bus] + network.LossG[bus];
+        }
+    }
+
+    /// <summary>By bus, on the line to its parent; at a source, its import.</summary>
+    public double[] Flow { get; }
+
+    /// <summary>Over all sources.</summary>
+    public double Total { get; }
+
+    /// <summary>The loss at those flows.</summary>
+    public double Loss { get; }
+
+    public double Capped(int bus, double size) => Math.Min(size, cap[bus]);
+}

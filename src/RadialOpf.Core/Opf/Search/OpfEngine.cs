@@ -1,0 +1,93 @@
+using RadialOpf.Conic;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Evidence;
+using RadialOpf.Core.Opf.Model;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Opf.Search;
+
+/// <summary>What is known of one scenario.</summary>
+/// <param name="Status">The verdict.</param>
+/// <param name="Relaxed">The chosen model's relaxation.</param>
+/// <param name="Plain">Plain SOCP, which may be the same.</param>
+/// <param name="Dispatch">The set points that were replayed.</param>
+/// <param name="Replayed">Their replay.</param>
+internal sealed record OpfOutcome(OpfStatus Status, Relaxed Relaxed, Relaxed Plain, Dispatch? Dispatch, Replayed? Replayed)
+{
+    /// <summary>Whether the set points may be shown: they meet every limit, and are optimal or within a known gap.</summary>
+    public bool HasDispatch => Status is OpfStatus.Optimal or OpfStatus.NodeLimit && Replayed is { Report.MeetsLimits: true };
+}
+
+/// <summary>
+/// Solves and certifies the scenarios of one problem, for one thread. Plain SOCP goes first: it gives the bound on what a
+/// stricter ceiling costs, and where its answer satisfies C2 that is SOCP-m's answer too, at half the work.
+/// </summary>
+internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
+{
+    private readonly Dictionary<(OpfModel, Aim), Relaxation> relaxations = [];
+
+    public DispatchReplay Replay { get; } = new(problem);
+
+    /// <summary>Each scenario is a multiplier for every device. Its outcome does not depend on the others.</summary>
+    public OpfOutcome[] Solve(IReadOnlyList<double[]> scenarios)
+    {
+        OpfModel model = problem.Options.Model;
+        Relaxed[] plain = Relax(OpfModel.Socp, Aim.Objective, scenarios), chosen = [.. plain];
+        int[] stricter = [.. Enumerable.Range(0, plain.Length).Where(i => !Answers(plain[i], model))];
+        foreach (var (i, relaxed) in stricter.Zip(Relax(model, Aim.Objective, [.. stricter.Select(i => scenarios[i])])))
+            chosen[i] = relaxed;
+        OpfOutcome[] outcomes = Certify([.. chosen.Select((relaxed, i) => new OpfOutcome(default, relaxed, plain[i], relaxed.Dispatch, null))]);
+
+        // Where wasting power in a slack cone is as good as curtailing it, the solver mixes the two. A slight dislike of loss
+        // settles that, and the answer is still held to the bound of the true objective.
+        bool mayTie = problem.Options.Objective != OpfObjective.Loss;
+        int[] inexact = [.. Enumerable.Range(0, plain.Length).Where(i => mayTie && outcomes[i].Status == OpfStatus.Inexact)];
+        Relaxed[] settled = Relax(model, Aim.ObjectiveThenLoss, [.. inexact.Select(i => scenarios[i])]);
+        foreach (var (i, outcome) in inexact.Zip(Certify([.. inexact.Zip(settled, (i, relaxed) => outcomes[i] with { Dispatch = relaxed.Dispatch })])))
+            outcomes[i] = outcome.Status == OpfStatus.Optimal ? outcome : outcomes[i];
+        return outcomes;
+    }
+
+    public Relaxed[] Relax(OpfModel model, Aim aim, IReadOnlyList<double[]> scenarios)
+    {
+        if (scenarios.Count == 0)
+            return [];
+        if (!relaxations.TryGetValue((model, aim), out Relaxation? relaxation))
+            relaxations[(model, aim)] = relaxation = new Relaxation(problem, model, aim, isSweep);
+        return relaxation.Solve(scenarios);
+    }
+
+    /// <summary>Replays the outcomes' dispatches, and gives each its status.</summary>
+    public OpfOutcome[] Certify(OpfOutcome[] outcomes)
+    {
+        var replayed = new Replayed?[outcomes.Length];
+        foreach (int[] batch in Enumerable.Range(0, outcomes.Length).Where(i => outcomes[i].Dispatch is not null).Chunk(Batch.Lanes))
+        {
+            foreach (var (i, replay) in batch.Zip(Replay.Run([.. batch.Select(i => outcomes[i].Dispatch!)])))
+                replayed[i] = replay;
+        }
+        return [.. outcomes.Select((outcome, i) => outcome with { Status = Verdict(outcome.Relaxed, replayed[i]), Replayed = replayed[i] })];
+    }
+
+    /// <summary>PV output that a dispatch leaves unused.</summary>
+    public double CurtailedKw(Dispatch dispatch) => RadialNetwork.BaseKva * Enumerable.Range(0, problem.Controls.Length)
+        .Where(control => problem.DeviceOf(control).Kind == DeviceKind.Pv)
+        .Sum(control => problem.DeviceOf(control).MaxP * dispatch.Multipliers[problem.Controls[control]] - dispatch.SetPoints[control].Real);
+
+    /// <summary>Whether plain SOCP's answer is also a model's. The stricter models allow only what plain SOCP allows.</summary>
+    private bool Answers(Relaxed plain, OpfModel model) => model == OpfModel.Socp || plain.IsInfeasible
+        || (model == OpfModel.SocpM && plain.Dispatch is { } dispatch
+            && LinearVoltages.C2Violation(problem, dispatch.Multipliers, dispatch.SetPoints) is null);
+
+    private OpfStatus Verdict(Relaxed relaxed, Replayed? replayed)
+    {
+        if (relaxed.HitNodeLimit)
+            return OpfStatus.NodeLimit;
+        if (relaxed.IsInfeasible)
+            return OpfStatus.Infeasible;
+        if (relaxed.Dispatch is null)
+            return relaxed.Status is ConeStatus.Unbounded or ConeStatus.AlmostUnbounded ? OpfStatus.Unbounded : OpfStatus.Stalled;
+        return replayed?.Report is { MeetsLimits: true, Objective: { } objective }
+            && Math.Abs(objective - relaxed.Bound) <= problem.ObjectiveTolerance(relaxed.Bound) ? OpfStatus.Optimal : OpfStatus.Inexact;
+    }
+}

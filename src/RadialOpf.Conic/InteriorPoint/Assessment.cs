@@ -30,8 +30,8 @@ internal readonly record struct Assessment(
 
         if (step.Kappa.At(lane) > tau)
         {
-            double dualRay = m.NormAtZ.At(lane) / -bDotZ;
-            double primalRay = Math.Max(m.NormPx.At(lane), m.PrimalResidual.At(lane) + normB * tau) / -qDotX;
+            double dualRay = m.NormAtZ.At(lane) * Math.Max(1, normB) / -bDotZ;
+            double primalRay = Math.Max(m.NormPx.At(lane), (m.PrimalResidual.At(lane) + normB * tau) * Math.Max(1, normQ)) / -qDotX;
             if (bDotZ < 0 && dualRay < precision && !(qDotX < 0 && primalRay < dualRay))
                 return new Assessment(ConeStatus.Infeasible, dualRay, -bDotZ, double.PositiveInfinity, double.PositiveInfinity);
             if (qDotX < 0 && primalRay < precision)
@@ -39,6 +39,9 @@ internal readonly record struct Assessment(
         }
         return new Assessment(ConeStatus.Solved, precision, tau, primal, dual);
     }
+
+    public bool IsWithin(double tolerance, double certificateTolerance) =>
+        Precision <= (Nearest == ConeStatus.Solved ? tolerance : certificateTolerance);
 
     /// <summary>The status when progress ends here, within the reduced tolerance.</summary>
     public ConeStatus Almost => Nearest switch

@@ -12,8 +12,9 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
     where T : unmanaged, ILanes<T>
 {
     private const double ShortestStep = 1e-6;
-    private const double EndgamePrecision = 1e-4;
-    private const int EndgamePatience = 8;
+
+    // The gap starts at one per cone. By here the iterate is far nearer the boundary than doubles can resolve.
+    private const double SmallestGap = 1e-24;
 
     private readonly StandardForm form;
     private readonly ConeSettings settings;
@@ -103,20 +104,17 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
     {
         ref Lane lane = ref lanes[index];
         Assessment now = Assessment.Of(step, index, lane.NormB, normQ);
-        if (Tuning.Trace && index == 0)
-            Console.WriteLine($"{lane.Iteration} {lane.Careful} {now.Nearest} {now.Precision:e2} obj {now.Objective:e8} {now.DualObjective:e8} a {step.Length.At(0):f3} tau {step.Tau.At(0):e1} k {step.Kappa.At(0):e1} rp {step.Measures.PrimalResidual.At(0):e1} rd {step.Measures.DualResidual.At(0):e1} sz {step.Measures.SDotZ.At(0):e1} x {step.Measures.NormX.At(0):e1} z {step.Measures.NormZ.At(0):e1}");
-        if (now.Precision <= settings.Tolerance)
+        if (now.IsWithin(settings.Tolerance, settings.CertificateTolerance))
             return Extract(index, now, now.Nearest, answer);
 
-        if (now.Precision < lane.BestPrecision)
+        if (lane.Careful && now.Precision < lane.BestPrecision
+            && now.IsWithin(settings.ReducedTolerance, settings.ReducedCertificateTolerance))
         {
-            (lane.BestPrecision, lane.BestIteration) = (now.Precision, lane.Iteration);
-            if (lane.Careful && now.Precision <= settings.ReducedTolerance)
-                Extract(index, now, now.Almost, bestSoFar[index] ??= answer.Clone());
+            lane.BestPrecision = now.Precision;
+            Extract(index, now, now.Almost, bestSoFar[index] ??= answer.Clone());
         }
         bool stalled = double.IsNaN(now.Precision)
-            || (lane.Iteration > 0 && !(step.Length.At(index) > ShortestStep))
-            || (lane.BestPrecision < EndgamePrecision && lane.Iteration - lane.BestIteration >= EndgamePatience);
+            || (lane.Iteration > 0 && !(step.Length.At(index) > ShortestStep && step.Measures.SDotZ.At(index) > SmallestGap));
         if (!stalled && lane.Iteration < settings.MaxIterations)
         {
             lane.Iteration++;
@@ -124,10 +122,10 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
         }
         if (!lane.Careful)
         {
-            lane = lane with { Careful = true, Spent = lane.Iteration, Iteration = 0, BestPrecision = double.PositiveInfinity };
+            lane = lane with { Careful = true, Spent = lane.Iteration, Iteration = 0 };
             return null;
         }
-        return lane.BestPrecision <= settings.ReducedTolerance
+        return double.IsFinite(lane.BestPrecision)
             ? bestSoFar[index]
             : Extract(index, now, stalled ? ConeStatus.Stalled : ConeStatus.IterationLimit, answer);
     }
@@ -165,7 +163,7 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
     private struct Lane
     {
         public bool Busy, Careful;
-        public int Scenario, Iteration, BestIteration, Spent;
+        public int Scenario, Iteration, Spent;
         public double NormB, BestPrecision;
     }
 }

@@ -23,6 +23,7 @@ internal sealed unsafe class NewtonStep<T>
 {
     private const double QuickStepShare = 0.99;
     private const double CarefulStepShare = 0.95;
+    private const double ShortPredictor = 0.25;
     private const int CarefulRefinements = 2;
 
     private readonly LaneArena arena = new();
@@ -94,7 +95,7 @@ internal sealed unsafe class NewtonStep<T>
         // Corrector. After a short predictor, m describes a point far beyond reach, so it is given less weight.
         T sigma = (one - reach) * (one - reach) * (one - reach), eta = one - sigma;
         T centring = sigma * gap / T.Broadcast(form.InequalityCount + form.ConeCount + 1);
-        T omega = T.Min(one, reach * T.Select(careful, one, T.Broadcast(Tuning.Omega)));
+        T omega = T.Min(one, reach * T.Select(careful, one, T.Broadcast(1 / ShortPredictor)));
         equations.PrepareCorrector(eta, centring, omega);
         kkt.Solve<One>(workspace.Direction, null);
         T curvature = rows.RzDotM + blocks.RzDotM - (rows.SDotM + blocks.SDotM + tauKappaCurvature);
@@ -146,11 +147,4 @@ internal sealed unsafe class NewtonStep<T>
         equations.AddSlope(T.Broadcast(1));
         return T.Max(inequalities.Refine(), cones.Refine());
     }
-}
-
-internal static class Tuning
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
-    public static readonly double Omega = Get("OMEGA", 4);
-    public static readonly bool Trace = Get("TRACE", 0) > 0;
 }

@@ -21,7 +21,7 @@ public enum OpfObjective
     /// <summary>Loss in lines and transformers.</summary>
     Loss,
 
-    /// <summary>Real power drawn at the sources.</summary>
+    /// <summary>Real power drawn at the sources, without the devices at source buses.</summary>
     Import,
 
     /// <summary>The costs of sources and devices.</summary>

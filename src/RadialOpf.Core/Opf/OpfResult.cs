@@ -49,7 +49,7 @@ public sealed record OpfResult
     /// <summary>The dispatch's loss in lines and transformers.</summary>
     public double? LossKw { get; init; }
 
-    /// <summary>The dispatch's real power drawn at the sources.</summary>
+    /// <summary>The dispatch's real power drawn at the sources, without the devices at source buses.</summary>
     public double? ImportKw { get; init; }
 
     /// <summary>PV output that was available and is not used.</summary>

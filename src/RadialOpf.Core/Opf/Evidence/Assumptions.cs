@@ -29,7 +29,5 @@ internal static class Assumptions
     }
 
     public static IEnumerable<string> OfNetwork(RadialNetwork network) => ExactnessCheck.OutsideTheorem(network).Concat(
-        network.Sources.Select(source => source.Description)
-            .Where(source => (source.MinKw ?? source.MaxKw ?? source.MinKvar ?? source.MaxKvar) is not null)
-            .Select(source => $"limits on a source's power: bus {source.Bus}"));
+        network.Sources.Where(source => source.HasLimits()).Select(source => $"limits on a source's power: bus {source.Description.Bus}"));
 }

@@ -55,7 +55,12 @@ internal sealed class DispatchReplay
     {
         if (!flow.Results[lane].Converged)
             return null;
-        double total = problem.Options.Objective == OpfObjective.Loss ? flow.Results[lane].LossKw : 0;
+        double total = problem.Options.Objective switch
+        {
+            OpfObjective.Loss => flow.Results[lane].LossKw,
+            OpfObjective.Import => problem.SubstationKw(dispatch.Multipliers),
+            _ => 0,
+        };
         for (int source = 0; source < problem.SourceCosts.Length; source++)
             total += problem.SourceCosts[source]?.At(judge.ImportKw(source, lane)) ?? 0;
         for (int control = 0; control < problem.ControlCosts.Length; control++)

@@ -56,7 +56,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ObjectiveKw = outcome.Replayed!.Report.Objective,
             ObjectiveIsBound = false,
             LossKw = outcome.Replayed.Flow.LossKw,
-            ImportKw = outcome.Replayed.Flow.SourceKw,
+            ImportKw = outcome.Replayed.Flow.SourceKw + problem.SubstationKw(outcome.Dispatch!.Multipliers, outcome.Dispatch.SetPoints),
             CurtailedKw = engine.CurtailedKw(outcome.Dispatch!),
             Devices = [.. outcome.Dispatch!.SetPoints.Select((power, control) => Describe(problem.DeviceOf(control), power * BaseKva))],
             Buses = result.Exact ? Prices() : [],

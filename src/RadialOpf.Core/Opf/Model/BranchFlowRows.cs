@@ -42,7 +42,7 @@ internal sealed class BranchFlowRows
 
             // Without impedance, only a rating depends on the current.
             if (!lossless && network.Parent[bus] >= 0 && (!network.IsZeroImpedance(bus) || double.IsFinite(network.MaxCurrent[bus])))
-                L[bus] = new Term(builder.AddVariable(stage: stage), size[bus] * size[bus]);
+                L[bus] = new Term(builder.AddVariable(stage: stage), sizes.Current[bus] * sizes.Current[bus]);
         }
 
         ILookup<int, Injection> byBus = injections.ToLookup(injection => injection.Bus);
@@ -52,7 +52,7 @@ internal sealed class BranchFlowRows
             balanceRow[bus] = AddBalance(bus, P, network.R, -network.ShuntG[bus], byBus[bus].Select(injection => injection.P), terms);
             AddBalance(bus, Q, network.X, network.ShuntB[bus], byBus[bus].Select(injection => injection.Q), terms);
             if (network.Parent[bus] >= 0)
-                AddLine(bus);
+                AddLine(bus, sizes.Current[bus]);
         }
         foreach (NetworkSource source in network.Sources)
             builder.AddDefinition(V[source.Bus].Variable, source.SquaredVoltage, -V[source.Bus]);
@@ -107,7 +107,7 @@ internal sealed class BranchFlowRows
         return builder.AddDefinition(flow[bus].Variable, 0, CollectionsMarshal.AsSpan(terms));
     }
 
-    private void AddLine(int bus)
+    private void AddLine(int bus, double currentSize)
     {
         double r = network.R[bus], x = network.X[bus];
         builder.AddDefinition(V[bus].Variable, 0, V[network.Parent[bus]], 2 * r * P[bus], 2 * x * Q[bus], -(r * r + x * x) * L[bus], -V[bus]);
@@ -116,8 +116,8 @@ internal sealed class BranchFlowRows
         Term current = new(L[bus].Variable, 0.5), voltage = 0.5 * V[bus];
         ConeRow[bus] = builder.AddSecondOrder(0, current, voltage);
         builder.AddUnderNorm(0, current, -voltage);
-        builder.AddUnderNorm(0, new Term(P[bus].Variable, 1));
-        builder.AddUnderNorm(0, new Term(Q[bus].Variable, 1));
+        builder.AddUnderNorm(0, 1 / currentSize * P[bus]);
+        builder.AddUnderNorm(0, 1 / currentSize * Q[bus]);
     }
 }
 

@@ -32,7 +32,8 @@ internal sealed class DeviceRows
         for (int control = Injections.Length - 1; control >= 0; control--)
         {
             firstRow[control] = constants.Count;
-            Injections[control] = problem.SizeOf(control) > 0 ? Add(control) : new Injection(problem.DeviceOf(control).Bus, default, default);
+            NetworkDevice device = problem.DeviceOf(control);
+            Injections[control] = device.HasChoice() && problem.SizeOf(control) > 0 ? Add(control) : new(device.Bus, default, default);
         }
     }
 
@@ -70,7 +71,7 @@ internal sealed class DeviceRows
             double multiplier = multipliers[problem.Controls[control]];
             double p = Math.Clamp(Injections[control].P.At(x), multiplier * device.MinP, multiplier * device.MaxP);
             double q = Injections[control].Q.At(x);
-            if (device.Kind == DeviceKind.Pv)
+            if (device.Kind == DeviceKind.Pv && device.HasChoice())
             {
                 double radius = device.MaxQ * Math.Max(multiplier, problem.LeastInverterMultiplier), size = double.Hypot(p, q);
                 setPoints[control] = new Complex(p, q) * (size > radius ? radius / size : 1);

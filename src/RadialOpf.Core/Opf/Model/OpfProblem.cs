@@ -19,6 +19,8 @@ internal enum PvMultiplier
 internal sealed class OpfProblem
 {
     private const double BaseKva = RadialNetwork.BaseKva;
+    private readonly List<NetworkDevice> devices;
+    private readonly int[] atSources;
 
     /// <param name="feeder">The feeder.</param>
     /// <param name="options">Its scales are those of a typical scenario. A scale of zero must be zero in every scenario.</param>
@@ -30,7 +32,8 @@ internal sealed class OpfProblem
         Options = options;
         PvMultiplier = pvMultiplier;
         Band = VoltageBand.Of(feeder.Layout, options.VMinPu, options.VMaxPu);
-        List<NetworkDevice> devices = Network.Devices;
+        devices = [.. Network.Devices.Select(device => IsWorthDispatching(device) ? device : Pinned(device))];
+        atSources = [.. Enumerable.Range(0, devices.Count).Where(device => Network.Parent[devices[device].Bus] < 0)];
         Typical = MultipliersAt(options.Scales);
         Controls = [.. Enumerable.Range(0, devices.Count).Where(device => devices[device].Kind != DeviceKind.Load)];
         bool byCost = options.Objective == OpfObjective.Cost;
@@ -90,7 +93,14 @@ internal sealed class OpfProblem
 
     public double[] MultipliersAt(Scales scales) => [.. Network.Devices.Select(device => scales.Of(device.Kind))];
 
-    public NetworkDevice DeviceOf(int control) => Network.Devices[Controls[control]];
+    /// <summary>
+    /// What the devices at source buses inject. No line carries it, so it is no part of the paper's import s₀, although a source's
+    /// cost and limits apply to all that it supplies.
+    /// </summary>
+    public double SubstationKw(double[] multipliers, System.Numerics.Complex[]? setPoints = null) => BaseKva * atSources.Sum(device =>
+        setPoints is not null && Array.IndexOf(Controls, device) is >= 0 and var control ? setPoints[control].Real : multipliers[device] * devices[device].P);
+
+    public NetworkDevice DeviceOf(int control) => devices[Controls[control]];
 
     /// <summary>The typical size of a control's injection, per unit.</summary>
     public double SizeOf(int control) => Sizes.Capped(DeviceOf(control).Bus, Typical[Controls[control]] * Reach(DeviceOf(control)));
@@ -109,7 +119,23 @@ internal sealed class OpfProblem
         _ => null,
     };
 
-    private static double Reach(NetworkDevice device) => device.Kind == DeviceKind.Pv
+    private static double Reach(NetworkDevice device) => device.Kind == DeviceKind.Pv && device.HasChoice()
         ? device.MaxQ
         : double.Hypot(Math.Max(-device.MinP, device.MaxP), Math.Max(-device.MinQ, device.MaxQ));
+
+    private static NetworkDevice Pinned(NetworkDevice device) => device with { MinP = device.P, MaxP = device.P, MinQ = device.Q, MaxQ = device.Q };
+
+    /// <summary>A device at a source bus changes no flow, so it keeps its set point unless a cost or a source limit feels it.</summary>
+    private bool IsWorthDispatching(NetworkDevice device) =>
+        Network.Parent[device.Bus] >= 0
+        || (Options.Objective == OpfObjective.Cost && device.MinP < device.MaxP)
+        || (Options.Objective != OpfObjective.Import && Network.Sources.Exists(source => source.Bus == device.Bus && source.HasLimits()));
+}
+
+internal static class DispatchExtensions
+{
+    public static bool HasChoice(this NetworkDevice device) => device.MinP < device.MaxP || device.MinQ < device.MaxQ;
+
+    public static bool HasLimits(this NetworkSource source) =>
+        (source.Description.MinKw ?? source.Description.MaxKw ?? source.Description.MinKvar ?? source.Description.MaxKvar) is not null;
 }

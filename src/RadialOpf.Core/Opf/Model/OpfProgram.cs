@@ -21,7 +21,9 @@ internal sealed class OpfProgram
 {
     private const double BaseKva = RadialNetwork.BaseKva;
     private const double TieBreakingLossWeight = 1e-3;
-    private static readonly double Knob = double.Parse(Environment.GetEnvironmentVariable("KNOB") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
+
+    // The solver starts every multiplier at one. A line's is its share of the loss, and most lines have far less than the average.
+    private const double AverageLineCost = 0.1;
 
     private readonly ConeProgramBuilder builder = new();
     private readonly OpfProblem problem;
@@ -31,17 +33,18 @@ internal sealed class OpfProgram
     private readonly double[] constants;
     private double objectiveConstant;
 
-    public OpfProgram(OpfProblem problem, OpfModel model, Aim aim = Aim.Objective)
+    public OpfProgram(OpfProblem problem, OpfModel model, Aim aim = Aim.Objective, FlowSizes? sizes = null)
     {
+        sizes ??= problem.Sizes;
         this.problem = problem;
         RadialNetwork network = problem.Network;
         Devices = new DeviceRows(builder, problem);
-        Flows = new BranchFlowRows(builder, network, problem.Sizes, Devices.Injections);
+        Flows = new BranchFlowRows(builder, network, sizes, Devices.Injections);
         LimitRows = new LimitRows(builder, network, elastic: aim == Aim.LeastViolation);
         LimitRows.AddFloors(Flows.V, problem.Band);
         if (model == OpfModel.SocpM)
         {
-            lossless = new BranchFlowRows(builder, network, problem.Sizes, Devices.Injections, lossless: true);
+            lossless = new BranchFlowRows(builder, network, sizes, Devices.Injections, lossless: true);
             LimitRows.AddCeilings(lossless.V, problem.Band, Limits.LinearOvervoltage);
         }
 
@@ -51,9 +54,8 @@ internal sealed class OpfProgram
         LimitRows.AddRatings(Flows);
         LimitRows.AddSourceLimits(Flows);
 
-        // The solver starts every multiplier at one, and a line's is its share of the loss, so the average share is made one.
         double leastLoss = (problem.Options.Objective == OpfObjective.Loss ? 1e-7 : 1e-3) * problem.Sizes.Total;
-        ObjectiveScale = Knob * network.Count / (problem.TypicalPrice * BaseKva * Math.Max(problem.Sizes.Loss, leastLoss));
+        ObjectiveScale = AverageLineCost * network.Count / (problem.TypicalPrice * BaseKva * Math.Max(sizes.Loss, leastLoss));
         AddObjective(aim);
 
         fixedInjections =
@@ -95,6 +97,8 @@ internal sealed class OpfProgram
     public double ToObjective(double value, double[] multipliers)
     {
         double total = value / ObjectiveScale + objectiveConstant;
+        if (problem.Options.Objective == OpfObjective.Import)
+            total += problem.SubstationKw(multipliers);
         foreach (int control in controlsWithFixedCost)
             total += problem.ControlCosts[control]!.At(multipliers[problem.Controls[control]] * Devices.Fixed(control).Real * BaseKva);
         return total;

@@ -18,7 +18,7 @@ internal sealed class BranchAndBound(OpfProblem problem, double[] multipliers, F
     private const double GapShare = 0.5;
 
     private readonly int[] capacitors = [.. Enumerable.Range(0, problem.Controls.Length).Where(control =>
-        problem.DeviceOf(control) is { Kind: DeviceKind.Capacitor, MaxQ: > 0 } && multipliers[problem.Controls[control]] > 0)];
+        problem.DeviceOf(control) is { Kind: DeviceKind.Capacitor } device && device.HasChoice() && multipliers[problem.Controls[control]] > 0)];
 
     private readonly PriorityQueue<Node, (double Bound, int Age)> open = new();
     private readonly HashSet<string> triedSettings = [];

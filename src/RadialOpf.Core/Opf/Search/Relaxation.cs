@@ -28,25 +28,24 @@ internal sealed record Relaxed(ConeStatus Status, double Precision, int Iteratio
 }
 
 /// <summary>One cone program of a problem with its solver, analysed once for all scenarios.</summary>
-internal sealed class Relaxation
+internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bool isSweep)
 {
-    private readonly OpfProblem problem;
-    private readonly OpfProgram program;
-    private readonly IConeSolver solver;
-    private readonly bool keepDetail;
+    // What stalls is nearly always a relaxation that wastes power, so it is tried again with variables sized for that.
+    private static readonly double[] WastedShares = [0.01, 1];
 
-    public Relaxation(OpfProblem problem, OpfModel model, Aim aim, bool isSweep)
-    {
-        this.problem = problem;
-        program = new OpfProgram(problem, model, aim);
-        keepDetail = !isSweep;
-        solver = isSweep || IsSwitched ? ConeSolver.ForSweeps(program.Program, Settings) : ConeSolver.ForSingleSolves(program.Program, Settings);
-    }
-
-    /// <summary>An "almost" answer still gives a bound that is good to the tolerance of a certificate.</summary>
-    public static ConeSettings Settings { get; } = new() { ReducedTolerance = 5e-7 };
+    private readonly List<(OpfProgram Program, IConeSolver Solver)> scalings = [];
 
     private bool IsSwitched => problem.Options.Capacitors == CapacitorMode.Switched;
+
+    /// <summary>
+    /// Tolerances under which an "almost" answer still counts. Its bound is good to the tolerance of a certificate, and its
+    /// evidence of infeasibility rules out every point whose variables average less than ten times their sizes.
+    /// </summary>
+    public static ConeSettings SettingsFor(ConeProgram program)
+    {
+        double evidence = Math.Min(1e-5, 0.1 / program.VariableCount);
+        return new() { ReducedTolerance = 5e-7, CertificateTolerance = Math.Min(1e-7, evidence), ReducedCertificateTolerance = evidence };
+    }
 
     /// <summary>Solves each scenario, with capacitors as the problem has them.</summary>
     public Relaxed[] Solve(IReadOnlyList<double[]> scenarios) => IsSwitched
@@ -56,14 +55,32 @@ internal sealed class Relaxation
     private Relaxed[] SolveNodes((double[] Multipliers, Switching[]? Switching)[] nodes)
     {
         var answers = new Relaxed[nodes.Length];
-        solver.Solve(
-            nodes.Length,
-            (i, b) => program.Fill(b, nodes[i].Multipliers, nodes[i].Switching),
-            (i, solution) => answers[i] = Read(solution, nodes[i].Multipliers, nodes[i].Switching));
+        int[] open = [.. Enumerable.Range(0, nodes.Length)];
+        for (int attempt = 0; attempt <= WastedShares.Length && open.Length > 0; attempt++)
+        {
+            var (program, solver) = Scaling(attempt);
+            solver.Solve(
+                open.Length,
+                (i, b) => program.Fill(b, nodes[open[i]].Multipliers, nodes[open[i]].Switching),
+                (i, solution) => answers[open[i]] = Read(program, solution, nodes[open[i]].Multipliers, nodes[open[i]].Switching));
+            open = Array.FindAll(open, i => answers[i].Status is ConeStatus.Stalled or ConeStatus.IterationLimit);
+        }
         return answers;
     }
 
-    private Relaxed Read(ConeSolution solution, double[] multipliers, Switching[]? switching)
+    private (OpfProgram Program, IConeSolver Solver) Scaling(int attempt)
+    {
+        if (attempt == scalings.Count)
+        {
+            var program = new OpfProgram(problem, model, aim, attempt == 0 ? null : problem.Sizes.Wasting(WastedShares[attempt - 1]));
+            ConeProgram cones = program.Program;
+            ConeSettings settings = SettingsFor(cones);
+            scalings.Add((program, isSweep || IsSwitched ? ConeSolver.ForSweeps(cones, settings) : ConeSolver.ForSingleSolves(cones, settings)));
+        }
+        return scalings[attempt];
+    }
+
+    private Relaxed Read(OpfProgram program, ConeSolution solution, double[] multipliers, Switching[]? switching)
     {
         var relaxed = new Relaxed(solution.Status, solution.Precision, solution.Iterations);
         return solution.Status is not (ConeStatus.Solved or ConeStatus.AlmostSolved) ? relaxed : relaxed with
@@ -71,7 +88,7 @@ internal sealed class Relaxation
             Dispatch = new Dispatch(multipliers, program.Devices.SetPoints(solution.X, multipliers, switching)),
             Objective = program.ToObjective(solution.Objective, multipliers),
             Bound = program.ToObjective(Math.Min(solution.Objective, solution.DualObjective), multipliers),
-            Detail = keepDetail ? (program, solution.Clone()) : null,
+            Detail = isSweep ? null : (program, solution.Clone()),
         };
     }
 }

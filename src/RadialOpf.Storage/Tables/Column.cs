@@ -1,0 +1,31 @@
+namespace RadialOpf.Storage.Tables;
+
+/// <summary>A column of a result table. Any value may be null.</summary>
+internal sealed record Column(string Name, ColumnType Type)
+{
+    private static readonly (string Suffix, string Unit)[] Units =
+    [
+        ("_kw", "kW"), ("_kvar", "kvar"), ("_kva", "kVA"), ("_kv", "kV"), ("_pu", "pu"), ("_pct", "%"), ("_deg", "degrees"),
+        ("_a", "A"), ("_ohm", "ohm"), ("_km", "km"),
+    ];
+
+    /// <summary>Column names end in their unit.</summary>
+    public string? Unit => Units.FirstOrDefault(entry => Name.EndsWith(entry.Suffix, StringComparison.Ordinal)).Unit;
+
+    /// <summary>The element type of this column's arrays in a <see cref="TableChunk"/>.</summary>
+    internal Type ValueType => Type switch
+    {
+        ColumnType.Text => typeof(string),
+        ColumnType.Number => typeof(double?),
+        ColumnType.Whole => typeof(long?),
+        _ => typeof(bool?),
+    };
+}
+
+internal enum ColumnType
+{
+    Text,
+    Number,
+    Whole,
+    Truth,
+}

@@ -1,0 +1,55 @@
+using RadialOpf.Core.Linear;
+using RadialOpf.Core.Network;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses;
+
+/// <summary>
+/// One entry of a study's <c>analyses</c>. Its settable properties are its keys in the study file. On each feeder it is a
+/// job of one or more units, and each unit must be a pure function of the settings and its <see cref="JobContext"/>.
+/// </summary>
+internal abstract record Analysis : Located
+{
+    /// <summary>The tables that it writes. Each gains the columns <c>feeder</c> and <c>analysis</c> in front.</summary>
+    public abstract IReadOnlyList<ResultTable> Tables { get; }
+
+    /// <summary>Replaces the names of files by their content. Runs on the user's machine only, and before validation.</summary>
+    public virtual Analysis InlineFiles(string studyFolder) => this;
+
+    /// <summary>Throws <see cref="Core.InputException"/> for a bad setting, or for a file name that is still there.</summary>
+    public abstract void Validate();
+
+    /// <summary>Sizes a job from the settings and the feeder alone, aiming at 0.1 to 2 s per unit.</summary>
+    public abstract JobSize Size(FeederFacts feeder);
+
+    /// <summary>Computes one unit on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.</summary>
+    public abstract UnitOutput Run(JobContext job, int unit);
+
+    /// <summary>What combines a job's units, if their rows are not the whole result.</summary>
+    public virtual IUnitMerger? CreateMerger(JobContext job) => null;
+
+    /// <summary>What a planner should see first.</summary>
+    public abstract Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results);
+}
+
+/// <param name="Units">At least one.</param>
+/// <param name="Scenarios">Operating points assessed, for progress and limits.</param>
+internal readonly record struct JobSize(int Units, long Scenarios);
+
+/// <param name="Feeder">The network.</param>
+/// <param name="FeederName">Its name in this study, which keys its random numbers.</param>
+/// <param name="Seed">The study's seed.</param>
+/// <param name="Screen">Screens the balanced network through its subtree aggregates. Not for inner loops.</param>
+/// <param name="Cancellation">Check it between batches.</param>
+internal sealed record JobContext(
+    Feeder Feeder, string FeederName, long Seed, Func<ScreenQuery, ScreenResult> Screen, CancellationToken Cancellation);
+
+/// <summary>Combines units, which it is given in order. Keep it light: it does not run on a compute thread.</summary>
+internal interface IUnitMerger
+{
+    void Add(UnitOutput unit);
+
+    IEnumerable<TableChunk> Finish();
+}

@@ -1,0 +1,12 @@
+namespace RadialOpf.Studies.Analyses;
+
+/// <summary>The one place where an analysis is registered.</summary>
+internal static class AnalysisKinds
+{
+    public static IReadOnlyDictionary<string, Type> All { get; } = new SortedDictionary<string, Type>(StringComparer.Ordinal)
+    {
+        ["c1-margin"] = typeof(C1Margin.C1MarginAnalysis),
+        ["dg-scaling"] = typeof(DgScaling.DgScalingAnalysis),
+        ["monte-carlo"] = typeof(MonteCarlo.MonteCarloAnalysis),
+    };
+}

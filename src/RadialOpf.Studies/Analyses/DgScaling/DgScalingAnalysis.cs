@@ -1,0 +1,102 @@
+using RadialOpf.Core;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses.DgScaling;
+
+internal sealed record DgScalingRow(
+    double LoadScale,
+    double PvScale,
+    double PvKw,
+    bool Converged,
+    double VMinPu,
+    string? VMinAt,
+    double VMaxPu,
+    string? VMaxAt,
+    double? LoadingPct,
+    string? LoadingAt,
+    double LossKw,
+    double SourceKw,
+    double ReverseKw,
+    bool? C1Holds,
+    string Violations);
+
+/// <summary>Where growing PV first crosses a limit. Without a crossing, the scale, limit and place are null.</summary>
+internal sealed record DgLimitRow(double LoadScale, double? PvScale, double? PvKw, Limit? Limit, string? At, string ViolationsWithoutPv);
+
+/// <summary>Scales a feeder's PV over a grid of levels, at each of some load levels.</summary>
+internal sealed record DgScalingAnalysis : FlowAnalysis
+{
+    public static readonly ResultTable<DgScalingRow> Table = new("dg_scaling");
+    public static readonly ResultTable<DgLimitRow> LimitsByLoad = new("dg_scaling_limits");
+    public static readonly ResultTable<DgLimitRow> FirstLimit = new("dg_scaling_first_limit");
+    private const int MaxPoints = 1_000_000;
+
+    // A point reads every branch and checks C1, which costs about this many plain power flows.
+    private const int FlowsPerPoint = 30;
+
+    public NumberSeries PvScales { get; init; } = new([.. NumberSeries.Between(0, 3, 0.05m)]);
+
+    public NumberSeries LoadScales { get; init; } = new([1]);
+
+    public override IReadOnlyList<ResultTable> Tables => [Table, LimitsByLoad, FirstLimit];
+
+    private long Points => (long)PvScales.Values.Count * LoadScales.Values.Count;
+
+    public override void Validate()
+    {
+        base.Validate();
+        if (Points > MaxPoints)
+            throw new InputException($"pv_scales times load_scales is {Points:N0} points, and the limit is {MaxPoints:N0}. Use larger steps.");
+    }
+
+    public override JobSize Size(FeederFacts feeder) => new(LoadScales.Values.Chunk(LoadsPerUnit(feeder)).Count(), Points);
+
+    public override UnitOutput Run(JobContext job, int unit)
+    {
+        var sweep = new PvSweep(this, job);
+        var rows = new List<DgScalingRow>();
+        var limits = new List<DgLimitRow>();
+        foreach (double loadScale in LoadScales.Values.Chunk(LoadsPerUnit(FeederFacts.Of(job.Feeder))).ElementAt(unit))
+            limits.Add(sweep.Run(loadScale, rows));
+        return new UnitOutput(Table.ToChunk(rows), LimitsByLoad.ToChunk(limits));
+    }
+
+    public override IUnitMerger CreateMerger(JobContext job) => new EarliestLimit();
+
+    public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
+    {
+        var all = await results.ReadAsync(FirstLimit);
+        var limited = all.Where(entry => entry.Row.Limit is not null).OrderBy(entry => entry.Row.PvScale).ToList();
+        int already = (await results.ReadAsync(LimitsByLoad)).Where(entry => entry.Row.ViolationsWithoutPv != "").DistinctBy(entry => entry.Feeder).Count();
+        int withoutPv = results.Feeders.Count(feeder => feeder.Facts?.PvKw == 0);
+        string headline =
+            $"{limited.Count} of {all.Count} feeders cross a limit as PV grows to {Words.Factor(PvScales.Values[^1])} today's" +
+            $"{Words.Tally(limited.Select(entry => entry.Row.Limit!.Value))}." +
+            (already > 0 ? $" {already} break a limit with no PV at all (see {LimitsByLoad.Name})." : "") +
+            (withoutPv > 0 ? $" {withoutPv} have no PV to scale." : "");
+        return
+        [
+            new SummarySection(
+                "PV growth", headline, ["Feeder", "PV scale", "PV kW", "Load scale", "Limit", "At"],
+                limited.Select(entry => new[]
+                {
+                    entry.Feeder, Words.Factor(entry.Row.PvScale!.Value), $"{entry.Row.PvKw:N0}", Words.Factor(entry.Row.LoadScale),
+                    Words.Of(entry.Row.Limit!.Value), entry.Row.At ?? "",
+                })),
+        ];
+    }
+
+    private int LoadsPerUnit(FeederFacts feeder) => (int)Math.Max(1, FlowsPerUnit(feeder) / FlowsPerPoint / PvScales.Values.Count);
+
+    private sealed class EarliestLimit : IUnitMerger
+    {
+        private readonly List<DgLimitRow> limits = [];
+
+        public void Add(UnitOutput unit) => limits.AddRange(unit.RowsOf(LimitsByLoad));
+
+        public IEnumerable<TableChunk> Finish() => [FirstLimit.ToChunk([limits.MinBy(row => row.PvScale ?? double.PositiveInfinity)!])];
+    }
+}

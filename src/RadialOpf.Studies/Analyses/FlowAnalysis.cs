@@ -1,0 +1,44 @@
+using RadialOpf.Core;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Studies.Analyses;
+
+/// <summary>The settings shared by analyses that judge power flows against limits.</summary>
+internal abstract record FlowAnalysis : Analysis
+{
+    // Measured at a few nanoseconds per node and scenario, this many make a unit of a few tenths of a second.
+    private const long NodeScenariosPerUnit = 50_000_000;
+    private const int ThreePhaseCost = 8;
+    private const int NodesWorthOfOverhead = 40;
+
+    /// <summary>A floor for every bus, in place of the feeder's own.</summary>
+    public double? VMinPu { get; init; }
+
+    /// <summary>A ceiling for every bus, in place of the feeder's own.</summary>
+    public double? VMaxPu { get; init; }
+
+    /// <summary>The factor on every capacitor.</summary>
+    public double CapScale { get; init; } = 1;
+
+    /// <summary>Whether the regulators and switched capacitors of three-phase feeders act.</summary>
+    public bool Regulators { get; init; } = true;
+
+    public override void Validate()
+    {
+        if (VMinPu is <= 0 or >= 2 || VMaxPu is <= 0 or >= 2 || VMinPu >= VMaxPu)
+            throw new InputException("v_min_pu must lie below v_max_pu, both per unit and above zero, such as 0.95 and 1.05.");
+        new Scales { Capacitor = CapScale }.Validate();
+    }
+
+    /// <summary>The layout's nodes, with this analysis's limits on those that are judged.</summary>
+    public FlowNode[] JudgedNodes(FlowLayout layout) =>
+        [.. layout.Nodes.Select(node => node.IsJudged ? node with { VMinPu = VMinPu ?? node.VMinPu, VMaxPu = VMaxPu ?? node.VMaxPu } : node)];
+
+    /// <summary>How many plain power flows make a unit: a whole number of batches.</summary>
+    protected static long FlowsPerUnit(FeederFacts feeder)
+    {
+        long cost = (feeder.Nodes + NodesWorthOfOverhead) * (feeder.ThreePhase ? ThreePhaseCost : 1L);
+        return Math.Max(1, NodeScenariosPerUnit / cost / Batch.Lanes) * Batch.Lanes;
+    }
+}

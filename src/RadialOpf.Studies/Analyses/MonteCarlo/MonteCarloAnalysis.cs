@@ -1,0 +1,141 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses.MonteCarlo;
+
+/// <summary>Solves power flows with a random factor on every load and PV plant, and gives the risk of breaking a limit.</summary>
+internal sealed record MonteCarloAnalysis : FlowAnalysis
+{
+    public static readonly ResultTable<MonteCarloRow> Table = new("monte_carlo");
+    public static readonly ResultTable<QuantileRow> QuantileTable = new("monte_carlo_quantiles");
+    public static readonly ResultTable<BusStatisticsRow> BusTable = new("monte_carlo_buses");
+    public static readonly ResultTable<WorstSampleRow> WorstTable = new("monte_carlo_worst");
+    public static readonly ResultTable<SampleRow> SampleTable = new("monte_carlo_samples");
+    private const int Lanes = Batch.Lanes;
+    private const long MaxSamples = 1_000_000_000;
+    private const long MaxKeptSamples = 10_000_000;
+    private const int KeptSamplesPerUnit = 65_536;
+    private const int MaxWorst = 1000;
+
+    /// <summary>Per feeder.</summary>
+    public required long Samples { get; init; }
+
+    public Multiplier Load { get; init; } = new() { Fixed = 1 };
+
+    public Multiplier Pv { get; init; } = new() { Fixed = 1 };
+
+    /// <summary>Of the intervals around probabilities.</summary>
+    public double Confidence { get; init; } = 0.95;
+
+    public NumberSeries Quantiles { get; init; } = new([0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999]);
+
+    /// <summary>How many of the worst samples to list, by each measure.</summary>
+    public int Worst { get; init; } = 10;
+
+    public bool KeepSamples { get; init; }
+
+    public override IReadOnlyList<ResultTable> Tables =>
+        KeepSamples ? [Table, QuantileTable, BusTable, WorstTable, SampleTable] : [Table, QuantileTable, BusTable, WorstTable];
+
+    public override void Validate()
+    {
+        base.Validate();
+        Load.Validate("load");
+        Pv.Validate("pv");
+        long most = KeepSamples ? MaxKeptSamples : MaxSamples;
+        if (Samples < 1 || Samples > most)
+            throw new InputException($"samples is {Samples:N0}. Give 1 to {most:N0} per feeder{(KeepSamples ? " with keep_samples" : "")}.");
+        if (Confidence is < 0.5 or > 0.999999 || Quantiles.Values[^1] > 1)
+            throw new InputException("confidence (0.5 to 0.999999) and quantiles (0 to 1) are shares, such as 0.95.");
+        if (Worst is < 0 or > MaxWorst)
+            throw new InputException($"worst is {Worst}. Give 0 to {MaxWorst}.");
+    }
+
+    public override JobSize Size(FeederFacts feeder) => new((int)((Samples - 1) / SamplesPerUnit(feeder) + 1), Samples);
+
+    public override UnitOutput Run(JobContext job, int unit)
+    {
+        long perUnit = SamplesPerUnit(FeederFacts.Of(job.Feeder)), end = Math.Min(Samples, (unit + 1) * perUnit);
+        var (flow, sampler) = Prepare(job.Feeder, job.FeederName, job.Seed);
+        var nodes = new NodeStatistics(JudgedNodes(flow.Layout));
+        var statistics = new SampleStatistics(this, flow.Layout);
+        var kept = new List<SampleRow>();
+        Span<double> gaps = stackalloc double[Lanes];
+        gaps.Fill(double.NaN);
+        for (long first = unit * perUnit; first < end; first += Lanes)
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            sampler.Draw(first, flow.Multipliers);
+            flow.Solve();
+            int lanes = (int)Math.Min(Lanes, end - first);
+            uint converged = 0;
+            for (int lane = 0; lane < lanes; lane++)
+                converged |= flow.Results[lane].Converged ? 1u << lane : 0;
+            (flow as BalancedBatchFlow)?.ComputeLinearGaps().CopyTo(gaps);
+            nodes.Add(flow.VoltagesPu, converged);
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                var sample = new Sample(
+                    first + lane, flow.Results[lane], nodes.LaneMin[lane], nodes.LaneMax[lane],
+                    Over: (nodes.LanesOver >> lane & 1) != 0, Under: (nodes.LanesUnder >> lane & 1) != 0, gaps[lane]);
+                statistics.Add(sample);
+                if (KeepSamples)
+                    kept.Add(statistics.ToRow(sample));
+            }
+        }
+        return new UnitOutput(KeepSamples ? [SampleTable.ToChunk(kept)] : [], statistics.ToState(nodes.Totals()));
+    }
+
+    /// <summary>Solves one sample again, exactly as the study did, and gives the factor that each device drew.</summary>
+    public (FlowResult Flow, (FlowDevice Device, double Multiplier)[] Draws) Replay(Feeder feeder, string feederName, long seed, long sample)
+    {
+        if (sample < 0 || sample >= Samples)
+            throw new InputException($"There is no sample {sample}. The study's samples are 0 to {Samples - 1}.");
+        var (flow, sampler) = Prepare(feeder, feederName, seed);
+        sampler.Draw(sample, flow.Multipliers);
+        flow.Solve();
+        return (flow.Describe(0), [.. flow.Layout.Devices.Select((device, i) => (device, flow.Multipliers[i * Lanes]))]);
+    }
+
+    public override IUnitMerger CreateMerger(JobContext job) => new SampleStatistics(this, job.Feeder.Layout);
+
+    public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
+    {
+        var all = await results.ReadAsync(Table);
+        var atRisk = all.Where(entry => entry.Row.PViolation > 0).OrderByDescending(entry => entry.Row.PViolation).ToList();
+        long diverged = all.Sum(entry => entry.Row.Diverged);
+        string headline = $"{atRisk.Count} of {all.Count} feeders break a limit in at least one of {Samples:N0} samples." +
+            (diverged > 0 ? $" {diverged:N0} samples had no power flow solution, and count as violations." : "");
+        return
+        [
+            new SummarySection(
+                "Risk of a violation", headline, ["Feeder", "Risk", $"{Words.Percent(Confidence)} interval", "Mostly", "Voltage pu"],
+                atRisk.Select(entry => new[]
+                {
+                    entry.Feeder, Words.Percent(entry.Row.PViolation),
+                    $"{Words.Percent(entry.Row.PViolationLow)}-{Words.Percent(entry.Row.PViolationHigh)}", Words.Of(MostLikely(entry.Row)),
+                    entry.Row.Diverged == Samples ? "" : $"{entry.Row.VMinPu:0.000}-{entry.Row.VMaxPu:0.000}",
+                })),
+        ];
+    }
+
+    private static Limit MostLikely(MonteCarloRow row) => new (Limit Limit, double Share)[]
+    {
+        (Limit.Overvoltage, row.POvervoltage), (Limit.Undervoltage, row.PUndervoltage), (Limit.Thermal, row.PThermal ?? 0),
+        (Limit.Collapse, (double)row.Diverged / row.Samples),
+    }.MaxBy(entry => entry.Share).Limit;
+
+    private (IBatchFlow, MultiplierSampler) Prepare(Feeder feeder, string feederName, long seed)
+    {
+        IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { Controls = Regulators });
+        var sampler = new MultiplierSampler(this, flow.Layout, feederName, seed);
+        sampler.Prepare(flow.Multipliers);
+        return (flow, sampler);
+    }
+
+    private long SamplesPerUnit(FeederFacts feeder) => Math.Min(FlowsPerUnit(feeder), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);
+}

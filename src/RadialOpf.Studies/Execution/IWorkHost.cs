@@ -1,0 +1,15 @@
+using RadialOpf.Core.Linear;
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Studies.Execution;
+
+/// <summary>What a machine provides to run work on.</summary>
+internal interface IWorkHost
+{
+    Task<Feeder> GetFeederAsync(string hash);
+
+    Task<ScreenResult> ScreenAsync(string hash, ScreenQuery query);
+
+    /// <summary>Runs a computation on a thread that is meant for that.</summary>
+    Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation);
+}

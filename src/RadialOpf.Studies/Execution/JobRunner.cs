@@ -1,0 +1,98 @@
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Studies.Execution;
+
+/// <summary>
+/// Computes and merges one job through blob storage. Every step looks for its result first, and makes again whatever is
+/// missing or damaged, so any step may run twice, or anywhere.
+/// <code>
+/// work/KEY/units/N   one unit's output, until the job is merged
+/// work/KEY/page-N    the merged rows, in pages of bounded size
+/// work/KEY/merged    the last page, and the number of pages before it; written last
+/// </code>
+/// </summary>
+internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost host, CancellationToken cancellation)
+{
+    private const int RowsPerPage = 100_000;
+    private readonly string folder = $"work/{job.Key}";
+
+    public int UnitsComputed { get; private set; }
+
+    private string MergedName => $"{folder}/merged";
+
+    public Task<bool> IsMergedAsync() => store.ExistsAsync(MergedName, cancellation);
+
+    public async Task<UnitOutput> RunUnitAsync(int unit)
+    {
+        string name = $"{folder}/units/{unit}";
+        if (await store.ReadSealedAsync(name, cancellation) is { } stored)
+            return UnitOutput.FromBytes(stored);
+        UnitOutput output = await ComputeAsync(unit);
+        await store.WriteSealedAsync(name, output.ToBytes(), cancellation);
+        return output;
+    }
+
+    /// <summary>Returns the last page, whose state is the number of pages before it.</summary>
+    public async Task<UnitOutput> MergeAsync() =>
+        await store.ReadSealedAsync(MergedName, cancellation) is { } merged ? UnitOutput.FromBytes(merged) : await MergeAgainAsync();
+
+    /// <summary>The job's rows in their fixed order, given what <see cref="MergeAsync"/> returned.</summary>
+    public async IAsyncEnumerable<TableChunk> ReadRowsAsync(UnitOutput lastPage)
+    {
+        for (int page = 0; page < BitConverter.ToInt32(lastPage.State); page++)
+        {
+            byte[]? stored = await store.ReadSealedAsync(PageName(page), cancellation);
+            if (stored is null)
+            {
+                await MergeAgainAsync();
+                stored = await store.ReadSealedAsync(PageName(page), cancellation)
+                    ?? throw new BlobStoreException($"Blob {PageName(page)} was written, but does not read back.");
+            }
+            foreach (TableChunk chunk in UnitOutput.FromBytes(stored).Rows)
+                yield return chunk;
+        }
+        foreach (TableChunk chunk in lastPage.Rows)
+            yield return chunk;
+    }
+
+    private string PageName(int page) => $"{folder}/page-{page}";
+
+    private async Task<UnitOutput> MergeAgainAsync()
+    {
+        IUnitMerger? merger = job.Analysis.Settings.CreateMerger(await ContextAsync());
+        var page = new List<TableChunk>();
+        int pages = 0;
+        for (int unit = 0; unit < job.Size.Units; unit++)
+        {
+            // A lone unit needs no blob of its own: the merged one follows at once.
+            UnitOutput output = job.Size.Units == 1 ? await ComputeAsync(unit) : await RunUnitAsync(unit);
+            merger?.Add(output);
+            page.AddRange(output.Rows);
+            if (page.Sum(chunk => chunk.Rows) < RowsPerPage)
+                continue;
+            await store.WriteSealedAsync(PageName(pages++), new UnitOutput(page, []).ToBytes(), cancellation);
+            page.Clear();
+        }
+        var lastPage = new UnitOutput([.. page, .. merger?.Finish() ?? []], BitConverter.GetBytes(pages));
+        await store.WriteSealedAsync(MergedName, lastPage.ToBytes(), cancellation);
+        if (job.Size.Units > 1)
+            await store.DeleteFolderAsync($"{folder}/units", cancellation);
+        return lastPage;
+    }
+
+    private async Task<UnitOutput> ComputeAsync(int unit)
+    {
+        JobContext context = await ContextAsync();
+        UnitOutput output = await host.ComputeAsync(() => job.Analysis.Settings.Run(context, unit), cancellation);
+        UnitsComputed++;
+        return output;
+    }
+
+    // A compute thread is not the thread pool's, so it may block on the screen.
+    private async Task<JobContext> ContextAsync() => new(
+        await host.GetFeederAsync(job.Feeder.Hash!), job.Feeder.Name, seed,
+        query => host.ScreenAsync(job.Feeder.Hash!, query).GetAwaiter().GetResult(), cancellation);
+}

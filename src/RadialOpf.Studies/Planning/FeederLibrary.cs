@@ -1,0 +1,45 @@
+using System.Text;
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Formats.Json;
+using RadialOpf.Storage.Blobs;
+
+namespace RadialOpf.Studies.Planning;
+
+/// <summary>Validated feeders in blob storage, each named by the hash of its JSON.</summary>
+internal sealed class FeederLibrary(IBlobStore store)
+{
+    public const int HashLength = 64;
+
+    public static string BlobName(string hash) => $"feeders/{hash}.json";
+
+    public static byte[] ToDocument(Feeder feeder) => Encoding.UTF8.GetBytes(FeederJson.Write(feeder));
+
+    public static Feeder FromDocument(byte[] document) => FeederJson.Parse(Encoding.UTF8.GetString(document));
+
+    /// <summary>Stores a feeder, or mends its stored copy, and returns its hash.</summary>
+    public async Task<string> AddAsync(Feeder feeder, CancellationToken cancellation = default)
+    {
+        byte[] document = ToDocument(feeder);
+        string hash = Hashes.Of(document);
+        await store.WriteAsync(BlobName(hash), document, cancellation);
+        await store.WriteSealedAsync(FactsName(hash), StoredJson.Write(FeederFacts.Of(feeder)), cancellation);
+        return hash;
+    }
+
+    /// <summary>Null when the feeder was never added.</summary>
+    public async Task<FeederFacts?> FindFactsAsync(string hash, CancellationToken cancellation = default) =>
+        Hashes.IsHex(hash, HashLength) && await store.ReadSealedAsync(FactsName(hash), cancellation) is { } facts
+            ? StoredJson.Read<FeederFacts>(facts, FactsName(hash), newestKnown: 1)
+            : null;
+
+    public async Task<byte[]> ReadDocumentAsync(string hash, CancellationToken cancellation = default) =>
+        Hashes.IsHex(hash, HashLength) && await store.ReadAsync(BlobName(hash), cancellation) is { } document && Hashes.Of(document) == hash
+            ? document
+            : throw new InputException($"The stored feeder {hash} is missing or damaged. Run the study again from its files.");
+
+    public async Task<Feeder> ReadAsync(string hash, CancellationToken cancellation = default) =>
+        FromDocument(await ReadDocumentAsync(hash, cancellation));
+
+    private static string FactsName(string hash) => $"feeders/{hash}.facts";
+}

@@ -1,0 +1,82 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Formats;
+using RadialOpf.Formats.Documents;
+using RadialOpf.Studies.Analyses;
+
+namespace RadialOpf.Studies.Planning;
+
+/// <summary>A study as its YAML file holds it.</summary>
+internal sealed record StudyFile
+{
+    public const int Version = 1;
+
+    /// <summary>By default the file's name.</summary>
+    public string? Name { get; init; }
+
+    public long Seed { get; init; }
+
+    public required IReadOnlyList<FeederEntry> Feeders { get; init; }
+
+    public required IReadOnlyList<AnalysisEntry> Analyses { get; init; }
+
+    public static StudyFile Parse(string yaml)
+    {
+        MapNode root = DocumentBinder.AsMap(YamlDocumentReader.Parse(yaml), "the study").WithoutVersion(Version);
+        StudyFile study = DocumentBinder.Bind<StudyFile>(root, "the study");
+        // A second analysis of a kind needs no name of its own.
+        AnalysisEntry Numbered(AnalysisEntry entry, int place) =>
+            entry.Name == entry.Kind && study.Analyses.Take(place).Count(earlier => earlier.Name == entry.Kind) is > 0 and var earlier
+                ? entry with { Name = $"{entry.Kind}-{earlier + 1}" }
+                : entry;
+        return study with { Analyses = [.. study.Analyses.Take(StudyRequest.MaxAnalyses + 1).Select(Numbered)] };
+    }
+
+    /// <summary>Reads and checks a study and the profiles that it names. Its feeders are read later.</summary>
+    public static StudyFile Read(string path) => InputException.InFile(path, () =>
+    {
+        StudyFile study = Parse(TextFile.Read(path));
+        AnalysisEntry[] analyses = [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
+        StudyRequest.ValidateAnalyses(analyses);
+        return study with { Name = study.Name ?? Path.GetFileNameWithoutExtension(path), Analyses = analyses };
+    });
+
+    public static string FolderOf(string path) => Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".";
+}
+
+/// <summary>An entry of <c>feeders</c>: a path, glob or built-in name, alone or with further keys; or a synthetic fleet.</summary>
+internal sealed record FeederEntry(FeederKeys Keys) : IReadsItself<FeederEntry>
+{
+    public static FeederEntry Read(DocumentNode node, string key)
+    {
+        FeederKeys keys = node is ScalarNode
+            ? new FeederKeys { Path = DocumentBinder.Bind<string>(node, key), FileLine = node.Line }
+            : DocumentBinder.Bind<FeederKeys>(node, key);
+        return keys.Path is null != keys.Synthetic is null
+            ? new FeederEntry(keys)
+            : throw new InputException("A feeder needs either path or synthetic.", node.Line);
+    }
+}
+
+internal sealed record FeederKeys : Located
+{
+    public string? Path { get; init; }
+
+    public SyntheticFleet? Synthetic { get; init; }
+
+    /// <summary>In place of the name in the feeder's file.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Labels to total by, such as <c>substation</c>.</summary>
+    public IReadOnlyDictionary<string, string> Tags { get; init; } = new Dictionary<string, string>();
+}
+
+internal sealed record SyntheticFleet
+{
+    public int Count { get; init; } = 1;
+
+    public required int Buses { get; init; }
+
+    /// <summary>By default the study's.</summary>
+    public long? Seed { get; init; }
+}

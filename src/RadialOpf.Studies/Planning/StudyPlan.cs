@@ -1,0 +1,96 @@
+using RadialOpf.Core;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Analyses;
+
+namespace RadialOpf.Studies.Planning;
+
+/// <summary>A feeder of a study. It has a hash and facts, or else an error.</summary>
+internal sealed record PlannedFeeder(string Name, string? Hash, FeederFacts? Facts, string? Error, IReadOnlyDictionary<string, string> Tags);
+
+/// <summary>One analysis on one feeder.</summary>
+/// <param name="Feeder">The feeder.</param>
+/// <param name="Analysis">The analysis.</param>
+/// <param name="Size">Its units and scenarios.</param>
+/// <param name="Key">The hash of everything that its results depend on, which names its blobs in every study that has it.</param>
+internal sealed record Job(PlannedFeeder Feeder, AnalysisEntry Analysis, JobSize Size, string Key);
+
+/// <summary>A checked study as it is stored. Jobs are numbered feeder by feeder, and worked out when asked for.</summary>
+internal sealed class StudyPlan
+{
+    public const int Version = 1;
+    public const int IdLength = 16;
+    public const long MaxScenarios = 100_000_000_000;
+    private readonly PlannedFeeder[] readable;
+    private readonly string[] settingsHashes;
+
+    public StudyPlan(Content content)
+    {
+        Study = content;
+        readable = [.. content.Feeders.Where(feeder => feeder.Facts is not null)];
+        settingsHashes = [.. content.Analyses.Select(entry => Hashes.Of($"{entry.Kind}\n{entry.SettingsAsJson().ToJsonString()}"))];
+        for (int job = 0; job < JobCount; job++)
+        {
+            Units += SizeOf(job).Units;
+            Scenarios += SizeOf(job).Scenarios;
+        }
+    }
+
+    public Content Study { get; }
+
+    /// <summary>The same study on the same engine always gets the same id, which makes submitting safe to repeat.</summary>
+    public string Id => Study.Id;
+
+    public int JobCount => readable.Length * Study.Analyses.Count;
+
+    public long Units { get; }
+
+    public long Scenarios { get; }
+
+    public int UnreadableFeeders => Study.Feeders.Count - readable.Length;
+
+    /// <summary>The blob folder of a study's plan, tables and manifest.</summary>
+    public static string FolderOf(string id) => $"studies/{id}";
+
+    /// <summary>Checks a request against the stored feeders and the limit on scenarios. It stores nothing.</summary>
+    public static async Task<StudyPlan> CreateAsync(
+        StudyRequest request, FeederLibrary library, long maxScenarios = MaxScenarios, CancellationToken cancellation = default)
+    {
+        request.Validate();
+        var feeders = new PlannedFeeder[request.Feeders.Count];
+        await Parallel.ForAsync(0, feeders.Length, new ParallelOptions { MaxDegreeOfParallelism = 16, CancellationToken = cancellation }, async (i, token) =>
+        {
+            RequestedFeeder feeder = request.Feeders[i];
+            FeederFacts? facts = feeder.Hash is null ? null : await library.FindFactsAsync(feeder.Hash, token)
+                ?? throw new InputException($"Feeder '{feeder.Name}' has a hash that is not stored. Upload it first.", feeder.FileLine);
+            feeders[i] = new PlannedFeeder(feeder.Name, feeder.Hash, facts, feeder.Error, feeder.Tags);
+        });
+        string id = Hashes.Of($"{Hashes.Engine}\n{request.ToJson()}")[..IdLength];
+        var plan = new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, feeders));
+        return plan.Scenarios <= maxScenarios ? plan : throw new InputException(
+            $"The study has {plan.Scenarios:N0} scenarios, and the limit is {maxScenarios:N0}. Use fewer samples, or split it.");
+    }
+
+    /// <summary>Null when there is no such study.</summary>
+    public static async Task<StudyPlan?> LoadAsync(IBlobStore store, string id, CancellationToken cancellation = default) =>
+        Hashes.IsHex(id, IdLength) && await store.ReadAsync(BlobName(id), cancellation) is { } json
+            ? new StudyPlan(StoredJson.Read<Content>(json, BlobName(id), Version))
+            : null;
+
+    public Task SaveAsync(IBlobStore store, CancellationToken cancellation = default) =>
+        store.WriteAsync(BlobName(Id), StoredJson.Write(Study), cancellation);
+
+    public JobSize SizeOf(int job) => Study.Analyses[job % Study.Analyses.Count].Settings.Size(readable[job / Study.Analyses.Count].Facts!);
+
+    public Job JobAt(int job)
+    {
+        var (feeder, analysis) = Math.DivRem(job, Study.Analyses.Count);
+        string key = Hashes.Of(FormattableString.Invariant(
+            $"{Hashes.Engine}\n{readable[feeder].Hash}\n{settingsHashes[analysis]}\n{Study.Seed}\n{readable[feeder].Name}"));
+        return new Job(readable[feeder], Study.Analyses[analysis], SizeOf(job), key[..40]);
+    }
+
+    private static string BlobName(string id) => $"{FolderOf(id)}/plan.json";
+
+    internal sealed record Content(
+        int Version, string Id, string Name, long Seed, IReadOnlyList<AnalysisEntry> Analyses, IReadOnlyList<PlannedFeeder> Feeders);
+}

@@ -42,4 +42,17 @@ public sealed class InputException : Exception
             throw new InputException(error.Problem, error.Line, file);
         }
     }
+
+    /// <inheritdoc cref="InFile"/>
+    internal static async Task<T> InFileAsync<T>(string file, Func<Task<T>> read)
+    {
+        try
+        {
+            return await read().ConfigureAwait(false);
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            throw new InputException(error.Problem, error.Line, file);
+        }
+    }
 }

@@ -13,3 +13,6 @@ internal interface IWorkHost
     /// <summary>Runs a computation on a thread that is meant for that.</summary>
     Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation);
 }
+
+/// <summary>A host could not reach another machine. The work itself is not at fault.</summary>
+internal sealed class WorkLostException(Exception cause) : Exception(cause.Message, cause);

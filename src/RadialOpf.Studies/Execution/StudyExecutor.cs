@@ -33,6 +33,10 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
         {
             return new WorkOutcome(OutcomeKind.Lost, Message: "It was stopped.");
         }
+        catch (WorkLostException error)
+        {
+            return new WorkOutcome(OutcomeKind.Lost, Message: error.Message);
+        }
         catch (BlobStoreException error)
         {
             return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);

@@ -16,20 +16,22 @@ namespace RadialOpf.Studies.Results;
 /// </summary>
 internal sealed class ResultFolder
 {
+    public const string StoreName = "store";
+
     private ResultFolder(string path, Manifest manifest) => (Path, Manifest) = (path, manifest);
 
     public string Path { get; }
 
     public Manifest Manifest { get; }
 
-    public static FolderBlobStore StoreIn(string path) => new(System.IO.Path.Combine(path, "store"));
+    public static FolderBlobStore StoreIn(string path) => new(System.IO.Path.Combine(path, StoreName));
 
     public static async Task<ResultFolder> OpenAsync(string path)
     {
         if (await new FolderBlobStore(path).ReadAsync(Manifest.FileName) is { } json)
             return new ResultFolder(path, ReadManifest(json, path));
         throw new InputException(
-            Directory.Exists(System.IO.Path.Combine(path, "store"))
+            Directory.Exists(System.IO.Path.Combine(path, StoreName))
                 ? "The study in this folder has not finished. Run the same command again, and it carries on."
                 : $"There is no {Manifest.FileName} here. Give the folder that 'radialopf run' or 'download' wrote.",
             file: path);

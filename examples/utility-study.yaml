@@ -1,0 +1,26 @@
+# How much more PV can a small utility's feeders take, and how risky are they today?
+version: 1
+name: utility-study
+seed: 42
+feeders:
+  - path: builtin:sce47
+    tags: {substation: SCE}
+  - path: builtin:sce56
+    tags: {substation: SCE}
+  - synthetic: {count: 40, buses: 150, seed: 1}
+    tags: {substation: North}
+  - synthetic: {count: 20, buses: 500, seed: 2}
+    tags: {substation: South}
+analyses:
+  - kind: c1-margin
+  - kind: dg-scaling
+    pv_scales: {from: 0, to: 3, step: 0.05}
+    load_scales: [0.3, 1.0]
+    v_min_pu: 0.95
+    v_max_pu: 1.05
+  - kind: monte-carlo
+    samples: 50000
+    load: {uniform: [0.2, 1.2], correlation: 0.8}
+    pv: {beta: [2, 1.5], correlation: 0.9}    # one cloud covers most of a feeder
+    v_min_pu: 0.95
+    v_max_pu: 1.05

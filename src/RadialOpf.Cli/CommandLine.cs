@@ -1,0 +1,58 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using RadialOpf.Cli.Commands;
+using RadialOpf.Cli.Output;
+using RadialOpf.Core;
+using RadialOpf.Storage.Blobs;
+
+namespace RadialOpf.Cli;
+
+/// <summary>Finds the command, runs it, and turns its errors into messages and exit codes.</summary>
+internal static class CommandLine
+{
+    public static async Task<int> RunAsync(string[] args, Terminal terminal)
+    {
+        var root = new RootCommand("Hosting capacity and certified optimal power flow for fleets of radial feeders.")
+        {
+            new RunCommand(terminal),
+            new ReplayCommand(terminal),
+            new FlowCommand(terminal),
+            new CheckCommand(terminal),
+            new ConvertCommand(terminal),
+        };
+        // A name that starts with @ is a name, not a file of further arguments.
+        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+            return ReportUsage(parsed, terminal);
+        try
+        {
+            return await parsed.InvokeAsync(new InvocationConfiguration
+            {
+                Output = terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = parsed.CommandResult.Command is CliCommand command ? command.StopTimeout : null,
+            });
+        }
+        catch (InputException error)
+        {
+            terminal.Fail(error.Message);
+            return ExitCode.BadInput;
+        }
+        catch (Exception error) when (error is BlobStoreException or IOException or UnauthorizedAccessException)
+        {
+            terminal.Fail(error.Message);
+            return ExitCode.NoValidAnswer;
+        }
+    }
+
+    private static int ReportUsage(ParseResult parsed, Terminal terminal)
+    {
+        Command command = parsed.CommandResult.Command;
+        IEnumerable<string> known = command.Subcommands.Select(child => child.Name).Concat(command.Options.Select(option => option.Name));
+        string suggestion = parsed.UnmatchedTokens is [var first, ..] ? Spelling.Suggest(first, known) : "";
+        string problems = string.Join(' ', parsed.Errors.Select((ParseError error) => error.Message).Distinct());
+        terminal.Fail($"{problems}{suggestion} See 'radialopf{(command is RootCommand ? "" : $" {command.Name}")} --help'.");
+        return ExitCode.BadInput;
+    }
+}

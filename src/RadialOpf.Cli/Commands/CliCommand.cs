@@ -1,0 +1,77 @@
+using System.CommandLine;
+using System.Globalization;
+using RadialOpf.Cli.Output;
+using RadialOpf.Formats.Documents;
+
+namespace RadialOpf.Cli.Commands;
+
+/// <summary>A command with <c>--json</c>. Its constructor declares its arguments and options, and <see cref="RunAsync"/> reads them.</summary>
+internal abstract class CliCommand : Command
+{
+    private readonly Option<bool> json;
+
+    protected CliCommand(string name, string description, Terminal terminal) : base(name, description)
+    {
+        Terminal = terminal;
+        json = Flag("--json", "Print one JSON object in place of tables.");
+        SetAction(RunAsync);
+    }
+
+    /// <summary>How long Ctrl-C or SIGTERM waits for the command after cancelling it. Null ends the process at once.</summary>
+    public virtual TimeSpan? StopTimeout => null;
+
+    protected Terminal Terminal { get; }
+
+    /// <summary>Returns the exit code.</summary>
+    protected abstract Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation);
+
+    protected bool WantsJson(ParseResult parsed) => parsed.GetValue(json);
+
+    protected Argument<string> Positional(string name, string description)
+    {
+        var argument = new Argument<string>(name) { Description = description };
+        Arguments.Add(argument);
+        return argument;
+    }
+
+    protected Option<T> Declare<T>(Option<T> option)
+    {
+        Options.Add(option);
+        return option;
+    }
+
+    protected Option<bool> Flag(string name, string description) => Declare(new Option<bool>(name) { Description = description });
+
+    protected Option<string?> Text(string name, string description) => Declare(new Option<string?>(name) { Description = description });
+
+    /// <summary>A finite number. The library's own parser would read a decimal comma, as in 0,5, as 5.</summary>
+    protected Option<double?> Number(string name, string description) => Declare(new Option<double?>(name)
+    {
+        Description = description,
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
+                return value;
+            result.AddError($"{name} is '{text}'. Give a finite number, with a point for decimals.");
+            return null;
+        },
+    });
+
+    /// <summary>One of an enum's values, in kebab-case. The first is the default.</summary>
+    protected Option<T> Choice<T>(string name, string description) where T : struct, Enum
+    {
+        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(value => DocumentBinder.Word(value), StringComparer.OrdinalIgnoreCase);
+        return Declare(new Option<T>(name)
+        {
+            Description = $"{description} [default: {choices.Keys.First()}]",
+            HelpName = string.Join('|', choices.Keys),
+            CustomParser = result =>
+            {
+                if (!choices.TryGetValue(result.Tokens[0].Value, out T value))
+                    result.AddError($"{name} is '{result.Tokens[0].Value}'. Give one of {string.Join(", ", choices.Keys)}.");
+                return value;
+            },
+        });
+    }
+}

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using RadialOpf.Cli.Output;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Cli.Commands;
+
+internal sealed class FlowCommand : FeederCommand
+{
+    private readonly Func<ParseResult, Scales> scales;
+    private readonly Option<Controls> controls;
+
+    public FlowCommand(Terminal terminal) : base("flow", "Solve the AC power flow of a feeder.", terminal)
+    {
+        scales = ScaleOptions();
+        controls = Choice<Controls>("--controls", "Whether a three-phase feeder's regulators and switched capacitors act.");
+    }
+
+    private enum Controls
+    {
+        On,
+        Off,
+    }
+
+    protected override int Run(Feeder feeder, ParseResult parsed)
+    {
+        FlowResult flow = FlowSolver.Solve(feeder, scales(parsed), parsed.GetValue(controls) == Controls.On);
+        Terminal.Warn(flow.Warnings);
+        if (WantsJson(parsed))
+            Terminal.Json(FlowReport.ToJson(feeder, flow));
+        else
+            FlowReport.Print(Terminal, feeder, flow);
+        return flow.Converged ? ExitCode.Done : ExitCode.NoValidAnswer;
+    }
+}

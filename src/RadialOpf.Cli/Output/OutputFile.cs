@@ -1,0 +1,28 @@
+using RadialOpf.Core;
+
+namespace RadialOpf.Cli.Output;
+
+/// <summary>Writes a file that the user asked for, whole or not at all.</summary>
+internal static class OutputFile
+{
+    public static void Write(string path, Action<TextWriter> write)
+    {
+        string unfinished = $"{path}.{Path.GetRandomFileName()}";
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            using (var writer = new StreamWriter(unfinished) { NewLine = "\n" })
+                write(writer);
+            File.Move(unfinished, path, overwrite: true);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"The file cannot be written: {error.Message} Give another path.", file: path);
+        }
+        finally
+        {
+            if (File.Exists(unfinished))
+                File.Delete(unfinished);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Cli.Output;
+
+/// <summary>Shows a finished study, wherever it ran.</summary>
+internal static class StudyReport
+{
+    private const int RowsShown = 8;
+
+    /// <summary>Prints the findings, and returns the exit code.</summary>
+    public static async Task<int> PrintAsync(Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json)
+    {
+        Manifest manifest = results.Manifest;
+        string[] warnings = [.. manifest.Feeders.SelectMany(feeder => (feeder.Facts?.Warnings ?? []).Select(warning => $"{feeder.Name}: {warning}"))];
+        terminal.Warn(Capped(warnings, StudyTables.Feeders.Name));
+        string[] failures = [.. manifest.Failures.Select(failure => $"{failure.Feeder}{(failure.Analysis is null ? "" : $", {failure.Analysis}")}: {failure.Message}")];
+        foreach (string failure in Capped(failures, StudyTables.Failures.Name))
+            terminal.Fail(failure);
+        if (json)
+        {
+            terminal.Json(new
+            {
+                manifest.Study,
+                manifest.Name,
+                manifest.Complete,
+                Feeders = manifest.Feeders.Count,
+                manifest.Scenarios,
+                Failed = manifest.Failures.Count,
+                UnitsComputed = unitsComputed,
+                UnitsReused = unitsReused,
+                manifest.Digest,
+                Out = Path.GetFullPath(results.Path),
+                Tables = manifest.Tables.Select(table => table.Name),
+                manifest.Failures,
+            });
+        }
+        else
+        {
+            foreach (SummarySection section in await results.SummariseAsync())
+                Print(terminal, section);
+            terminal.Line(
+                $"Study {manifest.Name} ({manifest.Study}) is {(manifest.Complete ? "complete" : $"INCOMPLETE, with {failures.Length} failed")}: " +
+                $"{manifest.Feeders.Count:N0} feeders, {manifest.Scenarios:N0} scenarios, {unitsComputed:N0} units computed, {unitsReused:N0} reused.");
+            terminal.Line($"Digest  {manifest.Digest}");
+            terminal.Line($"Tables  {results.Path}");
+        }
+        return manifest.Complete ? ExitCode.Done : ExitCode.NoValidAnswer;
+    }
+
+    private static IEnumerable<string> Capped(string[] messages, string table) =>
+        messages.Length <= RowsShown ? messages : messages.Take(RowsShown).Append($"... and {messages.Length - RowsShown} more, in the {table} table.");
+
+    private static void Print(Terminal terminal, SummarySection section)
+    {
+        terminal.Line(section.Title);
+        terminal.Line(section.Headline);
+        terminal.Table(section.Columns, section.Rows.Take(RowsShown));
+        if (!section.Rows.Any())
+            terminal.Line();
+    }
+}

@@ -1,0 +1,67 @@
+using System.Text.Json;
+using RadialOpf.Formats.Documents;
+using Spectre.Console;
+
+namespace RadialOpf.Cli.Output;
+
+/// <summary>Results go to standard output, and all else to standard error. Users' text is never read as markup or escapes.</summary>
+internal sealed class Terminal(TextWriter output, TextWriter error, bool interactive = false)
+{
+    // Tables for a file or a pipe are not wrapped to any screen.
+    private const int UnlimitedWidth = 2000;
+
+    public TextWriter Out => output;
+
+    public TextWriter Error => error;
+
+    public bool CanRedrawProgress => interactive && !Console.IsErrorRedirected;
+
+    /// <summary>Control characters could move the cursor or rewrite what was printed before.</summary>
+    public static string Plain(string text) => text.Any(char.IsControl)
+        ? string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter))
+        : text;
+
+    public void Line(string text = "") => output.WriteLine(Plain(text));
+
+    public void Note(string text) => error.WriteLine(Plain(text));
+
+    public void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+            Note($"warning: {warning}");
+    }
+
+    public void Fail(string message) => Note($"error: {message}");
+
+    /// <summary>One JSON object, with snake_case keys.</summary>
+    public void Json(object value) => output.WriteLine(JsonSerializer.Serialize(value, value.GetType(), DocumentWriter.ResultOptions));
+
+    /// <summary>A table whose columns are set right where every cell is a number, unless it is the first.</summary>
+    public void Table(IReadOnlyList<string> columns, IEnumerable<IReadOnlyList<string>> rows)
+    {
+        IReadOnlyList<string>[] all = [.. rows];
+        if (all.Length == 0)
+            return;
+        Table table = new Table().Border(TableBorder.Simple);
+        for (int i = 0; i < columns.Count; i++)
+        {
+            bool numeric = i > 0 && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault()));
+            table.AddColumn(new TableColumn(new Text(Plain(columns[i]), new Style(decoration: Decoration.Bold)))
+            {
+                Alignment = numeric ? Justify.Right : Justify.Left,
+            });
+        }
+        foreach (IReadOnlyList<string> row in all)
+            table.AddRow(row.Select(cell => new Text(Plain(cell))));
+        bool toScreen = interactive && !Console.IsOutputRedirected;
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(output),
+            Ansi = toScreen ? AnsiSupport.Detect : AnsiSupport.No,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+        });
+        if (!toScreen)
+            console.Profile.Width = UnlimitedWidth;
+        console.Write(table);
+    }
+}

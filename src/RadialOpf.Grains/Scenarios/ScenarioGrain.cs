@@ -1,0 +1,87 @@
+using Microsoft.Extensions.Logging;
+using RadialOpf.Grains.Silo;
+using RadialOpf.Grains.Studies;
+using RadialOpf.Studies.Execution;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Grains.Scenarios;
+
+/// <summary>Runs one work item of one study.</summary>
+[Alias("scenario")]
+internal interface IScenarioGrain : IGrainWithStringKey
+{
+    /// <summary>
+    /// Starts the work unless it is running, and returns at once: a call held open would wait out its whole timeout if this
+    /// silo died. The outcome goes to <see cref="IStudyGrain.ReportAsync"/>.
+    /// </summary>
+    [Alias("start")]
+    Task StartAsync(WorkOrder order);
+
+    [Alias("stop")]
+    Task StopAsync();
+}
+
+/// <param name="Study">The study's id.</param>
+/// <param name="Job">See <see cref="WorkItem"/>.</param>
+/// <param name="Unit">See <see cref="WorkItem"/>.</param>
+/// <param name="FailedJobs">For publishing only.</param>
+[GenerateSerializer, Immutable, Alias("work-order")]
+internal sealed record WorkOrder(string Study, int Job, int Unit, int[] FailedJobs)
+{
+    public WorkItem Item => new(Job, Unit);
+
+    public string GrainKey => FormattableString.Invariant($"{Study}/{Job}/{Unit}");
+}
+
+[GrainType("scenario")]
+internal sealed partial class ScenarioGrain(StudyExecutor executor, PlanCache plans, ILogger<ScenarioGrain> logger)
+    : Grain, IScenarioGrain
+{
+    private Action? stopRunning;
+
+    public Task StartAsync(WorkOrder order)
+    {
+        if (stopRunning is null)
+            RunAsync(order).Ignore();
+        return Task.CompletedTask;
+    }
+
+    public Task StopAsync()
+    {
+        stopRunning?.Invoke();
+        return Task.CompletedTask;
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => StopAsync();
+
+    private async Task RunAsync(WorkOrder order)
+    {
+        WorkOutcome outcome;
+        using (var stop = new CancellationTokenSource())
+        {
+            stopRunning = stop.Cancel;
+            outcome = await Task.Run(() => ExecuteAsync(order, stop.Token));
+            stopRunning = null;
+        }
+        DeactivateOnIdle();
+        // If this report is lost, the study asks again, and the stored result answers.
+        await GrainFactory.GetGrain<IStudyGrain>(order.Study).ReportAsync(order, outcome);
+    }
+
+    private async Task<WorkOutcome> ExecuteAsync(WorkOrder order, CancellationToken stop)
+    {
+        StudyPlan plan;
+        try
+        {
+            plan = await plans.GetAsync(order.Study);
+        }
+        catch (Exception error)
+        {
+            return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);
+        }
+        return await executor.ExecuteAsync(plan, order.Item, order.FailedJobs, error => LogCrash(error, order.GrainKey), stop);
+    }
+
+    [LoggerMessage(LogLevel.Error, "Work item {Item} crashed")]
+    private partial void LogCrash(Exception error, string item);
+}

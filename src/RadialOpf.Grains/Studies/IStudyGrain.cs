@@ -1,0 +1,70 @@
+using RadialOpf.Grains.Scenarios;
+using RadialOpf.Studies.Execution;
+
+namespace RadialOpf.Grains.Studies;
+
+/// <summary>Drives one study to its end. Its key is the study's id, and its plan must be in storage.</summary>
+[Alias("study")]
+internal interface IStudyGrain : IGrainWithStringKey
+{
+    /// <summary>Starts the study, or gives a stopped or incomplete one another go. A running or complete one is left alone.</summary>
+    [Alias("start")]
+    Task<StudyStatus> StartAsync();
+
+    [Alias("status")]
+    Task<StudyStatus> GetStatusAsync();
+
+    /// <summary>Stops the study. Finished work stays in storage.</summary>
+    [Alias("cancel")]
+    Task<StudyStatus> CancelAsync();
+
+    [Alias("report")]
+    Task ReportAsync(WorkOrder order, WorkOutcome outcome);
+}
+
+internal enum StudyPhase
+{
+    NotStarted,
+    Running,
+    Complete,
+
+    /// <summary>The tables are written, but some feeders or jobs failed.</summary>
+    Incomplete,
+    Cancelled,
+
+    /// <summary>The study could not go on, and has no tables.</summary>
+    Failed,
+}
+
+[GenerateSerializer, Immutable, Alias("study-status")]
+internal sealed record StudyStatus
+{
+    [Id(0)]
+    public StudyPhase Phase { get; init; }
+
+    [Id(1)]
+    public long Units { get; init; }
+
+    [Id(2)]
+    public long UnitsDone { get; init; }
+
+    /// <summary>The rest of <see cref="UnitsDone"/> were reused from storage.</summary>
+    [Id(3)]
+    public long UnitsComputed { get; init; }
+
+    [Id(4)]
+    public long Scenarios { get; init; }
+
+    [Id(5)]
+    public long ScenariosDone { get; init; }
+
+    /// <summary>Feeders that could not be read, and jobs that were given up.</summary>
+    [Id(6)]
+    public int Failed { get; init; }
+
+    [Id(7)]
+    public long Retries { get; init; }
+
+    [Id(8)]
+    public string? Error { get; init; }
+}

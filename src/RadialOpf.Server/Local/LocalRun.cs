@@ -1,0 +1,77 @@
+using RadialOpf.Core;
+using RadialOpf.Grains.Silo;
+using RadialOpf.Grains.Studies;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Server.Local;
+
+/// <summary>Runs a study file on this machine, into a result folder, reusing whatever work that folder holds.</summary>
+internal static class LocalRun
+{
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+
+    public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
+        string studyPath, string outPath, int threads, Action<StudyStatus> onProgress, CancellationToken cancellation)
+    {
+        if (threads is < 1 or > GridOptions.MaxThreads)
+            throw new InputException($"--threads is {threads}. Give 1 to {GridOptions.MaxThreads}.");
+        StudyFile study = StudyFile.Read(studyPath);
+        StudyResolver resolver = InputException.InFile(studyPath, () => new StudyResolver(study, StudyFile.FolderOf(studyPath)));
+        using FileStream claim = Claim(outPath);
+        FolderBlobStore store = ResultFolder.StoreIn(outPath);
+
+        // The silo takes about a second to start, which reading the feeders hides.
+        Task<EmbeddedSilo> starting = Task.Run(() => EmbeddedSilo.StartAsync(store, threads), CancellationToken.None);
+        try
+        {
+            var library = new FeederLibrary(store);
+            StudyRequest request = await resolver.ResolveAsync(library.AddAsync, threads, cancellation);
+            StudyPlan plan = await InputException.InFileAsync(studyPath, () => StudyPlan.CreateAsync(request, library, cancellation: cancellation));
+            await ResultFolder.ClearAsync(outPath);
+            await plan.SaveAsync(store, cancellation);
+            StudyStatus status = await FollowAsync((await starting).Grains.GetGrain<IStudyGrain>(plan.Id), onProgress, cancellation);
+            if (status.Phase == StudyPhase.Failed)
+                throw new BlobStoreException($"The study stopped. {status.Error} Run the same command again to carry on.");
+            string published = StudyPlan.FolderOf(plan.Id);
+            ResultFolder results = await ResultFolder.CopyAsync(outPath, file => store.OpenAsync($"{published}/{file}"), CancellationToken.None);
+            await store.DeleteFolderAsync(published, CancellationToken.None);
+            return (status, results);
+        }
+        finally
+        {
+            await (await starting).DisposeAsync();
+        }
+    }
+
+    private static async Task<StudyStatus> FollowAsync(IStudyGrain study, Action<StudyStatus> onProgress, CancellationToken cancellation)
+    {
+        for (StudyStatus status = await study.StartAsync(); ; status = await study.GetStatusAsync())
+        {
+            onProgress(status);
+            if (status.Phase != StudyPhase.Running)
+                return status;
+            await Task.Delay(PollInterval, CancellationToken.None);
+            if (!cancellation.IsCancellationRequested)
+                continue;
+            await study.CancelAsync();
+            cancellation.ThrowIfCancellationRequested();
+        }
+    }
+
+    // The operating system frees this lock when the process dies, however it dies.
+    private static FileStream Claim(string outPath)
+    {
+        try
+        {
+            string store = Directory.CreateDirectory(Path.Combine(outPath, ResultFolder.StoreName)).FullName;
+            return new FileStream(Path.Combine(store, ".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(
+                $"Results cannot be written here: {error.Message} If another run is using the folder, wait for it; or give another --out.", file: outPath);
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using RadialOpf.Benchmarks;
+using RadialOpf.Simd;
+
+// Each suite prints its figures, and throws if two answers that should agree do not.
+var suites = new Dictionary<string, Func<Settings, Task>>
+{
+    ["kernel"] = RadialOpf.Benchmarks.Flow.KernelBenchmark.RunAsync,
+};
+
+var settings = new Settings(args);
+if (settings.Suites.Count == 0 || settings.Suites.Except(suites.Keys).Any())
+{
+    Console.Error.WriteLine($"Usage: SUITE... [--OPTION VALUE]...\nSuites: {string.Join(", ", suites.Keys)}. See docs/benchmarks.md.");
+    return 2;
+}
+Console.WriteLine($"{Environment.ProcessorCount} cores, {(int)Hardware.Widest}-bit vectors, .NET {Environment.Version}");
+foreach (string suite in settings.Suites)
+{
+    Console.WriteLine($"\n== {suite}");
+    await suites[suite](settings);
+}
+return 0;

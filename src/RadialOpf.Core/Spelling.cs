@@ -17,7 +17,8 @@ internal static class Spelling
         {
             string other = candidate.ToLowerInvariant();
             bool lacksUnit = other.StartsWith(lower + "_", StringComparison.Ordinal);
-            int distance = lacksUnit ? 1 : EditDistance(lower, other);
+            bool lostZeros = other.TrimStart('0') == lower;
+            int distance = lostZeros ? 0 : lacksUnit ? 1 : EditDistance(lower, other);
             if (distance < bestDistance)
                 (best, bestDistance) = (candidate, distance);
         }

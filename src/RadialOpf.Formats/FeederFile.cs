@@ -44,9 +44,16 @@ public static class FeederFile
     private static Feeder ReadText(string path, Func<string, string, Feeder> parse)
     {
         var warnings = new List<string>();
-        Feeder feeder = parse(TextFile.Read(path, warnings), Path.GetFileNameWithoutExtension(path));
-        return warnings.Count > 0 && feeder is BalancedFeeder { Description: var description }
-            ? new BalancedFeeder(description with { Warnings = [.. warnings, .. description.Warnings] })
-            : feeder;
+        try
+        {
+            Feeder feeder = parse(TextFile.Read(path, warnings), Path.GetFileNameWithoutExtension(path));
+            return warnings.Count > 0 && feeder is BalancedFeeder { Description: var description }
+                ? new BalancedFeeder(description with { Warnings = [.. warnings, .. description.Warnings] })
+                : feeder;
+        }
+        catch (InputException error) when (warnings is [var assumption])
+        {
+            throw new InputException($"{error.Problem} {assumption}", error.Line, error.File);
+        }
     }
 }

@@ -23,6 +23,7 @@ internal sealed class Table
                 throw Error(Header, $"Two columns hold {key}. Keep one.");
         }
         Unknown.RemoveAll(header => header.Length == 0 || header[0] == '#');
+        CommentedRows = [.. sheet.Rows.Where(row => row.Line > Header.Line && IsComment(row) && row.Cells.Length > 1)];
         Rows = [.. sheet.Rows.Where(row => row.Line > Header.Line && !IsComment(row) && !row.Cells.AsSpan().SequenceEqual(Header.Cells))];
         if (Array.Find(Rows, row => row.Cells.Length > Header.Cells.Length) is { } wide)
             throw Error(wide, "This row has more cells than the header. Look for a decimal comma outside quotes, or name the last column.");
@@ -36,6 +37,9 @@ internal sealed class Table
 
     public SheetRow[] Rows { get; }
 
+    /// <summary>Rows of several cells that are left out because they start with "# ".</summary>
+    public SheetRow[] CommentedRows { get; }
+
     public IEnumerable<string> Keys => positions.Keys;
 
     /// <summary>Headers that are not known, other than those that start with #.</summary>
@@ -44,11 +48,10 @@ internal sealed class Table
     public static SheetRow? FindHeader(Sheet sheet, ColumnSet columns)
     {
         int Known(SheetRow row) => row.Cells.Count(cell => columns.KeyOf(cell.Text) is not null);
-        // A title such as "Load" is one known word too, so of equal rows the last is the header, unless it repeats an earlier one.
+        // A row of nothing but column names is never a title, or the rows under it would be lost.
         SheetRow[] early = [.. sheet.Rows.Take(HeaderSearchRows)];
-        return Enumerable.Reverse(early).MaxBy(Known) is { } best && Known(best) > 0
-            ? early.First(row => row.Cells.AsSpan().SequenceEqual(best.Cells))
-            : null;
+        return Array.Find(early, row => row.Cells.Length > 1 && Known(row) == row.Cells.Length)
+            ?? early.Where(row => Known(row) > 0).MaxBy(row => (Known(row), row.Cells.Length));
     }
 
     public bool Has(string key) => positions.ContainsKey(key);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using RadialOpf.Core;
@@ -25,13 +26,17 @@ internal sealed partial class TableKind
     private readonly Type type;
     private readonly Dictionary<string, Type> members;
     private readonly string[] extraKeys;
+    private readonly string[] requiredKeys;
 
     private TableKind(Type type, string names, params string[] extraKeys)
     {
         (this.type, this.extraKeys, Names) = (type, extraKeys, names.Split(' '));
-        members = type.GetProperties().Where(property => property.Name is not (nameof(Located.FileLine) or nameof(Source.Cost))).ToDictionary(
-            property => JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name),
-            property => Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType);
+        var properties = type.GetProperties()
+            .Where(property => property.Name is not (nameof(Located.FileLine) or nameof(Source.Cost)))
+            .ToDictionary(property => JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name));
+        members = properties.ToDictionary(
+            member => member.Key, member => Nullable.GetUnderlyingType(member.Value.PropertyType) ?? member.Value.PropertyType);
+        requiredKeys = [.. properties.Keys.Where(key => properties[key].IsDefined(typeof(RequiredMemberAttribute), false))];
         Columns = new ColumnSet(members.Keys.Concat(extraKeys)
             .Select(key => key + (type == typeof(Bus) && key == "name" ? " bus" : OtherSpellings.GetValueOrDefault(key))));
     }
@@ -72,6 +77,12 @@ internal sealed partial class TableKind
             }
             warnings.Add($"Column '{header}' of the {Names[0]} table is left out.");
         }
+        if (requiredKeys.FirstOrDefault(key => !table.Has(key) && !table.Has(key + PerKm)) is { } missing)
+            throw table.Error(table.Header, $"Column '{missing}' is missing. Add it.");
+        if (table.Rows.Length == 0)
+            warnings.Add($"The {Names[0]} table has no rows.");
+        if (table.CommentedRows is [var first, ..] rows)
+            warnings.Add($"{rows.Length} row(s) of the {Names[0]} table, from line {first.Line}, start with # and are left out.");
         return table;
     }
 
@@ -79,6 +90,8 @@ internal sealed partial class TableKind
     {
         if (type == typeof(Load) && table.CellAt(row, "kw").IsBlank && table.CellAt(row, "kva").IsBlank)
             throw table.Error(row, "The load has neither kw nor kva. Give its power, or 0.");
+        if (requiredKeys.FirstOrDefault(key => table.CellAt(row, key).IsBlank && table.CellAt(row, key + PerKm).IsBlank) is { } empty)
+            throw table.Error(row, $"{empty} is empty. Fill it in or, if the row is a total or a note, start it with '# '.");
         var entries = new List<MapEntry>();
         foreach (string column in table.Keys.Where(key => !table.CellAt(row, key).IsBlank))
         {

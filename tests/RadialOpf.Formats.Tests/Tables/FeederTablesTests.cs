@@ -60,7 +60,10 @@ public sealed partial class FeederTablesTests : IDisposable
     [InlineData("loads.csv", "bus;kw\n007;1.234", 2, "ambiguous", "1.234")]
     [InlineData("loads.csv", "bus,kw\n007,\"1,234\"", 2, "ambiguous")]
     [InlineData("loads.csv", "bus,kw\n007,1,5", 2, "more cells")]
-    [InlineData("loads.csv", "bus,kw\n\n7,10", 3, "unknown bus")]
+    [InlineData("loads.csv", "bus,kw\n\n7,10", 3, "unknown bus", "Did you mean '007'?")]
+    [InlineData("loads.csv", "kw,kvar\n1,2", 1, "Column 'bus' is missing")]
+    [InlineData("loads.csv", "bus,kw\n007,1\n,1", 3, "bus is empty")]
+    [InlineData("loads.csv", "bus,kw\n007,1\nbus,kva,pf\n003,1,1", 3, "more cells")]
     [InlineData("loads.csv", "bus,kw\n007,10 kW", 2, "without a unit")]
     [InlineData("loads.csv", "bus,kw,kvar\n007,,5", 2, "neither kw nor kva")]
     [InlineData("loads.csv", "bus,kw,kvra\n007,10,5", 1, "Did you mean")]
@@ -80,6 +83,13 @@ public sealed partial class FeederTablesTests : IDisposable
         Assert.True(feeder.Description.Lines[0] is { ROhm: 0.2736, XOhm: 0.5616 });
         Assert.Contains("'owner'", Assert.Single(feeder.Warnings));
     }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("bus,kw")]
+    [InlineData("bus,kw\n007,1\n# 003,5")]
+    public void Missing_rows_are_reported(string loads) =>
+        Assert.Contains("loads table", Assert.Single(ReadWith("loads.csv", loads).Warnings));
 
     [Theory]
     [InlineData("<c r=\"C2\" t=\"e\"><v>#N/A</v></c>", "holds an error")]

@@ -38,6 +38,23 @@ public sealed class RadialOpfProcess : IDisposable
 
     public bool HasExited => process.HasExited;
 
+    /// <summary>The most resident memory so far; zero once the process has ended.</summary>
+    public long PeakMemoryBytes
+    {
+        get
+        {
+            try
+            {
+                process.Refresh();
+                return process.PeakWorkingSet64;
+            }
+            catch (InvalidOperationException)
+            {
+                return 0;
+            }
+        }
+    }
+
     /// <summary>Standard output so far.</summary>
     public string Output => Read(output);
 

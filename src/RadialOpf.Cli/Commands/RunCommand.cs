@@ -2,6 +2,7 @@ using System.CommandLine;
 using RadialOpf.Cli.Output;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Server.Local;
+using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Commands;
@@ -25,13 +26,15 @@ internal sealed class RunCommand : CliCommand
     {
         string path = parsed.GetRequiredValue(study);
         string folder = parsed.GetValue(output) ?? Path.Combine("results", Path.GetFileNameWithoutExtension(path));
+        StudyFile file = StudyFile.Read(path);
+        Terminal.Warn(file.Warnings);
         StudyStatus status;
         ResultFolder results;
         try
         {
             using var progress = new ProgressLine(Terminal);
             (status, results) = await LocalRun.RunAsync(
-                path, folder, parsed.GetValue(threads) ?? Environment.ProcessorCount,
+                file, path, folder, parsed.GetValue(threads) ?? Environment.ProcessorCount,
                 now => progress.Show(now.UnitsDone, now.Units, now.ScenariosDone, now.Failed), cancellation);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)

@@ -13,11 +13,10 @@ internal static class LocalRun
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
     public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
-        string studyPath, string outPath, int threads, Action<StudyStatus> onProgress, CancellationToken cancellation)
+        StudyFile study, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress, CancellationToken cancellation)
     {
         if (threads is < 1 or > GridOptions.MaxThreads)
             throw new InputException($"--threads is {threads}. Give 1 to {GridOptions.MaxThreads}.");
-        StudyFile study = StudyFile.Read(studyPath);
         StudyResolver resolver = InputException.InFile(studyPath, () => new StudyResolver(study, StudyFile.FolderOf(studyPath)));
         using FileStream claim = Claim(outPath);
         FolderBlobStore store = ResultFolder.StoreIn(outPath);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats;
@@ -20,6 +21,10 @@ internal sealed record StudyFile
 
     public required IReadOnlyList<AnalysisEntry> Analyses { get; init; }
 
+    /// <summary>What had to be assumed to read the file.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public static StudyFile Parse(string yaml)
     {
         MapNode root = DocumentBinder.AsMap(YamlDocumentReader.Parse(yaml), "the study").WithoutVersion(Version);
@@ -35,10 +40,11 @@ internal sealed record StudyFile
     /// <summary>Reads and checks a study and the profiles that it names. Its feeders are read later.</summary>
     public static StudyFile Read(string path) => InputException.InFile(path, () =>
     {
-        StudyFile study = Parse(TextFile.Read(path));
+        var warnings = new List<string>();
+        StudyFile study = Parse(TextFile.Read(path, warnings));
         AnalysisEntry[] analyses = [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
         StudyRequest.ValidateAnalyses(analyses);
-        return study with { Name = study.Name ?? Path.GetFileNameWithoutExtension(path), Analyses = analyses };
+        return study with { Name = study.Name ?? Path.GetFileNameWithoutExtension(path), Analyses = analyses, Warnings = warnings };
     });
 
     public static string FolderOf(string path) => Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".";

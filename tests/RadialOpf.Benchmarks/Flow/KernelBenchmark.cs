@@ -10,6 +10,8 @@ namespace RadialOpf.Benchmarks.Flow;
 /// <summary>The batch kernel against a scalar sweep, at each vector width, with sampling, and at growing sizes.</summary>
 internal static class KernelBenchmark
 {
+    public const double TolerancePu = 1e-8;
+
     public static MonteCarloAnalysis Uniform { get; } = new()
     {
         Samples = 1,
@@ -35,7 +37,7 @@ internal static class KernelBenchmark
     /// <summary>A solver that holds the first batch of <see cref="Uniform"/>.</summary>
     public static IBatchFlow Sampled(Feeder feeder, VectorWidth width)
     {
-        IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { Width = width });
+        IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { Width = width, TolerancePu = TolerancePu });
         new MultiplierSampler(Uniform, flow.Layout, feeder.Name, seed: 1).Draw(0, flow.Multipliers);
         return flow;
     }
@@ -55,7 +57,7 @@ internal static class KernelBenchmark
         double[] all = flows[0].Multipliers.ToArray();
         double[][] scenarios = [.. Enumerable.Range(0, Batch.Lanes).Select(lane => all.Where((_, i) => i % Batch.Lanes == lane).ToArray())];
         var scalar = new ScalarSweep(feeder.Network);
-        double[] seconds = Timing.BestSeconds(2, [() => Array.ForEach(scenarios, one => scalar.Solve(one, 1e-8)), .. flows.Select(flow => (Action)flow.Solve)]);
+        double[] seconds = Timing.BestSeconds(2, [() => Array.ForEach(scenarios, one => scalar.Solve(one, TolerancePu)), .. flows.Select(flow => (Action)flow.Solve)]);
         double PerBus(double batchSeconds) => batchSeconds * 1e9 / feeder.Network.Count / Batch.Lanes;
         Console.WriteLine($"scalar sweep: {PerBus(seconds[0]):0.00} ns per bus and scenario");
         foreach (var (width, flow, time) in widths.Zip(flows, seconds[1..]))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RadialOpf.Core.Network;
 
 namespace RadialOpf.Benchmarks.Flow;
@@ -11,6 +12,7 @@ internal sealed class ScalarSweep(RadialNetwork network)
 
     public double[] SquaredVoltages { get; } = new double[network.Count];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(ReadOnlySpan<double> multipliers, double tolerancePu)
     {
         var (parent, r, x, v) = (network.Parent, network.R, network.X, SquaredVoltages);

@@ -34,7 +34,7 @@ internal static class StudyBenchmark
     }
 
     /// <summary>Whole studies on single chains, with the same number of bus-samples each.</summary>
-    public static async Task RunDepthAsync(Settings settings)
+    public static async Task RunDepthAsync(Settings _)
     {
         foreach (int buses in new[] { 1000, 10_000, 100_000 })
         {

@@ -18,6 +18,7 @@ internal static class CommandLine
             new ReplayCommand(terminal),
             new FlowCommand(terminal),
             new CheckCommand(terminal),
+            new InspectCommand(terminal),
             new ConvertCommand(terminal),
         };
         // A name that starts with @ is a name, not a file of further arguments.

@@ -66,7 +66,7 @@ internal static class FeederInspector
     {
         if (!flow.Converged)
             return [new Finding(FindingKind.NoSolution, $"{state}, the power flow has no solution. Check the units of powers and impedances.")];
-        var solved = flow.Buses.ToDictionary(bus => (bus.Bus, bus.Phase), bus => bus.VPu);
+        var solved = flow.Buses.ToDictionary(bus => (bus.Bus, bus.Phase), bus => bus.VJudgedPu ?? bus.VPu);
         var nodes = layout.Nodes.Index().Where(node => node.Item.IsJudged).Select(node =>
             (Name: layout.NodeName(node.Index), Limits: node.Item, VPu: solved[(layout.Buses[node.Item.Bus].Name, node.Item.Phase)])).ToList();
         return

@@ -7,10 +7,13 @@ namespace RadialOpf.Formats.Documents;
 /// <summary>Parses JSON into document nodes. Comments and trailing commas are allowed, as people type them.</summary>
 internal ref struct JsonDocumentReader
 {
+    // A file of nothing but "0," would otherwise take forty times its size in memory.
+    private const int MaxValues = 8_000_000;
     private readonly ReadOnlySpan<byte> utf8;
     private readonly Dictionary<string, string> keys = new(StringComparer.Ordinal);
     private Utf8JsonReader reader;
     private int countedBytes;
+    private int values;
     private int line = 1;
 
     private JsonDocumentReader(ReadOnlySpan<byte> utf8)
@@ -54,6 +57,8 @@ internal ref struct JsonDocumentReader
     private DocumentNode ReadValue()
     {
         int start = CurrentLine();
+        if (++values > MaxValues)
+            throw new InputException($"The file holds more than {MaxValues:N0} values, which is the limit. Split it.", start);
         switch (reader.TokenType)
         {
             case JsonTokenType.StartObject:

@@ -6,7 +6,7 @@ namespace RadialOpf.Formats.Matpower;
 internal sealed class MatlabExpressions(MatlabLexer lexer, Dictionary<string, MatlabValue> variables, MatrixAlgebra algebra)
 {
     private const int MaxDepth = 40;
-    private const int MaxRowCells = 200_000;
+    private const int MaxItems = 500_000;
 
     private static readonly Dictionary<string, double> Constants = new(StringComparer.Ordinal)
     {
@@ -188,6 +188,8 @@ internal sealed class MatlabExpressions(MatlabLexer lexer, Dictionary<string, Ma
                 lexer.Next();
             else if (Row(closing) is { } row)
                 rows.Add(row);
+            if (rows.Count > MaxItems)
+                throw MatlabLexer.CannotEvaluate($"a matrix has more than {MaxItems:N0} rows", line);
         }
         inBrackets = outerBrackets;
         return closing == "]" ? algebra.Below(rows, line) : new MatlabCells(line);
@@ -204,8 +206,8 @@ internal sealed class MatlabExpressions(MatlabLexer lexer, Dictionary<string, Ma
             algebra.Charge(1, line);
             if (closing == "]" && Numbers(value) is { IsEmpty: false } block)
                 blocks.Add(block);
-            if (blocks.Count > MaxRowCells)
-                throw MatlabLexer.CannotEvaluate($"a row has more than {MaxRowCells:N0} cells", line);
+            if (blocks.Count > MaxItems)
+                throw MatlabLexer.CannotEvaluate($"a row has more than {MaxItems:N0} cells", line);
             if (!lexer.Accept(",") && !lexer.Current.SpaceBefore && !AtRowEnd())
                 throw lexer.Unexpected("a space or a comma");
         }

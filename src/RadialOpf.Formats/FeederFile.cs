@@ -35,7 +35,8 @@ public static class FeederFile
             return InputException.InFile(path, () => read(path));
         string problem = File.Exists(path) ? "Unknown kind of feeder file." : "There is no such file or folder.";
         throw new InputException(
-            $"{problem} Give one of {string.Join(", ", Readers.Keys)}, the folder that holds CSV tables, or builtin:NAME.", file: path);
+            $"{problem} Give one of {string.Join(", ", Readers.Keys)}, the folder that holds CSV tables, or builtin:NAME.",
+                file: path);
     }
 
     private static Feeder ParseJson(string text, string name) =>

@@ -16,19 +16,27 @@ internal static class TextFile
         new UnicodeEncoding(false, true, true), new UnicodeEncoding(true, true, true), new UTF8Encoding(true, true),
     ];
 
-    /// <summary>A file's text, with \n line ends. If its encoding had to be assumed, <paramref name="warnings"/> says so.</summary>
+    /// <summary>
+    /// A file's text, with \n line ends. If its encoding had to be assumed, <paramref name="warnings"/> says so.
+    /// </summary>
     public static string Read(string path, ICollection<string>? warnings = null) =>
         InputException.InFile(path, () => Decode(ReadBytes(path), warnings, Path.GetFileName(path)));
 
     public static string Decode(byte[] bytes, ICollection<string>? warnings = null, string name = "The file")
     {
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
-            throw new InputException("This is a workbook or an archive, not text. Give it its right extension, or save it as text.");
+        {
+            throw new InputException(
+                "This is a workbook or an archive, not text. Give it its right extension, or save it as text.");
+        }
         Encoding? encoding = Array.Find(Marked, marked => bytes.AsSpan().StartsWith(marked.Preamble))
             ?? UnmarkedUtf16(bytes) ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
         string text = Clean(DecodeStrictly(encoding ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!, bytes));
         if (text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and var nul)
-            throw new InputException("The file holds a NUL character, so it is damaged or is not text. Save it as UTF-8.", LineAt(text, nul));
+        {
+            throw new InputException(
+                "The file holds a NUL character, so it is damaged or is not text. Save it as UTF-8.", LineAt(text, nul));
+        }
         if (encoding is null)
             warnings?.Add(DescribeAssumption(text, name));
         return text;
@@ -43,7 +51,8 @@ internal static class TextFile
             // Excel keeps a file open for writing while it shows it.
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
             return ReadWithinLimit(file)
-                ?? throw new InputException($"The file is larger than {MaxBytes >> 20} MB, which is the limit. Split it.", file: path);
+                ?? throw new InputException(
+                    $"The file is larger than {MaxBytes >> 20} MB, which is the limit. Split it.", file: path);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
@@ -93,7 +102,8 @@ internal static class TextFile
         catch (DecoderFallbackException error)
         {
             throw new InputException(
-                $"The file starts as {encoding.WebName.ToUpperInvariant()}, but is damaged or changes encoding near byte {error.Index}. " +
+                $"The file starts as {encoding.WebName.ToUpperInvariant()}, " +
+                $"but is damaged or changes encoding near byte {error.Index}. " +
                 "Save it again as UTF-8.");
         }
     }

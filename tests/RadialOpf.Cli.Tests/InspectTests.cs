@@ -17,7 +17,8 @@ public sealed class InspectTests
     [SharedFact]
     public async Task A_three_phase_feeder_has_its_violations_named_by_phase()
     {
-        CommandResult result = await Cli.RunAsync("inspect", Repository.SharedFeeder("opendss/ieee13/IEEE13Nodeckt.dss"), "--json");
+        CommandResult result = await Cli.RunAsync(
+            "inspect", Repository.SharedFeeder("opendss/ieee13/IEEE13Nodeckt.dss"), "--json");
 
         JsonNode report = JsonNode.Parse(result.Output)!;
         Assert.Equal((0, true, 16), (result.ExitCode, (bool)report["three_phase"]!, (int)report["buses"]!));

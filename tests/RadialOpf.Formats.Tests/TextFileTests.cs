@@ -20,7 +20,8 @@ public sealed class TextFileTests
         var encoding = Encoding.GetEncoding(name);
         var warnings = new List<string>();
 
-        Assert.Equal(Text, TextFile.Decode([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Text.With("\n", lineEnd))], warnings));
+        Assert.Equal(Text,
+            TextFile.Decode([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Text.With("\n", lineEnd))], warnings));
         Assert.Empty(warnings);
     }
 
@@ -28,9 +29,11 @@ public sealed class TextFileTests
     public void A_code_page_is_assumed_aloud()
     {
         using var folder = new TempFolder();
-        string json = """{"base_kv": 20, "source": {"bus": "a"}, "lines": [{"from": "a", "to": "Süd–1", "r_ohm": 1, "x_ohm": 1}]}""";
+        string json =
+            """{"base_kv": 20, "source": {"bus": "a"}, "lines": [{"from": "a", "to": "Süd–1", "r_ohm": 1, "x_ohm": 1}]}""";
 
-        var feeder = FeederFile.Read(folder.Write("f.json", CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetBytes(json)));
+        var feeder = FeederFile.Read(
+            folder.Write("f.json", CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetBytes(json)));
 
         Assert.Equal("Süd–1", feeder.Layout.Buses[1].Name);
         Assert.Matches("f.json .* Windows-1252.*Süd–1.* line 1", Assert.Single(feeder.Warnings));
@@ -58,5 +61,6 @@ public sealed class TextFileTests
 
     [Fact]
     public void Mutants_are_decoded_or_refused() =>
-        MutationFuzzer.Run([.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(Text)], bytes => TextFile.Decode(bytes, []));
+        MutationFuzzer.Run([.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(Text)], bytes =>
+            TextFile.Decode(bytes, []));
 }

@@ -16,8 +16,9 @@ public static class MutationFuzzer
 
     private static readonly string[] Awkward =
     [
-        "0", "-1", "1e308", "-1e308", "1e-320", "1e999", "NaN", "Inf", "null", "true", "2147483647", "-2147483648", "99999999999999999999",
-        "0.5", "", "\"\"", "\"", "'", "(", ")", "[", "]", "{", "}", "[]", "{}", ",", ";", ":", "=", "\n", "\t", "\\", "%", "é", "\\ud800",
+        "0", "-1", "0.5", "1e308", "-1e308", "1e-320", "1e999", "NaN", "Inf", "null", "true",
+        "2147483647", "-2147483648", "99999999999999999999", "", "\"\"", "\"", "'", "(", ")", "[", "]", "{", "}", "[]", "{}",
+        ",", ";", ":", "=", "\n", "\t", "\\", "%", "é", "\\ud800",
     ];
 
     /// <summary>Feeds <paramref name="parse"/> mutants of <paramref name="sample"/>, which it must accept unchanged.</summary>
@@ -100,7 +101,8 @@ public static class MutationFuzzer
 
     private static (int Start, int Length) Word(List<byte> bytes, Random random)
     {
-        bool InWord(int i) => i >= 0 && i < bytes.Count && (char.IsAsciiLetterOrDigit((char)bytes[i]) || bytes[i] is (byte)'.' or (byte)'_');
+        bool InWord(int i) =>
+            i >= 0 && i < bytes.Count && (char.IsAsciiLetterOrDigit((char)bytes[i]) || bytes[i] is (byte)'.' or (byte)'_');
         int start = random.Next(bytes.Count);
         while (start < bytes.Count - 1 && !InWord(start))
             start++;

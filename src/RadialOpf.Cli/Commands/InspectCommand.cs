@@ -25,7 +25,8 @@ internal sealed class InspectCommand(Terminal terminal)
         Terminal.Line($"{feeder.Name}: {(feeder.ThreePhase ? "three-phase" : "balanced")}, " +
             $"{string.Join(" / ", feeder.BaseKv)} kV{length}.");
         Terminal.Line($"Buses: {feeder.Buses:N0} supplied, {feeder.UnsuppliedBuses.Count:N0} unsupplied. " +
-            $"Sources: {feeder.Sources}. Closed branches: {feeder.Branches:N0}, of which transformers: {feeder.Transformers:N0}.");
+            $"Sources: {feeder.Sources}. Closed branches: {feeder.Branches:N0}, of which transformers: " +
+            $"{feeder.Transformers:N0}.");
         Terminal.Table(["device", "count", "kW", "kvar"], feeder.Devices.Select(total =>
             new[] { DocumentBinder.Word(total.Kind), $"{total.Count:N0}", $"{total.Kw:N1}", $"{total.Kvar:N1}" }));
         if (feeder.Flow is { } flow)

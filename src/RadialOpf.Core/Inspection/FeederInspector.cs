@@ -25,7 +25,8 @@ internal static class FeederInspector
             LongestPathKm = layout.Buses.Max(bus => bus.DistanceKm) is > 0 and var km ? km : null,
             Devices = [.. layout.Devices.GroupBy(device => device.Kind).OrderBy(kind => kind.Key).Select(Total)],
             Flow = flow.Converged
-                ? new FlowSummary(flow.SourceKw, flow.LossKw, flow.VMinPu, flow.VMaxPu, flow.Branches.Max(branch => branch.LoadingPct))
+                ? new FlowSummary(
+                    flow.SourceKw, flow.LossKw, flow.VMinPu, flow.VMaxPu, flow.Branches.Max(branch => branch.LoadingPct))
                 : null,
             UnsuppliedBuses = feeder.UnsuppliedBuses,
             Findings =
@@ -51,24 +52,31 @@ internal static class FeederInspector
         feeder.Layout.Buses.Select(bus => bus.Name).Concat(feeder.UnsuppliedBuses)
             .GroupBy(name => name.Trim().TrimStart('0').TrimEnd('.'), StringComparer.OrdinalIgnoreCase)
             .Where(group => group.Count() > 1).Select(group => string.Join(" / ", group.Take(3).Select(name => $"'{name}'"))),
-        "Bus names differ only in case, leading zeros or their last mark", "They are separate buses: spell them alike if they are one.");
+        "Bus names differ only in case, leading zeros or their last mark",
+            "They are separate buses: spell them alike if they are one.");
 
     // A switch without a rating is usual, and limits nothing that its lines do not.
     private static IEnumerable<Finding> MissingRatings(Feeder feeder)
     {
         HashSet<string> switches = [.. (feeder as BalancedFeeder)?.Description.Switches.Select(branch => branch.Label) ?? []];
-        string[] unrated = [.. feeder.Layout.Branches.Where(branch => !branch.IsRated && !switches.Contains(branch.Name)).Select(b => b.Name)];
-        return Finding.About(FindingKind.Ratings, unrated, $"{unrated.Length} of {feeder.Layout.Branches.Length} branches have no rating",
+        string[] unrated = [.. feeder.Layout.Branches.Where(branch => !branch.IsRated && !switches.Contains(branch.Name))
+            .Select(b => b.Name)];
+        return Finding.About(
+            FindingKind.Ratings, unrated, $"{unrated.Length} of {feeder.Layout.Branches.Length} branches have no rating",
             "No overload can be found on them, so hosting capacity may be overstated.");
     }
 
     private static IEnumerable<Finding> Violations(FlowLayout layout, FlowResult flow, string state)
     {
         if (!flow.Converged)
-            return [new Finding(FindingKind.NoSolution, $"{state}, the power flow has no solution. Check the units of powers and impedances.")];
+        {
+            return [new Finding(
+                FindingKind.NoSolution, $"{state}, the power flow has no solution. Check the units of powers and impedances.")];
+        }
         var solved = flow.Buses.ToDictionary(bus => (bus.Bus, bus.Phase), bus => bus.VJudgedPu ?? bus.VPu);
         var nodes = layout.Nodes.Index().Where(node => node.Item.IsJudged).Select(node =>
-            (Name: layout.NodeName(node.Index), Limits: node.Item, VPu: solved[(layout.Buses[node.Item.Bus].Name, node.Item.Phase)])).ToList();
+            (Name: layout.NodeName(node.Index), Limits: node.Item,
+                VPu: solved[(layout.Buses[node.Item.Bus].Name, node.Item.Phase)])).ToList();
         return
         [
             .. Finding.About(FindingKind.Limits,

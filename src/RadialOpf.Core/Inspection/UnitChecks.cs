@@ -39,15 +39,15 @@ internal static class UnitChecks
         if (kv >= HighestKv)
             yield return $"The source is at {kv:G6} kV. Is that in volts?";
         if (LineToNeutralKv.Any(common => Math.Abs(kv / common - 1) < 0.002))
-            yield return $"The source's {kv:G6} kV is a common line-to-neutral voltage. Base voltages are line to line: {kv * Math.Sqrt(3):G4} kV?";
+            yield return $"The source's {kv:G6} kV is a common line-to-neutral voltage. Give it line to line.";
         if (loadKw == 0)
             yield return "The feeder has no load. Is a table or a file missing?";
         else if (loadKw / (Math.Sqrt(3) * sourcesKv.Sum()) > MostSourceAmps)
-            yield return $"The load is {loadKw:N0} kW, which is over {MostSourceAmps:N0} A at {kv:G6} kV. Is it in W instead of kW?";
+            yield return $"The load is {loadKw:N0} kW, over {MostSourceAmps:N0} A at {kv:G6} kV. Is it in W instead of kW?";
         else if (lowestKv > 1 && loadKw < LeastMediumVoltageKw)
             yield return $"The load is only {loadKw:G4} kW at {kv:G6} kV. Is it in MW instead of kW?";
         else if (flow.Converged && flow.VMaxPu - flow.VMinPu < LeastSpreadPu && layout.Buses.Length > 5)
-            yield return $"Voltages differ by under {LeastSpreadPu * 100}% at full load. Are impedances per unit instead of in ohms?";
+            yield return "Voltages hardly differ at full load. Are impedances per unit instead of in ohms?";
         if (loadKw > 0 && pvKw > MostPvPerLoad * loadKw)
             yield return $"PV is {pvKw / loadKw:N0} times the load. Is it in W, or the load in MW?";
     }
@@ -56,17 +56,19 @@ internal static class UnitChecks
     {
         // Short or ideal lines often carry token lengths and impedances.
         IEnumerable<string> Lines(Func<double, bool> isOdd) => feeder.Lines
-            .Where(line => line is { LengthKm: > 0.005, ROhm: > 1e-3 } && isOdd(double.Hypot(line.ROhm, line.XOhm) / line.LengthKm.Value))
+            .Where(line =>
+                line is { LengthKm: > 0.005, ROhm: > 1e-3 } && isOdd(double.Hypot(line.ROhm, line.XOhm) / line.LengthKm.Value))
             .Select(line => line.Label);
         return
         [
             .. Finding.About(FindingKind.Units, Lines(ohmPerKm => ohmPerKm > MostOhmPerKm),
-                $"Lines have over {MostOhmPerKm} ohms per km", "Is the impedance per km, or in milliohms, instead of for the whole line?"),
+                $"Lines have over {MostOhmPerKm} ohms per km", "Is the impedance per km, or in milliohms?"),
             .. Finding.About(FindingKind.Units, Lines(ohmPerKm => ohmPerKm < LeastOhmPerKm),
                 $"Lines have under {LeastOhmPerKm} ohms per km", "Is the length in metres or feet?"),
             // Regulators, which keep the voltage level, do have almost no impedance.
             .. Finding.About(FindingKind.Units,
-                feeder.Transformers.Where(unit => unit.FromKv != unit.ToKv && double.Hypot(unit.RPct, unit.XPct) is > 0 and < LeastTransformerPct)
+                feeder.Transformers.Where(unit =>
+                    unit.FromKv != unit.ToKv && double.Hypot(unit.RPct, unit.XPct) is > 0 and < LeastTransformerPct)
                     .Select(unit => unit.Label),
                 $"Transformers have an impedance below {LeastTransformerPct}%", "Is it per unit instead of in percent?"),
         ];

@@ -46,7 +46,8 @@ internal static class SyntheticProfile
     }
 
     /// <summary>Between -1 and 1, from periods that share no common multiple within the year.</summary>
-    private static double Weather(int day) => 0.45 * Math.Sin(day * 0.61) + 0.35 * Math.Sin(day * 1.37) + 0.2 * Math.Sin(day * 2.53);
+    private static double Weather(int day) =>
+        0.45 * Math.Sin(day * 0.61) + 0.35 * Math.Sin(day * 1.37) + 0.2 * Math.Sin(day * 2.53);
 
     private static double Bump(double hour, double centre, double width) =>
         Math.Exp(-0.5 * Math.Pow(Math.IEEERemainder(hour - centre, 24) / width, 2));

@@ -117,7 +117,9 @@ internal sealed class MatlabExpressions(MatlabLexer lexer, Dictionary<string, Ma
         while (lexer.Current is { Kind: TokenKind.Symbol, Text: "^" or ".^" or "'" })
         {
             Token symbol = lexer.Next();
-            value = symbol.Text == "'" ? algebra.Transpose(Numbers(value), symbol.Line) : Combine(value, symbol, Signed(isExponent: true));
+            value = symbol.Text == "'"
+                ? algebra.Transpose(Numbers(value), symbol.Line)
+                : Combine(value, symbol, Signed(isExponent: true));
         }
         return value;
     }
@@ -133,7 +135,9 @@ internal sealed class MatlabExpressions(MatlabLexer lexer, Dictionary<string, Ma
             { Kind: TokenKind.Number } => Matrix.Scalar(lexer.Next().Number, line),
             { Kind: TokenKind.Text } => new MatlabText(lexer.Next().Text, line),
             { Kind: TokenKind.Name } => Named(lexer.Next().Text, line),
-            { Text: "(" } => Arguments(null) is [{ } value] ? value : throw MatlabLexer.CannotEvaluate("a comma is misplaced", line),
+            { Text: "(" } => Arguments(null) is [{ } value]
+                ? value
+                : throw MatlabLexer.CannotEvaluate("a comma is misplaced", line),
             { Text: "[" } => Literal("]"),
             { Text: "{" } => Literal("}"),
             _ => throw lexer.Unexpected("a value"),
@@ -159,14 +163,17 @@ internal sealed class MatlabExpressions(MatlabLexer lexer, Dictionary<string, Ma
 
     private Matrix Call(string name, List<Matrix?> arguments, int line)
     {
-        double Count(Matrix size) => Scalar(size) is >= 0 and var count && double.IsInteger(count) ? count : throw BadCall(name, line);
+        double Count(Matrix size) => Scalar(size) is >= 0 and var count && double.IsInteger(count)
+            ? count
+            : throw BadCall(name, line);
         return (name, arguments) switch
         {
             ("zeros" or "ones", [{ } rows, { } columns]) =>
                 algebra.Create(Count(rows), Count(columns), line, (_, _) => name == "ones" ? 1 : 0),
             ("size", [{ } matrix, { Cells: [1] }]) => Matrix.Scalar(matrix.Rows, line),
             ("size", [{ } matrix, { Cells: [2] }]) => Matrix.Scalar(matrix.Columns, line),
-            (_, [{ } matrix]) when Functions.TryGetValue(name, out Func<double, double>? function) => algebra.Map(matrix, function, line),
+            (_, [{ } matrix]) when Functions.TryGetValue(name, out Func<double, double>? function) =>
+                algebra.Map(matrix, function, line),
             _ => throw BadCall(name, line),
         };
     }

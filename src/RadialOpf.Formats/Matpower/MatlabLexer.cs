@@ -57,7 +57,8 @@ internal sealed class MatlabLexer
         SkipBlanks();
         int startLine = line;
         bool spaced = position > before;
-        bool followsValue = !spaced && (previous.Kind is TokenKind.Number or TokenKind.Name || previous.Text is ")" or "]" or "'");
+        bool followsValue = !spaced
+            && (previous.Kind is TokenKind.Number or TokenKind.Name || previous.Text is ")" or "]" or "'");
         var (kind, content, number) = Scan(followsValue);
         Current = new Token(kind, content, number, startLine, spaced, char.IsWhiteSpace(Peek()));
         return previous;
@@ -77,7 +78,8 @@ internal sealed class MatlabLexer
     }
 
     public static InputException CannotEvaluate(string cause, int line) => new(
-        $"This statement cannot be evaluated: {cause}. Correct it, or load the case in MATPOWER and write it with savecase.", line);
+        $"This statement cannot be evaluated: {cause}. Correct it, or load the case in MATPOWER and write it with savecase.",
+            line);
 
     private char Peek(int ahead = 0) => position + ahead < text.Length ? text[position + ahead] : '\n';
 

@@ -2,7 +2,9 @@ using RadialOpf.Core;
 
 namespace RadialOpf.Formats.Matpower;
 
-/// <summary>Runs the statements of a case file: assignments, and MATPOWER's definitions of column names. Nothing else runs.</summary>
+/// <summary>
+/// Runs the statements of a case file: assignments, and MATPOWER's definitions of column names. Nothing else runs.
+/// </summary>
 internal sealed class MatlabScript
 {
     private const int MaxVariables = 10_000;
@@ -31,11 +33,14 @@ internal sealed class MatlabScript
             .ToDictionary(variable => variable.Key[prefix.Length..], variable => variable.Value);
     }
 
+    private bool AtScriptEnd =>
+        lexer.Current is { Kind: TokenKind.FileEnd } or { Kind: TokenKind.Name, Text: "return" or "end" or "endfunction" };
+
     private bool AtStatementEnd => lexer.Current.Kind is TokenKind.LineEnd or TokenKind.FileEnd || lexer.At(";") || lexer.At(",");
 
     private void RunStatements()
     {
-        while (lexer.Current is not ({ Kind: TokenKind.FileEnd } or { Kind: TokenKind.Name, Text: "return" or "end" or "endfunction" }))
+        while (!AtScriptEnd)
         {
             if (!AtStatementEnd)
                 RunStatement();
@@ -89,7 +94,10 @@ internal sealed class MatlabScript
     private void Store(string name, MatlabValue value, int line)
     {
         if (variables.Count >= MaxVariables)
-            throw new InputException($"The case has more than {MaxVariables:N0} variables, which is the limit. Write it with savecase.", line);
+        {
+            throw new InputException(
+                $"The case has more than {MaxVariables:N0} variables, which is the limit. Write it with savecase.", line);
+        }
         if (name == (outputs is [var only] ? only : "mpc"))
             throw MatlabLexer.CannotEvaluate($"'{name}' as a whole cannot be assigned, only its fields", line);
         variables[name] = value;
@@ -109,7 +117,10 @@ internal sealed class MatlabScript
         lexer.Expect("=");
         string function = ExpectName();
         if (!MatpowerColumns.ByFunction.TryGetValue(function, out var columns) || names.Count > columns.Length)
-            throw MatlabLexer.CannotEvaluate($"'{function}' is not one of {string.Join(", ", MatpowerColumns.ByFunction.Keys)}, or has fewer outputs", line);
+        {
+            throw MatlabLexer.CannotEvaluate(
+                $"'{function}' is not one of {string.Join(", ", MatpowerColumns.ByFunction.Keys)}, or has fewer outputs", line);
+        }
         if (lexer.Accept("("))
             lexer.Expect(")");
         foreach (var (name, column) in names.Zip(columns))

@@ -43,7 +43,10 @@ internal sealed class MatpowerCase
             if (!busesByName.TryAdd(bus.BusName("BUS_I"), bus))
                 throw bus.Error($"bus {bus.BusName("BUS_I")} is listed twice. Keep one row.");
             if (bus["BUS_TYPE"] is not (1 or 2 or 3 or 4))
-                throw bus.Error($"BUS_TYPE is {bus["BUS_TYPE"]}. Give 1 (load), 2 (voltage held), 3 (reference) or 4 (isolated).");
+            {
+                throw bus.Error(
+                    $"BUS_TYPE is {bus["BUS_TYPE"]}. Give 1 (load), 2 (voltage held), 3 (reference) or 4 (isolated).");
+            }
             if (bus["BASE_KV"] <= 0)
                 throw bus.Error($"the base voltage BASE_KV is {bus["BASE_KV"]}. Give the nominal voltage in kV, above zero.");
         }
@@ -67,18 +70,23 @@ internal sealed class MatpowerCase
         ?? throw row.Error($"unknown bus {row.BusName(column)}, which is not in mpc.bus. Correct the number, or add the bus.");
 
     private Matrix Field(string name) => fields.GetValueOrDefault(name) as Matrix ?? throw new InputException(
-        $"The file sets no matrix mpc.{name}. A MATPOWER case needs baseMVA, bus, gen and branch.", fields.GetValueOrDefault(name)?.Line);
+        $"The file sets no matrix mpc.{name}. A MATPOWER case needs baseMVA, bus, gen and branch.",
+            fields.GetValueOrDefault(name)?.Line);
 
     private CaseRow[] Rows(string name, string lastColumn)
     {
         Matrix matrix = Field(name);
         int needed = MatpowerColumns.ByName[lastColumn];
         if (matrix.Rows > 2 * Feeder.MaxBuses)
-            throw new InputException($"mpc.{name} is too long: the limit is {Feeder.MaxBuses:N0} buses. Split the case.", matrix.Line);
+        {
+            throw new InputException(
+                $"mpc.{name} is too long: the limit is {Feeder.MaxBuses:N0} buses. Split the case.", matrix.Line);
+        }
         if (matrix.IsEmpty || matrix.Columns < needed)
         {
             throw new InputException(
-                $"mpc.{name} has {matrix.Rows} rows of {matrix.Columns} columns. It needs a row, and {needed} columns up to {lastColumn}.",
+                $"mpc.{name} has {matrix.Rows} rows of {matrix.Columns} columns. It needs a row, " +
+                $"and {needed} columns up to {lastColumn}.",
                 matrix.Line);
         }
         return [.. Enumerable.Range(0, matrix.Rows).Select(row => new CaseRow("mpc." + name, matrix, row))];
@@ -91,7 +99,10 @@ internal sealed class MatpowerCase
         {
             string name = path.Split('.')[0];
             if (Array.Find(NotModelled, kind => kind.Fields.Contains(name)).What is { } what)
-                throw new InputException($"mpc.{name} holds {what}, which are not modelled. Remove it if the case can do without.", value.Line);
+            {
+                throw new InputException(
+                    $"mpc.{name} holds {what}, which are not modelled. Remove it if the case can do without.", value.Line);
+            }
             if (!Harmless.Contains(name))
                 unknown.Add($"mpc.{name} is not a MATPOWER field, and is ignored.{Spelling.Suggest(name, Harmless)}");
         }

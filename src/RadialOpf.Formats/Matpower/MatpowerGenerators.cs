@@ -21,7 +21,10 @@ internal sealed class MatpowerGenerators
         foreach (CaseRow row in tables.Generators.Where(row => row["GEN_STATUS"] > 0))
             Add(row, tables.BusOf(row, "GEN_BUS"));
         if (Sources.Count == 0)
-            throw new InputException("There is no source: no bus of type 3 has a generator in service. Give the substation both.");
+        {
+            throw new InputException(
+                "There is no source: no bus of type 3 has a generator in service. Give the substation both.");
+        }
         foreach (CaseRow bus in tables.Buses.Where(bus => bus["BUS_TYPE"] == 3 && !sourceAt.ContainsKey(bus.BusName("BUS_I"))))
             tables.Warnings.Add($"Reference bus {bus.BusName("BUS_I")} has no generator in service, so it is an ordinary bus.");
         LiftPlaceholderLimits();
@@ -52,8 +55,11 @@ internal sealed class MatpowerGenerators
     private void LiftPlaceholderLimits()
     {
         double loadKw = tables.Buses.Sum(bus => bus.Kilo("PD")) - Generators.Sum(generator => generator.MaxKw ?? 0);
-        if (Sources is not [{ MinKw: 0, MaxKw: > 0 and var most } source] || source.MaxKvar != most || source.MinKvar != -most || most >= loadKw)
+        if (Sources is not [{ MinKw: 0, MaxKw: > 0 and var most } source] || source.MaxKvar != most
+            || source.MinKvar != -most || most >= loadKw)
+        {
             return;
+        }
         Sources[0] = source with { MaxKw = null, MinKvar = null, MaxKvar = null };
         tables.Warnings.Add($"The source's PMAX, QMAX and -QMIN are all {most / 1000:0.###}, below the case's own load of " +
             $"{loadKw / 1000:0.###} MW. They are taken as placeholders, and not enforced. Make them differ to enforce them.");
@@ -111,8 +117,11 @@ internal sealed class MatpowerGenerators
     {
         if (tables.Costs.Length == 0)
             return null;
-        if (tables.Costs.ElementAtOrDefault(generator.Index + tables.Generators.Length) is { } reactive && Terms(reactive).Any(term => term != 0))
+        if (tables.Costs.ElementAtOrDefault(generator.Index + tables.Generators.Length) is { } reactive
+            && Terms(reactive).Any(term => term != 0))
+        {
             throw reactive.Error("costs of reactive power are not modelled. Remove the second half of mpc.gencost.");
+        }
         CaseRow row = tables.Costs[generator.Index];
         double[] terms = Terms(row);
         if (row["MODEL"] == 1)
@@ -141,6 +150,8 @@ internal sealed class MatpowerGenerators
         if (!double.IsInteger(row["NCOST"]) || count < 0 || first + count > row.Matrix.Columns)
             throw row.Error($"NCOST is {row["NCOST"]}, which does not match the cells after it. Correct it.");
         double[] terms = [.. Enumerable.Range(first, (int)count).Select(column => row.Matrix[row.Index, column])];
-        return terms.All(term => Math.Abs(term) < 1e15) ? terms : throw row.Error("a cost is NaN or infinite. Give finite numbers.");
+        return terms.All(term => Math.Abs(term) < 1e15)
+            ? terms
+            : throw row.Error("a cost is NaN or infinite. Give finite numbers.");
     }
 }

@@ -52,8 +52,13 @@ internal static class MatpowerReader
     private static Load ReadLoad(CaseRow row) =>
         new() { Bus = row.BusName("BUS_I"), Kw = row.Kilo("PD"), Kvar = row.Kilo("QD"), FileLine = row.Line };
 
-    private static Shunt ReadShunt(CaseRow row) =>
-        new() { Bus = row.BusName("BUS_I"), Kw = TidyOrNull(row.Kilo("GS")), Kvar = TidyOrNull(row.Kilo("BS")), FileLine = row.Line };
+    private static Shunt ReadShunt(CaseRow row) => new()
+    {
+        Bus = row.BusName("BUS_I"),
+        Kw = TidyOrNull(row.Kilo("GS")),
+        Kvar = TidyOrNull(row.Kilo("BS")),
+        FileLine = row.Line,
+    };
 
     private static Branch ReadBranch(MatpowerCase tables, CaseRow row)
     {

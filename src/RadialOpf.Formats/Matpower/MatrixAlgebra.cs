@@ -29,9 +29,10 @@ internal sealed class MatrixAlgebra
     }
 
     public Matrix Map(Matrix matrix, Func<double, double> function, int line) =>
-        Create(matrix.Rows, matrix.Columns, line, (row, column) => function(matrix[row, column])) with { RowLines = matrix.RowLines };
+        Create(matrix.Rows, matrix.Columns, line, (i, j) => function(matrix[i, j])) with { RowLines = matrix.RowLines };
 
-    public Matrix Transpose(Matrix matrix, int line) => Create(matrix.Columns, matrix.Rows, line, (row, column) => matrix[column, row]);
+    public Matrix Transpose(Matrix matrix, int line) =>
+        Create(matrix.Columns, matrix.Rows, line, (row, column) => matrix[column, row]);
 
     public Matrix Range(double first, double step, double last, int line) =>
         Create(1, step == 0 ? 0 : Math.Max(0, Math.Floor((last - first) / step + 1e-10) + 1), line, (_, i) => first + i * step);
@@ -81,7 +82,10 @@ internal sealed class MatrixAlgebra
             ? value.Cells.Length == rows.Length * columns.Length
             : (value.Rows, value.Columns) == (rows.Length, columns.Length);
         if (!fits && !value.IsScalar)
-            throw MatlabLexer.CannotEvaluate($"{value.Rows} by {value.Columns} values do not fit {rows.Length} by {columns.Length} cells", line);
+        {
+            throw MatlabLexer.CannotEvaluate(
+                $"{value.Rows} by {value.Columns} values do not fit {rows.Length} by {columns.Length} cells", line);
+        }
         Matrix result = Grow(target, rows.DefaultIfEmpty(-1).Max() + 1, columns.DefaultIfEmpty(-1).Max() + 1, line);
         for (int i = 0; i < rows.Length * columns.Length; i++)
             result[rows[i / columns.Length], columns[i % columns.Length]] = value.Cells[value.IsScalar ? 0 : i];
@@ -126,9 +130,11 @@ internal sealed class MatrixAlgebra
         return new Matrix(lines.Length, columns, [.. blocks.SelectMany(block => block.Cells)], line) { RowLines = lines };
     }
 
-    private Matrix Take(Matrix matrix, int[] rows, int[] columns, int line) =>
-        Create(rows.Length, columns.Length, line, (row, column) => matrix[rows[row], columns[column]])
-            with { RowLines = [.. rows.Select(matrix.LineOf)] };
+    private Matrix Take(Matrix matrix, int[] rows, int[] columns, int line)
+    {
+        Matrix taken = Create(rows.Length, columns.Length, line, (row, column) => matrix[rows[row], columns[column]]);
+        return taken with { RowLines = [.. rows.Select(matrix.LineOf)] };
+    }
 
     private Matrix Grow(Matrix matrix, int rows, int columns, int line)
     {
@@ -136,7 +142,8 @@ internal sealed class MatrixAlgebra
             return matrix;
         Matrix grown = Create(Math.Max(rows, matrix.Rows), Math.Max(columns, matrix.Columns), line,
             (row, column) => row < matrix.Rows && column < matrix.Columns ? matrix[row, column] : 0);
-        return grown with { RowLines = [.. Enumerable.Range(0, grown.Rows).Select(row => row < matrix.Rows ? matrix.LineOf(row) : line)] };
+        int[] lines = [.. Enumerable.Range(0, grown.Rows).Select(row => row < matrix.Rows ? matrix.LineOf(row) : line)];
+        return grown with { RowLines = lines };
     }
 
     private (int[] Rows, int[] Columns) Resolve(Matrix matrix, IReadOnlyList<Matrix?> subscripts, int line) => subscripts switch
@@ -152,7 +159,8 @@ internal sealed class MatrixAlgebra
         Charge(subscript?.Cells.Length ?? size, line);
         if (subscript is null)
             return [.. Enumerable.Range(0, size)];
-        return Math.Min(subscript.Rows, subscript.Columns) <= 1 && subscript.Cells.All(i => double.IsInteger(i) && i is >= 1 and <= MaxCells)
+        return Math.Min(subscript.Rows, subscript.Columns) <= 1
+            && subscript.Cells.All(i => double.IsInteger(i) && i is >= 1 and <= MaxCells)
             ? [.. subscript.Cells.Select(index => (int)index - 1)]
             : throw MatlabLexer.CannotEvaluate("a subscript is not a list of whole numbers from 1", line);
     }

@@ -26,10 +26,12 @@ internal sealed class PandapowerBranches
         IEnumerable<Branch> Named(string table, Func<PandapowerRow, Branch?> read)
         {
             bool unique = net.HasUniqueNames(table);
-            return net[table].Select(row => read(row) is { } branch ? branch with { Name = unique ? row.Name : $"{table} {row.Index}" } : null)
+            return net[table]
+                .Select(row => read(row) is { } branch ? branch with { Name = unique ? row.Name : $"{table} {row.Index}" } : null)
                 .OfType<Branch>();
         }
-        return [.. Named("line", reader.ReadLine), .. Named("trafo", reader.ReadTransformer), .. Named("switch", reader.ReadSwitch)];
+        return [.. Named("line", reader.ReadLine), .. Named("trafo", reader.ReadTransformer),
+            .. Named("switch", reader.ReadSwitch)];
     }
 
     private void FindOpenEnds(string kind, string table, params string[] ends)
@@ -40,7 +42,8 @@ internal sealed class PandapowerBranches
             if (!elements.TryGetValue(row.Reference("element"), out PandapowerRow? element)
                 || !ends.Any(end => element.Reference(end) == row.Reference("bus")))
             {
-                throw row.Error($"no {table} {row.Reference("element")} ends at its bus {row.Reference("bus")}. Correct one of them.");
+                throw row.Error(
+                    $"no {table} {row.Reference("element")} ends at its bus {row.Reference("bus")}. Correct one of them.");
             }
             openEnds.Add((table, element.Index, row.Reference("bus")));
         }
@@ -51,11 +54,14 @@ internal sealed class PandapowerBranches
         bool IsOpen(PandapowerRow bus) => !bus.InService || openEnds.Contains((row.Table, row.Index, bus.Index));
         // A line to a bus that is out of service is still charged from its other end, but a transformer is not.
         bool isOut = !row.InService || (IsOpen(from) && IsOpen(to)) || (row.Table != "line" && !(from.InService && to.InService));
-        return isOut ? branch with { Open = true } : branch with { OpenAt = IsOpen(from) ? BranchEnd.From : IsOpen(to) ? BranchEnd.To : null };
+        BranchEnd? openAt = IsOpen(from) ? BranchEnd.From : IsOpen(to) ? BranchEnd.To : null;
+        return isOut ? branch with { Open = true } : branch with { OpenAt = openAt };
     }
 
     private static double Parallel(PandapowerRow row) =>
-        (row.Number("parallel") ?? 1) is >= 1 and var count ? count : throw row.Error("parallel is below 1. Give the number of units.");
+        (row.Number("parallel") ?? 1) is >= 1 and var count
+            ? count
+            : throw row.Error("parallel is below 1. Give the number of units.");
 
     private Line ReadLine(PandapowerRow row)
     {
@@ -87,7 +93,15 @@ internal sealed class PandapowerBranches
         if (row.Number("z_ohm") is not (> 0 and var ohm))
             return new Switch { From = net.NameOf(from), To = net.NameOf(to), Open = open, RatingA = ratingA };
         double ratio = settings.Number("switch_rx_ratio") ?? 2, reactance = ohm / double.Hypot(1, ratio);
-        return new Line { From = net.NameOf(from), To = net.NameOf(to), Open = open, RatingA = ratingA, ROhm = ratio * reactance, XOhm = reactance };
+        return new Line
+        {
+            From = net.NameOf(from),
+            To = net.NameOf(to),
+            Open = open,
+            RatingA = ratingA,
+            ROhm = ratio * reactance,
+            XOhm = reactance,
+        };
     }
 
     private Transformer ReadTransformer(PandapowerRow row)
@@ -124,13 +138,17 @@ internal sealed class PandapowerBranches
         double magnitude = row["vk_percent"] / 100, resistance = row["vkr_percent"] / 100;
         if (resistance < 0 || Math.Abs(magnitude) < resistance)
             throw row.Error("vkr_percent must lie between 0 and vk_percent. Correct one of them.");
-        var impedance = new Complex(resistance, Math.Sign(magnitude) * Math.Sqrt(magnitude * magnitude - resistance * resistance));
+        var impedance = new Complex(
+            resistance, Math.Sign(magnitude) * Math.Sqrt(magnitude * magnitude - resistance * resistance));
         double conductance = row["pfe_kw"] / (row["sn_mva"] * 1000), noLoad = row["i0_percent"] / 100;
         var admittance = new Complex(conductance, -Math.Sqrt(Math.Max(0, noLoad * noLoad - conductance * conductance)));
         if (admittance == 0 || settings.Text("trafo_model") == "pi")
             return (impedance, admittance);
-        if (row.InService && ((row.Number("leakage_resistance_ratio_hv") ?? 0.5) != 0.5 || (row.Number("leakage_reactance_ratio_hv") ?? 0.5) != 0.5))
+        if (row.InService && ((row.Number("leakage_resistance_ratio_hv") ?? 0.5) != 0.5
+            || (row.Number("leakage_reactance_ratio_hv") ?? 0.5) != 0.5))
+        {
             throw row.Error("an uneven split of the leakage impedance is not modelled. Set both leakage ratios to 0.5.");
+        }
         // The star-delta transform of a symmetric T. With lossless windings it gives a resistance just below zero.
         Complex factor = 1 + impedance * admittance / 4;
         return (new Complex(Math.Max(0, (impedance * factor).Real), (impedance * factor).Imaginary), admittance / factor);
@@ -150,7 +168,8 @@ internal sealed class PandapowerBranches
             Complex turns = kind switch
             {
                 "Ratio" or "Symmetrical" => 1 + Complex.FromPolarCoordinates(change, double.DegreesToRadians(stepDeg)),
-                "Ideal" => Complex.FromPolarCoordinates(1, stepDeg != 0 ? double.DegreesToRadians(steps * stepDeg) : 2 * Math.Asin(change / 2)),
+                "Ideal" => Complex.FromPolarCoordinates(
+                    1, stepDeg != 0 ? double.DegreesToRadians(steps * stepDeg) : 2 * Math.Asin(change / 2)),
                 null or "" or "None" or "nan" or "NaN" => 1,
                 _ => throw row.Error($"{tap}changer_type '{kind}' is not modelled. Give Ratio, Symmetrical or Ideal."),
             };

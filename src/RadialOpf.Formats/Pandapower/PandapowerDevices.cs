@@ -11,11 +11,18 @@ internal sealed class PandapowerDevices(PandapowerNet net)
     public Device[] Read(List<string> warnings)
     {
         IEnumerable<PandapowerRow> Live(string table) => net[table].Where(row => row.InService);
-        IEnumerable<PandapowerRow> slacks = Live("ext_grid").Concat(Live("gen").Where(IsSlack)).Where(row => net.BusOf(row).InService);
+        IEnumerable<PandapowerRow> slacks = Live("ext_grid").Concat(Live("gen").Where(IsSlack))
+            .Where(row => net.BusOf(row).InService);
         if (Live("sgen").Count(row => IsPv(row) && IsUntyped(row)) is > 0 and var untyped)
-            warnings.Add($"{untyped} static generator(s) state no type and are taken as PV. Give others a type, such as WP or CHP.");
+        {
+            warnings.Add(
+                $"{untyped} static generator(s) state no type and are taken as PV. Give others a type, such as WP or CHP.");
+        }
         if (Live("sgen").Count(row => IsPv(row) && Scaling(row) == 0) is > 0 and var dark)
-            warnings.Add($"{dark} PV plant(s) have scaling 0, so they produce nothing at any PV scale. Set it to 1 to study them.");
+        {
+            warnings.Add(
+                $"{dark} PV plant(s) have scaling 0, so they produce nothing at any PV scale. Set it to 1 to study them.");
+        }
         return
         [
             .. slacks.Select(ReadSource), .. Live("load").Select(ReadLoad), .. Live("sgen").Select(ReadStaticGenerator),
@@ -66,8 +73,13 @@ internal sealed class PandapowerDevices(PandapowerNet net)
         };
     }
 
-    private Generator FixedGenerator(PandapowerRow row, int sign) =>
-        new() { Name = row.Name, Bus = BusOf(row), Kw = Tidy(sign * Scaled(row, "p_mw")), Kvar = TidyOrNull(sign * Scaled(row, "q_mvar")) };
+    private Generator FixedGenerator(PandapowerRow row, int sign) => new()
+    {
+        Name = row.Name,
+        Bus = BusOf(row),
+        Kw = Tidy(sign * Scaled(row, "p_mw")),
+        Kvar = TidyOrNull(sign * Scaled(row, "q_mvar")),
+    };
 
     private Generator ReadGenerator(PandapowerRow row)
     {
@@ -88,6 +100,12 @@ internal sealed class PandapowerDevices(PandapowerNet net)
         row.Refuse("characteristics that depend on the step are", "step_dependency_table");
         double busKv = net.BusOf(row)["vn_kv"];
         double factor = 1000 * (row.Number("step") ?? 1) * Math.Pow(busKv / (row.Number("vn_kv") ?? busKv), 2);
-        return new Shunt { Name = row.Name, Bus = BusOf(row), Kw = TidyOrNull(row["p_mw"] * factor), Kvar = TidyOrNull(-row["q_mvar"] * factor) };
+        return new Shunt
+        {
+            Name = row.Name,
+            Bus = BusOf(row),
+            Kw = TidyOrNull(row["p_mw"] * factor),
+            Kvar = TidyOrNull(-row["q_mvar"] * factor),
+        };
     }
 }

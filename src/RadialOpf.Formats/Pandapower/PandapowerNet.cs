@@ -5,10 +5,14 @@ using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Formats.Pandapower;
 
-/// <summary>The tables of a file from pandapower's to_json. Each is a pandas frame in "split" form, held as JSON within a string.</summary>
+/// <summary>
+/// The tables of a file from pandapower's to_json. Each is a pandas frame in "split" form, held as JSON within a string.
+/// </summary>
 internal sealed partial class PandapowerNet
 {
-    private static readonly string[] Modelled = ["bus", "line", "trafo", "switch", "load", "sgen", "gen", "storage", "shunt", "ext_grid"];
+    private static readonly string[] Modelled =
+        ["bus", "line", "trafo", "switch", "load", "sgen", "gen", "storage", "shunt", "ext_grid"];
+
     private readonly MapNode root;
     private readonly Dictionary<string, PandapowerRow[]> tables = new(StringComparer.Ordinal);
     private readonly Dictionary<string, PandapowerRow> buses;
@@ -21,7 +25,8 @@ internal sealed partial class PandapowerNet
         if ((Setting("format_version") ?? Setting("version")) is not ['2' or '3', '.', ..] and var version)
         {
             throw new InputException(
-                $"The file is from pandapower {version ?? "of an unknown version"}, but versions 2 and 3 are read. Load and save it with one of them.");
+                $"The file is from pandapower {version ?? "of an unknown version"}, but versions 2 and 3 are read. " +
+                "Load and save it with one of them.");
         }
         buses = ByIndex("bus");
         namesAreUnique = HasUniqueNames("bus");
@@ -32,7 +37,8 @@ internal sealed partial class PandapowerNet
     {
         get
         {
-            MapEntry[] entries = [.. root.Entries.Concat((root["user_pf_options"] as MapNode)?.Entries ?? []).DistinctBy(entry => entry.Key)];
+            MapEntry[] entries = [.. root.Entries.Concat((root["user_pf_options"] as MapNode)?.Entries ?? [])
+                .DistinctBy(entry => entry.Key)];
             var columns = entries.Index().ToDictionary(entry => entry.Item.Key, entry => entry.Index);
             return new PandapowerRow("The", "network", columns, [.. entries.Select(entry => Unwrap(entry.Value))]);
         }
@@ -50,7 +56,8 @@ internal sealed partial class PandapowerNet
         return rows;
     }
 
-    public bool HasUniqueNames(string table) => this[table].Select(row => row.Name).OfType<string>().Distinct().Count() == this[table].Length;
+    public bool HasUniqueNames(string table) =>
+        this[table].Select(row => row.Name).OfType<string>().Distinct().Count() == this[table].Length;
 
     public PandapowerRow BusOf(PandapowerRow row, string column = "bus") => buses.GetValueOrDefault(row.Reference(column))
         ?? throw row.Error($"{column} is {row.Reference(column)}, an unknown bus. Correct it, or add the bus.");
@@ -58,10 +65,13 @@ internal sealed partial class PandapowerNet
     /// <summary>A bus's name, or its index unless every bus has a name of its own.</summary>
     public string NameOf(PandapowerRow bus) => namesAreUnique ? bus.Name! : bus.Index;
 
-    /// <summary>Refuses every other table that connects something to a bus, so that elements of later versions are caught too.</summary>
+    /// <summary>
+    /// Refuses every other table that connects something to a bus, so that elements of later versions are caught too.
+    /// </summary>
     public void RefuseOtherElements()
     {
-        static bool IsElement(PandapowerRow row) => row.InService && row.Columns.Keys.Any(column => column.Split('_').Contains("bus"));
+        static bool IsElement(PandapowerRow row) =>
+            row.InService && row.Columns.Keys.Any(column => column.Split('_').Contains("bus"));
         string[] found =
         [
             .. root.Entries.Where(entry => entry.Value is MapNode map && map["_class"] is ScalarNode { Text: "DataFrame" })
@@ -72,7 +82,8 @@ internal sealed partial class PandapowerNet
         if (found.Length > 0)
         {
             throw new InputException(
-                $"The network has elements that are not modelled: {string.Join(", ", found)}. Replace them, or take them out of service.");
+                $"The network has elements that are not modelled: {string.Join(", ", found)}. Replace them, " +
+                "or take them out of service.");
         }
     }
 
@@ -107,7 +118,8 @@ internal sealed partial class PandapowerNet
     {
         try
         {
-            return DocumentBinder.AsMap(Unwrap(node) is ScalarNode { Text: { } json } ? ParsePythonJson(json) : Unwrap(node), what);
+            return DocumentBinder.AsMap(
+                Unwrap(node) is ScalarNode { Text: { } json } ? ParsePythonJson(json) : Unwrap(node), what);
         }
         catch (InputException error)
         {
@@ -119,16 +131,21 @@ internal sealed partial class PandapowerNet
     {
         if (root[table] is not { } node)
             return [];
-        InputException Damaged() => new($"Table {table} is not a data frame as pandapower writes it. Save the network with to_json.", node.Line);
+        InputException Damaged() =>
+            new($"Table {table} is not a data frame as pandapower writes it. Save the network with to_json.", node.Line);
         IReadOnlyList<DocumentNode> Items(DocumentNode? list) => (list as ListNode)?.Items ?? throw Damaged();
         MapNode frame = Contents(node, $"table {table}");
         var columns = new Dictionary<string, int>(StringComparer.Ordinal);
         int width = Items(frame["columns"]).Count;
         foreach (var (position, name) in Items(frame["columns"]).Index())
             columns[(name as ScalarNode)?.Text ?? ""] = position;
-        if (Items(frame["index"]).Count != Items(frame["data"]).Count || Items(frame["data"]).Any(row => Items(row).Count != width))
+        if (Items(frame["index"]).Count != Items(frame["data"]).Count
+            || Items(frame["data"]).Any(row => Items(row).Count != width))
+        {
             throw Damaged();
-        return [.. Items(frame["index"]).Zip(Items(frame["data"]), (index, row) => new PandapowerRow(table, (index as ScalarNode)?.Text ?? "", columns, Items(row)))];
+        }
+        return [.. Items(frame["index"]).Zip(Items(frame["data"]), (index, row) =>
+            new PandapowerRow(table, (index as ScalarNode)?.Text ?? "", columns, Items(row)))];
     }
 
     [GeneratedRegex("""

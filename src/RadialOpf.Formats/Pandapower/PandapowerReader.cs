@@ -64,7 +64,8 @@ internal static class PandapowerReader
     {
         try
         {
-            return json is not null && PandapowerNet.ParsePythonJson(json) is MapNode map && map["coordinates"] is ListNode { Items.Count: >= 2 } point
+            return json is not null && PandapowerNet.ParsePythonJson(json) is MapNode map
+                && map["coordinates"] is ListNode { Items.Count: >= 2 } point
                 ? DocumentBinder.Bind<double[]>(point, "coordinates")
                 : null;
         }
@@ -76,7 +77,8 @@ internal static class PandapowerReader
 
     // The file does not say whether positions are degrees or a schematic's, which starts near the origin and spans many units.
     private static bool LooksGeographic(Bus[] buses) =>
-        buses.Max(bus => bus.X) - buses.Min(bus => bus.X) < WidestFeederDeg && buses.Max(bus => bus.Y) - buses.Min(bus => bus.Y) < WidestFeederDeg
+        buses.Max(bus => bus.X) - buses.Min(bus => bus.X) < WidestFeederDeg
+            && buses.Max(bus => bus.Y) - buses.Min(bus => bus.Y) < WidestFeederDeg
         && buses.All(bus => bus.X is null or (>= -180 and <= 180) && bus.Y is null or (>= -90 and <= 90))
         && buses.Any(bus => bus.Y is > WidestFeederDeg or < -WidestFeederDeg && bus.Y * 100 % 1 != 0);
 }

@@ -5,7 +5,8 @@ using RadialOpf.Formats.Documents;
 namespace RadialOpf.Formats.Pandapower;
 
 /// <summary>One element of a pandapower table. Columns come and go between versions, so a missing one is like a null.</summary>
-internal sealed record PandapowerRow(string Table, string Index, IReadOnlyDictionary<string, int> Columns, IReadOnlyList<DocumentNode> Cells)
+internal sealed record PandapowerRow(
+    string Table, string Index, IReadOnlyDictionary<string, int> Columns, IReadOnlyList<DocumentNode> Cells)
 {
     public string? Name => Text("name") is { } name && !string.IsNullOrWhiteSpace(name) ? name : null;
 
@@ -14,7 +15,9 @@ internal sealed record PandapowerRow(string Table, string Index, IReadOnlyDictio
     /// <summary>A number that must be there.</summary>
     public double this[string column] => Number(column) ?? throw Error($"{column} is missing or NaN. Give it a value.");
 
-    public string? Text(string column) => Columns.TryGetValue(column, out int position) ? (Cells[position] as ScalarNode)?.Text : null;
+    public string? Text(string column) => Columns.TryGetValue(column, out int position)
+        ? (Cells[position] as ScalarNode)?.Text
+        : null;
 
     public double? Number(string column) => Text(column) switch
     {
@@ -38,7 +41,8 @@ internal sealed record PandapowerRow(string Table, string Index, IReadOnlyDictio
     /// <summary>Refuses the element if any of these columns is set.</summary>
     public void Refuse(string what, params string[] columns)
     {
-        if (Array.Find(columns, column => Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0))) is { } set)
+        bool IsSet(string column) => Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0));
+        if (Array.Find(columns, IsSet) is { } set)
             throw Error($"{set} is set, but {what} not modelled. Clear it if the network can do without.");
     }
 

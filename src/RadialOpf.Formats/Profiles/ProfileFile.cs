@@ -37,7 +37,8 @@ public static class ProfileFile
         foreach (string header in table.Unknown)
             warnings.Add($"The profile's column '{header}' is ignored.{Spelling.Suggest(header, Columns.Keys)}");
         string loadKey = SeriesKey(table, "load")
-            ?? throw table.Error(table.Header, "There is no load column. Name one load for multipliers, or load_kw for measured power.");
+            ?? throw table.Error(
+                table.Header, "There is no load column. Name one load for multipliers, or load_kw for measured power.");
         var timeline = Timeline.Read(table, warnings);
         double[] load = ReadSeries(table, loadKey, timeline, warnings);
         var profile = new Profile
@@ -59,18 +60,18 @@ public static class ProfileFile
     {
         string[] named = [.. workbook.SheetNames.Where(name => ColumnSet.Normalize(name) is "profile" or "profiles")];
         Sheet[] candidates = [.. (named.Length > 0 ? named : workbook.SheetNames).Select(workbook.Read).Where(sheet =>
-            Table.FindHeader(sheet, Columns)?.Cells.Any(cell => Columns.KeyOf(cell.Text) is { } key && IsSeries(key)) == true).Take(2)];
+            Table.FindHeader(sheet, Columns)?.Cells.Any(cell => Columns.KeyOf(cell.Text) is { } key && IsSeries(key)) == true)
+                .Take(2)];
         return candidates is [var only] ? only : throw new InputException(candidates.Length == 0
             ? "No sheet has a column named load or pv. Add a header row."
             : "Several sheets have a load or pv column. Put both columns on one sheet, and name it 'profile'.");
     }
 
-    private static string? SeriesKey(Table table, string series) => table.Keys.Where(key => key.Split('_')[0] == series).ToArray() switch
+    private static string? SeriesKey(Table table, string series)
     {
-        [] => null,
-        [var key] => key,
-        _ => throw table.Error(table.Header, $"Two columns hold {series}. Keep one."),
-    };
+        string[] keys = [.. table.Keys.Where(key => key.Split('_')[0] == series)];
+        return keys.Length < 2 ? keys.FirstOrDefault() : throw table.Error(table.Header, $"Two columns hold {series}. Keep one.");
+    }
 
     private static double[] ReadSeries(Table table, string key, Timeline timeline, List<string> warnings)
     {
@@ -78,16 +79,19 @@ public static class ProfileFile
         double divisor = key.EndsWith("_pct", StringComparison.Ordinal) ? 100 : 1;
         double Checked(SheetRow row) => (table.Number(row, key) / divisor) switch
         {
-            < 0 and var value => throw table.Error(row, $"{key} is {value}, but cannot be negative. Give gross load and gross output."),
+            < 0 and var value =>
+                throw table.Error(row, $"{key} is {value}, but cannot be negative. Give gross load and gross output."),
             > Profile.LargestMultiplier and var value when !isPower => throw table.Error(row,
-                $"{key} is {value} times the nameplate, which is too large for a multiplier. For power, end the column's name in _kw."),
+                $"{key} is {value} times the nameplate, which is too large for a multiplier. For power, " +
+                "end the column's name in _kw."),
             var value => value,
         };
         double[] hourly = [.. timeline.Hours.Select(rows => rows.Average(Checked))];
         double peak = hourly.Max();
         if (!isPower || peak == 0)
             return hourly;
-        warnings.Add($"The profile's {key} was divided by its peak of {peak:G6}, so the feeder file's figures are taken as that peak.");
+        warnings.Add(
+            $"The profile's {key} was divided by its peak of {peak:G6}, so the feeder file's figures are taken as that peak.");
         return [.. hourly.Select(value => value / peak)];
     }
 
@@ -98,7 +102,8 @@ public static class ProfileFile
         return profile with
         {
             Pv = [.. profile.AllHours().Select(hour => SyntheticProfile.Year.Pv[IndexInCommonYear(hour)])],
-            Warnings = [.. profile.Warnings, "The profile has no pv column, so a synthetic PV shape is used. Add one for decisions."],
+            Warnings = [.. profile.Warnings,
+                "The profile has no pv column, so a synthetic PV shape is used. Add one for decisions."],
         };
     }
 }

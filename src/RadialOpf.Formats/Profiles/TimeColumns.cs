@@ -29,7 +29,8 @@ internal sealed partial class TimeColumns
         dateKey = table.Has("timestamp") ? "timestamp" : table.Has("date") ? "date" : table.Has("time") ? "time" : null;
         // A whole year has days above 12, which settles whether 01/02 is in January or February.
         dayFirst = dateKey is not null && table.Rows.Select(row => DatePattern().Match(table.CellAt(row, dateKey).Text))
-            .Where(date => date.Groups["a"].Length is 1 or 2).Sum(date => Math.Sign(Part(date, "a") / 13) - Math.Sign(Part(date, "b") / 13)) > 0;
+            .Where(date => date.Groups["a"].Length is 1 or 2)
+                .Sum(date => Math.Sign(Part(date, "a") / 13) - Math.Sign(Part(date, "b") / 13)) > 0;
     }
 
     /// <summary>Every row's time, or null if the table has no dates.</summary>
@@ -45,7 +46,8 @@ internal sealed partial class TimeColumns
     }
 
     /// <summary>Whether the stamps carry real years, so that weekdays are known.</summary>
-    public static bool HasYears(Table table) => table.Has("timestamp") || table.Has("date") || table.Has("time") || table.Has("year");
+    public static bool HasYears(Table table) =>
+        table.Has("timestamp") || table.Has("date") || table.Has("time") || table.Has("year");
 
     private Stamp FromNumbers(SheetRow row, int defaultYear)
     {
@@ -59,8 +61,8 @@ internal sealed partial class TimeColumns
         DateTime clock;
         if (DatePattern().Match(text) is { Success: true } date)
             (clock, text) = (DateOf(row, date), text[date.Length..].TrimStart('T', ' ', ','));
-        else if (double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double serial) && serial is > 20_000 and < 80_000)
-            (clock, text) = (ExcelDayZero.AddMinutes(Math.Round(serial * 1440)), "");
+        else if (SerialDays(text) is { } days)
+            (clock, text) = (ExcelDayZero.AddMinutes(Math.Round(days * 1440)), "");
         else
             throw Unreadable(row, key);
         if (text is "" or "00:00:00" && clock.TimeOfDay == TimeSpan.Zero && key == "date")
@@ -73,14 +75,22 @@ internal sealed partial class TimeColumns
         if (text.Length == 0)
             return new Stamp(row, clock, null);
         Match time = TimePattern().Match(text);
-        int hour = Part(time, "hour"), half = time.Groups["half"].Success ? "ap".IndexOf(char.ToLowerInvariant(time.Groups["half"].Value[0])) : -1;
+        int hour = Part(time, "hour");
+        int half = time.Groups["half"].Value is [var letter, ..] ? "ap".IndexOf(char.ToLowerInvariant(letter)) : -1;
         if (!time.Success || hour > (half < 0 ? 24 : 12))
             throw Unreadable(row, key);
         var offset = new TimeSpan(Part(time, "zh"), Part(time, "zm"), 0) * (time.Groups["sign"].Value == "-" ? -1 : 1);
         // Spreadsheets that add 1/24 to the row above drift to 02:59:59.99.
         int minutes = Part(time, "minute") + (Part(time, "second") >= 30 ? 1 : 0);
-        return new Stamp(row, clock + new TimeSpan(half < 0 ? hour : hour % 12 + 12 * half, minutes, 0), time.Groups["zone"].Success ? offset : null);
+        return new Stamp(row, clock + new TimeSpan(half < 0 ? hour : hour % 12 + 12 * half, minutes, 0),
+            time.Groups["zone"].Success ? offset : null);
     }
+
+    /// <summary>A spreadsheet's date that has lost its format, from 1954 to 2119.</summary>
+    private static double? SerialDays(string text) =>
+        double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double days) && days is > 20_000 and < 80_000
+            ? days
+            : null;
 
     private DateTime DateOf(SheetRow row, Match date)
     {
@@ -98,14 +108,19 @@ internal sealed partial class TimeColumns
 
     private TimeSpan HourColumns(SheetRow row)
     {
-        if (TimePattern().Match(table.CellAt(row, "hour").Text) is { Success: true } time && time.Groups["minute"].Success && !time.Groups["half"].Success)
+        if (TimePattern().Match(table.CellAt(row, "hour").Text) is { Success: true } time
+            && time.Groups["minute"].Success && !time.Groups["half"].Success)
+        {
             return new TimeSpan(Part(time, "hour"), Part(time, "minute"), 0);
+        }
         return Whole(row, "hour") is <= 24 and var hour
             ? new TimeSpan(hour, table.Has("minute") ? Whole(row, "minute") : 0, 0)
-            : throw table.Error(row, $"hour is {Whole(row, "hour")}. Give 0 to 23 or 1 to 24, and repeat the hour that daylight saving repeats.");
+            : throw table.Error(
+                row, $"hour is {Whole(row, "hour")}. Give 0 to 23 or 1 to 24, and repeat the hour that daylight saving repeats.");
     }
 
-    private int Whole(SheetRow row, string key) => table.Number(row, key) is >= 0 and < 10_000 and var value && double.IsInteger(value)
+    private int Whole(SheetRow row, string key) =>
+        table.Number(row, key) is >= 0 and < 10_000 and var value && double.IsInteger(value)
         ? (int)value
         : throw table.Error(row, $"{key} is {Table.Quote(table.CellAt(row, key))}. Give a whole number.");
 
@@ -119,10 +134,13 @@ internal sealed partial class TimeColumns
     private InputException Unreadable(SheetRow row, string key) =>
         table.Error(row, $"{key} is {Table.Quote(table.CellAt(row, key))}. Write times as 2024-01-31 13:00.");
 
-    [GeneratedRegex(@"^((?<a>[0-9]{4})(?<b>[0-9]{2})(?<c>[0-9]{2})(?![0-9])|(?<a>[0-9]{1,4}|[A-Za-z]{3,9})[-/. ]+(?<b>[0-9]{1,2}|[A-Za-z]{3,9})[-/., ]+(?<c>[0-9]{1,4}))")]
+    [GeneratedRegex(
+        @"^((?<a>[0-9]{4})(?<b>[0-9]{2})(?<c>[0-9]{2})(?![0-9])|" +
+        @"(?<a>[0-9]{1,4}|[A-Za-z]{3,9})[-/. ]+(?<b>[0-9]{1,2}|[A-Za-z]{3,9})[-/., ]+(?<c>[0-9]{1,4}))")]
     private static partial Regex DatePattern();
 
-    [GeneratedRegex(@"^(?<hour>[0-9]{1,2})([:.](?<minute>[0-5][0-9])([:.](?<second>[0-5][0-9])([.,][0-9]+)?)?)?\s*(?<half>[AP]\.?M\.?)?\s*" +
+    [GeneratedRegex(
+        @"^(?<hour>[0-9]{1,2})([:.](?<minute>[0-5][0-9])([:.](?<second>[0-5][0-9])([.,][0-9]+)?)?)?\s*(?<half>[AP]\.?M\.?)?\s*" +
         @"(?<zone>Z|UTC|(?<sign>[+-])(?<zh>[0-9]{2}):?(?<zm>[0-9]{2})?)?$", RegexOptions.IgnoreCase)]
     private static partial Regex TimePattern();
 }

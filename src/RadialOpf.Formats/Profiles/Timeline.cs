@@ -46,17 +46,23 @@ internal sealed class Timeline
         Hours.AddRange(rows.Chunk(1));
         if (Hours.Count is Profile.CommonYearHours or Profile.LeapYearHours)
             return;
-        bool isMultiple = rows.Length > 0 && (rows.Length % Profile.CommonYearHours == 0 || rows.Length % Profile.LeapYearHours == 0);
-        throw OddLength(isMultiple ? "Sub-hourly data needs a timestamp column." : "Add timestamps to have the faulty row found.");
+        bool isMultiple = rows.Length > 0
+            && (rows.Length % Profile.CommonYearHours == 0 || rows.Length % Profile.LeapYearHours == 0);
+        throw OddLength(
+            isMultiple ? "Sub-hourly data needs a timestamp column." : "Add timestamps to have the faulty row found.");
     }
 
     private void FollowStamps(Stamp[] stamps)
     {
         if (stamps.Zip(stamps.Skip(1)).Count(pair => pair.Second.Clock < pair.First.Clock) > stamps.Length / 2)
             Array.Reverse(stamps);
-        TimeSpan step = stamps.Zip(stamps.Skip(1), (a, b) => b.Clock - a.Clock).CountBy(gap => gap).MaxBy(count => count.Value).Key;
+        TimeSpan step = stamps.Zip(stamps.Skip(1), (a, b) => b.Clock - a.Clock).CountBy(gap => gap)
+            .MaxBy(count => count.Value).Key;
         if (step <= TimeSpan.Zero || OneHour.Ticks % step.Ticks != 0)
-            throw table.Error(stamps[1].Row, $"Most rows are {step.TotalMinutes} minutes apart. Give one row for each hour or whole part of one.");
+        {
+            throw table.Error(stamps[1].Row,
+                $"Most rows are {step.TotalMinutes} minutes apart. Give one row for each hour or whole part of one.");
+        }
         DateTime first = FirstHour(stamps[0].Clock, step);
         Start = first.ToString(Profile.TimeFormat, CultureInfo.InvariantCulture);
         int perHour = (int)(OneHour / step);
@@ -104,7 +110,9 @@ internal sealed class Timeline
         for (int i = 0; i < ClockChanges.Count; i++)
             ClockChanges[i] = ClockChanges[i] with { Index = ClockChanges[i].Index + (ClockChanges[i].Index > index ? 1 : 0) };
         Hours.Insert(index, Hours[index - 1]);
-        warnings.Add($"The profile skips the daylight-saving hour before line {now.Row.Line} but repeats none, so the previous hour counts twice.");
+        warnings.Add(
+            $"The profile skips the daylight-saving hour before line {now.Row.Line} but repeats none, " +
+            "so the previous hour counts twice.");
     }
 
     /// <summary>Whether clocks jump so at this time in North America, Europe, Australia, New Zealand or Chile.</summary>
@@ -124,7 +132,8 @@ internal sealed class Timeline
         TimeSpan elapsed = now.Clock - before.Clock - (now.Offset - before.Offset ?? TimeSpan.Zero);
         return table.Error(now.Row, elapsed == TimeSpan.Zero ? $"The time {Show(now.Clock)} is repeated. Keep one row for it."
             : elapsed > step ? $"There is a gap: {Show(now.Clock)} follows {Show(before.Clock)}. Fill in the missing rows."
-            : $"The time {Show(now.Clock)} is out of order or out of step after {Show(before.Clock)}. Sort the rows, and space them evenly.");
+            : $"The time {Show(now.Clock)} is out of order or out of step after {Show(before.Clock)}. Sort the rows, " +
+                "and space them evenly.");
     }
 
     private InputException OddLength(string remedy) => table.Error(table.Rows.LastOrDefault() ?? table.Header,

@@ -21,12 +21,16 @@ internal static class CsvSheet
         {
             ReadOnlySpan<char> line = text.AsSpan(range);
             if (line.Length > LongestLine)
-                throw new InputException($"A line is longer than {LongestLine:N0} characters, which is the limit. Put one row on each.", file: path);
+            {
+                throw new InputException(
+                    $"A line is longer than {LongestLine:N0} characters, which is the limit. Put one row on each.", file: path);
+            }
             if (early.Count < Table.HeaderSearchRows && !line.IsWhiteSpace())
                 early.Add(line.ToString());
         }
         char separator = Separators.MaxBy(candidate =>
-            early.Select(line => line.Split(candidate, Sheet.MaxColumns).Count(header => columns.KeyOf(header) is not null)).DefaultIfEmpty().Max());
+            early.Select(line => line.Split(candidate, Sheet.MaxColumns).Count(header => columns.KeyOf(header) is not null))
+                .DefaultIfEmpty().Max());
         try
         {
             return Sheet.Collect(path, separator, Rows(text, separator, path));
@@ -39,7 +43,8 @@ internal static class CsvSheet
 
     private static IEnumerable<SheetRow> Rows(string text, char separator, string path)
     {
-        using SepReader reader = Sep.New(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).FromText(text);
+        using SepReader reader = Sep.New(separator)
+            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).FromText(text);
         // Without a header, the library numbers the first row wrongly.
         for (int line = 1; reader.MoveNext(); line += 1 + reader.Current.Span.Count('\n'))
             yield return ReadRow(reader.Current, line, separator, path);
@@ -56,7 +61,7 @@ internal static class CsvSheet
             if (raw is ['"', .. var inner, '"'])
                 cells[column] = Cell.Typed(inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal));
             else if (raw.ContainsAny(separator, '\n'))
-                throw new InputException("A stray quote runs cells together. Put the cell in quotes, and double the quote.", line, path);
+                throw new InputException("A stray quote runs cells together. Quote the cell, and double that quote.", line, path);
             else
                 cells[column] = Cell.Typed(raw.ToString());
         }

@@ -17,7 +17,10 @@ internal sealed class FeederTables
             if (reader.KindOf(Path.GetFileNameWithoutExtension(path), Path.GetFileName(path)) is not { } kind)
                 continue;
             if (!CsvSheet.HasExtension(path))
-                throw new InputException("A folder's tables must be CSV files. Save this one as CSV, or put all of them in one workbook.", file: path);
+            {
+                throw new InputException(
+                    "A folder's tables must be CSV files. Save this one as CSV, or put all of them in one workbook.", file: path);
+            }
             reader.Add(kind, CsvSheet.Read(path, kind.Columns, reader.warnings));
         }
         return reader.Build(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
@@ -58,7 +61,10 @@ internal sealed class FeederTables
             return found;
         string[] names = [.. TableKind.All.Select(kind => kind.Names[0])];
         if (Spelling.Suggest(name, names) is { Length: > 0 } suggestion)
-            throw new InputException($"Unknown table '{shown}'.{suggestion} Rename it, or start its name with # to have it left out.");
+        {
+            throw new InputException(
+                $"Unknown table '{shown}'.{suggestion} Rename it, or start its name with # to have it left out.");
+        }
         warnings.Add($"Table '{shown}' is left out, as it is none of {string.Join(", ", names)}.");
         return null;
     }
@@ -115,13 +121,15 @@ internal sealed class FeederTables
             {
                 [] => null,
                 [var row] => table.Number(row, key),
-                [_, var other, ..] => throw table.Error(other, $"{key} differs between sources. Give one value here, and exceptions in 'buses'."),
+                [_, var other, ..] =>
+                    throw table.Error(other, $"{key} differs between sources. Give one value here, and exceptions in 'buses'."),
             };
         var limits = new VoltageLimits { FileLine = sources[0].FileLine };
         return new FeederDescription
         {
             Name = name,
-            BaseKv = Shared("base_kv") ?? throw table.Error(table.Header, "base_kv is missing. Add the nominal voltage, line to line, in kV."),
+            BaseKv = Shared("base_kv")
+                ?? throw table.Error(table.Header, "base_kv is missing. Add the nominal voltage, line to line, in kV."),
             Source = sources is [var only] ? only : null,
             Sources = sources.Length > 1 ? sources : [],
             Limits = limits with { VMinPu = Shared("v_min_pu") ?? limits.VMinPu, VMaxPu = Shared("v_max_pu") ?? limits.VMaxPu },

@@ -14,7 +14,8 @@ internal sealed partial class NumberStyle
 
     public NumberStyle(IEnumerable<Cell> cells, char? separator)
     {
-        char[] seen = [.. cells.Where(cell => !cell.IsExact).Select(cell => Bare(cell.Text)).Where(text => !Ambiguous().IsMatch(text))
+        char[] seen = [.. cells.Where(cell => !cell.IsExact).Select(cell => Bare(cell.Text))
+            .Where(text => !Ambiguous().IsMatch(text))
             .Select(text => (Point: WithPoint().IsMatch(text), Comma: WithComma().IsMatch(text)))
             .Where(fits => fits.Point != fits.Comma).Select(fits => fits.Point ? '.' : ',').Distinct().Take(2)];
         decimalMark = seen is [var only] ? only : null;
@@ -29,14 +30,18 @@ internal sealed partial class NumberStyle
     public double? Parse(Cell cell)
     {
         string text = Bare(cell.Text);
-        bool comma = !cell.IsExact && (Ambiguous().IsMatch(text) ? (decimalMark ?? usualMark) == ',' : !WithPoint().IsMatch(text));
+        bool comma = !cell.IsExact
+            && (Ambiguous().IsMatch(text) ? (decimalMark ?? usualMark) == ',' : !WithPoint().IsMatch(text));
         if (!(comma ? WithComma() : WithPoint()).IsMatch(text))
             return null;
-        string plain = string.Concat(text.Where(letter => letter is not (' ' or '\'') && letter != (comma ? '.' : ','))).Replace(',', '.');
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        string plain = string.Concat(text.Where(letter => letter is not (' ' or '\'') && letter != (comma ? '.' : ',')))
+            .Replace(',', '.');
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value) ? value : null;
     }
 
-    private static string Bare(string text) => text.TrimEnd('%', ' ').Replace('\u2212', '-').Replace('\u202F', ' ').Replace('\u2019', '\'');
+    private static string Bare(string text) =>
+        text.TrimEnd('%', ' ').Replace('\u2212', '-').Replace('\u202F', ' ').Replace('\u2019', '\'');
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex Ambiguous();

@@ -22,7 +22,8 @@ internal sealed record Sheet(string Place, char? Separator, IReadOnlyList<SheetR
             if (width > MaxColumns || kept.Count == MaxRows || (cells += width) > MaxCells)
             {
                 throw new InputException(
-                    $"The table exceeds the limit of {MaxRows:N0} rows, {MaxColumns} columns or {MaxCells:N0} cells. Split it.", row.Line, place);
+                    $"The table exceeds the limit of {MaxRows:N0} rows, {MaxColumns} columns or {MaxCells:N0} cells. Split it.",
+                        row.Line, place);
             }
             if (width > 0)
                 kept.Add(row with { Cells = row.Cells[..width] });
@@ -44,5 +45,6 @@ internal readonly record struct Cell(string Text, bool IsExact = false)
     public bool IsBlank => Text.Length == 0;
 
     /// <summary>Text as typed. Pasting brings in invisible characters.</summary>
-    public static Cell Typed(string text) => new(text.Replace("\u200B", "", StringComparison.Ordinal).Replace('\u00A0', ' ').Trim());
+    public static Cell Typed(string text) =>
+        new(text.Replace("\u200B", "", StringComparison.Ordinal).Replace('\u00A0', ' ').Trim());
 }

@@ -14,7 +14,8 @@ internal sealed class Table
     public Table(Sheet sheet, ColumnSet columns, Func<string, bool> holdsNumbers)
     {
         this.sheet = sheet;
-        Header = FindHeader(sheet, columns) ?? throw Error(null, $"No header row was found. Name the columns, from: {string.Join(", ", columns.Keys)}.");
+        Header = FindHeader(sheet, columns)
+            ?? throw Error(null, $"No header row was found. Name the columns, from: {string.Join(", ", columns.Keys)}.");
         foreach (var (position, cell) in Header.Cells.Index())
         {
             if (columns.KeyOf(cell.Text) is not { } key)
@@ -24,9 +25,13 @@ internal sealed class Table
         }
         Unknown.RemoveAll(header => header.Length == 0 || header[0] == '#');
         CommentedRows = [.. sheet.Rows.Where(row => row.Line > Header.Line && IsComment(row) && row.Cells.Length > 1)];
-        Rows = [.. sheet.Rows.Where(row => row.Line > Header.Line && !IsComment(row) && !row.Cells.AsSpan().SequenceEqual(Header.Cells))];
+        Rows = [.. sheet.Rows.Where(row =>
+            row.Line > Header.Line && !IsComment(row) && !row.Cells.AsSpan().SequenceEqual(Header.Cells))];
         if (Array.Find(Rows, row => row.Cells.Length > Header.Cells.Length) is { } wide)
-            throw Error(wide, "This row has more cells than the header. Look for a decimal comma outside quotes, or name the last column.");
+        {
+            throw Error(wide,
+                "This row has more cells than the header. Look for a decimal comma outside quotes, or name the last column.");
+        }
         int[] numeric = [.. positions.Where(column => holdsNumbers(column.Key)).Select(column => column.Value)];
         numbers = new NumberStyle(Rows.SelectMany(row => numeric.Select(position => row[position])), sheet.Separator);
     }

@@ -63,7 +63,9 @@ internal sealed partial class TableKind
 
     public ColumnSet Columns { get; }
 
-    /// <summary>Finds the header. A column that may change the physics is refused, and any other unknown one is reported.</summary>
+    /// <summary>
+    /// Finds the header. A column that may change the physics is refused, and any other unknown one is reported.
+    /// </summary>
     public Table Open(Sheet sheet, List<string> warnings)
     {
         var table = new Table(sheet, Columns, HoldsNumbers);
@@ -72,7 +74,8 @@ internal sealed partial class TableKind
             string suggestion = Spelling.Suggest(header, Columns.Keys);
             if (suggestion.Length > 0 || Electrical().IsMatch(header))
             {
-                throw table.Error(table.Header, $"Unknown column '{header}'.{suggestion} Rename it, or start it with # to have it left out. " +
+                throw table.Error(
+                    table.Header, $"Unknown column '{header}'.{suggestion} Rename it, or start it with # to have it left out. " +
                     $"Known columns: {string.Join(", ", Columns.Keys)}.");
             }
             warnings.Add($"Column '{header}' of the {Names[0]} table is left out.");
@@ -90,24 +93,27 @@ internal sealed partial class TableKind
     {
         if (type == typeof(Load) && table.CellAt(row, "kw").IsBlank && table.CellAt(row, "kva").IsBlank)
             throw table.Error(row, "The load has neither kw nor kva. Give its power, or 0.");
-        if (requiredKeys.FirstOrDefault(key => table.CellAt(row, key).IsBlank && table.CellAt(row, key + PerKm).IsBlank) is { } empty)
-            throw table.Error(row, $"{empty} is empty. Fill it in or, if the row is a total or a note, start it with '# '.");
+        if (Array.Find(requiredKeys, key => table.CellAt(row, key).IsBlank && table.CellAt(row, key + PerKm).IsBlank) is { } gap)
+            throw table.Error(row, $"{gap} is empty. Fill it in or, if the row is a total or a note, start it with '# '.");
         var entries = new List<MapEntry>();
         foreach (string column in table.Keys.Where(key => !table.CellAt(row, key).IsBlank))
         {
             bool isPerKm = column.EndsWith(PerKm, StringComparison.Ordinal);
             if (extraKeys.Contains(column) && !isPerKm)
                 continue;
-            string text = isPerKm ? Decimals.Tidy(table.Number(row, column) * table.Number(row, "length_km")).ToString(CultureInfo.InvariantCulture)
-                : HoldsNumbers(column) ? table.Number(row, column).ToString(CultureInfo.InvariantCulture)
+            string text = isPerKm ? Plain(Decimals.Tidy(table.Number(row, column) * table.Number(row, "length_km")))
+                : HoldsNumbers(column) ? Plain(table.Number(row, column))
                 : members[column] == typeof(bool) ? Truth(table.CellAt(row, column).Text)
                 : table.CellAt(row, column).Text;
             entries.Add(new MapEntry(isPerKm ? column[..^PerKm.Length] : column, new ScalarNode(text, row.Line), row.Line));
         }
-        return InputException.InFile(table.Place, () => (Located)DocumentBinder.Bind(type, new MapNode(entries, row.Line), "this row"));
+        return InputException.InFile(table.Place, () =>
+            (Located)DocumentBinder.Bind(type, new MapNode(entries, row.Line), "this row"));
     }
 
     private bool HoldsNumbers(string key) => members.GetValueOrDefault(key, typeof(double)) == typeof(double);
+
+    private static string Plain(double number) => number.ToString(CultureInfo.InvariantCulture);
 
     private static string Truth(string text) => text.ToLowerInvariant() switch
     {
@@ -119,7 +125,8 @@ internal sealed partial class TableKind
     [GeneratedRegex("^(notes?|comments?|remarks?|description)$", RegexOptions.IgnoreCase)]
     private static partial Regex Remark();
 
-    [GeneratedRegex(@"[km](w|va|v)|ohm|\u03A9|amp|rat(ing|io|ed)|tap|stat(us|e)|service|closed|open|enabled|active|phas|scal|parallel|" +
+    [GeneratedRegex(
+        @"[km](w|va|v)|ohm|\u03A9|amp|rat(ing|io|ed)|tap|stat(us|e)|service|closed|open|enabled|active|phas|scal|parallel|" +
         @"factor|count|quantity|qty|limit|max|min|(?<![a-z])([pqrxbz][01]?|pu|pf|nf|ka)(?![a-z])", RegexOptions.IgnoreCase)]
     private static partial Regex Electrical();
 }

@@ -42,14 +42,18 @@ internal sealed class Workbook
     private static IEnumerable<SheetRow> Rows(IExcelDataReader reader)
     {
         for (int line = 1; reader.Read(); line++)
-            yield return new SheetRow(line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => ReadCell(reader, column))]);
+        {
+            yield return new SheetRow(
+                line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => ReadCell(reader, column))]);
+        }
     }
 
     private static Cell ReadCell(IExcelDataReader reader, int column) => reader.GetValue(column) switch
     {
         null => Cell.Blank,
         DateTime time => new Cell(Stamp(time.AddMilliseconds(500)), IsExact: true),
-        TimeSpan span => new Cell($"{(int)(span.TotalMinutes + 0.5) / 60}:{(int)(span.TotalMinutes + 0.5) % 60:00}", IsExact: true),
+        TimeSpan span =>
+            new Cell($"{(int)(span.TotalMinutes + 0.5) / 60}:{(int)(span.TotalMinutes + 0.5) % 60:00}", IsExact: true),
         double number => new Cell(Display(number, reader.GetNumberFormatString(column) ?? ""), IsExact: true),
         var other => Cell.Typed(Convert.ToString(other, CultureInfo.InvariantCulture) ?? ""),
     };
@@ -63,10 +67,15 @@ internal sealed class Workbook
     };
 
     // Two formats change what the user sees a number to be: 7 shown as 007, and 0.06 shown as 6%.
-    private static string Display(double number, string format) =>
-        format.EndsWith('%') && !format.EndsWith("\\%", StringComparison.Ordinal)
-            ? Decimals.Tidy(number * 100).ToString(CultureInfo.InvariantCulture) + "%"
-            : number.ToString(format.Length > 1 && format.All(digit => digit == '0') && double.IsInteger(number) ? format : "R", CultureInfo.InvariantCulture);
+    public static string Display(double number, string format)
+    {
+        // A percent sign in quotes or after a backslash is only a label.
+        string unquoted = string.Concat(format.Split('"').Where((_, part) => part % 2 == 0));
+        if (unquoted.Replace("\\%", "", StringComparison.Ordinal).Contains('%'))
+            return Decimals.Tidy(number * 100).ToString(CultureInfo.InvariantCulture) + "%";
+        bool isPadded = format.Length > 1 && format.All(digit => digit == '0') && double.IsInteger(number);
+        return number.ToString(isPadded ? format : "R", CultureInfo.InvariantCulture);
+    }
 
     private T Guard<T>(Func<T> read)
     {

@@ -19,7 +19,10 @@ internal static class WorkbookScan
     {
         using var zip = new ZipArchive(new MemoryStream(bytes));
         if (zip.Entries.Sum(entry => (double)entry.Length) > MaxUnpackedBytes)
-            throw new InputException($"The workbook unpacks to more than {MaxUnpackedBytes >> 20} MB, which is the limit. Split it.");
+        {
+            throw new InputException(
+                $"The workbook unpacks to more than {MaxUnpackedBytes >> 20} MB, which is the limit. Split it.");
+        }
         var targets = Elements(zip, "_rels/workbook.xml.rels").Where(xml => xml.LocalName == "Relationship")
             .ToDictionary(xml => xml["Id"] ?? "", xml => xml["Target"] ?? "");
         var (names, faults) = (new List<string>(), new Dictionary<string, string>(StringComparer.Ordinal));
@@ -53,7 +56,8 @@ internal static class WorkbookScan
                     (cell, isText) = (xml["r"] ?? "", xml["t"] == "str");
                     if (xml["t"] == "e")
                         return $"Cell {cell} holds an error such as #N/A or #REF!. Correct or clear it.";
-                    columns = Math.Max(columns, cell.TakeWhile(char.IsAsciiLetter).Take(6).Aggregate(0L, (sum, letter) => sum * 26 + letter % 32));
+                    columns = Math.Max(columns,
+                        cell.TakeWhile(char.IsAsciiLetter).Take(6).Aggregate(0L, (sum, letter) => sum * 26 + letter % 32));
                     break;
                 case "f":
                     uncalculated = true;
@@ -63,15 +67,21 @@ internal static class WorkbookScan
                     break;
             }
             if ((double)rows * columns > MaxSheetArea)
-                return $"The sheet spans {rows:N0} rows by {columns:N0} columns, which is beyond the limit. Delete the unused ones.";
+            {
+                return $"The sheet spans {rows:N0} rows by {columns:N0} columns, which is beyond the limit. " +
+                    "Delete the unused ones.";
+            }
         }
-        return uncalculated ? $"Cell {cell} holds a formula that was never calculated. Open the workbook, and save it again." : null;
+        return uncalculated
+            ? $"Cell {cell} holds a formula that was never calculated. Open the workbook, and save it again."
+            : null;
     }
 
     private static IEnumerable<XmlReader> Elements(ZipArchive zip, string part)
     {
         string name = part.StartsWith('/') ? part[1..] : "xl/" + part;
-        using Stream stream = zip.Entries.First(entry => entry.FullName.Replace('\\', '/').Equals(name, StringComparison.OrdinalIgnoreCase)).Open();
+        using Stream stream = zip.Entries.First(entry =>
+            entry.FullName.Replace('\\', '/').Equals(name, StringComparison.OrdinalIgnoreCase)).Open();
         using var xml = XmlReader.Create(stream);
         while (xml.Read())
         {

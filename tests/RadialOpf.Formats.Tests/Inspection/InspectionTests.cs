@@ -42,13 +42,17 @@ public sealed class InspectionTests
     [Fact]
     public void Loads_in_megawatts_and_impedances_per_unit_are_found()
     {
-        FeederDescription sound = Village.Description with { Pv = [], Capacitors = [], Transformers = [], Loads = [.. Village.Description.Loads.SkipLast(1)] };
-        string Message(FeederDescription slip) => Assert.Single(FeederInspector.Inspect(new BalancedFeeder(slip)).Findings).Message;
+        FeederDescription sound = Village.Description with { Pv = [], Capacitors = [], Transformers = [] };
+        sound = sound with { Loads = [.. sound.Loads.SkipLast(1)] };
+        string Message(FeederDescription slip) =>
+            Assert.Single(FeederInspector.Inspect(new BalancedFeeder(slip)).Findings).Message;
 
-        Assert.Contains("in MW", Message(sound with { Loads = [.. sound.Loads.Select(load => load with { Kw = load.Kw / 1000, Kvar = 0 })] }));
+        Assert.Contains("in MW",
+            Message(sound with { Loads = [.. sound.Loads.Select(load => load with { Kw = load.Kw / 1000, Kvar = 0 })] }));
         Assert.Contains("per unit", Message(sound with
         {
-            Lines = [.. sound.Lines.Select(line => line with { ROhm = line.ROhm / 155.5, XOhm = line.XOhm / 155.5, LengthKm = null })],
+            Lines = [.. sound.Lines.Select(line =>
+                line with { ROhm = line.ROhm / 155.5, XOhm = line.XOhm / 155.5, LengthKm = null })],
         }));
     }
 
@@ -59,5 +63,6 @@ public sealed class InspectionTests
     [InlineData("native/sce47.json")]
     [InlineData("pandapower/mv_oberrhein_pp3.0.0dev1.json")]
     public void Real_feeders_raise_no_false_alarm_about_units(string file) => Assert.DoesNotContain(
-        FeederInspector.Inspect(FeederFile.Read(Repository.SharedFeeder(file))).Findings, finding => finding.Kind == FindingKind.Units);
+        FeederInspector.Inspect(FeederFile.Read(Repository.SharedFeeder(file))).Findings, finding =>
+            finding.Kind == FindingKind.Units);
 }

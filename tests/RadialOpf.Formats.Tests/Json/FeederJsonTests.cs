@@ -56,9 +56,11 @@ public sealed class FeederJsonTests
     [Fact]
     public void Too_many_buses_and_too_deep_a_file_are_refused()
     {
-        Line[] chain = [.. Enumerable.Range(0, Feeder.MaxBuses).Select(i => new Line { From = $"{i}", To = $"{i + 1}", ROhm = 1, XOhm = 1 })];
+        Line[] chain = [.. Enumerable.Range(0, Feeder.MaxBuses)
+            .Select(i => new Line { From = $"{i}", To = $"{i + 1}", ROhm = 1, XOhm = 1 })];
 
-        Checks.Refused(() => new BalancedFeeder(new() { BaseKv = 12, Source = new() { Bus = "0" }, Lines = chain }), null, "200,000");
+        Checks.Refused(() =>
+            new BalancedFeeder(new() { BaseKv = 12, Source = new() { Bus = "0" }, Lines = chain }), null, "200,000");
         Checks.Refused(() => FeederJson.Parse(new string('[', 100_000)), 1, "depth");
     }
 
@@ -74,7 +76,8 @@ public sealed class FeederJsonTests
 
     [Fact]
     public void Json_mutants_are_read_or_refused() =>
-        MutationFuzzer.Run(Sample, text => Checks.Exercise(FeederJson.Parse(text)), 1500, "sources", "switches", "buses", "open_at");
+        MutationFuzzer.Run(Sample, text =>
+            Checks.Exercise(FeederJson.Parse(text)), 1500, "sources", "switches", "buses", "open_at");
 
     [Fact]
     public void Yaml_mutants_are_read_or_refused() => MutationFuzzer.Run("""
@@ -90,5 +93,6 @@ public sealed class FeederJsonTests
             r_ohm: 0.16
             x_ohm: 0.39
           - *first
-        """, text => DocumentBinder.Bind<FeederDescription>(YamlDocumentReader.Parse(text), "the feeder"), 1500, "&a ", "*a", "- ", "---", "? ", "!x ", "%YAML 9");
+        """, text => DocumentBinder.Bind<FeederDescription>(YamlDocumentReader.Parse(text), "the feeder"), 1500,
+        "&a ", "*a", "- ", "---", "? ", "!x ", "%YAML 9");
 }

@@ -68,7 +68,8 @@ public sealed class MatpowerReaderTests
 
         Complex[] injectedKva = [0, new(flow.SourceKw, flow.SourceKvar), new(-900, -300), new(-400, -150), new(-200, -50)];
         Assert.Equal(0, (voltage[1] - Polar(1.03, 5)).Magnitude, 1e-12);
-        Assert.All([1, 2, 3, 4], bus => Assert.Equal(0, (voltage[bus] * Complex.Conjugate(current[bus]) * 1e4 - injectedKva[bus]).Magnitude, 1e-4));
+        Assert.All([1, 2, 3, 4], bus =>
+            Assert.Equal(0, (voltage[bus] * Complex.Conjugate(current[bus]) * 1e4 - injectedKva[bus]).Magnitude, 1e-4));
     }
 
     [Fact]
@@ -81,7 +82,8 @@ public sealed class MatpowerReaderTests
         Assert.Equal((0.9, 1.1, 0.92), (file.Limits.VMinPu, file.Limits.VMaxPu, file.Buses[3].VMinPu));
         Assert.Equal(230.94, file.Lines[0].RatingA!.Value, 0.01);
         Assert.Equal([16_000, 0], file.Transformers.Select(transformer => transformer.RatingKva));
-        Assert.True(file.Source is { MinKw: -5000, MaxKw: 50_000, MaxKvar: null, Cost: { Fixed: 7, PerKw: 0.02, PerKwSquared: 5e-7 } });
+        Assert.True(
+            file.Source is { MinKw: -5000, MaxKw: 50_000, MaxKvar: null, Cost: { Fixed: 7, PerKw: 0.02, PerKwSquared: 5e-7 } });
         Assert.True(file.Generators is [{ Kw: 300, MaxKw: 1000, MinKvar: -200, Cost.Points: [_, { Kw: 1000, Cost: 30 }] }]);
         Assert.True(file.ControllableLoads is [{ MaxKw: 400, SetKw: 200, Cost.Points: [{ Kw: 0 }, { Kw: 400, Cost: -16 }] }]);
     }
@@ -95,7 +97,8 @@ public sealed class MatpowerReaderTests
 
         FeederDescription file = MatpowerReader.Parse(text, "sample").Description;
 
-        Assert.Equal((maxKw, maxKw is null), (file.Source!.MaxKw, file.Warnings.Any(warning => warning.Contains("placeholders"))));
+        Assert.Equal(
+            (maxKw, maxKw is null), (file.Source!.MaxKw, file.Warnings.Any(warning => warning.Contains("placeholders"))));
     }
 
     [Theory]
@@ -124,7 +127,9 @@ public sealed class MatpowerReaderTests
 
     [Fact]
     public void Mutants_are_read_or_refused() => MutationFuzzer.Run(
-        Sample, text => Checks.Exercise(MatpowerReader.Parse(text, "mutant")), 1500, "end", "1:1e3", "...", "%{\n", "^", "-", "mpc.bus", "2", "3");
+        Sample, text => Checks.Exercise(MatpowerReader.Parse(text, "mutant")), 1500, "end", "1:1e3",
+            "...", "%{\n", "^", "-", "mpc.bus", "2", "3");
 
-    private static Complex Polar(double magnitude, double degrees) => Complex.FromPolarCoordinates(magnitude, double.DegreesToRadians(degrees));
+    private static Complex Polar(double magnitude, double degrees) =>
+        Complex.FromPolarCoordinates(magnitude, double.DegreesToRadians(degrees));
 }

@@ -10,12 +10,15 @@ namespace RadialOpf.Formats.Tests.Pandapower;
 
 public sealed class PandapowerTests
 {
-    // One table a line: its name, its columns and its rows.
+    // Each table is its name, its columns and its rows. An indented line continues the one above.
     private const string Tables = """
         bus | "name","vn_kv","in_service" | ["hv",110,true],["mv",20,true],["end",20,true],["bar",20,true],["off",20,false]
         ext_grid | "bus","vm_pu","va_degree" | [0,1.02,0]
-        trafo | "hv_bus","lv_bus","sn_mva","vn_hv_kv","vn_lv_kv","vk_percent","vkr_percent","pfe_kw","i0_percent","shift_degree","tap_side","tap_neutral","tap_pos","tap_step_percent","parallel" | [0,1,10,110,21,12,0.4,30,2,150,"lv",0,-2,1.5,2]
-        line | "from_bus","to_bus","length_km","r_ohm_per_km","x_ohm_per_km","c_nf_per_km","max_i_ka","df","parallel" | [1,2,4,0.2,0.1,0,0.3,0.5,2],[2,4,1,0.2,0.1,0,NaN,1,1]
+        trafo | "hv_bus","lv_bus","sn_mva","vn_hv_kv","vn_lv_kv","vk_percent","vkr_percent",
+          "pfe_kw","i0_percent","shift_degree","tap_side","tap_neutral","tap_pos","tap_step_percent","parallel"
+           | [0,1,10,110,21,12,0.4,30,2,150,"lv",1,-1,1.5,2]
+        line | "from_bus","to_bus","length_km","r_ohm_per_km","x_ohm_per_km","c_nf_per_km","max_i_ka","df","parallel"
+           | [1,2,4,0.2,0.1,0,0.3,0.5,2],[2,4,1,0.2,0.1,0,NaN,1,1]
         switch | "bus","element","et","closed" | [2,3,"b",true],[1,0,"l",true]
         load | "bus","p_mw","q_mvar","scaling","const_z_percent","in_service" | [3,4,1,0.5,0,true],[1,9,9,1,0,false]
         sgen | "bus","p_mw","q_mvar","sn_mva","scaling","type" | [2,1,0.2,1.1,0.5,"PV"],[2,0.3,0,null,1,"WP"]
@@ -35,20 +38,25 @@ public sealed class PandapowerTests
         {
             JsonNode frame = JsonNode.Parse((string)net[table]!["_object"]!)!;
             int position = frame["columns"]!.AsArray().Select(header => (string)header!).ToList().IndexOf(column);
-            return [.. frame["data"]!.AsArray().Zip(frame["index"]!.AsArray()).OrderBy(row => (int)row.Second!).Select(row => row.First![position]!)];
+            return [.. frame["data"]!.AsArray().Zip(frame["index"]!.AsArray()).OrderBy(row => (int)row.Second!)
+                .Select(row => row.First![position]!)];
         }
         Feeder feeder = FeederJson.Parse(FeederJson.Write(FeederFile.Read(path)));
 
         FlowResult flow = FlowSolver.Solve(feeder);
 
-        var voltages = Column("bus", "name").Zip(Column("res_bus", "vm_pu")).ToDictionary(bus => (string)bus.First!, bus => (double)bus.Second);
+        var voltages = Column("bus", "name").Zip(Column("res_bus", "vm_pu"))
+            .ToDictionary(bus => (string)bus.First!, bus => (double)bus.Second);
         Assert.Equal(voltages.Count, flow.Buses.Count);
         Assert.All(flow.Buses, bus => Assert.Equal(voltages[bus.Bus], bus.VPu, 1e-6));
-        Assert.Equal(Column("res_line", "pl_mw").Concat(Column("res_trafo", "pl_mw")).Sum(mw => (double)mw * 1000), flow.LossKw, 0.01);
+        Assert.Equal(
+            Column("res_line", "pl_mw").Concat(Column("res_trafo", "pl_mw")).Sum(mw => (double)mw * 1000), flow.LossKw, 0.01);
         foreach (string table in new[] { "line", "trafo" })
         {
-            var loadings = Column(table, "name").Zip(Column("res_" + table, "loading_percent")).ToDictionary(row => (string)row.First!, row => (double)row.Second);
-            Assert.All(flow.Branches.IntersectBy(loadings.Keys, branch => branch.Name), branch => Assert.Equal(loadings[branch.Name], branch.LoadingPct!.Value, 0.01));
+            var loadings = Column(table, "name").Zip(Column("res_" + table, "loading_percent"))
+                .ToDictionary(row => (string)row.First!, row => (double)row.Second);
+            Assert.All(flow.Branches.IntersectBy(loadings.Keys, branch => branch.Name), branch =>
+                Assert.Equal(loadings[branch.Name], branch.LoadingPct!.Value, 0.01));
         }
         Assert.Equal(geographic, feeder.Layout.IsGeographic);
     }
@@ -84,7 +92,7 @@ public sealed class PandapowerTests
     [InlineData("[3,4,1,0.5", "[7,4,1,0.5", "load 0", "unknown bus")]
     [InlineData("[3,4,1,0.5", "[3,NaN,1,0.5", "load 0", "p_mw")]
     [InlineData("[1,0,\"l\",true]", "[3,0,\"l\",false]", "switch 1", "no line 0 ends")]
-    [InlineData("\"parallel\" | [0,1,10", "\"tap_dependency_table\" | [0,1,10", "trafo 0", "tap_dependency_table")]
+    [InlineData("tap_neutral", "tap_dependency_table", "trafo 0", "tap_dependency_table")]
     public void What_is_not_modelled_is_refused_by_name(string part, string replacement, params string[] words) =>
         Checks.Refused(() => PandapowerReader.Parse(Json(Tables.With(part, replacement)), "net"), null, words);
 
@@ -94,12 +102,13 @@ public sealed class PandapowerTests
 
     [Fact]
     public void Mutants_are_read_or_refused() =>
-        MutationFuzzer.Run(Json(Tables), text => Checks.Exercise(PandapowerReader.Parse(text, "net")), 1500, "false", "gen", "1", "2", "hv", "t");
+        MutationFuzzer.Run(Json(Tables), text =>
+            Checks.Exercise(PandapowerReader.Parse(text, "net")), 1500, "false", "gen", "1", "2", "hv", "t");
 
     private static string Json(string tables)
     {
         var net = new JsonObject { ["version"] = "2.14.0", ["f_hz"] = 50 };
-        foreach (string[] table in tables.Split('\n').Select(line => line.Split(" | ")))
+        foreach (string[] table in tables.With("\n  ", "").Split('\n').Select(line => line.Split(" | ")))
         {
             string index = string.Join(',', Enumerable.Range(0, table[2].Count('[')));
             net[table[0]] = new JsonObject

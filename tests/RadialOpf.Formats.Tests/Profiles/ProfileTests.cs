@@ -27,7 +27,8 @@ public sealed class ProfileTests : IDisposable
 
         Profile profile = Read(Header, Rows(times, format));
 
-        Assert.Equal(times.Select(time => (time.Month, time.Day, time.Hour)), profile.AllHours().Select(hour => (hour.Month, hour.Day, hour.Hour)));
+        Assert.Equal(times.Select(time => (time.Month, time.Day, time.Hour)),
+            profile.AllHours().Select(hour => (hour.Month, hour.Day, hour.Hour)));
         Assert.Equal(times.Select((_, i) => LoadAt(i)), profile.Load);
         Assert.Empty(profile.Warnings);
     }
@@ -46,7 +47,8 @@ public sealed class ProfileTests : IDisposable
     [InlineData("2024-03-29 02:00", "2024-10-27 02:00", true)]
     public void Daylight_saving_days_are_ordinary(string spring, string autumn, bool withOffsets)
     {
-        DateTime from = DateTime.Parse(spring, CultureInfo.InvariantCulture), to = DateTime.Parse(autumn, CultureInfo.InvariantCulture).AddHours(-1);
+        DateTime from = DateTime.Parse(spring, CultureInfo.InvariantCulture),
+            to = DateTime.Parse(autumn, CultureInfo.InvariantCulture).AddHours(-1);
         DateTimeOffset[] times = [.. Year(2024).Select(time =>
             new DateTimeOffset(time, TimeSpan.Zero).ToOffset(TimeSpan.FromHours(time >= from && time < to ? 1 : 0)))];
 
@@ -55,7 +57,8 @@ public sealed class ProfileTests : IDisposable
         Assert.Equal(times.Select(time => (time.Day, time.Hour)), profile.AllHours().Select(hour => (hour.Day, hour.Hour)));
         Assert.Equal(576, profile.ExtremeDays().Count);
         Assert.Empty(profile.Warnings);
-        Profile back = DocumentBinder.Bind<Profile>(((MapNode)JsonDocumentReader.Parse(DocumentWriter.ToFile(profile, 1))).WithoutVersion(1), "profile");
+        Profile back = DocumentBinder.Bind<Profile>(
+            ((MapNode)JsonDocumentReader.Parse(DocumentWriter.ToFile(profile, 1))).WithoutVersion(1), "profile");
         Assert.Equal(profile.AllHours(), back.AllHours());
     }
 
@@ -70,7 +73,8 @@ public sealed class ProfileTests : IDisposable
 
     [Fact]
     public void A_leap_year_may_leave_out_its_leap_day() =>
-        Assert.Equal("03-01 00:00", Read(Header, Rows(Year(2024).Where(time => time is not { Month: 2, Day: 29 }))).AllHours()[59 * 24].Label);
+        Assert.Equal("03-01 00:00",
+            Read(Header, Rows(Year(2024).Where(time => time is not { Month: 2, Day: 29 }))).AllHours()[59 * 24].Label);
 
     [Fact]
     public void A_year_may_start_in_July_and_stamp_the_ends_of_hours()
@@ -132,13 +136,15 @@ public sealed class ProfileTests : IDisposable
     public void The_576_hours_hold_every_months_extremes()
     {
         Profile profile = ProfileFile.Read("builtin:synthetic");
-        (int, double, double) Extremes(IGrouping<int, ProfileHour> month) => (month.Key, month.Min(hour => hour.Load), month.Max(hour => hour.Load));
+        (int, double, double) Extremes(IGrouping<int, ProfileHour> month) =>
+            (month.Key, month.Min(hour => hour.Load), month.Max(hour => hour.Load));
 
         IReadOnlyList<ProfileHour> reduced = profile.ExtremeDays();
 
         Assert.Equal(576, reduced.Distinct().Count());
         Assert.All(reduced.CountBy(hour => (hour.Month, hour.Hour)), count => Assert.Equal(2, count.Value));
-        Assert.Equal(profile.AllHours().GroupBy(hour => hour.Month).Select(Extremes), reduced.GroupBy(hour => hour.Month).Select(Extremes));
+        Assert.Equal(profile.AllHours().GroupBy(hour => hour.Month).Select(Extremes),
+            reduced.GroupBy(hour => hour.Month).Select(Extremes));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Json;
+using RadialOpf.Formats.Tables;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Formats.Tests.Tables;
@@ -21,7 +22,8 @@ public sealed partial class FeederTablesTests : IDisposable
     {
         FeederDescription village = FeederFile.Read(Example + "/").ToBalanced().Description;
 
-        Assert.True(village is { Name: "village", BaseKv: 12.47, Source.VPu: 1.02, Warnings: [], Capacitors: [{ Bus: "003", Kvar: 300 }] });
+        Assert.True(village is { Name: "village", BaseKv: 12.47, Source.VPu: 1.02, Warnings: [] });
+        Assert.True(village.Capacitors is [{ Bus: "003", Kvar: 300 }]);
         Assert.True(village.Lines is [.., { To: "007", ROhm: 1.892, Open: false }, _, _, { Open: true }]);
         Assert.Equal(Clean, FeederJson.Write(FeederFile.Read(Example + ".xlsx")));
     }
@@ -40,7 +42,8 @@ public sealed partial class FeederTablesTests : IDisposable
             string header = lines[0].ToUpperInvariant().Replace("_OHM", " (Ω)", StringComparison.Ordinal);
             string text = string.Join("\r\n", ["Village feeder,,", "", header, ",,", .. lines.Skip(1), "", ",,"])
                 .Replace(",", separator, StringComparison.Ordinal).Replace(".", decimalMark, StringComparison.Ordinal);
-            folder.Write("village/" + Path.GetFileName(path).ToUpperInvariant(), [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]);
+            folder.Write(
+                "village/" + Path.GetFileName(path).ToUpperInvariant(), [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]);
         }
 
         Assert.Equal(Clean, FeederJson.Write(FeederFile.Read(folder.PathOf("village"))));
@@ -99,7 +102,17 @@ public sealed partial class FeederTablesTests : IDisposable
 
     [Fact]
     public void A_calculated_formula_counts_as_its_value() =>
-        Assert.Equal(Clean, FeederJson.Write(ReadWorkbookWith(xml => CellC2().Replace(xml, "<c r=\"C2\"><f>B2/3</f><v>140</v></c>"))));
+        Assert.Equal(
+            Clean, FeederJson.Write(ReadWorkbookWith(xml => CellC2().Replace(xml, "<c r=\"C2\"><f>B2/3</f><v>140</v></c>"))));
+
+    [Theory]
+    [InlineData("0.0%_)", "570%")]
+    [InlineData("0.0\"%\"", "5.7")]
+    [InlineData("0.0\\%", "5.7")]
+    [InlineData("000", "5.7")]
+    [InlineData("000", "007", 7.0)]
+    public void A_number_is_what_the_sheet_shows(string format, string shown, double stored = 5.7) =>
+        Assert.Equal(shown, Workbook.Display(stored, format));
 
     [Fact]
     public void Csv_mutants_are_read_or_refused() => MutationFuzzer.Run(File.ReadAllText(Path.Combine(Example, "lines.csv")),
@@ -108,10 +121,12 @@ public sealed partial class FeederTablesTests : IDisposable
     [Fact]
     public void Workbook_mutants_are_read_or_refused()
     {
-        MutationFuzzer.Run(File.ReadAllBytes(Example + ".xlsx"), bytes => FeederFile.Read(folder.Write("mutant.xlsx", bytes)), 100);
+        MutationFuzzer.Run(File.ReadAllBytes(Example + ".xlsx"), bytes =>
+            FeederFile.Read(folder.Write("mutant.xlsx", bytes)), 100);
         using ZipArchive zip = ZipFile.OpenRead(Example + ".xlsx");
         using var sheet = new StreamReader(zip.GetEntry(LoadsSheet)!.Open());
-        MutationFuzzer.Run(sheet.ReadToEnd(), xml => ReadWorkbookWith(_ => xml), 100, "XFD1048576", "A1:XFD1048576", "1048576", "e");
+        MutationFuzzer.Run(sheet.ReadToEnd(), xml =>
+            ReadWorkbookWith(_ => xml), 100, "XFD1048576", "A1:XFD1048576", "1048576", "e");
     }
 
     private BalancedFeeder ReadWith(string file, string text)

@@ -15,6 +15,8 @@ internal static class CommandLine
         var root = new RootCommand("Hosting capacity and certified optimal power flow for fleets of radial feeders.")
         {
             new RunCommand(terminal),
+            new QueryCommand(terminal),
+            new CompareCommand(terminal),
             new ReplayCommand(terminal),
             new FlowCommand(terminal),
             new CheckCommand(terminal),

@@ -5,14 +5,20 @@ namespace RadialOpf.Cli.Output;
 /// <summary>Writes a file that the user asked for, whole or not at all.</summary>
 internal static class OutputFile
 {
-    public static void Write(string path, Action<TextWriter> write)
+    public static void Write(string path, Action<TextWriter> write) => WriteAsync(path, writer =>
+    {
+        write(writer);
+        return Task.CompletedTask;
+    }).GetAwaiter().GetResult();
+
+    public static async Task WriteAsync(string path, Func<TextWriter, Task> write)
     {
         string unfinished = $"{path}.{Path.GetRandomFileName()}";
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
             using (var writer = new StreamWriter(unfinished) { NewLine = "\n" })
-                write(writer);
+                await write(writer);
             File.Move(unfinished, path, overwrite: true);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -33,6 +33,9 @@ internal sealed class ConeSolution(int variables, int rows)
 {
     public ConeStatus Status { get; set; }
 
+    /// <summary>Whether X is an optimum, to either tolerance.</summary>
+    public bool HasPoint => Status is ConeStatus.Solved or ConeStatus.AlmostSolved;
+
     public double[] X { get; } = new double[variables];
 
     public double[] S { get; } = new double[rows];

@@ -2,6 +2,7 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Evidence;
 using RadialOpf.Core.Opf.Model;
 using RadialOpf.Core.Opf.Search;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf;
 
@@ -17,7 +18,8 @@ public static class OptimalPowerFlow
         ArgumentNullException.ThrowIfNull(feeder);
         var problem = new OpfProblem(feeder.ToBalanced(), options ?? new OpfOptions());
         var engine = new OpfEngine(problem, isSweep: false);
-        return new ResultWriter(problem, engine, engine.Solve([problem.Typical])[0]).Write();
+        OpfResult result = new ResultWriter(problem, engine, engine.Solve([problem.Typical])[0]).Write();
+        return feeder is ThreePhaseFeeder phases ? ThreePhaseReplay.AddTo(result, phases, problem.Options) : result;
     }
 
     /// <summary>

@@ -54,8 +54,8 @@ internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyLis
 
     public double ImportKw(int source, int lane) => imports[source * Lanes + lane].Kw;
 
-    /// <summary>A lane's report, with at most so many of its violations.</summary>
-    public ReplayReport Report(int lane, int maxViolations = int.MaxValue)
+    /// <summary>A lane's report, with its violations worst first.</summary>
+    public ReplayReport Report(int lane)
     {
         LaneResult result = flow.Results[lane];
         return !result.Converged ? new ReplayReport { Converged = false } : new ReplayReport
@@ -65,7 +65,7 @@ internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyLis
             VMinPu = double.IsFinite(lowest[lane]) ? lowest[lane] : null,
             VMaxPu = double.IsFinite(highest[lane]) ? highest[lane] : null,
             MaxLoadingPct = 100 * result.MaxLoading,
-            Violations = [.. Violations(lane).OrderByDescending(Severity).Take(maxViolations)],
+            Violations = [.. Violations(lane).OrderByDescending(Severity)],
         };
     }
 

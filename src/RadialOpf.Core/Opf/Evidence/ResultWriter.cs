@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text.Json;
 using RadialOpf.Core.Exactness;
 using RadialOpf.Core.Network;
@@ -35,9 +36,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
 
     public OpfResult Write()
     {
-        BranchFlowState[] point = outcome.Relaxed.Detail is var (program, solution)
-            ? [.. Enumerable.Range(0, problem.Network.Count).Select(bus => program.Flows.StateAt(solution.X, bus))]
-            : [];
+        BranchFlowState[] point = outcome.Relaxed.Detail is var (program, solution) ? program.Flows.PointAt(solution.X) : [];
         OpfCertificate certificate = Certificate(point);
         (string? reason, LimitViolation[] unmet) = outcome.Status == OpfStatus.Infeasible ? ExplainInfeasibility() : (null, []);
         var result = new OpfResult
@@ -65,7 +64,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
 
     private static double? Finite(double value) => double.IsFinite(value) ? value : null;
 
-    private SetPoint Describe(NetworkDevice device, System.Numerics.Complex kva) =>
+    private SetPoint Describe(NetworkDevice device, Complex kva) =>
         new(device.Name, Word(device.Kind), problem.Network.BusNames[device.Bus], kva.Real + 0.0, kva.Imaginary + 0.0);
 
     private BusPrice[] Prices()

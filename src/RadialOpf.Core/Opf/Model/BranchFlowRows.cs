@@ -85,11 +85,11 @@ internal sealed class BranchFlowRows
     /// <summary>How the program's objective rises with real and reactive load at a bus, per unit.</summary>
     public Complex Price(double[] z, int bus) => new Complex(z[balanceRow[bus]], z[balanceRow[bus] + 1]) / size[bus];
 
-    public BranchFlowState StateAt(double[] x, int bus)
+    public BranchFlowState[] PointAt(double[] x) => [.. network.BusNames.Select((name, bus) =>
     {
         double v = V[bus].At(x), p = P[bus].At(x), q = Q[bus].At(x);
-        return new BranchFlowState(network.BusNames[bus], v, p, q, L[bus] == default ? (p * p + q * q) / v : L[bus].At(x));
-    }
+        return new BranchFlowState(name, v, p, q, L[bus] == default ? (p * p + q * q) / v : L[bus].At(x));
+    })];
 
     private int AddBalance(int bus, Term[] flow, double[] impedance, double shunt, IEnumerable<Term> injections, List<Term> terms)
     {

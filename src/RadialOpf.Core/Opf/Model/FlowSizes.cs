@@ -8,6 +8,8 @@ namespace RadialOpf.Core.Opf.Model;
 /// </summary>
 internal sealed record FlowSizes
 {
+    public const int Attempts = 3;
+
     // A flow that changes the voltage by this much is as large as any that a feeder carries.
     private const double LargestDropPu = 0.25;
     private const double LargestFlow = 1e3;
@@ -67,11 +69,14 @@ internal sealed record FlowSizes
     public FlowSizes PerUnit() => this with { Flow = Array.ConvertAll(Flow, _ => 1.0), Current = Array.ConvertAll(Flow, _ => 1.0) };
 
     /// <summary>
-    /// Sizes for a relaxation that pulls a voltage down by wasting a share of all that the feeder can carry. On a line with
-    /// little impedance that takes an enormous ℓ.
+    /// What stalls is nearly always a relaxation that pulls a voltage down by wasting power, which on a line with little
+    /// impedance takes an enormous ℓ. Later attempts are sized for wasting a hundredth, and then all, of what the feeder can carry.
     /// </summary>
-    public FlowSizes Wasting(double share)
+    public FlowSizes ForAttempt(int attempt)
     {
+        if (attempt == 0)
+            return this;
+        double share = attempt == 1 ? 0.01 : 1;
         double[] flow = [.. Flow.Select((size, bus) => Math.Max(size, share * Math.Min(cap[bus], MostOverload * Total)))];
         double CurrentOf(double size, int bus) =>
             network.IsZeroImpedance(bus) ? size : Math.Max(size, Math.Sqrt(size / double.Hypot(network.R[bus], network.X[bus])));

@@ -116,6 +116,7 @@ internal static class Limits
     public const string Overvoltage = "overvoltage";
     public const string LinearOvervoltage = "linear-overvoltage";
     public const string Thermal = "thermal";
+    public const string Collapse = "collapse";
     public const string SourceKw = "source-kw";
     public const string SourceKvar = "source-kvar";
 }

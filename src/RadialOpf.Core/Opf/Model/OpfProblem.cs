@@ -1,3 +1,4 @@
+using System.Numerics;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 
@@ -97,7 +98,7 @@ internal sealed class OpfProblem
     /// What the devices at source buses inject. No line carries it, so it is no part of the paper's import s₀, although a source's
     /// cost and limits apply to all that it supplies.
     /// </summary>
-    public double SubstationKw(double[] multipliers, System.Numerics.Complex[]? setPoints = null) => BaseKva * atSources.Sum(device =>
+    public double SubstationKw(double[] multipliers, Complex[]? setPoints = null) => BaseKva * atSources.Sum(device =>
         setPoints is not null && Array.IndexOf(Controls, device) is >= 0 and var control ? setPoints[control].Real : multipliers[device] * devices[device].P);
 
     public NetworkDevice DeviceOf(int control) => devices[Controls[control]];

@@ -30,9 +30,6 @@ internal sealed record Relaxed(ConeStatus Status, double Precision, int Iteratio
 /// <summary>One cone program of a problem with its solver, analysed once for all scenarios.</summary>
 internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bool isSweep)
 {
-    // What stalls is nearly always a relaxation that wastes power, so it is tried again with variables sized for that.
-    private static readonly double[] WastedShares = [0.01, 1];
-
     private readonly List<(OpfProgram Program, IConeSolver Solver)> scalings = [];
 
     private bool IsSwitched => problem.Options.Capacitors == CapacitorMode.Switched;
@@ -56,7 +53,7 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
     {
         var answers = new Relaxed[nodes.Length];
         int[] open = [.. Enumerable.Range(0, nodes.Length)];
-        for (int attempt = 0; attempt <= WastedShares.Length && open.Length > 0; attempt++)
+        for (int attempt = 0; attempt < FlowSizes.Attempts && open.Length > 0; attempt++)
         {
             var (program, solver) = Scaling(attempt);
             solver.Solve(
@@ -72,7 +69,7 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
     {
         if (attempt == scalings.Count)
         {
-            var program = new OpfProgram(problem, model, aim, attempt == 0 ? null : problem.Sizes.Wasting(WastedShares[attempt - 1]));
+            var program = new OpfProgram(problem, model, aim, problem.Sizes.ForAttempt(attempt));
             ConeProgram cones = program.Program;
             ConeSettings settings = SettingsFor(cones);
             scalings.Add((program, isSweep || IsSwitched ? ConeSolver.ForSweeps(cones, settings) : ConeSolver.ForSingleSolves(cones, settings)));
@@ -83,7 +80,7 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
     private Relaxed Read(OpfProgram program, ConeSolution solution, double[] multipliers, Switching[]? switching)
     {
         var relaxed = new Relaxed(solution.Status, solution.Precision, solution.Iterations);
-        return solution.Status is not (ConeStatus.Solved or ConeStatus.AlmostSolved) ? relaxed : relaxed with
+        return !solution.HasPoint ? relaxed : relaxed with
         {
             Dispatch = new Dispatch(multipliers, program.Devices.SetPoints(solution.X, multipliers, switching)),
             Objective = program.ToObjective(solution.Objective, multipliers),

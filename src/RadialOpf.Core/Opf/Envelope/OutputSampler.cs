@@ -1,0 +1,74 @@
+using System.Numerics;
+using RadialOpf.Core.Opf.Evidence;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Opf.Envelope;
+
+/// <summary>Runs combinations of the sites' outputs through the AC power flow.</summary>
+internal sealed class OutputSampler
+{
+    private const int Lanes = Batch.Lanes;
+    private readonly EnvelopeProblem problem;
+    private readonly IBatchFlow flow;
+    private readonly LimitJudge judge;
+
+    public OutputSampler(EnvelopeProblem problem)
+    {
+        this.problem = problem;
+        flow = problem.Feeder.CreateBatchFlow(LimitJudge.FlowOptions);
+        judge = new LimitJudge(flow, problem.Band, sources: []);
+        for (int lane = 0; lane < Lanes; lane++)
+            flow.SetScales(lane, problem.Options.Scales);
+    }
+
+    /// <summary>The power flow with every site at an output.</summary>
+    public ReplayReport AtFullOutput(Complex[] kva)
+    {
+        Solve(kva, firstSample: 0);
+        return judge.Report(lane: 0);
+    }
+
+    /// <summary>The first sample below an allocation that misses a limit, or null if none does.</summary>
+    public ReplayReport? FindFailure(Complex[] kva, CancellationToken cancellation)
+    {
+        for (int first = 0; first < problem.Options.Samples; first += Lanes)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Solve(kva, first);
+            for (int lane = 0; lane < Math.Min(Lanes, problem.Options.Samples - first); lane++)
+            {
+                if (judge.Report(lane) is { MeetsLimits: false } failure)
+                    return failure;
+            }
+        }
+        return null;
+    }
+
+    private void Solve(Complex[] kva, int firstSample)
+    {
+        flow.DisconnectUnits();
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            for (int site = 0; site < kva.Length; site++)
+            {
+                Complex output = kva[site] * Share(firstSample + lane, site);
+                flow.ConnectUnit(lane, problem.Buses[site], output.Real, output.Imaginary);
+            }
+        }
+        judge.Solve();
+    }
+
+    /// <summary>
+    /// Limits are mostly broken at corners, so those come first: all sites on, then each one alone and all but each one, for up to
+    /// half the samples. The rest are random corners, with a random share of the sites on, and random points inside.
+    /// </summary>
+    private double Share(int sample, int site)
+    {
+        if (sample == 0)
+            return 1;
+        if (sample <= Math.Min(2 * problem.Buses.Length, problem.Options.Samples / 2))
+            return (site == (sample - 1) / 2) == (sample % 2 == 1) ? 1 : 0;
+        CounterRandom random = problem.Options.Random.Child(sample);
+        return sample % 2 == 0 ? random.Uniform(site) : random.Uniform(site) < random.Uniform(-1) ? 1 : 0;
+    }
+}

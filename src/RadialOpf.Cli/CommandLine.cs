@@ -21,6 +21,9 @@ internal static class CommandLine
             new FlowCommand(terminal),
             new CheckCommand(terminal),
             new InspectCommand(terminal),
+            new OpfCommand(terminal),
+            new EnvelopeCommand(terminal),
+            new ExportCommand(terminal),
             new ConvertCommand(terminal),
         };
         // A name that starts with @ is a name, not a file of further arguments.

@@ -73,6 +73,8 @@ public sealed record OpfOptions
             if (value is { } limit && !(limit is > 0 and < 100))
                 throw new InputException($"The voltage {name} is {limit}. Give it per unit and above zero, such as 0.95 or 1.05.");
         }
+        if (VMinPu > VMaxPu)
+            throw new InputException($"The voltage floor ({VMinPu}) is above the ceiling ({VMaxPu}). Correct one of them.");
         if (Epsilon is not null && Model != OpfModel.OpfEpsilon)
             throw new InputException("Epsilon applies to the model opf-epsilon only. Choose that model, or leave epsilon out.");
         if (Epsilon is { } epsilon && !(epsilon is >= 0 and < 1))

@@ -7,6 +7,8 @@ internal static class AnalysisKinds
     {
         ["c1-margin"] = typeof(C1Margin.C1MarginAnalysis),
         ["dg-scaling"] = typeof(DgScaling.DgScalingAnalysis),
+        ["envelope"] = typeof(Envelope.EnvelopeAnalysis),
         ["monte-carlo"] = typeof(MonteCarlo.MonteCarloAnalysis),
+        ["opf"] = typeof(Opf.OpfAnalysis),
     };
 }

@@ -16,12 +16,20 @@ internal enum Sharing
 /// <param name="Bus">Its bus.</param>
 /// <param name="MaxKw">The most that it could use.</param>
 /// <param name="Row">Its row in the user's list, for messages.</param>
-internal sealed record Site(string Bus, double? MaxKw, int Row);
+internal sealed record Site(string Bus, double? MaxKw, int Row)
+{
+    public void Validate()
+    {
+        if (MaxKw is { } kw && !(kw is > 0 and < 1e12))
+            throw new InputException($"Sites, row {Row}: max_kw is {MaxKw}. Give a power above zero, or none.");
+    }
+}
 
 /// <summary>The joint capacity to find.</summary>
 internal sealed record EnvelopeOptions
 {
-    private const int MaxSites = 10_000;
+    public const int DefaultSamples = 1024;
+    public const int MaxSites = 10_000;
     private const int MaxSamples = 100_000;
 
     public required IReadOnlyList<Site> Sites { get; init; }
@@ -39,7 +47,7 @@ internal sealed record EnvelopeOptions
     public double? VMaxPu { get; init; }
 
     /// <summary>Combinations of outputs to check with the AC power flow.</summary>
-    public int Samples { get; init; } = 1024;
+    public int Samples { get; init; } = DefaultSamples;
 
     public CounterRandom Random { get; init; } = CounterRandom.For(0, "envelope");
 
@@ -53,7 +61,7 @@ internal sealed record EnvelopeOptions
             throw new InputException($"The number of samples is {Samples}. Give {Batch.Lanes} to {MaxSamples:N0}.");
         if (Sites.Count > MaxSites)
             throw new InputException($"There are {Sites.Count:N0} sites, and the limit is {MaxSites:N0}.");
-        if (Sites.FirstOrDefault(site => site.MaxKw is { } kw && !(kw is > 0 and < 1e12)) is { } bad)
-            throw new InputException($"Sites, row {bad.Row}: max_kw is {bad.MaxKw}. Give a power above zero, or none.");
+        foreach (Site site in Sites)
+            site.Validate();
     }
 }

@@ -62,8 +62,6 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
         };
     }
 
-    private static double? Finite(double value) => double.IsFinite(value) ? value : null;
-
     private SetPoint Describe(NetworkDevice device, Complex kva) =>
         new(device.Name, Word(device.Kind), problem.Network.BusNames[device.Bus], kva.Real + 0.0, kva.Imaginary + 0.0);
 
@@ -82,7 +80,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
         LimitViolation? c2 = outcome.Dispatch is { } dispatch ? LinearVoltages.C2Violation(problem, dispatch.Multipliers, dispatch.SetPoints) : null;
         (double Pu, double Kw)? coneGap = point.Length > 0 ? ConeGap(problem.Network, point) : null;
         double? reached = outcome.Replayed?.Report is { MeetsLimits: true } replay ? replay.Objective : null;
-        double? Above(double bound) => reached - Finite(bound) is { } excess ? Math.Max(excess, 0) : null;
+        double? Above(double? bound) => reached - bound is { } excess ? Math.Max(excess, 0) : null;
         bool isStricter = problem.Options.Model != OpfModel.Socp;
         return new OpfCertificate
         {
@@ -92,14 +90,14 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             C2Violation = c2,
             ConeGapPu = coneGap?.Pu,
             ConeGapKw = coneGap?.Kw,
-            Bound = Finite(relaxed.Bound),
-            Gap = Above(relaxed.Bound),
+            Bound = relaxed.FiniteBound,
+            Gap = Above(relaxed.FiniteBound),
             Replay = outcome.Replayed?.Report,
             SocpStatus = !isStricter ? null
                 : ReferenceEquals(relaxed, plain) ? outcome.Status
                 : engine.Certify([new OpfOutcome(default, plain, plain, plain.Dispatch, null)])[0].Status,
-            SocpBound = Finite(plain.Bound),
-            ModificationCost = isStricter && outcome.HasDispatch ? Above(plain.Bound) : null,
+            SocpBound = plain.FiniteBound,
+            ModificationCost = isStricter && outcome.HasDispatch ? Above(plain.FiniteBound) : null,
             Epsilon = problem.Epsilon,
             Nodes = relaxed.Nodes,
             SolverStatus = Word(relaxed.Status),

@@ -18,7 +18,7 @@ internal static class ThreePhaseReplay
             return result with { Warnings = [caveat] };
 
         ThreePhaseFeeder dispatched = SetPoints.Apply(feeder, result.Devices.ToDictionary(point => point.Name, point => new Complex(point.Kw, point.Kvar)));
-        IBatchFlow flow = dispatched.CreateBatchFlow(new BatchFlowOptions { TolerancePu = TolerancePu });
+        ThreePhaseBatchFlow flow = dispatched.CreateBatchFlow(new BatchFlowOptions { TolerancePu = TolerancePu });
         for (int lane = 0; lane < Batch.Lanes; lane++)
             flow.SetScales(lane, new Scales { Load = options.Scales.Load });
         var judge = new LimitJudge(flow, VoltageBand.Of(flow.Layout, options.VMinPu, options.VMaxPu), sources: []);

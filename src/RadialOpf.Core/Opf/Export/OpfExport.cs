@@ -1,5 +1,4 @@
 using System.Numerics;
-using RadialOpf.Conic;
 using RadialOpf.Conic.Export;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Evidence;

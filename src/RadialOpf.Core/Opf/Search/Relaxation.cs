@@ -24,6 +24,8 @@ internal sealed record Relaxed(ConeStatus Status, double Precision, int Iteratio
     /// <summary>Whether that search left part of its tree unexplored.</summary>
     public bool HitNodeLimit { get; init; }
 
+    public double? FiniteBound => double.IsFinite(Bound) ? Bound : null;
+
     public bool IsInfeasible => !HitNodeLimit && Status is ConeStatus.Infeasible or ConeStatus.AlmostInfeasible;
 }
 

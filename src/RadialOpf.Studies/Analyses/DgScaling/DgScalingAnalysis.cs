@@ -1,6 +1,8 @@
 using RadialOpf.Core;
+using RadialOpf.Core.Opf.Model;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Analyses.Opf;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -27,11 +29,13 @@ internal sealed record DgScalingRow(
 internal sealed record DgLimitRow(double LoadScale, double? PvScale, double? PvKw, Limit? Limit, string? At, string ViolationsWithoutPv);
 
 /// <summary>Scales a feeder's PV over a grid of levels, at each of some load levels.</summary>
-internal sealed record DgScalingAnalysis : FlowAnalysis
+internal sealed record DgScalingAnalysis : ControlledAnalysis
 {
     public static readonly ResultTable<DgScalingRow> Table = new("dg_scaling");
     public static readonly ResultTable<DgLimitRow> LimitsByLoad = new("dg_scaling_limits");
     public static readonly ResultTable<DgLimitRow> FirstLimit = new("dg_scaling_first_limit");
+    public static readonly ResultTable<ControlledRow> OpfTable = new("dg_scaling_opf");
+    public static readonly ResultTable<OpfSummaryRow> OpfSummary = new("dg_scaling_opf_summary");
     private const int MaxPoints = 1_000_000;
 
     // A point reads every branch and checks C1, which costs about this many plain power flows.
@@ -41,7 +45,11 @@ internal sealed record DgScalingAnalysis : FlowAnalysis
 
     public NumberSeries LoadScales { get; init; } = new([1]);
 
-    public override IReadOnlyList<ResultTable> Tables => [Table, LimitsByLoad, FirstLimit];
+    protected override IReadOnlyList<ResultTable> FlowTables => [Table, LimitsByLoad, FirstLimit];
+
+    protected override OpfSweep Sweep => new(
+        Points, new Scales { Load = LoadScales.Values.Average(), Pv = PvScales.Values.Average(), Capacitor = CapScale },
+        PvMultiplier.Nameplate, OpfSummary, OpfTable, PointsFrom);
 
     private long Points => (long)PvScales.Values.Count * LoadScales.Values.Count;
 
@@ -52,9 +60,9 @@ internal sealed record DgScalingAnalysis : FlowAnalysis
             throw new InputException($"pv_scales times load_scales is {Points:N0} points, and the limit is {MaxPoints:N0}. Use larger steps.");
     }
 
-    public override JobSize Size(FeederFacts feeder) => new(LoadScales.Values.Chunk(LoadsPerUnit(feeder)).Count(), Points);
+    protected override JobSize SizeFlows(FeederFacts feeder) => new(LoadScales.Values.Chunk(LoadsPerUnit(feeder)).Count(), Points);
 
-    public override UnitOutput Run(JobContext job, int unit)
+    protected override UnitOutput RunFlows(JobContext job, int unit)
     {
         var sweep = new PvSweep(this, job);
         var rows = new List<DgScalingRow>();
@@ -64,9 +72,9 @@ internal sealed record DgScalingAnalysis : FlowAnalysis
         return new UnitOutput(Table.ToChunk(rows), LimitsByLoad.ToChunk(limits));
     }
 
-    public override IUnitMerger CreateMerger(JobContext job) => new EarliestLimit();
+    protected override IUnitMerger CreateFlowMerger(JobContext job) => new EarliestLimit();
 
-    public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
+    protected override async Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results)
     {
         var all = await results.ReadAsync(FirstLimit);
         var limited = all.Where(entry => entry.Row.Limit is not null).OrderBy(entry => entry.Row.PvScale).ToList();
@@ -88,6 +96,11 @@ internal sealed record DgScalingAnalysis : FlowAnalysis
                 })),
         ];
     }
+
+    private IEnumerable<ControlledScenario> PointsFrom(JobContext job, long first) => LoadScales.Values
+        .SelectMany(_ => PvScales.Values, (load, pv) => new Scales { Load = load, Pv = pv, Capacitor = CapScale })
+        .Skip((int)first)
+        .Select(scales => new ControlledScenario([.. job.Feeder.ToBalanced().Layout.Devices.Select(device => scales.Of(device.Kind))], scales));
 
     private int LoadsPerUnit(FeederFacts feeder) => (int)Math.Max(1, FlowsPerUnit(feeder) / FlowsPerPoint / PvScales.Values.Count);
 

@@ -1,20 +1,24 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Model;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Analyses.Opf;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
 /// <summary>Solves power flows with a random factor on every load and PV plant, and gives the risk of breaking a limit.</summary>
-internal sealed record MonteCarloAnalysis : FlowAnalysis
+internal sealed record MonteCarloAnalysis : ControlledAnalysis
 {
     public static readonly ResultTable<MonteCarloRow> Table = new("monte_carlo");
     public static readonly ResultTable<QuantileRow> QuantileTable = new("monte_carlo_quantiles");
     public static readonly ResultTable<BusStatisticsRow> BusTable = new("monte_carlo_buses");
     public static readonly ResultTable<WorstSampleRow> WorstTable = new("monte_carlo_worst");
     public static readonly ResultTable<SampleRow> SampleTable = new("monte_carlo_samples");
+    public static readonly ResultTable<OpfSummaryRow> OpfSummary = new("monte_carlo_opf_summary");
+    public static readonly ResultTable<ControlledRow> OpfSampleTable = new("monte_carlo_opf_samples");
     private const int Lanes = Batch.Lanes;
     private const long MaxSamples = 1_000_000_000;
     private const long MaxKeptSamples = 10_000_000;
@@ -38,8 +42,12 @@ internal sealed record MonteCarloAnalysis : FlowAnalysis
 
     public bool KeepSamples { get; init; }
 
-    public override IReadOnlyList<ResultTable> Tables =>
+    protected override IReadOnlyList<ResultTable> FlowTables =>
         KeepSamples ? [Table, QuantileTable, BusTable, WorstTable, SampleTable] : [Table, QuantileTable, BusTable, WorstTable];
+
+    protected override OpfSweep Sweep => new(
+        Samples, new Scales { Load = Load.Fixed ?? 1, Capacitor = CapScale }, PvMultiplier.Sunshine, OpfSummary,
+        KeepSamples ? OpfSampleTable : null, SamplesFrom);
 
     public override void Validate()
     {
@@ -55,9 +63,9 @@ internal sealed record MonteCarloAnalysis : FlowAnalysis
             throw new InputException($"worst is {Worst}. Give 0 to {MaxWorst}.");
     }
 
-    public override JobSize Size(FeederFacts feeder) => new((int)((Samples - 1) / SamplesPerUnit(feeder) + 1), Samples);
+    protected override JobSize SizeFlows(FeederFacts feeder) => new((int)((Samples - 1) / SamplesPerUnit(feeder) + 1), Samples);
 
-    public override UnitOutput Run(JobContext job, int unit)
+    protected override UnitOutput RunFlows(JobContext job, int unit)
     {
         long perUnit = SamplesPerUnit(FeederFacts.Of(job.Feeder)), end = Math.Min(Samples, (unit + 1) * perUnit);
         var (flow, sampler) = Prepare(job.Feeder, job.FeederName, job.Seed);
@@ -101,9 +109,9 @@ internal sealed record MonteCarloAnalysis : FlowAnalysis
         return (flow.Describe(0), [.. flow.Layout.Devices.Select((device, i) => (device, flow.Multipliers[i * Lanes]))]);
     }
 
-    public override IUnitMerger CreateMerger(JobContext job) => new SampleStatistics(this, job.Feeder.Layout);
+    protected override IUnitMerger CreateFlowMerger(JobContext job) => new SampleStatistics(this, job.Feeder.Layout);
 
-    public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
+    protected override async Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results)
     {
         var all = await results.ReadAsync(Table);
         var atRisk = all.Where(entry => entry.Row.PViolation > 0).OrderByDescending(entry => entry.Row.PViolation).ToList();
@@ -135,6 +143,21 @@ internal sealed record MonteCarloAnalysis : FlowAnalysis
         var sampler = new MultiplierSampler(this, flow.Layout, feederName, seed);
         sampler.Prepare(flow.Multipliers);
         return (flow, sampler);
+    }
+
+    /// <summary>Draws are keyed by the devices' names, so a balanced equivalent gets those of its three-phase feeder.</summary>
+    private IEnumerable<ControlledScenario> SamplesFrom(JobContext job, long first)
+    {
+        FlowLayout layout = job.Feeder.ToBalanced().Layout;
+        var sampler = new MultiplierSampler(this, layout, job.FeederName, job.Seed);
+        double[] drawn = new double[layout.Devices.Length * Lanes];
+        sampler.Prepare(drawn);
+        for (; first < Samples; first += Lanes)
+        {
+            sampler.Draw(first, drawn);
+            for (int lane = 0; lane < Lanes; lane++)
+                yield return new ControlledScenario([.. layout.Devices.Select((_, device) => drawn[device * Lanes + lane])], null);
+        }
     }
 
     private long SamplesPerUnit(FeederFacts feeder) => Math.Min(FlowsPerUnit(feeder), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);

@@ -1,0 +1,95 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using RadialOpf.Cli.Output;
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Envelope;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Formats.Documents;
+using RadialOpf.Formats.Sites;
+
+namespace RadialOpf.Cli.Commands;
+
+internal sealed class EnvelopeCommand : FeederCommand
+{
+    private readonly Option<string?> sites, sitesFile;
+    private readonly Option<Sharing> sharing;
+    private readonly Option<double?> minPf, vMin, vMax;
+    private readonly Option<int> samples;
+    private readonly Func<ParseResult, Scales> scales;
+
+    public EnvelopeCommand(Terminal terminal) : base("envelope", "Find what candidate sites can safely use together.", terminal)
+    {
+        sites = Text("--sites", "Their buses, with commas between.");
+        sitesFile = Text("--sites-file", "Or a CSV file with the column bus, and perhaps max_kw and feeder.");
+        sharing = Choice<Sharing>("--sharing", "The largest total, or the same for each.");
+        minPf = Number("--min-pf", "Let inverters absorb reactive power, down to this power factor. [default: 1]");
+        scales = ScaleOptions();
+        vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
+        vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
+        samples = Declare(new Option<int>("--samples")
+        {
+            Description = "Combinations of outputs to check with the AC power flow.",
+            DefaultValueFactory = _ => EnvelopeOptions.DefaultSamples,
+        });
+    }
+
+    protected override int Run(Feeder feeder, ParseResult parsed)
+    {
+        EnvelopeResult result = JointCapacity.Find(Balanced(feeder), new EnvelopeOptions
+        {
+            Sites = ReadSites(feeder, parsed),
+            Sharing = parsed.GetValue(sharing),
+            MinPf = parsed.GetValue(minPf) ?? 1,
+            Scales = scales(parsed),
+            VMinPu = parsed.GetValue(vMin),
+            VMaxPu = parsed.GetValue(vMax),
+            Samples = parsed.GetValue(samples),
+        });
+        if (WantsJson(parsed))
+        {
+            JsonObject json = JsonSerializer.SerializeToNode(result, DocumentWriter.ResultOptions)!.AsObject();
+            json.Insert(0, "feeder", feeder.Name);
+            json.Insert(1, "balanced_equivalent", feeder.IsThreePhase);
+            Terminal.Json(json);
+        }
+        else
+        {
+            Print(feeder, result);
+        }
+        return result.TotalKw is null ? ExitCode.NoValidAnswer : ExitCode.Done;
+    }
+
+    private Site[] ReadSites(Feeder feeder, ParseResult parsed)
+    {
+        (string? list, string? path) = (parsed.GetValue(sites), parsed.GetValue(sitesFile));
+        if (list is null == path is null)
+            throw new InputException("Give either --sites, such as --sites 18,33, or --sites-file.");
+        if (list is not null)
+            return [.. list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select((bus, i) => new Site(bus, null, i + 1))];
+        var warnings = new List<string>();
+        ILookup<bool, SiteRow> rows = SiteFile.Read(path!, warnings).ToLookup(row => (row.Feeder ?? feeder.Name) == feeder.Name);
+        if (rows[false].Count() is > 0 and var others)
+            warnings.Add($"{others} site(s) are on feeders other than '{feeder.Name}', and are left out.");
+        Terminal.Warn(warnings);
+        return [.. rows[true].Select(row => new Site(row.Bus, row.MaxKw, row.Row))];
+    }
+
+    private void Print(Feeder feeder, EnvelopeResult result)
+    {
+        Terminal.Line($"{feeder.Name}: {DocumentBinder.Word(result.Status)}. {result.Summary}");
+        if (result.Certificate is not { } certificate)
+            return;
+
+        // Rounded down, since a planner signs for these figures.
+        Terminal.Table(["Site", "kW", "kvar", "Power factor"], result.Sites.Select(site =>
+            new[] { site.Bus, $"{Math.Floor(10 * site.Kw + 1e-3) / 10:0.0}", $"{Math.Round(site.Kvar, 1) + 0:0.0}", $"{site.Pf:0.000}" }));
+        Terminal.Line($"Limited by {result.Limit}{(result.At is null ? "" : $" at {result.At}")}.");
+        Terminal.Line(result.UpperBoundKw is { } bound
+            ? $"By plain SOCP, no allocation is above {Math.Ceiling(bound):N0} kW."
+            : "Plain SOCP gives no upper bound.");
+        Terminal.Line($"At full output: {OpfReport.Describe(certificate.Replay)}. C1 {(certificate.C1Holds ? "holds" : "does not hold")}.");
+        Terminal.Line($"Not assessed: {string.Join(", ", certificate.NotAssessed)}.");
+    }
+}

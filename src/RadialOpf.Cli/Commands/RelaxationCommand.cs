@@ -1,0 +1,35 @@
+using System.CommandLine;
+using RadialOpf.Cli.Output;
+using RadialOpf.Core.Opf;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Cli.Commands;
+
+/// <summary>A command on one feeder's optimal power flow problem.</summary>
+internal abstract class RelaxationCommand : FeederCommand
+{
+    private readonly Option<OpfModel> model;
+    private readonly Option<OpfObjective> objective;
+    private readonly Option<double?> vMin, vMax, epsilon;
+    private readonly Func<ParseResult, Scales> scales;
+
+    protected RelaxationCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
+    {
+        model = Choice<OpfModel>("--model", "Whether the ceiling is on the linear voltage, on the real one, or on that less epsilon.");
+        objective = Choice<OpfObjective>("--objective", "What to minimise.");
+        scales = ScaleOptions();
+        vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
+        vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
+        epsilon = Number("--epsilon", "What opf-epsilon takes off the squared ceiling. [default: the sampled modification gap]");
+    }
+
+    protected OpfOptions ReadOptions(ParseResult parsed) => new()
+    {
+        Model = parsed.GetValue(model),
+        Objective = parsed.GetValue(objective),
+        Scales = scales(parsed),
+        VMinPu = parsed.GetValue(vMin),
+        VMaxPu = parsed.GetValue(vMax),
+        Epsilon = parsed.GetValue(epsilon),
+    };
+}

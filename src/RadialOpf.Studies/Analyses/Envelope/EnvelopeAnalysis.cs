@@ -1,0 +1,147 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Envelope;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Formats.Sites;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses.Envelope;
+
+internal sealed record EnvelopeRow(
+    Sharing Sharing,
+    double MinPf,
+    int Sites,
+    EnvelopeStatus Status,
+    bool Exact,
+    double? TotalKw,
+    double? UpperBoundKw,
+    string? Limit,
+    string? At,
+    string? Proven,
+    string? Sampled,
+    bool? C1Holds,
+    bool BalancedEquivalent,
+    string Summary);
+
+internal sealed record EnvelopeSiteRow(Sharing Sharing, double MinPf, string Bus, double Kw, double Kvar, double Pf);
+
+/// <summary>What candidate sites can use together, for each way of sharing and each range of power factors.</summary>
+internal sealed record EnvelopeAnalysis : Analysis
+{
+    public static readonly ResultTable<EnvelopeRow> Table = new("envelope");
+    public static readonly ResultTable<EnvelopeSiteRow> SiteTable = new("envelope_sites");
+    private const int MaxPowerFactors = 20;
+
+    public IReadOnlyList<SiteEntry> Sites { get; init; } = [];
+
+    /// <summary>A CSV file of sites, relative to the study file.</summary>
+    public string? SitesFile { get; init; }
+
+    /// <summary>In place of a list: this many of each feeder's line ends, those farthest from the source.</summary>
+    public int? FarthestEnds { get; init; }
+
+    public IReadOnlyList<Sharing> Sharing { get; init; } = Enum.GetValues<Sharing>();
+
+    /// <summary>Each gives an allocation of its own; 1 is without reactive power.</summary>
+    public NumberSeries MinPf { get; init; } = new([0.9, 1]);
+
+    public double LoadScale { get; init; } = 1;
+
+    public double PvScale { get; init; } = 1;
+
+    public double CapScale { get; init; } = 1;
+
+    public double? VMinPu { get; init; }
+
+    public double? VMaxPu { get; init; }
+
+    public int Samples { get; init; } = EnvelopeOptions.DefaultSamples;
+
+    public override IReadOnlyList<ResultTable> Tables => [Table, SiteTable];
+
+    private IEnumerable<EnvelopeOptions> Cases => Sharing.Distinct().SelectMany(_ => MinPf.Values.Reverse(), (sharing, pf) => new EnvelopeOptions
+    {
+        Sites = [],
+        Sharing = sharing,
+        MinPf = pf,
+        Scales = new Scales { Load = LoadScale, Pv = PvScale, Capacitor = CapScale },
+        VMinPu = VMinPu,
+        VMaxPu = VMaxPu,
+        Samples = Samples,
+    });
+
+    public override Analysis InlineFiles(string studyFolder) => SitesFile is null || Sites.Count > 0 ? this : this with
+    {
+        SitesFile = null,
+        Sites = [.. SiteFile.Read(Path.Combine(studyFolder, SitesFile), []).Select(row => new SiteEntry(row.Bus, row.Feeder, row.MaxKw, row.Row))],
+    };
+
+    public override void Validate()
+    {
+        if (SitesFile is not null || Sites.Count > 0 == FarthestEnds.HasValue)
+            throw new InputException("Give exactly one of sites, sites_file and farthest_ends. A server cannot read a sites_file.");
+        if (FarthestEnds is < 1 or > EnvelopeOptions.MaxSites)
+            throw new InputException($"farthest_ends is {FarthestEnds}. Give 1 to {EnvelopeOptions.MaxSites:N0}.");
+        if (Sharing.Count == 0 || MinPf.Values.Count > MaxPowerFactors)
+            throw new InputException($"Give sharing as [total], [equal] or both, and at most {MaxPowerFactors} values of min_pf.");
+        foreach (EnvelopeOptions options in Cases)
+            options.Validate();
+        foreach (var (_, site) in Listed())
+            site.Validate();
+    }
+
+    public override JobSize Size(FeederFacts feeder) => new(Cases.Count(), Cases.Count());
+
+    public override UnitOutput Run(JobContext job, int unit)
+    {
+        BalancedFeeder feeder = job.Feeder.ToBalanced();
+        Site[] sites = FarthestEnds is { } count
+            ? Farthest(feeder.Layout, count)
+            : [.. Listed().Where(entry => (entry.Feeder ?? job.FeederName) == job.FeederName).Select(entry => entry.Site)];
+        if (sites.Length == 0)
+            return new UnitOutput();
+        EnvelopeOptions options = Cases.ElementAt(unit) with { Sites = sites, Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}") };
+        EnvelopeResult result = JointCapacity.Find(feeder, options, job.Cancellation);
+        EnvelopeCertificate? proof = result.Certificate;
+        var row = new EnvelopeRow(
+            options.Sharing, options.MinPf, sites.Length, result.Status, result.Exact, result.TotalKw, result.UpperBoundKw, result.Limit, result.At,
+            proof is null ? null : string.Join(' ', proof.Proven), proof is null ? null : string.Join(' ', proof.Sampled), proof?.C1Holds,
+            job.Feeder.IsThreePhase, result.Summary);
+        return new UnitOutput(
+            Table.ToChunk([row]),
+            SiteTable.ToChunk([.. result.Sites.Select(site => new EnvelopeSiteRow(options.Sharing, options.MinPf, site.Bus, site.Kw, site.Kvar, site.Pf))]));
+    }
+
+    public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
+    {
+        var feeders = (await results.ReadAsync(Table)).GroupBy(entry => entry.Feeder, entry => entry.Row).ToList();
+        var names = results.Feeders.Select(feeder => feeder.Name).ToHashSet();
+        var strays = Listed().Where(entry => entry.Feeder is not null && !names.Contains(entry.Feeder)).ToList();
+        string headline = $"{feeders.Count(rows => rows.Any(row => row.TotalKw >= 1))} of {feeders.Count} feeders have room for their sites together." +
+            (strays is [var first, ..]
+                ? $" {strays.Count} site(s) are on no feeder of this study, and were not assessed: row {first.Site.Row} names '{first.Feeder}'."
+                : "");
+        return
+        [
+            new SummarySection(
+                "Joint capacity, kW", headline, ["Feeder", .. Cases.Select(each => $"{Words.Of(each.Sharing)}, pf {each.MinPf:0.##}"), "Limit"],
+                feeders.OrderBy(rows => rows.First().TotalKw ?? -1).Select(IReadOnlyList<string> (rows) =>
+                [
+                    rows.Key, .. rows.Select(row => row.TotalKw is { } kw ? $"{Math.Floor(kw):N0}" : ""),
+                    rows.First() is { TotalKw: null } none ? $"{Words.Of(none.Status)} {none.Limit}".TrimEnd() : rows.First().Limit ?? "",
+                ])),
+        ];
+    }
+
+    private static Site[] Farthest(FlowLayout layout, int count)
+    {
+        var parents = layout.Buses.Select(bus => bus.Parent).ToHashSet();
+        IEnumerable<FlowBus> ends = layout.Buses.Where((bus, index) => bus.Parent >= 0 && !parents.Contains(index));
+        return [.. ends.OrderByDescending(bus => bus.DistanceOhm).Take(count).Select((bus, place) => new Site(bus.Name, null, place + 1))];
+    }
+
+    private IEnumerable<(string? Feeder, Site Site)> Listed() =>
+        Sites.Select((entry, place) => (entry.Feeder, new Site(entry.Bus, entry.MaxKw, entry.Row ?? place + 1)));
+}

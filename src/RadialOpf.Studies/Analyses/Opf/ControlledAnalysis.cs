@@ -1,0 +1,92 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Opf;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses.Opf;
+
+internal enum Control
+{
+    None,
+    Opf,
+}
+
+/// <summary>
+/// An analysis of power flows that can solve the same scenarios under optimal power flow as well. Those units follow its own,
+/// and write tables of their own, so its results without control stay as they are and the two can be compared.
+/// </summary>
+internal abstract record ControlledAnalysis : FlowAnalysis
+{
+    private const long MaxControlledScenarios = 10_000_000;
+
+    public Control Control { get; init; }
+
+    public OpfSettings? Opf { get; init; }
+
+    public sealed override IReadOnlyList<ResultTable> Tables => Control == Control.None
+        ? FlowTables
+        : [.. FlowTables, .. new ResultTable?[] { Sweep.SummaryTable, Sweep.ScenarioTable }.OfType<ResultTable>()];
+
+    protected abstract IReadOnlyList<ResultTable> FlowTables { get; }
+
+    protected abstract OpfSweep Sweep { get; }
+
+    private OpfSettings Settings => Opf ?? new OpfSettings();
+
+    private OpfOptions Options => Settings.ToOptions(Sweep.Typical, VMinPu, VMaxPu);
+
+    public override void Validate()
+    {
+        base.Validate();
+        if (Control == Control.None && Opf is not null)
+            throw new InputException("opf has no effect without control. Add control: opf, or leave opf out.");
+        if (Control == Control.None)
+            return;
+        Settings.ToOptions(new(), VMinPu, VMaxPu).Validate();
+        if (Sweep.Scenarios > MaxControlledScenarios)
+            throw new InputException($"There are {Sweep.Scenarios:N0} scenarios, and the limit with control: opf is {MaxControlledScenarios:N0}.");
+    }
+
+    public sealed override JobSize Size(FeederFacts feeder)
+    {
+        JobSize flows = SizeFlows(feeder);
+        return Control == Control.None
+            ? flows
+            : new JobSize(flows.Units + (int)((Sweep.Scenarios - 1) / Settings.ScenariosPerUnit(feeder) + 1), flows.Scenarios + Sweep.Scenarios);
+    }
+
+    public sealed override UnitOutput Run(JobContext job, int unit)
+    {
+        if (Control == Control.None)
+            return RunFlows(job, unit);
+        var feeder = FeederFacts.Of(job.Feeder);
+        (long own, int count) = (unit - SizeFlows(feeder).Units, Settings.ScenariosPerUnit(feeder));
+        return own < 0 ? RunFlows(job, unit) : Sweep.Run(job, Options, own * count, count);
+    }
+
+    public sealed override IUnitMerger CreateMerger(JobContext job) => Control == Control.None
+        ? CreateFlowMerger(job)
+        : new BothMergers(CreateFlowMerger(job), SizeFlows(FeederFacts.Of(job.Feeder)).Units, Sweep.CreateTotals(job));
+
+    public sealed override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) => Control == Control.None
+        ? await SummariseFlowsAsync(results)
+        : [.. await SummariseFlowsAsync(results), await OpfTotals.SummariseAsync(results, Sweep.SummaryTable, "The same under optimal control")];
+
+    protected abstract JobSize SizeFlows(FeederFacts feeder);
+
+    protected abstract UnitOutput RunFlows(JobContext job, int unit);
+
+    protected abstract IUnitMerger CreateFlowMerger(JobContext job);
+
+    protected abstract Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results);
+
+    private sealed class BothMergers(IUnitMerger flows, int flowUnits, IUnitMerger controlled) : IUnitMerger
+    {
+        private int added;
+
+        public void Add(UnitOutput unit) => (added++ < flowUnits ? flows : controlled).Add(unit);
+
+        public IEnumerable<TableChunk> Finish() => [.. flows.Finish(), .. controlled.Finish()];
+    }
+}

@@ -1,0 +1,123 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses.Opf;
+
+/// <summary>One operating point. The objective is that of a dispatch, so without one it is null and only the bound is known.</summary>
+internal sealed record OpfRow(
+    double LoadScale,
+    double PvScale,
+    OpfStatus Status,
+    bool Exact,
+    double? ObjectiveKw,
+    double? BoundKw,
+    double? LossKw,
+    double? UncontrolledLossKw,
+    double? LossSavedKw,
+    double? CurtailedKw,
+    double? ImportKw,
+    double? ModificationCostKw,
+    bool C1Holds,
+    bool? C2Holds,
+    double? ConeGapKw,
+    bool? ThreePhaseMeetsLimits,
+    string Summary);
+
+internal sealed record OpfDeviceRow(double LoadScale, double PvScale, string Name, string Kind, string Bus, double Kw, double Kvar);
+
+internal sealed record OpfBusRow(double LoadScale, double PvScale, string Bus, double VPu, double PricePerKw, double PricePerKvar);
+
+/// <summary>Solves optimal power flow at some operating points, each with its set points and its certificate.</summary>
+internal sealed record OpfAnalysis : Analysis
+{
+    public static readonly ResultTable<OpfRow> Table = new("opf");
+    public static readonly ResultTable<OpfDeviceRow> DeviceTable = new("opf_devices");
+    public static readonly ResultTable<OpfBusRow> BusTable = new("opf_buses");
+    public static readonly ResultTable<OpfSummaryRow> SummaryTable = new("opf_summary");
+    private const int MaxPoints = 10_000;
+
+    // A point alone, with its model and its certificate, costs about this many scenarios of a sweep.
+    private const int SweepScenariosPerPoint = 12;
+
+    public OpfModel Model { get; init; }
+
+    public OpfObjective Objective { get; init; }
+
+    public CapacitorMode Capacitors { get; init; }
+
+    public double? Epsilon { get; init; }
+
+    public int? NodeLimit { get; init; }
+
+    public NumberSeries LoadScales { get; init; } = new([1]);
+
+    public NumberSeries PvScales { get; init; } = new([1]);
+
+    public double CapScale { get; init; } = 1;
+
+    /// <summary>A floor for every bus, in place of the feeder's own.</summary>
+    public double? VMinPu { get; init; }
+
+    /// <summary>A ceiling for every bus, in place of the feeder's own.</summary>
+    public double? VMaxPu { get; init; }
+
+    /// <summary>Whether to keep every bus's voltage and nodal prices.</summary>
+    public bool Prices { get; init; }
+
+    public override IReadOnlyList<ResultTable> Tables =>
+        Prices ? [Table, DeviceTable, SummaryTable, BusTable] : [Table, DeviceTable, SummaryTable];
+
+    private OpfSettings Settings =>
+        new() { Model = Model, Objective = Objective, Capacitors = Capacitors, Epsilon = Epsilon, NodeLimit = NodeLimit };
+
+    private IEnumerable<OpfOptions> Points => LoadScales.Values.SelectMany(
+        _ => PvScales.Values, (load, pv) => Settings.ToOptions(new Scales { Load = load, Pv = pv, Capacitor = CapScale }, VMinPu, VMaxPu));
+
+    public override void Validate()
+    {
+        Points.First().Validate();
+        if (LoadScales.Values.Count * PvScales.Values.Count > MaxPoints)
+            throw new InputException($"load_scales times pv_scales is over {MaxPoints:N0} points. For so many, use dg-scaling with control: opf.");
+    }
+
+    public override JobSize Size(FeederFacts feeder) =>
+        new(Points.Chunk(PointsPerUnit(feeder)).Count(), LoadScales.Values.Count * PvScales.Values.Count);
+
+    public override UnitOutput Run(JobContext job, int unit)
+    {
+        OpfOptions[] points = Points.Chunk(PointsPerUnit(FeederFacts.Of(job.Feeder))).ElementAt(unit);
+        BalancedFeeder balanced = job.Feeder.ToBalanced();
+        List<Uncontrolled> uncontrolled = new UncontrolledFlow(balanced, points[0])
+            .Solve(points.Select(point => balanced.Network.Devices.Select(device => point.Scales.Of(device.Kind)).ToArray()));
+        OpfTotals totals = CreateMerger(job);
+        var (rows, devices, buses) = (new List<OpfRow>(), new List<OpfDeviceRow>(), new List<OpfBusRow>());
+        foreach (var (point, before) in points.Zip(uncontrolled))
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            OpfResult result = OptimalPowerFlow.Solve(job.Feeder, point);
+            (double load, double pv, OpfCertificate proof) = (point.Scales.Load, point.Scales.Pv, result.Certificate);
+            totals.Add(result.Status, before, result.LossKw, result.CurtailedKw);
+            rows.Add(new OpfRow(
+                load, pv, result.Status, result.Exact, result.ObjectiveIsBound ? null : result.ObjectiveKw, proof.Bound, result.LossKw,
+                before.LossKw, before.LossKw - result.LossKw, result.CurtailedKw, result.ImportKw, proof.ModificationCost, proof.C1Holds,
+                proof.C2Holds, proof.ConeGapKw, proof.ThreePhaseReplay?.MeetsLimits, result.Summary));
+            devices.AddRange(result.Devices.Select(set => new OpfDeviceRow(load, pv, set.Name, set.Kind, set.Bus, set.Kw, set.Kvar)));
+            if (Prices)
+                buses.AddRange(result.Buses.Select(bus => new OpfBusRow(load, pv, bus.Bus, bus.VPu, bus.PricePerKw, bus.PricePerKvar)));
+        }
+        TableChunk[] chunks = [Table.ToChunk(rows), DeviceTable.ToChunk(devices)];
+        return new UnitOutput(Prices ? [.. chunks, BusTable.ToChunk(buses)] : chunks, totals.ToState());
+    }
+
+    public override OpfTotals CreateMerger(JobContext job) => new(SummaryTable, job.Feeder.IsThreePhase);
+
+    public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
+        [await OpfTotals.SummariseAsync(results, SummaryTable, $"Optimal power flow, for the least {Words.Of(Objective)}")];
+
+    private int PointsPerUnit(FeederFacts feeder) => Math.Max(1, Settings.ScenariosPerUnit(feeder) / SweepScenariosPerPoint);
+}

@@ -17,6 +17,7 @@ internal sealed class EnvelopeCommand : FeederCommand
     private readonly Option<Sharing> sharing;
     private readonly Option<double?> minPf, vMin, vMax;
     private readonly Option<int> samples;
+    private readonly Option<OnOrOff> ratings;
     private readonly Func<ParseResult, Scales> scales;
 
     public EnvelopeCommand(Terminal terminal) : base("envelope", "Find what candidate sites can safely use together.", terminal)
@@ -28,6 +29,7 @@ internal sealed class EnvelopeCommand : FeederCommand
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
+        ratings = Choice<OnOrOff>("--ratings", "Whether lines and transformers must stay within their ratings.");
         samples = Declare(new Option<int>("--samples")
         {
             Description = "Combinations of outputs to check with the AC power flow.",
@@ -45,6 +47,7 @@ internal sealed class EnvelopeCommand : FeederCommand
             Scales = scales(parsed),
             VMinPu = parsed.GetValue(vMin),
             VMaxPu = parsed.GetValue(vMax),
+            Ratings = parsed.GetValue(ratings) == OnOrOff.On,
             Samples = parsed.GetValue(samples),
         });
         if (WantsJson(parsed))

@@ -8,23 +8,17 @@ namespace RadialOpf.Cli.Commands;
 internal sealed class FlowCommand : FeederCommand
 {
     private readonly Func<ParseResult, Scales> scales;
-    private readonly Option<Controls> controls;
+    private readonly Option<OnOrOff> controls;
 
     public FlowCommand(Terminal terminal) : base("flow", "Solve the AC power flow of a feeder.", terminal)
     {
         scales = ScaleOptions();
-        controls = Choice<Controls>("--controls", "Whether a three-phase feeder's regulators and switched capacitors act.");
-    }
-
-    private enum Controls
-    {
-        On,
-        Off,
+        controls = Choice<OnOrOff>("--controls", "Whether a three-phase feeder's regulators and switched capacitors act.");
     }
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        FlowResult flow = FlowSolver.Solve(feeder, scales(parsed), parsed.GetValue(controls) == Controls.On);
+        FlowResult flow = FlowSolver.Solve(feeder, scales(parsed), parsed.GetValue(controls) == OnOrOff.On);
         Terminal.Warn(flow.Warnings);
         if (WantsJson(parsed))
             Terminal.Json(FlowReport.ToJson(feeder, flow));

@@ -11,6 +11,7 @@ internal abstract class RelaxationCommand : FeederCommand
     private readonly Option<OpfModel> model;
     private readonly Option<OpfObjective> objective;
     private readonly Option<double?> vMin, vMax, epsilon;
+    private readonly Option<OnOrOff> ratings;
     private readonly Func<ParseResult, Scales> scales;
 
     protected RelaxationCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
@@ -20,6 +21,7 @@ internal abstract class RelaxationCommand : FeederCommand
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
+        ratings = Choice<OnOrOff>("--ratings", "Whether lines and transformers must stay within their ratings.");
         epsilon = Number("--epsilon", "What opf-epsilon takes off the squared ceiling. [default: the sampled modification gap]");
     }
 
@@ -30,6 +32,7 @@ internal abstract class RelaxationCommand : FeederCommand
         Scales = scales(parsed),
         VMinPu = parsed.GetValue(vMin),
         VMaxPu = parsed.GetValue(vMax),
+        Ratings = parsed.GetValue(ratings) == OnOrOff.On,
         Epsilon = parsed.GetValue(epsilon),
     };
 }

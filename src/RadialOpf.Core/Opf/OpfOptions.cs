@@ -59,6 +59,9 @@ public sealed record OpfOptions
     /// <summary>A voltage ceiling for every bus, in place of the feeder's own.</summary>
     public double? VMaxPu { get; init; }
 
+    /// <summary>Whether lines and transformers must stay within their ratings.</summary>
+    public bool Ratings { get; init; } = true;
+
     /// <summary>For <see cref="OpfModel.OpfEpsilon"/>, in pu². By default the modification gap, estimated by sampling.</summary>
     public double? Epsilon { get; init; }
 

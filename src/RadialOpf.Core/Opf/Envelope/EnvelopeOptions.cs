@@ -46,6 +46,9 @@ internal sealed record EnvelopeOptions
 
     public double? VMaxPu { get; init; }
 
+    /// <inheritdoc cref="OpfOptions.Ratings"/>
+    public bool Ratings { get; init; } = true;
+
     /// <summary>Combinations of outputs to check with the AC power flow.</summary>
     public int Samples { get; init; } = DefaultSamples;
 

@@ -15,7 +15,7 @@ internal sealed class EnvelopeProblem
     public EnvelopeProblem(BalancedFeeder feeder, EnvelopeOptions options)
     {
         options.Validate();
-        (Feeder, Options) = (feeder, options);
+        (Feeder, Options) = (options.Ratings ? feeder : feeder.WithoutRatings(), options);
         if (options.Sites.Count == 0)
             throw new InputException("There are no sites. Name at least one bus.");
         if (Network.Devices.Find(device => device.Description is Generator { VPu: not null }) is { } holder)

@@ -18,6 +18,9 @@ internal sealed class EnvelopeProgram
 {
     private const double BaseKva = RadialNetwork.BaseKva;
 
+    // An interior-point solver leaves this much of a variable that is zero.
+    private const double NegligibleShare = 1e-7;
+
     private readonly ConeProgramBuilder builder = new();
     private readonly EnvelopeProblem problem;
     private readonly RadialNetwork network;
@@ -65,7 +68,7 @@ internal sealed class EnvelopeProgram
     /// <summary>Each site's full output, in kW and kvar.</summary>
     public Complex[] Allocation(double[] x)
     {
-        double Part(Term term) => Math.Max(term.At(x), 0) * BaseKva;
+        double Part(Term term) => term.At(x) > NegligibleShare * term.Coefficient ? term.At(x) * BaseKva : 0;
         Complex[] kva = [.. unity.Zip(absorbing, (a, b) => new Complex(Part(a) + Part(b), -problem.Absorption * Part(b)))];
 
         // The solver meets each site's own limit, and equality, only to its tolerance.

@@ -51,7 +51,7 @@ internal sealed record EnvelopeCertificate
     /// <summary>The limits that held in every sample, and are not proven.</summary>
     public required IReadOnlyList<string> Sampled { get; init; }
 
-    public IReadOnlyList<string> NotAssessed { get; } = ["voltage-change", "reverse-flow", "protection"];
+    public required IReadOnlyList<string> NotAssessed { get; init; }
 
     public required int Samples { get; init; }
 

@@ -16,6 +16,8 @@ internal sealed class JointCapacity
     private const double TotalTolerance = 1e-5;
     private const double SharePrecision = 1e-3;
 
+    private static readonly string[] NeverAssessed = ["voltage-change", "reverse-flow", "protection"];
+
     private readonly EnvelopeProblem problem;
     private readonly OutputSampler sampler;
     private readonly CancellationToken cancellation;
@@ -94,13 +96,13 @@ internal sealed class JointCapacity
         foreach (var (bus, power) in problem.Buses.Zip(kva))
             most[bus] += power.Real / RadialNetwork.BaseKva;
         bool lemmaHolds = network.X.All(x => x >= 0);
-        string[] others = network.Branches.Where((branch, bus) => branch is not null && double.IsFinite(network.MaxCurrent[bus])).Any()
-            ? [Limits.Undervoltage, Limits.Thermal]
-            : [Limits.Undervoltage];
+        bool isRated = Enumerable.Range(0, network.Count).Any(network.IsRated);
+        string[] others = isRated ? [Limits.Undervoltage, Limits.Thermal] : [Limits.Undervoltage];
         return new EnvelopeCertificate
         {
             Proven = lemmaHolds ? [Limits.Overvoltage] : [],
             Sampled = lemmaHolds ? others : [Limits.Overvoltage, .. others],
+            NotAssessed = isRated ? NeverAssessed : [Limits.Thermal, .. NeverAssessed],
             Samples = problem.Options.Samples,
             SafeShare = share,
             BoundKw = boundKw,

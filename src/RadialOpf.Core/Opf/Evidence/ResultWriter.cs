@@ -48,6 +48,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ObjectiveIsBound = certificate.Bound is not null,
             UnmetLimits = unmet,
             Certificate = certificate,
+            Warnings = problem.Options.Ratings ? [] : ["Ratings are switched off, so lines and transformers may be overloaded."],
             RelaxedPoint = point,
         };
         return !outcome.HasDispatch ? result : result with

@@ -15,7 +15,7 @@ internal static class ThreePhaseReplay
         string caveat = "The status and the certificate are those of this three-phase feeder's balanced equivalent" +
             (feeder.Description.Regulators.Count > 0 ? $", in which every regulator is fixed at a ratio of {BalancedReduction.RegulatorRatio}." : ".");
         if (result.LossKw is null)
-            return result with { Warnings = [caveat] };
+            return result with { Warnings = [.. result.Warnings, caveat] };
 
         ThreePhaseFeeder dispatched = SetPoints.Apply(feeder, result.Devices.ToDictionary(point => point.Name, point => new Complex(point.Kw, point.Kvar)));
         ThreePhaseBatchFlow flow = dispatched.CreateBatchFlow(new BatchFlowOptions { TolerancePu = TolerancePu });
@@ -31,7 +31,9 @@ internal static class ThreePhaseReplay
         {
             Summary = $"{result.Summary} On the three-phase model, with its regulators acting, they {finding}.",
             Certificate = result.Certificate with { ThreePhaseReplay = replay },
-            Warnings = replay.MeetsLimits ? [caveat] : [caveat, "The set points do not meet the limits of the three-phase model."],
+            Warnings = replay.MeetsLimits
+                ? [.. result.Warnings, caveat]
+                : [.. result.Warnings, caveat, "The set points miss a limit of the three-phase model."],
         };
     }
 }

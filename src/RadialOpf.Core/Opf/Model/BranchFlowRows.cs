@@ -41,7 +41,7 @@ internal sealed class BranchFlowRows
             V[bus] = new Term(builder.AddVariable(stage: stage), 1);
 
             // Without impedance, only a rating depends on the current.
-            if (!lossless && network.Parent[bus] >= 0 && (!network.IsZeroImpedance(bus) || double.IsFinite(network.MaxCurrent[bus])))
+            if (!lossless && (!network.IsZeroImpedance(bus) || network.IsRated(bus)))
                 L[bus] = new Term(builder.AddVariable(stage: stage), sizes.Current[bus] * sizes.Current[bus]);
         }
 

@@ -39,7 +39,7 @@ internal sealed class LimitRows(ConeProgramBuilder builder, RadialNetwork networ
     {
         for (int bus = network.Count - 1; bus >= 0; bus--)
         {
-            if (network.Parent[bus] < 0 || !double.IsFinite(network.MaxCurrent[bus]))
+            if (!network.IsRated(bus))
                 continue;
             double g = network.EndG[bus], b = network.EndB[bus], y2 = g * g + b * b;
             Term p = flows.P[bus], q = flows.Q[bus], l = flows.L[bus];

@@ -29,7 +29,7 @@ internal sealed class OpfProblem
     public OpfProblem(BalancedFeeder feeder, OpfOptions options, PvMultiplier pvMultiplier = PvMultiplier.Nameplate)
     {
         options.Validate();
-        Feeder = feeder;
+        Feeder = options.Ratings ? feeder : feeder.WithoutRatings();
         Options = options;
         PvMultiplier = pvMultiplier;
         Band = VoltageBand.Of(feeder.Layout, options.VMinPu, options.VMaxPu);
@@ -131,12 +131,4 @@ internal sealed class OpfProblem
         Network.Parent[device.Bus] >= 0
         || (Options.Objective == OpfObjective.Cost && device.MinP < device.MaxP)
         || (Options.Objective != OpfObjective.Import && Network.Sources.Exists(source => source.Bus == device.Bus && source.HasLimits()));
-}
-
-internal static class DispatchExtensions
-{
-    public static bool HasChoice(this NetworkDevice device) => device.MinP < device.MaxP || device.MinQ < device.MaxQ;
-
-    public static bool HasLimits(this NetworkSource source) =>
-        (source.Description.MinKw ?? source.Description.MaxKw ?? source.Description.MinKvar ?? source.Description.MaxKvar) is not null;
 }

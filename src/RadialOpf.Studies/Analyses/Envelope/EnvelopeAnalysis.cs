@@ -57,6 +57,8 @@ internal sealed record EnvelopeAnalysis : Analysis
 
     public double? VMaxPu { get; init; }
 
+    public bool Ratings { get; init; } = true;
+
     public int Samples { get; init; } = EnvelopeOptions.DefaultSamples;
 
     public override IReadOnlyList<ResultTable> Tables => [Table, SiteTable];
@@ -69,6 +71,7 @@ internal sealed record EnvelopeAnalysis : Analysis
         Scales = new Scales { Load = LoadScale, Pv = PvScale, Capacitor = CapScale },
         VMinPu = VMinPu,
         VMaxPu = VMaxPu,
+        Ratings = Ratings,
         Samples = Samples,
     });
 

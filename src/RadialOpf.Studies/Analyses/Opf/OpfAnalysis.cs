@@ -50,6 +50,8 @@ internal sealed record OpfAnalysis : Analysis
 
     public CapacitorMode Capacitors { get; init; }
 
+    public bool Ratings { get; init; } = true;
+
     public double? Epsilon { get; init; }
 
     public int? NodeLimit { get; init; }
@@ -73,7 +75,7 @@ internal sealed record OpfAnalysis : Analysis
         Prices ? [Table, DeviceTable, SummaryTable, BusTable] : [Table, DeviceTable, SummaryTable];
 
     private OpfSettings Settings =>
-        new() { Model = Model, Objective = Objective, Capacitors = Capacitors, Epsilon = Epsilon, NodeLimit = NodeLimit };
+        new() { Model = Model, Objective = Objective, Capacitors = Capacitors, Ratings = Ratings, Epsilon = Epsilon, NodeLimit = NodeLimit };
 
     private IEnumerable<OpfOptions> Points => LoadScales.Values.SelectMany(
         _ => PvScales.Values, (load, pv) => Settings.ToOptions(new Scales { Load = load, Pv = pv, Capacitor = CapScale }, VMinPu, VMaxPu));

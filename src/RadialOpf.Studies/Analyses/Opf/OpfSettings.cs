@@ -19,13 +19,15 @@ internal sealed record OpfSettings
 
     public CapacitorMode Capacitors { get; init; }
 
+    public bool Ratings { get; init; } = true;
+
     public double? Epsilon { get; init; }
 
     public int? NodeLimit { get; init; }
 
     public OpfOptions ToOptions(Scales scales, double? vMinPu, double? vMaxPu)
     {
-        var options = new OpfOptions { Model = Model, Objective = Objective, Capacitors = Capacitors, Epsilon = Epsilon };
+        var options = new OpfOptions { Model = Model, Objective = Objective, Capacitors = Capacitors, Ratings = Ratings, Epsilon = Epsilon };
         return options with { Scales = scales, VMinPu = vMinPu, VMaxPu = vMaxPu, NodeLimit = NodeLimit ?? options.NodeLimit };
     }
 

@@ -21,6 +21,7 @@ internal sealed class UncontrolledFlow
 
     public UncontrolledFlow(BalancedFeeder feeder, OpfOptions options)
     {
+        feeder = options.Ratings ? feeder : feeder.WithoutRatings();
         network = feeder.Network;
         flow = feeder.CreateBatchFlow(LimitJudge.FlowOptions);
         judge = new LimitJudge(flow, VoltageBand.Of(feeder.Layout, options.VMinPu, options.VMaxPu), network.Sources);

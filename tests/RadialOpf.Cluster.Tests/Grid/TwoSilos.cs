@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.DependencyInjection;
 using Orleans.TestingHost;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Storage.Blobs;

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Json;
+using RadialOpf.Formats.Profiles;
 using RadialOpf.Formats.Tables;
 using RadialOpf.Testing;
 
@@ -115,6 +116,20 @@ public sealed partial class FeederTablesTests : IDisposable
         Assert.Equal(shown, Workbook.Display(stored, format));
 
     [Fact]
+    public void A_profile_is_found_among_a_workbooks_sheets()
+    {
+        static string Text(string text) => $"<c t=\"inlineStr\"><is><t>{text}</t></is></c>";
+        var rows = Enumerable.Range(0, 8784).Select(hour => $"<c><v>{45292 + hour / 24.0}</v></c><c><v>1.234</v></c>")
+            .Prepend(Text("Timestamp") + Text("Load"));
+        string data = $"<sheetData><row>{string.Join("</row><row>", rows)}</row></sheetData>";
+
+        var profile = ProfileFile.Read(WriteWorkbookWith(xml => xml[..xml.IndexOf("<sheetData", StringComparison.Ordinal)] + data
+            + "</worksheet>"));
+
+        Assert.Equal(("2024-01-01 00:00", 8784, 1.234), (profile.Start, profile.Load.Count, profile.Load[^1]));
+    }
+
+    [Fact]
     public void Csv_mutants_are_read_or_refused() => MutationFuzzer.Run(File.ReadAllText(Path.Combine(Example, "lines.csv")),
         text => Checks.Exercise(ReadWith("lines.csv", text)), 300, "1.234", "r_ohm_per_km", "open_at", "# ", "sep=;");
 
@@ -137,7 +152,9 @@ public sealed partial class FeederTablesTests : IDisposable
         return FeederFile.Read(folder.PathOf("village")).ToBalanced();
     }
 
-    private Feeder ReadWorkbookWith(Func<string, string> editLoads)
+    private Feeder ReadWorkbookWith(Func<string, string> editLoads) => FeederFile.Read(WriteWorkbookWith(editLoads));
+
+    private string WriteWorkbookWith(Func<string, string> editLoads)
     {
         string path = folder.Write("village.xlsx", File.ReadAllBytes(Example + ".xlsx"));
         using (ZipArchive zip = ZipFile.Open(path, ZipArchiveMode.Update))
@@ -148,7 +165,7 @@ public sealed partial class FeederTablesTests : IDisposable
             stream.SetLength(0);
             stream.Write(edited);
         }
-        return FeederFile.Read(path);
+        return path;
     }
 
     [GeneratedRegex("<c r=\"C2\".*?</c>")]

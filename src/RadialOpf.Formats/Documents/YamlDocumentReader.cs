@@ -9,11 +9,16 @@ internal sealed class YamlDocumentReader
 {
     // Aliases can multiply a tiny file into billions of values, so they count at their full size.
     private const int MaxValues = 1_000_000;
+    private readonly Scanner scanner;
     private readonly Parser parser;
     private readonly Dictionary<AnchorName, (DocumentNode Node, int Values)> anchors = [];
     private int values;
 
-    private YamlDocumentReader(string text) => parser = new Parser(new StringReader(text));
+    private YamlDocumentReader(string text)
+    {
+        scanner = new Scanner(new StringReader(text));
+        parser = new Parser(scanner);
+    }
 
     public static DocumentNode Parse(string text)
     {
@@ -33,9 +38,13 @@ internal sealed class YamlDocumentReader
         {
             throw new InputException(
                 $"This is not valid YAML: {error.Message} Check the indentation (spaces, not tabs), and quote text with * or : in it.",
-                (int?)((error as YamlException)?.Start ?? reader.parser.Current?.Start)?.Line);
+                reader.LineOf(error));
         }
     }
+
+    // Some of the library's errors, such as that for a tab, carry an empty mark, which would read as line 1.
+    private int LineOf(Exception error) =>
+        (int)(error is YamlException { Start.Index: > 0 } marked ? marked.Start : scanner.CurrentPosition).Line;
 
     private DocumentNode ReadValue(int depth)
     {

@@ -79,6 +79,13 @@ public sealed class FeederJsonTests
         MutationFuzzer.Run(Sample, text =>
             Checks.Exercise(FeederJson.Parse(text)), 1500, "sources", "switches", "buses", "open_at");
 
+    [Theory]
+    [InlineData("a: 1\nb: 2\nc:\n\t- x\n", 4)]
+    [InlineData("a: 1\nb:\n  c: 2\n d: 3\n", 4)]
+    [InlineData("a: 1\nb: 2\nc: x: y\n", 3)]
+    public void Faulty_yaml_is_refused_at_the_fault(string yaml, int line) =>
+        Checks.Refused(() => YamlDocumentReader.Parse(yaml), line, "not valid YAML");
+
     [Fact]
     public void Yaml_mutants_are_read_or_refused() => MutationFuzzer.Run("""
         base_kv: 12.47  # line to line

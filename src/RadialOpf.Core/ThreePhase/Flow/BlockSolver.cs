@@ -53,14 +53,19 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
 {
     private const int Lanes = Batch.Lanes;
 
-    // A lane whose steps have not shrunk for this long is circling beyond the point of collapse.
-    private const int Patience = 25;
+    // A lane whose steps have not shrunk for this long is going round in circles.
+    private const int Patience = 16;
+
+    // Small circles come from a load whose model jumps at the edge of its band, so that neither side holds a solution.
+    // Its lane goes on with every load kept on the side where it is. Large ones mean collapse.
+    private const double SmallCirclePu = 0.02;
 
     private double* LegVolts => Address(State.LegVolts.Span);
 
     public override void Start(int firstLane)
     {
         Iterations.AsSpan(firstLane, T.Count).Fill(1);
+        Array.Clear(State.Latched);
         LegCurrents<T>.Start(plan, State, firstLane, LegVolts);
     }
 
@@ -77,11 +82,14 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         Span<double> moving = stackalloc double[T.Count], steps = stackalloc double[T.Count], least = stackalloc double[T.Count];
         Span<int> lastGain = stackalloc int[T.Count];
         least.Fill(double.PositiveInfinity);
+        Span<double> latched = State.Latched.AsSpan(firstLane);
+        for (int lane = 0; lane < T.Count; lane++)
+            latched[lane] = (lanes >> lane & 1) == 0 ? latched[lane] : 0;
         uint converged = 0;
         for (int iteration = 1; lanes != 0; iteration++)
         {
             for (int lane = 0; lane < T.Count; lane++)
-                moving[lane] = BitConverter.Int64BitsToDouble(-(lanes >> lane & 1));
+                moving[lane] = Mask(lanes >> lane & 1);
             double* x = Address(State.BlockVolts(firstLane));
             T.Store(LegCurrents<T>.Measure(plan, State, firstLane, x, LegVolts, T.Load(ref moving[0])), ref steps[0]);
             Step(firstLane);
@@ -92,6 +100,8 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
                 Iterations[firstLane + lane]++;
                 if (steps[lane] < 0.99 * least[lane])
                     (least[lane], lastGain[lane]) = (steps[lane], iteration);
+                if (iteration - lastGain[lane] == Patience && steps[lane] < SmallCirclePu * SmallCirclePu && latched[lane] == 0)
+                    (latched[lane], least[lane], lastGain[lane]) = (Mask(1), double.PositiveInfinity, iteration);
                 bool isFinite = double.IsFinite(DeviceWatts[firstLane + lane]);
                 if (isFinite && steps[lane] <= tolerancePu * tolerancePu)
                     converged |= 1u << lane;
@@ -172,6 +182,8 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         amps += default(Phasor<T>).PlusProducts(entries + row->FirstTapped, entries + row->End, x) * ratio;
         return row->IsTapped ? amps * ratio : amps;
     }
+
+    private static double Mask(uint bit) => BitConverter.Int64BitsToDouble(-bit);
 
     // Every buffer is pinned for life.
     private static double* Address(Span<double> buffer) => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(buffer));

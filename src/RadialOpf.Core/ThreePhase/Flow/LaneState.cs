@@ -22,6 +22,7 @@ internal sealed class LaneState
         volts = new AlignedBuffer((pattern.Count + 1) * 2 * Lanes);
         tappedFactors = new AlignedBuffer((pattern.Rows.Length - pattern.Starts[pattern.FirstTapped]) * 2 * Lanes);
         LegVolts = new AlignedBuffer(plan.Legs.Length * 2 * width);
+        DecidingVolts = new AlignedBuffer(plan.Legs.Length * width);
         Scales = new AlignedBuffer((plan.RowOfOnes + 1) * Lanes);
         Scales.Span.Fill(1);
         TapRatios = new AlignedBuffer(plan.Network.Controls.Regulators.Length * Lanes);
@@ -32,6 +33,12 @@ internal sealed class LaneState
 
     /// <summary>The voltage across each leg, for the block in hand. With the taps, it is all that an iteration starts from.</summary>
     public AlignedBuffer LegVolts { get; }
+
+    /// <summary>The squared per-unit voltage that decides which piece of its law each leg follows, for the block in hand.</summary>
+    public AlignedBuffer DecidingVolts { get; }
+
+    /// <summary>A mask of the lanes in which those no longer follow the legs' own voltages.</summary>
+    public double[] Latched { get; } = new double[Lanes];
 
     /// <summary>Rows of all lanes; see <see cref="FlowPlan.RowOfOnes"/>.</summary>
     public AlignedBuffer Scales { get; }

@@ -63,11 +63,21 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         T watts = default;
         int first = 0;
         fixed (PlannedLeg* legs = plan.Legs)
-        fixed (double* scales = &state.Scales.Span[firstLane])
+        fixed (double* scales = &state.Scales.Span[firstLane], deciding = state.DecidingVolts.Span, latched = &state.Latched[firstLane])
         {
             foreach (var (law, end) in plan.LegGroups)
             {
-                var run = new Run(legs + first, end - first, legVolts + first * 2L * T.Count, scales, x, plan.Pattern.Ground);
+                var run = new Run
+                {
+                    Legs = legs + first,
+                    Count = end - first,
+                    Volts = legVolts + first * 2L * T.Count,
+                    Deciding = deciding + (long)first * T.Count,
+                    Latched = latched,
+                    Scales = scales,
+                    X = x,
+                    Ground = plan.Pattern.Ground,
+                };
                 watts += law.Form switch
                 {
                     LawForm.Impedance => Inject<ImpedanceForm>(law, run),
@@ -126,14 +136,20 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
                     kw = Series(series.Kw, offset);
                     kvar = Series(series.Kvar, offset);
                 }
-                T above = T.LessThan(maxSquared, squared);
+                T deciding = squared;
+                if (TForm.Form != LawForm.Power)
+                {
+                    deciding = T.Select(T.Load(ref *run.Latched), T.Load(ref run.Deciding[k * T.Count]), squared);
+                    T.Store(deciding, ref run.Deciding[k * T.Count]);
+                }
+                T above = T.LessThan(maxSquared, deciding);
                 kw = T.Select(above, kwAbove, kw);
                 kvar = TForm.Form == LawForm.Power ? kw : T.Select(above, kvarAbove, kvar);
-                if (T.Bits(T.LessOrEqual(squared, sagSquared)) != 0)
+                if (T.Bits(T.LessOrEqual(deciding, sagSquared)) != 0)
                 {
                     T inverse = one / T.Sqrt(squared);
-                    kw = Sag(law, law.Kw, squared, inverse, kw);
-                    kvar = TForm.Form == LawForm.Power ? kw : Sag(law, law.Kvar, squared, inverse, kvar);
+                    kw = Sag(law, law.Kw, deciding, inverse, kw);
+                    kvar = TForm.Form == LawForm.Power ? kw : Sag(law, law.Kvar, deciding, inverse, kvar);
                 }
                 kwScale = scale * kw;
                 kvarScale = TForm.Form == LawForm.Polynomial && !law.ScalesKvar ? kvar : scale * kvar;
@@ -191,11 +207,11 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         T.Store(volts.Im, ref Unsafe.Add(ref values, 3 * Batch.Lanes));
     }
 
-    private readonly struct Run(PlannedLeg* legs, int count, double* volts, double* scales, double* x, int ground)
+    private struct Run
     {
-        public readonly PlannedLeg* Legs = legs;
-        public readonly double* Volts = volts, Scales = scales, X = x;
-        public readonly int Count = count, Ground = ground;
+        public PlannedLeg* Legs;
+        public double* Volts, Deciding, Latched, Scales, X;
+        public int Count, Ground;
     }
 
     private readonly struct ImpedanceForm : IForm

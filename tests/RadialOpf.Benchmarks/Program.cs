@@ -8,6 +8,8 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["flow-peer"] = RadialOpf.Benchmarks.Flow.PeerFlowBenchmark.RunAsync,
     ["study"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunAsync,
     ["depth"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunDepthAsync,
+    ["three-phase"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunAsync,
+    ["three-phase-memory"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunMemoryAsync,
 };
 
 var settings = new Settings(args);

@@ -15,12 +15,12 @@ internal sealed class DssArrays(DssFiles files)
     public void Spend(int numbers) => files.Spend((long)WorkPerNumber * numbers);
 
     /// <summary>Reads <c>[1 2 3]</c>, <c>(file=a.csv column=2 header=yes)</c>, <c>(sngfile=a)</c> or <c>(dblfile=a)</c>.</summary>
-    public double[] Read(DssValue value, int most)
+    public Lazy<double[]> Read(DssValue value, int most)
     {
         List<DssParameter> parts = DssTokenizer.Split(value.Text);
         Spend(parts.Count);
         if (parts is not [{ Name: { } kind } source, ..])
-            return [.. parts.Where(part => part.Value.Text.Length > 0).Take(most).Select(part => part.Value.Number())];
+            return new(parts.Where(part => part.Value.Text.Length > 0).Take(most).Select(part => part.Value.Number()).ToArray());
         string form = new DssValue(kind, Quoted: false).Choice("file sngfile dblfile");
         if (form != "file")
             return Binary(form, source.Value, most);
@@ -30,9 +30,20 @@ internal sealed class DssArrays(DssFiles files)
         return Column(source.Value, (Option("column")?.Integer(1, 100_000) ?? 1) - 1, most, Option("header")?.Flag() ?? false);
     }
 
-    public double[] Column(DssValue file, int column, int most, bool hasHeader = false)
+    public Lazy<double[]> Column(DssValue file, int column, int most, bool hasHeader = false)
     {
         string path = files.Find(file);
+        return new(() => ReadColumn(path, column, most, hasHeader));
+    }
+
+    public Lazy<double[]> Binary(string form, DssValue file, int most)
+    {
+        string path = files.Find(file);
+        return new(() => ReadBinary(path, form, most));
+    }
+
+    private double[] ReadColumn(string path, int column, int most, bool hasHeader)
+    {
         var numbers = new List<double>();
         int line = 0;
         foreach (ReadOnlySpan<char> text in files.ReadText(path).AsSpan().EnumerateLines())
@@ -52,9 +63,9 @@ internal sealed class DssArrays(DssFiles files)
         return [.. numbers];
     }
 
-    public double[] Binary(string form, DssValue file, int most)
+    private double[] ReadBinary(string path, string form, int most)
     {
-        byte[] bytes = files.ReadBytes(files.Find(file));
+        byte[] bytes = files.ReadBytes(path);
         double[] numbers = form == "dblfile"
             ? MemoryMarshal.Cast<byte, double>(bytes).ToArray()
             : Array.ConvertAll(MemoryMarshal.Cast<byte, float>(bytes).ToArray(), single => (double)single);

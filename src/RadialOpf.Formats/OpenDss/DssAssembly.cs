@@ -8,6 +8,9 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>Collects what a circuit's elements make of themselves into one feeder, sharing what they have in common.</summary>
 internal sealed class DssAssembly
 {
+    // Keeps the feeder's own file, which a cluster is sent, to some megabytes.
+    private const int MostShapePoints = 500_000;
+
     private readonly OrderedDictionary<string, string> buses = new(StringComparer.OrdinalIgnoreCase);
     private readonly SharedList<LineCode> codes = new(code => [.. code.ROhm, .. code.XOhm, .. code.BUs ?? []]);
     private readonly SharedList<VoltageResponse> responses =
@@ -18,6 +21,7 @@ internal sealed class DssAssembly
     private readonly List<LoadShape> shapes = [];
     private readonly List<ThreePhaseShunt> shunts = [];
     private ThreePhaseSource? source;
+    private int shapePoints;
 
     private DssAssembly(DssCircuit circuit) => Circuit = circuit;
 
@@ -63,11 +67,17 @@ internal sealed class DssAssembly
 
     public int? IndexOf(DssLoadShape? shape)
     {
-        if (shape is null || shapePlaces.TryGetValue(shape, out int? place))
-            return shape is null ? null : shapePlaces[shape];
-        if (shape.Describe() is { } described)
+        if (shape is null)
+            return null;
+        if (shapePlaces.TryGetValue(shape, out int? place))
+            return place;
+        if (shapePoints > MostShapePoints)
         {
-            Circuit.Arrays.Spend(described.Kw.Length);
+            Circuit.Warn($"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
+        }
+        else if (shape.Describe(Circuit.Arrays) is { } described)
+        {
+            shapePoints += described.Kw.Length + (described.Kvar?.Length ?? 0);
             place = shapes.Count;
             shapes.Add(described);
         }

@@ -33,7 +33,7 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
 
     public double[] VoltageBasesKv { get; set; } = [];
 
-    public VoltageLimits Limits { get; set; } = new();
+    public VoltageLimits? Limits { get; set; }
 
     public bool? Geographic { get; set; }
 

@@ -29,8 +29,8 @@ internal static class DssOptions
             case "earthmodel": circuit.EarthModel = ConductorLayout.ParseEarthModel(value); break;
             case "controlmode": circuit.ControlsOff = value.Choice("off static event time multirate") == "off"; break;
             case "numallociterations": circuit.AllocationRounds = value.Integer(0, 100); break;
-            case "normvminpu": circuit.Limits = circuit.Limits with { VMinPu = value.Positive() }; break;
-            case "normvmaxpu": circuit.Limits = circuit.Limits with { VMaxPu = value.Positive() }; break;
+            case "normvminpu": circuit.Limits = (circuit.Limits ?? new()) with { VMinPu = value.Positive() }; break;
+            case "normvmaxpu": circuit.Limits = (circuit.Limits ?? new()) with { VMaxPu = value.Positive() }; break;
             case "frequency": circuit.RequireFrequency(value); break;
             case "defaultbasefrequency" or "basefrequency":
                 if (circuit.Name is not null && value.Number() != circuit.FrequencyHz)

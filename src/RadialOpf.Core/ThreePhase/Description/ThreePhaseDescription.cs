@@ -18,7 +18,8 @@ internal sealed record ThreePhaseDescription
 
     public required ThreePhaseSource Source { get; init; }
 
-    public VoltageLimits Limits { get; init; } = new();
+    /// <summary>By default 0.95 to 1.05 pu, and in the balanced equivalent the paper's 0.9 to 1.1.</summary>
+    public VoltageLimits? Limits { get; init; }
 
     /// <summary>A bus without its own nominal voltage takes the one of these that is nearest to its voltage at no load.</summary>
     public IReadOnlyList<double> VoltageBasesKv { get; init; } = [];

@@ -17,7 +17,7 @@ internal static class ThreePhaseValidator
     {
         var top = new Checker(null, () => "The feeder");
         top.Require(!string.IsNullOrWhiteSpace(feeder.Name), "name is empty. Give it one, or leave the key out.");
-        DescriptionValidator.CheckBuses(feeder.Limits, feeder.Buses);
+        DescriptionValidator.CheckBuses(feeder.Limits ?? new(), feeder.Buses);
         foreach (double kv in feeder.VoltageBasesKv)
             top.Positive("voltage_bases_kv", kv);
         top.Require(feeder.VoltageBasesKv.Count <= 100, "it has more than 100 voltage bases. Keep those in use.");
@@ -49,7 +49,8 @@ internal static class ThreePhaseValidator
     private static void CheckSource(Checker check, ThreePhaseSource source)
     {
         CheckBus(check, source.Bus);
-        check.Require(source.Nodes.Count is 1 or 3 && source.Nodes.All(node => node > 0), "it needs one or three closed phases.");
+        int phases = source.Nodes.Where(node => node is > 0 and <= NodeTable.LastPhase).Distinct().Count();
+        check.Require(phases is 1 or 3 && phases == source.Nodes.Count, "it needs one or three phases, closed, on nodes 1 to 3.");
         check.Positive("kv", source.Kv);
         check.Require(source.VPu is >= 0.5 and <= 1.5, "its voltage is outside 0.5 to 1.5 pu. Give it per unit, such as 1.02.");
         check.Finite(("angle_deg", source.AngleDeg), ("r1_ohm", source.R1Ohm), ("x1_ohm", source.X1Ohm));

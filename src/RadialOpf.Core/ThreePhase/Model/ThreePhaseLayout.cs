@@ -26,6 +26,7 @@ internal sealed class ThreePhaseLayout
         if (description.Buses.FirstOrDefault(bus => !details.TryAdd(bus.Name, bus)) is { } twice)
             throw new InputException($"Bus '{twice.Name}' is listed twice. Keep one entry.", twice.FileLine);
         ILookup<int, int> nodesOfBus = Enumerable.Range(0, table.Nodes.Count).ToLookup(node => table.Nodes[node].Bus);
+        VoltageLimits limits = description.Limits ?? new();
         bool hasLengths = description.Lines.All(line => line.LengthKm is not null);
         var buses = new FlowBus[Tree.Buses.Count];
         var nodes = new List<FlowNode>();
@@ -41,7 +42,7 @@ internal sealed class ThreePhaseLayout
             FirstProbe[place + 1] = probes.Count;
             (double vMin, double vMax) = parent < 0
                 ? (0, double.PositiveInfinity)
-                : (own?.VMinPu ?? description.Limits.VMinPu, own?.VMaxPu ?? description.Limits.VMaxPu);
+                : (own?.VMinPu ?? limits.VMinPu, own?.VMaxPu ?? limits.VMaxPu);
             nodes.AddRange(phases.Select(node => new FlowNode(place, table.Nodes[node].Number, vMin, vMax)));
             var line = feeding?.Element as ThreePhaseLine;
             double km = parent < 0 ? 0 : buses[parent].DistanceKm.GetValueOrDefault() + (line?.LengthKm ?? 0);

@@ -15,11 +15,13 @@ internal sealed class DssCurve : DssObject
         switch (property)
         {
             case "npts": _points = value.Integer(1, int.MaxValue); break;
-            case "xarray": _x = circuit.Arrays.Read(value, _points); break;
-            case "yarray": _y = circuit.Arrays.Read(value, _points); break;
-            case "points": (_x, _y) = DssArrays.Unzip(circuit.Arrays.Read(value, int.MaxValue)); break;
-            case "sngfile" or "dblfile": (_x, _y) = DssArrays.Unzip(circuit.Arrays.Binary(property, value, int.MaxValue)); break;
-            case "csvfile": (_x, _y) = (circuit.Arrays.Column(value, 0, _points), circuit.Arrays.Column(value, 1, _points)); break;
+            case "xarray": _x = circuit.Arrays.Read(value, _points).Value; break;
+            case "yarray": _y = circuit.Arrays.Read(value, _points).Value; break;
+            case "points": (_x, _y) = DssArrays.Unzip(circuit.Arrays.Read(value, int.MaxValue).Value); break;
+            case "sngfile" or "dblfile": (_x, _y) = DssArrays.Unzip(circuit.Arrays.Binary(property, value, int.MaxValue).Value); break;
+            case "csvfile":
+                (_x, _y) = (circuit.Arrays.Column(value, 0, _points).Value, circuit.Arrays.Column(value, 1, _points).Value);
+                break;
         }
     }
 

@@ -33,7 +33,7 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
                     : circuit.Get<DssLoadShape>("LoadShape", value);
                 (_yearly, _daily) = (property == "yearly" ? shape : _yearly, property == "daily" ? shape : _daily);
                 if (shape is { InKilowatts: true })
-                    TakePeak(shape.Peak);
+                    TakePeak(shape.Peak(circuit.Arrays));
                 break;
             default: SetPower(property, value, circuit); break;
         }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
@@ -11,14 +12,14 @@ namespace RadialOpf.Core.ThreePhase;
 /// </summary>
 internal sealed class BalancedReduction
 {
-    /// <summary>The paper's constant for every regulator.</summary>
-    public const double RegulatorRatio = 1.08;
+    private static readonly VoltageLimits PaperLimits = new() { VMinPu = 0.9, VMaxPu = 1.1 };
 
     private readonly ThreePhaseFeeder feeder;
     private readonly FlowBus[] buses;
     private readonly List<Line> lines = [];
     private readonly List<Transformer> transformers = [];
     private readonly List<Switch> switches = [];
+    private readonly HashSet<string> regulators = [];
 
     private BalancedReduction(ThreePhaseFeeder feeder) => (this.feeder, buses) = (feeder, feeder.Layout.Buses);
 
@@ -48,13 +49,15 @@ internal sealed class BalancedReduction
             feeder.Network.Devices.Zip(feeder.Layout.Devices).ToLookup(pair => pair.First.Kind);
         string[] loopWarning = opened.Count == 0 ? []
             : [$"The balanced equivalent is radial, so it leaves out what closes a loop: {ThreePhaseFeeder.Some(opened)}."];
-        return new FeederDescription
+        string[] limitsWarning = Description.Limits is not null ? []
+            : ["The feeder sets no voltage limits, so its balanced equivalent has the paper's: 0.9 to 1.1 pu."];
+        var atNeutral = new FeederDescription
         {
             Name = Description.Name,
             Notes = $"The balanced equivalent of a three-phase feeder. {Description.Notes}".TrimEnd(),
             BaseKv = buses[0].BaseKv,
             Source = new Source { Bus = buses[0].Name, VPu = Tidy(Description.Source.VPu * Description.Source.Kv / buses[0].BaseKv) },
-            Limits = Description.Limits,
+            Limits = Description.Limits ?? PaperLimits,
             Geographic = Description.Geographic,
             Buses = [.. buses.Select(bus => Details(bus, details.GetValueOrDefault(bus.Name))).OfType<Bus>()],
             Lines = lines,
@@ -65,12 +68,14 @@ internal sealed class BalancedReduction
             Generators = [.. devices[DeviceKind.Generator].Select(each => ToGenerator(each.Flow))],
             Capacitors = [.. devices[DeviceKind.Capacitor].Select(each => ToCapacitor(each.Flow, each.Device))],
             Shunts = [.. Description.Shunts.Select(ToShunt).OfType<Shunt>()],
-            Warnings = [.. feeder.Warnings, .. loopWarning],
+            Warnings = [.. feeder.Warnings, .. loopWarning, .. limitsWarning],
         };
+        return regulators.Count == 0 ? atNeutral : RegulatorFactors.Apply(atNeutral, regulators, PaperLimits.VMaxPu);
     }
 
     /// <summary>Ten digits, which keeps rounding dust out of the file.</summary>
-    private static double Tidy(double value) => double.Parse($"{value:G10}", System.Globalization.CultureInfo.InvariantCulture) + 0;
+    public static double Tidy(double value) =>
+        double.Parse(value.ToString("G10", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) + 0;
 
     private Bus? Details(FlowBus bus, Bus? own) => own is null && (bus.Parent < 0 || buses[bus.Parent].BaseKv == bus.BaseKv)
         ? null
@@ -132,9 +137,11 @@ internal sealed class BalancedReduction
         var parts = Array.ConvertAll(units, unit => Between((ThreePhaseTransformer)unit.Element, parent, child));
         double kva = parts.Sum(part => part.Unit.Kva);
         Complex percent = InParallel(parts.Select(part => part.Percent * kva / part.Unit.Kva));
-        bool regulated = units.Any(unit => feeder.Network.Controls.PlaceOf(unit) >= 0);
-        bool isRegulator = regulated && parent.BaseKv == child.BaseKv;
-        double ratio = regulated ? RegulatorRatio : parts.Average(part => part.Ratio);
+        bool regulated = units.Any(unit => ControlOf(unit) is { MostStepsAtOnce: > 0 });
+        bool isRegulator = parent.BaseKv == child.BaseKv && units.Any(unit => ControlOf(unit) is not null);
+        double ratio = regulated ? 1 : parts.Average(part => part.Ratio);
+        if (regulated)
+            regulators.Add(units[0].Element.Name);
         return new Transformer
         {
             Name = units[0].Element.Name,
@@ -149,6 +156,9 @@ internal sealed class BalancedReduction
             RatingKva = Tidy(parts.Sum(part => part.Unit.RatingKva) ?? 0),
         };
     }
+
+    private RegulatorControl? ControlOf(Primitive unit) =>
+        feeder.Network.Controls.Regulators.ElementAtOrDefault(feeder.Network.Controls.PlaceOf(unit))?.Control;
 
     /// <summary>A transformer's percent impedance between two of its buses, and its ratio in per unit of theirs.</summary>
     private static (ThreePhaseTransformer Unit, Complex Percent, double Ratio) Between(

@@ -13,7 +13,7 @@ internal static class ThreePhaseReplay
     public static OpfResult AddTo(OpfResult result, ThreePhaseFeeder feeder, OpfOptions options)
     {
         string caveat = "The status and the certificate are those of this three-phase feeder's balanced equivalent" +
-            (feeder.Description.Regulators.Count > 0 ? $", in which every regulator is fixed at a ratio of {BalancedReduction.RegulatorRatio}." : ".");
+            (feeder.Description.Regulators.Count > 0 ? ", in which every regulator is fixed at a constant ratio." : ".");
         if (result.LossKw is null)
             return result with { Warnings = [.. result.Warnings, caveat] };
 

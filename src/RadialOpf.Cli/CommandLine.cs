@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using RadialOpf.Cli.Commands;
 using RadialOpf.Cli.Output;
+using RadialOpf.Client;
 using RadialOpf.Core;
 using RadialOpf.Storage.Blobs;
 
@@ -25,6 +26,12 @@ internal static class CommandLine
             new EnvelopeCommand(terminal),
             new ExportCommand(terminal),
             new ConvertCommand(terminal),
+            new ServeCommand(terminal),
+            new StatusCommand(terminal),
+            new DownloadCommand(terminal),
+            ChangeStudyCommand.Cancel(terminal),
+            ChangeStudyCommand.Resume(terminal),
+            new DeleteCommand(terminal),
         };
         // A name that starts with @ is a name, not a file of further arguments.
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -44,6 +51,11 @@ internal static class CommandLine
         {
             terminal.Fail(error.Message);
             return ExitCode.BadInput;
+        }
+        catch (RadialOpfException error)
+        {
+            terminal.Fail(error.Message);
+            return (int?)error.Status is null or >= 500 ? ExitCode.NoValidAnswer : ExitCode.BadInput;
         }
         catch (Exception error) when (error is BlobStoreException or IOException or UnauthorizedAccessException)
         {

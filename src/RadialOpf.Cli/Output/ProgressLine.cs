@@ -11,7 +11,10 @@ internal sealed class ProgressLine(Terminal terminal) : IDisposable
     private TimeSpan? lastShown;
     private int drawnLength;
 
-    public void Show(long unitsDone, long units, long scenariosDone, int failed)
+    public static string Duration(double seconds) =>
+        seconds < 90 ? $"{seconds:0} s" : seconds < 90 * 60 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.#} h";
+
+    public void Show(long unitsDone, long units, long scenariosDone, int failed, double? secondsLeft)
     {
         clock.Start();
         if (clock.Elapsed - lastShown < interval)
@@ -19,7 +22,8 @@ internal sealed class ProgressLine(Terminal terminal) : IDisposable
         lastShown = clock.Elapsed;
         double share = units == 0 ? 1 : (double)unitsDone / units;
         string text = $"{Math.Floor(100 * share),3}%  {unitsDone:N0}/{units:N0} units, {scenariosDone:N0} scenarios" +
-            $"{(failed > 0 ? $", {failed} failed" : "")}, {clock.Elapsed.TotalSeconds:0} s";
+            $"{(failed > 0 ? $", {failed} failed" : "")}, {Duration(clock.Elapsed.TotalSeconds)}" +
+            (secondsLeft is { } left ? $", about {Duration(left)} left" : "");
         if (!terminal.CanRedrawProgress)
         {
             terminal.Note(text);

@@ -34,7 +34,8 @@ internal sealed record WorkOrder(string Study, int Job, int Unit, int[] FailedJo
 }
 
 [GrainType("scenario")]
-internal sealed partial class ScenarioGrain(StudyExecutor executor, PlanCache plans, ILogger<ScenarioGrain> logger)
+internal sealed partial class ScenarioGrain(
+    StudyExecutor executor, PlanCache plans, Workload workload, GridMetrics metrics, ILogger<ScenarioGrain> logger)
     : Grain, IScenarioGrain
 {
     private Action? stopRunning;
@@ -48,24 +49,39 @@ internal sealed partial class ScenarioGrain(StudyExecutor executor, PlanCache pl
 
     public Task StopAsync()
     {
+        if (stopRunning is null)
+            DeactivateOnIdle();
         stopRunning?.Invoke();
         return Task.CompletedTask;
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => StopAsync();
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        stopRunning?.Invoke();
+        return Task.CompletedTask;
+    }
 
     private async Task RunAsync(WorkOrder order)
     {
-        WorkOutcome outcome;
-        using (var stop = new CancellationTokenSource())
+        using var stop = new CancellationTokenSource();
+        stopRunning = stop.Cancel;
+        workload.Hold(order.Study);
+        try
         {
-            stopRunning = stop.Cancel;
-            outcome = await Task.Run(() => ExecuteAsync(order, stop.Token));
-            stopRunning = null;
+            WorkOutcome outcome = workload.IsDraining
+                ? new WorkOutcome(OutcomeKind.Lost)
+                : await Task.Run(() => ExecuteAsync(order, stop.Token));
+            if (outcome.Kind == OutcomeKind.Lost && (workload.IsDraining || stop.IsCancellationRequested))
+                outcome = new WorkOutcome(OutcomeKind.HandedBack);
+            // If this report is lost, the study asks again, and the stored result answers.
+            await GrainFactory.GetGrain<IStudyGrain>(order.Study).ReportAsync(order, outcome);
         }
-        DeactivateOnIdle();
-        // If this report is lost, the study asks again, and the stored result answers.
-        await GrainFactory.GetGrain<IStudyGrain>(order.Study).ReportAsync(order, outcome);
+        finally
+        {
+            stopRunning = null;
+            workload.Release(order.Study);
+            DeactivateOnIdle();
+        }
     }
 
     private async Task<WorkOutcome> ExecuteAsync(WorkOrder order, CancellationToken stop)
@@ -79,7 +95,11 @@ internal sealed partial class ScenarioGrain(StudyExecutor executor, PlanCache pl
         {
             return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);
         }
-        return await executor.ExecuteAsync(plan, order.Item, order.FailedJobs, error => LogCrash(error, order.GrainKey), stop);
+        WorkOutcome outcome = await executor.ExecuteAsync(plan, order.Item, order.FailedJobs, error => LogCrash(error, order.GrainKey), stop);
+        workload.CountComputed(outcome.UnitsComputed);
+        if (!order.Item.IsPublish && plan.SizeOf(order.Job) is var size)
+            metrics.Scenarios.Add((double)size.Scenarios * outcome.UnitsComputed / size.Units);
+        return outcome;
     }
 
     [LoggerMessage(LogLevel.Error, "Work item {Item} crashed")]

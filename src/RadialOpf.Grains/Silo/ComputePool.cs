@@ -10,12 +10,15 @@ namespace RadialOpf.Grains.Silo;
 internal sealed class ComputePool : IDisposable
 {
     private readonly BlockingCollection<Action> queue = [];
+    private int busyThreads;
 
     public ComputePool(IOptions<GridOptions> options)
     {
         for (int i = 0; i < options.Value.Threads; i++)
             new Thread(Work) { IsBackground = true, Name = $"compute-{i}" }.Start();
     }
+
+    public int BusyThreads => Volatile.Read(ref busyThreads);
 
     public Task<T> RunAsync<T>(Func<T> compute, CancellationToken cancellation)
     {
@@ -40,6 +43,10 @@ internal sealed class ComputePool : IDisposable
     private void Work()
     {
         foreach (Action next in queue.GetConsumingEnumerable())
+        {
+            Interlocked.Increment(ref busyThreads);
             next();
+            Interlocked.Decrement(ref busyThreads);
+        }
     }
 }

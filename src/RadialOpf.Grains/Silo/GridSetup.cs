@@ -1,13 +1,13 @@
-using System.Globalization;
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
-using Orleans.Runtime.MembershipService.SiloMetadata;
 using Orleans.Serialization;
+using Orleans.Storage;
 using RadialOpf.Core.Linear;
+using RadialOpf.Grains.State;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
@@ -31,11 +31,15 @@ internal static class GridSetup
             .AddSingleton<FeederCache>()
             .AddSingleton<PlanCache>()
             .AddSingleton<ComputePool>()
+            .AddSingleton<Workload>()
+            .AddMetrics()
+            .AddSingleton<GridMetrics>()
             .AddSingleton<SiloDirectory>()
+            .AddSingleton<IGrainStorageSerializer, StateSerializer>()
             .AddSingleton<IWorkHost, SiloWorkHost>()
             .AddSingleton<StudyExecutor>()
             .Configure<GrainCollectionOptions>(collection => collection.CollectionAge = TimeSpan.FromMinutes(2));
-        return silo.UseSiloMetadata(new Dictionary<string, string> { [SiloDirectory.ThreadsKey] = options.Threads.ToString(CultureInfo.InvariantCulture) });
+        return silo;
     }
 
     public static IServiceCollection AddGridSerialization(this IServiceCollection services)

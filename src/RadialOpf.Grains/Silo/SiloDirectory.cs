@@ -1,22 +1,44 @@
-using System.Globalization;
-using Microsoft.Extensions.Options;
-using Orleans.Runtime.MembershipService.SiloMetadata;
+using System.Collections.Concurrent;
+using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.Silo;
 
-/// <summary>The active silos, and the compute threads that each announced when it joined.</summary>
-internal sealed class SiloDirectory(
-    IClusterMembershipService membership, ISiloMetadataCache metadata, ILocalSiloDetails self, IOptions<GridOptions> options)
+/// <summary>The silos that can take work, as they last described themselves. Only a silo that coordinates a study asks.</summary>
+internal sealed class SiloDirectory(IClusterMembershipService membership, IGrainFactory grains)
 {
-    public const string ThreadsKey = "threads";
+    private readonly ConcurrentDictionary<SiloAddress, SiloReport> available = new();
+    private readonly Dictionary<SiloAddress, Task> asking = [];
 
-    public IReadOnlyDictionary<SiloAddress, int> GetThreads() => membership.CurrentSnapshot.Members.Values
-        .Where(member => member.Status == SiloStatus.Active)
-        .ToDictionary(member => member.SiloAddress, member => ThreadsOf(member.SiloAddress));
+    /// <summary>Those that answered, are not draining, and run this silo's build.</summary>
+    public IEnumerable<SiloReport> Available => available.Select(entry => entry.Value);
 
-    // A silo that has just joined counts as one thread until its announcement arrives.
-    private int ThreadsOf(SiloAddress silo) =>
-        silo.Equals(self.SiloAddress) ? options.Value.Threads
-        : metadata.GetSiloMetadata(silo).Metadata.TryGetValue(ThreadsKey, out string? threads) ? int.Parse(threads, CultureInfo.InvariantCulture)
-        : 1;
+    /// <summary>A silo that is shutting down may still report its work.</summary>
+    public bool IsGone(SiloAddress silo) => membership.CurrentSnapshot.GetSiloStatus(silo) == SiloStatus.Dead;
+
+    /// <summary>Asks every active silo that is not being asked already. Each answer counts as soon as it arrives.</summary>
+    public Task RefreshAsync()
+    {
+        ClusterMembershipSnapshot cluster = membership.CurrentSnapshot;
+        lock (asking)
+        {
+            foreach (var (silo, _) in asking.Where(entry => entry.Value.IsCompleted).ToList())
+                asking.Remove(silo);
+            foreach (SiloAddress silo in available.Keys.Where(silo => cluster.GetSiloStatus(silo) != SiloStatus.Active))
+                available.TryRemove(silo, out _);
+            foreach (var (silo, member) in cluster.Members)
+            {
+                if (member.Status == SiloStatus.Active && !asking.ContainsKey(silo))
+                    asking[silo] = Task.Run(() => AskAsync(silo));
+            }
+            return Task.WhenAll(asking.Values);
+        }
+    }
+
+    private async Task AskAsync(SiloAddress silo)
+    {
+        if (await SiloGrain.AskAsync(grains, silo) is { Draining: false } report && report.Engine == Hashes.Engine)
+            available[silo] = report;
+        else
+            available.TryRemove(silo, out _);
+    }
 }

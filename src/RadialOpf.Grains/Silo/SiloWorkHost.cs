@@ -1,19 +1,23 @@
 using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
 using RadialOpf.Grains.Feeders;
+using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Execution;
 
 namespace RadialOpf.Grains.Silo;
 
 /// <summary>Gives work this silo's compute threads, and the feeder and subtree grains.</summary>
-internal sealed class SiloWorkHost(FeederCache feeders, ComputePool pool, IGrainFactory grains) : IWorkHost
+internal sealed class SiloWorkHost(FeederCache feeders, ComputePool pool, Workload workload, IGrainFactory grains) : IWorkHost
 {
     public Task<Feeder> GetFeederAsync(string hash) => AcrossSilos(feeders.GetAsync(hash));
 
     public async Task<ScreenResult> ScreenAsync(string hash, ScreenQuery query) =>
         (await AcrossSilos(grains.GetGrain<IFeederGrain>(hash).ScreenAsync(query))).Result;
 
-    public Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation) => pool.RunAsync(compute, cancellation);
+    // A draining silo finishes what it has begun, and hands back what is still queued.
+    public Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation) => pool.RunAsync(
+        () => workload.IsDraining ? throw new WorkLostException(new OperationCanceledException("The silo is draining.")) : compute(),
+        cancellation);
 
     private static async Task<T> AcrossSilos<T>(Task<T> call)
     {
@@ -21,7 +25,7 @@ internal sealed class SiloWorkHost(FeederCache feeders, ComputePool pool, IGrain
         {
             return await call;
         }
-        catch (Exception error) when (error is TimeoutException or OrleansException)
+        catch (Exception error) when (ClusterFault.Is(error) && error is not BlobStoreException)
         {
             throw new WorkLostException(error);
         }

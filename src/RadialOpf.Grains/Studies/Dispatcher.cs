@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Orleans.Runtime.Placement;
 using RadialOpf.Grains.Scenarios;
 using RadialOpf.Grains.Silo;
@@ -9,7 +10,8 @@ namespace RadialOpf.Grains.Studies;
 /// Places one study's work where there are free cores, and notices work that was lost. Each study keeps only a few items
 /// per compute thread on a silo, so a new study waits for a few units of the others at most.
 /// </summary>
-internal sealed class Dispatcher(string study, StudyScheduler scheduler, SiloDirectory silos, IGrainFactory grains)
+internal sealed partial class Dispatcher(
+    string study, StudyScheduler scheduler, SiloDirectory silos, IGrainFactory grains, GridMetrics metrics, ILogger logger)
 {
     // One computes, while the others wait on storage or on the network.
     private const int ItemsPerThread = 3;
@@ -19,30 +21,42 @@ internal sealed class Dispatcher(string study, StudyScheduler scheduler, SiloDir
 
     public void FillSilos()
     {
-        IReadOnlyDictionary<SiloAddress, int> threads = silos.GetThreads();
-        double Fullness(SiloAddress silo) => (double)load.GetValueOrDefault(silo) / (threads[silo] * ItemsPerThread);
-        while (threads.Keys.MinBy(Fullness) is { } silo && Fullness(silo) < 1 && scheduler.Take(DateTimeOffset.UtcNow) is { } item)
+        while (LeastBusyWithRoom() is { } silo && scheduler.Take(DateTimeOffset.UtcNow) is { } item)
         {
             load[silo] = load.GetValueOrDefault(silo) + 1;
             Send(new WorkOrder(study, item.Job, item.Unit, item.IsPublish ? [.. scheduler.FailedJobs] : []), silo);
         }
     }
 
-    public void Report(WorkItem item, WorkOutcome outcome)
+    public void Report(WorkOrder order, WorkOutcome outcome)
     {
-        if (inFlight.Remove(item, out Placed? placed) && --load[placed.Silo] == 0)
+        // Tables that were ordered before a cancel may leave out other jobs than those that have failed since.
+        if (!inFlight.TryGetValue(order.Item, out Placed? placed) || !placed.Order.FailedJobs.SequenceEqual(order.FailedJobs))
+            return;
+        inFlight.Remove(order.Item);
+        if (--load[placed.Silo] == 0)
             load.Remove(placed.Silo);
-        scheduler.Report(item, outcome, DateTimeOffset.UtcNow);
+        var (retries, failed) = (scheduler.Retries, scheduler.FailedJobs.Count);
+        scheduler.Report(order.Item, outcome, DateTimeOffset.UtcNow);
+        if (scheduler.Retries > retries)
+        {
+            metrics.Retries.Add(1);
+            LogRetry(logger, study, order.Job, order.Unit, outcome.Kind, outcome.Message);
+        }
+        if (scheduler.FailedJobs.Count > failed)
+        {
+            metrics.FailedJobs.Add(1);
+            LogSetAside(logger, study, order.Job, outcome.Message);
+        }
     }
 
     /// <summary>Takes back the work of silos that are gone, and repeats old orders, in case an order or its report was lost.</summary>
     public void CheckOnWork()
     {
-        IReadOnlyDictionary<SiloAddress, int> alive = silos.GetThreads();
         foreach (Placed placed in inFlight.Values.ToList())
         {
-            if (!alive.ContainsKey(placed.Silo))
-                Report(placed.Order.Item, new WorkOutcome(OutcomeKind.Lost, Message: $"Silo {placed.Silo} is gone."));
+            if (silos.IsGone(placed.Silo))
+                Report(placed.Order, new WorkOutcome(OutcomeKind.Lost, Message: $"Silo {placed.Silo.Endpoint} is gone."));
             else if (DateTimeOffset.UtcNow - placed.Sent > AskAgainAfter)
                 Send(placed.Order, placed.Silo);
         }
@@ -52,6 +66,20 @@ internal sealed class Dispatcher(string study, StudyScheduler scheduler, SiloDir
     {
         foreach (Placed placed in inFlight.Values)
             grains.GetGrain<IScenarioGrain>(placed.Order.GrainKey).StopAsync().Ignore();
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Study {Study} will try job {Job}, unit {Unit} again after {Outcome}. {Cause}")]
+    private static partial void LogRetry(ILogger logger, string study, int job, int unit, OutcomeKind outcome, string? cause);
+
+    [LoggerMessage(LogLevel.Error, "Study {Study} set job {Job} aside. {Cause}")]
+    private static partial void LogSetAside(ILogger logger, string study, int job, string? cause);
+
+    private SiloAddress? LeastBusyWithRoom()
+    {
+        int Own(SiloReport silo) => load.GetValueOrDefault(silo.Address);
+        int Others(SiloReport silo) => silo.Work.Values.Sum() - silo.Work.GetValueOrDefault(study);
+        return silos.Available.Where(silo => Own(silo) < silo.Threads * ItemsPerThread)
+            .MinBy(silo => (Own(silo) + Others(silo) + 1.0) / silo.Threads)?.Address;
     }
 
     private void Send(WorkOrder order, SiloAddress silo)

@@ -11,12 +11,20 @@ internal interface IStudyGrain : IGrainWithStringKey
     [Alias("start")]
     Task<StudyStatus> StartAsync();
 
-    [Alias("status")]
+    /// <summary>As <see cref="StartAsync"/>, but a complete study runs again too, which mends its damaged tables.</summary>
+    [Alias("resume")]
+    Task<StudyStatus> ResumeAsync();
+
+    [Alias("status"), ResponseTimeout("00:00:10")]
     Task<StudyStatus> GetStatusAsync();
 
     /// <summary>Stops the study. Finished work stays in storage.</summary>
     [Alias("cancel")]
     Task<StudyStatus> CancelAsync();
+
+    /// <summary>Forgets the study, unless it is running. Returns whether it did.</summary>
+    [Alias("forget")]
+    Task<bool> ForgetAsync();
 
     [Alias("report")]
     Task ReportAsync(WorkOrder order, WorkOutcome outcome);
@@ -65,6 +73,22 @@ internal sealed record StudyStatus
     [Id(7)]
     public long Retries { get; init; }
 
+    /// <summary>Why it failed, or what it is waiting for.</summary>
     [Id(8)]
     public string? Error { get; init; }
+
+    [Id(9)]
+    public string Name { get; init; } = "";
+
+    [Id(10)]
+    public int Feeders { get; init; }
+
+    [Id(11)]
+    public DateTimeOffset Started { get; init; }
+
+    [Id(12)]
+    public DateTimeOffset? Ended { get; init; }
+
+    [Id(13)]
+    public double? SecondsLeft { get; init; }
 }

@@ -1,32 +1,69 @@
+using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using RadialOpf.Core;
 using RadialOpf.Grains.Scenarios;
 using RadialOpf.Grains.Silo;
+using RadialOpf.Grains.State;
+using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.Studies;
 
-/// <summary>Connects a study's scheduler to the cluster, and stores its checkpoint.</summary>
+/// <summary>
+/// Connects a study's scheduler to the cluster, and stores its checkpoint. Reports and ticks never wait for storage, so work
+/// keeps moving while it is slow; but a study counts as started, cancelled or finished only once that is stored.
+/// </summary>
 [GrainType("study")]
-internal sealed class StudyGrain(
-    [PersistentState("study")] IPersistentState<StudyState> stored, PlanCache plans, SiloDirectory silos, IOptions<GridOptions> options)
+internal sealed partial class StudyGrain(
+    [PersistentState("study")] IPersistentState<StoredStudy> stored, PlanCache plans, SiloDirectory silos, Workload workload,
+    GridMetrics metrics, IOptions<GridOptions> options, ILogger<StudyGrain> logger)
     : Grain, IStudyGrain
 {
+    // Work that kills the study's own silo also kills the count of its losses.
+    public const int MaxFruitlessStarts = 10;
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan CheckpointInterval = TimeSpan.FromSeconds(5);
     private Run? run;
-    private DateTimeOffset lastSaved;
+    private DateTimeOffset nextCheckpoint;
 
-    public override Task OnActivateAsync(CancellationToken cancellationToken) =>
-        stored.State.Status.Phase == StudyPhase.Running ? BeginAsync(stored.State.Checkpoint) : Task.CompletedTask;
+    private DurableState<StoredStudy> State => field ??= new(stored, DeactivateOnIdle);
 
-    public async Task<StudyStatus> StartAsync()
+    private string Id => this.GetPrimaryKeyString();
+
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        if (run is null && stored.State.Status.Phase != StudyPhase.Complete)
+        StoredStudy found = State.Value;
+        if (found.Status.Phase != StudyPhase.Running)
+            return;
+        try
         {
-            await BeginAsync(StudyCheckpoint.Start);
-            await SaveAsync(StudyPhase.Running);
+            if (found.FruitlessStarts >= MaxFruitlessStarts)
+                throw new InputException($"Its silo died {MaxFruitlessStarts} times without progress. Look for a lack of memory.");
+            // A new build reuses no work, so it goes through all jobs again, rather than leave them to the one silo that publishes.
+            StudyCheckpoint checkpoint = found.Engine == Hashes.Engine ? found.Checkpoint : StudyCheckpoint.Start;
+            await BeginAsync(checkpoint, found.Status.Started, found.FruitlessStarts + 1);
         }
+        catch (InputException error)
+        {
+            await EndAsync(found with { Status = found.Status with { Phase = StudyPhase.Failed, Error = error.Message } });
+        }
+    }
+
+    public override async Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        if (run is null)
+            return;
+        workload.Coordinated.TryRemove(Id, out _);
+        await TryAsync(State.WriteAsync(Snapshot(run, StudyPhase.Running) with { FruitlessStarts = 0 }));
+    }
+
+    public Task<StudyStatus> StartAsync() => State.Value.Status.Phase == StudyPhase.Complete ? GetStatusAsync() : ResumeAsync();
+
+    public async Task<StudyStatus> ResumeAsync()
+    {
+        if (run is null)
+            await BeginAsync(StudyCheckpoint.Start, DateTimeOffset.UtcNow, fruitlessStarts: 0);
         return Status();
     }
 
@@ -35,71 +72,140 @@ internal sealed class StudyGrain(
     public async Task<StudyStatus> CancelAsync()
     {
         if (run is not null)
-            await EndAsync(StudyPhase.Cancelled);
+            await EndAsync(Snapshot(run, Ending(run) ?? StudyPhase.Cancelled));
         return Status();
+    }
+
+    public async Task<bool> ForgetAsync()
+    {
+        if (run is not null)
+            return false;
+        await State.ClearAsync();
+        return true;
     }
 
     public Task ReportAsync(WorkOrder order, WorkOutcome outcome)
     {
-        run?.Dispatcher.Report(order.Item, outcome);
-        return AdvanceAsync();
+        if (run is not null)
+        {
+            run.Dispatcher.Report(order, outcome);
+            Advance(run);
+        }
+        return Task.CompletedTask;
     }
 
-    private async Task BeginAsync(StudyCheckpoint checkpoint)
+    private static StudyPhase? Ending(Run current) =>
+        current.Scheduler.FatalError is not null ? StudyPhase.Failed
+        : !current.Scheduler.IsPublished ? null
+        : current.Plan.UnreadableFeeders + current.Scheduler.FailedJobs.Count == 0 ? StudyPhase.Complete
+        : StudyPhase.Incomplete;
+
+    private async Task BeginAsync(StudyCheckpoint checkpoint, DateTimeOffset started, int fruitlessStarts)
     {
-        StudyPlan plan = await plans.GetAsync(this.GetPrimaryKeyString());
+        Task asked = silos.RefreshAsync();
+        StudyPlan plan = await plans.GetAsync(Id);
         var scheduler = new StudyScheduler(plan, checkpoint, options.Value.StoragePatience);
-        IGrainTimer timer = this.RegisterGrainTimer(TickAsync, new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { KeepAlive = true });
-        run = new Run(plan, scheduler, new Dispatcher(plan.Id, scheduler, silos, GrainFactory), timer);
+        var next = new Run(plan, scheduler, new Dispatcher(Id, scheduler, silos, GrainFactory, metrics, logger), started);
+        await State.WriteAsync(Snapshot(next, StudyPhase.Running) with { FruitlessStarts = fruitlessStarts });
+        await Task.WhenAny(asked, Task.Delay(Tick));
+        nextCheckpoint = DateTimeOffset.UtcNow + CheckpointInterval;
+        next.Timer = this.RegisterGrainTimer(TickAsync, new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { KeepAlive = true });
+        run = next;
+        LogStart(Id, scheduler.UnitsDone, plan.Units);
     }
 
-    private async Task TickAsync()
+    private Task TickAsync()
     {
-        run?.Dispatcher.CheckOnWork();
-        await AdvanceAsync();
-        if (run is not null && DateTimeOffset.UtcNow - lastSaved > CheckpointInterval)
-            await SaveAsync(StudyPhase.Running);
+        if (run is not { } current)
+            return Task.CompletedTask;
+        DateTimeOffset now = DateTimeOffset.UtcNow;
+        silos.RefreshAsync().Ignore();
+        current.Dispatcher.CheckOnWork();
+        current.Pace.Observe(now, current.Scheduler.UnitsDone);
+        workload.Coordinated[Id] = current.Scheduler.UnitsLeft;
+        Advance(current);
+        if (run is not null && now >= nextCheckpoint && !State.IsWriting)
+        {
+            nextCheckpoint = now + CheckpointInterval;
+            TryAsync(State.WriteAsync(Snapshot(current, StudyPhase.Running))).Ignore();
+        }
+        return Task.CompletedTask;
     }
 
-    private async Task AdvanceAsync()
+    private void Advance(Run current)
     {
-        if (run is null)
-            return;
-        if (run.Scheduler.FatalError is not null)
-            await EndAsync(StudyPhase.Failed);
-        else if (run.Scheduler.IsPublished)
-            await EndAsync(Status().Failed == 0 ? StudyPhase.Complete : StudyPhase.Incomplete);
-        else
-            run.Dispatcher.FillSilos();
+        if (Ending(current) is not { } phase)
+            current.Dispatcher.FillSilos();
+        else if (!State.IsWriting)
+            TryAsync(EndAsync(Snapshot(current, phase))).Ignore();
     }
 
-    private async Task EndAsync(StudyPhase phase)
+    private async Task EndAsync(StoredStudy last)
     {
-        await SaveAsync(phase);
-        run!.Timer.Dispose();
-        run.Dispatcher.StopAll();
+        await State.WriteAsync(last with { Status = last.Status with { Ended = DateTimeOffset.UtcNow, SecondsLeft = null } });
+        run?.Timer?.Dispose();
+        run?.Dispatcher.StopAll();
         run = null;
+        workload.Coordinated.TryRemove(Id, out _);
+        LogEnd(Id, last.Status.Phase, last.Status.UnitsDone, last.Status.Failed);
     }
 
-    private Task SaveAsync(StudyPhase phase)
+    // The next tick writes again.
+    private async Task TryAsync(Task write)
     {
-        lastSaved = DateTimeOffset.UtcNow;
-        stored.State = new StudyState { Status = Status() with { Phase = phase }, Checkpoint = run!.Scheduler.Checkpoint };
-        return stored.WriteStateAsync();
+        try
+        {
+            await write;
+        }
+        catch (BlobStoreException error)
+        {
+            LogUnsaved(Id, error.Message);
+        }
     }
 
-    private StudyStatus Status() => run is null ? stored.State.Status : new StudyStatus
-    {
-        Phase = StudyPhase.Running,
-        Units = run.Plan.Units,
-        UnitsDone = run.Scheduler.UnitsDone,
-        UnitsComputed = run.Scheduler.UnitsComputed,
-        Scenarios = run.Plan.Scenarios,
-        ScenariosDone = run.Scheduler.ScenariosDone,
-        Failed = run.Plan.UnreadableFeeders + run.Scheduler.FailedJobs.Count,
-        Retries = run.Scheduler.Retries,
-        Error = run.Scheduler.FatalError,
-    };
+    private StudyStatus Status() => run is null ? State.Value.Status : Snapshot(run, StudyPhase.Running).Status;
 
-    private sealed record Run(StudyPlan Plan, StudyScheduler Scheduler, Dispatcher Dispatcher, IGrainTimer Timer);
+    private StoredStudy Snapshot(Run current, StudyPhase phase)
+    {
+        var (plan, scheduler, _, started) = current;
+        StudyCheckpoint checkpoint = scheduler.Checkpoint;
+        return new StoredStudy
+        {
+            Checkpoint = checkpoint,
+            Engine = Hashes.Engine,
+            FruitlessStarts = checkpoint.UnitsComputed > State.Value.Checkpoint.UnitsComputed ? 0 : State.Value.FruitlessStarts,
+            Status = new StudyStatus
+            {
+                Phase = phase,
+                Name = plan.Study.Name,
+                Feeders = plan.Study.Feeders.Count,
+                Units = plan.Units,
+                UnitsDone = scheduler.UnitsDone,
+                UnitsComputed = scheduler.UnitsComputed,
+                Scenarios = plan.Scenarios,
+                ScenariosDone = scheduler.ScenariosDone,
+                Failed = plan.UnreadableFeeders + scheduler.FailedJobs.Count,
+                Retries = scheduler.Retries,
+                Error = scheduler.FatalError ?? scheduler.StorageError,
+                Started = started,
+                SecondsLeft = current.Pace.SecondsFor(scheduler.UnitsLeft),
+            },
+        };
+    }
+
+    [LoggerMessage(LogLevel.Information, "Study {Study} is running here, from unit {UnitsDone} of {Units}")]
+    private partial void LogStart(string study, long unitsDone, long units);
+
+    [LoggerMessage(LogLevel.Information, "Study {Study} ended as {Phase}, with {UnitsDone} units done and {Failed} failed")]
+    private partial void LogEnd(string study, StudyPhase phase, long unitsDone, int failed);
+
+    [LoggerMessage(LogLevel.Warning, "Study {Study} could not store its progress. {Cause}")]
+    private partial void LogUnsaved(string study, string cause);
+
+    private sealed record Run(StudyPlan Plan, StudyScheduler Scheduler, Dispatcher Dispatcher, DateTimeOffset Started)
+    {
+        public Pace Pace { get; } = new();
+
+        public IGrainTimer? Timer { get; set; }
+    }
 }

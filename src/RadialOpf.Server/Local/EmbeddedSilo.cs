@@ -42,12 +42,4 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         await host.StopAsync();
         host.Dispose();
     }
-
-    /// <summary>Leaves Ctrl-C and SIGTERM to the program that embeds the silo.</summary>
-    private sealed class CallersLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-    }
 }

@@ -59,18 +59,6 @@ internal static class LocalRun
         }
     }
 
-    // The operating system frees this lock when the process dies, however it dies.
-    private static FileStream Claim(string outPath)
-    {
-        try
-        {
-            string store = Directory.CreateDirectory(Path.Combine(outPath, ResultFolder.StoreName)).FullName;
-            return new FileStream(Path.Combine(store, ".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputException(
-                $"Results cannot be written here: {error.Message} If another run is using the folder, wait for it; or give another --out.", file: outPath);
-        }
-    }
+    public static FileStream Claim(string outPath) => FolderLock.Take(Path.Combine(outPath, ResultFolder.StoreName), cause => new InputException(
+        $"Results cannot be written here: {cause} If another run is using the folder, wait for it; or give another --out.", file: outPath));
 }

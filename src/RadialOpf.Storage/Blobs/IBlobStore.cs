@@ -38,8 +38,9 @@ internal static partial class BlobStoreExtensions
         {
             await stream.CopyToAsync(copy, cancellation);
         }
-        catch (IOException error)
+        catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
+            // A stream from the network fails in many ways, a timeout among them.
             throw new BlobStoreException($"Reading blob {name} failed: {error.Message}", error);
         }
         return copy.Length == copy.Capacity ? copy.GetBuffer() : copy.ToArray();

@@ -18,8 +18,9 @@ internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost 
 {
     private const int RowsPerPage = 100_000;
     private readonly string folder = $"work/{job.Key}";
+    private int unitsComputed;
 
-    public int UnitsComputed { get; private set; }
+    public int UnitsComputed => unitsComputed;
 
     private string MergedName => $"{folder}/merged";
 
@@ -65,10 +66,10 @@ internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost 
         IUnitMerger? merger = job.Analysis.Settings.CreateMerger(await ContextAsync());
         var page = new List<TableChunk>();
         int pages = 0;
-        for (int unit = 0; unit < job.Size.Units; unit++)
+        // A lone unit needs no blob of its own: the merged one follows at once.
+        await foreach (UnitOutput output in Enumerable.Range(0, job.Size.Units).SelectAhead<int, UnitOutput>(
+            job.Size.Units == 1 ? ComputeAsync : RunUnitAsync))
         {
-            // A lone unit needs no blob of its own: the merged one follows at once.
-            UnitOutput output = job.Size.Units == 1 ? await ComputeAsync(unit) : await RunUnitAsync(unit);
             merger?.Add(output);
             page.AddRange(output.Rows);
             if (page.Sum(chunk => chunk.Rows) < RowsPerPage)
@@ -87,7 +88,7 @@ internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost 
     {
         JobContext context = await ContextAsync();
         UnitOutput output = await host.ComputeAsync(() => job.Analysis.Settings.Run(context, unit), cancellation);
-        UnitsComputed++;
+        Interlocked.Increment(ref unitsComputed);
         return output;
     }
 

@@ -9,8 +9,6 @@ namespace RadialOpf.Studies.Execution;
 /// <summary>Carries out work items, and turns every way of failing into an outcome.</summary>
 internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
 {
-    private const int JobsReadAhead = 8;
-
     /// <param name="plan">The study.</param>
     /// <param name="item">The step.</param>
     /// <param name="failedJobs">For publishing: the jobs that were given up.</param>
@@ -82,15 +80,12 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
                 plan.JobAt(job), reason is null ? "Its work was lost again and again, with a machine or the storage." : Encoding.UTF8.GetString(reason));
         }
         int computed = 0;
-        foreach (int[] jobs in Enumerable.Range(0, plan.JobCount).Except(failedJobs).Chunk(JobsReadAhead))
+        var runners = Enumerable.Range(0, plan.JobCount).Where(job => !failedJobs.Contains(job))
+            .Select(job => (Job: job, Runner: Runner(plan, job, cancellation)));
+        await foreach (var (job, runner, lastPage) in runners.SelectAhead(async next => (next.Job, next.Runner, await next.Runner.MergeAsync())))
         {
-            JobRunner[] runners = [.. jobs.Select(job => Runner(plan, job, cancellation))];
-            Analyses.UnitOutput[] lastPages = await Task.WhenAll(runners.Select(runner => runner.MergeAsync()));
-            foreach (var (job, runner, lastPage) in jobs.Zip(runners, lastPages))
-            {
-                await publisher.AddJobAsync(plan.JobAt(job), runner.ReadRowsAsync(lastPage));
-                computed += runner.UnitsComputed;
-            }
+            await publisher.AddJobAsync(plan.JobAt(job), runner.ReadRowsAsync(lastPage));
+            computed += runner.UnitsComputed;
         }
         await publisher.FinishAsync(store, cancellation);
         return computed;

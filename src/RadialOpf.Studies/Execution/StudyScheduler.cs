@@ -3,7 +3,7 @@ using RadialOpf.Studies.Planning;
 namespace RadialOpf.Studies.Execution;
 
 /// <summary>Enough to carry on after a restart. Work after <paramref name="FirstOpenJob"/> is found again in storage.</summary>
-internal sealed record StudyCheckpoint(int FirstOpenJob, long UnitsComputed, IReadOnlyList<int> FailedJobs)
+internal sealed record StudyCheckpoint(int FirstOpenJob, long UnitsComputed, IReadOnlyList<int> FailedJobs, long Retries = 0)
 {
     public static StudyCheckpoint Start { get; } = new(0, 0, []);
 }
@@ -18,7 +18,11 @@ internal sealed class StudyScheduler
 
     // A unit may be lost with a machine through no fault of its own, but one that kills machines must not go on for ever.
     public const int MaxLosses = 10;
+
+    // Beyond this many, storage is down: new steps would only fail too, until the whole study was in memory.
+    public const int MostWaitingForStorage = 8;
     private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestRetryDelay = TimeSpan.FromSeconds(30);
 
     private readonly StudyPlan plan;
     private readonly TimeSpan storagePatience;
@@ -26,10 +30,12 @@ internal sealed class StudyScheduler
     private readonly HashSet<WorkItem> taken = [];
     private readonly PriorityQueue<WorkItem, DateTimeOffset> due = new();
     private readonly Dictionary<WorkItem, Setbacks> setbacks = [];
+    private readonly Dictionary<WorkItem, (DateTimeOffset Since, string? Cause)> waitingForStorage = [];
     private readonly SortedSet<int> failedJobs;
     private int nextJob;
     private long closedUnits;
     private long closedScenarios;
+    private long failedUnits;
     private long unitsComputed;
     private bool publishing;
 
@@ -41,7 +47,9 @@ internal sealed class StudyScheduler
         this.plan = plan;
         this.storagePatience = storagePatience;
         failedJobs = [.. checkpoint.FailedJobs];
+        failedUnits = failedJobs.Sum(job => (long)plan.SizeOf(job).Units);
         unitsComputed = checkpoint.UnitsComputed;
+        Retries = checkpoint.Retries;
         for (; nextJob < checkpoint.FirstOpenJob; nextJob++)
         {
             if (!failedJobs.Contains(nextJob))
@@ -54,18 +62,23 @@ internal sealed class StudyScheduler
     /// <summary>Why the study cannot go on, if it cannot.</summary>
     public string? FatalError { get; private set; }
 
+    /// <summary>What storage answered, while any step is waiting for it.</summary>
+    public string? StorageError => waitingForStorage.Values.FirstOrDefault().Cause;
+
     public IReadOnlyCollection<int> FailedJobs => failedJobs;
 
     public long Retries { get; private set; }
 
     public long UnitsDone => closedUnits + open.Values.Sum(job => (long)job.UnitsDone);
 
+    public long UnitsLeft => plan.Units - failedUnits - UnitsDone;
+
     /// <summary>A unit that was computed twice still counts once.</summary>
     public long UnitsComputed => Math.Min(unitsComputed, UnitsDone);
 
     public long ScenariosDone => closedScenarios + open.Values.Sum(job => (long)((double)job.Size.Scenarios * job.UnitsDone / job.Size.Units));
 
-    public StudyCheckpoint Checkpoint => new(open.Count > 0 ? open.Keys.First() : nextJob, unitsComputed, [.. failedJobs]);
+    public StudyCheckpoint Checkpoint => new(open.Count > 0 ? open.Keys.First() : nextJob, unitsComputed, [.. failedJobs], Retries);
 
     /// <summary>The next step, or null when all that is left waits for something.</summary>
     public WorkItem? Take(DateTimeOffset now)
@@ -81,7 +94,12 @@ internal sealed class StudyScheduler
     {
         if (!taken.Remove(item) || !(item.IsPublish || open.ContainsKey(item.Job)))
         {
-            setbacks.Remove(item);
+            ForgetSetbacks(item);
+            return;
+        }
+        if (outcome.Kind == OutcomeKind.HandedBack)
+        {
+            due.Enqueue(item, now + RetryDelay);
             return;
         }
         if (outcome.Kind is not (OutcomeKind.Done or OutcomeKind.JobAlreadyMerged))
@@ -89,7 +107,7 @@ internal sealed class StudyScheduler
             RetryOrGiveUp(item, outcome, now);
             return;
         }
-        setbacks.Remove(item);
+        ForgetSetbacks(item);
         unitsComputed += outcome.UnitsComputed;
         if (item.IsPublish)
         {
@@ -119,13 +137,15 @@ internal sealed class StudyScheduler
             due.Dequeue();
             if (item.IsPublish || open.ContainsKey(item.Job))
                 return item;
-            setbacks.Remove(item);
+            ForgetSetbacks(item);
         }
         return null;
     }
 
     private WorkItem? NextUnit()
     {
+        if (waitingForStorage.Count >= MostWaitingForStorage)
+            return null;
         if (open.TryGetValue(nextJob - 1, out OpenJob? last) && last.NextUnit < last.Size.Units)
             return new WorkItem(nextJob - 1, last.NextUnit++);
         while (failedJobs.Contains(nextJob))
@@ -139,7 +159,7 @@ internal sealed class StudyScheduler
 
     private WorkItem? NextPublish()
     {
-        if (publishing || open.Count > 0)
+        if (publishing || open.Count > 0 || nextJob < plan.JobCount)
             return null;
         publishing = true;
         return WorkItem.Publish;
@@ -150,23 +170,35 @@ internal sealed class StudyScheduler
         Setbacks before = setbacks.GetValueOrDefault(item);
         Setbacks after = setbacks[item] = new Setbacks(
             before.Crashes + (outcome.Kind == OutcomeKind.Crashed ? 1 : 0),
-            before.Losses + (outcome.Kind == OutcomeKind.Lost ? 1 : 0),
-            outcome.Kind == OutcomeKind.StorageFailed ? before.StorageFailingSince ?? now : null);
-        bool storageGone = now - after.StorageFailingSince >= storagePatience;
+            before.Losses + (outcome.Kind == OutcomeKind.Lost ? 1 : 0));
+        if (outcome.Kind == OutcomeKind.StorageFailed)
+            waitingForStorage.TryAdd(item, (now, outcome.Message));
+        else
+            waitingForStorage.Remove(item);
+        bool storageGone = waitingForStorage.TryGetValue(item, out var wait) && now - wait.Since >= storagePatience;
         if (outcome.Kind != OutcomeKind.Refused && after.Crashes < MaxCrashes && after.Losses < MaxLosses && !storageGone)
         {
             Retries++;
-            due.Enqueue(item, now + RetryDelay);
+            // The pause doubles with each loss, so that the limit outlasts the time that a cluster takes to drop a dead machine.
+            TimeSpan pause = outcome.Kind == OutcomeKind.Lost ? RetryDelay * (1 << (after.Losses - 1)) : RetryDelay;
+            due.Enqueue(item, now + (pause < LongestRetryDelay ? pause : LongestRetryDelay));
             return;
         }
-        setbacks.Remove(item);
+        ForgetSetbacks(item);
         if (item.IsPublish || storageGone)
         {
             FatalError = outcome.Message ?? "The results could not be written.";
             return;
         }
+        failedUnits += open[item.Job].Size.Units;
         open.Remove(item.Job);
         failedJobs.Add(item.Job);
+    }
+
+    private void ForgetSetbacks(WorkItem item)
+    {
+        setbacks.Remove(item);
+        waitingForStorage.Remove(item);
     }
 
     private sealed class OpenJob(Analyses.JobSize size)
@@ -178,5 +210,5 @@ internal sealed class StudyScheduler
         public int UnitsDone { get; set; }
     }
 
-    private readonly record struct Setbacks(int Crashes, int Losses, DateTimeOffset? StorageFailingSince);
+    private readonly record struct Setbacks(int Crashes, int Losses);
 }

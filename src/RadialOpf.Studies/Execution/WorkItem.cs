@@ -31,9 +31,12 @@ internal enum OutcomeKind
     /// <summary>An unexpected error, which may not recur.</summary>
     Crashed,
 
-    /// <summary>The machine that had it stopped or vanished.</summary>
+    /// <summary>The machine that had it vanished, or could not reach another.</summary>
     Lost,
 
     /// <summary>The storage failed, which is no fault of the step.</summary>
     StorageFailed,
+
+    /// <summary>It was returned undone, by a machine that is draining or after a cancel. That is no setback.</summary>
+    HandedBack,
 }

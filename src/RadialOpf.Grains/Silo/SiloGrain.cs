@@ -1,0 +1,59 @@
+using Microsoft.Extensions.Options;
+using Orleans.Concurrency;
+using Orleans.Runtime.Placement;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Grains.Silo;
+
+/// <summary>Speaks for one silo. Its key is that silo's address.</summary>
+[Alias("silo")]
+internal interface ISiloGrain : IGrainWithStringKey
+{
+    /// <summary>Null when the call was placed on another silo, as this one has left or is not yet known.</summary>
+    [Alias("describe"), ResponseTimeout("00:00:03")]
+    Task<SiloReport?> DescribeAsync();
+}
+
+/// <param name="Address">The silo.</param>
+/// <param name="Engine">Its build. Work is only ever shared between equal builds.</param>
+/// <param name="Threads">Its compute threads.</param>
+/// <param name="BusyThreads">Those that are computing.</param>
+/// <param name="UnitsComputed">Since it started.</param>
+/// <param name="Draining">It takes no more work.</param>
+/// <param name="Work">The items that it holds, by study.</param>
+/// <param name="Coordinates">The studies whose grains run on it.</param>
+[GenerateSerializer, Immutable, Alias("silo-report")]
+internal sealed record SiloReport(
+    SiloAddress Address, string Engine, int Threads, int BusyThreads, long UnitsComputed, bool Draining,
+    Dictionary<string, int> Work, string[] Coordinates);
+
+[Reentrant, GrainType("silo")]
+internal sealed class SiloGrain(ILocalSiloDetails self, Workload workload, ComputePool pool, IOptions<GridOptions> options)
+    : Grain, ISiloGrain
+{
+    /// <summary>Null when the silo does not answer.</summary>
+    public static async Task<SiloReport?> AskAsync(IGrainFactory grains, SiloAddress silo)
+    {
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
+        try
+        {
+            return await grains.GetGrain<ISiloGrain>(silo.ToParsableString()).DescribeAsync();
+        }
+        catch (Exception error) when (ClusterFault.Is(error))
+        {
+            return null;
+        }
+    }
+
+    public Task<SiloReport?> DescribeAsync()
+    {
+        if (this.GetPrimaryKeyString() != self.SiloAddress.ToParsableString())
+        {
+            DeactivateOnIdle();
+            return Task.FromResult<SiloReport?>(null);
+        }
+        return Task.FromResult<SiloReport?>(new SiloReport(
+            self.SiloAddress, Hashes.Engine, options.Value.Threads, pool.BusyThreads, workload.UnitsComputed, workload.IsDraining,
+            workload.ItemsByStudy(), [.. workload.Coordinated.Keys]));
+    }
+}

@@ -1,0 +1,51 @@
+using System.Collections.Concurrent;
+
+namespace RadialOpf.Grains.Silo;
+
+/// <summary>What this silo holds and coordinates, for placement, metrics and draining.</summary>
+internal sealed class Workload
+{
+    private static readonly TimeSpan DrainPollInterval = TimeSpan.FromMilliseconds(20);
+    private readonly Dictionary<string, int> items = [];
+    private long unitsComputed;
+    private volatile bool isDraining;
+
+    /// <summary>The units left in each study whose grain runs here.</summary>
+    public ConcurrentDictionary<string, long> Coordinated { get; } = new();
+
+    public long UnitsComputed => Interlocked.Read(ref unitsComputed);
+
+    public bool IsDraining => isDraining;
+
+    public Dictionary<string, int> ItemsByStudy()
+    {
+        lock (items)
+            return new Dictionary<string, int>(items);
+    }
+
+    public void Hold(string study)
+    {
+        lock (items)
+            items[study] = items.GetValueOrDefault(study) + 1;
+    }
+
+    public void Release(string study)
+    {
+        lock (items)
+        {
+            if (--items[study] == 0)
+                items.Remove(study);
+        }
+    }
+
+    public void CountComputed(int units) => Interlocked.Add(ref unitsComputed, units);
+
+    /// <summary>Refuses new work, and waits for what is being computed. Returns how many items were still held at the limit.</summary>
+    public async Task<int> DrainAsync(TimeSpan limit)
+    {
+        isDraining = true;
+        for (DateTimeOffset end = DateTimeOffset.UtcNow + limit; ItemsByStudy().Count > 0 && DateTimeOffset.UtcNow < end;)
+            await Task.Delay(DrainPollInterval);
+        return ItemsByStudy().Values.Sum();
+    }
+}

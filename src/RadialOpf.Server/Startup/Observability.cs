@@ -1,0 +1,66 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
+using RadialOpf.Grains.Silo;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Server.Startup;
+
+/// <summary>Logs, metrics and probes, which every role has.</summary>
+internal static class Observability
+{
+    private const string TimeFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z'";
+
+    public static void AddObservability(this IHostApplicationBuilder host, LogFormat format)
+    {
+        AddLogs(host.Logging, format);
+        host.Services.AddSingleton<Readiness>().AddOpenTelemetry()
+            .ConfigureResource(resource => resource.AddService("radialopf", serviceVersion: Hashes.Engine))
+            .WithMetrics(metrics =>
+            {
+                metrics.AddMeter(GridMetrics.MeterName, "System.Runtime").AddPrometheusExporter();
+                // The exporter reads this variable itself, but without it would send to a default address.
+                if (!string.IsNullOrEmpty(Environment.GetEnvironmentVariable("OTEL_EXPORTER_OTLP_ENDPOINT")))
+                    metrics.AddOtlpExporter();
+            });
+        host.Configuration.AddOpenTelemetryVariables();
+    }
+
+    public static void MapObservability(this WebApplication app)
+    {
+        app.MapGet("/healthz", () => TypedResults.Text("ok")).AllowAnonymous().ExcludeFromDescription();
+        app.MapGet("/readyz", async (Readiness readiness) => await readiness.FindObstacleAsync() is { } obstacle
+                ? TypedResults.Text(obstacle, statusCode: StatusCodes.Status503ServiceUnavailable)
+                : TypedResults.Text("ok"))
+            .AllowAnonymous().ExcludeFromDescription();
+        app.MapPrometheusScrapingEndpoint().ExcludeFromDescription();
+        // A silo's instruments exist from its start, and not only from its first study.
+        app.Lifetime.ApplicationStarted.Register(() => app.Services.GetService<GridMetrics>());
+    }
+
+    // No other variable is read as configuration, so none can open a port that the settings did not check.
+    private static void AddOpenTelemetryVariables(this IConfigurationManager configuration)
+    {
+        foreach (string name in Environment.GetEnvironmentVariables().Keys.Cast<string>().Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal)))
+            configuration[name] = Environment.GetEnvironmentVariable(name);
+    }
+
+    private static void AddLogs(ILoggingBuilder logging, LogFormat format)
+    {
+        if (format == LogFormat.None)
+            return;
+        logging.SetMinimumLevel(LogLevel.Warning).AddFilter("RadialOpf", LogLevel.Information)
+            // It repeats, with a stack trace, the failure to start that the command reports in a sentence.
+            .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical);
+        if (format == LogFormat.Json || (format == LogFormat.Auto && Console.IsErrorRedirected))
+            logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, TimeFormat));
+        else
+            logging.AddSimpleConsole(text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, $"{TimeFormat} "));
+        logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+    }
+}

@@ -1,0 +1,172 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using RadialOpf.Core;
+using RadialOpf.Grains.Silo;
+using RadialOpf.Server.Api;
+using RadialOpf.Server.Local;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Server.Startup;
+
+/// <summary>A running node. It listens for HTTP only once it has joined its cluster, and disposing of it drains it.</summary>
+internal sealed partial class RadialOpfServer : IAsyncDisposable
+{
+    /// <summary>What leaving the cluster may take, after the drain.</summary>
+    public static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(20);
+    private readonly WebApplication app;
+    private readonly ServerSettings settings;
+    private readonly FileStream? folderLock;
+    private readonly ILogger logger;
+
+    private RadialOpfServer(WebApplication app, ServerSettings settings, FileStream? folderLock)
+    {
+        (this.app, this.settings, this.folderLock) = (app, settings, folderLock);
+        logger = app.Services.GetRequiredService<ILogger<RadialOpfServer>>();
+    }
+
+    public Uri Address => new(app.Urls.First());
+
+    public IServiceProvider Services => app.Services;
+
+    /// <summary>Fires when the host stops of its own accord, as after a failure of a background service.</summary>
+    public CancellationToken Stopping => app.Lifetime.ApplicationStopping;
+
+    public static async Task<RadialOpfServer> StartAsync(ServerSettings settings, CancellationToken cancellation = default)
+    {
+        settings.Validate();
+        RequireFreeSiloPorts(settings);
+        FileStream? folderLock = settings.UsesAzure ? null : LockFolder(settings.Storage);
+        WebApplication? app = null;
+        try
+        {
+            app = await BuildAsync(settings, cancellation);
+            var server = new RadialOpfServer(app, settings, folderLock);
+            LogJoining(server.logger, settings.Cluster, settings.Role, Hashes.Engine);
+            await app.StartAsync(cancellation);
+            LogListening(server.logger, app.Urls);
+            return server;
+        }
+        catch (Exception error)
+        {
+            await CloseAsync(app, folderLock);
+            if (error is IOException or SocketException)
+                throw new InputException($"The server cannot listen: {error.Message.TrimEnd('.')}. Give another address or port in --urls.");
+            throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Services.GetRequiredService<Readiness>().BeginDrain();
+        if (Services.GetService<Workload>() is { } workload)
+        {
+            LogDraining(logger, settings.DrainSeconds);
+            int left = await workload.DrainAsync(TimeSpan.FromSeconds(settings.DrainSeconds));
+            LogDrained(logger, left);
+        }
+        await CloseAsync(app, folderLock);
+    }
+
+    private static void AddFrontEnd(IServiceCollection services, ServerSettings settings)
+    {
+        services.AddApi().AddSingleton(settings.Limits).AddSingleton<StudyService>();
+    }
+
+    private static void MapFrontEnd(WebApplication app)
+    {
+        RouteGroupBuilder api = app.MapApi();
+        api.MapStudies();
+    }
+
+    private static async Task<WebApplication> BuildAsync(ServerSettings settings, CancellationToken cancellation)
+    {
+        // An empty builder reads no settings file or variable, so it listens only where the settings were checked.
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseUrls(settings.UrlList).UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = settings.Limits.UploadBytes;
+        });
+        builder.Services.AddRouting().AddAccess(new Tokens(settings.Token, settings.ReadToken))
+            .AddSingleton<IHostLifetime, CallersLifetime>()
+            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
+        builder.AddObservability(settings.Logs);
+        await AddClusterAsync(builder, settings, cancellation);
+        if (settings.Role != ServerRole.Worker)
+            AddFrontEnd(builder.Services, settings);
+
+        WebApplication app = builder.Build();
+        app.UseProblems();
+        app.UseAuthentication().UseAuthorization();
+        app.MapObservability();
+        if (settings.Role != ServerRole.Worker)
+            MapFrontEnd(app);
+        return app;
+    }
+
+    private static async Task AddClusterAsync(WebApplicationBuilder builder, ServerSettings settings, CancellationToken cancellation)
+    {
+        if (!settings.UsesAzure)
+        {
+            builder.AddFolderSilo(settings, new FolderBlobStore(settings.Storage));
+            return;
+        }
+        AzureAccount account = AzureAccount.Of(settings);
+        var store = new AzureBlobStore(account.Blobs.GetBlobContainerClient(settings.Cluster));
+        await store.PrepareAsync(cancellation);
+        if (settings.Role == ServerRole.Api)
+            builder.AddAzureClient(settings, store, account);
+        else
+            builder.AddAzureSilo(settings, store, account);
+    }
+
+    private static async Task CloseAsync(WebApplication? app, FileStream? folderLock)
+    {
+        await using (folderLock)
+        await using (app)
+            await (app?.StopAsync() ?? Task.CompletedTask);
+    }
+
+    private static FileStream LockFolder(string folder) => FolderLock.Take(folder, cause => new InputException(
+        $"The server cannot keep its data here: {cause} A folder serves one server at a time; give another --storage.", file: folder));
+
+    // Orleans would report a taken port with several stack traces, after writing this silo into the cluster's table.
+    private static void RequireFreeSiloPorts(ServerSettings settings)
+    {
+        int?[] ports = settings.Role == ServerRole.Api ? []
+            : settings.UsesAzure ? [settings.SiloPort ?? ServerSettings.DefaultSiloPort, settings.GatewayPort]
+            : [settings.SiloPort];
+        foreach (int port in ports.OfType<int>())
+        {
+            try
+            {
+                using var listener = new TcpListener(IPAddress.Parse(settings.SiloAddress), port);
+                listener.Start();
+            }
+            catch (SocketException error)
+            {
+                throw new InputException(
+                    $"The silo cannot listen on {settings.SiloAddress}:{port}: {error.Message}. Check --silo-address, --silo-port and --gateway-port.");
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Joining cluster {Cluster} with role {Role} and engine {Engine}")]
+    private static partial void LogJoining(ILogger logger, string cluster, ServerRole role, string engine);
+
+    [LoggerMessage(LogLevel.Information, "Listening on {Urls}")]
+    private static partial void LogListening(ILogger logger, ICollection<string> urls);
+
+    [LoggerMessage(LogLevel.Information, "Draining for at most {Seconds} s")]
+    private static partial void LogDraining(ILogger logger, int seconds);
+
+    [LoggerMessage(LogLevel.Information, "Drained, with {ItemsLeft} work items left unfinished")]
+    private static partial void LogDrained(ILogger logger, int itemsLeft);
+}

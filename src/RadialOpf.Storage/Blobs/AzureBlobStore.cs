@@ -1,0 +1,84 @@
+using Azure;
+using Azure.Storage.Blobs;
+using Azure.Storage.Blobs.Models;
+
+namespace RadialOpf.Storage.Blobs;
+
+/// <summary>Blobs in one Azure Storage container.</summary>
+internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
+{
+    private const int NotFound = 404;
+    private const int DeletesAtOnce = 16;
+
+    /// <summary>Creates the container unless it exists, which also shows that the account can be reached and written.</summary>
+    public Task PrepareAsync(CancellationToken cancellation) =>
+        Guard(() => container.CreateIfNotExistsAsync(cancellationToken: cancellation), cancellation);
+
+    public Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default)
+    {
+        BlobClient blob = Blob(name);
+        return Guard<Stream?>(async () =>
+        {
+            try
+            {
+                return (await blob.DownloadStreamingAsync(cancellationToken: cancellation)).Value.Content;
+            }
+            catch (RequestFailedException error) when (error.Status == NotFound)
+            {
+                return null;
+            }
+        }, cancellation);
+    }
+
+    public Task WriteAsync(string name, Stream content, CancellationToken cancellation = default)
+    {
+        BlobClient blob = Blob(name);
+        return Guard(() => blob.UploadAsync(content, overwrite: true, cancellation), cancellation);
+    }
+
+    public Task<bool> ExistsAsync(string name, CancellationToken cancellation = default)
+    {
+        BlobClient blob = Blob(name);
+        return Guard(async () => (await blob.ExistsAsync(cancellation)).Value, cancellation);
+    }
+
+    public Task<IReadOnlyList<string>> ListAsync(string folder, CancellationToken cancellation = default)
+    {
+        string prefix = $"{BlobStoreExtensions.RequireValidName(folder)}/";
+        return Guard<IReadOnlyList<string>>(async () =>
+        {
+            AsyncPageable<BlobItem> blobs = container.GetBlobsAsync(BlobTraits.None, BlobStates.None, prefix, cancellation);
+            return await blobs.Select(blob => blob.Name).Order(StringComparer.Ordinal).ToListAsync(cancellation);
+        }, cancellation);
+    }
+
+    public async Task DeleteFolderAsync(string folder, CancellationToken cancellation = default) => await Parallel.ForEachAsync(
+        await ListAsync(folder, cancellation),
+        new ParallelOptions { MaxDegreeOfParallelism = DeletesAtOnce, CancellationToken = cancellation },
+        async (name, token) => await Guard(() => container.DeleteBlobIfExistsAsync(name, cancellationToken: token), token));
+
+    // The library's own messages run to many lines of headers; these reach users and manifests.
+    private static string Describe(Exception error) => error switch
+    {
+        RequestFailedException { Status: > 0 } refusal => $"it answered {refusal.Status} {refusal.ErrorCode}",
+        OperationCanceledException => "it did not answer in time",
+        { InnerException: { } cause } => Describe(cause),
+        _ => error.Message.Split('\n')[0].TrimEnd('.', '\r'),
+    };
+
+    private BlobClient Blob(string name) => container.GetBlobClient(BlobStoreExtensions.RequireValidName(name));
+
+    // Transport, retry and credential failures share no base type.
+    private async Task<T> Guard<T>(Func<Task<T>> operation, CancellationToken cancellation)
+    {
+        try
+        {
+            return await operation();
+        }
+        catch (Exception error)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            throw new BlobStoreException($"Azure Storage at {container.Uri.Authority} cannot be used: {Describe(error)}.");
+        }
+    }
+}

@@ -5,6 +5,9 @@ using RadialOpf.Simd;
 var suites = new Dictionary<string, Func<Settings, Task>>
 {
     ["kernel"] = RadialOpf.Benchmarks.Flow.KernelBenchmark.RunAsync,
+    ["opf"] = RadialOpf.Benchmarks.Opf.OpfBenchmark.RunAsync,
+    ["opf-size"] = RadialOpf.Benchmarks.Opf.OpfSizeBenchmark.RunAsync,
+    ["opf-robustness"] = RadialOpf.Benchmarks.Opf.OpfRobustness.RunAsync,
     ["flow-peer"] = RadialOpf.Benchmarks.Flow.PeerFlowBenchmark.RunAsync,
     ["study"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunAsync,
     ["depth"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunDepthAsync,

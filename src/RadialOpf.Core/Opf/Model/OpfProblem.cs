@@ -1,6 +1,5 @@
 using System.Numerics;
 using RadialOpf.Core.Network;
-using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf.Model;
 
@@ -35,7 +34,7 @@ internal sealed class OpfProblem
         Band = VoltageBand.Of(feeder.Layout, options.VMinPu, options.VMaxPu);
         devices = [.. Network.Devices.Select(device => IsWorthDispatching(device) ? device : Pinned(device))];
         atSources = [.. Enumerable.Range(0, devices.Count).Where(device => Network.Parent[devices[device].Bus] < 0)];
-        Typical = MultipliersAt(options.Scales);
+        Typical = [.. devices.Select(device => options.Scales.Of(device.Kind))];
         Controls = [.. Enumerable.Range(0, devices.Count).Where(device => devices[device].Kind != DeviceKind.Load)];
         bool byCost = options.Objective == OpfObjective.Cost;
         ControlCosts = Array.ConvertAll(Controls, device => byCost ? CostOfInjection(devices[device].Description) : null);
@@ -91,8 +90,6 @@ internal sealed class OpfProblem
 
     /// <summary>The size of the objective's steepest slope, per kW.</summary>
     public double TypicalPrice { get; }
-
-    public double[] MultipliersAt(Scales scales) => [.. Network.Devices.Select(device => scales.Of(device.Kind))];
 
     /// <summary>
     /// What the devices at source buses inject. No line carries it, so it is no part of the paper's import s₀, although a source's

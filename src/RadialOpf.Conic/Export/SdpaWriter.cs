@@ -108,11 +108,15 @@ internal sealed class SdpaWriter
 
     private Term[] Unknown(int row) => Array.FindAll(program.A[row].ToArray(), term => !values.ContainsKey(term.Variable));
 
+    /// <summary>Solving for a term that its row barely depends on would magnify every error in the row.</summary>
+    private bool IsMinor(Term term, int row) =>
+        Array.Exists(program.A[row].ToArray(), other => Math.Abs(other.Coefficient) > 100 * Math.Abs(term.Coefficient));
+
     /// <summary>Makes Ax + s = b the value of the row's one unknown variable, or an equation if it has none.</summary>
     private bool TryUse(int row, MatrixFunction slack)
     {
         Term[] unknown = Unknown(row);
-        if (unknown.Length > 1)
+        if (unknown.Length > 1 || (unknown is [var pivot] && IsMinor(pivot, row)))
             return false;
         var excess = new MatrixFunction { [One] = -program.B[row] };
         excess.Add(1, slack);

@@ -59,13 +59,16 @@ public class OpfCertificateTests
             OpfOptions options = LeastImport with { Scales = new Scales { Load = 0.1 }, VMinPu = 0.8, VMaxPu = 1.3 };
             OpfResult rated = Solve(feeder, options), free = Solve(feeder, options with { Ratings = false });
 
-            Assert.True(rated.Exact && free.Exact, rated.Summary);
+            // Ratings are outside the theorem: waste can pay, by absorbing reactive power. That must show as a gap in the cones.
+            Assert.True(free.Exact && (rated.Exact || rated is { Status: OpfStatus.Inexact, Certificate.ConeGapKw: > 0.1 }), rated.Summary);
+            if (!rated.Exact)
+                return;
             double loading = HardOpfCases.FlowAt(feeder, options, rated.Devices).Branches.Max(branch => branch.LoadingPct)!.Value;
             bool binds = rated.ObjectiveKw > free.ObjectiveKw + 0.1;
             Assert.InRange(loading, binds ? 99.99 : 0, 100.001);
             binding += binds ? 1 : 0;
         });
-        Assert.InRange(binding, 10, 40);
+        Assert.InRange(binding, 20, 40);
     }
 
     [Theory]

@@ -32,6 +32,9 @@ internal sealed record Relaxed(ConeStatus Status, double Precision, int Iteratio
 /// <summary>One cone program of a problem with its solver, analysed once for all scenarios.</summary>
 internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bool isSweep)
 {
+    // What breaks a tie is a small part of the objective, so it shows only in a tighter solve.
+    private const double TieTolerance = 1e-10;
+
     private readonly List<(OpfProgram Program, IConeSolver Solver)> scalings = [];
 
     private bool IsSwitched => problem.Options.Capacitors == CapacitorMode.Switched;
@@ -73,7 +76,7 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
         {
             var program = new OpfProgram(problem, model, aim, problem.Sizes.ForAttempt(attempt));
             ConeProgram cones = program.Program;
-            ConeSettings settings = SettingsFor(cones);
+            ConeSettings settings = aim == Aim.ObjectiveThenLoss ? SettingsFor(cones) with { Tolerance = TieTolerance } : SettingsFor(cones);
             scalings.Add((program, isSweep || IsSwitched ? ConeSolver.ForSweeps(cones, settings) : ConeSolver.ForSingleSolves(cones, settings)));
         }
         return scalings[attempt];

@@ -8,7 +8,7 @@ namespace RadialOpf.Benchmarks.Opf;
 /// <summary>The cone solver's time per iteration and its memory, per bus, as SOCP-m grows.</summary>
 internal static class OpfSizeBenchmark
 {
-    public static Task RunAsync(Settings settings)
+    public static Task RunAsync(Settings _)
     {
         foreach (int buses in new[] { 200, 2000, 20_000 })
         {

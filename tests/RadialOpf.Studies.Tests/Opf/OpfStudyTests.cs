@@ -26,7 +26,8 @@ public sealed class OpfStudyTests : IDisposable
         OpfSummaryRow summary = Assert.Single(await results.RowsAsync(OpfAnalysis.SummaryTable));
         Assert.Equal([OpfStatus.Optimal, OpfStatus.Infeasible], rows.Select(row => row.Status));
         Assert.Equal(126.654 - 23.731, rows[0].LossSavedKw!.Value, 0.005);
-        Assert.Equal((0.5, 1, rows[0].LossSavedKw, rows[0].CurtailedKw), (summary.ShareCertified, summary.Infeasible, summary.MeanLossSavedKw, summary.MeanCurtailedKw));
+        Assert.Equal((0.5, 1), (summary.ShareCertified, summary.Infeasible));
+        Assert.Equal([rows[0].LossSavedKw!.Value, rows[0].CurtailedKw!.Value], [summary.MeanLossSavedKw, summary.MeanCurtailedKw]);
         Assert.Equal((5, 56), ((await results.RowsAsync(OpfAnalysis.DeviceTable)).Length, (await results.RowsAsync(OpfAnalysis.BusTable)).Length));
     }
 
@@ -75,7 +76,7 @@ public sealed class OpfStudyTests : IDisposable
         Assert.Equal(JointCapacity.Find((BalancedFeeder)FeederFile.Read("builtin:sce56"), options).TotalKw, rows[0].TotalKw);
         Assert.True(rows[1].TotalKw > rows[0].TotalKw && rows[0].TotalKw > rows[2].TotalKw);
         Assert.Equal(rows, await results.RowsAsync(EnvelopeAnalysis.Table, "listed"));
-        Assert.Equal("19", (await results.RowsAsync(EnvelopeAnalysis.SiteTable, "ends"))[0].Bus);
+        Assert.Equal(["40", "19"], (await results.RowsAsync(EnvelopeAnalysis.SiteTable, "ends")).Select(site => site.Bus));
         var summary = await results.Manifest.Analyses[0].Settings.SummariseAsync(new AnalysisResults(results, "envelope"));
         Assert.Contains("row 4 names 'other'", summary[0].Headline, StringComparison.Ordinal);
     }

@@ -15,6 +15,7 @@ internal static class CommandLine
     {
         var root = new RootCommand("Hosting capacity and certified optimal power flow for fleets of radial feeders.")
         {
+            new InitCommand(terminal),
             new RunCommand(terminal),
             new QueryCommand(terminal),
             new CompareCommand(terminal),
@@ -32,6 +33,7 @@ internal static class CommandLine
             ChangeStudyCommand.Cancel(terminal),
             ChangeStudyCommand.Resume(terminal),
             new DeleteCommand(terminal),
+            new ReproduceCommand(terminal),
         };
         // A name that starts with @ is a name, not a file of further arguments.
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -37,7 +37,7 @@ internal sealed record NumberSeries(IReadOnlyList<double> Values) : IReadsItself
             ? Between((decimal)steps.From, (decimal)steps.To, (decimal)steps.Step)
             : throw new InputException($"{key} needs 0 <= from <= to <= a million, and a step above zero.", line);
 
-    private sealed record Steps
+    internal sealed record Steps
     {
         public required double From { get; init; }
 

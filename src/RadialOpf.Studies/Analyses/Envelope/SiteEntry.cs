@@ -17,7 +17,7 @@ internal sealed record SiteEntry(string Bus, string? Feeder = null, double? MaxK
         return new SiteEntry(keys.Bus, keys.Feeder, keys.MaxKw, keys.Row);
     }
 
-    private sealed record Keys
+    internal sealed record Keys
     {
         public required string Bus { get; init; }
 

@@ -1,0 +1,16 @@
+# yaml-language-server: $schema=schemas/study.schema.json
+version: 1
+name: starter
+seed: 1
+feeders:
+  - feeders/*.json                      # your own: .json, .m, .dss or .xlsx
+  - synthetic: {count: 3, buses: 100}   # made up, to have something to compare with
+analyses:
+  - kind: dg-scaling                    # how far can today's PV grow?
+    pv_scales: {from: 0, to: 4, step: 0.1}
+    load_scales: [0.3, 1.0]
+  - kind: monte-carlo                   # how likely is a violation?
+    samples: 20000
+    load: {uniform: [0.2, 1.2], correlation: 0.8}
+    pv: {beta: [2, 1.5], correlation: 0.9}
+  - kind: c1-margin                     # is optimal power flow provably exact here?

@@ -20,6 +20,8 @@ internal static class CommandLine
             new QueryCommand(terminal),
             new CompareCommand(terminal),
             new ReplayCommand(terminal),
+            new HostingCommand(terminal),
+            new WhatIfCommand(terminal),
             new FlowCommand(terminal),
             new CheckCommand(terminal),
             new InspectCommand(terminal),

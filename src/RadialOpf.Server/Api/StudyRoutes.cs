@@ -66,7 +66,7 @@ internal static class StudyRoutes
         return route.WithName(name).WithSummary(summary);
     }
 
-    private static async Task<byte[]> ReadBodyAsync(HttpRequest request, ApiLimits limits, CancellationToken cancellation)
+    public static async Task<byte[]> ReadBodyAsync(HttpRequest request, ApiLimits limits, CancellationToken cancellation)
     {
         try
         {

@@ -83,6 +83,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
     {
         RouteGroupBuilder api = app.MapApi();
         api.MapStudies();
+        api.MapWhatIf();
     }
 
     private static async Task<WebApplication> BuildAsync(ServerSettings settings, CancellationToken cancellation)

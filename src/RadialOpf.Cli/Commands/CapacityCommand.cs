@@ -1,0 +1,84 @@
+using System.CommandLine;
+using System.Globalization;
+using RadialOpf.Cli.Output;
+using RadialOpf.Core;
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Formats.Documents;
+using RadialOpf.Studies.Analyses.Hosting;
+
+namespace RadialOpf.Cli.Commands;
+
+/// <summary>A command with the settings of a hosting analysis as its options.</summary>
+internal abstract class CapacityCommand : FeederCommand
+{
+    private static readonly Dictionary<string, Limit> CriterionWords =
+        Enum.GetValues<Limit>().Where(limit => limit <= Limit.Protection).ToDictionary(limit => DocumentBinder.Word(limit), StringComparer.OrdinalIgnoreCase);
+
+    private readonly Func<ParseResult, Scales> scales;
+    private readonly Option<HostingDirection> direction;
+    private readonly Option<RegulatorMode> regulators;
+    private readonly Option<InverterMode> inverter;
+    private readonly Option<ReactiveFlow> reactive;
+    private readonly Option<double?> vMin, vMax, change, worsening, hours, powerFactor, faultMultiple, sourceFault;
+    private readonly Option<string?> criteria, profile, reverseAt, relays;
+
+    protected CapacityCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
+    {
+        direction = Choice<HostingDirection>("--direction", "What is added.");
+        profile = Text("--profile", "A year of load and PV: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
+        hours = Number("--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 576]");
+        scales = ScaleOptions();
+        criteria = Text("--criteria", $"Some of {string.Join(", ", CriterionWords.Keys)}, with commas between. [default: the first four]");
+        vMin = Number("--v-min", "The voltage floor, per unit. [default: 0.95]");
+        vMax = Number("--v-max", "The voltage ceiling, per unit. [default: 1.05]");
+        change = Number("--max-voltage-change", "How far a voltage may step when the unit trips, per unit. [default: 0.03]");
+        worsening = Number("--allowed-worsening", "How much worse a violation that is already there may get, per unit. [default: 0]");
+        regulators = Choice<RegulatorMode>("--regulators", "Whether regulators and switched capacitors follow the unit.");
+        inverter = Choice<InverterMode>("--inverter", "A fixed power factor, or the curves of IEEE 1547 category B.");
+        powerFactor = Number("--power-factor", "The unit's power factor. [default: 1]");
+        reactive = Choice<ReactiveFlow>("--reactive", "The sign of its reactive power.");
+        reverseAt = Text("--reverse-flow-at", "The branches, or source, where power must not turn round, with commas between.");
+        relays = Text("--relays", "Relays as BRANCH=PICKUP_AMPS, with commas between.");
+        faultMultiple = Number("--fault-current-multiple", "The unit's fault current over its rated current. [default: 1.2]");
+        sourceFault = Number("--source-fault-mva", "The fault level at the source, which relays need on a balanced feeder.");
+    }
+
+    protected static string[]? List(string? text) => text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    protected HostingAnalysis Settings(ParseResult parsed)
+    {
+        var defaults = new HostingAnalysis();
+        Scales scale = scales(parsed);
+        return new HostingAnalysis
+        {
+            Direction = parsed.GetValue(direction),
+            Profile = parsed.GetValue(profile) is { } name ? new ProfileSource(name).Inline("") : null,
+            Hours = parsed.GetValue(hours) is { } count ? (int)count : null,
+            LoadScale = scale.Load,
+            PvScale = scale.Pv,
+            CapScale = scale.Capacitor,
+            Criteria = List(parsed.GetValue(criteria))?.Select(ToCriterion).ToArray(),
+            VMinPu = parsed.GetValue(vMin) ?? defaults.VMinPu,
+            VMaxPu = parsed.GetValue(vMax) ?? defaults.VMaxPu,
+            MaxVoltageChangePu = parsed.GetValue(change) ?? defaults.MaxVoltageChangePu,
+            AllowedWorseningPu = parsed.GetValue(worsening) ?? defaults.AllowedWorseningPu,
+            Regulators = parsed.GetValue(regulators),
+            Inverter = parsed.GetValue(inverter),
+            PowerFactor = parsed.GetValue(powerFactor) ?? defaults.PowerFactor,
+            Reactive = parsed.GetValue(reactive),
+            ReverseFlowAt = List(parsed.GetValue(reverseAt)) ?? [],
+            Relays = [.. (List(parsed.GetValue(relays)) ?? []).Select(ToRelay)],
+            FaultCurrentMultiple = parsed.GetValue(faultMultiple) ?? defaults.FaultCurrentMultiple,
+            SourceFaultMva = parsed.GetValue(sourceFault),
+        };
+    }
+
+    private static Limit ToCriterion(string word) => CriterionWords.TryGetValue(word, out Limit limit) ? limit : throw new InputException(
+        $"--criteria has '{word}'.{Spelling.Suggest(word, CriterionWords.Keys)} The criteria are {string.Join(", ", CriterionWords.Keys)}.");
+
+    private static RelayEntry ToRelay(string text) =>
+        text.LastIndexOf('=') is > 0 and var at && double.TryParse(text[(at + 1)..], NumberStyles.Float, CultureInfo.InvariantCulture, out double amps)
+            ? new RelayEntry { Branch = text[..at].Trim(), PickupA = amps }
+            : throw new InputException($"--relays has '{text}'. Give a branch and its pickup in amperes, such as sub-a=400.");
+}

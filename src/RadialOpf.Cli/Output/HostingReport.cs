@@ -1,0 +1,60 @@
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Network;
+using RadialOpf.Studies.Analyses.Hosting;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Cli.Output;
+
+/// <summary>One feeder's capacities, in the rows of the hosting analysis's tables.</summary>
+internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, HostingResult result)
+{
+    private readonly HostingRow[] buses = [.. result.Buses.Select(HostingRow.Of)];
+    private readonly int hours = settings.ToOptions(feeder.Name).Hours?.Count ?? 1;
+
+    private IEnumerable<HostingHourRow> Hourly => result.Buses.SelectMany(HostingHourRow.Of);
+
+    private IEnumerable<HostingCriterionRow> Criteria => settings.EachCriterion ? result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result)) : [];
+
+    public object ToJson() => new
+    {
+        Feeder = feeder.Name,
+        settings.Direction,
+        Hours = hours,
+        Profile = settings.Profile?.Year.Name,
+        result.Converged,
+        Buses = buses,
+        Hourly,
+        Criteria,
+        result.NotAssessed,
+        result.ExistingViolations,
+        Warnings = (string[])[.. feeder.Warnings, .. settings.Profile?.Year.Warnings ?? [], .. result.Warnings],
+    };
+
+    public void Print(Terminal terminal)
+    {
+        bool hasPv = buses.Any(row => row.PvKw is not null);
+        int columns = settings.Profile is null ? 4 : hasPv ? 7 : 5;
+        string[] header = ["Bus", "kW", "Limit", "At", "Hour", "PV-shaped kW", "PV limit"];
+        terminal.Table(header[..columns], buses.Select(row => new[]
+        {
+            row.Bus, Kw(row.HostingKw), Words.Of(row.Limit), row.At ?? "", row.Hour ?? "", Kw(row.PvKw), row.PvLimit is { } pv ? Words.Of(pv) : "",
+        }[..columns]));
+        terminal.Table(["Bus", "Criterion", "Status", "kW", "At", "Hour"], Criteria.Select(row => new[]
+        {
+            row.Bus, Words.Of(row.Criterion), Words.Of(row.Status), Kw(row.HostingKw), row.At ?? "", row.Hour ?? "",
+        }));
+        foreach (BusCapacity bus in result.Buses)
+        {
+            terminal.Table(["Bus", "Hour", "kW", "Limit", "At"], bus.Hourly.Select(row => new[]
+            {
+                bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Words.Of(row.Limit), row.At ?? "",
+            }));
+        }
+        string time = settings.Profile is null ? "in one snapshot" : $"in all of {hours:N0} hours of profile '{settings.Profile.Year.Name}'";
+        terminal.Line($"{feeder.Name}: the {Words.Of(settings.Direction)} that each bus can take {time}{Words.Tally(buses.Select(row => row.Limit))}.");
+        terminal.Line("Each figure is for that bus alone. For several sites together, use 'radialopf envelope'.");
+    }
+
+    // A blank keeps the column set right, and the limit beside it says "unbounded".
+    private static string Kw(double? kw) => kw is { } value && double.IsFinite(value) ? HostingSummary.Kw(value) : "";
+}

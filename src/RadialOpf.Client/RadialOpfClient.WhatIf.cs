@@ -1,0 +1,14 @@
+namespace RadialOpf.Client;
+
+public sealed partial class RadialOpfClient
+{
+    /// <summary>Asks whether a unit may connect at a bus. The read-only token is enough.</summary>
+    /// <param name="feeder">The hash of a stored feeder.</param>
+    /// <param name="request">The bus, the size and the criteria.</param>
+    /// <param name="cancellation">Stops the request.</param>
+    public Task<ConnectionAnswer> WhatIfAsync(string feeder, ConnectionRequest request, CancellationToken cancellation = default) =>
+        WhatIfAsync<ConnectionAnswer>(feeder, request, cancellation);
+
+    internal Task<T> WhatIfAsync<T>(string feeder, object request, CancellationToken cancellation) =>
+        SendAsync<T>(HttpMethod.Post, $"feeders/{Segment(feeder)}/what-if", request, cancellation);
+}

@@ -1,0 +1,115 @@
+using RadialOpf.Core.Hosting.Paths;
+using RadialOpf.Core.Hosting.Search;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Hosting;
+
+/// <summary>
+/// Goes through buses and hours, 16 hours at a time. Where the path solver applies it answers first, and the search by full power
+/// flows takes what it leaves undecided. When only minima are wanted, boxes of hours that are proven to take more are skipped.
+/// </summary>
+internal sealed class CapacityScan
+{
+    private const int Lanes = Batch.Lanes;
+
+    // With more boxes than this, a coarser level goes first.
+    private const int MostBoxes = 4 * Lanes;
+
+    private readonly HostingProblem problem;
+    private readonly CancellationToken cancellation;
+    private readonly int[] order;
+    private readonly PathKernels? paths;
+    private readonly Capacity?[] found = new Capacity?[Lanes];
+    private FlowSearch? search;
+
+    private CapacityScan(HostingProblem problem, bool usePaths, CancellationToken cancellation)
+    {
+        (this.problem, this.cancellation) = (problem, cancellation);
+        order = HourOrder.Of(problem);
+        paths = usePaths ? PathKernels.TryCreate(problem) : null;
+    }
+
+    /// <summary>Finds the capacities of some buses of the layout. Without paths, every answer comes from full power flows.</summary>
+    public static BusTally[] Run(HostingProblem problem, int[] buses, bool usePaths = true, CancellationToken cancellation = default)
+    {
+        Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
+        BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
+        new CapacityScan(problem, usePaths, cancellation).Run(tallies);
+        return tallies;
+    }
+
+    private void Run(BusTally[] tallies)
+    {
+        bool prunes = paths is not null && !problem.Options.Hourly;
+        foreach (int[] hours in order.Chunk(Lanes).Take(prunes ? 1 : order.Length))
+            Solve(hours, tallies);
+        if (prunes && order.Length > Lanes)
+            Screen(order.AsSpan(Lanes), order.Length > MostBoxes * Lanes ? Lanes * Lanes : Lanes, tallies);
+    }
+
+    /// <summary>Tries to rule out boxes of so many hours each, and looks closer at the others.</summary>
+    private void Screen(ReadOnlySpan<int> hours, int hoursPerBox, IReadOnlyList<BusTally> tallies)
+    {
+        Span<double> enoughKw = stackalloc double[Lanes];
+        for (int first = 0; first < hours.Length; first += hoursPerBox * Lanes)
+        {
+            int[] group = hours[first..Math.Min(first + hoursPerBox * Lanes, hours.Length)].ToArray();
+            int[][] members = [.. group.Chunk(hoursPerBox)];
+            HourBox[] boxes = Array.ConvertAll(members, box => HourBox.Around(problem, box));
+            List<BusTally>[] open = Array.ConvertAll(boxes, _ => new List<BusTally>());
+            paths!.LoadBoxes(boxes);
+            foreach (BusTally tally in tallies)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                for (int box = 0; box < Lanes; box++)
+                    enoughKw[box] = box < boxes.Length ? tally.EnoughKw(boxes[box].MostPv) : 0;
+                uint unproven = paths.Screen(tally.Bus, enoughKw);
+                // Single hours are solved together, so their buses share one list.
+                for (unproven = hoursPerBox == 1 ? Math.Min(unproven, 1) : unproven; unproven != 0; unproven &= unproven - 1)
+                    open[System.Numerics.BitOperations.TrailingZeroCount(unproven)].Add(tally);
+            }
+            foreach (var (box, left) in open.Index().Where(entry => entry.Item.Count > 0))
+            {
+                if (hoursPerBox == 1)
+                    Solve(group, left);
+                else
+                    Screen(members[box], hoursPerBox / Lanes, left);
+            }
+        }
+    }
+
+    private void Solve(int[] hours, IReadOnlyList<BusTally> tallies)
+    {
+        double[] pv = Array.ConvertAll(hours, hour => problem.SizesPv ? problem.Hours[hour].Pv : 0);
+        var waiting = new List<(BusTally Tally, Capacity?[] Found)>();
+        var tasks = new List<SearchTask>();
+        paths?.LoadHours(hours);
+        foreach (BusTally tally in tallies)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            paths?.Solve(tally.Bus, found);
+            Capacity?[]? kept = null;
+            for (int lane = 0; lane < hours.Length; lane++)
+            {
+                if (found[lane] is null && tally.EnoughKw(pv[lane]) is > 0 and var enoughKw)
+                    tasks.Add(new SearchTask(tally.Bus, lane, enoughKw, kept ??= [.. found]));
+            }
+            if (kept is null)
+                Add(tally, found);
+            else
+                waiting.Add((tally, kept));
+        }
+        if (tasks.Count > 0)
+            (search ??= new FlowSearch(problem)).Run(hours, tasks, cancellation);
+        waiting.ForEach(entry => Add(entry.Tally, entry.Found));
+
+        void Add(BusTally tally, Capacity?[] capacities)
+        {
+            for (int lane = 0; lane < hours.Length; lane++)
+            {
+                if (capacities[lane] is { } capacity)
+                    tally.Add(hours[lane], pv[lane], capacity);
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
+
+namespace RadialOpf.Core.Hosting;
+
+/// <summary>A feeder with checked options, in the terms that the searches use.</summary>
+internal sealed class HostingProblem
+{
+    public const string SourceWord = "source";
+
+    // A violation that is already there must grow by this much to count as worse, which the flows' own error never does.
+    private const double VoltageNoisePu = 2e-8;
+    private const double LoadingNoise = 1e-6;
+
+    private readonly Limit[] criteria;
+
+    public HostingProblem(Feeder feeder, HostingOptions options)
+    {
+        options.Validate();
+        (Feeder, Options, Layout) = (feeder, options, feeder.Layout);
+        Hours = options.Hours ?? [new ProfileHour(0, 1, 1, 0, 1, 1)];
+        NotAssessed = [.. from limit in options.ChosenCriteria let reason = Lacks(limit) where reason is not null select new UnassessedCriterion(limit, reason)];
+        criteria = [.. options.ChosenCriteria.Except(NotAssessed.Select(entry => entry.Criterion))];
+        ReverseBranches = [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
+        Relays = [.. options.Relays.Select(relay => (FindBranch(relay.Branch), relay.PickupA))];
+        UnitKw = options.Direction == HostingDirection.Generation ? 1 : -1;
+        UnitKvar = NetworkDevices.KvarPerKw(options.PowerFactor) * (options.Reactive == ReactiveFlow.Injecting ? 1 : -1);
+    }
+
+    public static double ReverseAllowanceKw => 1e-3;
+
+    public Feeder Feeder { get; }
+
+    public HostingOptions Options { get; }
+
+    public FlowLayout Layout { get; }
+
+    /// <summary>A snapshot is one hour with multipliers of 1.</summary>
+    public IReadOnlyList<ProfileHour> Hours { get; }
+
+    /// <summary>Those that are judged.</summary>
+    public IReadOnlyList<Limit> Criteria => criteria;
+
+    public UnassessedCriterion[] NotAssessed { get; }
+
+    public int[] ReverseBranches { get; }
+
+    public (int Branch, double PickupA)[] Relays { get; }
+
+    /// <summary>What one kW of capacity injects, curves aside.</summary>
+    public double UnitKw { get; }
+
+    /// <inheritdoc cref="UnitKw"/>
+    public double UnitKvar { get; }
+
+    public BatchFlowOptions FlowOptions { get; init; } = new() { TolerancePu = 1e-9, MaxIterations = 300 };
+
+    public bool JudgesSourceFlow => Judges(Limit.ReverseFlow) && (Options.ReverseFlowAt.Count == 0 || Options.ReverseFlowAt.Contains(SourceWord));
+
+    public bool RegulatorsFloat => Options.Regulators == RegulatorMode.Float && Feeder.IsThreePhase;
+
+    public bool SizesPv => Options is { PvShaped: true, Hours: not null, Direction: HostingDirection.Generation };
+
+    public double VoltageAllowancePu => Math.Max(VoltageNoisePu, Options.AllowedWorseningPu);
+
+    public double LoadingAllowance => Math.Max(LoadingNoise, Options.AllowedWorseningPu);
+
+    public bool Judges(Limit limit) => criteria.AsSpan().Contains(limit);
+
+    public Scales ScalesAt(double load, double pv) => Options.Scales with { Load = Options.Scales.Load * load, Pv = Options.Scales.Pv * pv };
+
+    public Scales ScalesAt(int hour) => ScalesAt(Hours[hour].Load, Hours[hour].Pv);
+
+    /// <summary>The same feeder and hours under other options.</summary>
+    public HostingProblem With(HostingOptions options) => new(Feeder, options) { FlowOptions = FlowOptions };
+
+    /// <summary>The places in the layout of the buses to study.</summary>
+    public int[] FindBuses()
+    {
+        if (Options.Buses is null)
+            return [.. Enumerable.Range(0, Layout.Buses.Length)];
+        var places = Layout.Buses.Index().ToDictionary(bus => bus.Item.Name, bus => bus.Index, StringComparer.Ordinal);
+        return [.. Options.Buses.Select((name, row) => places.TryGetValue(name, out int bus) ? bus : FindLoosely(name, row)).Distinct()];
+    }
+
+    public Headroom Describe(int bus, Capacity capacity, int hour) => new(
+        capacity.Kw, capacity.Limit, ElementName(bus, capacity.Limit, capacity.Element),
+        Options.Hours is null || capacity.Limit is Limit.Unbounded or Limit.Protection ? null : Hours[hour]);
+
+    public string? ElementName(int bus, Limit limit, int element)
+    {
+        if (limit is Limit.Collapse or Limit.Unbounded)
+            return null;
+        if (element >= 0)
+            return limit <= Limit.VoltageChange ? Layout.NodeName(element) : Layout.Branches[element].Name;
+        while (Layout.Buses[bus].Parent >= 0)
+            bus = Layout.Buses[bus].Parent;
+        return Layout.Buses[bus].Name;
+    }
+
+    private string? Lacks(Limit limit) => limit switch
+    {
+        Limit.Thermal when !Layout.Branches.Any(branch => branch.IsRated) => "no line or transformer has a rating",
+        Limit.Protection when Options.Direction == HostingDirection.Load => "a load feeds no fault",
+        Limit.Protection when Options.Relays.Count == 0 => "no relay's pickup is given",
+        Limit.Protection when !Feeder.IsThreePhase && Options.SourceFaultMva is null => "the source's fault level is not given",
+        _ => null,
+    };
+
+    /// <summary>OpenDSS names are the same in any case, so a three-phase feeder's are too.</summary>
+    private int FindLoosely(string name, int row)
+    {
+        int bus = Feeder.IsThreePhase ? Array.FindIndex(Layout.Buses, other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) : -1;
+        string entry = Options.Buses!.Count > 1 ? $" (entry {row + 1} of the list)" : "";
+        return bus >= 0 ? bus : throw new InputException(Feeder.UnsuppliedBuses.Contains(name)
+            ? $"Bus '{name}'{entry} is not supplied, so it can take nothing. Close a switch or add a line to supply it."
+            : $"Feeder '{Feeder.Name}' has no bus '{name}'{entry}.{Spelling.Suggest(name, Layout.Buses.Select(other => other.Name))}");
+    }
+
+    private int FindBranch(string name)
+    {
+        StringComparison comparison = Feeder.IsThreePhase ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
+        int[] found = [.. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].Name.Equals(name, comparison))];
+        return found.Length == 1 ? found[0] : throw new InputException(found.Length > 1
+            ? $"Feeder '{Feeder.Name}' has {found.Length} branches named '{name}'. Give them names of their own."
+            : $"Feeder '{Feeder.Name}' has no closed line, switch or transformer '{name}'." +
+                $"{Spelling.Suggest(name, Layout.Branches.Select(branch => branch.Name))} The flow command lists their names.");
+    }
+}

@@ -1,0 +1,62 @@
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Hosting;
+
+/// <summary>
+/// Orders the hours as points in the plane of load and PV. The first batch holds the outermost ones, where the minimum nearly
+/// always lies. The rest follow in the order of a k-d tree, so that every aligned run of 16 or 256 fills a small box.
+/// The order affects speed, and which of two equal hours is named, but no capacity.
+/// </summary>
+internal static class HourOrder
+{
+    // Light load with much sun, heavy load with none, and then the other sides.
+    private static readonly (int Load, int Pv)[] Directions =
+    [
+        (-1, 1), (1, -1), (0, 1), (-1, 0), (1, 0), (-1, 3), (3, -1), (-3, 1),
+        (1, -3), (1, 1), (-1, -1), (-1, 2), (2, -1), (-2, 1), (1, -1), (-1, 1),
+    ];
+
+    public static int[] Of(HostingProblem problem)
+    {
+        int[] order = [.. Enumerable.Range(0, problem.Hours.Count)];
+        if (order.Length <= Batch.Lanes)
+            return order;
+        double SizeKw(DeviceKind kind) =>
+            problem.Options.Scales.Of(kind) * problem.Layout.Devices.Sum(device => device.Kind == kind ? Math.Abs(device.Kw) : 0);
+        double loadKw = SizeKw(DeviceKind.Load) + SizeKw(DeviceKind.ControllableLoad) + 1;
+        double pvKw = SizeKw(DeviceKind.Pv) + (problem.SizesPv ? loadKw : 0);
+        (double Load, double Pv)[] points = [.. problem.Hours.Select(hour => (hour.Load * loadKw, hour.Pv * pvKw))];
+        for (int place = 0; place < Batch.Lanes; place++)
+        {
+            double Reach(int at) => points[order[at]].Load * Directions[place].Load + points[order[at]].Pv * Directions[place].Pv;
+            int best = place;
+            for (int other = place + 1; other < order.Length; other++)
+                best = Reach(other) > Reach(best) ? other : best;
+            (order[place], order[best]) = (order[best], order[place]);
+        }
+        Split(order.AsSpan(Batch.Lanes), points);
+        return order;
+    }
+
+    private static void Split(Span<int> hours, (double Load, double Pv)[] points)
+    {
+        if (hours.Length <= Batch.Lanes)
+            return;
+        (double Load, double Pv) least = points[hours[0]], most = least;
+        foreach (int hour in hours)
+        {
+            least = (Math.Min(least.Load, points[hour].Load), Math.Min(least.Pv, points[hour].Pv));
+            most = (Math.Max(most.Load, points[hour].Load), Math.Max(most.Pv, points[hour].Pv));
+        }
+        bool byLoad = most.Load - least.Load >= most.Pv - least.Pv;
+        var keys = new (double Along, int Hour)[hours.Length];
+        for (int i = 0; i < keys.Length; i++)
+            keys[i] = (byLoad ? points[hours[i]].Load : points[hours[i]].Pv, hours[i]);
+        keys.AsSpan().Sort(hours);
+        int run = hours.Length > Batch.Lanes * Batch.Lanes ? Batch.Lanes * Batch.Lanes : Batch.Lanes;
+        int half = (hours.Length + run - 1) / run / 2 * run;
+        Split(hours[..half], points);
+        Split(hours[half..], points);
+    }
+}

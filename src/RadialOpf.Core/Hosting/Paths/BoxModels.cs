@@ -1,0 +1,230 @@
+using System.Runtime.CompilerServices;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Core.Hosting.Paths;
+
+/// <summary>One bus without the unit, over all the operating points of a box in each lane.</summary>
+internal struct BoxBus<T> where T : struct, ILanes<T>
+{
+    public Ball<T> V;
+    public Ball<T> P;
+    public Ball<T> Q;
+    public Ball<T> L;
+
+    /// <summary>Changes in v that are sure to violate nothing in the subtree.</summary>
+    public T Low;
+    public T High;
+
+    /// <summary>The change in the subtree's demand, over the change in v.</summary>
+    public Ball<T> SlopeP;
+    public Ball<T> SlopeQ;
+
+    /// <summary>What the branch adds to those of the parent.</summary>
+    public Ball<T> HungP;
+    public Ball<T> HungQ;
+}
+
+/// <summary>
+/// What <see cref="SideModels{T}"/> gives for an hour, as bounds that hold in a whole box of hours. The middles of the flows are the power
+/// flow at the centre of the box. Their radii come from a sweep in interval arithmetic: if it maps a guess of the voltages' radii into
+/// itself, every operating point of the box has its solution inside. Slopes and windows are then carried from the leaves up.
+/// </summary>
+internal sealed class BoxModels<T> where T : struct, ILanes<T>
+{
+    private const double Widening = 1.25;
+    private const int MostSweeps = 5;
+
+    // Covers the error of the power flow at the centre.
+    private const double LeastRadius = 1e-8;
+
+    private readonly PathNetwork network;
+    private readonly LaneTable<BoxBus<T>, T> buses;
+    private readonly LaneTable<T, T> drops;
+    private readonly (double LoadP, double LoadQ, double PvP, double PvQ)[] demands;
+
+    public BoxModels(PathNetwork network)
+    {
+        this.network = network;
+        (buses, drops) = (new(network.Buses.Length), new(network.Buses.Length));
+        demands = new (double, double, double, double)[network.Buses.Length];
+        Scales load = network.Problem.ScalesAt(1, 0), pv = network.Problem.ScalesAt(0, 1), neither = network.Problem.ScalesAt(0, 0);
+        foreach (NetworkDevice device in network.Network.Devices)
+        {
+            double byLoad = load.Of(device.Kind) - neither.Of(device.Kind), byPv = pv.Of(device.Kind) - neither.Of(device.Kind);
+            var (loadP, loadQ, pvP, pvQ) = demands[device.Bus];
+            demands[device.Bus] = (loadP + byLoad * device.P, loadQ + byLoad * device.Q, pvP + byPv * device.P, pvQ + byPv * device.Q);
+        }
+        SafeRatings = Array.ConvertAll(network.Buses, SafeRating);
+    }
+
+    /// <summary>A bit for each lane whose bounds hold.</summary>
+    public uint Valid { get; private set; }
+
+    /// <summary>For each branch, an l that keeps both ends within their ratings.</summary>
+    public double[] SafeRatings { get; }
+
+    public ref BoxBus<T> Buses(int firstLane) => ref buses.Block(firstLane);
+
+    public void Build(HourBox[] boxes)
+    {
+        network.Flow.SetScales(Array.ConvertAll(boxes, box => network.Problem.ScalesAt((box.LeastLoad + box.MostLoad) / 2, (box.LeastPv + box.MostPv) / 2)));
+        network.Flow.Solve();
+        Span<double> radii = stackalloc double[2 * Batch.Lanes];
+        Valid = 0;
+        foreach (var (lane, box) in boxes.Index())
+        {
+            (radii[lane], radii[Batch.Lanes + lane]) = ((box.MostLoad - box.LeastLoad) / 2, (box.MostPv - box.LeastPv) / 2);
+            Valid |= network.Flow.Results[lane].Converged ? 1u << lane : 0;
+        }
+        ReadOnlySpan<double> flows = network.Flow.ComputeFlows();
+        for (int first = 0; first < boxes.Length; first += T.Count)
+        {
+            Start(first, flows, network.Flow.SquaredVoltages);
+            uint all = (1u << T.Count) - 1;
+            T enclosed = default;
+            for (int sweep = 0; sweep < MostSweeps && (~T.Bits(enclosed) & all & Valid >> first) != 0; sweep++)
+            {
+                SpreadFlows(first, Rows.Load<T>(radii, 0, first), Rows.Load<T>(radii, 1, first));
+                enclosed = Encloses(first);
+                SpreadVoltages(first, enclosed);
+            }
+            Valid &= ~((~T.Bits(enclosed & CarryUp(first)) & all) << first);
+        }
+    }
+
+    /// <summary>An end's current exceeds the series one by no more than the end admittance draws, here at up to 1.5 pu.</summary>
+    private static double SafeRating(PathBus shape)
+    {
+        double drawn = 1.5 * Math.Sqrt(shape.EndG * shape.EndG + shape.EndB * shape.EndB);
+        double current = Math.Max(0, Math.Sqrt(Math.Min(shape.Rating, shape.RatingAtParent)) - drawn);
+        return current * current;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Start(int first, ReadOnlySpan<double> flows, ReadOnlySpan<double> voltages)
+    {
+        for (int i = 0; i < demands.Length; i++)
+        {
+            ref BoxBus<T> bus = ref Unsafe.Add(ref Buses(first), i);
+            T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first), q = Rows.Load<T>(flows, 2 * i + 1, first);
+            bus.V.Middle = v;
+            bus.V.Radius = T.Broadcast(LeastRadius);
+            bus.P.Middle = p;
+            bus.Q.Middle = q;
+            bus.L.Middle = T.Fma(p, p, q * q) / v;
+        }
+    }
+
+    /// <summary>The radii of S and l, and of each branch's drop, from those of the demands and the guessed ones of v.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SpreadFlows(int first, T load, T pv)
+    {
+        ref BoxBus<T> all = ref Buses(first);
+        ref T drop = ref drops.Block(first);
+        int[] ends = network.Network.SubtreeEnd;
+        for (int i = demands.Length - 1; i >= 0; i--)
+        {
+            ref readonly PathBus shape = ref network.Buses[i];
+            ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);
+            T v = bus.V.Radius;
+            T p = T.Fma(load, Size(demands[i].LoadP), T.Fma(pv, Size(demands[i].PvP), v * Size(shape.ShuntG)));
+            T q = T.Fma(load, Size(demands[i].LoadQ), T.Fma(pv, Size(demands[i].PvQ), v * Size(shape.ShuntB)));
+            for (int child = i + 1; child < ends[i]; child = ends[child])
+            {
+                ref BoxBus<T> below = ref Unsafe.Add(ref all, child);
+                p += T.Fma(T.Broadcast(network.Buses[child].R), below.L.Radius, below.P.Radius);
+                q += T.Fma(T.Broadcast(network.Buses[child].X), below.L.Radius, below.Q.Radius);
+            }
+            T two = T.Broadcast(2), squares = T.Fma(p, T.Fma(two, T.Abs(bus.P.Middle), p), q * T.Fma(two, T.Abs(bus.Q.Middle), q));
+            T l = T.Fma(bus.L.Middle, v, squares) / T.Max(bus.V.Least, T.Broadcast(1e-3));
+            bus.P.Radius = p;
+            bus.Q.Radius = q;
+            bus.L.Radius = l;
+            Unsafe.Add(ref drop, i) = T.Fma(T.Broadcast(2 * shape.R), p, T.Fma(T.Broadcast(2 * shape.X), q, T.Broadcast(shape.SquaredZ) * l));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static T Size(double value) => T.Broadcast(Math.Abs(value));
+    }
+
+    /// <summary>Sums the drops into radii of v, and returns the lanes in which all lie within the guess.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private T Encloses(int first)
+    {
+        ref T radii = ref drops.Block(first);
+        T enclosed = T.LessOrEqual(default, default);
+        for (int i = 0; i < demands.Length; i++)
+        {
+            int parent = network.Buses[i].Parent;
+            T radius = parent < 0 ? T.Broadcast(LeastRadius) : Unsafe.Add(ref radii, parent) + Unsafe.Add(ref radii, i);
+            Unsafe.Add(ref radii, i) = radius;
+            enclosed &= T.LessOrEqual(radius, Unsafe.Add(ref Buses(first), i).V.Radius);
+        }
+        return enclosed;
+    }
+
+    /// <summary>An enclosure stays one when it is narrowed to its image. The other lanes guess again, wider.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SpreadVoltages(int first, T enclosed)
+    {
+        T factor = T.Select(enclosed, T.Broadcast(1), T.Broadcast(Widening));
+        for (int i = 0; i < demands.Length; i++)
+            Unsafe.Add(ref Buses(first), i).V.Radius = Unsafe.Add(ref drops.Block(first), i) * factor;
+    }
+
+    /// <summary>Returns the lanes in which voltages are in a sane range, and each follows its parent's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private T CarryUp(int first)
+    {
+        ref BoxBus<T> all = ref Buses(first);
+        int[] ends = network.Network.SubtreeEnd;
+        T sane = T.LessOrEqual(default, default);
+        for (int i = demands.Length - 1; i >= 0; i--)
+        {
+            ref readonly PathBus shape = ref network.Buses[i];
+            ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);
+            StartWindow(in shape, ref bus);
+            for (int child = i + 1; child < ends[i]; child = ends[child])
+                Hang(child, ref Unsafe.Add(ref all, child), ref bus, ref sane);
+            sane &= T.LessThan(T.Broadcast(0.1), bus.V.Least) & T.LessThan(bus.V.Most, T.Broadcast(1.8));
+        }
+        return sane;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void StartWindow(ref readonly PathBus shape, ref BoxBus<T> bus)
+    {
+        T least = bus.V.Least, magnitude = T.Sqrt(T.Abs(least)), twice = magnitude + magnitude, trust = least * T.Broadcast(PathNetwork.TrustedShare);
+        T step = T.Broadcast(shape.MostChange), stepDown = T.Min(step, magnitude);
+        bus.High = T.Min(T.Min(trust, step * (twice + step)), T.Max(T.Broadcast(shape.Ceiling * shape.Ceiling) - bus.V.Most, default));
+        bus.Low = T.Max(T.Max(-trust, stepDown * (stepDown - twice)), T.Min(T.Broadcast(shape.Floor * shape.Floor) - least, default));
+        bus.SlopeP = new(T.Broadcast(shape.ShuntG), default);
+        bus.SlopeQ = new(T.Broadcast(-shape.ShuntB), default);
+    }
+
+    /// <summary>Adds a complete subtree and its branch to the parent's slopes and window.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Hang(int i, ref BoxBus<T> bus, ref BoxBus<T> parent, ref T sane)
+    {
+        ref readonly PathBus shape = ref network.Buses[i];
+        T half = T.Broadcast(0.5), two = T.Broadcast(2), r = T.Broadcast(shape.R), x = T.Broadcast(shape.X);
+        var a = new Ball<T>((bus.High + bus.Low) * half, (bus.High - bus.Low) * half);
+        Ball<T> slopeL = (bus.SlopeP * (bus.SlopeP * a).Plus(two, bus.P) + bus.SlopeQ * (bus.SlopeQ * a).Plus(two, bus.Q) - bus.L) / (bus.V + a);
+        Ball<T> sentP = bus.SlopeP.Plus(r, slopeL), sentQ = bus.SlopeQ.Plus(x, slopeL);
+        Ball<T> stretch = new Ball<T>(T.Broadcast(1), default).Plus(r, bus.SlopeP + sentP).Plus(x, bus.SlopeQ + sentQ);
+        sane &= T.LessThan(T.Broadcast(0.3), stretch.Least);
+        bus.HungP = sentP / stretch;
+        bus.HungQ = sentQ / stretch;
+        parent.SlopeP += bus.HungP;
+        parent.SlopeQ += bus.HungQ;
+
+        // An overloaded branch passes while its l does not rise. With end admittances l does not tell, so it never passes.
+        T room = T.Max(T.Broadcast(SafeRatings[i]) - bus.L.Most, default), tiny = T.Broadcast(1e-30);
+        T spare = shape.HasEnds ? room : room + tiny;
+        T high = T.Min(bus.High, spare / T.Max(slopeL.Most, tiny)), low = T.Max(bus.Low, -spare / T.Max(-slopeL.Least, tiny));
+        parent.High = T.Min(parent.High, high * stretch.Least);
+        parent.Low = T.Max(parent.Low, low * stretch.Least);
+    }
+}

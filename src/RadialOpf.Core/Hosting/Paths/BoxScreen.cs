@@ -1,0 +1,151 @@
+using System.Runtime.CompilerServices;
+using RadialOpf.Core.Network;
+using RadialOpf.Simd;
+
+namespace RadialOpf.Core.Hosting.Paths;
+
+/// <summary>
+/// Proves that a bus takes a given size in every hour of a box, one box per lane. Notation as in <see cref="PathSolver{T}"/>.
+/// <code>
+/// guess     an interval for a at each bus of the path
+/// backward  Δl = (ΔS·(2S + ΔS) − l·a) / (v + a), and from it each branch's ΔS and change of drop, in interval arithmetic
+/// forward   sum the changes of drop into new intervals for a
+/// </code>
+/// If the new intervals lie within the guess, they hold the solution; if they also lie within the windows, and the currents within the
+/// ratings, the size passes. Smaller sizes then pass too, since currents are convex and voltages concave in the size, unless a voltage
+/// peaks on the way. A peak is at most half the rise that the tangent at zero would give, so that is held to the window as well.
+/// </summary>
+internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes<T>
+{
+    private const int MostSweeps = 4;
+
+    private readonly LaneTable<Place, T> places = new(network.LongestPath);
+    private readonly int[] path = new int[network.LongestPath];
+    private readonly double unitP = -network.Problem.UnitKw, unitQ = -network.Problem.UnitKvar;
+    private readonly bool judgesSource = network.Problem.JudgesSourceFlow;
+
+    /// <summary>Returns a bit for each lane that has a size and is not proven.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public uint Run(BoxModels<T> models, int bus, int firstLane, ReadOnlySpan<double> sizesKw)
+    {
+        T size = Rows.Load<T>(sizesKw, 0, 0) * T.Broadcast(1 / RadialNetwork.BaseKva);
+        uint unproven = T.Bits(T.LessThan(default, size)), hopeful = unproven & models.Valid >> firstLane;
+        if (hopeful == 0)
+            return unproven;
+        int length = Guess(bus, size);
+        for (int sweep = 0; sweep < MostSweeps && hopeful != 0; sweep++)
+        {
+            uint carried = Backward(ref models.Buses(firstLane), models.SafeRatings, length, size);
+            var (enclosed, within) = Forward(ref models.Buses(firstLane), length, size);
+            unproven &= ~(hopeful & enclosed & within & carried);
+            // The first guess is wide, so one more sweep may succeed where an enclosure has failed; a third would not.
+            hopeful &= unproven & (sweep == 0 ? ~0u : ~enclosed);
+        }
+        return unproven;
+    }
+
+    /// <summary>Lists the path without its source, guesses near linear DistFlow, and returns the path's length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int Guess(int i, T size)
+    {
+        PathBus[] shapes = network.Buses;
+        ref Place place = ref places.Block(0);
+        double magnitude = Math.Sqrt(1 + unitQ * unitQ);
+        int length = 0;
+        for (; shapes[i].Parent >= 0; i = shapes[i].Parent, place = ref Unsafe.Add(ref place, 1))
+        {
+            double rise = -2 * (shapes[i].PathR * unitP + shapes[i].PathX * unitQ);
+            place.A.Middle = size * T.Broadcast(rise);
+            place.A.Radius = size * T.Broadcast(0.5 * shapes[i].PathZ * magnitude);
+            path[length++] = i;
+        }
+        path[length] = i;
+        return length;
+    }
+
+    /// <summary>Bounds each branch's change of drop, and returns the lanes whose currents and source flow pass.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint Backward(ref BoxBus<T> buses, double[] ratings, int length, T size)
+    {
+        ref Place place = ref places.Block(0);
+        T p = size * T.Broadcast(unitP), pRadius = default, q = size * T.Broadcast(unitQ), qRadius = default;
+        T passes = T.LessOrEqual(default, default), two = T.Broadcast(2);
+        for (int k = 0; k < length; k++, place = ref Unsafe.Add(ref place, 1))
+        {
+            int i = path[k];
+            ref BoxBus<T> bus = ref Unsafe.Add(ref buses, i);
+            T a = place.A.Middle, aRadius = place.A.Radius, aLargest = T.Abs(a) + aRadius;
+            T slopeP = bus.SlopeP.Middle, slopePRadius = bus.SlopeP.Radius, slopeQ = bus.SlopeQ.Middle, slopeQRadius = bus.SlopeQ.Radius;
+            if (k > 0)
+            {
+                // The slopes are sums, so the path's own branch comes out of middle and radius alike.
+                ref BoxBus<T> below = ref Unsafe.Add(ref buses, path[k - 1]);
+                slopeP -= below.HungP.Middle;
+                slopePRadius -= below.HungP.Radius;
+                slopeQ -= below.HungQ.Middle;
+                slopeQRadius -= below.HungQ.Radius;
+            }
+            p = T.Fma(slopeP, a, p);
+            pRadius = T.Fma(T.Abs(slopeP), aRadius, T.Fma(slopePRadius, aLargest, pRadius));
+            q = T.Fma(slopeQ, a, q);
+            qRadius = T.Fma(T.Abs(slopeQ), aRadius, T.Fma(slopeQRadius, aLargest, qRadius));
+
+            T flowP = bus.P.Middle + p, flowQ = bus.Q.Middle + q, mostP = T.Abs(flowP) + pRadius, mostQ = T.Abs(flowQ) + qRadius;
+            T top = T.Fnma(bus.L.Middle, a, T.Fma(p, flowP + bus.P.Middle, q * (flowQ + bus.Q.Middle)));
+            T topRadius = T.Fma(pRadius, mostP, T.Fma(bus.P.Radius, T.Abs(p) + pRadius, T.Fma(qRadius, mostQ, bus.Q.Radius * (T.Abs(q) + qRadius))));
+            topRadius = T.Fma(two, topRadius, T.Fma(bus.L.Middle, aRadius, bus.L.Radius * aLargest));
+            T v = bus.V.Middle + a, vRadius = bus.V.Radius + aRadius, leastV = v - vRadius, per = T.Broadcast(1) / (v * leastV);
+            T l = top * leastV * per, lRadius = T.Fma(T.Abs(l), vRadius, topRadius) * v * per;
+            mostP += bus.P.Radius;
+            mostQ += bus.Q.Radius;
+            passes &= T.LessThan(T.Fma(mostP, mostP, mostQ * mostQ), leastV * T.Broadcast(ratings[i]));
+
+            T r = T.Broadcast(network.Buses[i].R), x = T.Broadcast(network.Buses[i].X), sentP = T.Fma(r, l, p), sentQ = T.Fma(x, l, q);
+            place.Drop.Middle = T.Fma(r, p + sentP, x * (q + sentQ));
+            p = sentP;
+            q = sentQ;
+            sentP = T.Fma(r, lRadius, pRadius);
+            sentQ = T.Fma(x, lRadius, qRadius);
+            place.Drop.Radius = T.Fma(r, pRadius + sentP, x * (qRadius + sentQ));
+            pRadius = sentP;
+            qRadius = sentQ;
+        }
+        if (judgesSource)
+            passes &= T.LessOrEqual(default, p - pRadius + T.Max(Unsafe.Add(ref buses, path[length]).P.Least, default));
+        return T.Bits(passes);
+    }
+
+    /// <summary>Sums the drops, leaves the next guess, and returns the lanes that are within the last guess and within the windows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private (uint Enclosed, uint Within) Forward(ref BoxBus<T> buses, int length, T size)
+    {
+        PathBus[] shapes = network.Buses;
+        ref Place first = ref places.Block(0);
+        ref readonly PathBus end = ref shapes[path[0]];
+        T a = default, radius = default, enclosed = T.LessOrEqual(default, default), within = enclosed;
+        // Twice the unit's own squared current, for the losses by which a voltage falls short of its tangent.
+        T current = size * size * T.Broadcast(2 * (1 + unitQ * unitQ)) / Unsafe.Add(ref buses, path[0]).V.Least;
+        for (int k = length - 1; k >= 0; k--)
+        {
+            ref Place place = ref Unsafe.Add(ref first, k);
+            ref BoxBus<T> bus = ref Unsafe.Add(ref buses, path[k]);
+            ref readonly PathBus shape = ref shapes[path[k]];
+            a -= place.Drop.Middle;
+            radius += place.Drop.Radius;
+            T moved = T.Abs(a - place.A.Middle), most = a + radius;
+            enclosed &= T.LessOrEqual(moved + radius, place.A.Radius);
+            T shortfall = current * T.Broadcast(shape.PathR * (2 * end.PathR - shape.PathR) + shape.PathX * (2 * end.PathX - shape.PathX));
+            T peak = T.Max(most, (most + shortfall) * T.Broadcast(0.5));
+            within &= T.LessOrEqual(bus.Low, a - radius) & T.LessOrEqual(peak, bus.High);
+            place.A.Middle = a;
+            place.A.Radius = T.Fma(moved, T.Broadcast(0.2), radius * T.Broadcast(1.2));
+        }
+        return (T.Bits(enclosed), T.Bits(within));
+    }
+
+    private struct Place
+    {
+        public Ball<T> A;
+        public Ball<T> Drop;
+    }
+}

@@ -1,0 +1,203 @@
+using System.Numerics;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Hosting.Search;
+
+/// <summary>How close a lane's units bring the feeder to its nearest limit.</summary>
+/// <param name="Used">The share of the room to that limit that they use: 0 without units, and above 1 in a violation.</param>
+/// <param name="Limit">That limit.</param>
+/// <param name="Element">As in <see cref="Capacity"/>.</param>
+/// <param name="SafeGrowth">The share by which the units can grow before a regulator's step could hide a violation.</param>
+internal readonly record struct Strain(double Used, Limit Limit, int Element, double SafeGrowth)
+{
+    public bool Passes => Used <= 1;
+}
+
+/// <summary>
+/// Judges full power flows with units against the same flows without. The room of each quantity reaches from its value without
+/// units to its limit, and is never less than a small allowance: so a violation that is already there counts once it gets worse.
+/// An overloaded branch whose power has turned round is held to its rating, since that overload is the units' own.
+/// </summary>
+internal sealed class CriteriaJudge
+{
+    private const int Lanes = Batch.Lanes;
+
+    // With floating regulators: how far a voltage may move in one step, and how far beyond a limit it may get unseen.
+    private const double MarchPu = 0.003;
+    private const double UnseenPu = 0.0003;
+
+    private readonly HostingProblem problem;
+    private readonly int[] judgedNodes;
+    private readonly double[] baseVoltages, voltages, baseLoading, loading, baseKw, downstreamKw;
+    private readonly LaneResult[] baseResults = new LaneResult[Lanes], results = new LaneResult[Lanes];
+    private readonly double[] used = new double[Lanes], causes = new double[Lanes];
+    private readonly Strain[] strains = new Strain[Lanes];
+    private bool readsKw;
+
+    public CriteriaJudge(HostingProblem problem)
+    {
+        this.problem = problem;
+        Flow = problem.Feeder.CreateBatchFlow(problem.FlowOptions);
+        judgedNodes = [.. Enumerable.Range(0, problem.Layout.Nodes.Length).Where(node => problem.Layout.Nodes[node].IsJudged)];
+        (baseVoltages, voltages) = (Rows(problem.Layout.Nodes.Length), Rows(problem.Layout.Nodes.Length));
+        int branches = problem.Layout.Branches.Length;
+        (baseLoading, loading, baseKw, downstreamKw) = (Rows(branches), Rows(branches), Rows(branches), Rows(branches));
+
+        static double[] Rows(int count) => new double[count * Lanes];
+    }
+
+    /// <summary>Connect units here, then call <see cref="Solve"/> and <see cref="Assess"/>.</summary>
+    public IBatchFlow Flow { get; }
+
+    public ReadOnlySpan<double> BaseVoltagesPu => baseVoltages;
+
+    public bool HasBase(int lane) => baseResults[lane].Converged;
+
+    /// <summary>Solves the feeder without units. The operating points repeat until the lanes are full.</summary>
+    public void Load(ReadOnlySpan<Scales> points)
+    {
+        Flow.SetScales(points);
+        Flow.DisconnectUnits();
+        Flow.Solve();
+        Flow.Results.CopyTo(baseResults);
+        Flow.VoltagesPu.CopyTo(baseVoltages);
+        Flow.ReadLoading(baseLoading);
+        readsKw = problem.ReverseBranches.Length > 0 || (problem.Judges(Limit.Thermal) && Array.Exists(baseResults, lane => lane.MaxLoading > 1));
+        if (readsKw)
+            Flow.ReadDownstreamKw(baseKw);
+        // A lane without a solution would hold up the others in every later solve.
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            if (!HasBase(lane))
+                Flow.SetScales(lane, new Scales { Load = 0, Pv = 0, Capacitor = 0 });
+        }
+    }
+
+    public void Solve()
+    {
+        if (problem.RegulatorsFloat)
+            Flow.Solve();
+        else
+            Flow.SolveWithControlsHeld();
+    }
+
+    /// <summary>Judges the last solve. With floating regulators it disconnects the units, to see the voltages after a trip.</summary>
+    public ReadOnlySpan<Strain> Assess()
+    {
+        Flow.Results.CopyTo(results);
+        Flow.VoltagesPu.CopyTo(voltages);
+        Flow.ReadLoading(loading);
+        if (readsKw)
+            Flow.ReadDownstreamKw(downstreamKw);
+        if (problem.RegulatorsFloat)
+        {
+            Flow.DisconnectUnits();
+            Flow.SolveWithControlsHeld();
+        }
+        for (int first = 0; first < Lanes; first += Vector<double>.Count)
+        {
+            var worst = new Worst();
+            JudgeVoltages(first, ref worst);
+            if (problem.Judges(Limit.Thermal))
+                JudgeLoading(first, ref worst);
+            foreach (int branch in problem.ReverseBranches)
+                JudgeReverse(-At(baseKw, branch, first), -At(downstreamKw, branch, first), branch, ref worst);
+            if (problem.JudgesSourceFlow)
+                JudgeReverse(IntoSources(baseResults, first), IntoSources(results, first), -1, ref worst);
+            worst.Used.CopyTo(used, first);
+            worst.Cause.CopyTo(causes, first);
+        }
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            var (limit, element) = Cause.Read(causes[lane]);
+            strains[lane] = results[lane].Converged && Flow.Results[lane].Converged
+                ? new Strain(used[lane], limit, element, problem.RegulatorsFloat ? SafeGrowth(lane) : double.PositiveInfinity)
+                : new Strain(double.PositiveInfinity, Limit.Collapse, -1, 0);
+        }
+        return strains;
+    }
+
+    public LaneExtremes BaseExtremes(int lane) => LaneExtremes.Of(problem, lane, baseResults[lane], baseVoltages, baseVoltages, baseLoading, baseKw);
+
+    /// <summary>After <see cref="Assess"/>.</summary>
+    public LaneExtremes Extremes(int lane) => LaneExtremes.Of(problem, lane, results[lane], voltages, Tripped, loading, downstreamKw);
+
+    private ReadOnlySpan<double> Tripped => problem.RegulatorsFloat ? Flow.VoltagesPu : baseVoltages;
+
+    private static Vector<double> At(ReadOnlySpan<double> rows, int row, int firstLane) => new(rows[(row * Lanes + firstLane)..]);
+
+    /// <summary>While no source takes power, the least that all give stands in, so that the search sees the limit coming.</summary>
+    private static Vector<double> IntoSources(LaneResult[] lanes, int firstLane)
+    {
+        Span<double> kw = stackalloc double[Vector<double>.Count];
+        for (int i = 0; i < kw.Length; i++)
+            kw[i] = lanes[firstLane + i].ReverseKw > 0 ? lanes[firstLane + i].ReverseKw : -lanes[firstLane + i].SourceKw;
+        return new Vector<double>(kw);
+    }
+
+    private static void JudgeReverse(Vector<double> before, Vector<double> after, int branch, ref Worst worst) =>
+        worst.Offer(after - before, Vector.Max(-before, Vector.Create(HostingProblem.ReverseAllowanceKw)), Limit.ReverseFlow, branch);
+
+    private void JudgeVoltages(int first, ref Worst worst)
+    {
+        var (over, under, steps) = (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage), problem.Judges(Limit.VoltageChange));
+        var (floor, ceiling) = (Vector.Create(problem.Options.VMinPu), Vector.Create(problem.Options.VMaxPu));
+        var (allowance, mostChange) = (Vector.Create(problem.VoltageAllowancePu), Vector.Create(problem.Options.MaxVoltageChangePu));
+        ReadOnlySpan<double> tripped = Tripped;
+        foreach (int node in judgedNodes)
+        {
+            Vector<double> before = At(baseVoltages, node, first), after = At(voltages, node, first);
+            if (over)
+                worst.Offer(after - before, Vector.MaxNative(ceiling - before, allowance), Limit.Overvoltage, node);
+            if (under)
+                worst.Offer(before - after, Vector.MaxNative(before - floor, allowance), Limit.Undervoltage, node);
+            if (steps)
+                worst.Offer(Vector.Abs(after - At(tripped, node, first)), mostChange, Limit.VoltageChange, node);
+        }
+    }
+
+    private void JudgeLoading(int first, ref Worst worst)
+    {
+        var allowance = Vector.Create(problem.LoadingAllowance);
+        for (int branch = 0; branch < problem.Layout.Branches.Length; branch++)
+        {
+            Vector<double> before = At(baseLoading, branch, first), after = At(loading, branch, first);
+            worst.Offer(after - before, Vector.MaxNative(Vector<double>.One - before, allowance), Limit.Thermal, branch);
+            if (!readsKw)
+                continue;
+            Vector<long> turned = Vector.GreaterThan(before, Vector<double>.One)
+                & Vector.LessThan(At(baseKw, branch, first) * At(downstreamKw, branch, first), Vector<double>.Zero);
+            worst.Offer(Vector.ConditionalSelect(turned, after, Vector<double>.Zero), Vector<double>.One, Limit.Thermal, branch);
+        }
+    }
+
+    /// <summary>With the taps held, each voltage would go on moving in proportion to its step at a trip.</summary>
+    private double SafeGrowth(int lane)
+    {
+        ReadOnlySpan<double> tripped = Tripped;
+        double growth = double.PositiveInfinity;
+        foreach (int node in judgedNodes)
+        {
+            double now = voltages[node * Lanes + lane], before = baseVoltages[node * Lanes + lane], step = now - tripped[node * Lanes + lane];
+            double room = step > 0 ? Math.Max(problem.Options.VMaxPu, before) - now : now - Math.Min(problem.Options.VMinPu, before);
+            bool isJudged = problem.Judges(step > 0 ? Limit.Overvoltage : Limit.Undervoltage);
+            growth = Math.Min(growth, (isJudged ? Math.Clamp(room + UnseenPu, UnseenPu, MarchPu) : MarchPu) / Math.Abs(step));
+        }
+        return growth;
+    }
+
+    private struct Worst
+    {
+        public Vector<double> Used;
+        public Vector<double> Cause;
+
+        public void Offer(Vector<double> change, Vector<double> room, Limit limit, int element)
+        {
+            Vector<long> worse = Vector.GreaterThan(change, Used * room);
+            if (worse == Vector<long>.Zero)
+                return;
+            Used = Vector.ConditionalSelect(worse, change / room, Used);
+            Cause = Vector.ConditionalSelect(worse, Vector.Create(Hosting.Cause.Of(limit, element)), Cause);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Hosting.Search;
+
+/// <summary>One bus in one hour.</summary>
+/// <param name="Bus">Its place in the layout.</param>
+/// <param name="Hour">The hour's place in the batch.</param>
+/// <param name="EnoughKw">If it takes this much, its capacity is not wanted.</param>
+/// <param name="Found">Where the answer goes, at the hour's place.</param>
+internal readonly record struct SearchTask(int Bus, int Hour, double EnoughKw, Capacity?[] Found);
+
+/// <summary>
+/// Finds capacities by full power flows, on any feeder and under any option. A lane keeps its hour, and with it the taps of that hour,
+/// and takes the next bus as soon as it has finished one.
+/// </summary>
+internal sealed class FlowSearch
+{
+    private const int Lanes = Batch.Lanes;
+    private readonly HostingProblem problem;
+    private readonly CriteriaJudge judge;
+    private readonly UnitTrial trial;
+
+    public FlowSearch(HostingProblem problem)
+    {
+        this.problem = problem;
+        judge = new CriteriaJudge(problem);
+        trial = new UnitTrial(problem, judge);
+    }
+
+    /// <summary>Answers tasks in up to 16 of the problem's hours.</summary>
+    public void Run(int[] hours, List<SearchTask> tasks, CancellationToken cancellation)
+    {
+        IGrouping<int, SearchTask>[] byHour = [.. tasks.GroupBy(task => task.Hour)];
+        Queue<SearchTask>[] queues = Array.ConvertAll(byHour, group => new Queue<SearchTask>(group));
+        judge.Load(Array.ConvertAll(byHour, group => problem.ScalesAt(hours[group.Key])));
+        var running = new (SearchTask Task, SizeSearch? Search)[Lanes];
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (int lane = 0; lane < Lanes; lane++)
+            {
+                while (running[lane].Search is null && queues[lane % queues.Length].TryDequeue(out SearchTask task))
+                {
+                    if (judge.HasBase(lane))
+                        running[lane] = (task, new SizeSearch(problem.Layout.Buses[task.Bus].BaseKv < 1 ? 1 : 10, task.EnoughKw));
+                    else
+                        task.Found[task.Hour] = Capacity.Unsolvable;
+                }
+                (trial.Buses[lane], trial.SizesKw[lane]) = (running[lane].Task.Bus, running[lane].Search?.NextKw ?? 0);
+            }
+            if (Array.TrueForAll(running, lane => lane.Search is null))
+                return;
+            ReadOnlySpan<Strain> strains = trial.Run();
+            for (int lane = 0; lane < Lanes; lane++)
+            {
+                if (running[lane] is (var task, { } search) && search.Observe(strains[lane]))
+                    (task.Found[task.Hour], running[lane].Search) = (search.Result, null);
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Hosting.Search;
+
+/// <summary>
+/// Tries one unit in each lane. A unit on a curve is set for an assumed terminal voltage, and the flow gives the real one. Their
+/// difference falls as the assumption rises, so its root is found by false position (the Illinois rule).
+/// </summary>
+internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
+{
+    private const int Lanes = Batch.Lanes;
+    private const int MostRounds = 40;
+    private const double TolerancePu = 1e-8;
+
+    private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length).ToLookup(node => problem.Layout.Nodes[node].Bus);
+    private readonly Terminal[] terminals = new Terminal[Lanes];
+
+    public int[] Buses { get; } = new int[Lanes];
+
+    /// <summary>Zero leaves a lane idle.</summary>
+    public double[] SizesKw { get; } = new double[Lanes];
+
+    public ReadOnlySpan<Strain> Run()
+    {
+        bool hasCurves = problem.Options.Inverter != InverterMode.FixedPf;
+        for (int lane = 0; lane < Lanes; lane++)
+            terminals[lane] = new Terminal { AssumedPu = hasCurves ? MeanPu(judge.BaseVoltagesPu, lane) : 1, Settled = !hasCurves || SizesKw[lane] == 0 };
+        for (int round = 1; ; round++)
+        {
+            judge.Flow.DisconnectUnits();
+            for (int lane = 0; lane < Lanes; lane++)
+            {
+                var (kw, kvar) = InverterCurves.Output(problem, terminals[lane].AssumedPu);
+                if (SizesKw[lane] > 0)
+                    judge.Flow.ConnectUnit(lane, Buses[lane], kw * SizesKw[lane], kvar * SizesKw[lane]);
+            }
+            judge.Solve();
+            for (int lane = 0; lane < Lanes; lane++)
+            {
+                if (!terminals[lane].Settled)
+                    Follow(ref terminals[lane], lane);
+            }
+            if (round == MostRounds || Array.TrueForAll(terminals, terminal => terminal.Settled))
+                return judge.Assess();
+        }
+    }
+
+    private void Follow(ref Terminal terminal, int lane)
+    {
+        double assumed = terminal.AssumedPu, real = MeanPu(judge.Flow.VoltagesPu, lane), gap = real - assumed;
+        terminal.Settled = !judge.Flow.Results[lane].Converged || Math.Abs(gap) <= TolerancePu
+            || InverterCurves.Output(problem, real) == InverterCurves.Output(problem, assumed);
+        if (terminal.Settled)
+            return;
+        if (gap * terminal.Last.Gap < 0)
+            terminal.Opposite = terminal.Last;
+        else
+            terminal.Opposite.Gap /= 2;
+        terminal.Last = (assumed, gap);
+        terminal.AssumedPu = terminal.Opposite.Gap == 0 ? real : assumed + gap * (terminal.Opposite.Pu - assumed) / (gap - terminal.Opposite.Gap);
+    }
+
+    private double MeanPu(ReadOnlySpan<double> voltages, int lane)
+    {
+        (double sum, int count) = (0, 0);
+        foreach (int node in nodesOfBus[Buses[lane]])
+            (sum, count) = (sum + voltages[node * Lanes + lane], count + 1);
+        return count == 0 ? 1 : sum / count;
+    }
+
+    private struct Terminal
+    {
+        public double AssumedPu;
+        public (double Pu, double Gap) Last;
+        public (double Pu, double Gap) Opposite;
+        public bool Settled;
+    }
+}

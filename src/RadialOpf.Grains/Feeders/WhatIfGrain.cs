@@ -1,0 +1,51 @@
+using System.Text.Json;
+using Orleans.Concurrency;
+using RadialOpf.Core;
+using RadialOpf.Core.Linear;
+using RadialOpf.Core.Network;
+using RadialOpf.Formats.Documents;
+using RadialOpf.Grains.Silo;
+using RadialOpf.Studies.Analyses.Hosting;
+
+namespace RadialOpf.Grains.Feeders;
+
+/// <summary>Answers connection requests for one feeder. Its key is the feeder's hash.</summary>
+[Alias("what-if")]
+internal interface IWhatIfGrain : IGrainWithStringKey
+{
+    /// <summary>Takes a <see cref="WhatIfRequest"/> and gives a <see cref="WhatIfAnswer"/>, both as JSON.</summary>
+    [Alias("answer"), ResponseTimeout("00:01:10")]
+    Task<string> AnswerAsync(string request, CancellationToken cancellation);
+}
+
+/// <summary>All the work, parsing included, is done on a compute thread, which may block on the subtree grains.</summary>
+[Reentrant, GrainType("what-if")]
+internal sealed class WhatIfGrain(FeederCache cache, ComputePool pool) : Grain, IWhatIfGrain
+{
+    private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(1);
+
+    public async Task<string> AnswerAsync(string request, CancellationToken cancellation)
+    {
+        string hash = this.GetPrimaryKeyString();
+        IFeederGrain subtrees = GrainFactory.GetGrain<IFeederGrain>(hash);
+        WhatIfScreen Screen(ScreenQuery query)
+        {
+            FeederScreen screen = subtrees.ScreenAsync(query).GetAwaiter().GetResult();
+            return WhatIfScreen.Of(screen.Result, screen.Parts, screen.PartsComputed);
+        }
+
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        limit.CancelAfter(TimeLimit);
+        Feeder feeder = await cache.GetAsync(hash);
+        CancellationToken token = limit.Token;
+        try
+        {
+            return await pool.RunAsync(
+                () => JsonSerializer.Serialize(WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, token), DocumentWriter.ResultOptions), token);
+        }
+        catch (OperationCanceledException) when (token.IsCancellationRequested && !cancellation.IsCancellationRequested)
+        {
+            throw new InputException("The question was not answered within a minute. Use fewer hours, or run a hosting study of this bus.");
+        }
+    }
+}

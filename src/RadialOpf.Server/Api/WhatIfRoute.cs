@@ -1,0 +1,43 @@
+using System.Threading.RateLimiting;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using RadialOpf.Client;
+using RadialOpf.Formats;
+using RadialOpf.Grains.Feeders;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Server.Api;
+
+/// <summary>The route for connection requests. It stores nothing, so the read-only token may use it.</summary>
+internal static class WhatIfRoute
+{
+    private const string JsonType = "application/json";
+
+    // Questions share the compute threads with studies, so only a few may wait for them.
+    private const int MostAtOnce = 16;
+
+    // A year's profile takes a few hundred kilobytes.
+    private const int MostMegabytes = 2;
+
+    public static void MapWhatIf(this RouteGroupBuilder api)
+    {
+        var questions = new ConcurrencyLimiter(new ConcurrencyLimiterOptions { PermitLimit = MostAtOnce });
+        api.MapPost("/feeders/{hash}/what-if", async (
+                string hash, HttpRequest request, ApiLimits limits, FeederLibrary library, IGrainFactory grains, CancellationToken cancellation) =>
+            {
+                using RateLimitLease turn = questions.AttemptAcquire();
+                if (!turn.IsAcquired)
+                    throw new ApiException(StatusCodes.Status429TooManyRequests, $"{MostAtOnce} questions are waiting already. Try again shortly.");
+                byte[] body = await StudyRoutes.ReadBodyAsync(request, limits, cancellation);
+                if (body.Length > MostMegabytes << 20)
+                    throw new ApiException(StatusCodes.Status413PayloadTooLarge, $"A question may take up to {MostMegabytes} MB. Send only its settings.");
+                if (await library.FindFactsAsync(hash, cancellation) is null)
+                    throw new ApiException(StatusCodes.Status404NotFound, "No feeder with this hash is stored. Upload it.");
+                return TypedResults.Text(await grains.GetGrain<IWhatIfGrain>(hash).AnswerAsync(TextFile.Decode(body), cancellation), JsonType);
+            })
+            .Accepts<ConnectionRequest>(JsonType, "*/*")
+            .Produces<ConnectionAnswer>()
+            .Describe("WhatIf", "Whether a unit may connect at a bus of a stored feeder.", 400, 404, 413, 429);
+    }
+}

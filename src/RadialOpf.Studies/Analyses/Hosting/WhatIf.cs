@@ -1,0 +1,109 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Hosting.Search;
+using RadialOpf.Core.Linear;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
+using RadialOpf.Studies.Results;
+
+namespace RadialOpf.Studies.Analyses.Hosting;
+
+/// <summary>Answers one connection request: first the linear screen and C1, then the AC verdict, which alone decides.</summary>
+internal static class WhatIf
+{
+    /// <param name="feeder">The feeder.</param>
+    /// <param name="request">The question.</param>
+    /// <param name="screen">Screens through the subtree grains. Without it, every part is computed here.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static WhatIfAnswer Answer(
+        Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null, CancellationToken cancellation = default)
+    {
+        HostingProblem problem = Pose(feeder, request);
+        int bus = problem.FindBuses()[0];
+        var warnings = new List<string>([.. feeder.Warnings, .. request.Settings.Profile?.Year.Warnings ?? []]);
+        WhatIfScreen? screened = Screen(problem, bus, request.Kw, screen, warnings);
+
+        HostingResult result = HostingCapacity.Solve(feeder, problem.Options, cancellation);
+        BusCapacity capacity = result.Buses[0];
+        Headroom room = capacity.PvShaped ?? capacity.Minimum;
+        bool allowed = result.Converged && request.Kw <= room.Kw;
+        ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
+        warnings.AddRange([.. result.Warnings, .. result.ExistingViolations.Select(violation => $"Without the unit there is already {violation}.")]);
+        return new WhatIfAnswer(
+            request.Feeder ?? feeder.Name, capacity.Bus, request.Kw, problem.Options.Direction, allowed,
+            result.Converged ? Verdict(request, capacity.Bus, allowed, room) : "No: the feeder has no power flow even without the unit.",
+            room.Kw, room.Limit, room.At, room.Hour?.Label, screened, Flow(problem, bus, request.PvShaped ? request.Kw * hour.Pv : request.Kw, hour),
+            [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings]);
+    }
+
+    private static HostingProblem Pose(Feeder feeder, WhatIfRequest request)
+    {
+        if (request.Kw is not (> 0 and <= Capacity.MostKw))
+            throw new InputException($"The size is {request.Kw} kW. Give more than 0, up to {Capacity.MostKw:N0}; for a load, set the direction.");
+        request.Settings.Validate();
+        var problem = new HostingProblem(feeder, request.Settings.ToOptions(request.Feeder ?? feeder.Name) with
+        {
+            Buses = [request.Bus],
+            PvShaped = request.PvShaped,
+            Hourly = false,
+            EachCriterion = false,
+        });
+        return !request.PvShaped || (problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0)) ? problem
+            : throw new InputException("A PV-shaped unit is generation, and needs a profile with PV in it.");
+    }
+
+    /// <summary>At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.</summary>
+    private static WhatIfScreen? Screen(HostingProblem problem, int bus, double kw, Func<ScreenQuery, WhatIfScreen>? screen, List<string> warnings)
+    {
+        RadialNetwork network;
+        try
+        {
+            network = problem.Feeder.ToBalanced().Network;
+        }
+        catch (InputException error)
+        {
+            warnings.Add($"There is no linear screen, as the feeder has no balanced equivalent. {error.Message}");
+            return null;
+        }
+        int place = Array.IndexOf(network.BusNames, problem.Layout.Buses[bus].Name);
+        if (problem.Feeder.IsThreePhase)
+            warnings.Add(place < 0 ? "There is no linear screen, as the balanced equivalent lacks this bus." : "The linear screen and C1 are those of the balanced equivalent, and prove nothing about single phases.");
+        if (place < 0)
+            return null;
+        var query = new ScreenQuery
+        {
+            Scales = problem.ScalesAt(problem.Hours.Min(hour => hour.Load), problem.Hours.Max(hour => hour.Pv)),
+            VMinPu = problem.Options.VMinPu,
+            VMaxPu = problem.Options.VMaxPu,
+            Unit = new AddedUnit(place, kw * problem.UnitKw, kw * problem.UnitKvar),
+        };
+        if (screen is not null)
+            return screen(query);
+        var model = new SubtreeModel(network);
+        return WhatIfScreen.Of(model.Screen(query), model.Parts.Length, model.Parts.Length);
+    }
+
+    private static WhatIfFlow Flow(HostingProblem problem, int bus, double kw, ProfileHour hour)
+    {
+        var judge = new CriteriaJudge(problem);
+        judge.Load([problem.ScalesAt(hour.Load, hour.Pv)]);
+        var trial = new UnitTrial(problem, judge);
+        (trial.Buses[0], trial.SizesKw[0]) = (bus, kw);
+        if (!judge.HasBase(0) || trial.Run()[0].Limit == Limit.Collapse)
+            return new WhatIfFlow(Converged: false);
+        LaneExtremes worst = judge.Extremes(0);
+        static double? Finite(double value) => double.IsFinite(value) ? value : null;
+        return new WhatIfFlow(
+            true, Finite(worst.VMinPu), worst.VMinAt, Finite(worst.VMaxPu), worst.VMaxAt, Finite(worst.ChangePu), worst.ChangeAt,
+            Finite(100 * worst.Loading), worst.LoadingAt, worst.Totals.SourceKw);
+    }
+
+    private static string Verdict(WhatIfRequest request, string bus, bool allowed, Headroom room)
+    {
+        string unit = $"{request.Kw:#,0.###} kW of {(request.PvShaped ? "PV" : Words.Of(request.Settings.Direction))}";
+        string limit = $"{Words.Of(room.Limit)}{(room.At is null ? "" : $" at {room.At}")}{(room.Hour is { } hour ? $" on {hour.Label}" : "")}";
+        return room.Limit == Limit.Unbounded ? $"Yes: {unit} may connect at bus {bus}, where no criterion sets a limit."
+            : $"{(allowed ? "Yes" : "No")}: {unit} may {(allowed ? "" : "not ")}connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is {limit}.";
+    }
+}

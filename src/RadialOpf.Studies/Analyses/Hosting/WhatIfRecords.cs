@@ -1,0 +1,77 @@
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Linear;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Formats.Documents;
+
+namespace RadialOpf.Studies.Analyses.Hosting;
+
+/// <summary>May this much connect at this bus?</summary>
+internal sealed record WhatIfRequest
+{
+    public required string Bus { get; init; }
+
+    public required double Kw { get; init; }
+
+    /// <summary>Whether the unit follows the profile's PV, rather than running at full power in every hour.</summary>
+    public bool PvShaped { get; init; }
+
+    /// <summary>The feeder's name in a study, for relays that name one; by default the name in its file.</summary>
+    public string? Feeder { get; init; }
+
+    /// <summary>Their list of buses and their choice of tables play no part.</summary>
+    public HostingAnalysis Settings { get; init; } = new();
+
+    /// <summary>Reads untrusted JSON. It opens no file.</summary>
+    public static WhatIfRequest Parse(string json) => DocumentBinder.Bind<WhatIfRequest>(JsonDocumentReader.Parse(json), "the question");
+}
+
+/// <param name="Feeder">Its name.</param>
+/// <param name="Bus">As the feeder spells it.</param>
+/// <param name="Kw">The size asked about.</param>
+/// <param name="Direction">Generation or load.</param>
+/// <param name="Allowed">Whether no size up to it violates a criterion in any hour.</param>
+/// <param name="Verdict">The same in a sentence.</param>
+/// <param name="HostingKw">The most that may connect.</param>
+/// <param name="Limit">What sets that.</param>
+/// <param name="At">Where.</param>
+/// <param name="Hour">When.</param>
+/// <param name="Screen">Null when the bus has no place in the balanced model.</param>
+/// <param name="Flow">The AC flow with the unit, in the limiting hour.</param>
+/// <param name="NotAssessed">Criteria that lack data.</param>
+/// <param name="Warnings">What else to know, violations that are already there included.</param>
+internal sealed record WhatIfAnswer(
+    string Feeder,
+    string Bus,
+    double Kw,
+    HostingDirection Direction,
+    bool Allowed,
+    string Verdict,
+    double HostingKw,
+    Limit Limit,
+    string? At,
+    string? Hour,
+    WhatIfScreen? Screen,
+    WhatIfFlow Flow,
+    string[] NotAssessed,
+    string[] Warnings);
+
+/// <summary>Linear DistFlow and C1 with the unit, and how many of the feeder's parts had to be computed for it.</summary>
+internal sealed record WhatIfScreen(
+    double LinearVPu, string? TightestBus, bool BelowCeiling, bool C1Holds, string? C1Line, int Parts, int PartsComputed)
+{
+    public static WhatIfScreen Of(ScreenResult result, int parts, int partsComputed) => new(
+        result.LinearVPu, result.TightestBus, result.BelowCeiling, result.C1Violation is null, result.C1Violation?.Line, parts, partsComputed);
+}
+
+/// <summary>The figures are null when the flow has no solution, or nothing of their kind is judged.</summary>
+internal sealed record WhatIfFlow(
+    bool Converged,
+    double? VMinPu = null,
+    string? VMinAt = null,
+    double? VMaxPu = null,
+    string? VMaxAt = null,
+    double? VoltageChangePu = null,
+    string? VoltageChangeAt = null,
+    double? LoadingPct = null,
+    string? LoadingAt = null,
+    double? SourceKw = null);

@@ -45,7 +45,12 @@ internal static class FlowReport
             return;
         }
         static string Place(BusVoltage bus) => bus.Phase is null ? bus.Bus : $"{bus.Bus}.{bus.Phase}";
-        terminal.Table(["Bus", "Voltage pu", "Angle deg"], flow.Buses.Select(bus => new[] { Place(bus), $"{bus.VPu:0.00000}", $"{bus.AngleDeg:0.000}" }));
+        string[] headings = ["Bus", "Voltage pu", "Angle deg", "To next phase or neutral pu"];
+        int columns = flow.Buses.Any(bus => bus.VJudgedPu is not null) ? 4 : 3;
+        terminal.Table(headings[..columns], flow.Buses.Select(bus => new[]
+        {
+            Place(bus), $"{bus.VPu:0.00000}", $"{bus.AngleDeg:0.000}", $"{bus.VJudgedPu:0.00000}",
+        }[..columns]));
         terminal.Table(["Branch", "From", "To", "kW", "kvar", "Current A", "Loss kW", "Loading %"], flow.Branches.Select(branch => new[]
         {
             branch.Name, branch.From, branch.To, $"{branch.Kw:0.0}", $"{branch.Kvar:0.0}", $"{branch.CurrentA:0.0}", $"{branch.LossKw:0.000}",
@@ -55,7 +60,7 @@ internal static class FlowReport
         {
             control.Name, control.Quantity, $"{control.Value:0.#####}", control.AtLimit ? "yes" : "",
         }));
-        string At(double vPu) => Place(flow.Buses.MinBy(bus => Math.Abs(bus.VPu - vPu))!);
+        string At(double vPu) => Place(flow.Buses.MinBy(bus => Math.Abs((bus.VJudgedPu ?? bus.VPu) - vPu))!);
         terminal.Line($"{feeder.Name}: converged in {flow.Iterations} iterations.");
         terminal.Line($"Source   {flow.SourceKw:N1} kW, {flow.SourceKvar:N1} kvar");
         terminal.Line($"Loss     {flow.LossKw:N3} kW");

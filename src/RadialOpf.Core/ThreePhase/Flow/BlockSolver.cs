@@ -77,6 +77,7 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         NodalSolve<T>.Solve(plan, State.Units.PassiveRows, x, Address(State.BlockFactors(firstLane)));
     }
 
+    [MethodImpl(Kernel.Options)]
     public override uint Converge(int firstLane, uint lanes, double tolerancePu)
     {
         Span<double> moving = stackalloc double[T.Count], steps = stackalloc double[T.Count], least = stackalloc double[T.Count];
@@ -115,7 +116,7 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
 
     public override void Finish(int firstLane) => NodalSolve<T>.FillPassive(plan, State.Units.IsOnPath, Address(State.BlockVolts(firstLane)));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     public override void ReadVoltages(int firstLane, Span<double> perUnit)
     {
         double* x = Address(State.BlockVolts(firstLane));
@@ -127,7 +128,7 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     public override void ReadLoading(int firstLane, Span<double> worst, Span<double> loading)
     {
         double* x = Address(State.BlockVolts(firstLane)), ratios = Address(State.TapRatios.Span) + firstLane;
@@ -150,7 +151,7 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         T.Store(T.Sqrt(worstSquared), ref worst[firstLane]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     public override void ReadUpstreamKw(int firstLane, Span<double> kw)
     {
         double* x = Address(State.BlockVolts(firstLane)), ratios = Address(State.TapRatios.Span) + firstLane;

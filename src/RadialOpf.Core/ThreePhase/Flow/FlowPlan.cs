@@ -24,6 +24,7 @@ internal sealed class FlowPlan
     {
         (Network, Layout, Pattern) = (network, layout, network.Pattern);
         Factors = [.. network.SharedFactors.Select((value, place) => new Entry(value, Pattern.Rows[place]))];
+        (ForwardFactors, ForwardRows) = ByRow();
         Sources = [.. network.Table.SourceNodes.Select((node, phase) => new Entry(network.SourceAmps[phase], Pattern.RowOf(node)))];
         Banks = [.. Enumerable.Range(0, network.Devices.Count).Where(device => network.Devices[device].Element is ThreePhaseCapacitor)];
         var legs = new List<PlannedLeg>(network.Legs.Count);
@@ -46,6 +47,12 @@ internal sealed class FlowPlan
 
     public Entry[] Factors { get; }
 
+    /// <summary>The active columns of the factors again, row by row, so that the forward pass stores each row once.</summary>
+    public Entry[] ForwardFactors { get; }
+
+    /// <summary>The rows that have any of those, and where each one's entries end.</summary>
+    public (int Row, int End)[] ForwardRows { get; }
+
     /// <summary>The source's Norton currents.</summary>
     public Entry[] Sources { get; }
 
@@ -66,6 +73,25 @@ internal sealed class FlowPlan
 
     /// <summary>The scales hold each device's multiplier, then each bank's multiplier times its share switched on, then ones.</summary>
     public int RowOfOnes => Network.Devices.Count + Banks.Length;
+
+    private (Entry[], (int, int)[]) ByRow()
+    {
+        var byRow = new List<Entry>?[Pattern.Count];
+        for (int column = Pattern.FirstActive; column < Pattern.FirstTapped; column++)
+        {
+            foreach (Entry below in Factors.AsSpan((Pattern.Starts[column] + 1)..Pattern.Starts[column + 1]))
+                (byRow[below.Row] ??= []).Add(below with { Row = column });
+        }
+        var entries = new List<Entry>();
+        var rows = new List<(int, int)>();
+        for (int row = 0; row < byRow.Length; row++)
+        {
+            entries.AddRange(byRow[row] ?? []);
+            if (byRow[row] is not null)
+                rows.Add((row, entries.Count));
+        }
+        return ([.. entries], [.. rows]);
+    }
 
     private PlannedLeg Plan(Leg leg)
     {

@@ -17,6 +17,7 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         static abstract LawForm Form { get; }
     }
 
+    [MethodImpl(Kernel.Options)]
     public static void Start(FlowPlan plan, LaneState state, int firstLane, double* legVolts)
     {
         Complex[] start = plan.StartVolts, byRow = plan.Network.StartVolts;
@@ -32,7 +33,7 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
     }
 
     /// <summary>Takes the new voltages across the legs in the moving lanes, and returns each lane's largest squared step in pu.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     public static T Measure(FlowPlan plan, LaneState state, int firstLane, double* x, double* legVolts, T moving)
     {
         T largest = default;
@@ -58,6 +59,7 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
     }
 
     /// <summary>Adds the legs' currents to x, and returns the watts that devices draw: not finite in a lane that has blown up.</summary>
+    [MethodImpl(Kernel.Options)]
     public static T Inject(FlowPlan plan, LaneState state, int firstLane, double* x, double* legVolts)
     {
         T watts = default;
@@ -100,7 +102,7 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         return watts;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     private static T Inject<TForm>(ResponseLaw law, in Run run) where TForm : struct, IForm
     {
         T watts = default, one = T.Broadcast(1), maxSquared = T.Broadcast(law.MaxSquared);
@@ -156,7 +158,7 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
             }
             T conductance = kwScale * T.Broadcast(leg->G);
             watts = T.Fma(conductance, squaredVolts, watts);
-            var difference = new Phasor<T>(T.Broadcast(leg->StampedG) - conductance, T.Broadcast(leg->StampedB) - kvarScale * T.Broadcast(leg->B));
+            var difference = new Phasor<T>(T.Broadcast(leg->StampedG) - conductance, T.Fnma(kvarScale, T.Broadcast(leg->B), T.Broadcast(leg->StampedB)));
             Add(difference * volts, x, leg->From, leg->To, ground);
         }
         return watts;

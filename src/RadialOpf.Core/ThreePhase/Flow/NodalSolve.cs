@@ -11,6 +11,7 @@ namespace RadialOpf.Core.ThreePhase;
 internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
 {
     /// <summary>Zeroes the currents, but for the source's.</summary>
+    [MethodImpl(Kernel.Options)]
     public static void Clear(FlowPlan plan, ReadOnlySpan<int> passiveRows, double* x)
     {
         SparseLdl pattern = plan.Pattern;
@@ -21,16 +22,15 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
             Phasor<T>.Broadcast(&source).Store(x, source.Row);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     public static void Solve(FlowPlan plan, ReadOnlySpan<int> passiveRows, double* x, double* tappedFactors)
     {
         SparseLdl pattern = plan.Pattern;
         fixed (Entry* factors = plan.Factors)
         fixed (int* starts = pattern.Starts)
         {
-            foreach (int row in passiveRows)
-                Forward(factors, starts, x, row, row + 1);
-            Forward(factors, starts, x, pattern.FirstActive, pattern.FirstTapped);
+            ForwardPassive(factors, starts, x, passiveRows);
+            Forward(plan, x);
             SolveTapped(factors, starts, x, tappedFactors, pattern.FirstTapped, pattern.Count);
             Backward(factors, starts, x, pattern.FirstActive, pattern.FirstTapped);
             for (int k = passiveRows.Length - 1; k >= 0; k--)
@@ -38,7 +38,7 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     public static void FillPassive(FlowPlan plan, ReadOnlySpan<bool> alreadySolved, double* x)
     {
         fixed (Entry* factors = plan.Factors)
@@ -52,23 +52,32 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Forward(Entry* factors, int* starts, double* x, nint first, nint end)
+    [MethodImpl(Kernel.Options)]
+    private static void ForwardPassive(Entry* factors, int* starts, double* x, ReadOnlySpan<int> rows)
     {
-        Entry* entry = factors + starts[first];
-        for (nint row = first; row < end; row++)
+        foreach (int row in rows)
         {
             Phasor<T> current = Phasor<T>.Load(x, row);
-            Entry* stop = factors + starts[row + 1];
-            for (entry++; entry < stop; entry++)
+            for (Entry* entry = factors + starts[row] + 1; entry < factors + starts[row + 1]; entry++)
+                Phasor<T>.Fma(current, Phasor<T>.Broadcast(entry), Phasor<T>.Load(x, entry->Row)).Store(x, entry->Row);
+        }
+    }
+
+    [MethodImpl(Kernel.Options)]
+    private static void Forward(FlowPlan plan, double* x)
+    {
+        fixed (Entry* factors = plan.ForwardFactors)
+        {
+            Entry* entry = factors;
+            foreach (var (row, end) in plan.ForwardRows)
             {
-                nint target = entry->Row;
-                Phasor<T>.Fma(current, Phasor<T>.Broadcast(entry), Phasor<T>.Load(x, target)).Store(x, target);
+                Phasor<T>.Load(x, row).PlusProducts(entry, factors + end, x).Store(x, row);
+                entry = factors + end;
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     private static void Backward(Entry* factors, int* starts, double* x, nint first, nint end)
     {
         Entry* stop = factors + starts[end];
@@ -80,7 +89,7 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel.Options)]
     private static void SolveTapped(Entry* pattern, int* starts, double* x, double* factors, int first, int end)
     {
         int offset = starts[first];

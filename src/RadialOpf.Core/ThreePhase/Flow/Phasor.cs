@@ -3,6 +3,12 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.ThreePhase;
 
+internal static class Kernel
+{
+    /// <summary>Optimised at once, and never inlined: a large caller would use up the budget that inlines the vector operations.</summary>
+    public const MethodImplOptions Options = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+}
+
 /// <summary>A complex number in each lane. In memory it is a vector of real parts, then one of imaginary parts.</summary>
 internal readonly unsafe struct Phasor<T> where T : struct, ILanes<T>
 {
@@ -32,12 +38,12 @@ internal readonly unsafe struct Phasor<T> where T : struct, ILanes<T>
     public static Phasor<T> operator *(Phasor<T> a, T b) => new(a.Re * b, a.Im * b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Phasor<T> operator *(Phasor<T> a, Phasor<T> b) => new(T.Fma(a.Re, b.Re, -a.Im * b.Im), T.Fma(a.Re, b.Im, a.Im * b.Re));
+    public static Phasor<T> operator *(Phasor<T> a, Phasor<T> b) => new(T.Fnma(a.Im, b.Im, a.Re * b.Re), T.Fma(a.Re, b.Im, a.Im * b.Re));
 
     /// <summary>a·b + c.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Phasor<T> Fma(Phasor<T> a, Phasor<T> b, Phasor<T> c) =>
-        new(T.Fma(a.Re, b.Re, T.Fma(-a.Im, b.Im, c.Re)), T.Fma(a.Re, b.Im, T.Fma(a.Im, b.Re, c.Im)));
+        new(T.Fma(a.Re, b.Re, T.Fnma(a.Im, b.Im, c.Re)), T.Fma(a.Re, b.Im, T.Fma(a.Im, b.Re, c.Im)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Phasor<T> Broadcast(Entry* entry) => new(T.Broadcast(entry->Re), T.Broadcast(entry->Im));

@@ -8,13 +8,14 @@ internal sealed class DssFiles(string folder)
     // Many times the largest published model, yet an end to scripts that redirect to each other twice over, level after level.
     private const long MostWork = 400_000_000;
     private const int WorkToOpen = 10_000;
+    private const int MostWarnings = 3;
 
     private long work;
 
     /// <summary>What relative paths start from.</summary>
     public string Folder { get; set; } = folder;
 
-    /// <summary>The first few files whose encoding had to be assumed.</summary>
+    /// <summary>The first few files whose encoding or place had to be assumed.</summary>
     public List<string> Warnings { get; } = [];
 
     /// <summary>Counts work, in characters read or the like.</summary>
@@ -26,7 +27,7 @@ internal sealed class DssFiles(string folder)
 
     public string ReadText(string path)
     {
-        string text = TextFile.Read(path, Warnings.Count < 3 ? Warnings : null);
+        string text = TextFile.Read(path, Warnings.Count < MostWarnings ? Warnings : null);
         Spend(WorkToOpen + text.Length);
         return text;
     }
@@ -38,7 +39,7 @@ internal sealed class DssFiles(string folder)
         return bytes;
     }
 
-    public string Find(DssValue name) => TryFind(name.Text) ?? TryFind(name.Text + ".dss") ?? throw Missing(name);
+    public string Find(DssValue name) => TryFind(name.Text) ?? TryFind(name.Text + ".dss") ?? TryMoved(name.Text) ?? throw Missing(name);
 
     /// <summary>A file or folder, with either kind of slash and in any letter case; null if there is none.</summary>
     public string? TryFind(string name, bool isFolder = false)
@@ -64,6 +65,18 @@ internal sealed class DssFiles(string folder)
 
     private static InputException Missing(DssValue name) =>
         DssValue.Error($"there is no file '{name.Excerpt}'; give its path from the folder of the script that names it");
+
+    /// <summary>A path on a drive of its author's computer, by the longest end of it that is here.</summary>
+    private string? TryMoved(string name)
+    {
+        string[] parts = name is [_, ':', ..] and { Length: < 1000 } ? name.Split('\\', '/') : [];
+        string? found = Enumerable.Range(1, Math.Max(0, parts.Length - 1))
+            .Select(first => TryFind(Path.Join(parts[first..])))
+            .FirstOrDefault(path => path is not null);
+        if (found is not null && Warnings.Count < MostWarnings)
+            Warnings.Add($"There is no '{name}', so {Path.GetRelativePath(Folder, found)} beside the script was read in its place.");
+        return found;
+    }
 
     private string? Child(string parent, string name)
     {

@@ -1,11 +1,12 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Profiles;
 using RadialOpf.Formats.Builtin;
+using RadialOpf.Formats.OpenDss;
 using RadialOpf.Formats.Tables;
 
 namespace RadialOpf.Formats.Profiles;
 
-/// <summary>Reads a year of load and PV from a CSV file or a workbook.</summary>
+/// <summary>Reads a year of load and PV from a CSV file, a workbook, or the load shapes of an OpenDSS script.</summary>
 public static class ProfileFile
 {
     private static readonly ColumnSet Columns = new(
@@ -26,7 +27,16 @@ public static class ProfileFile
                 ? SyntheticProfile.Year
                 : throw new InputException($"There is no profile '{path}'. The built-in one is builtin:{SyntheticProfile.Name}.");
         }
-        return InputException.InFile(path, () => ReadFile(path));
+        return InputException.InFile(path, () =>
+            path.EndsWith(".dss", StringComparison.OrdinalIgnoreCase) ? ReadShapes(path) : ReadFile(path));
+    }
+
+    private static Profile ReadShapes(string path)
+    {
+        Profile shaped = ShapeProfile.Read(path);
+        Profile profile = shaped.Pv.Count > 0 ? shaped : shaped with { Pv = new double[shaped.Load.Count] };
+        profile.Validate();
+        return shaped.Pv.Count > 0 ? profile : WithSyntheticPv(profile);
     }
 
     private static Profile ReadFile(string path)

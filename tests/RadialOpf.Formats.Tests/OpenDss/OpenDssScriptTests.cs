@@ -4,6 +4,7 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
 using RadialOpf.Formats.Json;
+using RadialOpf.Formats.Profiles;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Formats.Tests.OpenDss;
@@ -16,6 +17,7 @@ public sealed class OpenDssScriptTests
     [InlineData("New Load.x bus1=a colour=red", "Load.x: 'colour' is not a known property")]
     [InlineData("New Load.x bus1=a kw=ten", "Load.x, kw: 'ten' is not a number")]
     [InlineData("New Load.x bus1=a kw=(1,5)", "does not give one finite number")]
+    [InlineData("New Load.x bus1= kw=1", "a property before '1' has no value")]
     [InlineData("New Load.x bus1=a pf=95", "not a power factor")]
     [InlineData("New Load.x kw=1", "Load.x: terminal 1 has no bus")]
     [InlineData("New Load.x bus1=a model=8", "needs ZIPV")]
@@ -56,6 +58,38 @@ public sealed class OpenDssScriptTests
 
         Assert.Equal([0.25, 1], feeder.Description.Shapes[feeder.Description.Loads[^1].Shape!.Value].Kw);
         Assert.Equal(("sub", 1.5, 2), (feeder.Layout.Buses[0].Name, feeder.Layout.Buses[0].X, feeder.Layout.Buses[0].Y));
+    }
+
+    [Fact]
+    public void A_path_on_another_computer_is_looked_for_beside_the_script()
+    {
+        using var folder = new TempFolder();
+        folder.Write("model/trunk.dss", Scripts.Trunk);
+
+        Feeder feeder = FeederFile.Read(folder.Write("run.dss", @"Compile (Q:\Planning\Model\Trunk.dss)"));
+
+        Assert.Contains("in its place", Assert.Single(feeder.Warnings), StringComparison.Ordinal);
+        Assert.Equal(4, feeder.Layout.Buses.Length);
+    }
+
+    [Fact]
+    public void Yearly_shapes_give_a_profile_weighted_by_power()
+    {
+        using var folder = new TempFolder();
+        folder.Write("halves.csv", string.Concat(Enumerable.Repeat("0.2\n0.6\n", 8760)));
+        folder.Write("hours.csv", string.Concat(Enumerable.Repeat("1\n0.5\n", 8760 / 2)));
+        string master = folder.Write("master.dss", Scripts.Trunk + """
+            New LoadShape.halves minterval=30 mult=(file=halves.csv)
+            New LoadShape.hours csvfile=hours.csv
+            Edit Load.far kw=500 yearly=halves
+            Edit Load.near yearly=hours
+            """);
+
+        Core.Profiles.Profile profile = ProfileFile.Read(master);
+
+        Assert.Equal(0.25 * 0.4 + 0.75 * 1, profile.Load[0], 1e-12);
+        Assert.Equal(0.25 * 0.4 + 0.75 * 0.5, profile.Load[^1], 1e-12);
+        Assert.Throws<InputException>(() => ProfileFile.Read(folder.Write("plain.dss", Scripts.Trunk)));
     }
 
     [Fact]

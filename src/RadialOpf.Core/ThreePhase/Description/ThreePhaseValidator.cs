@@ -9,6 +9,7 @@ internal static class ThreePhaseValidator
     public const int MostConductors = 24;
     public const int MostWindings = 8;
     private const int MostElements = 4 * Feeder.MaxBuses;
+    private const int MostControls = 2000;
 
     // Each line or transformer is a dense matrix with a row for every conductor at every terminal.
     private const long MostMatrixEntries = 12_000_000;
@@ -21,6 +22,7 @@ internal static class ThreePhaseValidator
         foreach (double kv in feeder.VoltageBasesKv)
             top.Positive("voltage_bases_kv", kv);
         top.Require(feeder.VoltageBasesKv.Count <= 100, "it has more than 100 voltage bases. Keep those in use.");
+        top.Require(feeder.Regulators.Count + feeder.CapacitorControls.Count <= MostControls, "it has too many controls. Split it.");
         CheckSource(new Checker(feeder.Source, () => "The source"), feeder.Source);
         foreach (var (place, code) in feeder.LineCodes.Index())
             CheckCode(new Checker(code, () => $"Line code {place}"), code);

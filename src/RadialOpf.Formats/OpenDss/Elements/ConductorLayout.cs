@@ -27,7 +27,7 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
     private const double Mu0 = 4e-7 * Math.PI;
     private const double Epsilon0NanofaradsPerMetre = 8.854e-3;
 
-    private readonly double _omegaMu = Math.Tau * frequencyHz * Mu0;
+    private readonly double omegaMu = Math.Tau * frequencyHz * Mu0;
 
     public static EarthModel ParseEarthModel(DssValue value) =>
         Enum.Parse<EarthModel>(value.Choice("carson fullcarson deri"), ignoreCase: true);
@@ -45,7 +45,7 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
             var (a, b) = (paths[i], paths[j]);
             double distance = i == j ? a.Screen?.Gmr ?? a.Core.Gmr : Distance(a.Core, b.Core, b.Screen is null ? a.Screen : null);
             double resistance = i != j ? 0 : a.Screen?.Resistance ?? Resistance(a.Core);
-            return new Complex(resistance, -_omegaMu / Math.Tau * Math.Log(distance)) + EarthReturn(a.Core, b.Core);
+            return new Complex(resistance, -omegaMu / Math.Tau * Math.Log(distance)) + EarthReturn(a.Core, b.Core);
         });
         for (int screen = paths.Length - 1; screen >= conductors.Length; screen--)
             impedance = SmallMatrix.Eliminate(impedance, screen);
@@ -82,12 +82,12 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
         switch (earthModel)
         {
             case EarthModel.Carson:
-                return new Complex(_omegaMu / 8, _omegaMu / Math.Tau * Math.Log(658.5 * Math.Sqrt(earthOhmMetres / frequencyHz)));
+                return new Complex(omegaMu / 8, omegaMu / Math.Tau * Math.Log(658.5 * Math.Sqrt(earthOhmMetres / frequencyHz)));
             case EarthModel.Deri:
-                Complex toImage = heights + 2 / Complex.Sqrt(new Complex(0, _omegaMu / earthOhmMetres));
-                return new Complex(0, _omegaMu / Math.Tau) * Complex.Log(Complex.Sqrt(toImage * toImage + across * across));
+                Complex toImage = heights + 2 / Complex.Sqrt(new Complex(0, omegaMu / earthOhmMetres));
+                return new Complex(0, omegaMu / Math.Tau) * Complex.Log(Complex.Sqrt(toImage * toImage + across * across));
             default:
-                return CarsonSeries(double.Hypot(heights, across), Math.Atan2(across, heights)) * (_omegaMu / Math.PI);
+                return CarsonSeries(double.Hypot(heights, across), Math.Atan2(across, heights)) * (omegaMu / Math.PI);
         }
     }
 
@@ -95,7 +95,7 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
     private Complex CarsonSeries(double imageMetres, double angle)
     {
         const double B2 = 1.0 / 16, B4 = B2 / 24, C2 = 1.3659315, C4 = C2 + 1.0 / 4 + 1.0 / 6;
-        double k = imageMetres * Math.Sqrt(_omegaMu / earthOhmMetres), b1 = Math.Sqrt(2) / 6;
+        double k = imageMetres * Math.Sqrt(omegaMu / earthOhmMetres), b1 = Math.Sqrt(2) / 6;
         double Cosine(int n) => Math.Pow(k, n) * Math.Cos(n * angle);
         double Logarithmic(int n, double c) => (c - Math.Log(k)) * Cosine(n) + angle * Math.Pow(k, n) * Math.Sin(n * angle);
         double third = b1 / 15 * Cosine(3);

@@ -10,35 +10,35 @@ internal sealed class DssCapControl : DssElement
         ctphase ptphase vbus eventlog usermodel userdata pctminkvar reset controlsignal
         """ + ControlProperties);
 
-    private CapacitorControl _control = new() { Name = "", Capacitor = "", Element = "", On = 300, Off = 200 };
-    private DssValue? _capacitor, _element;
-    private string _type = "current";
-    private double _leastVolts = 115, _mostVolts = 126;
-    private bool _voltageOverride;
+    private CapacitorControl control = new() { Name = "", Capacitor = "", Element = "", On = 300, Off = 200 };
+    private DssValue? capacitorName, elementName;
+    private string type = "current";
+    private double leastVolts = 115, mostVolts = 126;
+    private bool voltageOverride;
 
     public override DssNames Properties => Names;
 
     public override void Describe(DssAssembly feeder)
     {
-        var capacitor = feeder.Circuit.Get<DssCapacitor>("Capacitor", _capacitor ?? throw DssValue.Error("it has no capacitor="));
-        DssElement element = feeder.Circuit.Element(_element ?? throw DssValue.Error("it has no element="));
+        var capacitor = feeder.Circuit.Get<DssCapacitor>("Capacitor", capacitorName ?? throw DssValue.Error("it has no capacitor="));
+        DssElement element = feeder.Circuit.Element(elementName ?? throw DssValue.Error("it has no element="));
         if (!capacitor.Enabled)
             return;
-        if (!Enum.TryParse(_type, ignoreCase: true, out CapacitorSensing sensing))
+        if (!Enum.TryParse(type, ignoreCase: true, out CapacitorSensing sensing))
         {
             feeder.Circuit.Warn($"{FullName} switches by the clock, so {capacitor.FullName} stays as the script leaves it.");
             return;
         }
 
-        feeder.CapacitorControls.Add(_control with
+        feeder.CapacitorControls.Add(control with
         {
             Name = FullName,
             Capacitor = capacitor.FullName,
             Element = element.FullName,
             Sensing = sensing,
-            OverrideBus = _control.OverrideBus is { } bus ? feeder.Bus(bus) : null,
+            OverrideBus = control.OverrideBus is { } bus ? feeder.Bus(bus) : null,
             LineToLine = capacitor.Delta,
-            OverrideVolts = _voltageOverride && sensing != CapacitorSensing.Voltage ? [_leastVolts, _mostVolts] : null,
+            OverrideVolts = voltageOverride && sensing != CapacitorSensing.Voltage ? [leastVolts, mostVolts] : null,
         });
     }
 
@@ -46,33 +46,33 @@ internal sealed class DssCapControl : DssElement
     {
         switch (property)
         {
-            case "capacitor": _capacitor = value; break;
-            case "element": _element = value; break;
-            case "voltoverride": _voltageOverride = value.Flag(); break;
-            case "vmin": _leastVolts = value.Number(); break;
-            case "vmax": _mostVolts = value.Number(); break;
+            case "capacitor": capacitorName = value; break;
+            case "element": elementName = value; break;
+            case "voltoverride": voltageOverride = value.Flag(); break;
+            case "vmin": leastVolts = value.Number(); break;
+            case "vmax": mostVolts = value.Number(); break;
             case "usermodel": throw NotModelled("a user-written control");
             case "type":
-                _type = value.Choice("current voltage kvar time powerfactor pf follow").Replace("pf", "powerfactor", StringComparison.Ordinal);
-                if (_type == "powerfactor")
-                    _control = _control with { On = 0.95, Off = -0.95 };
+                type = value.Choice("current voltage kvar time powerfactor pf follow").Replace("pf", "powerfactor", StringComparison.Ordinal);
+                if (type == "powerfactor")
+                    control = control with { On = 0.95, Off = -0.95 };
                 break;
             default:
-                _control = property switch
+                control = property switch
                 {
-                    "terminal" => _control with { Terminal = value.Integer(1, 8) },
-                    "ptratio" => _control with { PtRatio = value.Positive() },
-                    "ctratio" => _control with { CtRatio = value.Positive() },
-                    "onsetting" => _control with { On = value.Number() },
-                    "offsetting" => _control with { Off = value.Number() },
-                    "delay" => _control with { OnDelaySeconds = value.Number() },
-                    "delayoff" => _control with { OffDelaySeconds = value.Number() },
-                    "deadtime" => _control with { DeadSeconds = value.Number() },
-                    "ctphase" => _control with { CurrentPhase = DssRegControl.ParsePhase(value) },
-                    "ptphase" => _control with { VoltagePhase = DssRegControl.ParsePhase(value) },
-                    "pctminkvar" => _control with { LeastKvarPct = value.Number() },
-                    "vbus" => _control with { OverrideBus = DssTerminal.Parse(value).Bus },
-                    _ => _control,
+                    "terminal" => control with { Terminal = value.Integer(1, 8) },
+                    "ptratio" => control with { PtRatio = value.Positive() },
+                    "ctratio" => control with { CtRatio = value.Positive() },
+                    "onsetting" => control with { On = value.Number() },
+                    "offsetting" => control with { Off = value.Number() },
+                    "delay" => control with { OnDelaySeconds = value.Number() },
+                    "delayoff" => control with { OffDelaySeconds = value.Number() },
+                    "deadtime" => control with { DeadSeconds = value.Number() },
+                    "ctphase" => control with { CurrentPhase = DssRegControl.ParsePhase(value) },
+                    "ptphase" => control with { VoltagePhase = DssRegControl.ParsePhase(value) },
+                    "pctminkvar" => control with { LeastKvarPct = value.Number() },
+                    "vbus" => control with { OverrideBus = DssTerminal.Parse(value).Bus },
+                    _ => control,
                 };
                 break;
         }

@@ -12,11 +12,11 @@ internal sealed class DssConductor(DssConductor.Kind kind) : DssObject
     private static readonly DssNames[] Names =
         [new(Wire), new("k diastrand gmrstrand rstrand" + Cable), new("diashield tapelayer tapelap" + Cable)];
 
-    private double? _rdc, _rac, _gmr, _radius, _capRadius, _normalA, _emergencyA;
-    private double? _resistanceMetres, _gmrMetres, _radiusMetres;
-    private double? _insulation, _insulatedDiameter, _cableDiameter, _strandDiameter, _strandGmr, _strandOhm, _shield, _tape;
-    private double _permittivity = 2.3, _tapeLapPercent = 20;
-    private int _strands = 2;
+    private double? givenRdc, givenRac, givenGmr, givenRadius, capRadius, normalA, emergencyA;
+    private double? resistanceMetres, gmrMetres, radiusMetres;
+    private double? insulation, insulatedDiameter, cableDiameter, strandDiameter, givenStrandGmr, strandOhm, shield, tapeThickness;
+    private double permittivity = 2.3, tapeLapPercent = 20;
+    private int strands = 2;
 
     public enum Kind
     {
@@ -27,69 +27,69 @@ internal sealed class DssConductor(DssConductor.Kind kind) : DssObject
 
     public override DssNames Properties => Names[(int)kind];
 
-    public double? RatingA => _normalA ?? _emergencyA / 1.5;
+    public double? RatingA => normalA ?? emergencyA / 1.5;
 
     public override void Set(string property, DssValue value, DssCircuit circuit)
     {
         switch (property)
         {
-            case "rdc": _rdc = value.Positive(); break;
-            case "rac": _rac = value.Positive(); break;
-            case "runits": _resistanceMetres = value.Metres(); break;
-            case "gmrac": _gmr = value.Positive(); break;
-            case "gmrunits": _gmrMetres = value.Metres(); break;
-            case "radius": _radius = value.Positive(); break;
-            case "diam": _radius = value.Positive() / 2; break;
-            case "radunits": _radiusMetres = value.Metres(); break;
-            case "capradius": _capRadius = value.Positive(); break;
-            case "normamps": _normalA = value.Number(); break;
-            case "emergamps": _emergencyA = value.Number(); break;
-            case "epsr": _permittivity = value.Positive(); break;
-            case "inslayer": _insulation = value.Positive(); break;
-            case "diains": _insulatedDiameter = value.Positive(); break;
-            case "diacable": _cableDiameter = value.Positive(); break;
-            case "k": _strands = value.Integer(2, 200); break;
-            case "diastrand": _strandDiameter = value.Positive(); break;
-            case "gmrstrand": _strandGmr = value.Positive(); break;
-            case "rstrand": _strandOhm = value.Positive(); break;
-            case "diashield": _shield = value.Positive(); break;
-            case "tapelayer": _tape = value.Positive(); break;
-            case "tapelap": _tapeLapPercent = value.Number(); break;
+            case "rdc": givenRdc = value.Positive(); break;
+            case "rac": givenRac = value.Positive(); break;
+            case "runits": resistanceMetres = value.Metres(); break;
+            case "gmrac": givenGmr = value.Positive(); break;
+            case "gmrunits": gmrMetres = value.Metres(); break;
+            case "radius": givenRadius = value.Positive(); break;
+            case "diam": givenRadius = value.Positive() / 2; break;
+            case "radunits": radiusMetres = value.Metres(); break;
+            case "capradius": capRadius = value.Positive(); break;
+            case "normamps": normalA = value.Number(); break;
+            case "emergamps": emergencyA = value.Number(); break;
+            case "epsr": permittivity = value.Positive(); break;
+            case "inslayer": insulation = value.Positive(); break;
+            case "diains": insulatedDiameter = value.Positive(); break;
+            case "diacable": cableDiameter = value.Positive(); break;
+            case "k": strands = value.Integer(2, 200); break;
+            case "diastrand": strandDiameter = value.Positive(); break;
+            case "gmrstrand": givenStrandGmr = value.Positive(); break;
+            case "rstrand": strandOhm = value.Positive(); break;
+            case "diashield": shield = value.Positive(); break;
+            case "tapelayer": tapeThickness = value.Positive(); break;
+            case "tapelap": tapeLapPercent = value.Number(); break;
         }
     }
 
     public Conductor At(double xMetres, double heightMetres)
     {
-        double perMetre = 1 / (_resistanceMetres ?? 1);
-        double gmrUnit = _gmrMetres ?? _radiusMetres ?? 1, radiusUnit = _radiusMetres ?? _gmrMetres ?? 1;
-        double radius = Need(_radius ?? _gmr / GmrOfSolidWire, "a radius or GMR");
-        double rac = Need(_rac ?? _rdc * AcOverDcResistance, "a resistance");
+        double perMetre = 1 / (resistanceMetres ?? 1);
+        double gmrUnit = gmrMetres ?? radiusMetres ?? 1, radiusUnit = radiusMetres ?? gmrMetres ?? 1;
+        double radius = Need(givenRadius ?? givenGmr / GmrOfSolidWire, "a radius or GMR");
+        double rac = Need(givenRac ?? givenRdc * AcOverDcResistance, "a resistance");
         return new Conductor(
             xMetres,
             heightMetres,
             rac * perMetre,
-            (_rdc ?? rac / AcOverDcResistance) * perMetre,
-            (_gmr ?? radius * GmrOfSolidWire) * gmrUnit,
-            (_capRadius ?? radius) * radiusUnit,
+            (givenRdc ?? rac / AcOverDcResistance) * perMetre,
+            (givenGmr ?? radius * GmrOfSolidWire) * gmrUnit,
+            (capRadius ?? radius) * radiusUnit,
             kind == Kind.Wire ? null : Screen(perMetre, gmrUnit, radiusUnit));
     }
 
     private CableScreen Screen(double perMetre, double gmrUnit, double radiusUnit)
     {
-        double outer = Need(_insulatedDiameter, "DiaIns") / 2;
-        double permittivityOverLog = _permittivity / Math.Log(outer / (outer - Need(_insulation, "InsLayer")));
+        double outer = Need(insulatedDiameter, "DiaIns") / 2;
+        double permittivityOverLog = permittivity / Math.Log(outer / (outer - Need(insulation, "InsLayer")));
         if (kind == Kind.TapeShield)
         {
-            double diameter = Need(_shield, "DiaShield") * radiusUnit, tape = Need(_tape, "TapeLayer") * radiusUnit;
-            double ohm = CopperOhmMetres / (Math.PI * diameter * tape * Math.Sqrt(50 / (100 - _tapeLapPercent)));
+            double diameter = Need(shield, "DiaShield") * radiusUnit, tape = Need(tapeThickness, "TapeLayer") * radiusUnit;
+            double ohm = CopperOhmMetres / (Math.PI * diameter * tape * Math.Sqrt(50 / (100 - tapeLapPercent)));
             return new CableScreen(ohm, (diameter - tape) / 2, (diameter - tape) / 2, Strands: 0, permittivityOverLog);
         }
 
-        double strand = Need(_strandDiameter, "DiaStrand");
-        double ring = (Need(_cableDiameter, "DiaCable") - strand) / 2 * radiusUnit;
-        double strandGmr = (_strandGmr ?? strand / 2 * GmrOfSolidWire) * gmrUnit;
-        double gmr = ring * Math.Pow(strandGmr * _strands / ring, 1.0 / _strands);
-        return new CableScreen(Need(_strandOhm, "Rstrand") * perMetre / _strands, gmr, ring, _strands, permittivityOverLog);
+        double strand = Need(strandDiameter, "DiaStrand");
+        double ring = (Need(cableDiameter, "DiaCable") - strand) / 2 * radiusUnit;
+        double strandGmr = (givenStrandGmr ?? strand / 2 * GmrOfSolidWire) * gmrUnit;
+        double gmr = ring * Math.Pow(strandGmr * strands / ring, 1.0 / strands);
+        return new CableScreen(Need(strandOhm, "Rstrand") * perMetre / strands, gmr, ring, strands, permittivityOverLog);
     }
 
     private double Need(double? value, string what) => value ?? throw DssValue.Error($"{FullName} needs {what}");

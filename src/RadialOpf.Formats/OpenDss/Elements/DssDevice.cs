@@ -5,8 +5,8 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>What loads, generators and PV systems share: a connection, a rated voltage, a voltage band and a shape.</summary>
 internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
 {
-    private double _kv = 12.47;
-    private DssLoadShape? _yearly, _daily;
+    private double kv = 12.47;
+    private DssLoadShape? yearly, daily;
 
     protected bool Delta { get; private set; }
 
@@ -20,7 +20,7 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
         {
             case "bus1": Connect(0, value); break;
             case "phases": Phases = value.Integer(1, 3); break;
-            case "kv": _kv = value.Positive(); break;
+            case "kv": kv = value.Positive(); break;
             case "conn": Delta = value.IsDelta(); break;
             case "vminpu": VMinPu = value.Number(); break;
             case "vmaxpu": VMaxPu = value.Number(); break;
@@ -31,7 +31,7 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
                 DssLoadShape? shape = value.Text.Equals("none", StringComparison.OrdinalIgnoreCase)
                     ? null
                     : circuit.Get<DssLoadShape>("LoadShape", value);
-                (_yearly, _daily) = (property == "yearly" ? shape : _yearly, property == "daily" ? shape : _daily);
+                (yearly, daily) = (property == "yearly" ? shape : yearly, property == "daily" ? shape : daily);
                 if (shape is { InKilowatts: true })
                     TakePeak(shape.Peak(circuit.Arrays));
                 break;
@@ -51,10 +51,10 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
         Name = FullName,
         Bus = feeder.Bus(Terminal(0).Bus),
         Across = Legs(Delta),
-        Kv = KvAcrossLeg(_kv, Delta),
+        Kv = KvAcrossLeg(kv, Delta),
         Kw = kw,
         Kvar = kvar,
         Response = feeder.IndexOf(response),
-        Shape = feeder.IndexOf(_yearly ?? _daily),
+        Shape = feeder.IndexOf(yearly ?? daily),
     };
 }

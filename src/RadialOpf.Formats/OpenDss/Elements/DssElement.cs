@@ -11,7 +11,7 @@ internal abstract class DssElement : DssObject
     protected const string ConversionProperties = " spectrum basefreq enabled like";
     protected const string ControlProperties = " basefreq enabled like";
 
-    private ImmutableDictionary<int, DssTerminal> _terminals = ImmutableDictionary<int, DssTerminal>.Empty;
+    private ImmutableDictionary<int, DssTerminal> terminals = ImmutableDictionary<int, DssTerminal>.Empty;
     private ImmutableHashSet<(int Terminal, int Conductor)> _open = [];
 
     public bool Enabled { get; set; } = true;
@@ -43,18 +43,18 @@ internal abstract class DssElement : DssObject
     public override DssObject CopyAs(DssObject target)
     {
         var (copy, replaced) = ((DssElement)base.CopyAs(target), (DssElement)target);
-        (copy._terminals, copy._open, copy.Enabled) = (replaced._terminals, replaced._open, true);
+        (copy.terminals, copy._open, copy.Enabled) = (replaced.terminals, replaced._open, true);
         return copy;
     }
 
     protected abstract void SetOwn(string property, DssValue value, DssCircuit circuit);
 
-    protected void Connect(int terminal, DssValue bus) => _terminals = _terminals.SetItem(terminal, DssTerminal.Parse(bus));
+    protected void Connect(int terminal, DssValue bus) => terminals = terminals.SetItem(terminal, DssTerminal.Parse(bus));
 
-    protected bool IsConnected(int terminal) => _terminals.ContainsKey(terminal);
+    protected bool IsConnected(int terminal) => terminals.ContainsKey(terminal);
 
     protected DssTerminal Terminal(int terminal) =>
-        _terminals.GetValueOrDefault(terminal) ?? throw DssValue.Error($"terminal {terminal + 1} has no bus");
+        terminals.GetValueOrDefault(terminal) ?? throw DssValue.Error($"terminal {terminal + 1} has no bus");
 
     /// <summary>The nodes of a terminal. An open conductor has a negative number, which joins it to nothing.</summary>
     protected int[] Nodes(int terminal, int conductors)

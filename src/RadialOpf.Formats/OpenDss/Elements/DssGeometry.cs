@@ -10,23 +10,23 @@ internal sealed class DssGeometry : DssObject
         ratings linetype like
         """);
 
-    private Place[] _places = new Place[3];
-    private int _phases = 3, _active;
-    private double _lastUnitMetres = Foot;
-    private double? _ratingA;
-    private bool _reduce;
+    private Place[] places = new Place[3];
+    private int phases = 3, active;
+    private double lastUnitMetres = Foot;
+    private double? ratingA;
+    private bool reduce;
 
     public override DssNames Properties => Names;
 
     /// <summary>The conductors that a line of this geometry connects.</summary>
-    public int Order => _reduce ? Math.Min(_phases, _places.Length) : _places.Length;
+    public int Order => reduce ? Math.Min(phases, places.Length) : places.Length;
 
-    public double? RatingA => _ratingA ?? _places[0].Wire?.RatingA;
+    public double? RatingA => ratingA ?? places[0].Wire?.RatingA;
 
     /// <summary>A spacing with its neutrals grounded, which has yet to be given its conductors.</summary>
     public static DssGeometry Reduced(DssSpacing spacing)
     {
-        var geometry = new DssGeometry { _places = new Place[spacing.Conductors], _phases = spacing.Phases, _reduce = true };
+        var geometry = new DssGeometry { places = new Place[spacing.Conductors], phases = spacing.Phases, reduce = true };
         geometry.Arrange(spacing);
         return geometry;
     }
@@ -35,28 +35,28 @@ internal sealed class DssGeometry : DssObject
     {
         switch (property)
         {
-            case "nconds": (_places, _active, _lastUnitMetres) = (new Place[value.ConductorCount()], 0, Foot); break;
-            case "nphases": _phases = value.ConductorCount(); break;
-            case "reduce": _reduce = value.Flag(); break;
-            case "normamps": _ratingA = value.Number(); break;
-            case "x": Change(_active, place => place with { X = value.Number() }); break;
-            case "h": Change(_active, place => place with { Height = value.Number() }); break;
+            case "nconds": (places, active, lastUnitMetres) = (new Place[value.ConductorCount()], 0, Foot); break;
+            case "nphases": phases = value.ConductorCount(); break;
+            case "reduce": reduce = value.Flag(); break;
+            case "normamps": ratingA = value.Number(); break;
+            case "x": Change(active, place => place with { X = value.Number() }); break;
+            case "h": Change(active, place => place with { Height = value.Number() }); break;
             case "spacing": Arrange(circuit.Get<DssSpacing>("LineSpacing", value)); break;
-            case "wire" or "cncable" or "tscable": Hang(_active, property, value, circuit); break;
+            case "wire" or "cncable" or "tscable": Hang(active, property, value, circuit); break;
             case "cond":
-                _active = value.Integer(1, _places.Length) - 1;
-                Change(_active, place => place with { UnitMetres = place.UnitMetres ?? _lastUnitMetres });
+                active = value.Integer(1, places.Length) - 1;
+                Change(active, place => place with { UnitMetres = place.UnitMetres ?? lastUnitMetres });
                 break;
             case "units":
-                _lastUnitMetres = value.Metres() ?? 1;
-                Change(_active, place => place with { UnitMetres = _lastUnitMetres });
+                lastUnitMetres = value.Metres() ?? 1;
+                Change(active, place => place with { UnitMetres = lastUnitMetres });
                 break;
             case "wires" or "cncables" or "tscables":
                 // Wires that follow cables are the bare neutrals.
                 DssValue[] names = value.Items();
-                int first = property == "wires" && _places[0].Wire is { ClassName: not "WireData" } ? _phases : 0;
-                if (first + names.Length > _places.Length)
-                    throw DssValue.Error($"there are places for {_places.Length} conductors only");
+                int first = property == "wires" && places[0].Wire is { ClassName: not "WireData" } ? phases : 0;
+                if (first + names.Length > places.Length)
+                    throw DssValue.Error($"there are places for {places.Length} conductors only");
                 for (int k = 0; k < names.Length; k++)
                     Hang(first + k, property, names[k], circuit);
                 break;
@@ -65,8 +65,8 @@ internal sealed class DssGeometry : DssObject
 
     public LineConstants ConstantsPerMetre(EarthModel earthModel, double earthOhmMetres, DssCircuit circuit)
     {
-        circuit.Arrays.Spend(_places.Length * _places.Length * _places.Length);
-        Conductor[] conductors = Array.ConvertAll(_places, place =>
+        circuit.Arrays.Spend(places.Length * places.Length * places.Length);
+        Conductor[] conductors = Array.ConvertAll(places, place =>
             place.Wire?.At(place.X * (place.UnitMetres ?? 1), place.Height * (place.UnitMetres ?? 1))
             ?? throw DssValue.Error("a conductor of its geometry or spacing has no wire or cable"));
         LineConstants constants = new ConductorLayout(conductors, earthModel, earthOhmMetres, circuit.FrequencyHz).Constants();
@@ -83,13 +83,13 @@ internal sealed class DssGeometry : DssObject
 
     private void Arrange(DssSpacing spacing)
     {
-        if (spacing.X.Length < _places.Length || spacing.Heights.Length < _places.Length || spacing.Conductors != _places.Length)
-            throw DssValue.Error($"{spacing.FullName} must give x and h for {_places.Length} conductors");
-        _lastUnitMetres = spacing.UnitMetres;
-        _places = [.. _places.Select((place, k) => new Place(place.Wire, spacing.X[k], spacing.Heights[k], spacing.UnitMetres))];
+        if (spacing.X.Length < places.Length || spacing.Heights.Length < places.Length || spacing.Conductors != places.Length)
+            throw DssValue.Error($"{spacing.FullName} must give x and h for {places.Length} conductors");
+        lastUnitMetres = spacing.UnitMetres;
+        places = [.. places.Select((place, k) => new Place(place.Wire, spacing.X[k], spacing.Heights[k], spacing.UnitMetres))];
     }
 
-    private void Change(int index, Func<Place, Place> change) => _places = With(_places, index, change(_places[index]));
+    private void Change(int index, Func<Place, Place> change) => places = With(places, index, change(places[index]));
 
     private readonly record struct Place(DssConductor? Wire, double X, double Height, double? UnitMetres);
 }

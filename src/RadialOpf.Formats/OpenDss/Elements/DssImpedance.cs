@@ -6,8 +6,8 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>What capacitors and reactors share: each is a shunt unless its second terminal is on another bus.</summary>
 internal abstract class DssImpedance(double kvar) : DssElement
 {
-    private double _kv = 12.47;
-    private double? _ratingA;
+    private double kv = 12.47;
+    private double? ratingA;
 
     public bool Delta { get; private set; }
 
@@ -15,15 +15,15 @@ internal abstract class DssImpedance(double kvar) : DssElement
 
     protected double Kvar { get; set; } = kvar;
 
-    protected double LegKv => KvAcrossLeg(_kv, Delta);
+    protected double LegKv => KvAcrossLeg(kv, Delta);
 
     protected double RatedLegSiemens => Kvar / Phases / (1000 * LegKv * LegKv);
 
     protected bool InSeries => IsConnected(1) && !Terminal(1).Bus.Equals(Terminal(0).Bus, StringComparison.OrdinalIgnoreCase);
 
-    protected int[][] ShuntLegs() => Delta || !IsConnected(1)
-        ? Delta ? Legs(delta: true) : [.. Nodes(0, Phases).Select(node => new[] { node, 0 })]
-        : [.. Nodes(0, Phases).Zip(Nodes(1, Phases), (from, to) => new[] { from, to })];
+    protected int[][] ShuntLegs() => Delta
+        ? Legs(delta: true)
+        : [.. Nodes(0, Phases).Zip(IsConnected(1) ? Nodes(1, Phases) : new int[Phases], (from, to) => new[] { from, to })];
 
     protected sealed override void SetOwn(string property, DssValue value, DssCircuit circuit)
     {
@@ -32,9 +32,9 @@ internal abstract class DssImpedance(double kvar) : DssElement
             case "bus1": Connect(0, value); break;
             case "bus2": Connect(1, value); break;
             case "phases": Phases = value.ConductorCount(); break;
-            case "kv": _kv = value.Positive(); break;
+            case "kv": kv = value.Positive(); break;
             case "conn": Delta = value.IsDelta(); break;
-            case "normamps": _ratingA = value.Number(); break;
+            case "normamps": ratingA = value.Number(); break;
             case "basefreq": circuit.RequireFrequency(value); break;
             default: SetImpedance(property, value, circuit); break;
         }
@@ -54,6 +54,6 @@ internal abstract class DssImpedance(double kvar) : DssElement
         ToNodes = Nodes(1, Phases),
         Code = feeder.CodeOf(constants),
         LengthKm = 0,
-        RatingA = _ratingA > 0 ? _ratingA : null,
+        RatingA = ratingA > 0 ? ratingA : null,
     });
 }

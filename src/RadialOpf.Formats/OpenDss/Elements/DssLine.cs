@@ -3,7 +3,7 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>A line or switch, given by a line code, its own constants, a geometry, or a spacing with conductors.</summary>
-internal sealed class DssLine(EarthModel earthModel) : DssElement
+internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
 {
     private static readonly DssNames Names = new("""
         bus1 bus2 linecode length phases r1 x1 r0 x0 c1 c0 rmatrix xmatrix cmatrix switch rg xg rho geometry units spacing wires
@@ -12,19 +12,19 @@ internal sealed class DssLine(EarthModel earthModel) : DssElement
 
     private static readonly LineConstants DefaultMatrices = SequenceConstants.Default.ToMatrices(3);
 
-    private SequenceConstants _sequences = SequenceConstants.Default;
-    private LineConstants _matrices = DefaultMatrices;
-    private EarthReturn _earth = new();
-    private EarthModel _earthModel = earthModel;
-    private DssLineCode? _code;
-    private DssGeometry? _geometry;
-    private double _length = 1;
-    private double _codeUnitsPerLengthUnit = 1;
-    private double? _unitMetres, _ratingA;
-    private bool _bySequence = true, _capacitanceGiven, _isSwitch, _lostUnits;
+    private SequenceConstants sequences = SequenceConstants.Default;
+    private LineConstants matrices = DefaultMatrices;
+    private EarthReturn earth = new();
+    private EarthModel earthModel = defaultEarthModel;
+    private DssLineCode? lineCode;
+    private DssGeometry? geometry;
+    private double length = 1;
+    private double codeUnitsPerLengthUnit = 1;
+    private double? unitMetres, ratingA;
+    private bool bySequence = true, capacitanceGiven, isSwitch, lostUnits;
 
     // Sequence values on the line itself, a switch's among them, outlast matrices that follow them.
-    private bool _sequencesPending;
+    private bool sequencesPending;
 
     public override DssNames Properties => Names;
 
@@ -33,19 +33,19 @@ internal sealed class DssLine(EarthModel earthModel) : DssElement
     public override DssObject CopyAs(DssObject target)
     {
         var copy = (DssLine)base.CopyAs(target);
-        if (_geometry is null)
-            (copy._code, copy._unitMetres, copy._codeUnitsPerLengthUnit) = (null, null, 1);
-        copy._lostUnits = _geometry is null && _codeUnitsPerLengthUnit != 1;
+        if (geometry is null)
+            (copy.lineCode, copy.unitMetres, copy.codeUnitsPerLengthUnit) = (null, null, 1);
+        copy.lostUnits = geometry is null && codeUnitsPerLengthUnit != 1;
         return copy;
     }
 
     public override void Describe(DssAssembly feeder)
     {
-        if (_lostUnits)
+        if (lostUnits)
             feeder.Circuit.Warn($"{FullName}: as in OpenDSS, like= does not copy units of length; name the line code and units again.");
-        LineConstants constants = _geometry is null
-            ? _earth.Rescale(OwnConstants(), feeder.FrequencyHz)
-            : feeder.ConstantsPerMetre(_geometry, _earthModel, _earth.OhmMetres);
+        LineConstants constants = geometry is null
+            ? earth.Rescale(OwnConstants(), feeder.FrequencyHz)
+            : feeder.ConstantsPerMetre(geometry, earthModel, earth.OhmMetres);
         Phases = constants.Order;
         feeder.Lines.Add(new ThreePhaseLine
         {
@@ -55,10 +55,10 @@ internal sealed class DssLine(EarthModel earthModel) : DssElement
             To = feeder.Bus(Terminal(1).Bus),
             ToNodes = Nodes(1, Phases),
             Code = feeder.CodeOf(constants),
-            Length = _length * (_geometry is null ? _codeUnitsPerLengthUnit : _unitMetres ?? 1),
-            LengthKm = _isSwitch ? 0 : _length * (_unitMetres ?? _code?.UnitMetres) / 1000,
-            RatingA = (_ratingA ?? _geometry?.RatingA) is > 0 and var rating ? rating : null,
-            Switch = _isSwitch,
+            Length = length * (geometry is null ? codeUnitsPerLengthUnit : unitMetres ?? 1),
+            LengthKm = isSwitch ? 0 : length * (unitMetres ?? lineCode?.UnitMetres) / 1000,
+            RatingA = (ratingA ?? geometry?.RatingA) is > 0 and var rating ? rating : null,
+            Switch = isSwitch,
         });
     }
 
@@ -68,63 +68,63 @@ internal sealed class DssLine(EarthModel earthModel) : DssElement
         {
             case "bus1": Connect(0, value); break;
             case "bus2": Connect(1, value); break;
-            case "length": _length = value.Positive(); break;
-            case "normamps": _ratingA = value.Number(); break;
-            case "earthmodel": _earthModel = ConductorLayout.ParseEarthModel(value); break;
-            case "basefreq" or "rg" or "xg" or "rho": _earth = _earth.With(property, value); break;
+            case "length": length = value.Positive(); break;
+            case "normamps": ratingA = value.Number(); break;
+            case "earthmodel": earthModel = ConductorLayout.ParseEarthModel(value); break;
+            case "basefreq" or "rg" or "xg" or "rho": earth = earth.With(property, value); break;
             case "linecode": Use(circuit.Get<DssLineCode>("LineCode", value)); break;
             case "phases": SetPhases(value.ConductorCount()); break;
             case "units":
                 double? metres = value.Metres();
-                _codeUnitsPerLengthUnit = _code is null
-                    ? _codeUnitsPerLengthUnit * (metres / _unitMetres ?? 1)
-                    : metres / _code.UnitMetres ?? 1;
-                _unitMetres = metres;
+                codeUnitsPerLengthUnit = lineCode is null
+                    ? codeUnitsPerLengthUnit * (metres / unitMetres ?? 1)
+                    : metres / lineCode.UnitMetres ?? 1;
+                unitMetres = metres;
                 break;
             case "r1" or "x1" or "r0" or "x0" or "c1" or "c0" or "b1" or "b0":
-                _sequences = _sequences.With(property, value.Number(), _earth.FrequencyHz ?? circuit.FrequencyHz);
-                (_bySequence, _sequencesPending) = (true, true);
-                _capacitanceGiven |= property[0] is 'c' or 'b';
+                sequences = sequences.With(property, value.Number(), earth.FrequencyHz ?? circuit.FrequencyHz);
+                (bySequence, sequencesPending) = (true, true);
+                capacitanceGiven |= property[0] is 'c' or 'b';
                 UseOwnConstants();
                 break;
             case "rmatrix" or "xmatrix" or "cmatrix":
-                (_matrices, _bySequence) = ((_matrices.Order == Phases ? _matrices : FromSequences()).With(property, value), false);
-                _capacitanceGiven |= property == "cmatrix";
+                (matrices, bySequence) = ((matrices.Order == Phases ? matrices : FromSequences()).With(property, value), false);
+                capacitanceGiven |= property == "cmatrix";
                 UseOwnConstants();
                 break;
             case "switch":
-                _isSwitch = value.Flag();
-                if (_isSwitch)
+                isSwitch = value.Flag();
+                if (isSwitch)
                 {
-                    (_sequences, _sequencesPending, _length) = (SequenceConstants.Switch, true, 0.001);
+                    (sequences, sequencesPending, length) = (SequenceConstants.Switch, true, 0.001);
                     UseOwnConstants();
                 }
 
                 break;
             case "geometry":
-                _geometry = circuit.Get<DssGeometry>("LineGeometry", value);
-                (Phases, _code, _ratingA) = (_geometry.Order, null, null);
+                geometry = circuit.Get<DssGeometry>("LineGeometry", value);
+                (Phases, lineCode, ratingA) = (geometry.Order, null, null);
                 break;
             case "spacing":
-                _geometry = DssGeometry.Reduced(circuit.Get<DssSpacing>("LineSpacing", value));
-                (Phases, _code) = (_geometry.Order, null);
+                geometry = DssGeometry.Reduced(circuit.Get<DssSpacing>("LineSpacing", value));
+                (Phases, lineCode) = (geometry.Order, null);
                 break;
             case "wires" or "cncables" or "tscables":
-                _geometry = (DssGeometry?)_geometry?.CopyAs(_geometry) ?? throw DssValue.Error("spacing= must come first");
-                _geometry.Set(property, value, circuit);
+                geometry = (DssGeometry?)geometry?.CopyAs(geometry) ?? throw DssValue.Error("spacing= must come first");
+                geometry.Set(property, value, circuit);
                 break;
         }
     }
 
     private void Use(DssLineCode code)
     {
-        (_code, _geometry, _earth, _ratingA, _lostUnits) = (code, null, code.Earth, code.RatingA, false);
-        (Phases, _matrices, _bySequence) = (code.Matrices.Order, code.Matrices, code.BySequence);
-        _codeUnitsPerLengthUnit = _unitMetres / code.UnitMetres ?? 1;
-        if (_bySequence)
+        (lineCode, geometry, earth, ratingA, lostUnits) = (code, null, code.Earth, code.RatingA, false);
+        (Phases, matrices, bySequence) = (code.Matrices.Order, code.Matrices, code.BySequence);
+        codeUnitsPerLengthUnit = unitMetres / code.UnitMetres ?? 1;
+        if (bySequence)
         {
-            _sequences = code.Sequences;
-            (_matrices, _sequencesPending) = (FromSequences(), false);
+            sequences = code.Sequences;
+            (matrices, sequencesPending) = (FromSequences(), false);
         }
     }
 
@@ -132,25 +132,25 @@ internal sealed class DssLine(EarthModel earthModel) : DssElement
     {
         if (phases == Phases)
             return;
-        if (_geometry is not null || !_bySequence)
+        if (geometry is not null || !bySequence)
             throw DssValue.Error($"its line code, matrices or geometry have {Phases} conductors, not {phases}");
         Phases = phases;
-        (_matrices, _sequencesPending) = (FromSequences(), false);
+        (matrices, sequencesPending) = (FromSequences(), false);
     }
 
-    private void UseOwnConstants() => (_code, _geometry, _unitMetres, _codeUnitsPerLengthUnit) = (null, null, null, 1);
+    private void UseOwnConstants() => (lineCode, geometry, unitMetres, codeUnitsPerLengthUnit) = (null, null, null, 1);
 
     private LineConstants OwnConstants()
     {
-        if (!_sequencesPending)
-            return _matrices;
+        if (!sequencesPending)
+            return matrices;
 
         // The default capacitance is per thousand feet, whatever the line's unit.
         LineConstants constants = FromSequences();
-        double scale = _capacitanceGiven ? 1 : _unitMetres / 304.8 ?? 1;
+        double scale = capacitanceGiven ? 1 : unitMetres / 304.8 ?? 1;
         return constants with { C = Array.ConvertAll(constants.C, c => c * scale) };
     }
 
     private LineConstants FromSequences() =>
-        (Phases == 1 ? _sequences with { R0 = _sequences.R1, X0 = _sequences.X1, C0 = _sequences.C1 } : _sequences).ToMatrices(Phases);
+        (Phases == 1 ? sequences with { R0 = sequences.R1, X0 = sequences.X1, C0 = sequences.C1 } : sequences).ToMatrices(Phases);
 }

@@ -8,7 +8,7 @@ internal sealed class DssLineCode : DssObject
         rho neutral b1 b0 seasons ratings linetype like
         """);
 
-    private int _neutral = 3;
+    private int neutral = 3;
 
     public override DssNames Properties => Names;
 
@@ -29,8 +29,8 @@ internal sealed class DssLineCode : DssObject
         switch (property)
         {
             case "nphases":
-                _neutral = value.ConductorCount();
-                (Matrices, BySequence) = (Sequences.ToMatrices(_neutral), true);
+                neutral = value.ConductorCount();
+                (Matrices, BySequence) = (Sequences.ToMatrices(neutral), true);
                 break;
             case "r1" or "x1" or "r0" or "x0" or "c1" or "c0" or "b1" or "b0":
                 Sequences = Sequences.With(property, value.Number(), Earth.FrequencyHz ?? circuit.FrequencyHz);
@@ -40,11 +40,11 @@ internal sealed class DssLineCode : DssObject
             case "basefreq" or "rg" or "xg" or "rho": Earth = Earth.With(property, value); break;
             case "units": UnitMetres = value.Metres(); break;
             case "normamps": RatingA = value.Number(); break;
-            case "neutral": _neutral = value.Integer(0, Matrices.Order); break;
-            case "kron" when value.Flag() && !BySequence && _neutral > 0:
+            case "neutral": neutral = value.Integer(0, Matrices.Order); break;
+            case "kron" when value.Flag() && !BySequence && neutral > 0:
                 if (Matrices.Order == 1)
                     throw DssValue.Error("a single conductor cannot be reduced");
-                (Matrices, _neutral) = (Matrices.WithoutGrounded(_neutral - 1), 0);
+                (Matrices, neutral) = (Matrices.WithoutGrounded(neutral - 1), 0);
                 break;
         }
     }

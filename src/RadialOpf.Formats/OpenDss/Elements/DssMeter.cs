@@ -10,14 +10,14 @@ internal sealed class DssMeter : DssElement
         seqlosses 3phaselosses vbaselosses phasevoltagereport int_rate int_duration saifi saifikw saidi caidi custinterrupts
         """ + ControlProperties);
 
-    private DssValue? _element;
-    private int _terminal = 1;
-    private double[] _peakAmps = [400, 400, 400];
+    private DssValue? element;
+    private int terminal = 1;
+    private double[] peakAmps = [400, 400, 400];
 
     public override DssNames Properties => Names;
 
     public MeteredCurrents Target(DssCircuit circuit) =>
-        new(circuit.Element(_element ?? throw DssValue.Error($"{FullName} has no element=")).FullName, _terminal - 1, _peakAmps);
+        new(circuit.Element(element ?? throw DssValue.Error($"{FullName} has no element=")).FullName, terminal - 1, peakAmps);
 
     public override void Describe(DssAssembly feeder)
     {
@@ -27,9 +27,9 @@ internal sealed class DssMeter : DssElement
     {
         switch (property)
         {
-            case "element": _element = value; break;
-            case "terminal": _terminal = value.Integer(1, 8); break;
-            case "peakcurrent": _peakAmps = value.Numbers(); break;
+            case "element": element = value; break;
+            case "terminal": terminal = value.Integer(1, 8); break;
+            case "peakcurrent": peakAmps = value.Numbers(); break;
             case "action" when value.Text[0] is 'r' or 'R': throw NotModelled("reducing a meter's zone");
         }
     }

@@ -11,17 +11,17 @@ internal sealed class DssRegControl : DssElement
         ldc_z rev_z cogen
         """ + ControlProperties);
 
-    private RegulatorControl _control = new() { Name = "", Transformer = "" };
-    private RegulatorSetting _reverse = new();
-    private ReverseFlow _whenReversed = new();
-    private DssValue? _transformer;
-    private DssTerminal? _remote;
-    private bool _reversible, _toNeutral, _cogeneration;
+    private RegulatorControl control = new() { Name = "", Transformer = "" };
+    private RegulatorSetting reverse = new();
+    private ReverseFlow whenReversed = new();
+    private DssValue? transformerName;
+    private DssTerminal? remote;
+    private bool reversible, toNeutral, cogeneration;
 
     public override DssNames Properties => Names;
 
     /// <summary>A disabled control holds its tap, and still marks its transformer as a regulator.</summary>
-    public override bool IsDescribed => Enabled || _transformer is not null;
+    public override bool IsDescribed => Enabled || transformerName is not null;
 
     public static PhaseChoice ParsePhase(DssValue value) => char.IsLetter(value.Text[0])
         ? value.Choice("max min avg") switch { "max" => PhaseChoice.Max, "min" => PhaseChoice.Min, _ => PhaseChoice.Average }
@@ -32,55 +32,55 @@ internal sealed class DssRegControl : DssElement
         DssTransformer transformer = Transformer(feeder.Circuit);
         if (!transformer.Enabled)
             return;
-        (double least, double most, int steps) = transformer.TapRange(_control.TapWinding - 1);
-        ReverseAction action = _cogeneration ? ReverseAction.Cogeneration
-            : _toNeutral ? ReverseAction.Neutral
+        (double least, double most, int steps) = transformer.TapRange(control.TapWinding - 1);
+        ReverseAction action = cogeneration ? ReverseAction.Cogeneration
+            : toNeutral ? ReverseAction.Neutral
             : ReverseAction.RegulateSourceSide;
-        feeder.Regulators.Add(_control with
+        feeder.Regulators.Add(control with
         {
             Name = FullName,
             Transformer = transformer.FullName,
             MinTap = least,
             MaxTap = most,
             Steps = steps,
-            MostStepsAtOnce = Enabled && !feeder.Circuit.ControlsOff ? _control.MostStepsAtOnce : 0,
-            Phase = _control.Phase <= PhaseChoice.Third && (int)_control.Phase >= transformer.Phases ? default : _control.Phase,
-            Reverse = (_reversible || _cogeneration) && _remote is null ? _whenReversed with { Action = action, Setting = _reverse } : null,
-            RemoteBus = _remote is null ? null : feeder.Bus(_remote.Bus),
-            RemoteNodes = _remote?.Nodes(transformer.Phases, transformer.Phases),
+            MostStepsAtOnce = Enabled && !feeder.Circuit.ControlsOff ? control.MostStepsAtOnce : 0,
+            Phase = control.Phase <= PhaseChoice.Third && (int)control.Phase >= transformer.Phases ? default : control.Phase,
+            Reverse = (reversible || cogeneration) && remote is null ? whenReversed with { Action = action, Setting = reverse } : null,
+            RemoteBus = remote is null ? null : feeder.Bus(remote.Bus),
+            RemoteNodes = remote?.Nodes(transformer.Phases, transformer.Phases),
         });
     }
 
     protected override void SetOwn(string property, DssValue value, DssCircuit circuit)
     {
-        RegulatorSetting forward = _control.Setting;
+        RegulatorSetting forward = control.Setting;
         switch (property)
         {
-            case "transformer": _transformer = value; break;
-            case "bus": _remote = DssTerminal.Parse(value); break;
-            case "reversible": _reversible = value.Flag(); break;
-            case "revneutral": _toNeutral = value.Flag(); break;
-            case "cogen": _cogeneration = value.Flag(); break;
-            case "revthreshold": _whenReversed = _whenReversed with { ThresholdKw = value.Number() }; break;
-            case "revdelay": _whenReversed = _whenReversed with { DelaySeconds = value.Number() }; break;
-            case "tapdelay": _whenReversed = _whenReversed with { NeutralDelaySeconds = value.Number() }; break;
-            case "tapnum": Transformer(circuit).SetTapStep(_control.TapWinding - 1, value.Integer(-100_000, 100_000)); break;
-            case "vreg" or "band" or "r" or "x" or "ldc_z": _control = _control with { Setting = With(forward, property, value) }; break;
-            case "revvreg" or "revband" or "revr" or "revx" or "rev_z": _reverse = With(_reverse, property[3..], value); break;
+            case "transformer": transformerName = value; break;
+            case "bus": remote = DssTerminal.Parse(value); break;
+            case "reversible": reversible = value.Flag(); break;
+            case "revneutral": toNeutral = value.Flag(); break;
+            case "cogen": cogeneration = value.Flag(); break;
+            case "revthreshold": whenReversed = whenReversed with { ThresholdKw = value.Number() }; break;
+            case "revdelay": whenReversed = whenReversed with { DelaySeconds = value.Number() }; break;
+            case "tapdelay": whenReversed = whenReversed with { NeutralDelaySeconds = value.Number() }; break;
+            case "tapnum": Transformer(circuit).SetTapStep(control.TapWinding - 1, value.Integer(-100_000, 100_000)); break;
+            case "vreg" or "band" or "r" or "x" or "ldc_z": control = control with { Setting = With(forward, property, value) }; break;
+            case "revvreg" or "revband" or "revr" or "revx" or "rev_z": reverse = With(reverse, property[3..], value); break;
             default:
-                _control = property switch
+                control = property switch
                 {
-                    "winding" => _control with { Winding = value.Integer(1, 8), TapWinding = value.Integer(1, 8) },
-                    "tapwinding" => _control with { TapWinding = value.Integer(1, 8) },
-                    "ptratio" => _control with { PtRatio = value.Positive(), RemotePtRatio = null },
-                    "remoteptratio" => _control with { RemotePtRatio = value.Positive() },
-                    "ctprim" => _control with { CtAmps = value.Positive() },
-                    "delay" => _control with { DelaySeconds = value.Number() },
-                    "inversetime" => _control with { InverseTime = value.Flag() },
-                    "maxtapchange" => _control with { MostStepsAtOnce = value.Integer(0, 100_000) },
-                    "vlimit" => _control with { LimitVolts = value.Number() > 0 ? value.Number() : null },
-                    "ptphase" => _control with { Phase = ParsePhase(value) },
-                    _ => _control,
+                    "winding" => control with { Winding = value.Integer(1, 8), TapWinding = value.Integer(1, 8) },
+                    "tapwinding" => control with { TapWinding = value.Integer(1, 8) },
+                    "ptratio" => control with { PtRatio = value.Positive(), RemotePtRatio = null },
+                    "remoteptratio" => control with { RemotePtRatio = value.Positive() },
+                    "ctprim" => control with { CtAmps = value.Positive() },
+                    "delay" => control with { DelaySeconds = value.Number() },
+                    "inversetime" => control with { InverseTime = value.Flag() },
+                    "maxtapchange" => control with { MostStepsAtOnce = value.Integer(0, 100_000) },
+                    "vlimit" => control with { LimitVolts = value.Number() > 0 ? value.Number() : null },
+                    "ptphase" => control with { Phase = ParsePhase(value) },
+                    _ => control,
                 };
                 break;
         }
@@ -97,8 +97,8 @@ internal sealed class DssRegControl : DssElement
 
     private DssTransformer Transformer(DssCircuit circuit)
     {
-        var transformer = circuit.Get<DssTransformer>("Transformer", _transformer ?? throw DssValue.Error("it has no transformer="));
-        return Math.Max(_control.Winding, _control.TapWinding) <= transformer.TerminalCount
+        var transformer = circuit.Get<DssTransformer>("Transformer", transformerName ?? throw DssValue.Error("it has no transformer="));
+        return Math.Max(control.Winding, control.TapWinding) <= transformer.TerminalCount
             ? transformer
             : throw DssValue.Error($"{transformer.FullName} has only {transformer.TerminalCount} windings");
     }

@@ -11,12 +11,12 @@ internal sealed class DssSource : DssElement
         puz1 puz0 puz2 basemva yearly daily duty model puzideal
         """ + ConversionProperties);
 
-    private Given _given = Given.FaultMva;
-    private double _kv = 115, _vPu = 1, _angleDeg, _baseMva = 100;
-    private double _mva3 = 2000, _mva1 = 2100, _amps3, _amps1, _x1OverR1 = 4, _x0OverR0 = 3;
-    private Complex _z1, _z0, _idealPu = new(1e-6, 0.001);
-    private Complex? _z2, _z1Pu, _z0Pu, _z2Pu;
-    private bool _z0Given, _ideal;
+    private Given given = Given.FaultMva;
+    private double kv = 115, vPu = 1, angleDeg, baseMva = 100;
+    private double mva3 = 2000, mva1 = 2100, amps3, amps1, x1OverR1 = 4, x0OverR0 = 3;
+    private Complex positiveOhm, zeroOhm, idealPu = new(1e-6, 0.001);
+    private Complex? negativeOhm, positivePu, zeroPu, negativePu;
+    private bool z0Given, ideal;
 
     public DssSource()
     {
@@ -33,55 +33,55 @@ internal sealed class DssSource : DssElement
 
     public override DssNames Properties => Names;
 
-    private double BaseOhm => _kv * _kv / _baseMva;
+    private double BaseOhm => kv * kv / baseMva;
 
     public override void EndEdit()
     {
         // Each form is kept in step with the others, because a later statement may change one value of another form.
         double groundFactor = Phases == 1 ? 1 : Math.Sqrt(3);
-        if (_given == Given.Impedance)
+        if (given == Given.Impedance)
         {
-            if (_z1Pu is { } z1Pu)
-                (_z1, _z0) = (z1Pu * BaseOhm, (_z0Pu ?? z1Pu) * BaseOhm);
+            if (positivePu is { } z1Pu)
+                (positiveOhm, zeroOhm) = (z1Pu * BaseOhm, (zeroPu ?? z1Pu) * BaseOhm);
             if (Phases == 1)
-                _z0 = _z1;
-            _amps3 = 1000 * _kv / Math.Sqrt(3) / _z1.Magnitude;
-            _amps1 = 3000 * _kv / groundFactor / (2 * _z1 + _z0).Magnitude;
+                zeroOhm = positiveOhm;
+            amps3 = 1000 * kv / Math.Sqrt(3) / positiveOhm.Magnitude;
+            amps1 = 3000 * kv / groundFactor / (2 * positiveOhm + zeroOhm).Magnitude;
         }
 
-        if (_given == Given.FaultMva)
-            (_amps3, _amps1) = (1000 * _mva3 / (Math.Sqrt(3) * _kv), 1000 * _mva1 / (groundFactor * _kv));
+        if (given == Given.FaultMva)
+            (amps3, amps1) = (1000 * mva3 / (Math.Sqrt(3) * kv), 1000 * mva1 / (groundFactor * kv));
         else
-            (_mva3, _mva1) = (Math.Sqrt(3) * _kv * _amps3 / 1000, groundFactor * _kv * _amps1 / 1000);
-        if (_given == Given.Impedance)
+            (mva3, mva1) = (Math.Sqrt(3) * kv * amps3 / 1000, groundFactor * kv * amps1 / 1000);
+        if (given == Given.Impedance)
             return;
 
         // |2 Z1 + Z0| is set by the ground fault current, which is a quadratic in R0.
-        _z1 = Complex.FromPolarCoordinates(_kv * _kv / _mva3, Math.Atan(_x1OverR1));
-        double a = 1 + _x0OverR0 * _x0OverR0;
-        double b = 4 * (_z1.Real + _z1.Imaginary * _x0OverR0);
-        double c = Math.Pow(2 * _z1.Magnitude, 2) - Math.Pow(3000 * _kv / groundFactor / _amps1, 2);
-        _z0 = new Complex(1, _x0OverR0) * ((Math.Sqrt(b * b - 4 * a * c) - b) / (2 * a));
+        positiveOhm = Complex.FromPolarCoordinates(kv * kv / mva3, Math.Atan(x1OverR1));
+        double a = 1 + x0OverR0 * x0OverR0;
+        double b = 4 * (positiveOhm.Real + positiveOhm.Imaginary * x0OverR0);
+        double c = Math.Pow(2 * positiveOhm.Magnitude, 2) - Math.Pow(3000 * kv / groundFactor / amps1, 2);
+        zeroOhm = new Complex(1, x0OverR0) * ((Math.Sqrt(b * b - 4 * a * c) - b) / (2 * a));
     }
 
     public override void Describe(DssAssembly feeder)
     {
-        if (!Complex.IsFinite(_z0) || !Complex.IsFinite(_z1))
+        if (!Complex.IsFinite(zeroOhm) || !Complex.IsFinite(positiveOhm))
             throw DssValue.Error("no impedance gives these fault levels; check MVAsc1 against MVAsc3, or Isc1 against Isc3");
-        if ((_z2 ?? _z1) != _z1 || (_z2Pu ?? _z1Pu) != _z1Pu)
+        if ((negativeOhm ?? positiveOhm) != positiveOhm || (negativePu ?? positivePu) != positivePu)
             throw NotModelled("a negative-sequence impedance that differs from the positive-sequence one");
         if (IsConnected(1) && Nodes(1, Phases).Any(node => node != 0))
             throw NotModelled("a source whose second terminal is not grounded");
         if (Phases == 2)
             throw NotModelled("a two-phase source");
-        (Complex z1, Complex z0) = _ideal ? (_idealPu * BaseOhm, _idealPu * BaseOhm) : (_z1, _z0);
+        (Complex z1, Complex z0) = ideal ? (idealPu * BaseOhm, idealPu * BaseOhm) : (positiveOhm, zeroOhm);
         feeder.SetSource(new ThreePhaseSource
         {
             Bus = feeder.Bus(Terminal(0).Bus),
             Nodes = Nodes(0, Phases),
-            Kv = Phases == 1 ? _kv * Math.Sqrt(3) : _kv,
-            VPu = _vPu,
-            AngleDeg = _angleDeg,
+            Kv = Phases == 1 ? kv * Math.Sqrt(3) : kv,
+            VPu = vPu,
+            AngleDeg = angleDeg,
             R1Ohm = z1.Real,
             X1Ohm = z1.Imaginary,
             R0Ohm = z0.Real,
@@ -95,29 +95,29 @@ internal sealed class DssSource : DssElement
         {
             case "bus1": Connect(0, value); break;
             case "bus2": Connect(1, value); break;
-            case "basekv": _kv = value.Positive(); break;
-            case "pu": _vPu = value.Positive(); break;
-            case "angle": _angleDeg = value.Number(); break;
+            case "basekv": kv = value.Positive(); break;
+            case "pu": vPu = value.Positive(); break;
+            case "angle": angleDeg = value.Number(); break;
             case "phases": Phases = value.Integer(1, 3); break;
-            case "mvasc3": (_mva3, _given) = (value.Positive(), Given.FaultMva); break;
-            case "mvasc1": (_mva1, _given) = (value.Positive(), Given.FaultMva); break;
-            case "isc3": (_amps3, _given) = (value.Positive(), Given.FaultAmps); break;
-            case "isc1": (_amps1, _given) = (value.Positive(), Given.FaultAmps); break;
-            case "x1r1": _x1OverR1 = value.Positive(); break;
-            case "x0r0": _x0OverR0 = value.Positive(); break;
-            case "r1": (_z1, _given) = (new(value.Number(), _z1.Imaginary), Given.Impedance); break;
-            case "x1": (_z1, _given) = (new(_z1.Real, value.Number()), Given.Impedance); break;
-            case "r0": (_z0, _given) = (new(value.Number(), _z0.Imaginary), Given.Impedance); break;
-            case "x0": (_z0, _given) = (new(_z0.Real, value.Number()), Given.Impedance); break;
-            case "z1": (_z1, _z0, _given) = (value.Impedance(), _z0Given ? _z0 : value.Impedance(), Given.Impedance); break;
-            case "z0": (_z0, _z0Given, _given) = (value.Impedance(), true, Given.Impedance); break;
-            case "z2": _z2 = value.Impedance(); break;
-            case "puz1": (_z1Pu, _given) = (value.Impedance(), Given.Impedance); break;
-            case "puz0": _z0Pu = value.Impedance(); break;
-            case "puz2": _z2Pu = value.Impedance(); break;
-            case "basemva": _baseMva = value.Positive(); break;
-            case "model": _ideal = value.Choice("thevenin ideal") == "ideal"; break;
-            case "puzideal": _idealPu = value.Impedance(); break;
+            case "mvasc3": (mva3, given) = (value.Positive(), Given.FaultMva); break;
+            case "mvasc1": (mva1, given) = (value.Positive(), Given.FaultMva); break;
+            case "isc3": (amps3, given) = (value.Positive(), Given.FaultAmps); break;
+            case "isc1": (amps1, given) = (value.Positive(), Given.FaultAmps); break;
+            case "x1r1": x1OverR1 = value.Positive(); break;
+            case "x0r0": x0OverR0 = value.Positive(); break;
+            case "r1": (positiveOhm, given) = (new(value.Number(), positiveOhm.Imaginary), Given.Impedance); break;
+            case "x1": (positiveOhm, given) = (new(positiveOhm.Real, value.Number()), Given.Impedance); break;
+            case "r0": (zeroOhm, given) = (new(value.Number(), zeroOhm.Imaginary), Given.Impedance); break;
+            case "x0": (zeroOhm, given) = (new(zeroOhm.Real, value.Number()), Given.Impedance); break;
+            case "z1": (positiveOhm, zeroOhm, given) = (value.Impedance(), z0Given ? zeroOhm : value.Impedance(), Given.Impedance); break;
+            case "z0": (zeroOhm, z0Given, given) = (value.Impedance(), true, Given.Impedance); break;
+            case "z2": negativeOhm = value.Impedance(); break;
+            case "puz1": (positivePu, given) = (value.Impedance(), Given.Impedance); break;
+            case "puz0": zeroPu = value.Impedance(); break;
+            case "puz2": negativePu = value.Impedance(); break;
+            case "basemva": baseMva = value.Positive(); break;
+            case "model": ideal = value.Choice("thevenin ideal") == "ideal"; break;
+            case "puzideal": idealPu = value.Impedance(); break;
             case "sequence" when value.Choice("positive negative zero") != "positive":
                 throw NotModelled("a source that is not of positive sequence");
             case "frequency" or "basefreq": circuit.RequireFrequency(value); break;

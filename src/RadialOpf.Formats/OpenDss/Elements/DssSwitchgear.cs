@@ -5,10 +5,10 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
 {
     private const string Protective = "monitoredobj monitoredterm switchedobj switchedterm ";
 
-    private DssValue? _monitored, _switched;
-    private int _monitoredTerminal = 1;
-    private int? _switchedTerminal;
-    private bool[]? _open, _normallyOpen;
+    private DssValue? monitored, switched;
+    private int monitoredTerminal = 1;
+    private int? switchedTerminal;
+    private bool[]? openPhases, normallyOpen;
 
     public static DssNames SwitchControl { get; } = new("switchedobj switchedterm action lock delay normal state reset" + ControlProperties);
 
@@ -32,13 +32,13 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
     /// <summary>Opens what it is set to open. This comes before any element is described.</summary>
     public void Operate(DssCircuit circuit)
     {
-        if ((_open ?? _normallyOpen) is not { } open || !open.Contains(true))
+        if ((openPhases ?? normallyOpen) is not { } open || !open.Contains(true))
             return;
-        DssElement element = circuit.Element(_switched ?? _monitored ?? throw DssValue.Error("it has no SwitchedObj="));
+        DssElement element = circuit.Element(switched ?? monitored ?? throw DssValue.Error("it has no SwitchedObj="));
         for (int phase = 0; phase < open.Length; phase++)
         {
             if (open[phase])
-                element.Switch(_switchedTerminal ?? _monitoredTerminal, open.Length == 1 ? 0 : phase + 1, open: true);
+                element.Switch(switchedTerminal ?? monitoredTerminal, open.Length == 1 ? 0 : phase + 1, open: true);
         }
     }
 
@@ -50,12 +50,12 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
     {
         switch (property)
         {
-            case "monitoredobj": _monitored = value; break;
-            case "switchedobj": _switched = value; break;
-            case "monitoredterm": _monitoredTerminal = value.Integer(1, 8); break;
-            case "switchedterm": _switchedTerminal = value.Integer(1, 8); break;
-            case "action" or "state": _open = States(value); break;
-            case "normal": _normallyOpen = States(value); break;
+            case "monitoredobj": monitored = value; break;
+            case "switchedobj": switched = value; break;
+            case "monitoredterm": monitoredTerminal = value.Integer(1, 8); break;
+            case "switchedterm": switchedTerminal = value.Integer(1, 8); break;
+            case "action" or "state": openPhases = States(value); break;
+            case "normal": normallyOpen = States(value); break;
         }
     }
 

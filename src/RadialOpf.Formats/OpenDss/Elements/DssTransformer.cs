@@ -17,20 +17,20 @@ internal sealed class DssTransformer(bool isCode) : DssElement
         ratings like
         """);
 
-    private Winding[] _windings = [new(), new()];
-    private double[] _reactancesPercent = [7], _namedReactancesPercent = [7, 35, 30];
-    private double _kva = 1000, _noLoadPercent, _magnetisingPercent, _antiFloatPpm = 1;
-    private double? _ratingKva;
-    private int _active;
-    private bool _lowSideLeads, _namedReactanceGiven;
+    private Winding[] windings = [new(), new()];
+    private double[] reactancesPercent = [7], namedReactancesPercent = [7, 35, 30];
+    private double kva = 1000, noLoadPercent, magnetizingPercent, antiFloatPpm = 1;
+    private double? ratingKva;
+    private int active;
+    private bool lowSideLeads, namedReactanceGiven;
 
     public override DssNames Properties => isCode ? CodeNames : Names;
 
-    public override int TerminalCount => _windings.Length;
+    public override int TerminalCount => windings.Length;
 
     /// <summary>The range and step of a winding's tap changer.</summary>
     public (double Least, double Most, int Steps) TapRange(int winding) =>
-        (_windings[winding].MinTap, _windings[winding].MaxTap, _windings[winding].TapSteps);
+        (windings[winding].MinTap, windings[winding].MaxTap, windings[winding].TapSteps);
 
     /// <summary>Moves a tap to a number of steps from neutral.</summary>
     public void SetTapStep(int winding, double step) => Change(winding, old => old with
@@ -41,17 +41,17 @@ internal sealed class DssTransformer(bool isCode) : DssElement
     public override DssObject CopyAs(DssObject target)
     {
         var (copy, replaced) = ((DssTransformer)base.CopyAs(target), (DssTransformer)target);
-        copy._active = 0;
+        copy.active = 0;
         if (!isCode)
-            (copy._magnetisingPercent, copy._antiFloatPpm) = (replaced._magnetisingPercent, replaced._antiFloatPpm);
+            (copy.magnetizingPercent, copy.antiFloatPpm) = (replaced.magnetizingPercent, replaced.antiFloatPpm);
         return copy;
     }
 
     public override void EndEdit()
     {
-        if (_namedReactanceGiven && TerminalCount <= 3)
-            _reactancesPercent = _namedReactancesPercent[.._reactancesPercent.Length];
-        _namedReactanceGiven = false;
+        if (namedReactanceGiven && TerminalCount <= 3)
+            reactancesPercent = namedReactancesPercent[..reactancesPercent.Length];
+        namedReactanceGiven = false;
     }
 
     public override void Describe(DssAssembly feeder)
@@ -61,13 +61,13 @@ internal sealed class DssTransformer(bool isCode) : DssElement
         feeder.Transformers.Add(new ThreePhaseTransformer
         {
             Name = FullName,
-            Kva = _kva,
-            RatingKva = (_ratingKva ?? 1.1 * _kva) is > 0 and var rating ? rating : null,
-            XPct = _reactancesPercent,
-            NoLoadLossPct = _noLoadPercent,
-            MagnetizingPct = _magnetisingPercent,
-            AntiFloatPpm = _antiFloatPpm,
-            Windings = [.. _windings.Select((winding, k) => new ThreePhaseWinding
+            Kva = kva,
+            RatingKva = (ratingKva ?? 1.1 * kva) is > 0 and var rating ? rating : null,
+            XPct = reactancesPercent,
+            NoLoadLossPct = noLoadPercent,
+            MagnetizingPct = magnetizingPercent,
+            AntiFloatPpm = antiFloatPpm,
+            Windings = [.. windings.Select((winding, k) => new ThreePhaseWinding
             {
                 Bus = feeder.Bus(Terminal(k).Bus),
                 Across = Coils(k),
@@ -85,12 +85,12 @@ internal sealed class DssTransformer(bool isCode) : DssElement
         switch (property)
         {
             case "phases": Phases = value.Integer(1, 3); break;
-            case "wdg": _active = value.Integer(1, TerminalCount) - 1; break;
+            case "wdg": active = value.Integer(1, TerminalCount) - 1; break;
             case "windings":
                 int count = value.Integer(2, ThreePhaseValidator.MostWindings);
-                (_windings, _active, _kva) = ([.. Enumerable.Repeat(new Winding(), count)], 0, 1000);
-                _reactancesPercent = [.. _reactancesPercent.Concat(Enumerable.Repeat(30.0, count * count)).Take(Pairs)];
-                _namedReactanceGiven |= isCode;
+                (windings, active, kva) = ([.. Enumerable.Repeat(new Winding(), count)], 0, 1000);
+                reactancesPercent = [.. reactancesPercent.Concat(Enumerable.Repeat(30.0, count * count)).Take(Pairs)];
+                namedReactanceGiven |= isCode;
                 break;
             case "buses" or "conns" or "kvs" or "kvas" or "taps" or "%rs":
                 DssValue[] items = value.Items();
@@ -100,29 +100,29 @@ internal sealed class DssTransformer(bool isCode) : DssElement
                         SetWinding(k, property == "buses" ? "bus" : property[..^1], items[k]);
                 }
 
-                _active = TerminalCount - 1;
+                active = TerminalCount - 1;
                 break;
             case "xhl" or "x12": SetReactance(0, value); break;
             case "xht" or "x13": SetReactance(1, value); break;
             case "xlt" or "x23": SetReactance(2, value); break;
             case "xscarray":
-                _reactancesPercent = value.Numbers() is var given && given.Length == Pairs
+                reactancesPercent = value.Numbers() is var given && given.Length == Pairs
                     ? given
                     : throw DssValue.Error($"it needs {Pairs} reactances, one for each pair of windings");
-                _namedReactanceGiven = false;
+                namedReactanceGiven = false;
                 break;
             case "%loadloss":
                 Change(0, winding => winding with { RPercent = value.Number() / 2 });
                 Change(1, winding => winding with { RPercent = value.Number() / 2 });
                 break;
-            case "%noloadloss": _noLoadPercent = value.Number(); break;
-            case "%imag": _magnetisingPercent = value.Number(); break;
-            case "ppm_antifloat": _antiFloatPpm = value.Number(); break;
-            case "normhkva": _ratingKva = value.Number(); break;
-            case "leadlag": _lowSideLeads = value.Choice("lag ansi lead euro") is "lead" or "euro"; break;
+            case "%noloadloss": noLoadPercent = value.Number(); break;
+            case "%imag": magnetizingPercent = value.Number(); break;
+            case "ppm_antifloat": antiFloatPpm = value.Number(); break;
+            case "normhkva": ratingKva = value.Number(); break;
+            case "leadlag": lowSideLeads = value.Choice("lag ansi lead euro") is "lead" or "euro"; break;
             case "basefreq": circuit.RequireFrequency(value); break;
             case "xfmrcode": Use(circuit.Get<DssTransformer>("XfmrCode", value)); break;
-            default: SetWinding(_active, property, value); break;
+            default: SetWinding(active, property, value); break;
         }
     }
 
@@ -144,32 +144,32 @@ internal sealed class DssTransformer(bool isCode) : DssElement
             case "numtaps": Change(k, winding => winding with { TapSteps = value.Integer(0, 100_000) }); break;
 
             // Every impedance is on the first winding's kVA, which two windings share.
-            case "kva" when k == 0: (_kva, _ratingKva) = (value.Positive(), null); break;
-            case "kva" when TerminalCount == 2: _kva = value.Positive(); break;
+            case "kva" when k == 0: (kva, ratingKva) = (value.Positive(), null); break;
+            case "kva" when TerminalCount == 2: kva = value.Positive(); break;
         }
     }
 
     private void SetReactance(int pair, DssValue value) =>
-        (_namedReactancesPercent, _namedReactanceGiven) = (With(_namedReactancesPercent, pair, value.Number()), true);
+        (namedReactancesPercent, namedReactanceGiven) = (With(namedReactancesPercent, pair, value.Number()), true);
 
     private void Use(DssTransformer code)
     {
-        (Phases, _windings, _active, _kva, _ratingKva) = (code.Phases, code._windings, 0, code._kva, code._ratingKva);
-        (_reactancesPercent, _namedReactancesPercent) = (code._reactancesPercent, code._namedReactancesPercent);
-        (_noLoadPercent, _magnetisingPercent, _antiFloatPpm) = (code._noLoadPercent, code._magnetisingPercent, code._antiFloatPpm);
+        (Phases, windings, active, kva, ratingKva) = (code.Phases, code.windings, 0, code.kva, code.ratingKva);
+        (reactancesPercent, namedReactancesPercent) = (code.reactancesPercent, code.namedReactancesPercent);
+        (noLoadPercent, magnetizingPercent, antiFloatPpm) = (code.noLoadPercent, code.magnetizingPercent, code.antiFloatPpm);
     }
 
     /// <summary>A delta runs the way that makes the low side of a delta-wye bank lag by 30 degrees, unless it is to lead.</summary>
     private int[][] Coils(int winding)
     {
         int[] nodes = Nodes(winding, Phases + 1);
-        bool highSideIsDelta = _windings[_windings[0].Kv >= _windings[1].Kv ? 0 : 1].Delta;
-        bool backwards = _windings[0].Delta != _windings[1].Delta && highSideIsDelta != _lowSideLeads;
-        bool delta = _windings[winding].Delta && Phases > 1;
+        bool highSideIsDelta = windings[windings[0].Kv >= windings[1].Kv ? 0 : 1].Delta;
+        bool backwards = windings[0].Delta != windings[1].Delta && highSideIsDelta != lowSideLeads;
+        bool delta = windings[winding].Delta && Phases > 1;
         return [.. Enumerable.Range(0, Phases).Select(k => new[] { nodes[k], delta ? nodes[(k + (backwards ? 2 : 1)) % 3] : nodes[^1] })];
     }
 
-    private void Change(int k, Func<Winding, Winding> change) => _windings = With(_windings, k, change(_windings[k]));
+    private void Change(int k, Func<Winding, Winding> change) => windings = With(windings, k, change(windings[k]));
 
     private sealed record Winding(
         bool Delta = false,

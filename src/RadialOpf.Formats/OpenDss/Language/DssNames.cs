@@ -6,23 +6,23 @@ namespace RadialOpf.Formats.OpenDss;
 /// </summary>
 internal sealed class DssNames
 {
-    private readonly string[] _names;
-    private readonly Dictionary<string, int> _positions = new(StringComparer.OrdinalIgnoreCase);
+    private readonly string[] names;
+    private readonly Dictionary<string, int> positions = new(StringComparer.OrdinalIgnoreCase);
 
     public DssNames(string blankSeparated)
     {
-        _names = blankSeparated.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-        for (int position = 0; position < _names.Length; position++)
-            _positions.TryAdd(_names[position], position);
-        for (int position = 0; position < _names.Length; position++)
+        names = blankSeparated.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        for (int position = 0; position < names.Length; position++)
+            positions.TryAdd(names[position], position);
+        for (int position = 0; position < names.Length; position++)
         {
-            for (int length = 1; length < _names[position].Length; length++)
-                _positions.TryAdd(_names[position][..length], position);
+            for (int length = 1; length < names[position].Length; length++)
+                positions.TryAdd(names[position][..length], position);
         }
     }
 
     /// <summary>The whole lower-case name for a spelling, or null.</summary>
-    public string? Find(string spelling) => _positions.TryGetValue(spelling, out int position) ? _names[position] : null;
+    public string? Find(string spelling) => positions.TryGetValue(spelling, out int position) ? names[position] : null;
 
     /// <summary>Names each value of a statement. One without a name belongs to the name after the previous value's.</summary>
     public IEnumerable<(string Name, DssValue Value)> Resolve(IEnumerable<DssParameter> parameters)
@@ -30,7 +30,9 @@ internal sealed class DssNames
         int position = -1;
         foreach ((string? spelling, DssValue value) in parameters)
         {
-            if (spelling is null ? ++position >= _names.Length : !_positions.TryGetValue(spelling, out position))
+            if (spelling?.Length == 0)
+                throw DssValue.Error($"a property before '{value.Excerpt}' has no value");
+            if (spelling is null ? ++position >= names.Length : !positions.TryGetValue(spelling, out position))
             {
                 throw DssValue.Error(spelling is null
                     ? $"the value '{value.Excerpt}' belongs to no property"
@@ -38,7 +40,7 @@ internal sealed class DssNames
             }
 
             if (value.Text.Length > 0)
-                yield return (_names[position], value);
+                yield return (names[position], value);
         }
     }
 }

@@ -25,8 +25,6 @@ internal static class DssTokenizer
                 line = SkipBlanks(line[1..]);
                 name = value.Text;
                 value = Take(ref line);
-                if (line.StartsWith('='))
-                    throw DssValue.Error($"'{name}' has no value");
             }
 
             if (line.StartsWith(','))

@@ -159,6 +159,15 @@ public sealed class OpenDssScriptTests
     }
 
     [Fact]
+    public void A_locked_switch_ignores_its_orders()
+    {
+        ThreePhaseFeeder feeder = Scripts.OnTrunk("New SwtControl.s switchedobj=Line.bc lock=yes action=open");
+
+        Assert.Empty(feeder.UnsuppliedBuses);
+        Assert.Contains("locked", Assert.Single(feeder.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Without_voltage_bases_the_windings_give_them()
     {
         ThreePhaseFeeder feeder = Scripts.OnTrunk("""

@@ -9,6 +9,7 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
     private int monitoredTerminal = 1;
     private int? switchedTerminal;
     private bool[]? openPhases, normallyOpen;
+    private bool locked;
 
     public static DssNames SwitchControl { get; } = new("switchedobj switchedterm action lock delay normal state reset" + ControlProperties);
 
@@ -54,6 +55,10 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
             case "switchedobj": switched = value; break;
             case "monitoredterm": monitoredTerminal = value.Integer(1, 8); break;
             case "switchedterm": switchedTerminal = value.Integer(1, 8); break;
+            case "lock": locked = value.Flag(); break;
+            case "action" or "state" or "normal" when locked:
+                circuit.Warn($"{FullName} is locked, so {property}={value.Excerpt} is ignored, as in OpenDSS.");
+                break;
             case "action" or "state": openPhases = States(value); break;
             case "normal": normallyOpen = States(value); break;
         }

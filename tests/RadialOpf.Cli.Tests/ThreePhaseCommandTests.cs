@@ -20,7 +20,8 @@ public sealed class ThreePhaseCommandTests : IDisposable
 
         Assert.Equal(lossKw, flow.GetProperty("loss_kw").GetDouble(), 1e-4);
         Assert.Equal(tapOfPhaseOne, flow.GetProperty("controls")[0].GetProperty("value").GetDouble());
-        JsonElement lateral = flow.GetProperty("buses").EnumerateArray().Single(node => node.GetProperty("bus").GetString() == "creek");
+        JsonElement lateral = flow.GetProperty("buses").EnumerateArray()
+            .Single(node => node.GetProperty("bus").GetString() == "creek");
         Assert.Equal(2, lateral.GetProperty("phase").GetInt32());
     }
 
@@ -31,7 +32,8 @@ public sealed class ThreePhaseCommandTests : IDisposable
 
         Assert.Equal(0, (await Cli.RunAsync("convert", Orchard, "--out", converted)).ExitCode);
 
-        Assert.Equal((await Cli.RunAsync("flow", Orchard, "--json")).Output, (await Cli.RunAsync("flow", converted, "--json")).Output);
+        Assert.Equal(
+            (await Cli.RunAsync("flow", Orchard, "--json")).Output, (await Cli.RunAsync("flow", converted, "--json")).Output);
     }
 
     [Fact]
@@ -40,11 +42,13 @@ public sealed class ThreePhaseCommandTests : IDisposable
         string equivalent = folder.PathOf("balanced.json");
         await Cli.RunAsync("convert", Orchard, "--balanced", "--out", equivalent);
 
-        CommandResult direct = await Cli.RunAsync("check", Orchard, "--json"), converted = await Cli.RunAsync("check", equivalent, "--json");
+        CommandResult direct = await Cli.RunAsync("check", Orchard, "--json"),
+            converted = await Cli.RunAsync("check", equivalent, "--json");
 
         Assert.Contains("its balanced equivalent is used", direct.Error, StringComparison.Ordinal);
         Assert.Equal(converted.Json.GetProperty("c1_margin").GetDouble(), direct.Json.GetProperty("c1_margin").GetDouble());
-        Assert.False((await Cli.RunAsync("flow", equivalent, "--json")).Json.GetProperty("buses")[0].TryGetProperty("phase", out _));
+        Assert.False(
+            (await Cli.RunAsync("flow", equivalent, "--json")).Json.GetProperty("buses")[0].TryGetProperty("phase", out _));
     }
 
     [SharedFact]

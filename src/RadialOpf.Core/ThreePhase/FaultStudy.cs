@@ -3,10 +3,10 @@ using System.Numerics;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Bolted faults on the unloaded feeder at the file's taps, by superposition. With Z the columns of Y⁻¹ at the faulted nodes F and
-/// V⁰ the voltages before, the fault draws Z_FF⁻¹·V⁰_F, which brings those nodes to zero. An added unit is an inverter that feeds
-/// a set current, in the phase that most weakens the current at the relay. Each call costs one sparse solve per phase.
-/// Safe to share between threads.
+/// Bolted faults on the unloaded feeder at the file's taps, by superposition. With Z the columns of Y⁻¹ at the faulted nodes F
+/// and V⁰ the voltages before, the fault draws Z_FF⁻¹·V⁰_F, which brings those nodes to zero. An added unit is an inverter that
+/// feeds a set current, in the phase that most weakens the current at the relay. Each call costs one sparse solve per phase. Safe
+/// to share between threads.
 /// </summary>
 internal sealed class FaultStudy
 {
@@ -33,7 +33,8 @@ internal sealed class FaultStudy
         rows = phase is { } only ? [rows[only]] : rows;
         Complex[][] columns = Array.ConvertAll(rows, row => Response([(row, Complex.One)]));
         Complex[,] admittance = SmallMatrix.Invert(SmallMatrix.Symmetric(rows.Length, (i, j) => columns[j][rows[i]]))
-            ?? throw new InputException($"A fault at bus '{layout.Flow.Buses[bus].Name}' has no impedance to limit it. Check the source.");
+            ?? throw new InputException(
+                $"A fault at bus '{layout.Flow.Buses[bus].Name}' has no impedance to limit it. Check the source.");
         Complex[] Faulted(Complex[] volts)
         {
             Complex[] after = [.. volts];
@@ -56,7 +57,8 @@ internal sealed class FaultStudy
         return new FaultAtRelay(Amps(strongest), layout, Faulted(Response(strongest)), before);
     }
 
-    private static Complex Sum(int count, Func<int, Complex> term) => Enumerable.Range(0, count).Aggregate(Complex.Zero, (sum, k) => sum + term(k));
+    private static Complex Sum(int count, Func<int, Complex> term) =>
+        Enumerable.Range(0, count).Aggregate(Complex.Zero, (sum, k) => sum + term(k));
 
     private Complex[] Response((int Row, Complex Amps)[] injections)
     {
@@ -74,7 +76,9 @@ internal sealed class FaultAtRelay(double amps, ThreePhaseLayout layout, Complex
     /// <summary>With no added unit.</summary>
     public double Amps => amps;
 
-    /// <summary>The most that the relay's current falls for each kVA of balanced fault current that a unit feeds in at a bus.</summary>
+    /// <summary>
+    /// The most that the relay's current falls for each kVA of balanced fault current that a unit feeds in at a bus.
+    /// </summary>
     public double AmpsLostPerKva(int bus)
     {
         ReadOnlySpan<Probe> legs = layout.UnitLegs(bus);

@@ -9,15 +9,16 @@ internal sealed record MeteredCurrents(string Element, int Terminal, double[] Am
 internal static class LoadAllocation
 {
     /// <summary>
-    /// For each load below a meter, the nearest meter's current over the solved one: that of its own phase for a single-phase load,
-    /// and the mean of the phases for the others.
+    /// For each load below a meter, the nearest meter's current over the solved one: that of its own phase for a single-phase
+    /// load, and the mean of the phases for the others.
     /// </summary>
     public static Dictionary<string, double> Factors(ThreePhaseFeeder feeder, IEnumerable<MeteredCurrents> meters)
     {
         ThreePhaseBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions());
         flow.Solve();
         if (!flow.Results[0].Converged)
-            throw new InputException("Loads cannot be allocated, as the power flow does not converge. Check the allocation factors.");
+            throw new InputException(
+                "Loads cannot be allocated, as the power flow does not converge. Check the allocation factors.");
         FlowLayout layout = feeder.Layout;
         var branches = layout.Branches.Index().ToDictionary(each => each.Item.Name, each => each.Index, StringComparer.Ordinal);
         var ratios = new double[]?[layout.Buses.Length];
@@ -28,8 +29,10 @@ internal static class LoadAllocation
             Primitive primitive = feeder.Buses.Tree.Branches[branch].Primitive;
             double[] solved = meter.Terminal < primitive.Terminals.Length ? flow.PhaseAmps(0, primitive, meter.Terminal) : [];
             if (solved.Length == 0 || meter.Amps.Length < solved.Length)
-                throw new InputException($"The meter on {meter.Element} needs a terminal of it, and a peak current for each phase.");
-            ratios[layout.Branches[branch].DownstreamBus] = [.. solved.Select((amps, phase) => amps > 0 ? meter.Amps[phase] / amps : 1)];
+                throw new InputException(
+                    $"The meter on {meter.Element} needs a terminal of it, and a peak current for each phase.");
+            ratios[layout.Branches[branch].DownstreamBus] =
+                [.. solved.Select((amps, phase) => amps > 0 ? meter.Amps[phase] / amps : 1)];
         }
         for (int bus = 1; bus < ratios.Length; bus++)
             ratios[bus] ??= ratios[layout.Buses[bus].Parent];

@@ -14,7 +14,9 @@ internal sealed class DssArrays(DssFiles files)
 
     public void Spend(int numbers) => files.Spend((long)WorkPerNumber * numbers);
 
-    /// <summary>Reads <c>[1 2 3]</c>, <c>(file=a.csv column=2 header=yes)</c>, <c>(sngfile=a)</c> or <c>(dblfile=a)</c>.</summary>
+    /// <summary>
+    /// Reads <c>[1 2 3]</c>, <c>(file=a.csv column=2 header=yes)</c>, <c>(sngfile=a)</c> or <c>(dblfile=a)</c>.
+    /// </summary>
     public Lazy<double[]> Read(DssValue value, int most)
     {
         List<DssParameter> parts = DssTokenizer.Split(value.Text);

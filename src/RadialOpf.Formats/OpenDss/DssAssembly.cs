@@ -54,13 +54,15 @@ internal sealed class DssAssembly
         source = source is null ? only : throw DssValue.Error("a second source is not modelled; disable all but one");
 
     public void AddShunt(string name, string bus, int[][] across, Complex siemens) =>
-        shunts.Add(new ThreePhaseShunt { Name = name, Bus = bus, Across = across, GS = siemens.Real, BS = siemens.Imaginary });
+        shunts.Add(new() { Name = name, Bus = bus, Across = across, GSiemens = siemens.Real, BSiemens = siemens.Imaginary });
 
     public int CodeOf(LineConstants constants) => codes.PlaceOf(new LineCode
     {
         ROhm = constants.R,
         XOhm = constants.X,
-        BUs = constants.C.All(nanofarads => nanofarads == 0) ? null : Array.ConvertAll(constants.C, c => c * Math.Tau * FrequencyHz / 1000),
+        BUs = constants.C.All(nanofarads => nanofarads == 0)
+            ? null
+            : Array.ConvertAll(constants.C, c => c * Math.Tau * FrequencyHz / 1000),
     });
 
     public int IndexOf(VoltageResponse response) => responses.PlaceOf(response);
@@ -73,7 +75,8 @@ internal sealed class DssAssembly
             return place;
         if (shapePoints > MostShapePoints)
         {
-            Circuit.Warn($"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
+            Circuit.Warn(
+                $"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
         }
         else if (shape.Describe(Circuit.Arrays) is { } described)
         {
@@ -87,7 +90,8 @@ internal sealed class DssAssembly
     public LineConstants ConstantsPerMetre(DssGeometry geometry, EarthModel model, double earthOhmMetres)
     {
         if (!geometries.TryGetValue((geometry, model, earthOhmMetres), out LineConstants? constants))
-            geometries[(geometry, model, earthOhmMetres)] = constants = geometry.ConstantsPerMetre(model, earthOhmMetres, Circuit);
+            geometries[(geometry, model, earthOhmMetres)] = constants = geometry.ConstantsPerMetre(
+                model, earthOhmMetres, Circuit);
         return constants;
     }
 
@@ -104,8 +108,9 @@ internal sealed class DssAssembly
             Circuit.Warn("The script sets no VoltageBases, so nominal voltages are those of the source and the transformers.");
         if (Circuit.ControlsOff && Regulators.Count + CapacitorControls.Count > 0)
             Circuit.Warn("The script sets ControlMode=off, so taps and capacitors stay as it gives them.");
-        IEnumerable<RegulatorControl> held = Regulators
-            .ExceptBy(Regulators.Where(control => control.MostStepsAtOnce > 0).Select(control => control.Transformer), control => control.Transformer);
+        Dictionary<string, Bus> details = Circuit.BusDetails;
+        RegulatorControl[] acting = [.. Regulators.Where(control => control.MostStepsAtOnce > 0)];
+        var held = Regulators.ExceptBy(acting.Select(control => control.Transformer), control => control.Transformer);
         return new ThreePhaseDescription
         {
             Name = Circuit.Name,
@@ -113,7 +118,7 @@ internal sealed class DssAssembly
             Limits = Circuit.Limits,
             VoltageBasesKv = Circuit.VoltageBasesKv,
             Geographic = Circuit.Geographic,
-            Buses = [.. buses.Values.Select(name => Circuit.BusDetails.GetValueOrDefault(name) is { } bus ? bus with { Name = name } : null).OfType<Bus>()],
+            Buses = [.. buses.Values.Where(details.ContainsKey).Select(name => details[name] with { Name = name })],
             LineCodes = codes.Items,
             Lines = Lines,
             Transformers = Transformers,
@@ -123,7 +128,7 @@ internal sealed class DssAssembly
             Generators = Generators,
             Capacitors = Capacitors,
             Shunts = shunts,
-            Regulators = [.. Regulators.Where(control => control.MostStepsAtOnce > 0).Concat(held)],
+            Regulators = [.. acting, .. held],
             CapacitorControls = Circuit.ControlsOff ? [] : CapacitorControls,
             Shapes = shapes,
             Warnings = [.. Circuit.Warnings],

@@ -47,15 +47,22 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
     public int Count => objects.Count;
 
     /// <summary>The class's own spelling.</summary>
-    public static string ClassNamed(string name) => Classes.Keys.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
+    public static string ClassNamed(string name) =>
+        Classes.Keys.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(
-            $"'{new DssValue(name, Quoted: false).Excerpt}' is not a class of OpenDSS object.{Spelling.Suggest(name, Classes.Keys)}");
+            $"'{new DssValue(name, Quoted: false).Excerpt}' is not a class of OpenDSS object." +
+            Spelling.Suggest(name, Classes.Keys));
 
     public DssObject? Find(string className, string name) => objects.GetValueOrDefault($"{className}.{name}");
 
-    public T Get<T>(string className, DssValue name) where T : DssObject => Find(className, name.Text) as T ?? throw new InputException(
-        $"{className}.{name.Excerpt} is not defined before its use." +
-        Spelling.Suggest(name.Text, Objects.Where(other => other.ClassName == className).Take(10_000).Select(other => other.Name)));
+    public T Get<T>(string className, DssValue name) where T : DssObject
+    {
+        if (Find(className, name.Text) is T found)
+            return found;
+        var known = Objects.Where(other => other.ClassName == className).Take(10_000).Select(other => other.Name);
+        throw new InputException(
+            $"{className}.{name.Excerpt} is not defined before its use.{Spelling.Suggest(name.Text, known)}");
+    }
 
     /// <summary>The circuit element that is named as <c>class.name</c>.</summary>
     public DssElement Element(DssValue fullName) => fullName.Text.Split('.', 2) is [var className, var name]
@@ -77,7 +84,8 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
     public void RequireFrequency(DssValue hertz)
     {
         if (hertz.Number() != FrequencyHz)
-            throw DssValue.Error($"the circuit runs at {FrequencyHz} Hz, not {hertz.Excerpt}; start with Set DefaultBaseFrequency");
+            throw DssValue.Error(
+                $"the circuit runs at {FrequencyHz} Hz, not {hertz.Excerpt}; start with Set DefaultBaseFrequency");
     }
 
     public void Warn(string warning)
@@ -120,7 +128,8 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
             ("Monitor Sensor FMonitor TCC_Curve Spectrum GrowthShape TShape PriceShape DynamicExp", null),
             ("Storage IndMach012 Isource WindGen", AsGenerator),
             ("AutoTrans", "write it as a Transformer"),
-            ("InvControl ExpControl StorageController GenDispatcher ESPVLControl UPFC UPFCControl Fault VCCS VSConverter", Disable),
+            ("InvControl ExpControl StorageController GenDispatcher ESPVLControl UPFC UPFCControl Fault VCCS VSConverter",
+                Disable),
             ("GICLine GICTransformer GICsource", Disable),
         })
         {

@@ -22,7 +22,8 @@ internal sealed class DssFiles(string folder)
     public void Spend(long amount)
     {
         if ((work += amount) > MostWork)
-            throw DssValue.Error("the script reads or repeats too much; split the model, or remove load shapes that are not needed");
+            throw DssValue.Error(
+                "the script reads or repeats too much; split the model, or remove load shapes that are not needed");
     }
 
     public string ReadText(string path)
@@ -39,7 +40,8 @@ internal sealed class DssFiles(string folder)
         return bytes;
     }
 
-    public string Find(DssValue name) => TryFind(name.Text) ?? TryFind(name.Text + ".dss") ?? TryMoved(name.Text) ?? throw Missing(name);
+    public string Find(DssValue name) =>
+        TryFind(name.Text) ?? TryFind(name.Text + ".dss") ?? TryMoved(name.Text) ?? throw Missing(name);
 
     /// <summary>A file or folder, with either kind of slash and in any letter case; null if there is none.</summary>
     public string? TryFind(string name, bool isFolder = false)
@@ -74,7 +76,8 @@ internal sealed class DssFiles(string folder)
             .Select(first => TryFind(Path.Join(parts[first..])))
             .FirstOrDefault(path => path is not null);
         if (found is not null && Warnings.Count < MostWarnings)
-            Warnings.Add($"There is no '{name}', so {Path.GetRelativePath(Folder, found)} beside the script was read in its place.");
+            Warnings.Add(
+                $"There is no '{name}', so {Path.GetRelativePath(Folder, found)} beside the script was read in its place.");
         return found;
     }
 
@@ -87,10 +90,12 @@ internal sealed class DssFiles(string folder)
         {
             string[] entries = Directory.GetFileSystemEntries(parent);
             Spend(100L * entries.Length);
-            string[] alike = [.. entries.Where(entry => Path.GetFileName(entry).Equals(name, StringComparison.OrdinalIgnoreCase))];
+            string[] alike =
+                [.. entries.Where(entry => Path.GetFileName(entry).Equals(name, StringComparison.OrdinalIgnoreCase))];
             return alike.Length <= 1
                 ? alike.FirstOrDefault()
-                : throw DssValue.Error($"several files differ from '{name}' only in letter case; spell out the one that is meant");
+                : throw DssValue.Error(
+                    $"several files differ from '{name}' only in letter case; spell out the one that is meant");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -1,6 +1,8 @@
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>The options of <c>Set</c> and <c>Solve</c>. Most steer OpenDSS's own solver, reports and plots, and are passed over.</summary>
+/// <summary>
+/// The options of <c>Set</c> and <c>Solve</c>. Most steer OpenDSS's own solver, reports and plots, and are passed over.
+/// </summary>
 internal static class DssOptions
 {
     public static DssNames Names { get; } = new("""
@@ -46,7 +48,8 @@ internal static class DssOptions
                 }
                 break;
             case "mode" when value.Text[0] is not ('s' or 'S'):
-                circuit.Warn($"The script sets mode={value.Excerpt}. It is read as a snapshot, with every device at its nominal power.");
+                circuit.Warn(
+                    $"The script sets mode={value.Excerpt}. It is read as a snapshot, with every device at its nominal power.");
                 break;
             case "year" when value.Number() > 1: throw Refused("load growth by year", "use LoadMult");
             case "%normal": throw Refused("a change of all ratings with %Normal", "give each line its NormAmps");

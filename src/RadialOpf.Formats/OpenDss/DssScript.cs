@@ -1,12 +1,13 @@
 using System.Text.RegularExpressions;
 using RadialOpf.Core;
-using RadialOpf.Core.Network;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>Carries out the commands of a script that build or change the circuit. None runs a program or writes a file.</summary>
-internal sealed partial class DssScript
+/// <summary>
+/// Carries out the commands of a script that build or change the circuit. None runs a program or writes a file.
+/// </summary>
+internal sealed class DssScript
 {
     private const int DeepestRedirect = 32;
     private const int WorkPerStatement = 100;
@@ -30,7 +31,7 @@ internal sealed partial class DssScript
 
     private readonly DssFiles files;
     private readonly List<string> openFiles = [];
-    private readonly Dictionary<string, DssValue> variables = new(StringComparer.OrdinalIgnoreCase);
+    private readonly DssVariables variables;
     private DssCircuit circuit;
     private DssObject? active;
     private (string File, int Line) place;
@@ -38,6 +39,7 @@ internal sealed partial class DssScript
     private DssScript(string path)
     {
         files = new DssFiles(Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".");
+        variables = new DssVariables(files);
         circuit = new DssCircuit(files, frequencyHz: 60);
     }
 
@@ -66,7 +68,7 @@ internal sealed partial class DssScript
             try
             {
                 // People leave out the blank after a tilde.
-                Execute(line.TrimStart() is ['~', .. var rest] ? [new(null, new("~", false)), .. DssTokenizer.Split(rest)] : DssTokenizer.Split(line));
+                Execute(DssTokenizer.Split(line.TrimStart() is ['~', .. var rest] ? $"~ {rest}" : line));
             }
             catch (InputException error) when (error.File is null)
             {
@@ -81,8 +83,8 @@ internal sealed partial class DssScript
         if (statement.Count == 0)
             return;
         files.Spend(WorkPerStatement);
-        for (int k = 0; k < statement.Count && variables.Count > 0; k++)
-            statement[k] = statement[k] with { Value = Substitute(statement[k].Value) };
+        for (int k = 0; k < statement.Count; k++)
+            statement[k] = statement[k] with { Value = variables.Substitute(statement[k].Value) };
         if (statement[0].Name is { } target)
         {
             Assign(target, statement);
@@ -107,13 +109,19 @@ internal sealed partial class DssScript
             case "redirect" or "compile": Redirect(First(statement, command), keepFolder: command == "compile"); break;
             case "cd": ChangeFolder(First(statement, command)); break;
             case "clear" or "clearall": (circuit, active) = (new DssCircuit(files, circuit.FrequencyHz), null); break;
-            case "buscoords" or "latlongcoords": ReadCoordinates(First(statement, command), command == "latlongcoords"); break;
-            case "setbusxy" or "setkvbase": DescribeBus(Arguments(command == "setbusxy" ? PlaceArguments : BaseArguments, statement)); break;
-            case "var": statement.ForEach(pair => variables[pair.Name ?? ""] = pair.Value); break;
+            case "buscoords" or "latlongcoords":
+                DssBusCommands.ReadCoordinates(circuit, files, First(statement, command), command == "latlongcoords");
+                break;
+            case "setbusxy" or "setkvbase":
+                DssBusCommands.Describe(circuit, Arguments(command == "setbusxy" ? PlaceArguments : BaseArguments, statement));
+                break;
+            case "var": statement.ForEach(variables.Define); break;
             case "allocateloads": AllocateLoads(); break;
             case "doscmd": circuit.Warn("A DOScmd line was skipped: scripts never run programs here."); break;
-            case "makeposseq" or "reduce" or "estimate" or "reconductor" or "setloadandgenkv" or "rephase" or "remove" or "capacity":
-                throw DssValue.Error($"the command {word.Text} changes the circuit and is not supported; run it in OpenDSS, then Save Circuit");
+            case "makeposseq" or "reduce" or "estimate" or "reconductor":
+            case "setloadandgenkv" or "rephase" or "remove" or "capacity":
+                throw DssValue.Error(
+                    $"the command {word.Text} changes the circuit and is not supported; run it in OpenDSS, then Save Circuit");
         }
     }
 
@@ -128,30 +136,11 @@ internal sealed partial class DssScript
         return arguments;
     }
 
-    /// <summary>Replaces <c>@name</c>, as a whole value, before a dot, or as an item of a list.</summary>
-    private DssValue Substitute(DssValue value)
-    {
-        if (!value.Text.Contains('@', StringComparison.Ordinal))
-            return value;
-        if (variables.TryGetValue(value.Text, out DssValue whole))
-            return whole;
-        return value with { Text = VariableName().Replace(value.Text, match => Expansion(match.Value)) };
-    }
-
-    private string Expansion(string name)
-    {
-        string text = variables.TryGetValue(name, out DssValue value) ? value.Text : name;
-        files.Spend(WorkPerStatement * (long)text.Length);
-        return text;
-    }
-
-    [GeneratedRegex(@"@\w+")]
-    private static partial Regex VariableName();
-
     /// <summary>Splits <c>class.name</c>. Without a class, that of the object in hand is meant.</summary>
     private (string Class, string Name) Split(DssValue fullName) => fullName.Text.Split('.', 2) switch
     {
-        [var className, { Length: > 0 } name] when className.Equals("circuit", StringComparison.OrdinalIgnoreCase) => ("Circuit", name),
+        [var className, { Length: > 0 } name] when className.Equals("circuit", StringComparison.OrdinalIgnoreCase) =>
+            ("Circuit", name),
         [var className, { Length: > 0 } name] => (DssCircuit.ClassNamed(className), name),
         [var name] when active is not null => (active.ClassName, name),
         _ => throw DssValue.Error($"'{fullName.Excerpt}' must be written as class.name"),
@@ -160,7 +149,9 @@ internal sealed partial class DssScript
     private DssObject Named(DssValue fullName)
     {
         (string className, string name) = Split(fullName);
-        return circuit.Get<DssObject>(className == "Circuit" ? "Vsource" : className, new(className == "Circuit" ? "source" : name, false));
+        if (className == "Circuit")
+            (className, name) = ("Vsource", "source");
+        return circuit.Get<DssObject>(className, new DssValue(name, Quoted: false));
     }
 
     private void New(List<DssParameter> statement)
@@ -174,11 +165,11 @@ internal sealed partial class DssScript
 
         // Libraries of codes and shapes are often read twice, but a second line or load of one name is a mistake.
         DssObject? existing = circuit.Find(className, name);
-        if (existing is DssLine or DssDevice or DssImpedance or DssRegControl or DssCapControl or DssTransformer { ClassName: "Transformer" })
+        if (existing is DssLine or DssDevice or DssImpedance or DssRegControl or DssCapControl or { ClassName: "Transformer" })
         {
+            (string file, int line) = existing.Origin;
             throw DssValue.Error(
-                $"{existing.FullName} is already defined, at line {existing.Origin.Line} of {Path.GetFileName(existing.Origin.File)}; " +
-                "rename one, or use Edit");
+                $"{existing.FullName} is already defined, at line {line} of {Path.GetFileName(file)}; rename one, or use Edit");
         }
         Edit(existing ?? circuit.Create(className, name, place), statement[1..]);
     }
@@ -198,7 +189,8 @@ internal sealed partial class DssScript
         string? property = null;
         try
         {
-            foreach (var (name, value) in item.Properties.Resolve(item is DssUnmodelled ? parameters.Where(DssUnmodelled.Matters) : parameters))
+            var read = item is DssUnmodelled ? parameters.Where(DssUnmodelled.Matters) : parameters;
+            foreach (var (name, value) in item.Properties.Resolve(read))
             {
                 property = name;
                 if (name == "like")
@@ -231,7 +223,8 @@ internal sealed partial class DssScript
             throw DssValue.Error($"'{pattern.Excerpt}' is not class.pattern with a plain regular expression");
         }
         files.Spend(1_000_000 + 10L * circuit.Count);
-        foreach (DssObject item in circuit.Objects.Where(item => item.ClassName == className && names.IsMatch(item.Name)).ToArray())
+        DssObject[] matching = [.. circuit.Objects.Where(item => item.ClassName == className && names.IsMatch(item.Name))];
+        foreach (DssObject item in matching)
         {
             files.Spend(parameters.Sum(parameter => WorkPerStatement + (long)parameter.Value.Text.Length));
             Edit(item, parameters);
@@ -242,13 +235,15 @@ internal sealed partial class DssScript
     {
         (string className, string name) = Split(fullName);
         files.Spend(name == "*" ? 10L * circuit.Count : 0);
-        foreach (DssElement element in (name == "*" ? circuit.Objects.Where(item => item.ClassName == className) : [Named(fullName)]).OfType<DssElement>())
+        var named = name == "*" ? circuit.Objects.Where(item => item.ClassName == className) : [Named(fullName)];
+        foreach (DssElement element in named.OfType<DssElement>())
             element.Enabled = enabled;
     }
 
     private void Switch(Dictionary<string, DssValue> arguments, bool open)
     {
-        DssElement element = circuit.Element(arguments.TryGetValue("object", out DssValue name) ? name : throw DssValue.Error("name an element"));
+        DssElement element = circuit.Element(
+            arguments.TryGetValue("object", out DssValue name) ? name : throw DssValue.Error("name an element"));
         int terminal = arguments.TryGetValue("terminal", out DssValue given) ? given.Integer(1, element.TerminalCount) : 1;
         element.Switch(terminal, arguments.TryGetValue("conductor", out given) ? given.Integer(0, element.Phases + 1) : 0, open);
         active = element;
@@ -274,54 +269,24 @@ internal sealed partial class DssScript
     {
         string path = files.Find(name), folder = files.Folder;
         if (openFiles.Contains(path) || openFiles.Count == DeepestRedirect)
-            throw DssValue.Error($"the redirects form a cycle: {string.Join(" > ", openFiles.Append(path).Select(Path.GetFileName))}");
+            throw DssValue.Error(
+                $"the redirects form a cycle: {string.Join(" > ", openFiles.Append(path).Select(Path.GetFileName))}");
         files.Folder = Path.GetDirectoryName(path)!;
         Run(path, files.ReadText(path));
         if (!keepFolder)
             files.Folder = folder;
     }
 
-    private void ReadCoordinates(DssValue name, bool latitudeFirst)
-    {
-        if (files.TryFind(name.Text) is not { } path)
-        {
-            circuit.Warn($"The file of bus coordinates '{name.Excerpt}' is missing, so buses have no positions.");
-            return;
-        }
-        circuit.Geographic = latitudeFirst ? true : null;
-        foreach (ReadOnlySpan<char> line in files.ReadText(path).AsSpan().EnumerateLines())
-        {
-            if (DssTokenizer.Split(line) is [var bus, var first, var second, ..]
-                && DssValue.TryNumber(first.Value.Text, out double x) && DssValue.TryNumber(second.Value.Text, out double y))
-            {
-                circuit.BusDetails[bus.Value.Text] = Details(bus.Value) with { X = latitudeFirst ? y : x, Y = latitudeFirst ? x : y };
-            }
-        }
-    }
-
-    private Bus Details(DssValue name) => circuit.BusDetails.GetValueOrDefault(name.Text) ?? new Bus { Name = name.Text };
-
-    private void DescribeBus(Dictionary<string, DssValue> arguments)
-    {
-        Bus bus = Details(arguments.TryGetValue("bus", out DssValue name) ? name : throw DssValue.Error("name a bus"));
-        double? Given(string argument) => arguments.TryGetValue(argument, out DssValue value) ? value.Number() : null;
-        circuit.BusDetails[name.Text] = bus with
-        {
-            X = Given("x") ?? bus.X,
-            Y = Given("y") ?? bus.Y,
-            BaseKv = Given("kvll") ?? Given("kvln") * Math.Sqrt(3) ?? bus.BaseKv,
-        };
-    }
-
     private void AllocateLoads()
     {
         if (circuit.Objects.OfType<DssUnmodelled>().Any(item => item is { ClassName: "Sensor", Enabled: true }))
             throw DssValue.Error("allocation to Sensor readings is not modelled; run it in OpenDSS, then Save Circuit");
-        MeteredCurrents[] meters = [.. circuit.Objects.OfType<DssMeter>().Where(meter => meter.Enabled).Select(meter => meter.Target(circuit))];
+        MeteredCurrents[] meters =
+            [.. circuit.Objects.OfType<DssMeter>().Where(meter => meter.Enabled).Select(meter => meter.Target(circuit))];
         for (int round = 0; round < circuit.AllocationRounds; round++)
         {
             files.Spend(100_000 + 500L * circuit.Count);
-            Dictionary<string, double> factors = LoadAllocation.Factors(new ThreePhaseFeeder(DssAssembly.Describe(circuit)), meters);
+            var factors = LoadAllocation.Factors(new ThreePhaseFeeder(DssAssembly.Describe(circuit)), meters);
             foreach (DssLoad load in circuit.Objects.OfType<DssLoad>())
                 load.Reallocate(factors.GetValueOrDefault(load.FullName, 1));
         }

@@ -13,7 +13,9 @@ internal static class ShapeProfile
         ThreePhaseDescription feeder = DssScript.Read(path);
         ThreePhaseValidator.Validate(feeder);
         ThreePhaseDevice[] loads = [.. feeder.Loads.Where(load => !load.Fixed)];
-        int hours = feeder.Shapes.Any(shape => HoursOf(shape) == Profile.LeapYearHours) ? Profile.LeapYearHours : Profile.CommonYearHours;
+        int hours = feeder.Shapes.Any(shape => HoursOf(shape) == Profile.LeapYearHours)
+            ? Profile.LeapYearHours
+            : Profile.CommonYearHours;
         double[] load = Mean(loads, feeder.Shapes, hours, out double share) ?? throw new InputException(
             $"Only {share:P0} of its load has a shape of a whole year at even intervals. Give the year as a CSV profile.");
         string rest = share < 1 ? $" The {1 - share:P1} of the load that has no such shape follows the rest." : "";
@@ -29,9 +31,11 @@ internal static class ShapeProfile
     private static double HoursOf(LoadShape shape) => Math.Round(shape.Kw.Length * shape.IntervalHours.GetValueOrDefault(), 3);
 
     /// <summary>Null unless most of the power has a shape of that many hours.</summary>
-    private static double[]? Mean(IReadOnlyList<ThreePhaseDevice> devices, IReadOnlyList<LoadShape> shapes, int hours, out double share)
+    private static double[]? Mean(
+        IReadOnlyList<ThreePhaseDevice> devices, IReadOnlyList<LoadShape> shapes, int hours, out double share)
     {
-        var yearly = devices.Where(device => device is { Kw: > 0, Shape: { } shape } && HoursOf(shapes[shape]) == hours).ToArray();
+        var yearly =
+            devices.Where(device => device is { Kw: > 0, Shape: { } shape } && HoursOf(shapes[shape]) == hours).ToArray();
         double shapedKw = yearly.Sum(device => device.Kw);
         share = shapedKw > 0 ? shapedKw / devices.Where(device => device.Kw > 0).Sum(device => device.Kw) : 0;
         if (share < 0.5)

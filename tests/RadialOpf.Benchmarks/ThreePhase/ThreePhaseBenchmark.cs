@@ -16,7 +16,8 @@ internal static class ThreePhaseBenchmark
     private const double TolerancePu = 1e-8;
     private const string Largest = "opendss/ieee8500/Master.dss";
 
-    private static readonly string[] Masters = ["opendss/ieee123/IEEE123Master.dss", "opendss/epri-ckt5/Master_ckt5.dss", Largest];
+    private static readonly string[] Masters =
+        ["opendss/ieee123/IEEE123Master.dss", "opendss/epri-ckt5/Master_ckt5.dss", Largest];
 
     public static Task RunAsync(Settings settings)
     {
@@ -46,7 +47,8 @@ internal static class ThreePhaseBenchmark
             double difference = Compare(flow, peer, scales[..Lanes]);
             double[] seconds = Timing.BestSeconds(3, SolveOurs, () => Array.ForEach(scales, peer.Solve));
             Console.WriteLine(
-                $"{name}: ours {seconds[0] / scales.Length * 1e6:0.0} us per scenario, OpenDSS {seconds[1] / scales.Length * 1e6:0}: " +
+                $"{name}: ours {seconds[0] / scales.Length * 1e6:0.0} us per scenario, " +
+                $"OpenDSS {seconds[1] / scales.Length * 1e6:0}: " +
                 $"{seconds[1] / seconds[0]:0} times as fast; voltages agree within {difference:0.0e0} pu");
         }
         if (peer is null)
@@ -79,7 +81,9 @@ internal static class ThreePhaseBenchmark
         _ = flow.VoltagesPu;
     }
 
-    /// <summary>OpenDSS starts afresh here, since a load model with a jump has two solutions, and a warm start may find the other.</summary>
+    /// <summary>
+    /// OpenDSS starts afresh here, since a load model with a jump has two solutions, and a warm start may find the other.
+    /// </summary>
     private static double Compare(IBatchFlow flow, OpenDssLibrary peer, double[] scales)
     {
         Solve(flow, scales);
@@ -91,7 +95,8 @@ internal static class ThreePhaseBenchmark
             Dictionary<string, double> theirs = peer.VoltagesPu();
             FlowResult ours = flow.Describe(lane);
             worst = Math.Max(worst, ours.Converged && peer.Converged
-                ? ours.Buses.Where(node => node.VJudgedPu is null).Max(node => Math.Abs(node.VPu - theirs[$"{node.Bus}.{node.Phase}"]))
+                ? ours.Buses.Where(node => node.VJudgedPu is null)
+                    .Max(node => Math.Abs(node.VPu - theirs[$"{node.Bus}.{node.Phase}"]))
                 : double.PositiveInfinity);
         }
         Timing.RequireAgreement("Our voltages and those of OpenDSS", worst, 1e-6);

@@ -66,12 +66,14 @@ public sealed class BalancedEquivalentTests
 
     [Fact]
     public void A_loop_is_opened_and_named() => Assert.Contains(
-        Scripts.Case("lines").ToBalanced().Warnings, warning => warning.Contains("closes a loop: Line.bc", StringComparison.Ordinal));
+        Scripts.Case("lines").ToBalanced().Warnings,
+            warning => warning.Contains("closes a loop: Line.bc", StringComparison.Ordinal));
 
     [Fact]
     public void Set_points_act_on_each_device_s_own_phases()
     {
-        const string Devices = "New Capacitor.bank bus1=b kv=12.47 kvar={0}\nNew PVSystem.roof bus1=c.2 phases=1 kv=7.2 kva=300 {1}";
+        const string Devices =
+            "New Capacitor.bank bus1=b kv=12.47 kvar={0}\nNew PVSystem.roof bus1=c.2 phases=1 kv=7.2 kva=300 {1}";
         ThreePhaseFeeder Read(string kvar, string pv) => Scripts.OnTrunk(Devices.Replace("{0}", kvar).Replace("{1}", pv));
         var setPoints = new Dictionary<string, Complex> { ["Capacitor.bank"] = new(0, 150), ["PVSystem.roof"] = new(120, -40) };
 
@@ -91,7 +93,8 @@ public sealed class BalancedEquivalentTests
         BalancedFeeder builtin = FeederFile.Read($"builtin:{name}").ToBalanced();
         static double[] Totals(FeederDescription feeder) =>
         [
-            feeder.Loads.Sum(load => load.Kw!.Value), feeder.Loads.Sum(load => load.Kvar!.Value), feeder.Capacitors.Sum(bank => bank.Kvar),
+            feeder.Loads.Sum(load => load.Kw!.Value), feeder.Loads.Sum(load => load.Kvar!.Value),
+            feeder.Capacitors.Sum(bank => bank.Kvar),
             feeder.Lines.Sum(line => line.ROhm), feeder.Lines.Sum(line => line.XOhm),
         ];
 

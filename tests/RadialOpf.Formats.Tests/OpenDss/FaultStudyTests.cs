@@ -13,7 +13,8 @@ public sealed class FaultStudyTests
         """;
 
     private static readonly double PhaseVolts = 12470 / Math.Sqrt(3);
-    private static readonly Complex Source1 = new(0.1, 0.9), Source0 = new(0.2, 0.7), Line1 = new(0.6, 0.8), Line0 = new(1.6, 2.6);
+    private static readonly Complex Source1 = new(0.1, 0.9), Source0 = new(0.2, 0.7);
+    private static readonly Complex Line1 = new(0.6, 0.8), Line0 = new(1.6, 2.6);
 
     [Fact]
     public void Three_phase_and_ground_faults_follow_the_sequence_impedances()
@@ -34,7 +35,8 @@ public sealed class FaultStudyTests
         FaultAtRelay fault = new FaultStudy(feeder).See(0, layout.FindBus("c"));
         double ampsPerKva = 1000 / (3 * PhaseVolts);
 
-        Assert.Equal(ampsPerKva * (2 * Line1 / (Source1 + 3 * Line1)).Magnitude, fault.AmpsLostPerKva(layout.FindBus("a")), 1e-10);
+        Assert.Equal(
+            ampsPerKva * (2 * Line1 / (Source1 + 3 * Line1)).Magnitude, fault.AmpsLostPerKva(layout.FindBus("a")), 1e-10);
         Assert.Equal(0, fault.AmpsLostPerKva(layout.FindBus("c")), 1e-10);
     }
 }

@@ -14,11 +14,13 @@ public sealed class OpenDssCaseTests
 {
     private static readonly string[] Keywords =
     [
-        "New ", "Edit ", "~ ", "Open Line.ab 1", "Disable ", "Clear", "like=", "phases=1", "phases=2", "windings=3", "conn=delta", ".0", ".4",
-        "Redirect master.dss", "BatchEdit Load..* ", "AllocateLoads", "switch=yes", "kron=yes", "(file=trunk.inc)", "|", "@kv", "nconds=1",
+        "New ", "Edit ", "~ ", "Open Line.ab 1", "Disable ", "Clear", "like=", "phases=1", "phases=2", "windings=3",
+        "conn=delta", ".0", ".4", "Redirect master.dss", "BatchEdit Load..* ", "AllocateLoads", "switch=yes", "kron=yes",
+        "(file=trunk.inc)", "|", "@kv", "nconds=1",
     ];
 
-    public static TheoryData<string> Cases => [.. Directory.GetFiles(Scripts.Folder, "*.dss").Select(path => Path.GetFileNameWithoutExtension(path))];
+    public static TheoryData<string> Cases =>
+        [.. Directory.GetFiles(Scripts.Folder, "*.dss").Select(path => Path.GetFileNameWithoutExtension(path))];
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -51,7 +53,8 @@ public sealed class OpenDssCaseTests
     [InlineData("load-powers")]
     [InlineData("reactive")]
     public void A_mutated_feeder_file_is_solved_or_refused(string name) =>
-        MutationFuzzer.Run(FeederJson.Write(Scripts.Case(name)), text => Use(FeederJson.Parse(text)), rounds: 300, "[0,0]", "[4,-1]", "\"sub\"");
+        MutationFuzzer.Run(
+            FeederJson.Write(Scripts.Case(name)), text => Use(FeederJson.Parse(text)), rounds: 300, "[0,0]", "[4,-1]", "\"sub\"");
 
     private static void Use(Feeder feeder)
     {

@@ -36,9 +36,11 @@ public sealed class OpenDssReferenceTests
         FlowResult result = FlowSolver.Solve(reference.Feeder);
 
         Assert.True(result.Converged);
-        Assert.Equal(reference.Answers["regulator_taps"]!.AsObject().Count, result.Controls.Count(state => state.Quantity == "tap_pu"));
+        Assert.Equal(
+            reference.Answers["regulator_taps"]!.AsObject().Count, result.Controls.Count(state => state.Quantity == "tap_pu"));
         foreach (ControlState state in result.Controls)
-            Assert.Equal(state.Quantity == "tap_pu" ? Tap(reference, state.Name) : StepsOn(reference, state.Name), state.Value, 1e-9);
+            Assert.Equal(
+                state.Quantity == "tap_pu" ? Tap(reference, state.Name) : StepsOn(reference, state.Name), state.Value, 1e-9);
         Assert.InRange(reference.WorstError(result, "reference-voltages.csv"), 0, 1e-6);
         AssertPowers(reference.Answers, result);
     }
@@ -94,7 +96,8 @@ public sealed class OpenDssReferenceTests
         BalancedFeeder balanced = feeder.ToBalanced();
 
         Assert.Equal(feeder.Layout.Buses.Select(bus => bus.Name).Order(), balanced.Layout.Buses.Select(bus => bus.Name).Order());
-        Assert.Equal(feeder.Layout.Devices.Select(device => device.Name).Order(), balanced.Layout.Devices.Select(device => device.Name).Order());
+        Assert.Equal(feeder.Layout.Devices.Select(device => device.Name).Order(),
+            balanced.Layout.Devices.Select(device => device.Name).Order());
         Assert.Equal(feeder.Description.Loads.Sum(load => load.Kw), balanced.Description.Loads.Sum(load => load.Kw!.Value), 1e-3);
         Assert.True(FlowSolver.Solve(balanced, new Scales { Load = 0.5 }).Converged);
     }

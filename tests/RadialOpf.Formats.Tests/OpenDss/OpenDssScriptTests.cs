@@ -52,7 +52,8 @@ public sealed class OpenDssScriptTests
             "New Load.extra bus1=a kw=5 daily=day");
         folder.Write("Model/Parts/day.csv", "hour,kw\n1,2\n2,8\n");
         folder.Write("xy.csv", "bus,x,y\nSUB,1.5,2\nelsewhere,0,0\n");
-        string master = folder.Write("master.dss", "cd C:\\Users\\author\nRedirect \"model\\parts\\trunk.dss\"\nBusCoords XY.csv");
+        string master = folder.Write(
+            "master.dss", "cd C:\\Users\\author\nRedirect \"model\\parts\\trunk.dss\"\nBusCoords XY.csv");
 
         var feeder = (ThreePhaseFeeder)FeederFile.Read(master);
 
@@ -130,11 +131,13 @@ public sealed class OpenDssScriptTests
     public void Encodings_and_line_ends_do_not_matter()
     {
         using var folder = new TempFolder();
-        string script = Scripts.Trunk + "New Line.spur c Café", clean = FeederJson.Write(FeederFile.Read(folder.Write("clean.dss", script)));
+        string script = Scripts.Trunk + "New Line.spur c Café",
+            clean = FeederJson.Write(FeederFile.Read(folder.Write("clean.dss", script)));
 
         foreach (Encoding encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode })
         {
-            string path = folder.Write("saved.DSS", [.. encoding.Preamble, .. encoding.GetBytes(script.ReplaceLineEndings("\r\n"))]);
+            string path = folder.Write(
+                "saved.DSS", [.. encoding.Preamble, .. encoding.GetBytes(script.ReplaceLineEndings("\r\n"))]);
             Assert.Equal(clean, FeederJson.Write(FeederFile.Read(path)));
         }
         Feeder legacy = FeederFile.Read(folder.Write("legacy.dss", Encoding.Latin1.GetBytes(script)));
@@ -181,7 +184,8 @@ public sealed class OpenDssScriptTests
 
     [Fact]
     public void A_missing_voltage_base_is_warned_of() => Assert.Contains(
-        "far.1", Assert.Single(Scripts.OnTrunk("New Transformer.up buses=[c far] kvs=[12.47 34.5]").Warnings), StringComparison.Ordinal);
+        "far.1", Assert.Single(Scripts.OnTrunk("New Transformer.up buses=[c far] kvs=[12.47 34.5]").Warnings),
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData("Set ControlMode=off")]

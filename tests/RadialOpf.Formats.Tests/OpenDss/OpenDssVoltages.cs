@@ -11,7 +11,8 @@ internal static class OpenDssVoltages
     public static double WorstError(FlowResult result, string path)
     {
         var expected = File.ReadLines(path).Skip(1).Select(line => line.Split(',')).ToDictionary(
-            cells => (cells[0], int.Parse(cells[1], CultureInfo.InvariantCulture)), cells => Phasor(Number(cells[2]), Number(cells[3])));
+            cells => (cells[0], int.Parse(cells[1], CultureInfo.InvariantCulture)),
+            cells => Phasor(Number(cells[2]), Number(cells[3])));
         Assert.True(result.Converged);
         Assert.Equal(expected.Count, result.Buses.Count);
         double worst = 0;
@@ -27,5 +28,6 @@ internal static class OpenDssVoltages
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
-    private static Complex Phasor(double magnitude, double degrees) => Complex.FromPolarCoordinates(magnitude, double.DegreesToRadians(degrees));
+    private static Complex Phasor(double magnitude, double degrees) =>
+        Complex.FromPolarCoordinates(magnitude, double.DegreesToRadians(degrees));
 }

@@ -12,7 +12,8 @@ internal static class Scripts
 
     public static ThreePhaseFeeder Case(string name) => (ThreePhaseFeeder)FeederFile.Read(Path.Combine(Folder, name + ".dss"));
 
-    public static ThreePhaseFeeder Example() => (ThreePhaseFeeder)FeederFile.Read(Repository.PathOf("examples/feeders/orchard/Master.dss"));
+    public static ThreePhaseFeeder Example() =>
+        (ThreePhaseFeeder)FeederFile.Read(Repository.PathOf("examples/feeders/orchard/Master.dss"));
 
     /// <summary>Reads the trunk, sub - a - b - c, with some more lines after it.</summary>
     public static ThreePhaseFeeder OnTrunk(string lines)

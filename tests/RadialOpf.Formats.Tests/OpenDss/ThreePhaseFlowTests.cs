@@ -45,7 +45,8 @@ public sealed class ThreePhaseFlowTests
     {
         string script = File.ReadAllText(Path.Combine(Scripts.Folder, "transformers.dss")) +
             "New Line.one c.2 mid.2 phases=1\nNew Line.two mid.2 passive.2 phases=1\n";
-        FlowResult expected = FlowSolver.Solve(Scripts.OnTrunk($"{script}New Generator.g bus1={connection} kw=40 kvar=-15 vminpu=0.5 vmaxpu=2"));
+        FlowResult expected = FlowSolver.Solve(
+            Scripts.OnTrunk($"{script}New Generator.g bus1={connection} kw=40 kvar=-15 vminpu=0.5 vmaxpu=2"));
         ThreePhaseFeeder feeder = Scripts.OnTrunk(script);
         ThreePhaseBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-11 });
 
@@ -54,7 +55,8 @@ public sealed class ThreePhaseFlowTests
         flow.Solve();
 
         Assert.Equal(expected.LossKw, flow.Results[9].LossKw, 1e-6);
-        Assert.All(expected.Buses.Zip(flow.Describe(9).Buses), pair => Assert.Equal(Judged(pair.First), Judged(pair.Second), 1e-9));
+        Assert.All(
+            expected.Buses.Zip(flow.Describe(9).Buses), pair => Assert.Equal(Judged(pair.First), Judged(pair.Second), 1e-9));
     }
 
     [Fact]
@@ -91,7 +93,8 @@ public sealed class ThreePhaseFlowTests
 
         // The lateral carries one load, so its current follows from that load's power and voltage.
         double volts = report.Buses.Single(node => node.Bus == "lookout").VPu * 12470 / Math.Sqrt(3);
-        Assert.Equal(1.3 * 90_000 / 0.97 / volts / 180 * 100, report.Branches.Single(branch => branch.To == "lookout").LoadingPct!.Value, 0.01);
+        Assert.Equal(1.3 * 90_000 / 0.97 / volts / 180 * 100,
+            report.Branches.Single(branch => branch.To == "lookout").LoadingPct!.Value, 0.01);
     }
 
     [Fact]
@@ -157,12 +160,15 @@ public sealed class ThreePhaseFlowTests
     [SharedFact]
     public void Every_random_scenario_of_a_feeder_with_thousands_of_jumping_loads_converges()
     {
-        ThreePhaseBatchFlow flow = ReferenceFeeder.Of("epri-j1-pv").Feeder.CreateBatchFlow(new BatchFlowOptions { Controls = false });
+        ThreePhaseBatchFlow flow = ReferenceFeeder.Of("epri-j1-pv").Feeder.CreateBatchFlow(
+            new BatchFlowOptions { Controls = false });
         var random = new Random(1);
         for (int batch = 0; batch < 20; batch++)
         {
             for (int k = 0; k < flow.Multipliers.Length; k++)
-                flow.Multipliers[k] = flow.Layout.Devices[k / Lanes].Kind == DeviceKind.Load ? (0.5 + k % Lanes / 20.0) * (0.5 + random.NextDouble()) : 1;
+                flow.Multipliers[k] = flow.Layout.Devices[k / Lanes].Kind == DeviceKind.Load
+                    ? (0.5 + k % Lanes / 20.0) * (0.5 + random.NextDouble())
+                    : 1;
             flow.Solve();
             Assert.All(flow.Results.ToArray(), result => Assert.True(result.Converged));
         }
@@ -180,12 +186,14 @@ public sealed class ThreePhaseFlowTests
             for (int device = 0; device < flow.Layout.Devices.Length; device++)
                 flow.Multipliers[device * Lanes + lane] = 1.5 * random.NextDouble();
             for (int unit = seeds[lane] % 3; unit > 0; unit--)
-                flow.ConnectUnit(lane, random.Next(1, flow.Layout.Buses.Length), seeds[lane] % 7 == 4 ? -1e7 : 60 * random.NextDouble(), 5);
+                flow.ConnectUnit(
+                    lane, random.Next(1, flow.Layout.Buses.Length), seeds[lane] % 7 == 4 ? -1e7 : 60 * random.NextDouble(), 5);
         }
         flow.Solve();
         double[] voltages = flow.VoltagesPu.ToArray();
         return [.. flow.Results.ToArray().Select(double[] (result, lane) => result.Converged
-            ? [result.Iterations, result.LossKw, result.SourceKvar, result.MaxLoading, .. voltages.Where((_, k) => k % Lanes == lane)]
+            ? [result.Iterations, result.LossKw, result.SourceKvar, result.MaxLoading,
+                .. voltages.Where((_, k) => k % Lanes == lane)]
             : [])];
     }
 }

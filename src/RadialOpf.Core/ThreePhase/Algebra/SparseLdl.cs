@@ -60,7 +60,9 @@ internal sealed class SparseLdl
         return place;
     }
 
-    /// <summary>Adds to one entry of the whole matrix. Entries above the diagonal mirror those below, and are passed over.</summary>
+    /// <summary>
+    /// Adds to one entry of the whole matrix. Entries above the diagonal mirror those below, and are passed over.
+    /// </summary>
     public void Add(Complex[] values, int row, int column, Complex admittance)
     {
         if (row >= column && row != Ground)
@@ -71,7 +73,9 @@ internal sealed class SparseLdl
     public double[] PivotFloors(Complex[] values) =>
         [.. Starts.Take(Count).Select(start => Math.Max(values[start].Magnitude * VanishingPivot, 1e-30))];
 
-    /// <summary>Eliminates the columns from <paramref name="first"/>, where <paramref name="values"/> begins, up to an end.</summary>
+    /// <summary>
+    /// Eliminates the columns from <paramref name="first"/>, where <paramref name="values"/> begins, up to an end.
+    /// </summary>
     public void Factorise(Span<Complex> values, int first, int end, double[] pivotFloors)
     {
         int offset = Starts[first];

@@ -14,7 +14,9 @@ internal abstract record ShuntElement : NamedElement
     public required int[][] Across { get; init; }
 }
 
-/// <summary>A load, PV system or generator. Powers are totals at rated voltage: drawn by a load, and given by the others.</summary>
+/// <summary>
+/// A load, PV system or generator. Powers are totals at rated voltage: drawn by a load, and given by the others.
+/// </summary>
 internal sealed record ThreePhaseDevice : ShuntElement
 {
     /// <summary>Rated voltage of one leg.</summary>
@@ -63,9 +65,9 @@ internal sealed record ThreePhaseShunt : ShuntElement
 {
     private const double SolidGroundSiemens = 1e6;
 
-    public required double GS { get; init; }
+    public required double GSiemens { get; init; }
 
-    public required double BS { get; init; }
+    public required double BSiemens { get; init; }
 
     internal static Complex Grounding(Complex ohm) => ohm == 0 ? SolidGroundSiemens : 1 / ohm;
 }
@@ -83,7 +85,9 @@ internal sealed record VoltageResponse : Located
 
     public required double VMaxPu { get; init; }
 
-    /// <summary>Exponential: the exponents of kW and kvar. ZIP: the three shares of kW, those of kvar, and a cut-off voltage.</summary>
+    /// <summary>
+    /// Exponential: the exponents of kW and kvar. ZIP: the three shares of kW, those of kvar, and a cut-off voltage.
+    /// </summary>
     public double[]? Coefficients { get; init; }
 }
 

@@ -22,12 +22,14 @@ internal static class ThreePhaseValidator
         foreach (double kv in feeder.VoltageBasesKv)
             top.Positive("voltage_bases_kv", kv);
         top.Require(feeder.VoltageBasesKv.Count <= 100, "it has more than 100 voltage bases. Keep those in use.");
-        top.Require(feeder.Regulators.Count + feeder.CapacitorControls.Count <= MostControls, "it has too many controls. Split it.");
+        top.Require(
+            feeder.Regulators.Count + feeder.CapacitorControls.Count <= MostControls, "it has too many controls. Split it.");
         CheckSource(new Checker(feeder.Source, () => "The source"), feeder.Source);
         foreach (var (place, code) in feeder.LineCodes.Index())
             CheckCode(new Checker(code, () => $"Line code {place}"), code);
         foreach (var (place, response) in feeder.Responses.Index())
-            CheckResponse(new Checker(response, () => $"A load or generator model ({response.Kind}, response {place})"), response);
+            CheckResponse(
+                new Checker(response, () => $"A load or generator model ({response.Kind}, response {place})"), response);
 
         var named = new Dictionary<string, NamedElement>(StringComparer.Ordinal);
         IEnumerable<NamedElement> elements = feeder.Lines.Concat<NamedElement>(feeder.Transformers).Concat(feeder.ShuntElements);
@@ -66,7 +68,8 @@ internal static class ThreePhaseValidator
     {
         int order = Triangle.Order(code.ROhm.Length), length = Triangle.Length(order);
         check.Require(
-            order is > 0 and <= MostConductors && new[] { code.ROhm, code.XOhm, code.BUs ?? code.XOhm }.All(each => each.Length == length),
+            order is > 0 and <= MostConductors
+                && new[] { code.ROhm, code.XOhm, code.BUs ?? code.XOhm }.All(each => each.Length == length),
             "its matrices must be lower triangles of one size: 1, 3, 6 or 10 values for 1, 2, 3 or 4 conductors.");
         CheckAll(check, "an impedance or susceptance", [.. code.ROhm, .. code.XOhm, .. code.BUs ?? []]);
     }
@@ -94,7 +97,8 @@ internal static class ThreePhaseValidator
                 CheckBus(check, line.To);
                 check.Require(IsPlace(line.Code, feeder.LineCodes), "its code is not in line_codes, which count from 0.");
                 int order = Triangle.Order(feeder.LineCodes[line.Code].ROhm.Length);
-                check.Require(line.FromNodes.Length == order && line.ToNodes.Length == order, "each end needs one node per conductor.");
+                check.Require(
+                    line.FromNodes.Length == order && line.ToNodes.Length == order, "each end needs one node per conductor.");
                 check.NotNegative(("length", line.Length), ("length_km", line.LengthKm));
                 check.Positive("rating_a", line.RatingA);
                 break;
@@ -105,7 +109,8 @@ internal static class ThreePhaseValidator
                 check.Positive("kv", device.Kv);
                 check.Positive("kva", device.Kva);
                 check.Finite(("kw", device.Kw), ("kvar", device.Kvar));
-                check.Require(IsPlace(device.Response, feeder.Responses), "its response is not in responses, which count from 0.");
+                check.Require(
+                    IsPlace(device.Response, feeder.Responses), "its response is not in responses, which count from 0.");
                 check.Require(device.Shape is not { } shape || IsPlace(shape, feeder.Shapes), "its shape is not in shapes.");
                 break;
             case ThreePhaseCapacitor capacitor:
@@ -115,7 +120,7 @@ internal static class ThreePhaseValidator
                 check.Ordered("steps_off", capacitor.StepsOff, "steps", capacitor.Steps);
                 break;
             case ThreePhaseShunt shunt:
-                check.Finite(("its conductance", shunt.GS), ("its susceptance", shunt.BS));
+                check.Finite(("its conductance", shunt.GSiemens), ("its susceptance", shunt.BSiemens));
                 break;
             case RegulatorControl regulator:
                 CheckRegulator(check, regulator, named.GetValueOrDefault(regulator.Transformer) as ThreePhaseTransformer);
@@ -130,7 +135,8 @@ internal static class ThreePhaseValidator
     {
         int windings = transformer.Windings.Length;
         check.Require(windings is >= 2 and <= MostWindings, "it needs from 2 to 8 windings.");
-        check.Require(transformer.XPct.Length == windings * (windings - 1) / 2, "it needs one reactance for each pair of windings.");
+        check.Require(
+            transformer.XPct.Length == windings * (windings - 1) / 2, "it needs one reactance for each pair of windings.");
         check.Positive("kva", transformer.Kva);
         check.Positive("rating_kva", transformer.RatingKva);
         CheckAll(check, "a percentage", [.. transformer.XPct, transformer.NoLoadLossPct, transformer.MagnetizingPct]);
@@ -190,7 +196,8 @@ internal static class ThreePhaseValidator
     {
         check.Positive("interval_hours", shape.IntervalHours);
         check.Require(shape.Kw.Length > 0, "it has no points.");
-        check.Require(shape.IntervalHours is not null || shape.Hours?.Length == shape.Kw.Length, "it needs an interval, or each hour.");
+        check.Require(
+            shape.IntervalHours is not null || shape.Hours?.Length == shape.Kw.Length, "it needs an interval, or each hour.");
         check.Require(shape.Kw.Concat(shape.Kvar ?? []).All(double.IsFinite), "a multiplier is not finite.");
     }
 
@@ -199,18 +206,21 @@ internal static class ThreePhaseValidator
         if (controls.GroupBy(controlled).FirstOrDefault(group => group.Count() > 1)?.ToArray() is [T first, T second, ..])
         {
             throw new InputException(
-                $"{first.Name} and {second.Name} both control {controlled(first)}, which is not modelled. Keep one.", second.FileLine);
+                $"{first.Name} and {second.Name} both control {controlled(first)}, which is not modelled. Keep one.",
+                    second.FileLine);
         }
     }
 
     private static void CheckLegs(Checker check, string bus, int[][] across)
     {
         CheckBus(check, bus);
-        check.Require(across.Length is > 0 and <= MostConductors && across.All(leg => leg.Length == 2), "across must list pairs of nodes.");
+        check.Require(
+            across.Length is > 0 and <= MostConductors && across.All(leg => leg.Length == 2), "across must list pairs of nodes.");
         check.Require(across.All(leg => leg[0] != leg[1]), "both ends of a phase are on the same node. Check its bus's nodes.");
     }
 
-    private static void CheckBus(Checker check, string bus) => check.Require(!string.IsNullOrWhiteSpace(bus), "a bus name is empty.");
+    private static void CheckBus(Checker check, string bus) =>
+        check.Require(!string.IsNullOrWhiteSpace(bus), "a bus name is empty.");
 
     private static void CheckAll(Checker check, string what, double[] values)
     {

@@ -5,7 +5,9 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The vector work on one block of lanes, whatever its width. A set of lanes is a bit mask, counted from the block's first.</summary>
+/// <summary>
+/// The vector work on one block of lanes, whatever its width. A set of lanes is a bit mask, counted from the block's first.
+/// </summary>
 internal abstract class BlockSolver(LaneState state)
 {
     public LaneState State { get; } = state;
@@ -114,7 +116,8 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         return converged;
     }
 
-    public override void Finish(int firstLane) => NodalSolve<T>.FillPassive(plan, State.Units.IsOnPath, Address(State.BlockVolts(firstLane)));
+    public override void Finish(int firstLane) =>
+        NodalSolve<T>.FillPassive(plan, State.Units.IsOnPath, Address(State.BlockVolts(firstLane)));
 
     [MethodImpl(Kernel.Options)]
     public override void ReadVoltages(int firstLane, Span<double> perUnit)
@@ -142,7 +145,8 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
             {
                 T squared = default;
                 for (; row < ends[branch]; first = rows[row++].End)
-                    squared = T.Max(squared, Current(entries, first, rows + row, x, ratios).SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared));
+                    squared = T.Max(squared,
+                        Current(entries, first, rows + row, x, ratios).SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared));
                 worstSquared = T.Max(worstSquared, squared);
                 if (!loading.IsEmpty)
                     T.Store(T.Sqrt(squared), ref loading.Slice(branch * Lanes + firstLane, T.Count)[0]);

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>What a regulator or a capacitor control wants to do, given one lane's voltages. The rules are OpenDSS's static ones.</summary>
+/// <summary>
+/// What a regulator or a capacitor control wants to do, given one lane's voltages. The rules are OpenDSS's static ones.
+/// </summary>
 internal readonly struct ControlRules(LaneState state, int lane)
 {
     // A regulator goes this share of the way at once, so that regulators in series do not overshoot together.
@@ -34,7 +36,9 @@ internal readonly struct ControlRules(LaneState state, int lane)
             : Math.Abs(setting.Volts - volts) > setting.BandVolts / 2 ? setting.Volts - volts
             : 0;
         double change = Damp(boost * control.PtRatio / (1000 * regulator.Windings[control.Winding - 1].Kv), regulator);
-        double haste = control.InverseTime ? Math.Min(10, 2 * Math.Abs(control.Setting.Volts - volts) / control.Setting.BandVolts) : 1;
+        double haste = control.InverseTime
+            ? Math.Min(10, 2 * Math.Abs(control.Setting.Volts - volts) / control.Setting.BandVolts)
+            : 1;
         return (control.TapWinding != control.Winding || looksBack ? -change : change, control.DelaySeconds / haste);
     }
 
@@ -126,6 +130,7 @@ internal readonly struct ControlRules(LaneState state, int lane)
             return (kva.Imaginary > control.On, kva.Imaginary < control.Off);
         double factor = Unfold(kva == 0 ? 1 : kva.Real / kva.Magnitude, kva.Imaginary < 0);
         double leastKvar = capacitor.Bank.Kvar * (stepsOn == 0 ? control.LeastKvarPct / 100 : 0.5 / capacitor.Bank.Steps);
-        return (factor < Unfold(control.On, control.On < 0) && kva.Imaginary > leastKvar, factor > Unfold(control.Off, control.Off < 0));
+        return (factor < Unfold(control.On, control.On < 0) && kva.Imaginary > leastKvar,
+            factor > Unfold(control.Off, control.Off < 0));
     }
 }

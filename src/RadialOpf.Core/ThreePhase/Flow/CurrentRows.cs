@@ -26,7 +26,8 @@ internal sealed class CurrentRows
                 int firstTapped = entries.Count;
                 AddEntries(conductor, tapped: true);
                 int row = network.Pattern.RowOf(primitive.Nodes[conductor]);
-                rows.Add(new CurrentRow(firstTapped, entries.Count, place, regulator?.Taps(conductor) ?? false, row, perAmp * perAmp));
+                rows.Add(
+                    new CurrentRow(firstTapped, entries.Count, place, regulator?.Taps(conductor) ?? false, row, perAmp * perAmp));
             }
             BranchEnds[branch] = rows.Count;
 
@@ -52,7 +53,8 @@ internal sealed class CurrentRows
 
     /// <summary>Every phase that has a rating, at every end.</summary>
     public static CurrentRows Rated(ThreePhaseNetwork network, BusTree tree) => new(network, tree, (_, ends) =>
-        ends.Where(end => end.RatedAmps is not null).SelectMany(end => end.Phases.Select(conductor => (conductor, 1 / end.RatedAmps!.Value))));
+        ends.Where(end => end.RatedAmps is not null)
+            .SelectMany(end => end.Phases.Select(conductor => (conductor, 1 / end.RatedAmps!.Value))));
 
     /// <summary>Every conductor that carries power in at the bus nearer the source.</summary>
     public static CurrentRows Upstream(ThreePhaseNetwork network, BusTree tree) => new(network, tree, (primitive, ends) => ends

@@ -25,8 +25,10 @@ internal sealed class FlowPlan
         (Network, Layout, Pattern) = (network, layout, network.Pattern);
         Factors = [.. network.SharedFactors.Select((value, place) => new Entry(value, Pattern.Rows[place]))];
         (ForwardFactors, ForwardRows) = ByRow();
-        Sources = [.. network.Table.SourceNodes.Select((node, phase) => new Entry(network.SourceAmps[phase], Pattern.RowOf(node)))];
-        Banks = [.. Enumerable.Range(0, network.Devices.Count).Where(device => network.Devices[device].Element is ThreePhaseCapacitor)];
+        Sources = [.. network.Table.SourceNodes.Select(
+            (node, phase) => new Entry(network.SourceAmps[phase], Pattern.RowOf(node)))];
+        Banks = [.. Enumerable.Range(0, network.Devices.Count)
+            .Where(device => network.Devices[device].Element is ThreePhaseCapacitor)];
         var legs = new List<PlannedLeg>(network.Legs.Count);
         foreach (IGrouping<ResponseLaw, Leg> group in network.Legs.GroupBy(leg => leg.Law))
         {
@@ -71,7 +73,9 @@ internal sealed class FlowPlan
 
     public CurrentRows Upstream => upstream.Value;
 
-    /// <summary>The scales hold each device's multiplier, then each bank's multiplier times its share switched on, then ones.</summary>
+    /// <summary>
+    /// The scales hold each device's multiplier, then each bank's multiplier times its share switched on, then ones.
+    /// </summary>
     public int RowOfOnes => Network.Devices.Count + Banks.Length;
 
     private (Entry[], (int, int)[]) ByRow()

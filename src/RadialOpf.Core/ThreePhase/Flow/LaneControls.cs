@@ -80,7 +80,8 @@ internal sealed class LaneControls
         for (int k = 0; k < regulators.Length; k++)
         {
             double wanted = new ControlRules(state, lane).TapChange(regulators[k], k, taps[k], reversed[k]).TapPu;
-            yield return new ControlState(regulators[k].Control.Transformer, "tap_pu", Math.Round(taps[k], 12), active && wanted != 0);
+            yield return new ControlState(
+                regulators[k].Control.Transformer, "tap_pu", Math.Round(taps[k], 12), active && wanted != 0);
         }
         foreach (WiredCapacitor capacitor in capacitors)
             yield return new ControlState(capacitor.Bank.Name, "steps_on", stepsOn[BankOf(capacitor)], AtLimit: false);

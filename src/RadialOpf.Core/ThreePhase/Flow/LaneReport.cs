@@ -14,8 +14,8 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
         [
             hunting
                 ? "The regulators and capacitor controls keep undoing each other. Widen their bands, or turn the controls off."
-                : $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry this much " +
-                    "load or generation: check the units of lengths and powers, or lower the scales.",
+                : $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
+                    "this much load or generation: check the units of lengths and powers, or lower the scales.",
         ],
     };
 
@@ -30,7 +30,8 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
             int phase = layout.Nodes[node].Phase!.Value;
             Complex volts = state.Volts(lane, plan.Network.Table.Find(bus.Name, phase)!.Value);
             double judged = judgedPu[node * Batch.Lanes + lane];
-            buses[node] = new BusVoltage(bus.Name, volts.Magnitude * Math.Sqrt(3) / (1000 * bus.BaseKv), double.RadiansToDegrees(volts.Phase), phase)
+            buses[node] = new BusVoltage(
+                bus.Name, volts.Magnitude * Math.Sqrt(3) / (1000 * bus.BaseKv), double.RadiansToDegrees(volts.Phase), phase)
             {
                 VJudgedPu = plan.Layout.NodeProbes[node].OtherRow == plan.Pattern.Ground ? null : judged,
             };
@@ -48,7 +49,8 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
             Buses = buses,
             Branches = [.. plan.Layout.Tree.Branches.Select(branch => Describe(branch.Primitive))],
             Controls = controls,
-            Warnings = [.. controls.Where(control => control.AtLimit).Select(control => $"{control.Name} is at its last tap and outside its band.")],
+            Warnings = [.. controls.Where(control => control.AtLimit)
+                .Select(control => $"{control.Name} is at its last tap and outside its band.")],
         };
     }
 
@@ -57,10 +59,12 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
         int regulator = plan.Network.Controls.PlaceOf(branch);
         Terminal[] ends = branch.Terminals;
         Complex[] kva = Array.ConvertAll(ends, end => state.Kva(lane, branch, end, regulator));
-        double[] amps = Array.ConvertAll(ends, end => end.Phases.Max(conductor => state.Amps(lane, branch, conductor, regulator).Magnitude));
+        double[] amps = Array.ConvertAll(
+            ends, end => end.Phases.Max(conductor => state.Amps(lane, branch, conductor, regulator).Magnitude));
         List<string> names = plan.Network.Table.BusNames;
         return new BranchFlow(
-            branch.Element.Name, names[ends[0].Bus], names[ends.First(end => end.Bus != ends[0].Bus).Bus], kva[0].Real, kva[0].Imaginary,
+            branch.Element.Name, names[ends[0].Bus], names[ends.First(end => end.Bus != ends[0].Bus).Bus], kva[0].Real,
+            kva[0].Imaginary,
             amps[0], kva.Sum(each => each.Real), ends.Select((end, k) => 100 * amps[k] / end.RatedAmps).Max());
     }
 }

@@ -31,10 +31,14 @@ internal sealed class LaneState
 
     public int Width { get; }
 
-    /// <summary>The voltage across each leg, for the block in hand. With the taps, it is all that an iteration starts from.</summary>
+    /// <summary>
+    /// The voltage across each leg, for the block in hand. With the taps, it is all that an iteration starts from.
+    /// </summary>
     public AlignedBuffer LegVolts { get; }
 
-    /// <summary>The squared per-unit voltage that decides which piece of its law each leg follows, for the block in hand.</summary>
+    /// <summary>
+    /// The squared per-unit voltage that decides which piece of its law each leg follows, for the block in hand.
+    /// </summary>
     public AlignedBuffer DecidingVolts { get; }
 
     /// <summary>A mask of the lanes in which those no longer follow the legs' own voltages.</summary>

@@ -32,7 +32,9 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         }
     }
 
-    /// <summary>Takes the new voltages across the legs in the moving lanes, and returns each lane's largest squared step in pu.</summary>
+    /// <summary>
+    /// Takes the new voltages across the legs in the moving lanes, and returns each lane's largest squared step in pu.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public static T Measure(FlowPlan plan, LaneState state, int firstLane, double* x, double* legVolts, T moving)
     {
@@ -41,7 +43,8 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         {
             for (nint k = 0, count = plan.Legs.Length; k < count; k++)
             {
-                Phasor<T> before = Phasor<T>.Load(legVolts, k), now = Phasor<T>.Load(x, legs[k].From) - Phasor<T>.Load(x, legs[k].To);
+                Phasor<T> before = Phasor<T>.Load(legVolts, k),
+                    now = Phasor<T>.Load(x, legs[k].From) - Phasor<T>.Load(x, legs[k].To);
                 largest = T.Max(largest, (now - before).SquaredMagnitude * T.Broadcast(legs[k].PerVoltSquared));
                 Phasor<T>.Select(moving, now, before).Store(legVolts, k);
             }
@@ -50,22 +53,27 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         for (int k = 0; k < units.Length; k++)
         {
             ref double values = ref state.Units.Values[k * UnitLegs.Stride + firstLane];
-            Phasor<T> before = UnitRows(ref values, 2), now = Phasor<T>.Load(x, units[k].Row) - Phasor<T>.Load(x, units[k].OtherRow);
+            Phasor<T> before = UnitRows(ref values, 2),
+                now = Phasor<T>.Load(x, units[k].Row) - Phasor<T>.Load(x, units[k].OtherRow);
             T connected = T.LessThan(default, UnitRows(ref values, 0).SquaredMagnitude);
-            largest = T.Max(largest, connected & (now - before).SquaredMagnitude * T.Broadcast(units[k].PerVolt * units[k].PerVolt));
+            largest = T.Max(
+                largest, connected & (now - before).SquaredMagnitude * T.Broadcast(units[k].PerVolt * units[k].PerVolt));
             StoreUnitVolts(ref values, Phasor<T>.Select(moving & connected, now, before));
         }
         return largest;
     }
 
-    /// <summary>Adds the legs' currents to x, and returns the watts that devices draw: not finite in a lane that has blown up.</summary>
+    /// <summary>
+    /// Adds the legs' currents to x, and returns the watts that devices draw: not finite in a lane that has blown up.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public static T Inject(FlowPlan plan, LaneState state, int firstLane, double* x, double* legVolts)
     {
         T watts = default;
         int first = 0;
         fixed (PlannedLeg* legs = plan.Legs)
-        fixed (double* scales = &state.Scales.Span[firstLane], deciding = state.DecidingVolts.Span, latched = &state.Latched[firstLane])
+        fixed (double* scales = &state.Scales.Span[firstLane], deciding = state.DecidingVolts.Span,
+            latched = &state.Latched[firstLane])
         {
             foreach (var (law, end) in plan.LegGroups)
             {
@@ -96,7 +104,8 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
             ref double values = ref state.Units.Values[k * UnitLegs.Stride + firstLane];
             Phasor<T> power = UnitRows(ref values, 0), volts = UnitRows(ref values, 2);
             T squared = volts.SquaredMagnitude + T.Broadcast(1e-30);
-            Add(new Phasor<T>(power.Re, -power.Im) * volts * (T.Broadcast(1) / squared), x, units[k].Row, units[k].OtherRow, plan.Pattern.Ground);
+            Add(new Phasor<T>(power.Re, -power.Im) * volts * (T.Broadcast(1) / squared), x, units[k].Row, units[k].OtherRow,
+                plan.Pattern.Ground);
             watts += squared - squared;
         }
         return watts;
@@ -158,7 +167,8 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
             }
             T conductance = kwScale * T.Broadcast(leg->G);
             watts = T.Fma(conductance, squaredVolts, watts);
-            var difference = new Phasor<T>(T.Broadcast(leg->StampedG) - conductance, T.Fnma(kvarScale, T.Broadcast(leg->B), T.Broadcast(leg->StampedB)));
+            var difference = new Phasor<T>(
+                T.Broadcast(leg->StampedG) - conductance, T.Fnma(kvarScale, T.Broadcast(leg->B), T.Broadcast(leg->StampedB)));
             Add(difference * volts, x, leg->From, leg->To, ground);
         }
         return watts;

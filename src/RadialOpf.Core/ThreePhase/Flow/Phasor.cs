@@ -5,7 +5,9 @@ namespace RadialOpf.Core.ThreePhase;
 
 internal static class Kernel
 {
-    /// <summary>Optimised at once, and never inlined: a large caller would use up the budget that inlines the vector operations.</summary>
+    /// <summary>
+    /// Optimised at once, and never inlined: a large caller would use up the budget that inlines the vector operations.
+    /// </summary>
     public const MethodImplOptions Options = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 }
 
@@ -38,7 +40,8 @@ internal readonly unsafe struct Phasor<T> where T : struct, ILanes<T>
     public static Phasor<T> operator *(Phasor<T> a, T b) => new(a.Re * b, a.Im * b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Phasor<T> operator *(Phasor<T> a, Phasor<T> b) => new(T.Fnma(a.Im, b.Im, a.Re * b.Re), T.Fma(a.Re, b.Im, a.Im * b.Re));
+    public static Phasor<T> operator *(Phasor<T> a, Phasor<T> b) =>
+        new(T.Fnma(a.Im, b.Im, a.Re * b.Re), T.Fma(a.Re, b.Im, a.Im * b.Re));
 
     /// <summary>a·b + c.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -4,7 +4,9 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The batch power flow of a three-phase feeder: rounds of iterations and control actions, a block of lanes at a time.</summary>
+/// <summary>
+/// The batch power flow of a three-phase feeder: rounds of iterations and control actions, a block of lanes at a time.
+/// </summary>
 internal sealed class ThreePhaseBatchFlow : IBatchFlow
 {
     private const int Lanes = Batch.Lanes;
@@ -140,6 +142,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     {
         Complex source = state.SourceKva(lane);
         double lossKw = source.Real + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
-        return new LaneResult(true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, Math.Max(0, -source.Real), worstLoading[lane]);
+        return new LaneResult(
+            true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, Math.Max(0, -source.Real), worstLoading[lane]);
     }
 }

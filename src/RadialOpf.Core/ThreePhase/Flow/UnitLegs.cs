@@ -3,7 +3,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The extra constant-power units of all lanes. A lane without a unit at one of these buses injects nothing there.</summary>
+/// <summary>
+/// The extra constant-power units of all lanes. A lane without a unit at one of these buses injects nothing there.
+/// </summary>
 internal sealed class UnitLegs(FlowPlan plan)
 {
     /// <summary>Each leg has four rows of all lanes: watts, vars, and the real and imaginary volts across it.</summary>
@@ -26,7 +28,9 @@ internal sealed class UnitLegs(FlowPlan plan)
     /// <summary>For each passive row, whether it is in <see cref="PassiveRows"/>.</summary>
     public ReadOnlySpan<bool> IsOnPath => isOnPath;
 
-    /// <summary>The passive rows that lie between the units and the active ones, and so must join the iterations, in order.</summary>
+    /// <summary>
+    /// The passive rows that lie between the units and the active ones, and so must join the iterations, in order.
+    /// </summary>
     public ReadOnlySpan<int> PassiveRows
     {
         get

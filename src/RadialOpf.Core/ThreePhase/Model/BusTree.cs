@@ -1,6 +1,8 @@
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The supplied buses as a tree from the source, found breadth first. Parallel branches and loops lie outside it.</summary>
+/// <summary>
+/// The supplied buses as a tree from the source, found breadth first. Parallel branches and loops lie outside it.
+/// </summary>
 internal sealed class BusTree
 {
     public BusTree(ThreePhaseNetwork network)
@@ -23,7 +25,8 @@ internal sealed class BusTree
         {
             foreach (Primitive primitive in touching[Buses[next].Bus] ?? [])
             {
-                foreach (Terminal terminal in primitive.Terminals.Where(end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                foreach (Terminal terminal in primitive.Terminals.Where(
+                    end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
                     Reach(terminal.Bus, next, primitive);
             }
         }
@@ -31,7 +34,9 @@ internal sealed class BusTree
         Branches = [.. Branches.Select(branch => (branch.Primitive, branch.Ends.OrderBy(end => PlaceOf[end.Bus]).ToArray()))];
     }
 
-    /// <summary>Parents come first. Each has its bus in the <see cref="NodeTable"/>, its parent's place, and a branch from there.</summary>
+    /// <summary>
+    /// Parents come first. Each has its bus in the <see cref="NodeTable"/>, its parent's place, and a branch from there.
+    /// </summary>
     public List<(int Bus, int Parent, Primitive? Feeding)> Buses { get; } = [];
 
     /// <summary>The place in <see cref="Buses"/> of each bus of the <see cref="NodeTable"/>; −1 without supply.</summary>

@@ -1,6 +1,8 @@
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>A regulator's control, its transformer, and the pairs of nodes that it measures at the winding and remotely.</summary>
+/// <summary>
+/// A regulator's control, its transformer, and the pairs of nodes that it measures at the winding and remotely.
+/// </summary>
 internal sealed record WiredRegulator(RegulatorControl Control, Primitive Transformer, (int, int)[] Coils, (int, int)[]? Remote)
 {
     public ThreePhaseWinding[] Windings => ((ThreePhaseTransformer)Transformer.Element).Windings;
@@ -11,10 +13,13 @@ internal sealed record WiredRegulator(RegulatorControl Control, Primitive Transf
 
     /// <summary>Whether the tap scales this conductor's voltage and current.</summary>
     public bool Taps(int conductor) =>
-        conductor >= Transformer.Terminals[Control.TapWinding - 1].First && conductor < Transformer.Terminals[Control.TapWinding - 1].End;
+        conductor >= Transformer.Terminals[Control.TapWinding - 1].First
+            && conductor < Transformer.Terminals[Control.TapWinding - 1].End;
 }
 
-/// <summary>A capacitor's control, the bank's place among the devices, and the branch and pairs of nodes that it measures.</summary>
+/// <summary>
+/// A capacitor's control, the bank's place among the devices, and the branch and pairs of nodes that it measures.
+/// </summary>
 internal sealed record WiredCapacitor(
     CapacitorControl Control, int Device, ThreePhaseCapacitor Bank, Primitive? Branch, int Regulator, (int, int)[] Pairs);
 
@@ -29,10 +34,13 @@ internal sealed class ControlWiring
     {
         table = network.Table;
         primitives = network.Primitives.ToDictionary(primitive => primitive.Element.Name, StringComparer.Ordinal);
-        devices = network.Devices.Index().ToDictionary(each => each.Item.Element.Name, each => each.Index, StringComparer.Ordinal);
+        devices = network.Devices.Index()
+            .ToDictionary(each => each.Item.Element.Name, each => each.Index, StringComparer.Ordinal);
         Regulators = [.. network.Description.Regulators.Select(Wire).OfType<WiredRegulator>()];
-        regulators = Regulators.Index().ToDictionary(each => each.Item.Control.Transformer, each => each.Index, StringComparer.Ordinal);
-        Capacitors = [.. network.Description.CapacitorControls.Select(control => Wire(control, network.Devices)).OfType<WiredCapacitor>()];
+        regulators = Regulators.Index()
+            .ToDictionary(each => each.Item.Control.Transformer, each => each.Index, StringComparer.Ordinal);
+        Capacitors =
+            [.. network.Description.CapacitorControls.Select(control => Wire(control, network.Devices)).OfType<WiredCapacitor>()];
     }
 
     public WiredRegulator[] Regulators { get; }
@@ -57,8 +65,11 @@ internal sealed class ControlWiring
             return null;
         ThreePhaseWinding winding = ((ThreePhaseTransformer)transformer.Element).Windings[control.Winding - 1];
         int Node(int number) => table.Node(control.Transformer, control.Winding - 1, winding.Bus, number);
-        (int, int)[]? remote = control.RemoteBus is { } bus ? Pairs(Find(control, bus, control.RemoteNodes!), winding.Delta) : null;
-        return new WiredRegulator(control, transformer, [.. winding.Across.Select(coil => (Node(coil[0]), Node(coil[1])))], remote);
+        (int, int)[]? remote = control.RemoteBus is { } bus
+            ? Pairs(Find(control, bus, control.RemoteNodes!), winding.Delta)
+            : null;
+        return new WiredRegulator(
+            control, transformer, [.. winding.Across.Select(coil => (Node(coil[0]), Node(coil[1])))], remote);
     }
 
     private WiredCapacitor? Wire(CapacitorControl control, List<NetworkElement> elements)
@@ -77,6 +88,7 @@ internal sealed class ControlWiring
         return new WiredCapacitor(control, device, bank, branch, PlaceOf(branch), Pairs(nodes, lineToLine));
     }
 
-    private int[] Find(NamedElement control, string bus, int[] numbers) => Array.ConvertAll(numbers, number => table.Find(bus, number)
-        ?? throw new InputException($"{control.Name}: it measures node {number} of bus '{bus}', which is not in the feeder.", control.FileLine));
+    private int[] Find(NamedElement control, string bus, int[] numbers) => Array.ConvertAll(numbers, number =>
+        table.Find(bus, number) ?? throw new InputException(
+            $"{control.Name}: it measures node {number} of bus '{bus}', which is not in the feeder.", control.FileLine));
 }

@@ -51,7 +51,9 @@ internal sealed class NodeTable
         }
         if (number == 0)
             return Ground;
-        bool isNew = number > 0 ? nodeIds.TryAdd((busId, number), Nodes.Count) : openEnds.TryAdd((element, terminal, number), Nodes.Count);
+        bool isNew = number > 0
+            ? nodeIds.TryAdd((busId, number), Nodes.Count)
+            : openEnds.TryAdd((element, terminal, number), Nodes.Count);
         if (isNew)
             Nodes.Add((busId, number));
         return number > 0 ? nodeIds[(busId, number)] : openEnds[(element, terminal, number)];
@@ -87,7 +89,8 @@ internal sealed class NodeTable
             int core = Ground;
             foreach (var (terminal, winding) in transformer.Windings.Index())
             {
-                int[] ends = Array.ConvertAll(winding.Across[phase], number => Node(transformer.Name, terminal, winding.Bus, number));
+                int[] ends = Array.ConvertAll(
+                    winding.Across[phase], number => Node(transformer.Name, terminal, winding.Bus, number));
                 JoinMetal(ends[0], ends[1]);
                 if (winding.NeutralOhm is not null)
                     metal.Join(ends[1], Ground);

@@ -16,7 +16,8 @@ internal sealed record Terminal(int Bus, int First, int End, int[] Phases, doubl
 /// <param name="Terminals">Its ends.</param>
 /// <param name="Y">In siemens, at the file's taps.</param>
 /// <param name="Groundings">Admittances from a node to ground that no tap scales.</param>
-internal sealed record Primitive(NamedElement Element, int[] Nodes, Terminal[] Terminals, Complex[,] Y, (int Node, Complex Y)[] Groundings)
+internal sealed record Primitive(
+    NamedElement Element, int[] Nodes, Terminal[] Terminals, Complex[,] Y, (int Node, Complex Y)[] Groundings)
 {
     // Rounding leaves 1e-16 of an admittance behind as a false shunt, so a line of next to no impedance is given this much.
     private const double LeastOhm = 1e-8;
@@ -31,7 +32,9 @@ internal sealed record Primitive(NamedElement Element, int[] Nodes, Terminal[] T
     {
         int n = line.FromNodes.Length;
         int[] phases = [.. Enumerable.Range(0, n)];
-        double length = unitAdmittance is null ? 0 : Math.Max(line.Length, phases.Max(k => unitAdmittance[k, k].Magnitude) * LeastOhm);
+        double length = unitAdmittance is null
+            ? 0
+            : Math.Max(line.Length, phases.Max(k => unitAdmittance[k, k].Magnitude) * LeastOhm);
         Complex[,] y = SmallMatrix.Symmetric(2 * n, (i, j) =>
         {
             Complex series = unitAdmittance?[i % n, j % n] / length ?? (i % n == j % n ? 1 / LeastOhm : 0);
@@ -62,7 +65,8 @@ internal sealed record Primitive(NamedElement Element, int[] Nodes, Terminal[] T
             List<int> numbers = [.. winding.Across.SelectMany(coil => coil).Distinct()];
             nodes.AddRange(numbers.Select(number => table.Node(transformer.Name, w, winding.Bus, number)));
             int Conductor(int phase, int end) => first + numbers.IndexOf(winding.Across[phase][end]);
-            var antiFloat = new Complex(0, -transformer.AntiFloatPpm * 1e-9 * transformer.Kva / phases / (2 * winding.Kv * winding.Kv));
+            var antiFloat = new Complex(
+                0, -transformer.AntiFloatPpm * 1e-9 * transformer.Kva / phases / (2 * winding.Kv * winding.Kv));
             for (int end = 0; end < 2 * phases; end++)
             {
                 coilEnds.Add((end / 2, w, Conductor(end / 2, end % 2), (end % 2 == 0 ? 1000 : -1000) * winding.Kv * winding.Tap));
@@ -84,10 +88,13 @@ internal sealed record Primitive(NamedElement Element, int[] Nodes, Terminal[] T
             foreach (var b in coilEnds.Where(b => b.Phase == a.Phase))
                 y[a.Conductor, b.Conductor] += oneVolt[a.Winding, b.Winding] / (a.Turns * b.Turns);
         }
-        return new Primitive(transformer, [.. nodes], terminals, y, [.. groundings.Where(each => each.Item1 != NodeTable.Ground)]);
+        return new Primitive(
+            transformer, [.. nodes], terminals, y, [.. groundings.Where(each => each.Item1 != NodeTable.Ground)]);
     }
 
-    /// <summary>One phase's admittance between its coils, were each rated at one volt. The core hangs on the second winding.</summary>
+    /// <summary>
+    /// One phase's admittance between its coils, were each rated at one volt. The core hangs on the second winding.
+    /// </summary>
     private static Complex[,] OneVoltAdmittance(ThreePhaseTransformer transformer)
     {
         ThreePhaseWinding[] windings = transformer.Windings;

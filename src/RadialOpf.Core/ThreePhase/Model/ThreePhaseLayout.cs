@@ -36,8 +36,10 @@ internal sealed class ThreePhaseLayout
         {
             Bus? own = details.GetValueOrDefault(table.BusNames[bus]);
             int[] phases = [.. nodesOfBus[bus].Where(IsLivePhase).OrderBy(node => table.Nodes[node].Number)];
-            Probe[] unscaled = Probes(phases, nodesOfBus[bus].Where(table.IsNeutralWire).DefaultIfEmpty(NodeTable.Ground).First());
-            double baseKv = own?.BaseKv ?? (phases.Length > 0 ? NearestKv(unscaled[0]) : buses[Math.Max(parent, 0)]?.BaseKv ?? description.Source.Kv);
+            Probe[] unscaled = Probes(
+                phases, nodesOfBus[bus].Where(table.IsNeutralWire).DefaultIfEmpty(NodeTable.Ground).First());
+            double baseKv = own?.BaseKv
+                ?? (phases.Length > 0 ? NearestKv(unscaled[0]) : buses[Math.Max(parent, 0)]?.BaseKv ?? description.Source.Kv);
             probes.AddRange(unscaled.Select(probe => probe with { PerVolt = probe.PerVolt / baseKv }));
             FirstProbe[place + 1] = probes.Count;
             (double vMin, double vMax) = parent < 0
@@ -50,7 +52,8 @@ internal sealed class ThreePhaseLayout
             buses[place] = new FlowBus(table.BusNames[bus], parent, baseKv, hasLengths ? km : null, ohm, own?.X, own?.Y);
         }
         NodeProbes = [.. probes];
-        Flow = new FlowLayout(buses, [.. nodes], [.. Tree.Branches.Select(Branch)], [.. network.Devices.Select(Device)], description.Geographic ?? false);
+        Flow = new FlowLayout(buses, [.. nodes], [.. Tree.Branches.Select(Branch)], [.. network.Devices.Select(Device)],
+            description.Geographic ?? false);
     }
 
     public BusTree Tree { get; }
@@ -70,7 +73,8 @@ internal sealed class ThreePhaseLayout
         return probes is [{ IsLineToLine: true }, _] ? probes[..1] : probes;
     }
 
-    public double UnloadedPu(Probe probe) => (network.NominalVolts[probe.Row] - network.NominalVolts[probe.OtherRow]).Magnitude * probe.PerVolt;
+    public double UnloadedPu(Probe probe) =>
+        (network.NominalVolts[probe.Row] - network.NominalVolts[probe.OtherRow]).Magnitude * probe.PerVolt;
 
     /// <summary>Line-to-line ratings of the source and the windings.</summary>
     private static IEnumerable<double> RatedVoltages(ThreePhaseDescription description) => description.Transformers
@@ -79,7 +83,8 @@ internal sealed class ThreePhaseLayout
         .Prepend(description.Source.Kv)
         .DistinctBy(kv => Math.Round(200 * Math.Log(kv)));
 
-    private bool IsLivePhase(int node) => network.Table.Nodes[node].Number is > 0 and <= NodeTable.LastPhase && network.Table.IsSupplied(node);
+    private bool IsLivePhase(int node) =>
+        network.Table.Nodes[node].Number is > 0 and <= NodeTable.LastPhase && network.Table.IsSupplied(node);
 
     /// <summary>Probes for a nominal voltage of 1 kV.</summary>
     private Probe[] Probes(int[] phases, int neutral)
@@ -108,6 +113,7 @@ internal sealed class ThreePhaseLayout
     private FlowDevice Device(NetworkElement device)
     {
         var kva = device.InjectedKva * (device.Element is ThreePhaseCapacitor bank ? bank.ShareOn : 1);
-        return new FlowDevice(device.Element.Name, device.Kind, Tree.PlaceOf[network.Table.BusOf(device.Element.Bus)], kva.Real, kva.Imaginary);
+        return new FlowDevice(
+            device.Element.Name, device.Kind, Tree.PlaceOf[network.Table.BusOf(device.Element.Bus)], kva.Real, kva.Imaginary);
     }
 }

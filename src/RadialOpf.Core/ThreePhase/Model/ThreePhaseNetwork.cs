@@ -3,7 +3,9 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>A supplied load, PV system, generator or capacitor, with the power that its supplied legs inject at rated voltage.</summary>
+/// <summary>
+/// A supplied load, PV system, generator or capacitor, with the power that its supplied legs inject at rated voltage.
+/// </summary>
 internal sealed record NetworkElement(ShuntElement Element, DeviceKind Kind, Complex InjectedKva);
 
 /// <summary>One phase of a device or shunt, between two nodes.</summary>
@@ -14,7 +16,8 @@ internal sealed record NetworkElement(ShuntElement Element, DeviceKind Kind, Com
 /// <param name="Stamped">The admittance that stands for it in the matrix. Iterations inject the difference.</param>
 /// <param name="RatedVolts">Infinite for a shunt.</param>
 /// <param name="Law">How the admittance follows the voltage.</param>
-internal readonly record struct Leg(int From, int To, int Device, Complex Rated, Complex Stamped, double RatedVolts, ResponseLaw Law);
+internal readonly record struct Leg(
+    int From, int To, int Device, Complex Rated, Complex Stamped, double RatedVolts, ResponseLaw Law);
 
 /// <summary>
 /// The supplied part of a feeder as a nodal admittance matrix, in volts, amps and siemens. The source is a Norton equivalent.
@@ -32,14 +35,16 @@ internal sealed class ThreePhaseNetwork
         ThreePhaseSource source = description.Source;
         int phases = source.Nodes.Count;
         Complex y1 = 1 / new Complex(source.R1Ohm, source.X1Ohm), y0 = 1 / new Complex(source.R0Ohm, source.X0Ohm);
-        SourceAdmittance = SmallMatrix.Symmetric(phases, (i, j) => phases == 1 ? 3 / (2 / y1 + 1 / y0) : (i == j ? 2 * y1 + y0 : y0 - y1) / 3);
+        SourceAdmittance = SmallMatrix.Symmetric(
+            phases, (i, j) => phases == 1 ? 3 / (2 / y1 + 1 / y0) : (i == j ? 2 * y1 + y0 : y0 - y1) / 3);
         SourceVolts = [.. Enumerable.Range(0, phases).Select(phase => Complex.FromPolarCoordinates(
             1000 * source.Kv * source.VPu / Math.Sqrt(3), double.DegreesToRadians(source.AngleDeg - 120 * phase)))];
         SourceAmps = Array.ConvertAll(SourceVolts, volts => volts * (phases == 1 ? SourceAdmittance[0, 0] : y1));
 
         Controls = new ControlWiring(this);
         Pattern = Order();
-        NominalVolts = Array.ConvertAll(SolveFromSource(FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
+        NominalVolts = Array.ConvertAll(
+            SolveFromSource(FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
 
         Complex[] whole = Assemble(Primitives, Legs);
         PivotFloors = Pattern.PivotFloors(whole);
@@ -77,7 +82,9 @@ internal sealed class ThreePhaseNetwork
     /// <summary>Factors up to the tapped rows, and from there what is left of the matrix without the regulators.</summary>
     public Complex[] SharedFactors { get; }
 
-    /// <summary>By row, with no device connected, the source at 1 pu and regulators at neutral: what nominal voltages follow from.</summary>
+    /// <summary>
+    /// By row, with no device connected, the source at 1 pu and regulators at neutral: what nominal voltages follow from.
+    /// </summary>
     public Complex[] NominalVolts { get; }
 
     /// <summary>By row, with every device at its stamped admittance. Each solve starts here.</summary>
@@ -102,9 +109,12 @@ internal sealed class ThreePhaseNetwork
             : throw new InputException("The network's admittance matrix cannot be solved. Check the impedances and their units.");
     }
 
-    /// <summary>A regulator, with a control or with windings of one voltage, at its neutral tap. Anything else as it is.</summary>
+    /// <summary>
+    /// A regulator, with a control or with windings of one voltage, at its neutral tap. Anything else as it is.
+    /// </summary>
     private Primitive AtNeutral(Primitive primitive) =>
-        primitive.Element is ThreePhaseTransformer unit && (Controls.PlaceOf(primitive) >= 0 || unit.Windings[0].Kv == unit.Windings[1].Kv)
+        primitive.Element is ThreePhaseTransformer unit
+            && (Controls.PlaceOf(primitive) >= 0 || unit.Windings[0].Kv == unit.Windings[1].Kv)
             ? Primitive.Of(unit with { Windings = Array.ConvertAll(unit.Windings, winding => winding with { Tap = 1 }) }, Table)
             : primitive;
 
@@ -125,12 +135,14 @@ internal sealed class ThreePhaseNetwork
     private void AddDevices()
     {
         ResponseLaw[] laws = [.. Description.Responses.Select(response => new ResponseLaw(response))];
-        foreach (var (devices, kind) in new[]
-            { (Description.Loads, DeviceKind.Load), (Description.Pv, DeviceKind.Pv), (Description.Generators, DeviceKind.Generator) })
+        void AddAll(IEnumerable<ThreePhaseDevice> devices, DeviceKind kind, int sign)
         {
             foreach (ThreePhaseDevice device in devices)
-                AddDevice(device, kind, new Complex(device.Kw, device.Kvar) * (kind == DeviceKind.Load ? -1 : 1), device.Kv, laws[device.Response], 1);
+                AddDevice(device, kind, new Complex(device.Kw, device.Kvar) * sign, device.Kv, laws[device.Response], 1);
         }
+        AddAll(Description.Loads, DeviceKind.Load, -1);
+        AddAll(Description.Pv, DeviceKind.Pv, 1);
+        AddAll(Description.Generators, DeviceKind.Generator, 1);
         foreach (ThreePhaseCapacitor bank in Description.Capacitors)
         {
             // A floating star point needs the admittance in the matrix even while the bank is off.
@@ -139,12 +151,14 @@ internal sealed class ThreePhaseNetwork
         }
         foreach (ThreePhaseShunt shunt in Description.Shunts)
         {
-            var y = new Complex(shunt.GS, shunt.BS);
-            Legs.AddRange(SuppliedLegs(shunt).Select(leg => new Leg(leg.From, leg.To, -1, y, y, double.PositiveInfinity, ResponseLaw.Impedance)));
+            var y = new Complex(shunt.GSiemens, shunt.BSiemens);
+            Legs.AddRange(SuppliedLegs(shunt)
+                .Select(leg => new Leg(leg.From, leg.To, -1, y, y, double.PositiveInfinity, ResponseLaw.Impedance)));
         }
     }
 
-    private void AddDevice(ShuntElement element, DeviceKind kind, Complex injectedKva, double kv, ResponseLaw law, double stampedShare)
+    private void AddDevice(
+        ShuntElement element, DeviceKind kind, Complex injectedKva, double kv, ResponseLaw law, double stampedShare)
     {
         List<(int From, int To)> legs = SuppliedLegs(element);
         if (legs.Count < element.Across.Length)
@@ -164,7 +178,8 @@ internal sealed class ThreePhaseNetwork
         {
             int a = Table.Node(element.Name, 0, element.Bus, leg[0]), b = Table.Node(element.Name, 0, element.Bus, leg[1]);
             bool Conducts(int node, int number) => Table.IsSupplied(node) || number == 0 || number > NodeTable.LastPhase;
-            if (Conducts(a, leg[0]) && Conducts(b, leg[1]) && (Table.IsSupplied(a) || Table.IsSupplied(b) || element is ThreePhaseShunt))
+            if (Conducts(a, leg[0]) && Conducts(b, leg[1])
+                && (Table.IsSupplied(a) || Table.IsSupplied(b) || element is ThreePhaseShunt))
                 legs.Add(a == NodeTable.Ground ? (b, a) : (a, b));
         }
         return legs;
@@ -181,7 +196,8 @@ internal sealed class ThreePhaseNetwork
         int[][] legs = [.. Legs.Select(leg => new[] { leg.From, leg.To })];
         Mark(legs.SelectMany(leg => leg).Concat(Table.SourceNodes).Concat(Controls.WatchedNodes), NodeStage.Active);
         Mark(Controls.Regulators.SelectMany(regulator => regulator.Transformer.Nodes), NodeStage.Tapped);
-        return new EliminationOrder(stages, Primitives.Select(primitive => primitive.Nodes).Concat(legs).Append(Table.SourceNodes)).ToPattern();
+        return new EliminationOrder(stages,
+            Primitives.Select(primitive => primitive.Nodes).Concat(legs).Append(Table.SourceNodes)).ToPattern();
     }
 
     private Complex[] Assemble(IEnumerable<Primitive> primitives, IEnumerable<Leg> legs)

@@ -56,7 +56,11 @@ internal sealed class BalancedReduction
             Name = Description.Name,
             Notes = $"The balanced equivalent of a three-phase feeder. {Description.Notes}".TrimEnd(),
             BaseKv = buses[0].BaseKv,
-            Source = new Source { Bus = buses[0].Name, VPu = Tidy(Description.Source.VPu * Description.Source.Kv / buses[0].BaseKv) },
+            Source = new Source
+            {
+                Bus = buses[0].Name,
+                VPu = Tidy(Description.Source.VPu * Description.Source.Kv / buses[0].BaseKv),
+            },
             Limits = Description.Limits ?? PaperLimits,
             Geographic = Description.Geographic,
             Buses = [.. buses.Select(bus => Details(bus, details.GetValueOrDefault(bus.Name))).OfType<Bus>()],
@@ -77,9 +81,12 @@ internal sealed class BalancedReduction
     public static double Tidy(double value) =>
         double.Parse(value.ToString("G10", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) + 0;
 
-    private Bus? Details(FlowBus bus, Bus? own) => own is null && (bus.Parent < 0 || buses[bus.Parent].BaseKv == bus.BaseKv)
-        ? null
-        : (own ?? new Bus { Name = bus.Name }) with { BaseKv = bus.Parent < 0 || buses[bus.Parent].BaseKv == bus.BaseKv ? null : bus.BaseKv };
+    /// <summary>A bus states its nominal voltage only where that changes.</summary>
+    private Bus? Details(FlowBus bus, Bus? own)
+    {
+        double? baseKv = bus.Parent < 0 || buses[bus.Parent].BaseKv == bus.BaseKv ? null : bus.BaseKv;
+        return own is null && baseKv is null ? null : (own ?? new Bus { Name = bus.Name }) with { BaseKv = baseKv };
+    }
 
     private void AddBranch(int bus, List<Primitive> members)
     {
@@ -93,7 +100,8 @@ internal sealed class BalancedReduction
 
         ThreePhaseLine[] wires = [.. members.Select(member => (ThreePhaseLine)member.Element)];
         var phases = wires.SelectMany(wire => Conductors(wire, to)).GroupBy(conductor => conductor.Node).ToArray();
-        Complex ohm = phases.Aggregate(Complex.Zero, (sum, phase) => sum + InParallel(phase.Select(each => each.Ohm))) / phases.Length;
+        Complex ohm =
+            phases.Aggregate(Complex.Zero, (sum, phase) => sum + InParallel(phase.Select(each => each.Ohm))) / phases.Length;
 
         // Spread over three phases, a lateral carries a part of its current in each, so its rating shrinks alike.
         double? ratingA = wires.All(wire => wire.RatingA is not null)
@@ -207,10 +215,17 @@ internal sealed class BalancedReduction
     private Shunt? ToShunt(ThreePhaseShunt shunt)
     {
         int bus = feeder.Buses.Tree.PlaceOf[feeder.Network.Table.BusOf(shunt.Bus)];
-        double legs = shunt.Across.Sum(leg => leg.Count(node => node is > 0 and <= NodeTable.LastPhase) switch { 2 => 3, var one => one });
+        double legs = shunt.Across.Sum(
+            leg => leg.Count(node => node is > 0 and <= NodeTable.LastPhase) switch { 2 => 3, var one => one });
         if (bus < 0 || legs == 0)
             return null;
         double kvaPerSiemens = 1000 * buses[bus].BaseKv * buses[bus].BaseKv * legs / 3;
-        return new Shunt { Name = shunt.Name, Bus = shunt.Bus, Kw = Tidy(shunt.GS * kvaPerSiemens), Kvar = Tidy(shunt.BS * kvaPerSiemens) };
+        return new Shunt
+        {
+            Name = shunt.Name,
+            Bus = shunt.Bus,
+            Kw = Tidy(shunt.GSiemens * kvaPerSiemens),
+            Kvar = Tidy(shunt.BSiemens * kvaPerSiemens),
+        };
     }
 }

@@ -40,8 +40,13 @@ internal static class RegulatorFactors
             ? unit with { Tap = BalancedReduction.Tidy(1 / lowered.GetValueOrDefault(unit.Name!, Factor)) }
             : unit;
         string[] exceptions = [.. lowered.Select(each => $"{each.Key} ({each.Value:0.000})")];
-        string warning = $"In the balanced equivalent each regulator multiplies the voltage by {Factor}" +
-            (exceptions.Length == 0 ? "." : $", except those that would exceed {ceilingPu} pu: {ThreePhaseFeeder.Some(exceptions)}.");
-        return atNeutral with { Transformers = [.. atNeutral.Transformers.Select(Regulate)], Warnings = [.. atNeutral.Warnings, warning] };
+        string except = exceptions.Length == 0 ? ""
+            : $", except those that would exceed {ceilingPu} pu: {ThreePhaseFeeder.Some(exceptions)}";
+        string warning = $"In the balanced equivalent each regulator multiplies the voltage by {Factor}{except}.";
+        return atNeutral with
+        {
+            Transformers = [.. atNeutral.Transformers.Select(Regulate)],
+            Warnings = [.. atNeutral.Warnings, warning],
+        };
     }
 }

@@ -105,7 +105,8 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
     }
 
     private Complex[,] CableCapacitance() => SmallMatrix.Symmetric(
-        conductors.Length, (i, j) => i == j ? Math.Tau * Epsilon0NanofaradsPerMetre * conductors[i].Screen?.PermittivityOverLog ?? 0 : 0);
+        conductors.Length,
+            (i, j) => i == j ? Math.Tau * Epsilon0NanofaradsPerMetre * conductors[i].Screen?.PermittivityOverLog ?? 0 : 0);
 
     private Complex[,] OverheadCapacitance()
     {

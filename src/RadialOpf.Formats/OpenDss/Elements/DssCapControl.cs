@@ -20,7 +20,8 @@ internal sealed class DssCapControl : DssElement
 
     public override void Describe(DssAssembly feeder)
     {
-        var capacitor = feeder.Circuit.Get<DssCapacitor>("Capacitor", capacitorName ?? throw DssValue.Error("it has no capacitor="));
+        var capacitor = feeder.Circuit.Get<DssCapacitor>(
+            "Capacitor", capacitorName ?? throw DssValue.Error("it has no capacitor="));
         DssElement element = feeder.Circuit.Element(elementName ?? throw DssValue.Error("it has no element="));
         if (!capacitor.Enabled)
             return;
@@ -53,7 +54,8 @@ internal sealed class DssCapControl : DssElement
             case "vmax": mostVolts = value.Number(); break;
             case "usermodel": throw NotModelled("a user-written control");
             case "type":
-                type = value.Choice("current voltage kvar time powerfactor pf follow").Replace("pf", "powerfactor", StringComparison.Ordinal);
+                type = value.Choice("current voltage kvar time powerfactor pf follow")
+                    .Replace("pf", "powerfactor", StringComparison.Ordinal);
                 if (type == "powerfactor")
                     control = control with { On = 0.95, Off = -0.95 };
                 break;

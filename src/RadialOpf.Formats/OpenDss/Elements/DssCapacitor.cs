@@ -6,7 +6,8 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>A capacitor bank of equal steps, perhaps with a tuning reactor.</summary>
 internal sealed class DssCapacitor() : DssImpedance(kvar: 1200)
 {
-    private static readonly DssNames Names = new("bus1 bus2 phases kvar kv conn cmatrix cuf r xl harm numsteps states" + DeliveryProperties);
+    private static readonly DssNames Names = new(
+        "bus1 bus2 phases kvar kv conn cmatrix cuf r xl harm numsteps states" + DeliveryProperties);
 
     private double? microfarads;
     private double givenSeriesR, givenSeriesX, tunedHarmonic;

@@ -3,7 +3,8 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>A bare wire (WireData), a concentric-neutral cable (CNData) or a tape-shielded cable (TSData).</summary>
 internal sealed class DssConductor(DssConductor.Kind kind) : DssObject
 {
-    private const string Wire = " rdc rac runits gmrac gmrunits radius radunits normamps emergamps diam seasons ratings capradius like";
+    private const string Wire =
+        " rdc rac runits gmrac gmrunits radius radunits normamps emergamps diam seasons ratings capradius like";
     private const string Cable = " epsr inslayer diains diacable" + Wire;
     private const double GmrOfSolidWire = 0.7788;
     private const double AcOverDcResistance = 1.02;
@@ -14,7 +15,8 @@ internal sealed class DssConductor(DssConductor.Kind kind) : DssObject
 
     private double? givenRdc, givenRac, givenGmr, givenRadius, capRadius, normalA, emergencyA;
     private double? resistanceMetres, gmrMetres, radiusMetres;
-    private double? insulation, insulatedDiameter, cableDiameter, strandDiameter, givenStrandGmr, strandOhm, shield, tapeThickness;
+    private double? insulation, insulatedDiameter, cableDiameter, strandDiameter, givenStrandGmr, strandOhm;
+    private double? shield, tapeThickness;
     private double permittivity = 2.3, tapeLapPercent = 20;
     private int strands = 2;
 

@@ -73,7 +73,8 @@ internal abstract class DssElement : DssObject
     protected int[][] Legs(bool delta)
     {
         int[] nodes = Nodes(0, delta && Phases > 2 ? Phases : Phases + 1);
-        return [.. Enumerable.Range(0, Phases).Select(k => new[] { nodes[k], delta ? nodes[(k + 1) % nodes.Length] : nodes[^1] })];
+        return [.. Enumerable.Range(0, Phases)
+            .Select(k => new[] { nodes[k], delta ? nodes[(k + 1) % nodes.Length] : nodes[^1] })];
     }
 
     /// <summary>A rating is line to line, except that of a single-phase device, which is the voltage across it.</summary>

@@ -43,7 +43,8 @@ internal abstract class DssImpedance(double kvar) : DssElement
     protected abstract void SetImpedance(string property, DssValue value, DssCircuit circuit);
 
     protected void DescribeInSeries(DssAssembly feeder, Complex positiveOhm, Complex zeroOhm) => DescribeInSeries(
-        feeder, new SequenceConstants(positiveOhm.Real, positiveOhm.Imaginary, zeroOhm.Real, zeroOhm.Imaginary, 0, 0).ToMatrices(Phases));
+        feeder, new SequenceConstants(positiveOhm.Real, positiveOhm.Imaginary, zeroOhm.Real, zeroOhm.Imaginary, 0, 0)
+            .ToMatrices(Phases));
 
     protected void DescribeInSeries(DssAssembly feeder, LineConstants constants) => feeder.Lines.Add(new ThreePhaseLine
     {

@@ -3,7 +3,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A load. Its power is given in kW, in kVA, as a share of its transformer or by its energy: the last one set wins.</summary>
+/// <summary>
+/// A load. Its power is given in kW, in kVA, as a share of its transformer or by its energy: the last one set wins.
+/// </summary>
 internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
 {
     private static readonly DssNames Names = new("""
@@ -96,7 +98,9 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
             case "cvrwatts": wattsExponent = value.Number(); break;
             case "cvrvars": varsExponent = value.Number(); break;
             case "vlowpu": vLowPu = value.Number(); break;
-            case "zipv": zipShares = value.Numbers() is { Length: 6 or 7 } zip ? [.. zip.Append(0).Take(7)] : throw NeedsSeven(); break;
+            case "zipv":
+                zipShares = value.Numbers() is { Length: 6 or 7 } zip ? [.. zip.Append(0).Take(7)] : throw NeedsSeven();
+                break;
             case "xfkva": transformerKva = value.Number(); Allocate(Given.TransformerKva); break;
             case "allocationfactor": allocation = value.Number(); Allocate(Given.TransformerKva); break;
             case "kwh": kwh = value.Number(); Allocate(Given.Energy); break;

@@ -45,7 +45,9 @@ internal sealed class DssRegControl : DssElement
             Steps = steps,
             MostStepsAtOnce = Enabled && !feeder.Circuit.ControlsOff ? control.MostStepsAtOnce : 0,
             Phase = control.Phase <= PhaseChoice.Third && (int)control.Phase >= transformer.Phases ? default : control.Phase,
-            Reverse = (reversible || cogeneration) && remote is null ? whenReversed with { Action = action, Setting = reverse } : null,
+            Reverse = (reversible || cogeneration) && remote is null
+                ? whenReversed with { Action = action, Setting = reverse }
+                : null,
             RemoteBus = remote is null ? null : feeder.Bus(remote.Bus),
             RemoteNodes = remote?.Nodes(transformer.Phases, transformer.Phases),
         });
@@ -65,7 +67,9 @@ internal sealed class DssRegControl : DssElement
             case "revdelay": whenReversed = whenReversed with { DelaySeconds = value.Number() }; break;
             case "tapdelay": whenReversed = whenReversed with { NeutralDelaySeconds = value.Number() }; break;
             case "tapnum": Transformer(circuit).SetTapStep(control.TapWinding - 1, value.Integer(-100_000, 100_000)); break;
-            case "vreg" or "band" or "r" or "x" or "ldc_z": control = control with { Setting = With(forward, property, value) }; break;
+            case "vreg" or "band" or "r" or "x" or "ldc_z":
+                control = control with { Setting = With(forward, property, value) };
+                break;
             case "revvreg" or "revband" or "revr" or "revx" or "rev_z": reverse = With(reverse, property[3..], value); break;
             default:
                 control = property switch
@@ -97,7 +101,8 @@ internal sealed class DssRegControl : DssElement
 
     private DssTransformer Transformer(DssCircuit circuit)
     {
-        var transformer = circuit.Get<DssTransformer>("Transformer", transformerName ?? throw DssValue.Error("it has no transformer="));
+        var transformer = circuit.Get<DssTransformer>(
+            "Transformer", transformerName ?? throw DssValue.Error("it has no transformer="));
         return Math.Max(control.Winding, control.TapWinding) <= transformer.TerminalCount
             ? transformer
             : throw DssValue.Error($"{transformer.FullName} has only {transformer.TerminalCount} windings");

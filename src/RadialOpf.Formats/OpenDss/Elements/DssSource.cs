@@ -109,7 +109,9 @@ internal sealed class DssSource : DssElement
             case "x1": (positiveOhm, given) = (new(positiveOhm.Real, value.Number()), Given.Impedance); break;
             case "r0": (zeroOhm, given) = (new(value.Number(), zeroOhm.Imaginary), Given.Impedance); break;
             case "x0": (zeroOhm, given) = (new(zeroOhm.Real, value.Number()), Given.Impedance); break;
-            case "z1": (positiveOhm, zeroOhm, given) = (value.Impedance(), z0Given ? zeroOhm : value.Impedance(), Given.Impedance); break;
+            case "z1":
+                (positiveOhm, zeroOhm, given) = (value.Impedance(), z0Given ? zeroOhm : value.Impedance(), Given.Impedance);
+                break;
             case "z0": (zeroOhm, z0Given, given) = (value.Impedance(), true, Given.Impedance); break;
             case "z2": negativeOhm = value.Impedance(); break;
             case "puz1": (positivePu, given) = (value.Impedance(), Given.Impedance); break;

@@ -1,6 +1,8 @@
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A switch control, fuse, recloser or relay. None trips in a power flow, but one that is set open opens its element.</summary>
+/// <summary>
+/// A switch control, fuse, recloser or relay. None trips in a power flow, but one that is set open opens its element.
+/// </summary>
 internal sealed class DssSwitchgear(DssNames properties) : DssElement
 {
     private const string Protective = "monitoredobj monitoredterm switchedobj switchedterm ";
@@ -11,9 +13,11 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
     private bool[]? openPhases, normallyOpen;
     private bool locked;
 
-    public static DssNames SwitchControl { get; } = new("switchedobj switchedterm action lock delay normal state reset" + ControlProperties);
+    public static DssNames SwitchControl { get; } = new(
+        "switchedobj switchedterm action lock delay normal state reset" + ControlProperties);
 
-    public static DssNames Fuse { get; } = new(Protective + "fusecurve ratedcurrent delay action normal state" + ControlProperties);
+    public static DssNames Fuse { get; } = new(
+        Protective + "fusecurve ratedcurrent delay action normal state" + ControlProperties);
 
     public static DssNames Recloser { get; } = new(Protective + """
         numfast phasefast phasedelayed groundfast grounddelayed phasetrip groundtrip phaseinst groundinst reset shots
@@ -64,5 +68,6 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
         }
     }
 
-    private static bool[] States(DssValue value) => Array.ConvertAll(value.Items(), state => state.Choice("closed open trip") != "closed");
+    private static bool[] States(DssValue value) =>
+        Array.ConvertAll(value.Items(), state => state.Choice("closed open trip") != "closed");
 }

@@ -35,7 +35,8 @@ internal sealed class DssTransformer(bool isCode) : DssElement
     /// <summary>Moves a tap to a number of steps from neutral.</summary>
     public void SetTapStep(int winding, double step) => Change(winding, old => old with
     {
-        Tap = Math.Min(Math.Max((old.MaxTap + old.MinTap) / 2 + step * (old.MaxTap - old.MinTap) / old.TapSteps, old.MinTap), old.MaxTap),
+        Tap = Math.Min(
+            Math.Max((old.MaxTap + old.MinTap) / 2 + step * (old.MaxTap - old.MinTap) / old.TapSteps, old.MinTap), old.MaxTap),
     });
 
     public override DssObject CopyAs(DssObject target)
@@ -159,14 +160,17 @@ internal sealed class DssTransformer(bool isCode) : DssElement
         (noLoadPercent, magnetizingPercent, antiFloatPpm) = (code.noLoadPercent, code.magnetizingPercent, code.antiFloatPpm);
     }
 
-    /// <summary>A delta runs the way that makes the low side of a delta-wye bank lag by 30 degrees, unless it is to lead.</summary>
+    /// <summary>
+    /// A delta runs the way that makes the low side of a delta-wye bank lag by 30 degrees, unless it is to lead.
+    /// </summary>
     private int[][] Coils(int winding)
     {
         int[] nodes = Nodes(winding, Phases + 1);
         bool highSideIsDelta = windings[windings[0].Kv >= windings[1].Kv ? 0 : 1].Delta;
         bool backwards = windings[0].Delta != windings[1].Delta && highSideIsDelta != lowSideLeads;
         bool delta = windings[winding].Delta && Phases > 1;
-        return [.. Enumerable.Range(0, Phases).Select(k => new[] { nodes[k], delta ? nodes[(k + (backwards ? 2 : 1)) % 3] : nodes[^1] })];
+        return [.. Enumerable.Range(0, Phases)
+            .Select(k => new[] { nodes[k], delta ? nodes[(k + (backwards ? 2 : 1)) % 3] : nodes[^1] })];
     }
 
     private void Change(int k, Func<Winding, Winding> change) => windings = With(windings, k, change(windings[k]));

@@ -1,6 +1,8 @@
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>An object whose properties are not read: either it cannot change a power flow, or it is refused while enabled.</summary>
+/// <summary>
+/// An object whose properties are not read: either it cannot change a power flow, or it is refused while enabled.
+/// </summary>
 internal sealed class DssUnmodelled(string? remedy) : DssElement
 {
     private static readonly DssNames Names = new("enabled");

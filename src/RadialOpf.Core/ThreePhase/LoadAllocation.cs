@@ -17,8 +17,10 @@ internal static class LoadAllocation
         ThreePhaseBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions());
         flow.Solve();
         if (!flow.Results[0].Converged)
+        {
             throw new InputException(
                 "Loads cannot be allocated, as the power flow does not converge. Check the allocation factors.");
+        }
         FlowLayout layout = feeder.Layout;
         var branches = layout.Branches.Index().ToDictionary(each => each.Item.Name, each => each.Index, StringComparer.Ordinal);
         var ratios = new double[]?[layout.Buses.Length];
@@ -29,8 +31,10 @@ internal static class LoadAllocation
             Primitive primitive = feeder.Buses.Tree.Branches[branch].Primitive;
             double[] solved = meter.Terminal < primitive.Terminals.Length ? flow.PhaseAmps(0, primitive, meter.Terminal) : [];
             if (solved.Length == 0 || meter.Amps.Length < solved.Length)
+            {
                 throw new InputException(
                     $"The meter on {meter.Element} needs a terminal of it, and a peak current for each phase.");
+            }
             ratios[layout.Branches[branch].DownstreamBus] =
                 [.. solved.Select((amps, phase) => amps > 0 ? meter.Amps[phase] / amps : 1)];
         }

@@ -21,8 +21,10 @@ internal sealed class ThreePhaseFeeder : Feeder
         Network = new ThreePhaseNetwork(description);
         Buses = new ThreePhaseLayout(Network);
         if (Layout.Branches.Length == 0)
+        {
             throw new InputException(
                 $"No line or transformer leaves the source's bus '{description.Source.Bus}'. Check the bus names.");
+        }
         UnsuppliedBuses =
             [.. Network.Table.BusNames.Where((_, bus) => Buses.Tree.PlaceOf[bus] < 0).Order(StringComparer.Ordinal)];
         Warnings = [.. description.Warnings, .. FindWarnings()];

@@ -90,8 +90,10 @@ internal sealed class DssAssembly
     public LineConstants ConstantsPerMetre(DssGeometry geometry, EarthModel model, double earthOhmMetres)
     {
         if (!geometries.TryGetValue((geometry, model, earthOhmMetres), out LineConstants? constants))
+        {
             geometries[(geometry, model, earthOhmMetres)] = constants = geometry.ConstantsPerMetre(
                 model, earthOhmMetres, Circuit);
+        }
         return constants;
     }
 

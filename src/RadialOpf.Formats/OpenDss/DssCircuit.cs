@@ -84,8 +84,10 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
     public void RequireFrequency(DssValue hertz)
     {
         if (hertz.Number() != FrequencyHz)
+        {
             throw DssValue.Error(
                 $"the circuit runs at {FrequencyHz} Hz, not {hertz.Excerpt}; start with Set DefaultBaseFrequency");
+        }
     }
 
     public void Warn(string warning)

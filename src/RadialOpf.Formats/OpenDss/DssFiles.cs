@@ -22,8 +22,10 @@ internal sealed class DssFiles(string folder)
     public void Spend(long amount)
     {
         if ((work += amount) > MostWork)
+        {
             throw DssValue.Error(
                 "the script reads or repeats too much; split the model, or remove load shapes that are not needed");
+        }
     }
 
     public string ReadText(string path)
@@ -76,8 +78,10 @@ internal sealed class DssFiles(string folder)
             .Select(first => TryFind(Path.Join(parts[first..])))
             .FirstOrDefault(path => path is not null);
         if (found is not null && Warnings.Count < MostWarnings)
+        {
             Warnings.Add(
                 $"There is no '{name}', so {Path.GetRelativePath(Folder, found)} beside the script was read in its place.");
+        }
         return found;
     }
 

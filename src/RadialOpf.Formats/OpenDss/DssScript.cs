@@ -269,8 +269,10 @@ internal sealed class DssScript
     {
         string path = files.Find(name), folder = files.Folder;
         if (openFiles.Contains(path) || openFiles.Count == DeepestRedirect)
+        {
             throw DssValue.Error(
                 $"the redirects form a cycle: {string.Join(" > ", openFiles.Append(path).Select(Path.GetFileName))}");
+        }
         files.Folder = Path.GetDirectoryName(path)!;
         Run(path, files.ReadText(path));
         if (!keepFolder)

@@ -39,8 +39,10 @@ public sealed class OpenDssReferenceTests
         Assert.Equal(
             reference.Answers["regulator_taps"]!.AsObject().Count, result.Controls.Count(state => state.Quantity == "tap_pu"));
         foreach (ControlState state in result.Controls)
+        {
             Assert.Equal(
                 state.Quantity == "tap_pu" ? Tap(reference, state.Name) : StepsOn(reference, state.Name), state.Value, 1e-9);
+        }
         Assert.InRange(reference.WorstError(result, "reference-voltages.csv"), 0, 1e-6);
         AssertPowers(reference.Answers, result);
     }

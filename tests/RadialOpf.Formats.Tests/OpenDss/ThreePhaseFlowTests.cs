@@ -166,9 +166,11 @@ public sealed class ThreePhaseFlowTests
         for (int batch = 0; batch < 20; batch++)
         {
             for (int k = 0; k < flow.Multipliers.Length; k++)
+            {
                 flow.Multipliers[k] = flow.Layout.Devices[k / Lanes].Kind == DeviceKind.Load
                     ? (0.5 + k % Lanes / 20.0) * (0.5 + random.NextDouble())
                     : 1;
+            }
             flow.Solve();
             Assert.All(flow.Results.ToArray(), result => Assert.True(result.Converged));
         }
@@ -186,8 +188,10 @@ public sealed class ThreePhaseFlowTests
             for (int device = 0; device < flow.Layout.Devices.Length; device++)
                 flow.Multipliers[device * Lanes + lane] = 1.5 * random.NextDouble();
             for (int unit = seeds[lane] % 3; unit > 0; unit--)
+            {
                 flow.ConnectUnit(
                     lane, random.Next(1, flow.Layout.Buses.Length), seeds[lane] % 7 == 4 ? -1e7 : 60 * random.NextDouble(), 5);
+            }
         }
         flow.Solve();
         double[] voltages = flow.VoltagesPu.ToArray();

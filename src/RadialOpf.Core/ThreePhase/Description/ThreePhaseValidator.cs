@@ -28,8 +28,10 @@ internal static class ThreePhaseValidator
         foreach (var (place, code) in feeder.LineCodes.Index())
             CheckCode(new Checker(code, () => $"Line code {place}"), code);
         foreach (var (place, response) in feeder.Responses.Index())
+        {
             CheckResponse(
                 new Checker(response, () => $"A load or generator model ({response.Kind}, response {place})"), response);
+        }
 
         var named = new Dictionary<string, NamedElement>(StringComparer.Ordinal);
         IEnumerable<NamedElement> elements = feeder.Lines.Concat<NamedElement>(feeder.Transformers).Concat(feeder.ShuntElements);

@@ -145,8 +145,10 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
             {
                 T squared = default;
                 for (; row < ends[branch]; first = rows[row++].End)
+                {
                     squared = T.Max(squared,
                         Current(entries, first, rows + row, x, ratios).SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared));
+                }
                 worstSquared = T.Max(worstSquared, squared);
                 if (!loading.IsEmpty)
                     T.Store(T.Sqrt(squared), ref loading.Slice(branch * Lanes + firstLane, T.Count)[0]);

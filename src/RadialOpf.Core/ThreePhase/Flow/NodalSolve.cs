@@ -97,8 +97,10 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
         {
             Phasor<T> current = Phasor<T>.Load(x, row);
             for (int k = starts[row] + 1; k < starts[row + 1]; k++)
+            {
                 Phasor<T>.Fma(current, Phasor<T>.Load(factors, k - offset), Phasor<T>.Load(x, pattern[k].Row))
                     .Store(x, pattern[k].Row);
+            }
         }
         for (int row = end - 1; row >= first; row--)
         {

@@ -27,7 +27,9 @@ internal sealed class BusTree
             {
                 foreach (Terminal terminal in primitive.Terminals.Where(
                     end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                {
                     Reach(terminal.Bus, next, primitive);
+                }
             }
         }
         Branches.RemoveAll(branch => PlaceOf[branch.Ends[0].Bus] < 0);

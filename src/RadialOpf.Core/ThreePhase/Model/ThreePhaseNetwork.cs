@@ -180,7 +180,9 @@ internal sealed class ThreePhaseNetwork
             bool Conducts(int node, int number) => Table.IsSupplied(node) || number == 0 || number > NodeTable.LastPhase;
             if (Conducts(a, leg[0]) && Conducts(b, leg[1])
                 && (Table.IsSupplied(a) || Table.IsSupplied(b) || element is ThreePhaseShunt))
+            {
                 legs.Add(a == NodeTable.Ground ? (b, a) : (a, b));
+            }
         }
         return legs;
     }

@@ -42,8 +42,10 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
     public override void Describe(DssAssembly feeder)
     {
         if (lostUnits)
+        {
             feeder.Circuit.Warn(
                 $"{FullName}: as in OpenDSS, like= does not copy units of length; name the line code and units again.");
+        }
         LineConstants constants = geometry is null
             ? earth.Rescale(OwnConstants(), feeder.FrequencyHz)
             : feeder.ConstantsPerMetre(geometry, earthModel, earth.OhmMetres);

@@ -18,9 +18,9 @@ internal sealed unsafe class Equations<T>(StandardForm form, Workspace<T> worksp
     public void Advance(in Move<T> move)
     {
         Workspace<T> w = workspace;
-        (T keep, T length, T restart) = move;
+        (T keep, T length) = move;
         for (int i = 0; i < unknowns; i++)
-            w.Point[i] = T.Select(restart, default, T.Fma(length, w.Direction[i], keep * w.Point[i]));
+            w.Point[i] = T.Fma(length, w.Direction[i], keep * w.Point[i]);
         for (int j = 0; j < variables; j++)
             w.Residual[j] = w.Multipliers[j] = w.ScaledResidual[j] = default;
     }

@@ -17,7 +17,7 @@ internal sealed unsafe class Inequalities<T>(StandardForm form, Workspace<T> wor
     public void Linearise(in Move<T> move, T tau, T* matrix, ref int* hessianEntry, ref Measures<T> measures)
     {
         Workspace<T> w = workspace;
-        (T keep, T length, T restart) = move;
+        (T keep, T length) = move;
         T residualNorm = default, normZ = default, bDotZ = default, sDotZ = default, rzDotZ = default, energy = default;
         int* entry = hessianEntry;
         int[] start = form.Rows.Start;
@@ -27,8 +27,8 @@ internal sealed unsafe class Inequalities<T>(StandardForm form, Workspace<T> wor
             for (int slot = firstSlot; slot < endSlot; slot++, row++)
             {
                 Term* first = terms + start[slot], end = terms + start[slot + 1];
-                T s = row->S = T.Select(restart, T.Broadcast(1), T.Fma(length, row->Ds, keep * row->S));
-                T z = row->Z = T.Select(restart, T.Broadcast(1), T.Fma(length, row->Dz, keep * row->Z));
+                T s = row->S = T.Fma(length, row->Ds, keep * row->S);
+                T z = row->Z = T.Fma(length, row->Dz, keep * row->Z);
                 T product = s * z, inverse = row->InverseProduct = T.Broadcast(1) / product;
                 T weight = z * z * inverse, residual = T.Fnma(row->B, tau, s);
                 for (Term* term = first; term < end; term++)

@@ -12,6 +12,8 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
     where T : unmanaged, ILanes<T>
 {
     private const double ShortestStep = 1e-6;
+    private const double WarmGapShare = 0.2;
+    private const int MaxWarmingIterations = 12;
 
     // The gap starts at one per cone. By here the iterate is far nearer the boundary than doubles can resolve.
     private const double SmallestGap = 1e-24;
@@ -25,6 +27,8 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
     private readonly ConeSolution answer;
     private readonly double[] constants;
     private readonly double normQ;
+    private readonly Iterate cold;
+    private Iterate warm;
 
     public InteriorPointSolver(StandardForm form, KktPattern pattern, ConeSettings settings)
     {
@@ -39,7 +43,31 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
         }
         answer = new ConeSolution(form.Program.VariableCount, rows.Length);
         constants = new double[rows.Length];
+        warm = cold = Iterate.Cold(form);
         normQ = form.Cost.Select(Math.Abs).DefaultIfEmpty().Max();
+    }
+
+    /// <summary>
+    /// Makes quick attempts start part of the way along the path of the program's own b. Scenarios that resemble it then skip the
+    /// first iterations, in which the multipliers find their sizes, and are still far enough inside the cones to go their own way.
+    /// </summary>
+    public void WarmUp()
+    {
+        Load(0, 0, static (_, _) => { });
+        step.Restart(0, cold);
+        step.Advance();
+        double goal = WarmGapShare * step.Measures.SDotZ.At(0);
+        for (int iteration = 0; iteration < MaxWarmingIterations; iteration++)
+        {
+            double tau = step.Tau.At(0);
+            if (step.Measures.SDotZ.At(0) <= goal * tau * tau)
+            {
+                warm = step.Save(0);
+                return;
+            }
+            step.FindStep(default, anyCareful: false);
+            step.Advance();
+        }
     }
 
     public void Solve(int count, Action<int, double[]> fill, Action<int, ConeSolution> accept)
@@ -47,14 +75,16 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
         Array.Clear(lanes);
         for (int started = 0, finished = 0; finished < count;)
         {
-            for (int lane = 0; lane < T.Count && started < count; lane++)
+            for (int lane = 0; lane < T.Count; lane++)
             {
-                if (!lanes[lane].Busy)
+                if (!lanes[lane].Busy && started < count)
                     Load(lane, started++, fill);
+                if (!lanes[lane].Busy)
+                    step.Hold(lane);
+                else if (lanes[lane].Iteration == 0)
+                    step.Restart(lane, lanes[lane].Careful ? cold : warm);
             }
-
-            // Idle lanes stay at the starting point, where their numbers cannot become slow denormals.
-            step.Advance(restart: Mask(static lane => lane.Iteration == 0, out _));
+            step.Advance();
             for (int lane = 0; lane < T.Count; lane++)
             {
                 if (lanes[lane].Busy && Review(lane) is { } solution)
@@ -77,10 +107,7 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (test(lanes[lane]))
-            {
-                ((double*)&flags)[lane] = 1;
-                any = true;
-            }
+                (flags, any) = (flags.With(lane, 1), true);
         }
         return T.LessThan(default, flags);
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RadialOpf.Conic.Analysis;
 using RadialOpf.Simd;
 
@@ -57,12 +58,54 @@ internal sealed unsafe class NewtonStep<T>
     /// <summary>The length of the step that was found last.</summary>
     public T Length { get; private set; }
 
-    /// <summary>Takes the step that was found last, or starts afresh in the masked lanes, and measures the new iterate.</summary>
-    public void Advance(T restart)
+    /// <summary>Makes a point the lane's next iterate.</summary>
+    [MethodImpl(Kernel.Options)]
+    public void Restart(int lane, Iterate start)
     {
-        Move<T> move = new(keep, Length, restart);
-        Tau = T.Select(restart, T.Broadcast(1), keep * Tau);
-        Kappa = T.Select(restart, T.Broadcast(1), T.Fma(Length, kappaChange, keep * Kappa));
+        // The step is given no length, but its direction must still be cleared of any NaN.
+        for (int i = 0; i < start.Unknowns.Length; i++)
+        {
+            X(i)[lane] = start.Unknowns[i];
+            ((double*)(workspace.Direction + i))[lane] = 0;
+        }
+        int slot = 0;
+        for (Inequalities<T>.Row* row = inequalities.Rows; slot < form.InequalityCount; row++)
+            Set(&row->S, &row->Z, &row->Ds, &row->Dz, slot++);
+        for (SecondOrderCones<T>.Block* cone = cones.Blocks; slot < start.S.Length; cone++)
+        {
+            for (int part = 0; part < StandardForm.ConeSize; part++)
+                Set((T*)&cone->S + part, (T*)&cone->Z + part, (T*)&cone->Ds + part, (T*)&cone->Dz + part, slot++);
+        }
+        (Tau, Kappa) = (Tau.With(lane, 1), Kappa.With(lane, start.Kappa));
+        Hold(lane);
+
+        void Set(T* s, T* z, T* ds, T* dz, int at)
+        {
+            ((double*)s)[lane] = start.S[at];
+            ((double*)z)[lane] = start.Z[at];
+            ((double*)ds)[lane] = ((double*)dz)[lane] = 0;
+        }
+    }
+
+    /// <summary>Keeps a lane where it is for the next step.</summary>
+    public void Hold(int lane) => (keep, Length, kappaChange) = (keep.With(lane, 1), Length.With(lane, 0), kappaChange.With(lane, 0));
+
+    /// <summary>A copy of a lane's iterate.</summary>
+    public Iterate Save(int lane)
+    {
+        double tau = Tau.At(lane);
+        IEnumerable<int> slots = Enumerable.Range(form.EqualityCount, form.Rows.Count - form.EqualityCount);
+        return new Iterate(
+            [.. Enumerable.Range(0, form.VariableCount + form.EqualityCount).Select(i => X(i)[lane] / tau)],
+            [.. slots.Select(slot => S(slot)[lane] / tau)], [.. slots.Select(slot => Z(slot)[lane] / tau)], Kappa.At(lane) / tau);
+    }
+
+    /// <summary>Takes the step that was found last, and measures the new iterate.</summary>
+    public void Advance()
+    {
+        Move<T> move = new(keep, Length);
+        Tau = keep * Tau;
+        Kappa = T.Fma(Length, kappaChange, keep * Kappa);
         measures = default;
         equations.Advance(move);
         cones.Advance(move);

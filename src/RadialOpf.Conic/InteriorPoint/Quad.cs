@@ -38,9 +38,4 @@ internal readonly struct Quad<T>(T head, T a, T b, T c)
 
     [MethodImpl(AggressiveInlining)]
     public T Largest() => T.Max(T.Max(T.Abs(Head), T.Abs(A)), T.Max(T.Abs(B), T.Abs(C)));
-
-    /// <summary>The cone's identity (1, 0, 0, 0) in the masked lanes, and this in the others.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public Quad<T> OrIdentity(T mask) =>
-        new(T.Select(mask, T.Broadcast(1), Head), T.Select(mask, default, A), T.Select(mask, default, B), T.Select(mask, default, C));
 }

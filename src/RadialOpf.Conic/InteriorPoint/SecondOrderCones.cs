@@ -20,11 +20,11 @@ internal sealed unsafe class SecondOrderCones<T>(StandardForm form, Workspace<T>
     [MethodImpl(Kernel.Options)]
     public void Advance(in Move<T> move)
     {
-        (T keep, T length, T restart) = move;
+        (T keep, T length) = move;
         for (Block* cone = Blocks, end = cone + count; cone < end; cone++)
         {
-            Quad<T> s = cone->S = cone->S.Times(keep).Plus(length, cone->Ds).OrIdentity(restart);
-            Quad<T> z = cone->Z = cone->Z.Times(keep).Plus(length, cone->Dz).OrIdentity(restart);
+            Quad<T> s = cone->S = cone->S.Times(keep).Plus(length, cone->Ds);
+            Quad<T> z = cone->Z = cone->Z.Times(keep).Plus(length, cone->Dz);
             T detS = s.Minkowski(s), detZ = z.Minkowski(z);
             T root = T.Sqrt(detS * detZ), inverse = T.Broadcast(1) / (detS * detZ);
             T inverseDetS = cone->InverseDetS = detZ * inverse;

@@ -33,8 +33,8 @@ internal readonly unsafe struct Workspace<T>(StandardForm form, LaneArena arena)
     public readonly T* Centring = arena.Take<T>(form.VariableCount);
 }
 
-/// <summary>The move to the next iterate: Keep · old + Length · direction, or the starting point in the Restart lanes.</summary>
-internal readonly record struct Move<T>(T Keep, T Length, T Restart);
+/// <summary>The move to the next iterate: Keep · old + Length · direction.</summary>
+internal readonly record struct Move<T>(T Keep, T Length);
 
 /// <summary>The weights in ds = -Residual · rz - G dx and dz = -Dual · z + Centring · s⁻¹ - Curvature · m - W⁻²ds.</summary>
 internal readonly record struct Weights<T>(T Residual, T Dual, T Centring, T Curvature);
@@ -72,4 +72,11 @@ internal static class Kernel
 
     public static unsafe double At<T>(this T vector, int lane)
         where T : unmanaged, ILanes<T> => ((double*)&vector)[lane];
+
+    public static unsafe T With<T>(this T vector, int lane, double value)
+        where T : unmanaged, ILanes<T>
+    {
+        ((double*)&vector)[lane] = value;
+        return vector;
+    }
 }

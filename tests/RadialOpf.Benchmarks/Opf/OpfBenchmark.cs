@@ -15,7 +15,7 @@ internal sealed class OpfBenchmark
 {
     private const double Tolerance = 1e-8;
     private const double AgreementKw = 1e-4;
-    private const int SweepBuses = 100_000;
+    private const int SweepBuses = 150_000;
     private const int LoneScenarios = 4;
     private const int Rounds = 4;
 
@@ -67,19 +67,19 @@ internal sealed class OpfBenchmark
         ConeProgram[] plain = [.. scenarios.Take(LoneScenarios).Select(scenario =>
             WithScenario(perUnit, scenario) with { Q = [.. perUnit.Program.Q.Select(cost => cost / perUnit.ObjectiveScale)] })];
         ConeProgram[] ours = [.. scenarios.Take(LoneScenarios).Select(scenario => WithScenario(scaled, scenario))];
-        double[] objectives = Sweep(Hardware.Widest, scenarios.Length, out double iterations);
+        double[] objectives = Sweep(null, scenarios.Length, out double iterations);
         EcosRun[] theirs = Array.ConvertAll(plain, program => ecos.Solve(program, Tolerance));
         double difference = theirs.Zip(objectives, (run, kw) => Math.Abs(run.Objective - kw)).Max();
         Timing.RequireAgreement("Our optimum and that of ECOS", difference, AgreementKw);
-        double[] narrow = Sweep(VectorWidth.Bits128, LoneScenarios, out _);
-        Timing.RequireAgreement("The vector widths", narrow.SequenceEqual(objectives.Take(LoneScenarios)) ? 0 : 1, 0);
+        foreach (VectorWidth width in Enum.GetValues<VectorWidth>().Where(width => width <= Hardware.Widest))
+            Timing.RequireAgreement("The vector widths", Sweep(width, LoneScenarios, out _).Except(objectives).Count(), 0);
 
         Func<double>[] contenders =
         [
             () => plain.Select(program => ecos.Solve(program, Tolerance)).Average(run => run.SetupSeconds + run.SolveSeconds),
             () => ours.Average(program => Seconds(() => ConeSolver.Solve(program))),
             () => plain.Average(program => Seconds(() => ConeSolver.Solve(program))),
-            () => Seconds(() => Sweep(Hardware.Widest, scenarios.Length, out _)) / scenarios.Length,
+            () => Seconds(() => Sweep(null, scenarios.Length, out _)) / scenarios.Length,
             () => Seconds(Certify) / scenarios.Length,
         ];
         double[] best = [.. contenders.Select(_ => double.PositiveInfinity)];
@@ -105,7 +105,7 @@ internal sealed class OpfBenchmark
     }
 
     /// <summary>Analyses the program, and returns each scenario's optimum in kW.</summary>
-    private double[] Sweep(VectorWidth width, int count, out double meanIterations)
+    private double[] Sweep(VectorWidth? width, int count, out double meanIterations)
     {
         double[] kw = new double[count];
         int iterations = 0;

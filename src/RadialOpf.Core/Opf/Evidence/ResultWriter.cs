@@ -48,7 +48,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ObjectiveIsBound = certificate.Bound is not null,
             UnmetLimits = unmet,
             Certificate = certificate,
-            Warnings = problem.Options.Ratings ? [] : ["Ratings are switched off, so lines and transformers may be overloaded."],
+            Warnings = [.. Warnings()],
             RelaxedPoint = point,
         };
         return !outcome.HasDispatch ? result : result with
@@ -61,6 +61,14 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             Devices = [.. outcome.Dispatch!.SetPoints.Select((power, control) => Describe(problem.DeviceOf(control), power * BaseKva))],
             Buses = result.Exact ? Prices() : [],
         };
+    }
+
+    private IEnumerable<string> Warnings()
+    {
+        if (!problem.Options.Ratings)
+            yield return "Ratings are switched off, so lines and transformers may be overloaded.";
+        if (problem is { Epsilon: 0, Options.Epsilon: null })
+            yield return "No sampled dispatch showed a modification gap, so epsilon is 0 and this is plain SOCP. Give an epsilon.";
     }
 
     private SetPoint Describe(NetworkDevice device, Complex kva) =>

@@ -18,8 +18,8 @@ internal static class ConeSolver
     }
 
     /// <summary>
-    /// Analyses a program once, for solves of one scenario per lane, each starting from the same point on the way to the program's
-    /// own optimum. Every width gives the same bits; by default it is the widest that the cache holds.
+    /// Analyses a program once, for solves of one scenario per lane, each starting from the same point on the way to the
+    /// program's own optimum. Every width gives the same bits; by default it is the widest that the cache holds.
     /// </summary>
     public static IConeSolver ForSweeps(ConeProgram program, ConeSettings? settings = null, VectorWidth? width = null)
     {

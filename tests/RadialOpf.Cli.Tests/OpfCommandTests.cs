@@ -8,7 +8,8 @@ public class OpfCommandTests
     [SharedFact]
     public async Task Every_reference_answer_is_met_within_five_watts()
     {
-        JsonElement[] rows = [.. JsonElement.Parse(File.ReadAllText(Repository.SharedFeeder("native/expected.json"))).EnumerateArray()
+        JsonElement[] rows =
+            [.. JsonElement.Parse(File.ReadAllText(Repository.SharedFeeder("native/expected.json"))).EnumerateArray()
             .Where(row => row.GetProperty("command").GetString()!.StartsWith("opf ", StringComparison.Ordinal))];
         Assert.Equal(12, rows.Length);
         foreach (JsonElement row in rows)
@@ -40,14 +41,16 @@ public class OpfCommandTests
         CommandResult result = await Cli.RunAsync("opf", Repository.SharedFeeder($"matpower/{name}.m"), "--json");
 
         Assert.Equal(0, result.ExitCode);
-        Assert.Equal(expected.GetProperty("loss_kw").GetDouble(), result.Json.GetProperty("certificate").GetProperty("bound").GetDouble(), 0.005);
+        Assert.Equal(expected.GetProperty("loss_kw").GetDouble(), result.Json.GetProperty("certificate").GetProperty("bound")
+            .GetDouble(), 0.005);
     }
 
     [SharedFact]
     public async Task Matpowers_gencost_prices_the_import()
     {
         // 3,715 kW of load and 202.677 kW of loss, at 20 per MWh.
-        CommandResult result = await Cli.RunAsync("opf", Repository.SharedFeeder("matpower/case33bw.m"), "--objective", "cost", "--json");
+        CommandResult result =
+            await Cli.RunAsync("opf", Repository.SharedFeeder("matpower/case33bw.m"), "--objective", "cost", "--json");
 
         Assert.Equal(0.02 * 3917.677, result.Json.GetProperty("objective_kw").GetDouble(), 1e-4);
         Assert.Equal(0.02, result.Json.GetProperty("buses")[0].GetProperty("price_per_kw").GetDouble(), 1e-7);
@@ -63,7 +66,8 @@ public class OpfCommandTests
         JsonElement replay = result.Json.GetProperty("certificate").GetProperty("three_phase_replay");
         JsonElement flow = (await Cli.RunAsync("flow", feeder, "--json")).Json;
         Assert.Contains("balanced equivalent", result.Error, StringComparison.Ordinal);
-        Assert.Equal("Transformer.XFM1", Assert.Single(replay.GetProperty("violations").EnumerateArray()).GetProperty("at").GetString());
+        Assert.Equal(
+            "Transformer.XFM1", Assert.Single(replay.GetProperty("violations").EnumerateArray()).GetProperty("at").GetString());
 
         // Both capacitors are best left fully on, as the file has them.
         Assert.Equal(flow.GetProperty("loss_kw").GetDouble(), replay.GetProperty("loss_kw").GetDouble(), 0.01);
@@ -109,7 +113,8 @@ public class OpfCommandTests
 
         await Cli.RunAsync("export", "builtin:sce56", "--out", folder.PathOf("a.dat-s"));
 
-        Assert.Equal((await Cli.RunAsync("export", "builtin:sce56", "--format", "sdpa")).Output, File.ReadAllText(folder.PathOf("a.dat-s")));
+        Assert.Equal((await Cli.RunAsync("export", "builtin:sce56", "--format", "sdpa")).Output,
+            File.ReadAllText(folder.PathOf("a.dat-s")));
         Assert.Contains("OBJSENSE", (await Cli.RunAsync("export", "builtin:sce56")).Output, StringComparison.Ordinal);
     }
 
@@ -117,9 +122,11 @@ public class OpfCommandTests
     public async Task Envelope_reads_sites_from_a_spreadsheets_csv_and_gives_the_row_of_a_bad_one()
     {
         using var folder = new TempFolder();
-        string good = folder.Write("good.csv", "\uFEFFBus;Max kW\r\n19;120,5\r\n30;\r\n"), bad = folder.Write("bad.csv", "bus\n19\n\nnowhere\n");
+        string good = folder.Write("good.csv", "\uFEFFBus;Max kW\r\n19;120,5\r\n30;\r\n"),
+        bad = folder.Write("bad.csv", "bus\n19\n\nnowhere\n");
 
-        JsonElement result = (await Cli.RunAsync("envelope", "builtin:sce56", "--sites-file", good, "--sharing", "equal", "--json")).Json;
+        JsonElement result =
+            (await Cli.RunAsync("envelope", "builtin:sce56", "--sites-file", good, "--sharing", "equal", "--json")).Json;
 
         Assert.Equal(241, result.GetProperty("total_kw").GetDouble(), 1e-3);
         Assert.Equal("overvoltage", result.GetProperty("certificate").GetProperty("proven")[0].GetString());

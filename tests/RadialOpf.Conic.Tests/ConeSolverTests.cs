@@ -144,7 +144,10 @@ public class ConeSolverTests
             {
                 ConeSolution alone = ConeSolver.Solve(DiscAndPlane(distance));
                 if (Math.Abs(distance - 1) > 0.01)
-                    Assert.Equal((alone.Status, Math.Round(alone.Objective, 5)), (answer.Status, Math.Round(answer.Objective, 5)));
+                {
+                    Assert.Equal(
+                        (alone.Status, Math.Round(alone.Objective, 5)), (answer.Status, Math.Round(answer.Objective, 5)));
+                }
                 ConeSolver.ForSweeps(DiscAndPlane(0.5), width: VectorWidth.Bits128)
                     .Solve(1, (_, b) => b[0] = -distance, (_, solution) => alone = solution);
                 Assert.Equal((alone.Status, alone.Iterations), (answer.Status, answer.Iterations));

@@ -55,7 +55,8 @@ internal static class PlantedProgram
     {
         var builder = new ConeProgramBuilder();
         int variables = random.Next(2, 25);
-        double[] sizes = unit = [.. Enumerable.Range(0, variables).Select(_ => Math.Pow(10, ordersOfMagnitude * Signed(random) / 2))];
+        double[] sizes =
+            unit = [.. Enumerable.Range(0, variables).Select(_ => Math.Pow(10, ordersOfMagnitude * Signed(random) / 2))];
         Term[] Row() =>
             [.. Enumerable.Range(0, 3).Select(_ => random.Next(variables)).Select(j => new Term(j, Signed(random) * sizes[j]))];
         for (int j = 0; j < variables; j++)

@@ -70,7 +70,10 @@ internal sealed class EnvelopeCommand : FeederCommand
         if (list is null == path is null)
             throw new InputException("Give either --sites, such as --sites 18,33, or --sites-file.");
         if (list is not null)
-            return [.. list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select((bus, i) => new Site(bus, null, i + 1))];
+        {
+            return [.. list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                .Select((bus, i) => new Site(bus, null, i + 1))];
+        }
         var warnings = new List<string>();
         ILookup<bool, SiteRow> rows = SiteFile.Read(path!, warnings).ToLookup(row => (row.Feeder ?? feeder.Name) == feeder.Name);
         if (rows[false].Count() is > 0 and var others)
@@ -87,12 +90,14 @@ internal sealed class EnvelopeCommand : FeederCommand
 
         // Rounded down, since a planner signs for these figures.
         Terminal.Table(["Site", "kW", "kvar", "Power factor"], result.Sites.Select(site =>
-            new[] { site.Bus, $"{Math.Floor(10 * site.Kw + 1e-3) / 10:0.0}", $"{Math.Round(site.Kvar, 1) + 0:0.0}", $"{site.Pf:0.000}" }));
+            new[] { site.Bus, $"{Math.Floor(10 * site.Kw + 1e-3) / 10:0.0}", OpfReport.Fixed(site.Kvar, 1),
+                $"{site.Pf:0.000}" }));
         Terminal.Line($"Limited by {result.Limit}{(result.At is null ? "" : $" at {result.At}")}.");
         Terminal.Line(result.UpperBoundKw is { } bound
             ? $"By plain SOCP, no allocation is above {Math.Ceiling(bound):N0} kW."
             : "Plain SOCP gives no upper bound.");
-        Terminal.Line($"At full output: {OpfReport.Describe(certificate.Replay)}. C1 {(certificate.C1Holds ? "holds" : "does not hold")}.");
+        Terminal.Line(
+            $"At full output: {OpfReport.Describe(certificate.Replay)}. C1 {(certificate.C1Holds ? "holds" : "does not hold")}.");
         Terminal.Line($"Not assessed: {string.Join(", ", certificate.NotAssessed)}.");
     }
 }

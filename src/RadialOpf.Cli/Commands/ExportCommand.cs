@@ -11,9 +11,11 @@ internal sealed class ExportCommand : RelaxationCommand
     private readonly Option<Format> format;
     private readonly Option<string?> output;
 
-    public ExportCommand(Terminal terminal) : base("export", "Write a feeder's SOCP or SDP relaxation for another solver.", terminal)
+    public ExportCommand(Terminal terminal)
+        : base("export", "Write a feeder's SOCP or SDP relaxation for another solver.", terminal)
     {
-        format = Choice<Format>("--format", "The SOCP as CBF, or the SDP in SDPA's sparse format. The name in --out can say it too.");
+        format =
+            Choice<Format>("--format", "The SOCP as CBF, or the SDP in SDPA's sparse format. The name in --out can say it too.");
         output = Text("--out", "The .cbf or .dat-s file to write. [default: standard output]");
     }
 
@@ -34,12 +36,17 @@ internal sealed class ExportCommand : RelaxationCommand
         };
         Format? given = parsed.GetResult(format) is { Implicit: false } ? parsed.GetValue(format) : null;
         if (path is not null && ((given ?? named) is null || (given ?? named) != (named ?? given)))
-            throw new InputException("The format is not clear. Name the file .cbf or .dat-s, and let --format agree.", file: path);
+        {
+            throw new InputException(
+                "The format is not clear. Name the file .cbf or .dat-s, and let --format agree.", file: path);
+        }
         if (path is null && WantsJson(parsed))
             throw new InputException("With --json the relaxation needs a file of its own. Add --out.");
 
         Format chosen = given ?? named ?? Format.Cbf;
-        Action<TextWriter, BalancedFeeder, Core.Opf.OpfOptions> write = chosen == Format.Cbf ? OpfExport.WriteCbf : OpfExport.WriteSdpa;
+        Action<TextWriter, BalancedFeeder, Core.Opf.OpfOptions> write = chosen == Format.Cbf
+            ? OpfExport.WriteCbf
+            : OpfExport.WriteSdpa;
         if (path is null)
         {
             write(Terminal.Out, Balanced(feeder), ReadOptions(parsed));

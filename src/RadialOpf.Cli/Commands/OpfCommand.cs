@@ -14,7 +14,8 @@ internal sealed class OpfCommand : RelaxationCommand
     private readonly Option<int> nodeLimit;
     private readonly Option<bool> prices;
 
-    public OpfCommand(Terminal terminal) : base("opf", "Find globally optimal set points, with the evidence that they are.", terminal)
+    public OpfCommand(Terminal terminal)
+        : base("opf", "Find globally optimal set points, with the evidence that they are.", terminal)
     {
         capacitors = Choice<CapacitorMode>("--capacitors", "Whether a capacitor may take any output, or is on or off.");
         nodeLimit = Declare(new Option<int>("--node-limit")
@@ -27,7 +28,8 @@ internal sealed class OpfCommand : RelaxationCommand
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        OpfOptions options = ReadOptions(parsed) with { Capacitors = parsed.GetValue(capacitors), NodeLimit = parsed.GetValue(nodeLimit) };
+        OpfOptions options =
+            ReadOptions(parsed) with { Capacitors = parsed.GetValue(capacitors), NodeLimit = parsed.GetValue(nodeLimit) };
         OpfResult result = OptimalPowerFlow.Solve(feeder, options);
         Terminal.Warn([.. feeder.ToBalanced().Warnings.Except(feeder.Warnings), .. result.Warnings]);
         if (WantsJson(parsed))

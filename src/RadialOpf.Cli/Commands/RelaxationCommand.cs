@@ -16,7 +16,8 @@ internal abstract class RelaxationCommand : FeederCommand
 
     protected RelaxationCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
     {
-        model = Choice<OpfModel>("--model", "Whether the ceiling is on the linear voltage, on the real one, or on that less epsilon.");
+        model = Choice<OpfModel>(
+            "--model", "Whether the ceiling is on the linear voltage, on the real one, or on that less epsilon.");
         objective = Choice<OpfObjective>("--objective", "What to minimise.");
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");

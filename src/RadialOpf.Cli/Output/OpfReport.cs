@@ -16,27 +16,39 @@ internal static class OpfReport
                 $"import {result.ImportKw:0.000} kW, PV curtailed {result.CurtailedKw:0.000} kW.");
         }
         terminal.Table(["Device", "Bus", "kW", "kvar"], result.Devices.Select(point =>
-            new[] { point.Name, point.Bus, $"{Math.Round(point.Kw, 1) + 0:0.0}", $"{Math.Round(point.Kvar, 1) + 0:0.0}" }));
+            new[] { point.Name, point.Bus, Fixed(point.Kw, 1), Fixed(point.Kvar, 1) }));
         terminal.Table(["Bus", "Voltage pu", "Price per kW", "Price per kvar"], result.Buses.Where(_ => prices).Select(bus =>
-            new[] { bus.Bus, $"{bus.VPu:0.00000}", $"{Math.Round(bus.PricePerKw, 5) + 0:0.00000}", $"{Math.Round(bus.PricePerKvar, 5) + 0:0.00000}" }));
+            new[] { bus.Bus, $"{bus.VPu:0.00000}", Fixed(bus.PricePerKw, 5), Fixed(bus.PricePerKvar, 5) }));
         terminal.Line("Certificate");
-        foreach (var (check, finding) in Findings(result.Certificate, result.ObjectiveUnit).Where(line => line.Finding is not null))
+        foreach (var (check, finding) in Findings(result.Certificate, result.ObjectiveUnit)
+            .Where(line => line.Finding is not null))
+        {
             terminal.Line($"  {check,-20}{finding}");
+        }
     }
 
+    /// <summary>A number with so many decimals, and never "-0.0".</summary>
+    public static string Fixed(double value, int decimals) =>
+        (Math.Round(value, decimals) + 0).ToString($"F{decimals}", System.Globalization.CultureInfo.InvariantCulture);
+
     public static string Describe(ReplayReport replay) => !replay.Converged ? "no power flow solution" :
-        $"{(replay.MeetsLimits ? "meets every limit" : $"misses {replay.Violations.Count} limit(s)")}, {replay.VMinPu:0.0000} to {replay.VMaxPu:0.0000} pu" +
+        $"{(replay.MeetsLimits ? "meets every limit" : $"misses {replay.Violations.Count} limit(s)")}, {replay.VMinPu:0.0000} " +
+        $"to {replay.VMaxPu:0.0000} pu" +
         (replay.MaxLoadingPct > 0 ? $", loading up to {replay.MaxLoadingPct:0.0}%" : "");
 
     private static (string Check, string? Finding)[] Findings(OpfCertificate proof, string unit) =>
     [
-        ("Assumptions", proof.AssumptionsHold ? "hold" : $"the theorem does not cover {string.Join("; ", proof.FailedAssumptions)}"),
+        ("Assumptions", proof.AssumptionsHold
+            ? "hold"
+            : $"the theorem does not cover {string.Join("; ", proof.FailedAssumptions)}"),
         ("C1", proof.C1Violation is { } c1 ? $"fails at line {c1.Line}, on the path from line {c1.FromLine}" : "holds"),
         ("C2", proof.C2Holds is null ? null : proof.C2Violation is { } c2 ? $"fails: {c2}" : "holds"),
         ("Cone gap", proof.ConeGapKw is { } kw ? $"{proof.ConeGapPu:0.0e+0} pu at most, and {kw:0.000} kW of loss in all" : null),
         ("AC replay", proof.Replay is { } replay ? Describe(replay) : null),
         ("Three-phase replay", proof.ThreePhaseReplay is { } phases ? Describe(phases) : null),
-        ("Lower bound", proof.Bound is { } bound ? $"{bound:0.000} {unit}{(proof.Gap is { } gap ? $", {gap:0.0e+0} below the replay" : "")}" : null),
+        ("Lower bound", proof.Bound is { } bound
+            ? $"{bound:0.000} {unit}{(proof.Gap is { } gap ? $", {gap:0.0e+0} below the replay" : "")}"
+            : null),
         ("Epsilon", proof.Epsilon is { } epsilon ? $"{epsilon:G4} pu squared" : null),
         ("Modification", proof.ModificationCost is { } cost ? $"costs at most {cost:0.000} {unit}, by plain SOCP's bound" : null),
         ("Capacitor search", proof.Nodes is { } nodes ? $"{nodes} nodes" : null),

@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace RadialOpf.Conic.Export;
 
-/// <summary>Writes a program in the Conic Benchmark Format, version 3, whose constraints are ACOORD · x + BCOORD in cones.</summary>
+/// <summary>
+/// Writes a program in the Conic Benchmark Format, version 3, whose constraints are ACOORD · x + BCOORD in cones.
+/// </summary>
 internal static class CbfWriter
 {
     /// <summary>Writes the program with the objective factor · (its own) + constant.</summary>
@@ -31,7 +33,8 @@ internal static class CbfWriter
         Section("VER", "3");
         Section("OBJSENSE", "MIN");
         Section("VAR", Invariant($"{program.VariableCount} 1"), Invariant($"F {program.VariableCount}"));
-        Section("CON", program.Cones.Select(cone => Invariant($"{Name(cone.Kind)} {cone.Size}")).Prepend(Invariant($"{program.RowCount} {program.Cones.Length}")));
+        Section("CON", program.Cones.Select(cone => Invariant($"{Name(cone.Kind)} {cone.Size}"))
+            .Prepend(Invariant($"{program.RowCount} {program.Cones.Length}")));
         Entries("OBJACOORD", NonZeros(program.Q.Select(cost => cost * factor)));
         if (constant != 0)
             Section("OBJBCOORD", Invariant($"{constant:R}"));

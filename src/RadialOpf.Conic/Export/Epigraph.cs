@@ -26,6 +26,7 @@ internal static class Epigraph
             constants.AddRange([1, -1, 0]);
         }
         int[] order = [.. Enumerable.Range(0, costs.Count).Skip(program.VariableCount), .. program.Order];
-        return new ConeProgram(new SparseRows(new int[costs.Count + 1], []), [.. costs], rows.Build(), [.. constants], [.. cones], order);
+        return new ConeProgram(
+            new SparseRows(new int[costs.Count + 1], []), [.. costs], rows.Build(), [.. constants], [.. cones], order);
     }
 }

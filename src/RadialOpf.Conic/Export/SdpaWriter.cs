@@ -24,8 +24,8 @@ internal sealed class MatrixFunction : Dictionary<MatrixEntry, double>
 /// <summary>
 /// Writes a semidefinite program in SDPA's sparse format: maximise F₀ • X subject to Fᵢ • X = cᵢ and X ⪰ 0. It is a cone program
 /// in which the caller's own block takes the place of some cones, and gives some variables their values. The format has no free
-/// variables, so each other one is solved for from a row. Block 2 is diagonal: its first entry is held at one, to carry constants,
-/// and the others are slacks. A three-dimensional cone becomes a 2 × 2 block.
+/// variables, so each other one is solved for from a row. Block 2 is diagonal: its first entry is held at one, to carry
+/// constants, and the others are slacks. A three-dimensional cone becomes a 2 × 2 block.
 /// </summary>
 internal sealed class SdpaWriter
 {

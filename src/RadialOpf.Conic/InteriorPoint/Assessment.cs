@@ -15,7 +15,8 @@ internal readonly record struct Assessment(
         where T : unmanaged, ILanes<T>
     {
         ref readonly Measures<T> m = ref step.Measures;
-        double tau = step.Tau.At(lane), qDotX = m.QDotX.At(lane), bDotZ = m.BDotZ.At(lane), quadratic = m.XDotPx.At(lane) / (2 * tau);
+        double tau = step.Tau.At(lane), qDotX = m.QDotX.At(lane), bDotZ = m.BDotZ.At(lane);
+        double quadratic = m.XDotPx.At(lane) / (2 * tau);
         double primal = (qDotX + quadratic) / tau, dual = -(bDotZ + quadratic) / tau;
         double gap = Math.Max(Math.Abs(primal - dual), m.SDotZ.At(lane) / (tau * tau));
         double precision = Math.Max(
@@ -31,7 +32,8 @@ internal readonly record struct Assessment(
         if (step.Kappa.At(lane) > tau)
         {
             double dualRay = m.NormAtZ.At(lane) * Math.Max(1, normB) / -bDotZ;
-            double primalRay = Math.Max(m.NormPx.At(lane), (m.PrimalResidual.At(lane) + normB * tau) * Math.Max(1, normQ)) / -qDotX;
+            double primalRay =
+                Math.Max(m.NormPx.At(lane), (m.PrimalResidual.At(lane) + normB * tau) * Math.Max(1, normQ)) / -qDotX;
             if (bDotZ < 0 && dualRay < precision && !(qDotX < 0 && primalRay < dualRay))
                 return new Assessment(ConeStatus.Infeasible, dualRay, -bDotZ, double.PositiveInfinity, double.PositiveInfinity);
             if (qDotX < 0 && primalRay < precision)

@@ -25,7 +25,9 @@ internal sealed unsafe class Equations<T>(StandardForm form, Workspace<T> worksp
             w.Residual[j] = w.Multipliers[j] = w.ScaledResidual[j] = default;
     }
 
-    /// <summary>Once the cones are linearised, finds rx and ry, and the right-hand sides of the predictor and the slope.</summary>
+    /// <summary>
+    /// Once the cones are linearised, finds rx and ry, and the right-hand sides of the predictor and the slope.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public void Linearise(T tau, ref Measures<T> measures)
     {

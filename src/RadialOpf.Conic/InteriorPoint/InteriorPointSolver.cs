@@ -49,7 +49,8 @@ internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
 
     /// <summary>
     /// Makes quick attempts start part of the way along the path of the program's own b. Scenarios that resemble it then skip the
-    /// first iterations, in which the multipliers find their sizes, and are still far enough inside the cones to go their own way.
+    /// first iterations, in which the multipliers find their sizes, and are still far enough inside the cones to go their own
+    /// way.
     /// </summary>
     public void WarmUp()
     {

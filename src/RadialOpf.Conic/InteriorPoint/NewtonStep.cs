@@ -88,7 +88,8 @@ internal sealed unsafe class NewtonStep<T>
     }
 
     /// <summary>Keeps a lane where it is for the next step.</summary>
-    public void Hold(int lane) => (keep, Length, kappaChange) = (keep.With(lane, 1), Length.With(lane, 0), kappaChange.With(lane, 0));
+    public void Hold(int lane) =>
+        (keep, Length, kappaChange) = (keep.With(lane, 1), Length.With(lane, 0), kappaChange.With(lane, 0));
 
     /// <summary>A copy of a lane's iterate.</summary>
     public Iterate Save(int lane)

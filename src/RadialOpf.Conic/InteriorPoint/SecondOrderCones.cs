@@ -16,7 +16,9 @@ internal sealed unsafe class SecondOrderCones<T>(StandardForm form, Workspace<T>
 
     public Block* Blocks { get; } = arena.Take<Block>(form.ConeCount);
 
-    /// <summary>Moves s and z, and finds their scaling. Its roots and quotients overlap best in a short loop of their own.</summary>
+    /// <summary>
+    /// Moves s and z, and finds their scaling. Its roots and quotients overlap best in a short loop of their own.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public void Advance(in Move<T> move)
     {
@@ -218,7 +220,8 @@ internal sealed unsafe class SecondOrderCones<T>(StandardForm form, Workspace<T>
         public readonly Quad<T> Unscale(in Quad<T> u)
         {
             T along = W.Dot(u), twice = along + along;
-            return new Quad<T>(T.Fma(twice, W.Head, -u.Head), T.Fma(twice, W.A, u.A), T.Fma(twice, W.B, u.B), T.Fma(twice, W.C, u.C))
+            return new Quad<T>(
+                T.Fma(twice, W.Head, -u.Head), T.Fma(twice, W.A, u.A), T.Fma(twice, W.B, u.B), T.Fma(twice, W.C, u.C))
                 .Times(Scale);
         }
     }

@@ -23,7 +23,9 @@ public sealed record OpfCertificate
     /// <summary>Where C2 fails worst.</summary>
     public LimitViolation? C2Violation { get; init; }
 
-    /// <summary>The largest ℓ - (P² + Q²) / v of any line, per unit. It means little on a line with almost no impedance.</summary>
+    /// <summary>
+    /// The largest ℓ - (P² + Q²) / v of any line, per unit. It means little on a line with almost no impedance.
+    /// </summary>
     public double? ConeGapPu { get; init; }
 
     /// <summary>The real power that the relaxation loses beyond what its flows explain, over all lines.</summary>

@@ -74,7 +74,10 @@ public sealed record OpfOptions
         foreach (var (name, value) in new[] { ("floor", VMinPu), ("ceiling", VMaxPu) })
         {
             if (value is { } limit && !(limit is > 0 and < 100))
-                throw new InputException($"The voltage {name} is {limit}. Give it per unit and above zero, such as 0.95 or 1.05.");
+            {
+                throw new InputException(
+                    $"The voltage {name} is {limit}. Give it per unit and above zero, such as 0.95 or 1.05.");
+            }
         }
         if (VMinPu > VMaxPu)
             throw new InputException($"The voltage floor ({VMinPu}) is above the ceiling ({VMaxPu}). Correct one of them.");

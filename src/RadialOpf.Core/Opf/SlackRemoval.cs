@@ -20,7 +20,10 @@ internal static class SlackRemoval
         if (network.HasShunts)
             throw new InputException("Algorithm 1 does not cover shunt admittances, and this feeder has some.");
         if (!point.Select(state => state.Bus).SequenceEqual(network.BusNames))
-            throw new InputException("The point is not one of this feeder. Give a state for each bus, in the order of RelaxedPoint.");
+        {
+            throw new InputException(
+                "The point is not one of this feeder. Give a state for each bus, in the order of RelaxedPoint.");
+        }
 
         // Parents come first, so no line above the first slack one is slack.
         BranchFlowState[] next = [.. point];

@@ -23,7 +23,9 @@ internal static class SiteFile
             throw table.Error(table.Header, "There are no sites. List them in a column named bus.");
         return Array.ConvertAll(table.Rows, row => new SiteRow(
             table.CellAt(row, "feeder") is { IsBlank: false } feeder ? feeder.Text : null,
-            table.CellAt(row, "bus") is { IsBlank: false } bus ? bus.Text : throw table.Error(row, "bus is empty. Name the site's bus."),
+            table.CellAt(row, "bus") is { IsBlank: false } bus
+                ? bus.Text
+                : throw table.Error(row, "bus is empty. Name the site's bus."),
             table.CellAt(row, "max_kw").IsBlank ? null : table.Number(row, "max_kw"),
             row.Line));
     });

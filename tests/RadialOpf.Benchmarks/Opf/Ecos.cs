@@ -32,7 +32,8 @@ internal sealed unsafe class Ecos
         if (!NativeLibrary.TryLoad(libraryPath, out nint library))
             throw new InputException("The ECOS library cannot be loaded. Give the path of ECOSolveR.so.", file: libraryPath);
         setup = (delegate* unmanaged<long, long, long, long, long, long*, long,
-            double*, long*, long*, double*, long*, long*, double*, double*, double*, long*>)NativeLibrary.GetExport(library, "ECOS_setup");
+            double*, long*, long*, double*, long*, long*, double*, double*, double*, long*>)NativeLibrary.GetExport(library,
+            "ECOS_setup");
         solve = (delegate* unmanaged<long*, long>)NativeLibrary.GetExport(library, "ECOS_solve");
         cleanup = (delegate* unmanaged<long*, long, void>)NativeLibrary.GetExport(library, "ECOS_cleanup");
     }
@@ -42,7 +43,8 @@ internal sealed unsafe class Ecos
     {
         int[] Rows(ConeKind kind) =>
             [.. program.Cones.Where(cone => cone.Kind == kind).SelectMany(cone => Enumerable.Range(cone.FirstRow, cone.Size))];
-        int[] equalities = Rows(ConeKind.Zero), linear = Rows(ConeKind.NonNegative), conic = [.. linear, .. Rows(ConeKind.SecondOrder)];
+        int[] equalities = Rows(ConeKind.Zero), linear = Rows(ConeKind.NonNegative),
+        conic = [.. linear, .. Rows(ConeKind.SecondOrder)];
         long[] sizes = [.. program.Cones.Where(cone => cone.Kind == ConeKind.SecondOrder).Select(cone => (long)cone.Size)];
         Columns g = new(program, conic), a = new(program, equalities);
         double[] cost = [.. program.Q];
@@ -51,16 +53,21 @@ internal sealed unsafe class Ecos
         {
             long begin = Stopwatch.GetTimestamp();
             long* work = setup(
-                cost.Length, conic.Length, equalities.Length, linear.Length, sizes.Length, q, 0, gValue, gStart, gRow, aValue, aStart, aRow, c, h, b);
+                cost.Length, conic.Length, equalities.Length, linear.Length, sizes.Length, q, 0, gValue, gStart, gRow, aValue,
+                aStart, aRow, c, h, b);
             double setupSeconds = Stopwatch.GetElapsedTime(begin).TotalSeconds;
             if (work is null || work[0] != cost.Length || work[CostWord] != (long)c)
-                throw new InputException("This build of ECOS lays out its workspace differently. Use version 2.0 with 64-bit indices.");
+            {
+                throw new InputException(
+                    "This build of ECOS lays out its workspace differently. Use version 2.0 with 64-bit indices.");
+            }
             long* settings = (long*)work[SettingsWord], statistics = (long*)work[StatisticsWord];
             new Span<double>(settings + FirstToleranceWord, 3).Fill(tolerance);
             settings[VerboseWord] = 0;
             begin = Stopwatch.GetTimestamp();
             long flag = solve(work);
-            var run = new EcosRun(flag, *(double*)statistics, statistics[IterationsWord], setupSeconds, Stopwatch.GetElapsedTime(begin).TotalSeconds);
+            var run = new EcosRun(flag, *(double*)statistics, statistics[IterationsWord], setupSeconds,
+                Stopwatch.GetElapsedTime(begin).TotalSeconds);
             cleanup(work, 0);
             return run;
         }

@@ -88,8 +88,10 @@ internal sealed class OpfBenchmark
             best = [.. best.Zip(contenders, (seconds, contender) => Math.Min(seconds, contender()))];
 
         EcosRun onOurs = ecos.Solve(ours[0], Tolerance);
-        Console.WriteLine($"{problem.Feeder.Name}: optima agree within {difference:0.0e+0} kW; bit-identical across vector widths");
-        Console.WriteLine($"  ECOS, per unit          {best[0] * 1e3,8:0.000} ms, {theirs.Average(run => run.Iterations):0.0} iterations");
+        Console.WriteLine(
+            $"{problem.Feeder.Name}: optima agree within {difference:0.0e+0} kW; bit-identical across vector widths");
+        Console.WriteLine(
+            $"  ECOS, per unit          {best[0] * 1e3,8:0.000} ms, {theirs.Average(run => run.Iterations):0.0} iterations");
         Console.WriteLine($"  ECOS, our scaling       {(onOurs.SetupSeconds + onOurs.SolveSeconds) * 1e3,8:0.000} ms, " +
             $"{onOurs.Iterations} iterations, exit flag {onOurs.ExitFlag} (one run)");
         string[] names = ["one solve", "one solve, per unit", $"sweep, {iterations:0.0} iterations", "sweep with certificates"];
@@ -123,7 +125,10 @@ internal sealed class OpfBenchmark
     /// <summary>All that a study does for SOCP-m: the model, the solves, C2 and the AC replays.</summary>
     private void Certify()
     {
-        if (!Array.TrueForAll(new OpfEngine(problem, isSweep: true).Solve(scenarios), outcome => outcome.Status == OpfStatus.Optimal))
+        if (!Array.TrueForAll(
+            new OpfEngine(problem, isSweep: true).Solve(scenarios), outcome => outcome.Status == OpfStatus.Optimal))
+        {
             throw new InvalidOperationException("A scenario was not certified.");
+        }
     }
 }

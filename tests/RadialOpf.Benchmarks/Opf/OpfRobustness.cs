@@ -6,7 +6,9 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.Opf;
 
-/// <summary>Solves seeded hard problems, and checks every claim of exactness. With --ecos it also asks ECOS to contradict them.</summary>
+/// <summary>
+/// Solves seeded hard problems, and checks every claim of exactness. With --ecos it also asks ECOS to contradict them.
+/// </summary>
 internal static class OpfRobustness
 {
     private const int MaxBuses = 2000;
@@ -48,7 +50,11 @@ internal static class OpfRobustness
         if (!theirs.IsSolved && !theirs.IsInfeasible)
             return false;
         double kw = program.ToObjective(theirs.Objective, problem.Typical);
-        bool agree = theirs.IsInfeasible ? ours.Status == OpfStatus.Infeasible : Math.Abs(kw - (ours.Certificate.Bound ?? double.NaN)) <= 0.005 + 1e-5 * kw;
-        return agree ? true : throw new InvalidOperationException($"Seed {seed}: ECOS gives {kw} kW in {theirs}, but: {ours.Summary}");
+        bool agree = theirs.IsInfeasible
+            ? ours.Status == OpfStatus.Infeasible
+            : Math.Abs(kw - (ours.Certificate.Bound ?? double.NaN)) <= 0.005 + 1e-5 * kw;
+        return agree
+            ? true
+            : throw new InvalidOperationException($"Seed {seed}: ECOS gives {kw} kW in {theirs}, but: {ours.Summary}");
     }
 }

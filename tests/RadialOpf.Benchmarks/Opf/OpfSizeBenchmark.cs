@@ -20,7 +20,8 @@ internal static class OpfSizeBenchmark
             ConeSolution? answer = null;
             double seconds = Timing.BestSeconds(1, () => solver.Solve(1, (_, _) => { }, (_, solution) => answer = solution))[0];
             Timing.RequireAgreement("The primal and the dual", answer!.Precision, 1e-8);
-            Console.WriteLine($"{buses,6} buses: {answer.Iterations} iterations, {seconds * 1e9 / answer.Iterations / buses:0} ns per bus " +
+            Console.WriteLine(
+                $"{buses,6} buses: {answer.Iterations} iterations, {seconds * 1e9 / answer.Iterations / buses:0} ns per bus " +
                 $"and iteration, {(double)bytes / buses:0} bytes per bus");
         }
         return Task.CompletedTask;

@@ -11,7 +11,8 @@ public class JointCapacityTests
     private static readonly FeederDescription Fork = TwoBus.Feeder with
     {
         Limits = new VoltageLimits(),
-        Lines = [.. TwoBus.Feeder.Lines, new Line { From = "a", To = "b", ROhm = 1, XOhm = 1 }, new Line { From = "a", To = "c", ROhm = 3, XOhm = 1 }],
+        Lines = [.. TwoBus.Feeder.Lines, new Line { From = "a", To = "b", ROhm = 1, XOhm = 1 },
+            new Line { From = "a", To = "c", ROhm = 3, XOhm = 1 }],
     };
 
     // The rise in squared voltage up to 1.05 pu, halved and in kW times per-unit resistance.
@@ -52,7 +53,8 @@ public class JointCapacityTests
         {
             FeederDescription feeder = seed % 2 == 0 ? RandomFeeders.Equipped(seed) : RandomFeeders.Paper(seed);
             string[] buses = [.. new BalancedFeeder(feeder).Network.BusNames.Skip(1).Where((_, i) => i % 3 == 0).TakeLast(4)];
-            var options = new EnvelopeOptions { Sites = [.. buses.Select(bus => new Site(bus, 20_000, 1))], MinPf = minPf, Samples = 256 };
+            var options =
+                new EnvelopeOptions { Sites = [.. buses.Select(bus => new Site(bus, 20_000, 1))], MinPf = minPf, Samples = 256 };
             EnvelopeResult total = Find(feeder, options), equal = Find(feeder, options with { Sharing = Sharing.Equal });
             if (total.Status == EnvelopeStatus.Infeasible)
                 return;
@@ -60,9 +62,11 @@ public class JointCapacityTests
             allocated++;
             Assert.InRange(total.Certificate!.BoundKw, equal.TotalKw!.Value - 0.01, total.UpperBoundKw!.Value + 0.01);
             Assert.Single(equal.Sites.DistinctBy(site => site.Kw));
-            foreach (var (result, on) in new[] { total, equal }.SelectMany(_ => Enumerable.Range(0, 1 << buses.Length), (result, on) => (result, on)))
+            foreach (var (result, on) in new[] { total, equal }.SelectMany(
+                _ => Enumerable.Range(0, 1 << buses.Length), (result, on) => (result, on)))
             {
-                IEnumerable<Load> units = result.Sites.Where((_, i) => (on >> i & 1) != 0).Select(site => new Load { Bus = site.Bus, Kw = -site.Kw, Kvar = -site.Kvar });
+                IEnumerable<Load> units = result.Sites.Where((_, i) => (on >> i & 1) != 0)
+                    .Select(site => new Load { Bus = site.Bus, Kw = -site.Kw, Kvar = -site.Kvar });
                 FlowResult flow = FlowSolver.Solve(new BalancedFeeder(feeder with { Loads = [.. feeder.Loads, .. units] }));
                 Assert.True(HardOpfCases.MeetsLimits(feeder, new(), flow, tolerance: 1e-6), $"Corner {on}.");
                 Assert.All(result.Sites, site => Assert.InRange(site.Pf, minPf - 1e-9, 1));
@@ -77,7 +81,8 @@ public class JointCapacityTests
         // Bus a hangs on a reactance, so absorption there drags its voltage down. Only the site at b makes up for that.
         FeederDescription feeder = Fork with
         {
-            Lines = [Fork.Lines[0] with { ROhm = 1, XOhm = 8 }, Fork.Lines[1] with { ROhm = 0.5, XOhm = 0.01 }, Fork.Lines[2] with { ROhm = 9, XOhm = 9 }],
+            Lines = [Fork.Lines[0] with { ROhm = 1, XOhm = 8 }, Fork.Lines[1] with { ROhm = 0.5, XOhm = 0.01 },
+                Fork.Lines[2] with { ROhm = 9, XOhm = 9 }],
         };
 
         EnvelopeResult result = Find(feeder, Options("b", "c") with { MinPf = 0.8, VMinPu = 0.99, Sharing = Sharing.Equal });
@@ -103,11 +108,14 @@ public class JointCapacityTests
     [InlineData("s", "row 2: Bus 's' is a source")]
     [InlineData("b", "row 2: bus 'b' is already in row 1")]
     public void A_bad_site_is_refused_with_its_row(string bus, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => Find(Fork, Options("b", bus))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message, Assert.Throws<InputException>(() => Find(Fork, Options("b", bus))).Message, StringComparison.Ordinal);
 
-    private static EnvelopeOptions Options(params string[] buses) => new() { Sites = [.. buses.Select((bus, i) => new Site(bus, null, i + 1))] };
+    private static EnvelopeOptions Options(params string[] buses) =>
+        new() { Sites = [.. buses.Select((bus, i) => new Site(bus, null, i + 1))] };
 
-    private static EnvelopeResult Find(FeederDescription feeder, EnvelopeOptions options) => JointCapacity.Find(new BalancedFeeder(feeder), options);
+    private static EnvelopeResult Find(FeederDescription feeder, EnvelopeOptions options) =>
+        JointCapacity.Find(new BalancedFeeder(feeder), options);
 
     private static void AssertKw(double[] expected, EnvelopeResult result)
     {

@@ -25,9 +25,11 @@ public class OpfCertificateTests
                 return;
 
             Assert.True(modified is { Exact: true, Certificate: { C2Holds: true, ConeGapKw: < 1e-3 } }, modified.Summary);
-            Assert.Equal(modified.ObjectiveKw!.Value - plain.Certificate.Bound!.Value, modified.Certificate.ModificationCost!.Value, 1e-3);
+            Assert.Equal(
+                modified.ObjectiveKw!.Value - plain.Certificate.Bound!.Value, modified.Certificate.ModificationCost!.Value, 1e-3);
             Assert.True(tightened.Certificate.C2Holds != true || tightened.ObjectiveKw >= modified.ObjectiveKw - 1e-3);
-            Assert.True(!tightened.Exact || tightened.Certificate.Replay!.VMaxPu <= Math.Sqrt(Math.Pow(options.VMaxPu.Value, 2) - 0.008) + 1e-6);
+            Assert.True(!tightened.Exact
+                || tightened.Certificate.Replay!.VMaxPu <= Math.Sqrt(Math.Pow(options.VMaxPu.Value, 2) - 0.008) + 1e-6);
             binding += plain.Certificate.C2Holds == false ? 1 : 0;
         });
         Assert.InRange(binding, 10, 60);
@@ -60,7 +62,8 @@ public class OpfCertificateTests
             OpfResult rated = Solve(feeder, options), free = Solve(feeder, options with { Ratings = false });
 
             // Ratings are outside the theorem: waste can pay, by absorbing reactive power. That must show as a gap in the cones.
-            Assert.True(free.Exact && (rated.Exact || rated is { Status: OpfStatus.Inexact, Certificate.ConeGapKw: > 0.1 }), rated.Summary);
+            Assert.True(free.Exact
+                && (rated.Exact || rated is { Status: OpfStatus.Inexact, Certificate.ConeGapKw: > 0.1 }), rated.Summary);
             if (!rated.Exact)
                 return;
             double loading = HardOpfCases.FlowAt(feeder, options, rated.Devices).Branches.Max(branch => branch.LoadingPct)!.Value;
@@ -74,13 +77,15 @@ public class OpfCertificateTests
     [Theory]
     [InlineData(OpfObjective.Loss, 1.3)]
     [InlineData(OpfObjective.Import, 1.02)]
-    public void A_nodal_price_is_the_slope_of_the_optimum_in_the_load(OpfObjective objective, double ceiling) => Seeds.ForEach(10, seed =>
+    public void A_nodal_price_is_the_slope_of_the_optimum_in_the_load(OpfObjective objective, double ceiling) =>
+        Seeds.ForEach(10, seed =>
     {
         FeederDescription feeder = RandomFeeders.Paper(seed) with { Source = new Source { Bus = "n0", VPu = 1.018 } };
         var options = new OpfOptions { Objective = objective, VMaxPu = ceiling };
         BusPrice price = Solve(feeder, options).Buses[^1];
         double With(double kw, double kvar) =>
-            Solve(feeder with { Loads = [.. feeder.Loads, new Load { Bus = price.Bus, Kw = kw, Kvar = kvar }] }, options).ObjectiveKw!.Value;
+            Solve(feeder with { Loads = [.. feeder.Loads, new Load { Bus = price.Bus, Kw = kw, Kvar = kvar }] },
+                options).ObjectiveKw!.Value;
 
         Assert.Equal((With(1, 0) - With(-1, 0)) / 2, price.PricePerKw, 2e-4);
         Assert.Equal((With(0, 1) - With(0, -1)) / 2, price.PricePerKvar, 2e-4);
@@ -96,7 +101,8 @@ public class OpfCertificateTests
             Capacitors = [new Capacitor { Bus = "a", Kvar = 100 }],
         };
 
-        OpfResult between = Solve(feeder, new() { VMaxPu = 1.0385 }), above = Solve(feeder, new() { VMaxPu = 1.03, Model = OpfModel.Socp });
+        OpfResult between = Solve(feeder, new() { VMaxPu = 1.0385 }),
+        above = Solve(feeder, new() { VMaxPu = 1.03, Model = OpfModel.Socp });
 
         Assert.Equal((OpfStatus.Infeasible, OpfStatus.Optimal), (between.Status, between.Certificate.SocpStatus));
         Assert.Contains("use the model socp", between.Summary, StringComparison.Ordinal);
@@ -117,7 +123,8 @@ public class OpfCertificateTests
         };
         double best = TwoBus.Flow(new(-3000, -600)).VPu, amps = double.Hypot(3000, 600) / (Math.Sqrt(3) * 10 * best);
 
-        OpfResult result = Solve(feeder, new() { VMinPu = 0.95 }), hopeless = Solve(feeder, new() { Scales = new Scales { Load = 10 } });
+        OpfResult result = Solve(feeder, new() { VMinPu = 0.95 }),
+        hopeless = Solve(feeder, new() { Scales = new Scales { Load = 10 } });
 
         Assert.Equal([("thermal", "s-a"), ("undervoltage", "a")], result.UnmetLimits.Select(limit => (limit.Limit, limit.At)));
         Assert.Equal([amps, best], result.UnmetLimits.Select(limit => limit.Value), (a, b) => Math.Abs(a / b - 1) < 1e-6);
@@ -151,18 +158,22 @@ public class OpfCertificateTests
     [Theory]
     [InlineData(CapacitorMode.Continuous)]
     [InlineData(CapacitorMode.Switched)]
-    public void A_scenario_of_a_sweep_gets_the_answer_of_its_own_problem_whatever_its_neighbours(CapacitorMode capacitors) => Seeds.ForEach(6, seed =>
+    public void A_scenario_of_a_sweep_gets_the_answer_of_its_own_problem_whatever_its_neighbours(CapacitorMode capacitors) =>
+        Seeds.ForEach(6, seed =>
     {
         var feeder = new BalancedFeeder(RandomFeeders.Equipped(seed));
         OpfOptions options = LeastImport with { Capacitors = capacitors };
         var problem = new OpfProblem(feeder, options);
-        Scales[] points = [.. new[] { 0, 0.3, 1, 4 }.SelectMany(_ => new[] { 0, 0.5, 3 }, (load, pv) => new Scales { Load = load, Pv = pv })];
-        double[][] scenarios = [.. points.Select(scales => feeder.Network.Devices.Select(device => scales.Of(device.Kind)).ToArray())];
+        Scales[] points =
+            [.. new[] { 0, 0.3, 1, 4 }.SelectMany(_ => new[] { 0, 0.5, 3 }, (load, pv) => new Scales { Load = load, Pv = pv })];
+        double[][] scenarios =
+            [.. points.Select(scales => feeder.Network.Devices.Select(device => scales.Of(device.Kind)).ToArray())];
         var engine = new OpfEngine(problem, isSweep: true);
 
         OpfOutcome[] outcomes = engine.Solve(scenarios), reversed = engine.Solve([.. scenarios.Reverse()]);
 
-        Assert.Equal(outcomes.Select(outcome => outcome.Relaxed.Bound), reversed.Reverse().Select(outcome => outcome.Relaxed.Bound));
+        Assert.Equal(
+            outcomes.Select(outcome => outcome.Relaxed.Bound), reversed.Reverse().Select(outcome => outcome.Relaxed.Bound));
         foreach (var (scales, outcome) in points.Zip(outcomes))
         {
             OpfResult alone = OptimalPowerFlow.Solve(feeder, options with { Scales = scales });
@@ -171,5 +182,6 @@ public class OpfCertificateTests
         }
     });
 
-    private static OpfResult Solve(FeederDescription feeder, OpfOptions options) => OptimalPowerFlow.Solve(new BalancedFeeder(feeder), options);
+    private static OpfResult Solve(FeederDescription feeder, OpfOptions options) =>
+        OptimalPowerFlow.Solve(new BalancedFeeder(feeder), options);
 }

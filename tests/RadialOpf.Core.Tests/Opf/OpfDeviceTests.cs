@@ -9,7 +9,8 @@ namespace RadialOpf.Core.Tests.Opf;
 public class OpfDeviceTests
 {
     private static readonly OpfOptions ByCost = new() { Objective = OpfObjective.Cost };
-    private static readonly Source PricedSource = new() { Bus = "s", Cost = new Cost { Fixed = 7, PerKw = 0.1, PerKwSquared = 2e-5 } };
+    private static readonly Source PricedSource =
+        new() { Bus = "s", Cost = new Cost { Fixed = 7, PerKw = 0.1, PerKwSquared = 2e-5 } };
 
     [Theory]
     [InlineData(600)]
@@ -21,7 +22,8 @@ public class OpfDeviceTests
             Loads = [new Load { Bus = "a", Kw = 1500, Kvar = 1000 }],
             Pv = [new PvInverter { Bus = "a", Kva = 1000, Kw = panelKw }],
         };
-        double least = TwoBus.Least(0, Math.Min(panelKw, 1000), kw => TwoBus.Flow(new Complex(kw - 1500, Math.Sqrt(1e6 - kw * kw) - 1000)).LossKw);
+        double least = TwoBus.Least(
+            0, Math.Min(panelKw, 1000), kw => TwoBus.Flow(new Complex(kw - 1500, Math.Sqrt(1e6 - kw * kw) - 1000)).LossKw);
 
         OpfResult result = Solve(feeder, new());
 
@@ -38,7 +40,8 @@ public class OpfDeviceTests
         FeederDescription feeder = TwoBus.Feeder with
         {
             Source = PricedSource,
-            ControllableLoads = [new ControllableLoad { Bus = "a", MinKw = 100, MaxKw = 1500, Pf = pf, Cost = new Cost { PerKw = -0.14 } }],
+            ControllableLoads =
+                [new ControllableLoad { Bus = "a", MinKw = 100, MaxKw = 1500, Pf = pf, Cost = new Cost { PerKw = -0.14 } }],
         };
         double kvarPerKw = 0.75 * Math.Sign(pf);
         double least = TwoBus.Least(100, 1500, kw => SourceCost(new Complex(-kw, -kvarPerKw * kw)) - 0.14 * kw);
@@ -53,7 +56,8 @@ public class OpfDeviceTests
     [Fact]
     public void A_generator_with_a_piecewise_linear_cost_stops_at_the_corner_where_it_gets_dear()
     {
-        var cost = new Cost { Points = [new() { Kw = 100, Cost = 20 }, new() { Kw = 500, Cost = 40 }, new() { Kw = 900, Cost = 160 }] };
+        var cost =
+            new Cost { Points = [new() { Kw = 100, Cost = 20 }, new() { Kw = 500, Cost = 40 }, new() { Kw = 900, Cost = 160 }] };
         FeederDescription feeder = TwoBus.Feeder with
         {
             Source = PricedSource,
@@ -97,7 +101,8 @@ public class OpfDeviceTests
         FeederDescription feeder = WithCapacitors(seed, 6);
         var options = new OpfOptions { Capacitors = CapacitorMode.Switched, Model = OpfModel.Socp, VMinPu = 0.97, VMaxPu = 2 };
         double? best = Enumerable.Range(0, 64)
-            .Select(on => FlowSolver.Solve(new BalancedFeeder(feeder with { Capacitors = [.. feeder.Capacitors.Where((_, i) => (on >> i & 1) != 0)] })))
+            .Select(on => FlowSolver.Solve(
+                new BalancedFeeder(feeder with { Capacitors = [.. feeder.Capacitors.Where((_, i) => (on >> i & 1) != 0)] })))
             .Where(flow => HardOpfCases.MeetsLimits(feeder, options, flow, tolerance: 0))
             .Min(flow => (double?)flow.LossKw);
 
@@ -105,7 +110,8 @@ public class OpfDeviceTests
 
         Assert.Equal(best is null ? OpfStatus.Infeasible : OpfStatus.Optimal, result.Status);
         Assert.Equal(best ?? 0, result.ObjectiveKw ?? 0, 1e-3);
-        Assert.All(result.Devices, set => Assert.Contains(Math.Round(set.Kvar, 6), feeder.Capacitors.Select(bank => bank.Kvar).Append(0)));
+        Assert.All(result.Devices, set =>
+            Assert.Contains(Math.Round(set.Kvar, 6), feeder.Capacitors.Select(bank => bank.Kvar).Append(0)));
     });
 
     [Fact]
@@ -114,12 +120,14 @@ public class OpfDeviceTests
         var feeder = new BalancedFeeder(WithCapacitors(3, 14));
         var options = new OpfOptions { Capacitors = CapacitorMode.Switched };
 
-        OpfResult stopped = OptimalPowerFlow.Solve(feeder, options with { NodeLimit = 4 }), full = OptimalPowerFlow.Solve(feeder, options);
+        OpfResult stopped = OptimalPowerFlow.Solve(feeder, options with { NodeLimit = 4 }),
+        full = OptimalPowerFlow.Solve(feeder, options);
 
         Assert.Equal((OpfStatus.NodeLimit, false, OpfStatus.Optimal), (stopped.Status, stopped.Exact, full.Status));
         Assert.InRange(stopped.Certificate.Nodes!.Value, 2, 4);
         Assert.Equal(14, stopped.Devices.Count);
-        Assert.InRange(full.ObjectiveKw!.Value, stopped.ObjectiveKw!.Value - stopped.Certificate.Gap!.Value, stopped.ObjectiveKw.Value + 1e-9);
+        Assert.InRange(full.ObjectiveKw!.Value, stopped.ObjectiveKw!.Value - stopped.Certificate.Gap!.Value,
+            stopped.ObjectiveKw.Value + 1e-9);
         Assert.InRange(full.Certificate.Nodes!.Value, 5, 1000);
     }
 
@@ -135,7 +143,8 @@ public class OpfDeviceTests
 
         OpfResult switched = OptimalPowerFlow.Solve(feeder, options with { Capacitors = CapacitorMode.Switched });
 
-        Assert.Equal((OpfStatus.Optimal, OpfStatus.Infeasible), (OptimalPowerFlow.Solve(feeder, options).Status, switched.Status));
+        Assert.Equal(
+            (OpfStatus.Optimal, OpfStatus.Infeasible), (OptimalPowerFlow.Solve(feeder, options).Status, switched.Status));
         Assert.Equal("a", Assert.Single(switched.UnmetLimits).At);
     }
 
@@ -147,13 +156,18 @@ public class OpfDeviceTests
     [InlineData("both points and", 1.0, new[] { 0.0, 0, 10, 5 })]
     public void A_cost_that_cannot_be_minimised_is_refused_with_its_device(string cause, double? square, double[] points)
     {
-        var cost = new Cost { PerKwSquared = square, Points = [.. points.Chunk(2).Select(point => new CostPoint { Kw = point[0], Cost = point[1] })] };
+        var cost = new Cost
+        {
+            PerKwSquared = square,
+            Points = [.. points.Chunk(2).Select(point => new CostPoint { Kw = point[0], Cost = point[1] })]
+        };
         FeederDescription feeder = TwoBus.Feeder with { Pv = [new PvInverter { Bus = "a", Kva = 10, Cost = cost }] };
 
         Assert.Matches($"PV at bus 'a'.*{cause}", Assert.Throws<InputException>(() => Solve(feeder, ByCost)).Message);
     }
 
-    private static double SourceCost(Complex injectedKva) => TwoBus.Flow(injectedKva).ImportKw is var kw ? 7 + 0.1 * kw + 2e-5 * kw * kw : 0;
+    private static double SourceCost(Complex injectedKva) =>
+        TwoBus.Flow(injectedKva).ImportKw is var kw ? 7 + 0.1 * kw + 2e-5 * kw * kw : 0;
 
     private static FeederDescription WithCapacitors(int seed, int count)
     {
@@ -163,7 +177,10 @@ public class OpfDeviceTests
         return feeder with
         {
             Pv = [],
-            Capacitors = [.. random.GetItems(buses, count).Select(bus => new Capacitor { Bus = bus, Kvar = random.Next(50, 4000 / count) })],
+            Capacitors =
+            [
+                .. random.GetItems(buses, count).Select(bus => new Capacitor { Bus = bus, Kvar = random.Next(50, 4000 / count) }),
+            ],
         };
     }
 

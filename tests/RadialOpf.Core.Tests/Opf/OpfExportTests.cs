@@ -18,7 +18,8 @@ public class OpfExportTests
         ["zero impedances"] = (FeederFile.Read("builtin:sce47").ToBalanced().Description, new()),
         ["binding ceiling"] = (FeederFile.Read("builtin:sce56").ToBalanced().Description,
             new() { Objective = OpfObjective.Import, Scales = new() { Load = 0.2 }, VMaxPu = 1.01 }),
-        ["inexact"] = (TwoBus.Feeder with { Loads = [new Load { Bus = "a", Kw = -2000 }] }, new() { Model = OpfModel.Socp, VMaxPu = 1.03 }),
+        ["inexact"] =
+            (TwoBus.Feeder with { Loads = [new Load { Bus = "a", Kw = -2000 }] }, new() { Model = OpfModel.Socp, VMaxPu = 1.03 }),
         ["taps and shunts"] = (RandomFeeders.Equipped(4, maxBuses: 20), new() { Objective = OpfObjective.Import }),
         ["costs"] = (TwoBus.Feeder with
         {
@@ -32,7 +33,9 @@ public class OpfExportTests
                     Kw = 0,
                     MaxKw = 800,
                     VPu = 1,
-                    Cost = new Cost { Points = [new() { Kw = 0, Cost = 5 }, new() { Kw = 300, Cost = 20 }, new() { Kw = 800, Cost = 170 }] },
+                    Cost =
+                        new Cost { Points = [new() { Kw = 0, Cost = 5 }, new() { Kw = 300, Cost = 20 },
+                            new() { Kw = 800, Cost = 170 }] },
                 },
             ],
         }, new() { Objective = OpfObjective.Cost }),
@@ -52,7 +55,8 @@ public class OpfExportTests
             builder.AddVariable(Entries("OBJACOORD").Where(entry => entry[0] == j).Sum(entry => entry[1]));
         var terms = Entries("ACOORD").ToLookup(entry => (int)entry[0], entry => new Term((int)entry[1], entry[2]));
         var constants = Entries("BCOORD").ToDictionary(entry => (int)entry[0], entry => entry[1]);
-        string[] kinds = [.. sections["CON"].Skip(1).SelectMany(cone => Enumerable.Repeat("", (int)Number(cone[1]) - 1).Prepend(cone[0]))];
+        string[] kinds =
+            [.. sections["CON"].Skip(1).SelectMany(cone => Enumerable.Repeat("", (int)Number(cone[1]) - 1).Prepend(cone[0]))];
         foreach (var (row, kind) in kinds.Index())
         {
             Func<double, ReadOnlySpan<Term>, int> add = kind switch
@@ -77,11 +81,13 @@ public class OpfExportTests
         var (text, bound) = Export(name, OpfExport.WriteSdpa);
         using var folder = new TempFolder();
 
-        using Process csdp = Process.Start(new ProcessStartInfo("csdp", [folder.Write("opf.dat-s", text)]) { RedirectStandardOutput = true })!;
+        using Process csdp =
+            Process.Start(new ProcessStartInfo("csdp", [folder.Write("opf.dat-s", text)]) { RedirectStandardOutput = true })!;
         string[] output = csdp.StandardOutput.ReadToEnd().Split('\n');
 
         Assert.Contains("Success: SDP solved", output);
-        Assert.Equal(-bound, Number(output.Single(line => line.StartsWith("Primal objective", StringComparison.Ordinal)).Split(':')[1]), 0.005);
+        Assert.Equal(-bound,
+            Number(output.Single(line => line.StartsWith("Primal objective", StringComparison.Ordinal)).Split(':')[1]), 0.005);
     }
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
@@ -97,7 +103,8 @@ public class OpfExportTests
     private sealed class CsdpTheoryAttribute : TheoryAttribute
     {
         public CsdpTheoryAttribute() => Skip = Repository.SkipUnless(
-            $"{Environment.GetEnvironmentVariable("PATH")}".Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "csdp"))),
+            $"{Environment.GetEnvironmentVariable("PATH")}".Split(Path.PathSeparator)
+                .Any(folder => File.Exists(Path.Combine(folder, "csdp"))),
             "Needs csdp on PATH (Debian's coinor-csdp).");
     }
 }

@@ -19,12 +19,19 @@ public class SlackRemovalTests
             var random = new Random(seed);
             var injections = new Complex[network.Count];
             foreach (NetworkDevice device in network.Devices)
-                injections[device.Bus] += new Complex(device.P, device.Q) * (device.Kind == DeviceKind.Load ? 1 : random.NextDouble());
+            {
+                injections[device.Bus] += new Complex(device.P, device.Q) * (device.Kind == DeviceKind.Load
+                    ? 1
+                    : random.NextDouble());
+            }
             double[] slack = [.. network.R.Select(r => r > 0 && random.Next(4) == 0 ? random.NextDouble() : 0)];
             BranchFlowState[] before = PointWith(network, injections, slack);
             double[] linear = Linear.LinearDistFlow.SquaredVoltages(network, Linear.LinearDistFlow.Flows(network, injections));
-            if (slack.Sum() == 0 || !ExactnessCheck.Run(feeder).C1Holds || linear.Max() > 1.21 || before.Min(bus => bus.SquaredVoltage) < 0.81)
+            if (slack.Sum() == 0 || !ExactnessCheck.Run(feeder).C1Holds || linear.Max() > 1.21
+                || before.Min(bus => bus.SquaredVoltage) < 0.81)
+            {
                 return;
+            }
 
             IReadOnlyList<BranchFlowState> after = OptimalPowerFlow.RemoveSlack(feeder, before);
 
@@ -36,7 +43,8 @@ public class SlackRemovalTests
                 Complex z = new(network.R[bus], network.X[bus]), flow = new(after[bus].P, after[bus].Q);
                 (double v, double l) = (after[bus].SquaredVoltage, after[bus].SquaredCurrent);
                 balance[network.Parent[bus]] += flow - z * l;
-                Assert.Equal(2 * (Complex.Conjugate(z) * flow).Real - z.Magnitude * z.Magnitude * l, v - after[network.Parent[bus]].SquaredVoltage, 1e-12);
+                Assert.Equal(2 * (Complex.Conjugate(z) * flow).Real - z.Magnitude * z.Magnitude * l,
+                    v - after[network.Parent[bus]].SquaredVoltage, 1e-12);
                 Assert.True(l * v >= flow.Magnitude * flow.Magnitude - 1e-10);
                 Assert.InRange(v, before[bus].SquaredVoltage - 1e-12, 1.21);
             }
@@ -74,6 +82,7 @@ public class SlackRemovalTests
                 v[bus] = v[network.Parent[bus]] + 2 * (r * flows[bus].Real + x * flows[bus].Imaginary) - (r * r + x * x) * l[bus];
             }
         }
-        return [.. network.BusNames.Select((name, bus) => new BranchFlowState(name, v[bus], flows[bus].Real, flows[bus].Imaginary, l[bus]))];
+        return [.. network.BusNames.Select(
+            (name, bus) => new BranchFlowState(name, v[bus], flows[bus].Real, flows[bus].Imaginary, l[bus]))];
     }
 }

@@ -19,11 +19,18 @@ internal sealed class EnvelopeProblem
         if (options.Sites.Count == 0)
             throw new InputException("There are no sites. Name at least one bus.");
         if (Network.Devices.Find(device => device.Description is Generator { VPu: not null }) is { } holder)
-            throw new InputException($"Joint capacity does not model a generator that holds a voltage, and '{holder.Name}' does. Give it a fixed kvar.");
+        {
+            throw new InputException(
+                $"Joint capacity does not model a generator that holds a voltage, and '{holder.Name}' does. " +
+                "Give it a fixed kvar.");
+        }
         Band = VoltageBand.Of(feeder.Layout, options.VMinPu, options.VMaxPu);
         Buses = [.. options.Sites.Select(FindBus)];
-        if (options.Sites.GroupBy(site => site.Bus).FirstOrDefault(group => group.Count() > 1)?.ToArray() is [var first, var second, ..])
+        if (options.Sites.GroupBy(site => site.Bus)
+            .FirstOrDefault(group => group.Count() > 1)?.ToArray() is [var first, var second, ..])
+        {
             throw new InputException($"Sites, row {second.Row}: bus '{first.Bus}' is already in row {first.Row}. List it once.");
+        }
 
         // Shunts count at the most that they can inject within the band, which keeps linear DistFlow an upper bound.
         var injections = new Complex[Network.Count];
@@ -38,7 +45,8 @@ internal sealed class EnvelopeProblem
         LinearFlows = LinearDistFlow.Flows(Network, injections);
         LinearVoltages = LinearDistFlow.SquaredVoltages(Network, LinearFlows);
         SiteSizes = [.. options.Sites.Select((site, k) => SizeAlone(Buses[k], site.MaxKw) / Math.Sqrt(Buses.Length))];
-        Sizes = new FlowSizes(Network, Network.Devices.Select(device => (device.Bus, Existing(device).Magnitude)).Concat(Buses.Zip(SiteSizes)));
+        Sizes = new FlowSizes(
+            Network, Network.Devices.Select(device => (device.Bus, Existing(device).Magnitude)).Concat(Buses.Zip(SiteSizes)));
     }
 
     public BalancedFeeder Feeder { get; }
@@ -70,7 +78,9 @@ internal sealed class EnvelopeProblem
         try
         {
             int bus = Feeder.Layout.FindBus(site.Bus);
-            return Network.Parent[bus] >= 0 ? bus : throw new InputException($"Bus '{site.Bus}' is a source, so the feeder sets it no limit. Leave it out.");
+            return Network.Parent[bus] >= 0
+                ? bus
+                : throw new InputException($"Bus '{site.Bus}' is a source, so the feeder sets it no limit. Leave it out.");
         }
         catch (InputException error)
         {

@@ -63,7 +63,8 @@ internal sealed class EnvelopeProgram
 
     public BranchFlowRows Flows { get; }
 
-    public double BoundKw(ConeSolution solution) => -Math.Min(solution.Objective, solution.DualObjective) / objectiveScale * BaseKva;
+    public double BoundKw(ConeSolution solution) =>
+        -Math.Min(solution.Objective, solution.DualObjective) / objectiveScale * BaseKva;
 
     /// <summary>Each site's full output, in kW and kvar.</summary>
     public Complex[] Allocation(double[] x)
@@ -72,23 +73,23 @@ internal sealed class EnvelopeProgram
         Complex[] kva = [.. unity.Zip(absorbing, (a, b) => new Complex(Part(a) + Part(b), -problem.Absorption * Part(b)))];
 
         // The solver meets each site's own limit, and equality, only to its tolerance.
-        double[] kw = [.. kva.Zip(problem.Options.Sites, (power, site) => Math.Min(power.Real, site.MaxKw ?? double.PositiveInfinity))];
+        double[] kw =
+            [.. kva.Zip(problem.Options.Sites, (power, site) => Math.Min(power.Real, site.MaxKw ?? double.PositiveInfinity))];
         if (problem.Options.Sharing == Sharing.Equal)
             Array.Fill(kw, kw.Min());
         return [.. kva.Zip(kw, (power, real) => new Complex(real, real > 0 ? power.Imaginary * real / power.Real : 0))];
     }
 
     /// <summary>
-    /// By duality the optimum is the sum of bᵀz over the limits. This is the site's or linear limit with the largest share, unless
-    /// that is so small that a limit on the real flows is what binds.
+    /// By duality the optimum is the sum of bᵀz over the limits. This is the site's or linear limit with the largest share,
+    /// unless that is so small that a limit on the real flows is what binds.
     /// </summary>
     public (string Limit, string At)? Binding(ConeSolution solution)
     {
         const double Negligible = 1e-4;
-        var (share, limit, at) = limits
-            .Select(entry => (Share: Enumerable.Range(entry.FirstRow, entry.Rows).Sum(row => Program.B[row] * solution.Z[row]), entry.Limit, entry.At))
-            .MaxBy(entry => entry.Share);
-        return share > Negligible * Math.Abs(solution.Objective) ? (limit, at) : null;
+        double Share(int firstRow, int rows) => Enumerable.Range(firstRow, rows).Sum(row => Program.B[row] * solution.Z[row]);
+        var (firstRow, rows, limit, at) = limits.MaxBy(entry => Share(entry.FirstRow, entry.Rows));
+        return Share(firstRow, rows) > Negligible * Math.Abs(solution.Objective) ? (limit, at) : null;
     }
 
     private Term AddPart(int site)
@@ -101,12 +102,17 @@ internal sealed class EnvelopeProgram
 
     private void AddSharing()
     {
-        Term common = problem.Options.Sharing == Sharing.Equal ? new(builder.AddVariable(stage: int.MaxValue), problem.SiteSizes.Min()) : default;
+        Term common = problem.Options.Sharing == Sharing.Equal
+            ? new(builder.AddVariable(stage: int.MaxValue), problem.SiteSizes.Min())
+            : default;
         foreach (var (k, site) in problem.Options.Sites.Index())
         {
             double inverse = 1 / problem.SiteSizes[k];
             if (site.MaxKw is { } maxKw)
-                limits.Add((builder.AddNonNegative(inverse * maxKw / BaseKva, -inverse * unity[k], -inverse * absorbing[k]), 1, "max-kw", site.Bus));
+            {
+                int row = builder.AddNonNegative(inverse * maxKw / BaseKva, -inverse * unity[k], -inverse * absorbing[k]);
+                limits.Add((row, 1, "max-kw", site.Bus));
+            }
             if (common != default)
                 builder.AddDefinition(unity[k].Variable, 0, inverse * common, -inverse * unity[k], -inverse * absorbing[k]);
         }
@@ -128,17 +134,23 @@ internal sealed class EnvelopeProgram
                 path[bus] = (path[parent].R + network.R[bus], path[parent].Absorbed + problem.Absorption * network.X[bus], bus);
                 double step = Math.Max(path[bus].R - path[bus].Absorbed, 0) - Math.Max(path[parent].R - path[parent].Absorbed, 0);
                 rise[bus] = new Term(builder.AddVariable(stage: Stage.OfFlows(bus)), 1);
-                builder.AddDefinition(rise[bus].Variable, 0, rise[parent], 2 * network.R[bus] * a[bus], 2 * step * b[bus], -rise[bus]);
+                builder.AddDefinition(
+                    rise[bus].Variable, 0, rise[parent], 2 * network.R[bus] * a[bus], 2 * step * b[bus], -rise[bus]);
                 AddLinearRating(bus, a[bus], b[bus]);
             }
-            if (path[bus].Anchor is >= 0 and var anchor && (!tightest.TryGetValue(anchor, out int other) || Headroom(bus) < Headroom(other)))
+            if (path[bus].Anchor is >= 0 and var anchor
+                && (!tightest.TryGetValue(anchor, out int other) || Headroom(bus) < Headroom(other)))
+            {
                 tightest[anchor] = bus;
+            }
         }
         foreach (var (anchor, bus) in tightest)
             limits.Add((builder.AddNonNegative(Headroom(bus), -rise[anchor]), 1, Limits.Overvoltage, network.BusNames[bus]));
     }
 
-    /// <summary>Holds the lossless flow to the rating too. Otherwise the relaxation would make room on a line by wasting power.</summary>
+    /// <summary>
+    /// Holds the lossless flow to the rating too. Otherwise the relaxation would make room on a line by wasting power.
+    /// </summary>
     private void AddLinearRating(int bus, Term a, Term b)
     {
         double inverse = 1 / Math.Min(network.MaxCurrent[bus], network.MaxCurrentAtParent[bus]);
@@ -162,7 +174,8 @@ internal sealed class EnvelopeProgram
             if (below[bus] is not { } terms || network.Parent[bus] < 0)
                 continue;
             sums[bus] = new Term(builder.AddVariable(stage: Stage.OfFlows(bus)), sizes.Flow[bus]);
-            builder.AddDefinition(sums[bus].Variable, 0, [.. terms.Append(-sums[bus]).Select(term => 1 / sizes.Flow[bus] * term)]);
+            builder.AddDefinition(
+                sums[bus].Variable, 0, [.. terms.Append(-sums[bus]).Select(term => 1 / sizes.Flow[bus] * term)]);
             (below[network.Parent[bus]] ??= []).Add(sums[bus]);
         }
         return sums;

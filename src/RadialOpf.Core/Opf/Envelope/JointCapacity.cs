@@ -32,8 +32,11 @@ internal sealed class JointCapacity
     {
         if (sampler.AtFullOutput([]) is { MeetsLimits: false } before)
         {
-            string fault = before.Converged ? $"misses a limit: {ResultWriter.Name(before.Violations)}" : "has no power flow solution";
-            return new EnvelopeResult(EnvelopeStatus.Infeasible, $"With every site off, the feeder already {fault}. No allocation is safe.")
+            string fault = before.Converged
+                ? $"misses a limit: {ResultWriter.Name(before.Violations)}"
+                : "has no power flow solution";
+            return new EnvelopeResult(
+                EnvelopeStatus.Infeasible, $"With every site off, the feeder already {fault}. No allocation is safe.")
             {
                 Limit = before.Violations is [var worst, ..] ? worst.Limit : Limits.Collapse,
                 At = before.Violations is [var place, ..] ? place.At : null,
@@ -44,10 +47,13 @@ internal sealed class JointCapacity
         {
             ConeStatus.Solved or ConeStatus.AlmostSolved => Allocate(program, solution),
             ConeStatus.Infeasible or ConeStatus.AlmostInfeasible => new EnvelopeResult(
-                EnvelopeStatus.Infeasible, "With every site off, the linear model is already at a ceiling or rating, so no allocation can be proven safe."),
+                EnvelopeStatus.Infeasible,
+                "With every site off, the linear model is already at a ceiling or rating, so no allocation can be proven safe."),
             ConeStatus.Unbounded or ConeStatus.AlmostUnbounded => new EnvelopeResult(
-                EnvelopeStatus.Unbounded, "No limit holds the sites back, since one has no impedance or rating on its path. Give it a max_kw."),
-            _ => new EnvelopeResult(EnvelopeStatus.Stalled, "The solver reached no answer. Check the units of impedances and powers."),
+                EnvelopeStatus.Unbounded,
+                "No limit holds the sites back, since one has no impedance or rating on its path. Give it a max_kw."),
+            _ => new EnvelopeResult(
+                EnvelopeStatus.Stalled, "The solver reached no answer. Check the units of impedances and powers."),
         };
     }
 
@@ -76,14 +82,17 @@ internal sealed class JointCapacity
             Limit = binding.Value.Limit,
             At = binding.Value.At,
             Sites = [.. kva.Zip(problem.Options.Sites, (power, site) =>
-                new SiteAllocation(site.Bus, power.Real, power.Imaginary + 0.0, power.Real > 0 ? power.Real / power.Magnitude : 1))],
+                new SiteAllocation(
+                    site.Bus, power.Real, power.Imaginary + 0.0, power.Real > 0 ? power.Real / power.Magnitude : 1))],
             Certificate = certificate,
         };
     }
 
     private static string Summary(double totalKw, bool exact, EnvelopeCertificate certificate) =>
         $"The sites can use {Math.Floor(totalKw):N0} kW together" +
-        (exact ? ", the most that SOCP-m allows." : $". SOCP-m allows {certificate.BoundKw:N0} kW, but that did not pass the AC checks.") +
+        (exact
+            ? ", the most that SOCP-m allows."
+            : $". SOCP-m allows {certificate.BoundKw:N0} kW, but that did not pass the AC checks.") +
         (certificate.Proven.Count > 0 ? " Overvoltage is ruled out for every combination of outputs up to the allocation." : "") +
         $" {certificate.Samples:N0} sampled combinations showed no {string.Join(" or ", certificate.Sampled)} violation.";
 

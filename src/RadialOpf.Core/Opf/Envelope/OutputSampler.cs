@@ -59,8 +59,8 @@ internal sealed class OutputSampler
     }
 
     /// <summary>
-    /// Limits are mostly broken at corners, so those come first: all sites on, then each one alone and all but each one, for up to
-    /// half the samples. The rest are random corners, with a random share of the sites on, and random points inside.
+    /// Limits are mostly broken at corners, so those come first: all sites on, then each one alone and all but each one, for up
+    /// to half the samples. The rest are random corners, with a random share of the sites on, and random points inside.
     /// </summary>
     private double Share(int sample, int site)
     {

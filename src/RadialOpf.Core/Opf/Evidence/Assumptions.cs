@@ -29,5 +29,6 @@ internal static class Assumptions
     }
 
     public static IEnumerable<string> OfNetwork(RadialNetwork network) => ExactnessCheck.OutsideTheorem(network).Concat(
-        network.Sources.Where(source => source.HasLimits()).Select(source => $"limits on a source's power: bus {source.Description.Bus}"));
+        network.Sources.Where(source => source.HasLimits())
+            .Select(source => $"limits on a source's power: bus {source.Description.Bus}"));
 }

@@ -4,7 +4,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf.Evidence;
 
-/// <summary>Judges the lanes of a solved power flow, balanced or three-phase, against voltage limits, ratings and sources' limits.</summary>
+/// <summary>
+/// Judges the lanes of a solved power flow, balanced or three-phase, against voltage limits, ratings and sources' limits.
+/// </summary>
 internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyList<NetworkSource> sources)
 {
     public const double VoltageTolerancePu = 1e-6;
@@ -18,7 +20,8 @@ internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyLis
     private bool loadingIsRead;
 
     /// <summary>Options under which a power flow's own error is far below the tolerances here.</summary>
-    public static BatchFlowOptions FlowOptions { get; } = new() { TolerancePu = FlowSolver.TightTolerancePu, MaxIterations = 2000 };
+    public static BatchFlowOptions FlowOptions { get; } =
+        new() { TolerancePu = FlowSolver.TightTolerancePu, MaxIterations = 2000 };
 
     /// <summary>Solves the flow as its inputs stand.</summary>
     public void Solve()
@@ -94,9 +97,15 @@ internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyLis
             var (kw, kvar) = imports[i * Lanes + lane];
             double toleranceKw = SourceTolerance * Math.Max(double.Hypot(kw, kvar), RadialNetwork.BaseKva);
             if (kw < source.MinKw - toleranceKw || kw > source.MaxKw + toleranceKw)
-                yield return new(Limits.SourceKw, source.Bus, kw, Math.Clamp(kw, source.MinKw ?? double.MinValue, source.MaxKw ?? double.MaxValue));
+            {
+                yield return new(Limits.SourceKw, source.Bus, kw,
+                    Math.Clamp(kw, source.MinKw ?? double.MinValue, source.MaxKw ?? double.MaxValue));
+            }
             if (kvar < source.MinKvar - toleranceKw || kvar > source.MaxKvar + toleranceKw)
-                yield return new(Limits.SourceKvar, source.Bus, kvar, Math.Clamp(kvar, source.MinKvar ?? double.MinValue, source.MaxKvar ?? double.MaxValue));
+            {
+                yield return new(Limits.SourceKvar, source.Bus, kvar,
+                    Math.Clamp(kvar, source.MinKvar ?? double.MinValue, source.MaxKvar ?? double.MaxValue));
+            }
         }
     }
 

@@ -7,13 +7,15 @@ using RadialOpf.Core.Opf.Search;
 
 namespace RadialOpf.Core.Opf.Evidence;
 
-/// <summary>Turns the outcome of a single solve into the user's names and units, with its certificate and its explanation.</summary>
+/// <summary>
+/// Turns the outcome of a single solve into the user's names and units, with its certificate and its explanation.
+/// </summary>
 internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutcome outcome)
 {
     private const double BaseKva = RadialNetwork.BaseKva;
     private const int LimitsNamed = 3;
 
-    private string Unit => problem.Options.Objective == OpfObjective.Cost ? "cost/h" : "kW";
+    private string Unit => problem.ObjectiveUnit;
 
     private string ModelName => problem.Options.Model switch
     {
@@ -25,18 +27,23 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
     public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     public static string Name(IReadOnlyList<LimitViolation> violations) =>
-        string.Join("; ", violations.Take(LimitsNamed)) + (violations.Count > LimitsNamed ? $"; and {violations.Count - LimitsNamed} more" : "");
+        string.Join("; ", violations.Take(LimitsNamed))
+            + (violations.Count > LimitsNamed ? $"; and {violations.Count - LimitsNamed} more" : "");
 
-    /// <summary>How far a relaxed point is from the power flow equations: on its worst line, and in loss over all lines.</summary>
+    /// <summary>
+    /// How far a relaxed point is from the power flow equations: on its worst line, and in loss over all lines.
+    /// </summary>
     public static (double Pu, double Kw) ConeGap(RadialNetwork network, IReadOnlyList<BranchFlowState> point)
     {
-        double[] gaps = [.. point.Select((state, bus) => network.IsZeroImpedance(bus) ? 0 : Math.Max(0, SlackRemoval.Slack(state)))];
+        double[] gaps =
+            [.. point.Select((state, bus) => network.IsZeroImpedance(bus) ? 0 : Math.Max(0, SlackRemoval.Slack(state)))];
         return (gaps.Max(), BaseKva * gaps.Select((gap, bus) => gap * network.R[bus]).Sum());
     }
 
     public OpfResult Write()
     {
-        BranchFlowState[] point = outcome.Relaxed.Detail is var (program, solution) ? program.Flows.PointAt(solution.X) : [];
+        BranchFlowState[] point =
+            (outcome.TieBroken ?? outcome.Relaxed).Detail is var (program, solution) ? program.Flows.PointAt(solution.X) : [];
         OpfCertificate certificate = Certificate(point);
         (string? reason, LimitViolation[] unmet) = outcome.Status == OpfStatus.Infeasible ? ExplainInfeasibility() : (null, []);
         var result = new OpfResult
@@ -56,9 +63,11 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ObjectiveKw = outcome.Replayed!.Report.Objective,
             ObjectiveIsBound = false,
             LossKw = outcome.Replayed.Flow.LossKw,
-            ImportKw = outcome.Replayed.Flow.SourceKw + problem.SubstationKw(outcome.Dispatch!.Multipliers, outcome.Dispatch.SetPoints),
+            ImportKw = outcome.Replayed.Flow.SourceKw
+                + problem.SubstationKw(outcome.Dispatch!.Multipliers, outcome.Dispatch.SetPoints),
             CurtailedKw = engine.CurtailedKw(outcome.Dispatch!),
-            Devices = [.. outcome.Dispatch!.SetPoints.Select((power, control) => Describe(problem.DeviceOf(control), power * BaseKva))],
+            Devices =
+                [.. outcome.Dispatch!.SetPoints.Select((power, control) => Describe(problem.DeviceOf(control), power * BaseKva))],
             Buses = result.Exact ? Prices() : [],
         };
     }
@@ -68,7 +77,10 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
         if (!problem.Options.Ratings)
             yield return "Ratings are switched off, so lines and transformers may be overloaded.";
         if (problem is { Epsilon: 0, Options.Epsilon: null })
-            yield return "No sampled dispatch showed a modification gap, so epsilon is 0 and this is plain SOCP. Give an epsilon.";
+        {
+            yield return "No sampled dispatch showed a modification gap, so epsilon is 0 and this is plain SOCP. " +
+                "Give an epsilon.";
+        }
     }
 
     private SetPoint Describe(NetworkDevice device, Complex kva) =>
@@ -79,14 +91,17 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
         var (program, solution) = outcome.Relaxed.Detail!.Value;
         engine.Replay.Run([outcome.Dispatch!]);
         return [.. problem.Network.BusNames.Select((name, bus) => new BusPrice(
-            name, engine.Replay.VoltagePu(bus, lane: 0), program.Price(solution.Z, bus).Real, program.Price(solution.Z, bus).Imaginary))];
+            name, engine.Replay.VoltagePu(bus, lane: 0), program.Price(solution.Z, bus).Real,
+            program.Price(solution.Z, bus).Imaginary))];
     }
 
     private OpfCertificate Certificate(BranchFlowState[] point)
     {
         var condition = new C1Condition(problem.Network, problem.Options.VMinPu);
         Relaxed relaxed = outcome.Relaxed, plain = outcome.Plain;
-        LimitViolation? c2 = outcome.Dispatch is { } dispatch ? LinearVoltages.C2Violation(problem, dispatch.Multipliers, dispatch.SetPoints) : null;
+        LimitViolation? c2 = outcome.Dispatch is { } dispatch
+            ? LinearVoltages.C2Violation(problem, dispatch.Multipliers, dispatch.SetPoints)
+            : null;
         (double Pu, double Kw)? coneGap = point.Length > 0 ? ConeGap(problem.Network, point) : null;
         double? reached = outcome.Replayed?.Report is { MeetsLimits: true } replay ? replay.Objective : null;
         double? Above(double? bound) => reached - bound is { } excess ? Math.Max(excess, 0) : null;
@@ -117,12 +132,18 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
 
     private string Summary(OpfCertificate certificate) => outcome.Status switch
     {
-        OpfStatus.Optimal => $"These set points are globally optimal for {ModelName}: they meet every limit in the AC power flow, and reach its bound.",
-        OpfStatus.Inexact => $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound and there is no dispatch. " +
+        OpfStatus.Optimal =>
+            $"These set points are globally optimal for {ModelName}: they meet every limit in the AC power flow, " +
+            "and reach its bound.",
+        OpfStatus.Inexact =>
+            $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound and there is no dispatch. " +
             $"In the AC power flow its set points {Shortfall(certificate.Replay!)}.",
-        OpfStatus.NodeLimit => $"The search over switched capacitors stopped after {certificate.Nodes} nodes. " + (outcome.HasDispatch
-            ? $"These set points meet every limit, and are within {certificate.Gap:G4} {Unit} of the optimum. Raise the node limit to close the gap."
-            : "It has found no setting that meets every limit. Raise the node limit."),
+        OpfStatus.NodeLimit when outcome.HasDispatch =>
+            $"The search over switched capacitors stopped after {certificate.Nodes} nodes. These set points meet every limit, " +
+            $"and are within {certificate.Gap:G4} {Unit} of the optimum. Raise the node limit to close the gap.",
+        OpfStatus.NodeLimit =>
+            $"The search over switched capacitors stopped after {certificate.Nodes} nodes, with no setting that meets every " +
+            "limit. Raise the node limit.",
         OpfStatus.Unbounded => "The objective can fall without end. Give the devices limits, or the source a cost that rises.",
         _ => $"The solver reached no answer ({certificate.SolverStatus}), so nothing is known. " +
             "The limits may be on the very edge of what can be met; check them, and the units of impedances and powers.",
@@ -138,15 +159,19 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
         (OpfStatus.Optimal, _) when certificate.ModificationCost > problem.ObjectiveTolerance(outcome.Plain.Bound) =>
             $" Its stricter ceiling has cost at most {certificate.ModificationCost:G4} {Unit}.",
         (not OpfStatus.Optimal, OpfStatus.Optimal) =>
-            $" Plain SOCP, with the ceiling on the real voltage, is exact at {certificate.SocpBound:0.###} {Unit}: use the model socp.",
-        (OpfStatus.Infeasible, OpfStatus.Inexact) => " Plain SOCP is inexact, so whether any dispatch meets the real limits is not known.",
+            $" Plain SOCP, with the ceiling on the real voltage, is exact at {certificate.SocpBound:0.###} {Unit}: " +
+            "use the model socp.",
+        (OpfStatus.Infeasible, OpfStatus.Inexact) =>
+            " Plain SOCP is inexact, so whether any dispatch meets the real limits is not known.",
         _ => "",
     };
 
     private (string Reason, LimitViolation[] Unmet) ExplainInfeasibility()
     {
         OpfModel model = outcome.Plain.IsInfeasible ? OpfModel.Socp : problem.Options.Model;
-        string opening = model == OpfModel.Socp ? "No set points meet the limits." : $"No set points meet the limits of {ModelName}.";
+        string opening = model == OpfModel.Socp
+            ? "No set points meet the limits."
+            : $"No set points meet the limits of {ModelName}.";
         Relaxed closest = engine.Relax(model, Aim.LeastViolation, [problem.Typical])[0];
         if (closest.IsInfeasible)
             return ($"{opening} The feeder cannot carry this load at any voltage: check the units, or lower the load.", []);

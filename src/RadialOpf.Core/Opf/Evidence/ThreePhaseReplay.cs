@@ -17,7 +17,8 @@ internal static class ThreePhaseReplay
         if (result.LossKw is null)
             return result with { Warnings = [.. result.Warnings, caveat] };
 
-        ThreePhaseFeeder dispatched = SetPoints.Apply(feeder, result.Devices.ToDictionary(point => point.Name, point => new Complex(point.Kw, point.Kvar)));
+        ThreePhaseFeeder dispatched =
+            SetPoints.Apply(feeder, result.Devices.ToDictionary(point => point.Name, point => new Complex(point.Kw, point.Kvar)));
         ThreePhaseBatchFlow flow = dispatched.CreateBatchFlow(new BatchFlowOptions { TolerancePu = TolerancePu });
         for (int lane = 0; lane < Batch.Lanes; lane++)
             flow.SetScales(lane, new Scales { Load = options.Scales.Load });

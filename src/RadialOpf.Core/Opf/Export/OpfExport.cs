@@ -6,7 +6,9 @@ using RadialOpf.Core.Opf.Model;
 
 namespace RadialOpf.Core.Opf.Export;
 
-/// <summary>Writes a feeder's relaxations for other solvers. Capacitors are continuous, and the objective is in kW or cost.</summary>
+/// <summary>
+/// Writes a feeder's relaxations for other solvers. Capacitors are continuous, and the objective is in kW or cost.
+/// </summary>
 internal static class OpfExport
 {
     /// <summary>The SOCP, with the lines' variables per unit.</summary>
@@ -14,13 +16,15 @@ internal static class OpfExport
     {
         var problem = new OpfProblem(feeder, options);
         var program = new OpfProgram(problem, options.Model, Aim.Objective, problem.Sizes.PerUnit());
-        CbfWriter.Write(file, program.Program, 1 / program.ObjectiveScale, program.ToObjective(0, problem.Typical), [Title(problem, "SOCP")]);
+        CbfWriter.Write(
+            file, program.Program, 1 / program.ObjectiveScale, program.ToObjective(0, problem.Typical), [Title(problem, "SOCP")]);
     }
 
     /// <summary>
     /// The SDP relaxation, whose one matrix W stands for VVᴴ over all buses. It is written for the vector u of source voltages
     /// and line currents, of which V is an invertible linear function. That is the same relaxation, but it needs no 1 / z, which
-    /// ruins the precision on short lines. The block is the real form of uuᴴ, with each entry's real part before its imaginary part.
+    /// ruins the precision on short lines. The block is the real form of uuᴴ, with each entry's real part before its imaginary
+    /// part.
     /// </summary>
     public static void WriteSdpa(TextWriter file, BalancedFeeder feeder, OpfOptions options)
     {
@@ -29,7 +33,8 @@ internal static class OpfExport
         RadialNetwork network = problem.Network;
         BranchFlowRows flows = program.Flows;
         int[] lines = [.. Enumerable.Range(0, network.Count).Where(bus => flows.L[bus] != default)];
-        var place = network.Sources.Select(source => source.Bus).Concat(lines).Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        var place = network.Sources.Select(source => source.Bus).Concat(lines).Index()
+            .ToDictionary(entry => entry.Item, entry => entry.Index);
 
         // The function Re(factor · u[a] · conj(u[b])). Currents are measured in their line's size.
         void AddProduct(MatrixFunction function, Complex factor, int a, int b)
@@ -55,7 +60,9 @@ internal static class OpfExport
             MatrixFunction p = values[flows.P[line].Variable] = [], q = values[flows.Q[line].Variable] = [];
             for (int bus = line; bus >= 0; bus = network.Parent[bus])
             {
-                var factor = network.Parent[bus] < 0 ? 1 : new Complex(network.R[bus], network.X[bus]) * problem.Sizes.Current[bus];
+                var factor = network.Parent[bus] < 0
+                    ? 1
+                    : new Complex(network.R[bus], network.X[bus]) * problem.Sizes.Current[bus];
                 if (factor == 0)
                     continue;
                 AddProduct(p, factor, bus, line);
@@ -74,6 +81,6 @@ internal static class OpfExport
     }
 
     private static string Title(OpfProblem problem, string relaxation) =>
-        $"RadialOpf: the {relaxation} relaxation of model {ResultWriter.Word(problem.Options.Model)}, " +
-        $"for the least {ResultWriter.Word(problem.Options.Objective)} {(problem.Options.Objective == OpfObjective.Cost ? "per hour" : "in kW")}.";
+        $"RadialOpf: the {relaxation} relaxation of model {ResultWriter.Word(problem.Options.Model)}, for the least " +
+        $"{ResultWriter.Word(problem.Options.Objective)} in {problem.ObjectiveUnit}.";
 }

@@ -25,7 +25,8 @@ internal sealed class BranchFlowRows
     private readonly int[] balanceRow;
 
     public BranchFlowRows(
-        ConeProgramBuilder builder, RadialNetwork network, FlowSizes sizes, IEnumerable<Injection> injections, bool lossless = false)
+        ConeProgramBuilder builder, RadialNetwork network, FlowSizes sizes, IEnumerable<Injection> injections,
+        bool lossless = false)
     {
         this.builder = builder;
         this.network = network;
@@ -49,7 +50,8 @@ internal sealed class BranchFlowRows
         var terms = new List<Term>();
         for (int bus = count - 1; bus >= 0; bus--)
         {
-            balanceRow[bus] = AddBalance(bus, P, network.R, -network.ShuntG[bus], byBus[bus].Select(injection => injection.P), terms);
+            balanceRow[bus] =
+                AddBalance(bus, P, network.R, -network.ShuntG[bus], byBus[bus].Select(injection => injection.P), terms);
             AddBalance(bus, Q, network.X, network.ShuntB[bus], byBus[bus].Select(injection => injection.Q), terms);
             if (network.Parent[bus] >= 0)
                 AddLine(bus, sizes.Current[bus]);
@@ -110,7 +112,8 @@ internal sealed class BranchFlowRows
     private void AddLine(int bus, double currentSize)
     {
         double r = network.R[bus], x = network.X[bus];
-        builder.AddDefinition(V[bus].Variable, 0, V[network.Parent[bus]], 2 * r * P[bus], 2 * x * Q[bus], -(r * r + x * x) * L[bus], -V[bus]);
+        builder.AddDefinition(
+            V[bus].Variable, 0, V[network.Parent[bus]], 2 * r * P[bus], 2 * x * Q[bus], -(r * r + x * x) * L[bus], -V[bus]);
         if (L[bus] == default)
             return;
         Term current = new(L[bus].Variable, 0.5), voltage = 0.5 * V[bus];

@@ -19,8 +19,11 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
             new($"{DescriptionValidator.Describe(owner)}: its cost {problem}", cost.FileLine ?? owner.FileLine);
 
         double?[] terms = [cost.Fixed, cost.PerKw, cost.PerKwSquared];
-        if (terms.Concat(cost.Points.SelectMany(point => new double?[] { point.Kw, point.Cost })).Any(value => !(Math.Abs(value ?? 0) < 1e15)))
+        if (terms.Concat(cost.Points.SelectMany(point => new double?[] { point.Kw, point.Cost }))
+            .Any(value => !(Math.Abs(value ?? 0) < 1e15)))
+        {
             throw Error("has a figure that is not finite. Give numbers of a realistic size.");
+        }
         if (cost.PerKwSquared < 0)
             throw Error($"is not convex, since per_kw_squared is {cost.PerKwSquared}. Give zero or more.");
         if (cost.Points.Count == 0)
@@ -37,7 +40,10 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
                 throw Error($"has a point at {to.Kw} kW after one at {from.Kw} kW. List the points by rising power.");
             double slope = (to.Cost - from.Cost) / (to.Kw - from.Kw);
             if (lines is [.., var last] && slope < last.PerKw - SlopeRounding * Math.Abs(last.PerKw))
-                throw Error($"is not convex: its slope falls from {last.PerKw:G6} to {slope:G6} at {from.Kw} kW. Slopes must not fall.");
+            {
+                throw Error(
+                    $"is not convex: its slope falls from {last.PerKw:G6} to {slope:G6} at {from.Kw} kW. Slopes must not fall.");
+            }
             lines.Add((slope, from.Cost - slope * from.Kw));
         }
         return new CostCurve(0, [.. lines]);
@@ -52,7 +58,8 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
     }
 
     /// <summary>The slope just above a power.</summary>
-    public double SlopeAt(double kw) => 2 * PerKwSquared * kw + Lines.Max(line => (line.PerKw * kw + line.AtZero, line.PerKw)).PerKw;
+    public double SlopeAt(double kw) =>
+        2 * PerKwSquared * kw + Lines.Max(line => (line.PerKw * kw + line.AtZero, line.PerKw)).PerKw;
 
     /// <summary>A bound on the slope's size within ± a power.</summary>
     public double SteepestWithin(double kw) => 2 * PerKwSquared * kw + Lines.Max(line => Math.Abs(line.PerKw));

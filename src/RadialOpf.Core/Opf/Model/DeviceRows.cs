@@ -33,7 +33,9 @@ internal sealed class DeviceRows
         {
             firstRow[control] = constants.Count;
             NetworkDevice device = problem.DeviceOf(control);
-            Injections[control] = device.HasChoice() && problem.SizeOf(control) > 0 ? Add(control) : new(device.Bus, default, default);
+            Injections[control] = device.HasChoice() && problem.SizeOf(control) > 0
+                ? Add(control)
+                : new(device.Bus, default, default);
         }
     }
 
@@ -104,7 +106,8 @@ internal sealed class DeviceRows
         Term p = AddInterval(control, 0, panelsLimit ? device.MaxP : double.PositiveInfinity);
         Term q = AddInterval(control, double.NegativeInfinity, double.PositiveInfinity);
         double inverse = 1 / problem.SizeOf(control);
-        constants.Add(new(builder.AddSecondOrder(0), problem.Controls[control], device.MaxQ * inverse, problem.LeastInverterMultiplier));
+        constants.Add(
+            new(builder.AddSecondOrder(0), problem.Controls[control], device.MaxQ * inverse, problem.LeastInverterMultiplier));
         builder.AddUnderNorm(0, inverse * p);
         builder.AddUnderNorm(0, inverse * q);
         return new Injection(device.Bus, p, q);

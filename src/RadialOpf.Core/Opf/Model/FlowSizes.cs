@@ -66,11 +66,13 @@ internal sealed record FlowSizes
     public double Loss => Current.Select((current, bus) => network.R[bus] * current * current + network.LossG[bus]).Sum();
 
     /// <summary>No scaling: every variable is per unit.</summary>
-    public FlowSizes PerUnit() => this with { Flow = Array.ConvertAll(Flow, _ => 1.0), Current = Array.ConvertAll(Flow, _ => 1.0) };
+    public FlowSizes PerUnit() =>
+        this with { Flow = Array.ConvertAll(Flow, _ => 1.0), Current = Array.ConvertAll(Flow, _ => 1.0) };
 
     /// <summary>
     /// What stalls is nearly always a relaxation that pulls a voltage down by wasting power, which on a line with little
-    /// impedance takes an enormous ℓ. Later attempts are sized for wasting a hundredth, and then all, of what the feeder can carry.
+    /// impedance takes an enormous ℓ. Later attempts are sized for wasting a hundredth, and then all, of what the feeder can
+    /// carry.
     /// </summary>
     public FlowSizes ForAttempt(int attempt)
     {

@@ -34,7 +34,9 @@ internal sealed class LimitRows(ConeProgramBuilder builder, RadialNetwork networ
         }
     }
 
-    /// <summary>With a pi section's end admittance y, the squared current at an end is |I ± yV|², which is still linear.</summary>
+    /// <summary>
+    /// With a pi section's end admittance y, the squared current at an end is |I ± yV|², which is still linear.
+    /// </summary>
     public void AddRatings(BranchFlowRows flows)
     {
         for (int bus = network.Count - 1; bus >= 0; bus--)
@@ -77,7 +79,8 @@ internal sealed class LimitRows(ConeProgramBuilder builder, RadialNetwork networ
     private void AddVoltage(string limit, int bus, Term v, double boundPu, int sign)
     {
         double squared = network.ToSquared(bus, boundPu);
-        Term slack = Slack(bus, miss => new(limit, network.BusNames[bus], network.ToMagnitudePu(bus, squared - sign * miss), boundPu));
+        Term slack =
+            Slack(bus, miss => new(limit, network.BusNames[bus], network.ToMagnitudePu(bus, squared - sign * miss), boundPu));
         builder.AddNonNegative(-sign * squared, sign * v, slack);
     }
 

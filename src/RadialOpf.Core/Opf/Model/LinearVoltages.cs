@@ -21,7 +21,9 @@ internal static class LinearVoltages
         for (int index = 0, control = 0; index < multipliers.Length; index++)
         {
             NetworkDevice device = network.Devices[index];
-            injections[device.Bus] += device.Kind == DeviceKind.Load ? multipliers[index] * new Complex(device.P, device.Q) : setPoints[control++];
+            injections[device.Bus] += device.Kind == DeviceKind.Load
+                ? multipliers[index] * new Complex(device.P, device.Q)
+                : setPoints[control++];
         }
         double[] Solve(Complex[] total) => LinearDistFlow.SquaredVoltages(network, LinearDistFlow.Flows(network, total));
 
@@ -51,6 +53,8 @@ internal static class LinearVoltages
             if (problem.Network.ToMagnitudePu(bus, voltages[bus]) - ceiling[bus] is var over && over > excess)
                 (worst, excess) = (bus, over);
         }
-        return worst < 0 ? null : new(Limits.LinearOvervoltage, problem.Network.BusNames[worst], ceiling[worst] + excess, ceiling[worst]);
+        return worst < 0
+            ? null
+            : new(Limits.LinearOvervoltage, problem.Network.BusNames[worst], ceiling[worst] + excess, ceiling[worst]);
     }
 }

@@ -21,7 +21,8 @@ internal static class ModificationGap
         foreach (int[] batch in Enumerable.Range(0, samples).Chunk(Batch.Lanes))
         {
             Dispatch[] draws = Array.ConvertAll(batch, sample => new Dispatch(
-                problem.Typical, [.. problem.Controls.Select((_, control) => Draw(problem, control, random.Child(sample).Child(control)))]));
+                problem.Typical,
+                [.. problem.Controls.Select((_, control) => Draw(problem, control, random.Child(sample).Child(control)))]));
             Replayed[] outcomes = replay.Run(draws);
             for (int lane = 0; lane < draws.Length; lane++)
             {
@@ -29,7 +30,10 @@ internal static class ModificationGap
                     continue;
                 double[] linear = LinearVoltages.At(problem, problem.Typical, draws[lane].SetPoints);
                 for (int bus = 0; bus < network.Count; bus++)
-                    gap = Math.Max(gap, Math.Pow(network.ToMagnitudePu(bus, linear[bus]), 2) - Math.Pow(replay.VoltagePu(bus, lane), 2));
+                {
+                    gap = Math.Max(
+                        gap, Math.Pow(network.ToMagnitudePu(bus, linear[bus]), 2) - Math.Pow(replay.VoltagePu(bus, lane), 2));
+                }
             }
         }
         return gap;

@@ -10,7 +10,8 @@ internal static class NetworkExtensions
     public static bool HasLimits(this NetworkSource source) =>
         source.Description is not { MinKw: null, MaxKw: null, MinKvar: null, MaxKvar: null };
 
-    public static bool IsRated(this RadialNetwork network, int bus) => network.Parent[bus] >= 0 && double.IsFinite(network.MaxCurrent[bus]);
+    public static bool IsRated(this RadialNetwork network, int bus) =>
+        network.Parent[bus] >= 0 && double.IsFinite(network.MaxCurrent[bus]);
 
     /// <summary>The same feeder, with its buses and devices in the same order.</summary>
     public static BalancedFeeder WithoutRatings(this BalancedFeeder feeder) => new(feeder.Description with

@@ -45,7 +45,10 @@ internal sealed class OpfProblem
             _ => null,
         })];
         if (byCost && SourceCosts.Concat(ControlCosts).All(cost => cost is null))
-            throw new InputException("The objective is cost, but nothing in the feeder has one. Give the source a cost, or minimise loss or import.");
+        {
+            throw new InputException(
+                "The objective is cost, but nothing in the feeder has one. Give the source a cost, or minimise loss or import.");
+        }
 
         Sizes = new FlowSizes(Network, devices.Select((device, i) => (device.Bus, Typical[i] * Reach(device))));
         double Steepest(CostCurve? cost, double size) => cost?.SteepestWithin(size * BaseKva) ?? 0;
@@ -92,16 +95,21 @@ internal sealed class OpfProblem
     public double TypicalPrice { get; }
 
     /// <summary>
-    /// What the devices at source buses inject. No line carries it, so it is no part of the paper's import s₀, although a source's
-    /// cost and limits apply to all that it supplies.
+    /// What the devices at source buses inject. No line carries it, so it is no part of the paper's import s₀, although a
+    /// source's cost and limits apply to all that it supplies.
     /// </summary>
     public double SubstationKw(double[] multipliers, Complex[]? setPoints = null) => BaseKva * atSources.Sum(device =>
-        setPoints is not null && Array.IndexOf(Controls, device) is >= 0 and var control ? setPoints[control].Real : multipliers[device] * devices[device].P);
+        setPoints is not null && Array.IndexOf(Controls, device) is >= 0 and var control
+            ? setPoints[control].Real
+            : multipliers[device] * devices[device].P);
+
+    public string ObjectiveUnit => Options.Objective == OpfObjective.Cost ? "cost/h" : "kW";
 
     public NetworkDevice DeviceOf(int control) => devices[Controls[control]];
 
     /// <summary>The typical size of a control's injection, per unit.</summary>
-    public double SizeOf(int control) => Sizes.Capped(DeviceOf(control).Bus, Typical[Controls[control]] * Reach(DeviceOf(control)));
+    public double SizeOf(int control) =>
+        Sizes.Capped(DeviceOf(control).Bus, Typical[Controls[control]] * Reach(DeviceOf(control)));
 
     /// <summary>The least multiplier on an inverter's nameplate.</summary>
     public double LeastInverterMultiplier => PvMultiplier == PvMultiplier.Sunshine ? 1 : 0;
@@ -121,11 +129,15 @@ internal sealed class OpfProblem
         ? device.MaxQ
         : double.Hypot(Math.Max(-device.MinP, device.MaxP), Math.Max(-device.MinQ, device.MaxQ));
 
-    private static NetworkDevice Pinned(NetworkDevice device) => device with { MinP = device.P, MaxP = device.P, MinQ = device.Q, MaxQ = device.Q };
+    private static NetworkDevice Pinned(NetworkDevice device) =>
+        device with { MinP = device.P, MaxP = device.P, MinQ = device.Q, MaxQ = device.Q };
 
-    /// <summary>A device at a source bus changes no flow, so it keeps its set point unless a cost or a source limit feels it.</summary>
+    /// <summary>
+    /// A device at a source bus changes no flow, so it keeps its set point unless a cost or a source limit feels it.
+    /// </summary>
     private bool IsWorthDispatching(NetworkDevice device) =>
         Network.Parent[device.Bus] >= 0
         || (Options.Objective == OpfObjective.Cost && device.MinP < device.MaxP)
-        || (Options.Objective != OpfObjective.Import && Network.Sources.Exists(source => source.Bus == device.Bus && source.HasLimits()));
+        || (Options.Objective != OpfObjective.Import
+            && Network.Sources.Exists(source => source.Bus == device.Bus && source.HasLimits()));
 }

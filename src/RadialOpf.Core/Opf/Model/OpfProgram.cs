@@ -22,7 +22,8 @@ internal sealed class OpfProgram
     private const double BaseKva = RadialNetwork.BaseKva;
     private const double TieBreakingLossWeight = 1e-3;
 
-    // The solver starts every multiplier at one. A line's is its share of the loss, and most lines have far less than the average.
+    // The solver starts every multiplier at one. A line's is its share of the loss, and most lines have far less than the
+    // average.
     private const double AverageLineCost = 0.1;
 
     private readonly ConeProgramBuilder builder = new();
@@ -100,12 +101,16 @@ internal sealed class OpfProgram
         if (problem.Options.Objective == OpfObjective.Import)
             total += problem.SubstationKw(multipliers);
         foreach (int control in controlsWithFixedCost)
-            total += problem.ControlCosts[control]!.At(multipliers[problem.Controls[control]] * Devices.Fixed(control).Real * BaseKva);
+        {
+            total += problem.ControlCosts[control]!.At(
+                multipliers[problem.Controls[control]] * Devices.Fixed(control).Real * BaseKva);
+        }
         return total;
     }
 
     /// <summary>How the objective rises per kW and per kvar of load at a bus.</summary>
-    public Complex Price(double[] z, int bus) => (Flows.Price(z, bus) + (lossless?.Price(z, bus) ?? 0)) / (ObjectiveScale * BaseKva);
+    public Complex Price(double[] z, int bus) =>
+        (Flows.Price(z, bus) + (lossless?.Price(z, bus) ?? 0)) / (ObjectiveScale * BaseKva);
 
     private void AddObjective(Aim aim)
     {

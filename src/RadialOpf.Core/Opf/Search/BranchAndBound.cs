@@ -18,7 +18,8 @@ internal sealed class BranchAndBound(OpfProblem problem, double[] multipliers, F
     private const double GapShare = 0.5;
 
     private readonly int[] capacitors = [.. Enumerable.Range(0, problem.Controls.Length).Where(control =>
-        problem.DeviceOf(control) is { Kind: DeviceKind.Capacitor } device && device.HasChoice() && multipliers[problem.Controls[control]] > 0)];
+        problem.DeviceOf(control) is { Kind: DeviceKind.Capacitor } device && device.HasChoice()
+            && multipliers[problem.Controls[control]] > 0)];
 
     private readonly PriorityQueue<Node, (double Bound, int Age)> open = new();
     private readonly HashSet<string> triedSettings = [];
@@ -26,7 +27,8 @@ internal sealed class BranchAndBound(OpfProblem problem, double[] multipliers, F
     private double closedBound = double.PositiveInfinity;
     private int nodes, iterations;
 
-    private double Cutoff => best is null ? double.PositiveInfinity : best.Objective - GapShare * problem.ObjectiveTolerance(best.Objective);
+    private double Cutoff =>
+        best is null ? double.PositiveInfinity : best.Objective - GapShare * problem.ObjectiveTolerance(best.Objective);
 
     public Relaxed Run()
     {
@@ -83,7 +85,10 @@ internal sealed class BranchAndBound(OpfProblem problem, double[] multipliers, F
             // Rounding the most promising node gives a setting to beat long before the tree reaches one.
             int[] free = Array.FindAll(capacitors, control => node.States[control] == Switching.Free);
             if (round.Count == 0)
-                AddUnlessTried(round, node, [.. free.Select(control => (control, Share(node, control) < 0.5 ? Switching.Off : Switching.On))]);
+            {
+                AddUnlessTried(round, node,
+                    [.. free.Select(control => (control, Share(node, control) < 0.5 ? Switching.Off : Switching.On))]);
+            }
             if (round.Count + 2 > room)
                 break;
             open.Dequeue();

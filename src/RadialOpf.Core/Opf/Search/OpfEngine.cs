@@ -14,6 +14,9 @@ namespace RadialOpf.Core.Opf.Search;
 /// <param name="Replayed">Their replay.</param>
 internal sealed record OpfOutcome(OpfStatus Status, Relaxed Relaxed, Relaxed Plain, Dispatch? Dispatch, Replayed? Replayed)
 {
+    /// <summary>The relaxation that the set points come from, if it is not the one that gives the bound.</summary>
+    public Relaxed? TieBroken { get; init; }
+
     /// <summary>Whether the set points may be shown: they meet every limit, and are optimal or within a known gap.</summary>
     public bool HasDispatch => Status is OpfStatus.Optimal or OpfStatus.NodeLimit && Replayed is { Report.MeetsLimits: true };
 }
@@ -36,15 +39,10 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
         int[] stricter = [.. Enumerable.Range(0, plain.Length).Where(i => !Answers(plain[i], model))];
         foreach (var (i, relaxed) in stricter.Zip(Relax(model, Aim.Objective, [.. stricter.Select(i => scenarios[i])])))
             chosen[i] = relaxed;
-        OpfOutcome[] outcomes = Certify([.. chosen.Select((relaxed, i) => new OpfOutcome(default, relaxed, plain[i], relaxed.Dispatch, null))]);
-
-        // Where wasting power in a slack cone is as good as curtailing it, the solver mixes the two. A slight dislike of loss
-        // settles that, and the answer is still held to the bound of the true objective.
-        bool mayTie = problem.Options.Objective != OpfObjective.Loss;
-        int[] inexact = [.. Enumerable.Range(0, plain.Length).Where(i => mayTie && outcomes[i].Status == OpfStatus.Inexact)];
-        Relaxed[] settled = Relax(model, Aim.ObjectiveThenLoss, [.. inexact.Select(i => scenarios[i])]);
-        foreach (var (i, outcome) in inexact.Zip(Certify([.. inexact.Zip(settled, (i, relaxed) => outcomes[i] with { Dispatch = relaxed.Dispatch })])))
-            outcomes[i] = outcome.Status == OpfStatus.Optimal ? outcome : outcomes[i];
+        OpfOutcome[] outcomes =
+            Certify([.. chosen.Select((relaxed, i) => new OpfOutcome(default, relaxed, plain[i], relaxed.Dispatch, null))]);
+        if (problem.Options.Objective != OpfObjective.Loss)
+            BreakTies(scenarios, outcomes);
         return outcomes;
     }
 
@@ -61,18 +59,41 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
     public OpfOutcome[] Certify(OpfOutcome[] outcomes)
     {
         var replayed = new Replayed?[outcomes.Length];
-        foreach (int[] batch in Enumerable.Range(0, outcomes.Length).Where(i => outcomes[i].Dispatch is not null).Chunk(Batch.Lanes))
+        foreach (int[] batch in Enumerable.Range(0, outcomes.Length).Where(i => outcomes[i].Dispatch is not null)
+            .Chunk(Batch.Lanes))
         {
             foreach (var (i, replay) in batch.Zip(Replay.Run([.. batch.Select(i => outcomes[i].Dispatch!)])))
                 replayed[i] = replay;
         }
-        return [.. outcomes.Select((outcome, i) => outcome with { Status = Verdict(outcome.Relaxed, replayed[i]), Replayed = replayed[i] })];
+        return
+        [
+            .. outcomes.Select(
+                (outcome, i) => outcome with { Status = Verdict(outcome.Relaxed, replayed[i]), Replayed = replayed[i] }),
+        ];
     }
 
     /// <summary>PV output that a dispatch leaves unused.</summary>
     public double CurtailedKw(Dispatch dispatch) => RadialNetwork.BaseKva * Enumerable.Range(0, problem.Controls.Length)
         .Where(control => problem.DeviceOf(control).Kind == DeviceKind.Pv)
-        .Sum(control => problem.DeviceOf(control).MaxP * dispatch.Multipliers[problem.Controls[control]] - dispatch.SetPoints[control].Real);
+        .Sum(control =>
+            problem.DeviceOf(control).MaxP * dispatch.Multipliers[problem.Controls[control]] - dispatch.SetPoints[control].Real);
+
+    /// <summary>
+    /// Where wasting power in a slack cone is as good as curtailing it, the solver mixes the two. A slight dislike of loss
+    /// settles that, and the new set points are still held to the bound of the true objective.
+    /// </summary>
+    private void BreakTies(IReadOnlyList<double[]> scenarios, OpfOutcome[] outcomes)
+    {
+        int[] inexact = [.. Enumerable.Range(0, outcomes.Length).Where(i => outcomes[i].Status == OpfStatus.Inexact)];
+        Relaxed[] settled = Relax(problem.Options.Model, Aim.ObjectiveThenLoss, [.. inexact.Select(i => scenarios[i])]);
+        OpfOutcome[] again = Certify([.. inexact.Zip(settled, (i, relaxed) => outcomes[i] with
+        {
+            Dispatch = relaxed.Dispatch,
+            TieBroken = relaxed,
+        })]);
+        foreach (var (i, outcome) in inexact.Zip(again).Where(pair => pair.Second.Status == OpfStatus.Optimal))
+            outcomes[i] = outcome;
+    }
 
     /// <summary>Whether plain SOCP's answer is also a model's. The stricter models allow only what plain SOCP allows.</summary>
     private bool Answers(Relaxed plain, OpfModel model) => model == OpfModel.Socp || plain.IsInfeasible
@@ -88,6 +109,8 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
         if (relaxed.Dispatch is null)
             return relaxed.Status is ConeStatus.Unbounded or ConeStatus.AlmostUnbounded ? OpfStatus.Unbounded : OpfStatus.Stalled;
         return replayed?.Report is { MeetsLimits: true, Objective: { } objective }
-            && Math.Abs(objective - relaxed.Bound) <= problem.ObjectiveTolerance(relaxed.Bound) ? OpfStatus.Optimal : OpfStatus.Inexact;
+            && Math.Abs(objective - relaxed.Bound) <= problem.ObjectiveTolerance(relaxed.Bound)
+                ? OpfStatus.Optimal
+                : OpfStatus.Inexact;
     }
 }

@@ -46,7 +46,12 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
     public static ConeSettings SettingsFor(ConeProgram program)
     {
         double evidence = Math.Min(1e-5, 0.1 / program.VariableCount);
-        return new() { ReducedTolerance = 5e-7, CertificateTolerance = Math.Min(1e-7, evidence), ReducedCertificateTolerance = evidence };
+        return new ConeSettings
+        {
+            ReducedTolerance = 5e-7,
+            CertificateTolerance = Math.Min(1e-7, evidence),
+            ReducedCertificateTolerance = evidence,
+        };
     }
 
     /// <summary>Solves each scenario, with capacitors as the problem has them.</summary>
@@ -64,7 +69,8 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
             solver.Solve(
                 open.Length,
                 (i, b) => program.Fill(b, nodes[open[i]].Multipliers, nodes[open[i]].Switching),
-                (i, solution) => answers[open[i]] = Read(program, solution, nodes[open[i]].Multipliers, nodes[open[i]].Switching));
+                (i, solution) =>
+                    answers[open[i]] = Read(program, solution, nodes[open[i]].Multipliers, nodes[open[i]].Switching));
             open = Array.FindAll(open, i => answers[i].Status is ConeStatus.Stalled or ConeStatus.IterationLimit);
         }
         return answers;
@@ -76,8 +82,12 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
         {
             var program = new OpfProgram(problem, model, aim, problem.Sizes.ForAttempt(attempt));
             ConeProgram cones = program.Program;
-            ConeSettings settings = aim == Aim.ObjectiveThenLoss ? SettingsFor(cones) with { Tolerance = TieTolerance } : SettingsFor(cones);
-            scalings.Add((program, isSweep || IsSwitched ? ConeSolver.ForSweeps(cones, settings) : ConeSolver.ForSingleSolves(cones, settings)));
+            ConeSettings settings = aim == Aim.ObjectiveThenLoss
+                ? SettingsFor(cones) with { Tolerance = TieTolerance }
+                : SettingsFor(cones);
+            scalings.Add((program, isSweep || IsSwitched
+                ? ConeSolver.ForSweeps(cones, settings)
+                : ConeSolver.ForSingleSolves(cones, settings)));
         }
         return scalings[attempt];
     }

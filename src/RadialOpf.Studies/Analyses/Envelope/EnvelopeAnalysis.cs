@@ -63,32 +63,42 @@ internal sealed record EnvelopeAnalysis : Analysis
 
     public override IReadOnlyList<ResultTable> Tables => [Table, SiteTable];
 
-    private IEnumerable<EnvelopeOptions> Cases => Sharing.Distinct().SelectMany(_ => MinPf.Values.Reverse(), (sharing, pf) => new EnvelopeOptions
-    {
-        Sites = [],
-        Sharing = sharing,
-        MinPf = pf,
-        Scales = new Scales { Load = LoadScale, Pv = PvScale, Capacitor = CapScale },
-        VMinPu = VMinPu,
-        VMaxPu = VMaxPu,
-        Ratings = Ratings,
-        Samples = Samples,
-    });
+    private IEnumerable<EnvelopeOptions> Cases =>
+        from sharing in Sharing.Distinct()
+        from pf in MinPf.Values.Reverse()
+        select new EnvelopeOptions
+        {
+            Sites = [],
+            Sharing = sharing,
+            MinPf = pf,
+            Scales = new Scales { Load = LoadScale, Pv = PvScale, Capacitor = CapScale },
+            VMinPu = VMinPu,
+            VMaxPu = VMaxPu,
+            Ratings = Ratings,
+            Samples = Samples,
+        };
 
     public override Analysis InlineFiles(string studyFolder) => SitesFile is null || Sites.Count > 0 ? this : this with
     {
         SitesFile = null,
-        Sites = [.. SiteFile.Read(Path.Combine(studyFolder, SitesFile), []).Select(row => new SiteEntry(row.Bus, row.Feeder, row.MaxKw, row.Row))],
+        Sites = [.. SiteFile.Read(Path.Combine(studyFolder, SitesFile), [])
+            .Select(row => new SiteEntry(row.Bus, row.Feeder, row.MaxKw, row.Row))],
     };
 
     public override void Validate()
     {
         if (SitesFile is not null || Sites.Count > 0 == FarthestEnds.HasValue)
-            throw new InputException("Give exactly one of sites, sites_file and farthest_ends. A server cannot read a sites_file.");
+        {
+            throw new InputException(
+                "Give exactly one of sites, sites_file and farthest_ends. A server cannot read a sites_file.");
+        }
         if (FarthestEnds is < 1 or > EnvelopeOptions.MaxSites)
             throw new InputException($"farthest_ends is {FarthestEnds}. Give 1 to {EnvelopeOptions.MaxSites:N0}.");
         if (Sharing.Count == 0 || MinPf.Values.Count > MaxPowerFactors)
-            throw new InputException($"Give sharing as [total], [equal] or both, and at most {MaxPowerFactors} values of min_pf.");
+        {
+            throw new InputException(
+                $"Give sharing as [total], [equal] or both, and at most {MaxPowerFactors} values of min_pf.");
+        }
         foreach (EnvelopeOptions options in Cases)
             options.Validate();
         foreach (var (_, site) in Listed())
@@ -105,16 +115,18 @@ internal sealed record EnvelopeAnalysis : Analysis
             : [.. Listed().Where(entry => (entry.Feeder ?? job.FeederName) == job.FeederName).Select(entry => entry.Site)];
         if (sites.Length == 0)
             return new UnitOutput();
-        EnvelopeOptions options = Cases.ElementAt(unit) with { Sites = sites, Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}") };
+        EnvelopeOptions options =
+            Cases.ElementAt(unit) with { Sites = sites, Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}") };
         EnvelopeResult result = JointCapacity.Find(feeder, options, job.Cancellation);
         EnvelopeCertificate? proof = result.Certificate;
+        static string? Spaced(IEnumerable<string>? limits) => limits is null ? null : string.Join(' ', limits);
         var row = new EnvelopeRow(
-            options.Sharing, options.MinPf, sites.Length, result.Status, result.Exact, result.TotalKw, result.UpperBoundKw, result.Limit, result.At,
-            proof is null ? null : string.Join(' ', proof.Proven), proof is null ? null : string.Join(' ', proof.Sampled), proof?.C1Holds,
-            job.Feeder.IsThreePhase, result.Summary);
-        return new UnitOutput(
-            Table.ToChunk([row]),
-            SiteTable.ToChunk([.. result.Sites.Select(site => new EnvelopeSiteRow(options.Sharing, options.MinPf, site.Bus, site.Kw, site.Kvar, site.Pf))]));
+            options.Sharing, options.MinPf, sites.Length, result.Status, result.Exact, result.TotalKw, result.UpperBoundKw,
+            result.Limit, result.At, Spaced(proof?.Proven), Spaced(proof?.Sampled), proof?.C1Holds, job.Feeder.IsThreePhase,
+            result.Summary);
+        IEnumerable<EnvelopeSiteRow> allocations =
+            result.Sites.Select(site => new EnvelopeSiteRow(row.Sharing, row.MinPf, site.Bus, site.Kw, site.Kvar, site.Pf));
+        return new UnitOutput(Table.ToChunk([row]), SiteTable.ToChunk([.. allocations]));
     }
 
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
@@ -122,18 +134,24 @@ internal sealed record EnvelopeAnalysis : Analysis
         var feeders = (await results.ReadAsync(Table)).GroupBy(entry => entry.Feeder, entry => entry.Row).ToList();
         var names = results.Feeders.Select(feeder => feeder.Name).ToHashSet();
         var strays = Listed().Where(entry => entry.Feeder is not null && !names.Contains(entry.Feeder)).ToList();
-        string headline = $"{feeders.Count(rows => rows.Any(row => row.TotalKw >= 1))} of {feeders.Count} feeders have room for their sites together." +
+        string headline =
+            $"{feeders.Count(rows => rows.Any(row => row.TotalKw >= 1))} of {feeders.Count} feeders have room for their sites " +
+            "together." +
             (strays is [var first, ..]
-                ? $" {strays.Count} site(s) are on no feeder of this study, and were not assessed: row {first.Site.Row} names '{first.Feeder}'."
+                ? $" {strays.Count} site(s) are on no feeder of this study, and were not assessed: " +
+                    $"row {first.Site.Row} names '{first.Feeder}'."
                 : "");
         return
         [
             new SummarySection(
-                "Joint capacity, kW", headline, ["Feeder", .. Cases.Select(each => $"{Words.Of(each.Sharing)}, pf {each.MinPf:0.##}"), "Limit"],
+                "Joint capacity, kW", headline,
+                ["Feeder", .. Cases.Select(each => $"{Words.Of(each.Sharing)}, pf {each.MinPf:0.##}"), "Limit"],
                 feeders.OrderBy(rows => rows.First().TotalKw ?? -1).Select(IReadOnlyList<string> (rows) =>
                 [
                     rows.Key, .. rows.Select(row => row.TotalKw is { } kw ? $"{Math.Floor(kw):N0}" : ""),
-                    rows.First() is { TotalKw: null } none ? $"{Words.Of(none.Status)} {none.Limit}".TrimEnd() : rows.First().Limit ?? "",
+                    rows.First() is { TotalKw: null } none
+                        ? $"{Words.Of(none.Status)} {none.Limit}".TrimEnd()
+                        : rows.First().Limit ?? "",
                 ])),
         ];
     }
@@ -142,7 +160,8 @@ internal sealed record EnvelopeAnalysis : Analysis
     {
         var parents = layout.Buses.Select(bus => bus.Parent).ToHashSet();
         IEnumerable<FlowBus> ends = layout.Buses.Where((bus, index) => bus.Parent >= 0 && !parents.Contains(index));
-        return [.. ends.OrderByDescending(bus => bus.DistanceOhm).Take(count).Select((bus, place) => new Site(bus.Name, null, place + 1))];
+        return [.. ends.OrderByDescending(bus => bus.DistanceOhm).Take(count)
+            .Select((bus, place) => new Site(bus.Name, null, place + 1))];
     }
 
     private IEnumerable<(string? Feeder, Site Site)> Listed() =>

@@ -7,7 +7,8 @@ namespace RadialOpf.Studies.Analyses.Envelope;
 /// <param name="Feeder">The feeder's name in the study.</param>
 /// <param name="MaxKw">The most that it could use.</param>
 /// <param name="Row">Its row in a sites file.</param>
-internal sealed record SiteEntry(string Bus, string? Feeder = null, double? MaxKw = null, int? Row = null) : IReadsItself<SiteEntry>
+internal sealed record SiteEntry(string Bus, string? Feeder = null, double? MaxKw = null, int? Row = null)
+    : IReadsItself<SiteEntry>
 {
     public static SiteEntry Read(DocumentNode node, string key)
     {

@@ -45,15 +45,19 @@ internal abstract record ControlledAnalysis : FlowAnalysis
             return;
         Settings.ToOptions(new(), VMinPu, VMaxPu).Validate();
         if (Sweep.Scenarios > MaxControlledScenarios)
-            throw new InputException($"There are {Sweep.Scenarios:N0} scenarios, and the limit with control: opf is {MaxControlledScenarios:N0}.");
+        {
+            throw new InputException(
+                $"There are {Sweep.Scenarios:N0} scenarios, and the limit with control: opf is {MaxControlledScenarios:N0}.");
+        }
     }
 
     public sealed override JobSize Size(FeederFacts feeder)
     {
         JobSize flows = SizeFlows(feeder);
-        return Control == Control.None
-            ? flows
-            : new JobSize(flows.Units + (int)((Sweep.Scenarios - 1) / Settings.ScenariosPerUnit(feeder) + 1), flows.Scenarios + Sweep.Scenarios);
+        if (Control == Control.None)
+            return flows;
+        int units = (int)((Sweep.Scenarios - 1) / Settings.ScenariosPerUnit(feeder) + 1);
+        return new JobSize(flows.Units + units, flows.Scenarios + Sweep.Scenarios);
     }
 
     public sealed override UnitOutput Run(JobContext job, int unit)
@@ -69,9 +73,13 @@ internal abstract record ControlledAnalysis : FlowAnalysis
         ? CreateFlowMerger(job)
         : new BothMergers(CreateFlowMerger(job), SizeFlows(FeederFacts.Of(job.Feeder)).Units, Sweep.CreateTotals(job));
 
-    public sealed override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) => Control == Control.None
-        ? await SummariseFlowsAsync(results)
-        : [.. await SummariseFlowsAsync(results), await OpfTotals.SummariseAsync(results, Sweep.SummaryTable, "The same under optimal control")];
+    public sealed override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
+    {
+        IReadOnlyList<SummarySection> flows = await SummariseFlowsAsync(results);
+        return Control == Control.None
+            ? flows
+            : [.. flows, await OpfTotals.SummariseAsync(results, Sweep.SummaryTable, "The same under optimal control")];
+    }
 
     protected abstract JobSize SizeFlows(FeederFacts feeder);
 

@@ -8,7 +8,9 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Opf;
 
-/// <summary>One operating point. The objective is that of a dispatch, so without one it is null and only the bound is known.</summary>
+/// <summary>
+/// One operating point. The objective is that of a dispatch, so without one it is null and only the bound is known.
+/// </summary>
 internal sealed record OpfRow(
     double LoadScale,
     double PvScale,
@@ -28,9 +30,11 @@ internal sealed record OpfRow(
     bool? ThreePhaseMeetsLimits,
     string Summary);
 
-internal sealed record OpfDeviceRow(double LoadScale, double PvScale, string Name, string Kind, string Bus, double Kw, double Kvar);
+internal sealed record OpfDeviceRow(
+    double LoadScale, double PvScale, string Name, string Kind, string Bus, double Kw, double Kvar);
 
-internal sealed record OpfBusRow(double LoadScale, double PvScale, string Bus, double VPu, double PricePerKw, double PricePerKvar);
+internal sealed record OpfBusRow(
+    double LoadScale, double PvScale, string Bus, double VPu, double PricePerKw, double PricePerKvar);
 
 /// <summary>Solves optimal power flow at some operating points, each with its set points and its certificate.</summary>
 internal sealed record OpfAnalysis : Analysis
@@ -74,17 +78,28 @@ internal sealed record OpfAnalysis : Analysis
     public override IReadOnlyList<ResultTable> Tables =>
         Prices ? [Table, DeviceTable, SummaryTable, BusTable] : [Table, DeviceTable, SummaryTable];
 
-    private OpfSettings Settings =>
-        new() { Model = Model, Objective = Objective, Capacitors = Capacitors, Ratings = Ratings, Epsilon = Epsilon, NodeLimit = NodeLimit };
+    private OpfSettings Settings => new()
+    {
+        Model = Model,
+        Objective = Objective,
+        Capacitors = Capacitors,
+        Ratings = Ratings,
+        Epsilon = Epsilon,
+        NodeLimit = NodeLimit,
+    };
 
     private IEnumerable<OpfOptions> Points => LoadScales.Values.SelectMany(
-        _ => PvScales.Values, (load, pv) => Settings.ToOptions(new Scales { Load = load, Pv = pv, Capacitor = CapScale }, VMinPu, VMaxPu));
+        _ => PvScales.Values, (load, pv) =>
+            Settings.ToOptions(new Scales { Load = load, Pv = pv, Capacitor = CapScale }, VMinPu, VMaxPu));
 
     public override void Validate()
     {
         Points.First().Validate();
         if (LoadScales.Values.Count * PvScales.Values.Count > MaxPoints)
-            throw new InputException($"load_scales times pv_scales is over {MaxPoints:N0} points. For so many, use dg-scaling with control: opf.");
+        {
+            throw new InputException(
+                $"load_scales times pv_scales is over {MaxPoints:N0} points. For so many, use dg-scaling with control: opf.");
+        }
     }
 
     public override JobSize Size(FeederFacts feeder) =>
@@ -105,12 +120,18 @@ internal sealed record OpfAnalysis : Analysis
             (double load, double pv, OpfCertificate proof) = (point.Scales.Load, point.Scales.Pv, result.Certificate);
             totals.Add(result.Status, before, result.LossKw, result.CurtailedKw);
             rows.Add(new OpfRow(
-                load, pv, result.Status, result.Exact, result.ObjectiveIsBound ? null : result.ObjectiveKw, proof.Bound, result.LossKw,
-                before.LossKw, before.LossKw - result.LossKw, result.CurtailedKw, result.ImportKw, proof.ModificationCost, proof.C1Holds,
+                load, pv, result.Status, result.Exact, result.ObjectiveIsBound ? null : result.ObjectiveKw, proof.Bound,
+                result.LossKw,
+                before.LossKw, before.LossKw - result.LossKw, result.CurtailedKw, result.ImportKw, proof.ModificationCost,
+                proof.C1Holds,
                 proof.C2Holds, proof.ConeGapKw, proof.ThreePhaseReplay?.MeetsLimits, result.Summary));
-            devices.AddRange(result.Devices.Select(set => new OpfDeviceRow(load, pv, set.Name, set.Kind, set.Bus, set.Kw, set.Kvar)));
+            devices.AddRange(
+                result.Devices.Select(set => new OpfDeviceRow(load, pv, set.Name, set.Kind, set.Bus, set.Kw, set.Kvar)));
             if (Prices)
-                buses.AddRange(result.Buses.Select(bus => new OpfBusRow(load, pv, bus.Bus, bus.VPu, bus.PricePerKw, bus.PricePerKvar)));
+            {
+                buses.AddRange(
+                    result.Buses.Select(bus => new OpfBusRow(load, pv, bus.Bus, bus.VPu, bus.PricePerKw, bus.PricePerKvar)));
+            }
         }
         TableChunk[] chunks = [Table.ToChunk(rows), DeviceTable.ToChunk(devices)];
         return new UnitOutput(Prices ? [.. chunks, BusTable.ToChunk(buses)] : chunks, totals.ToState());

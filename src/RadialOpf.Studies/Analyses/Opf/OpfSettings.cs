@@ -14,7 +14,9 @@ internal sealed record OpfSettings
 
     public OpfModel Model { get; init; }
 
-    /// <summary>The least import curtails PV only where a limit demands it. The least loss curtails all that is exported.</summary>
+    /// <summary>
+    /// The least import curtails PV only where a limit demands it. The least loss curtails all that is exported.
+    /// </summary>
     public OpfObjective Objective { get; init; } = OpfObjective.Import;
 
     public CapacitorMode Capacitors { get; init; }
@@ -27,7 +29,14 @@ internal sealed record OpfSettings
 
     public OpfOptions ToOptions(Scales scales, double? vMinPu, double? vMaxPu)
     {
-        var options = new OpfOptions { Model = Model, Objective = Objective, Capacitors = Capacitors, Ratings = Ratings, Epsilon = Epsilon };
+        var options = new OpfOptions
+        {
+            Model = Model,
+            Objective = Objective,
+            Capacitors = Capacitors,
+            Ratings = Ratings,
+            Epsilon = Epsilon
+        };
         return options with { Scales = scales, VMinPu = vMinPu, VMaxPu = vMaxPu, NodeLimit = NodeLimit ?? options.NodeLimit };
     }
 

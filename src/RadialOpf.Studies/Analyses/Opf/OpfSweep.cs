@@ -54,7 +54,8 @@ internal sealed record OpfSweep(
         var uncontrolled = new UncontrolledFlow(feeder, options);
         OpfTotals totals = CreateTotals(job);
         var rows = new List<ControlledRow>();
-        foreach (ControlledScenario[] batch in From(job, first).Take((int)Math.Min(count, Scenarios - first)).Chunk(ScenariosBetweenCancellations))
+        foreach (ControlledScenario[] batch in From(job, first).Take((int)Math.Min(count, Scenarios - first))
+            .Chunk(ScenariosBetweenCancellations))
         {
             job.Cancellation.ThrowIfCancellationRequested();
             double[][] multipliers = Array.ConvertAll(batch, scenario => scenario.Multipliers);
@@ -64,7 +65,8 @@ internal sealed record OpfSweep(
                 double? curtailedKw = outcome.HasDispatch ? engine.CurtailedKw(outcome.Dispatch!) : null;
                 totals.Add(outcome.Status, before, after?.LossKw, curtailedKw);
                 rows.Add(new ControlledRow(
-                    first + rows.Count, scenario.Scales?.Load, scenario.Scales?.Pv, outcome.Status, outcome.Status == OpfStatus.Optimal,
+                    first + rows.Count, scenario.Scales?.Load, scenario.Scales?.Pv, outcome.Status,
+                    outcome.Status == OpfStatus.Optimal,
                     before.IsSafe, after?.Objective, outcome.Relaxed.FiniteBound, outcome.Plain.FiniteBound, after?.LossKw,
                     before.LossKw - after?.LossKw, before.PvKw, curtailedKw, after?.VMinPu, after?.VMaxPu));
             }

@@ -43,7 +43,8 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
 
     private ref double this[Sum sum] => ref sums[(int)sum];
 
-    public static async Task<SummarySection> SummariseAsync(AnalysisResults results, ResultTable<OpfSummaryRow> table, string title)
+    public static async Task<SummarySection> SummariseAsync(
+        AnalysisResults results, ResultTable<OpfSummaryRow> table, string title)
     {
         var all = await results.ReadAsync(table);
         long scenarios = all.Sum(entry => entry.Row.Scenarios), certified = all.Sum(entry => entry.Row.Certified);
@@ -60,7 +61,8 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
         static string Kw(double mean) => double.IsNaN(mean) ? "" : $"{Math.Round(mean, 1) + 0:N1}";
         return new SummarySection(
             title, headline, ["Feeder", "Certified", "Safe uncontrolled", "Loss saved kW", "Curtailed kW"],
-            all.OrderBy(entry => entry.Row.ShareCertified).ThenByDescending(entry => entry.Row.MeanCurtailedKw).Select(entry => new[]
+            all.OrderBy(entry => entry.Row.ShareCertified).ThenByDescending(entry => entry.Row.MeanCurtailedKw)
+                .Select(entry => new[]
             {
                 entry.Feeder, Words.Percent(entry.Row.ShareCertified), Words.Percent(entry.Row.ShareSafeUncontrolled),
                 Kw(entry.Row.MeanLossSavedKw), Kw(entry.Row.MeanCurtailedKw),
@@ -94,9 +96,11 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
 
     public IEnumerable<TableChunk> Finish()
     {
-        double all = this[Sum.Scenarios], certified = this[Sum.Certified], inexact = this[Sum.Inexact], infeasible = this[Sum.Infeasible];
+        double all = this[Sum.Scenarios], certified = this[Sum.Certified], inexact = this[Sum.Inexact],
+        infeasible = this[Sum.Infeasible];
         var row = new OpfSummaryRow(
-            (long)all, (long)certified, (long)inexact, (long)infeasible, (long)(all - certified - inexact - infeasible), certified / all,
+            (long)all, (long)certified, (long)inexact, (long)infeasible, (long)(all - certified - inexact - infeasible),
+            certified / all,
             this[Sum.SafeUncontrolled] / all, this[Sum.LossKw] / certified, this[Sum.LossSavedKw] / this[Sum.Compared],
             this[Sum.CurtailedKw] / certified, this[Sum.CurtailedKw] / this[Sum.PvKw], balancedEquivalent);
         return [table.ToChunk([row])];

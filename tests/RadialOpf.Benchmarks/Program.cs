@@ -13,6 +13,9 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["depth"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunDepthAsync,
     ["three-phase"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunAsync,
     ["three-phase-memory"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunMemoryAsync,
+    ["cluster-scale"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.ScaleAsync,
+    ["cluster-coordination"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.CoordinationAsync,
+    ["cluster-recovery"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.RecoveryAsync,
 };
 
 var settings = new Settings(args);

@@ -24,9 +24,9 @@ internal interface ICatalogGrain : IGrainWithIntegerKey
     [Alias("remove")]
     Task<bool> RemoveAsync(string study);
 
-    /// <summary>Activates every running study, which then carries on from its checkpoint.</summary>
+    /// <summary>Activates every running study, which then carries on from its checkpoint. False if any did not answer.</summary>
     [Alias("wake"), ResponseTimeout("00:00:05")]
-    Task WakeAsync();
+    Task<bool> WakeAsync();
 }
 
 /// <param name="Number">Rises with each study, so a page's place holds while others come and go.</param>
@@ -47,8 +47,8 @@ internal sealed record StoredCatalog
 [GrainType("catalog")]
 internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState<StoredCatalog> stored) : Grain, ICatalogGrain, IRemindable
 {
-    public static readonly TimeSpan ReminderPeriod = TimeSpan.FromSeconds(5);
     private const string ReminderName = "wake";
+    private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan AnswerPatience = TimeSpan.FromSeconds(2);
     private bool reminderIsSet;
 
@@ -92,11 +92,12 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
         return true;
     }
 
-    public async Task WakeAsync()
+    public async Task<bool> WakeAsync()
     {
-        await VisitRunningAsync();
+        bool allAnswered = await VisitRunningAsync();
         if (State.Value.Running.Count > 0)
             await SetReminderAsync();
+        return allAnswered;
     }
 
     public async Task ReceiveReminder(string reminderName, TickStatus status)
@@ -118,15 +119,17 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
         reminderIsSet = true;
     }
 
-    private async Task VisitRunningAsync()
+    /// <summary>Activates the running studies, and drops those that have ended. Returns whether all answered.</summary>
+    private async Task<bool> VisitRunningAsync()
     {
         IReadOnlyList<string> running = State.Value.Running;
-        bool[] ended = await Task.WhenAll(running.Select(HasEndedAsync));
+        bool?[] ended = await Task.WhenAll(running.Select(HasEndedAsync));
         if (ended.Contains(true))
-            await State.WriteAsync(State.Value with { Running = [.. running.Where((_, i) => !ended[i])] });
+            await State.WriteAsync(State.Value with { Running = [.. running.Where((_, i) => ended[i] != true)] });
+        return !ended.Contains(null);
     }
 
-    private async Task<bool> HasEndedAsync(string study)
+    private async Task<bool?> HasEndedAsync(string study)
     {
         try
         {
@@ -134,7 +137,7 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
         }
         catch (Exception error) when (ClusterFault.Is(error))
         {
-            return false;
+            return null;
         }
     }
 }

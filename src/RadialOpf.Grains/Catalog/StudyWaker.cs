@@ -27,8 +27,7 @@ internal sealed class StudyWaker(IClusterMembershipService membership, IGrainFac
     {
         try
         {
-            await grains.GetGrain<ICatalogGrain>(0).WakeAsync();
-            return true;
+            return await grains.GetGrain<ICatalogGrain>(0).WakeAsync();
         }
         // Whatever a reminder table or a storage provider throws, it must not stop the host. Orleans has logged it.
         catch (Exception)

@@ -1,4 +1,5 @@
 using Orleans.Concurrency;
+using Orleans.Placement;
 using RadialOpf.Core.Linear;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Studies.Planning;
@@ -28,7 +29,7 @@ internal sealed record FeederScreen(ScreenResult Result, int Parts, int PartsCom
 /// It keeps no copy of its own: the silo's bounded cache does, so that thousands of idle feeders cost no memory.
 /// It is reentrant because filling that cache calls back here.
 /// </summary>
-[Reentrant, GrainType("feeder")]
+[Reentrant, PreferLocalPlacement, GrainType("feeder")]
 internal sealed class FeederGrain(FeederLibrary library, FeederCache cache) : Grain, IFeederGrain
 {
     public async Task<Immutable<byte[]>> GetDocumentAsync() => new(await library.ReadDocumentAsync(this.GetPrimaryKeyString()));

@@ -6,7 +6,7 @@ using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.Scenarios;
 
-/// <summary>Runs one work item of one study.</summary>
+/// <summary>Runs one work item of one study, on the silo that its key names.</summary>
 [Alias("scenario")]
 internal interface IScenarioGrain : IGrainWithStringKey
 {
@@ -30,10 +30,10 @@ internal sealed record WorkOrder(string Study, int Job, int Unit, int[] FailedJo
 {
     public WorkItem Item => new(Job, Unit);
 
-    public string GrainKey => FormattableString.Invariant($"{Study}/{Job}/{Unit}");
+    public string Name => FormattableString.Invariant($"{Study}/{Job}/{Unit}");
 }
 
-[GrainType("scenario")]
+[OnNamedSilo, GrainType("scenario")]
 internal sealed partial class ScenarioGrain(
     StudyExecutor executor, PlanCache plans, Workload workload, GridMetrics metrics, ILogger<ScenarioGrain> logger)
     : Grain, IScenarioGrain
@@ -95,7 +95,7 @@ internal sealed partial class ScenarioGrain(
         {
             return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);
         }
-        WorkOutcome outcome = await executor.ExecuteAsync(plan, order.Item, order.FailedJobs, error => LogCrash(error, order.GrainKey), stop);
+        WorkOutcome outcome = await executor.ExecuteAsync(plan, order.Item, order.FailedJobs, error => LogCrash(error, order.Name), stop);
         workload.CountComputed(outcome.UnitsComputed);
         if (!order.Item.IsPublish && plan.SizeOf(order.Job) is var size)
             metrics.Scenarios.Add((double)size.Scenarios * outcome.UnitsComputed / size.Units);

@@ -1,17 +1,15 @@
 using Microsoft.Extensions.Options;
 using Orleans.Concurrency;
-using Orleans.Runtime.Placement;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.Silo;
 
-/// <summary>Speaks for one silo. Its key is that silo's address.</summary>
+/// <summary>Speaks for one silo.</summary>
 [Alias("silo")]
 internal interface ISiloGrain : IGrainWithStringKey
 {
-    /// <summary>Null when the call was placed on another silo, as this one has left or is not yet known.</summary>
     [Alias("describe"), ResponseTimeout("00:00:03")]
-    Task<SiloReport?> DescribeAsync();
+    Task<SiloReport> DescribeAsync();
 }
 
 /// <param name="Address">The silo.</param>
@@ -27,17 +25,16 @@ internal sealed record SiloReport(
     SiloAddress Address, string Engine, int Threads, int BusyThreads, long UnitsComputed, bool Draining,
     Dictionary<string, int> Work, string[] Coordinates);
 
-[Reentrant, GrainType("silo")]
+[Reentrant, OnNamedSilo, GrainType("silo")]
 internal sealed class SiloGrain(ILocalSiloDetails self, Workload workload, ComputePool pool, IOptions<GridOptions> options)
     : Grain, ISiloGrain
 {
     /// <summary>Null when the silo does not answer.</summary>
     public static async Task<SiloReport?> AskAsync(IGrainFactory grains, SiloAddress silo)
     {
-        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
         try
         {
-            return await grains.GetGrain<ISiloGrain>(silo.ToParsableString()).DescribeAsync();
+            return await grains.GetGrain<ISiloGrain>(NamedSiloPlacement.Key(silo, "self")).DescribeAsync();
         }
         catch (Exception error) when (ClusterFault.Is(error))
         {
@@ -45,15 +42,7 @@ internal sealed class SiloGrain(ILocalSiloDetails self, Workload workload, Compu
         }
     }
 
-    public Task<SiloReport?> DescribeAsync()
-    {
-        if (this.GetPrimaryKeyString() != self.SiloAddress.ToParsableString())
-        {
-            DeactivateOnIdle();
-            return Task.FromResult<SiloReport?>(null);
-        }
-        return Task.FromResult<SiloReport?>(new SiloReport(
-            self.SiloAddress, Hashes.Engine, options.Value.Threads, pool.BusyThreads, workload.UnitsComputed, workload.IsDraining,
-            workload.ItemsByStudy(), [.. workload.Coordinated.Keys]));
-    }
+    public Task<SiloReport> DescribeAsync() => Task.FromResult(new SiloReport(
+        self.SiloAddress, Hashes.Engine, options.Value.Threads, pool.BusyThreads, workload.UnitsComputed, workload.IsDraining,
+        workload.ItemsByStudy(), [.. workload.Coordinated.Keys]));
 }

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Orleans.Runtime.Placement;
 using RadialOpf.Grains.Scenarios;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Studies.Execution;
@@ -65,7 +64,7 @@ internal sealed partial class Dispatcher(
     public void StopAll()
     {
         foreach (Placed placed in inFlight.Values)
-            grains.GetGrain<IScenarioGrain>(placed.Order.GrainKey).StopAsync().Ignore();
+            GrainFor(placed.Order, placed.Silo).StopAsync().Ignore();
     }
 
     [LoggerMessage(LogLevel.Warning, "Study {Study} will try job {Job}, unit {Unit} again after {Outcome}. {Cause}")]
@@ -85,10 +84,11 @@ internal sealed partial class Dispatcher(
     private void Send(WorkOrder order, SiloAddress silo)
     {
         inFlight[order.Item] = new Placed(order, silo, DateTimeOffset.UtcNow);
-        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
-        grains.GetGrain<IScenarioGrain>(order.GrainKey).StartAsync(order).Ignore();
-        RequestContext.Remove(IPlacementDirector.PlacementHintKey);
+        GrainFor(order, silo).StartAsync(order).Ignore();
     }
+
+    private IScenarioGrain GrainFor(WorkOrder order, SiloAddress silo) =>
+        grains.GetGrain<IScenarioGrain>(NamedSiloPlacement.Key(silo, order.Name));
 
     private sealed record Placed(WorkOrder Order, SiloAddress Silo, DateTimeOffset Sent);
 }

@@ -27,6 +27,7 @@ internal static partial class Problems
         BadHttpRequestException malformed => (malformed.StatusCode, malformed.Message),
         InputException => (StatusCodes.Status400BadRequest, error.Message),
         BlobStoreException => (StatusCodes.Status503ServiceUnavailable, $"{error.Message} Try again shortly."),
+        { InnerException: BlobStoreException cause } => Describe(cause),
         _ when ClusterFault.Is(error) =>
             (StatusCodes.Status503ServiceUnavailable, "The cluster or its storage is not answering. Try again shortly."),
         _ => (StatusCodes.Status500InternalServerError, "The server met an unexpected error. Its log has the cause."),

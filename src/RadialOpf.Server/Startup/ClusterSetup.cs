@@ -52,8 +52,7 @@ internal static class ClusterSetup
 
     private static void AddSilo(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, Action<ISiloBuilder> addStorage)
     {
-        host.UseOrleans(silo => addStorage(silo.AddGrid(store, new GridOptions { Threads = settings.Threads })
-            .Configure<ReminderOptions>(reminders => reminders.MinimumReminderPeriod = CatalogGrain.ReminderPeriod)));
+        host.UseOrleans(silo => addStorage(silo.AddGrid(store, new GridOptions { Threads = settings.Threads })));
         host.Services.AddHostedService<StudyWaker>();
     }
 

@@ -1,3 +1,5 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
@@ -7,6 +9,7 @@ using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using RadialOpf.Grains.Silo;
+using RadialOpf.Server.Api;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Startup;
@@ -15,6 +18,7 @@ namespace RadialOpf.Server.Startup;
 internal static class Observability
 {
     private const string TimeFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z'";
+    private static readonly JsonWriterOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static void AddObservability(this IHostApplicationBuilder host, LogFormat format)
     {
@@ -55,10 +59,15 @@ internal static class Observability
         if (format == LogFormat.None)
             return;
         logging.SetMinimumLevel(LogLevel.Warning).AddFilter("RadialOpf", LogLevel.Information)
+            .AddFilter(typeof(TokenHandler).FullName, LogLevel.Warning)
+            // At every start these advise the server garbage collector, and report a stall that never was.
+            .AddFilter("Orleans.Runtime.Silo", LogLevel.Error)
+            .AddFilter("Orleans.Runtime.Watchdog", LogLevel.Error)
+            .AddFilter("Polly", LogLevel.Error)
             // It repeats, with a stack trace, the failure to start that the command reports in a sentence.
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical);
         if (format == LogFormat.Json || (format == LogFormat.Auto && Console.IsErrorRedirected))
-            logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, TimeFormat));
+            logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat, json.JsonWriterOptions) = (true, TimeFormat, Readable));
         else
             logging.AddSimpleConsole(text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, $"{TimeFormat} "));
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);

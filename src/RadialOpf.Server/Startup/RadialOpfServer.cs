@@ -50,7 +50,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
             var server = new RadialOpfServer(app, settings, folderLock);
             LogJoining(server.logger, settings.Cluster, settings.Role, Hashes.Engine);
             await app.StartAsync(cancellation);
-            LogListening(server.logger, app.Urls);
+            LogListening(server.logger, server.Address);
             return server;
         }
         catch (Exception error)
@@ -162,8 +162,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
     [LoggerMessage(LogLevel.Information, "Joining cluster {Cluster} with role {Role} and engine {Engine}")]
     private static partial void LogJoining(ILogger logger, string cluster, ServerRole role, string engine);
 
-    [LoggerMessage(LogLevel.Information, "Listening on {Urls}")]
-    private static partial void LogListening(ILogger logger, ICollection<string> urls);
+    [LoggerMessage(LogLevel.Information, "Listening on {Url}")]
+    private static partial void LogListening(ILogger logger, Uri url);
 
     [LoggerMessage(LogLevel.Information, "Draining for at most {Seconds} s")]
     private static partial void LogDraining(ILogger logger, int seconds);

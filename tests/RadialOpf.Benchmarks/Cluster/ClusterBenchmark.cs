@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using System.Globalization;
+using RadialOpf.Client;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Testing.Cluster;
+
+namespace RadialOpf.Benchmarks.Cluster;
+
+/// <summary>Real server processes: how they scale, what coordination costs, and how soon they recover.</summary>
+internal static class ClusterBenchmark
+{
+    private const int AnalysesPerFeeder = 20;
+
+    /// <summary>The same study on one silo and then on two, from its start to its published tables.</summary>
+    public static async Task ScaleAsync(Settings settings)
+    {
+        using var cluster = new BenchCluster(await Azurite.StartAsync());
+        int feeders = Count(settings["--count"], 4);
+        var seconds = new List<double>();
+        for (int silos = 1; silos <= 2; silos++)
+        {
+            await cluster.AddSilosAsync(1);
+            // Compiles the kernels on every silo. Each run has its own seed, so none reuses work.
+            await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: -silos, feeders: silos)));
+            StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: silos, feeders)));
+            seconds.Add((study.Ended!.Value - study.Started).TotalSeconds);
+            Console.WriteLine($"{silos} silos: {study.Units} units in {seconds[^1]:0.0} s, {study.Scenarios / seconds[^1]:N0} scenarios/s");
+        }
+        Console.WriteLine($"Two silos give {seconds[0] / seconds[1]:0.00} times one (target 1.6).");
+    }
+
+    /// <summary>Units of a single power flow on a tiny feeder, so that all the time is coordination and storage.</summary>
+    public static async Task CoordinationAsync(Settings settings)
+    {
+        bool onFolder = settings["--storage"] == "folder";
+        using var cluster = new BenchCluster(onFolder ? null : await Azurite.StartAsync());
+        await cluster.AddSilosAsync(onFolder ? 1 : 2);
+        IEnumerable<string> analyses = Enumerable.Range(1, AnalysesPerFeeder)
+            .Select(i => $"{{kind: dg-scaling, pv_scales: [0], load_scales: [{i / 100.0}]}}");
+        string id = await cluster.SubmitAsync(
+            $"feeders: [{{synthetic: {{count: {Count(settings["--count"], 5000)}, buses: 8}}}}]\nanalyses: [{string.Join(", ", analyses)}]");
+        var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
+        var (clock, computing, tenths) = (Stopwatch.StartNew(), TimeSpan.Zero, 0L);
+        string state = onFolder ? $"state/study/{id}/state.json" : $"study-study/{id}.json";
+        Console.WriteLine("units done   seconds   silo memory (MB)   study state (bytes)");
+        StudyInfo study = await cluster.FinishAsync(id, now =>
+        {
+            if (10 * now.UnitsDone / now.Units == tenths && now.State == StudyState.Running)
+                return;
+            tenths = 10 * now.UnitsDone / now.Units;
+            computing = tenths == 10 && computing == TimeSpan.Zero ? clock.Elapsed : computing;
+            int bytes = cluster.Store.ReadAsync(state).GetAwaiter().GetResult()!.Length;
+            Console.WriteLine($"{now.UnitsDone,10:N0} {clock.Elapsed.TotalSeconds,9:0.0} {cluster.Usage().Megabytes / cluster.Silos.Count,18:0} {bytes,21}");
+        });
+        Console.WriteLine(
+            $"{study.Units / computing.TotalSeconds:N0} units/s, then {(clock.Elapsed - computing).TotalSeconds:0.0} s to publish. " +
+            $"Processor time per unit, publishing included: silos {(cluster.Usage().ProcessorTime - siloTime).TotalMilliseconds / study.Units:0.00} ms, " +
+            $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalMilliseconds / study.Units:0.00} ms.");
+    }
+
+    /// <summary>Kills the one of three silos that holds the study grain, and watches the others without waking the study.</summary>
+    public static async Task RecoveryAsync(Settings _)
+    {
+        // More than the survivors could have been holding.
+        const int NewUnits = 8;
+        using var cluster = new BenchCluster(await Azurite.StartAsync());
+        await cluster.AddSilosAsync(3);
+        string id = await cluster.SubmitAsync(MonteCarlo(seed: 1, feeders: 100));
+        async Task<double> UnitsAsync() => (await Task.WhenAll(cluster.Silos.Select(silo => silo.MetricAsync("radialopf_units_total")))).Sum();
+        await cluster.Silos[0].UntilAsync(async () => await UnitsAsync() >= NewUnits, "work has begun");
+        string coordinator = (await cluster.Client.ListSilosAsync()).Single(silo => silo.Coordinates.Contains(id)).Address;
+        cluster.Kill(cluster.Silos.Single(silo => silo.SiloAddress == coordinator));
+        var clock = Stopwatch.StartNew();
+        double before = await UnitsAsync();
+        await cluster.Silos[0].UntilAsync(async () => await UnitsAsync() >= before + NewUnits, "work moves again");
+        Console.WriteLine($"Newly ordered units were done {clock.Elapsed.TotalSeconds:0.0} s after kill -9 of the coordinator (target 30 s).");
+    }
+
+    private static int Count(string? option, int otherwise) => option is null ? otherwise : int.Parse(option, CultureInfo.InvariantCulture);
+
+    private static string MonteCarlo(int seed, int feeders) => $$$"""
+        seed: {{{seed}}}
+        feeders: [{synthetic: {count: {{{feeders}}}, buses: 500, seed: 1}}]
+        analyses: [{kind: monte-carlo, samples: 700000, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}}]
+        """;
+}

@@ -1,0 +1,150 @@
+using System.Diagnostics;
+using System.Text.Json;
+using RadialOpf.Client;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
+using RadialOpf.Testing;
+using RadialOpf.Testing.Cluster;
+
+namespace RadialOpf.Cluster.Tests.Faults;
+
+/// <summary>Nodes in separate processes, which reach Azurite through proxies, and one study with its undisturbed answer.</summary>
+internal sealed class FaultCluster : IDisposable
+{
+    public const string Units = "radialopf_units_total";
+
+    // The large feeders' jobs have several units, and so unit blobs and merges.
+    private const string Study = """
+        seed: 7
+        feeders:
+          - synthetic: {count: 1, buses: 5000, seed: 1}
+          - synthetic: {count: 70, buses: 12, seed: 2}
+          - synthetic: {count: 1, buses: 5000, seed: 3}
+        analyses:
+          - kind: c1-margin
+          - {kind: monte-carlo, samples: 25000, load: {uniform: [0.5, 1.5]}}
+        """;
+
+    private static Task<CommandResult>? undisturbed;
+    private readonly List<ServerProcess> nodes = [];
+    private readonly Azurite azurite;
+    private readonly StorageProxy blobs, tables;
+    private readonly string name;
+
+    private FaultCluster(Azurite azurite, string name, IBlobStore store)
+    {
+        (this.azurite, this.name, Store) = (azurite, name, store);
+        (blobs, tables) = (new StorageProxy(azurite.BlobPort) { IsSlow = true }, new StorageProxy(azurite.TablePort));
+        StudyPath = Folder.Write("study.yaml", Study);
+    }
+
+    public TempFolder Folder { get; } = new();
+
+    public string StudyPath { get; }
+
+    /// <summary>The cluster's container, reached directly.</summary>
+    public IBlobStore Store { get; }
+
+    public bool IsSlow { set => blobs.IsSlow = value; }
+
+    public bool IsCut { set => blobs.IsCut = tables.IsCut = value; }
+
+    public static async Task<FaultCluster> CreateAsync(AzuriteFixture fixture, string name)
+    {
+        var cluster = new FaultCluster(await fixture.GetAsync(), name, await fixture.OpenStoreAsync(name));
+        await (undisturbed ??= Commands.RunAsync("run", cluster.StudyPath, "--out", cluster.Folder.PathOf("local"), "--json"));
+        return cluster;
+    }
+
+    public async Task<ServerProcess[]> StartAsync(params string[] roles)
+    {
+        ServerProcess[] started = [.. roles.Select(role => ServerProcess.Start(azurite.ConnectionStringThrough(blobs.Port, tables.Port), name, role))];
+        nodes.AddRange(started);
+        await Task.WhenAll(started.Select(node => node.UntilReadyAsync()));
+        return started;
+    }
+
+    /// <summary>Waits until each of these silos has computed a few more units and holds work, and returns the study's coordinator.</summary>
+    public static async Task<ServerProcess> UntilAllWorkAsync(ServerProcess api, string study, params ServerProcess[] silos)
+    {
+        double[] before = await Task.WhenAll(silos.Select(silo => silo.MetricAsync(Units)));
+        IReadOnlyList<SiloInfo> now = [];
+        await api.UntilAsync(
+            async () =>
+            {
+                Assert.Equal(StudyState.Running, (await api.Client.GetStudyAsync(study)).State);
+                now = await api.Client.ListSilosAsync();
+                return now.Any(info => info.Coordinates.Contains(study)) && silos.Zip(before).All(silo =>
+                    now.Any(info => info.Address == silo.First.SiloAddress && info.UnitsComputed >= silo.Second + 2 && info.Work.ContainsKey(study)));
+            },
+            "every silo works");
+        return silos.Single(silo => now.Any(info => info.Address == silo.SiloAddress && info.Coordinates.Contains(study)));
+    }
+
+    /// <summary>
+    /// Lets the study finish, and returns the longest time in which no unit was computed. It asks nothing of the study, as any
+    /// question would wake it.
+    /// </summary>
+    public async Task<TimeSpan> FinishUnattendedAsync(string study, params ServerProcess[] silos)
+    {
+        IsSlow = false;
+        var (still, longest, seen) = (Stopwatch.StartNew(), TimeSpan.Zero, -1.0);
+        await silos[0].UntilAsync(
+            async () =>
+            {
+                double units = (await Task.WhenAll(silos.Select(silo => silo.MetricAsync(Units)))).Sum();
+                longest = still.Elapsed > longest ? still.Elapsed : longest;
+                if (units > seen)
+                    still.Restart();
+                seen = units;
+                return await Store.ExistsAsync($"{StudyPlan.FolderOf(study)}/{Manifest.FileName}");
+            },
+            "the study is published");
+        return longest;
+    }
+
+    /// <summary>Collects the study as a user would, and compares it with the undisturbed run.</summary>
+    public async Task<CommandResult> AssertNothingLostAsync(ServerProcess api, string study)
+    {
+        CommandResult local = await undisturbed!;
+        CommandResult remote = await api.RunAsync("download", study, "--wait", "--out", Folder.PathOf(Path.GetRandomFileName()), "--json");
+        Assert.True(remote.ExitCode == 0, remote.Error);
+        Assert.Equal((local.Text("digest"), local.Text("scenarios"), "0"), (remote.Text("digest"), remote.Text("scenarios"), remote.Text("failed")));
+        StudyInfo info = await api.Client.GetStudyAsync(study);
+        Assert.Equal((local.Text("units_computed"), local.Text("scenarios")), ($"{info.UnitsDone}", $"{info.ScenariosDone}"));
+        return remote;
+    }
+
+    /// <summary>So that the same study, with the same answer, can be computed again.</summary>
+    public async Task ForgetAsync(ServerProcess api, string study)
+    {
+        await api.Client.DeleteAsync(study);
+        await Store.DeleteFolderAsync("work");
+        IsSlow = true;
+    }
+
+    public async Task TruncateAsync(string blob)
+    {
+        byte[] whole = (await Store.ReadAsync(blob))!;
+        await Store.WriteAsync(blob, whole[..(whole.Length / 2)]);
+    }
+
+    public void AssertLogsAreJsonWithoutSecrets() => Assert.All(nodes, node =>
+    {
+        string log = node.Process.Error;
+        Assert.DoesNotContain(azurite.Key[..12], log + node.Process.Output, StringComparison.Ordinal);
+        Assert.DoesNotContain(ServerProcess.Token, log + node.Process.Output, StringComparison.Ordinal);
+        Assert.Contains(log.Split('\n').SkipLast(1).Select(line => JsonElement.Parse(line)).ToList(), entry => entry.GetProperty("State").TryGetProperty("Cluster", out _));
+    });
+
+    public void Dispose()
+    {
+        nodes.ForEach(node => node.Dispose());
+        if (Environment.GetEnvironmentVariable("RADIALOPF_TEST_LOGS") is { } logs)
+            nodes.ForEach(node => File.WriteAllText(Path.Combine(logs, $"{name}-{nodes.IndexOf(node)}.log"), node.Process.Error));
+        blobs.Dispose();
+        tables.Dispose();
+        Folder.Dispose();
+    }
+}

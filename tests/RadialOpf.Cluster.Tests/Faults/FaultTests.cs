@@ -1,0 +1,126 @@
+using System.Net;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Planning;
+using RadialOpf.Testing;
+using RadialOpf.Testing.Cluster;
+using Xunit.Abstractions;
+
+namespace RadialOpf.Cluster.Tests.Faults;
+
+/// <summary>Each test takes one cluster through several faults in turn, as starting its processes is most of the cost.</summary>
+[Collection(nameof(AzuriteFixture))]
+public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
+{
+    private static readonly TimeSpan LongestStall = TimeSpan.FromSeconds(30);
+
+    [NpmFact]
+    public async Task Losing_the_client_or_any_one_silo_loses_nothing()
+    {
+        using FaultCluster cluster = await FaultCluster.CreateAsync(azurite, "one-silo");
+        ServerProcess[] nodes = await cluster.StartAsync("api", "worker", "worker", "worker");
+        var (api, silos) = (nodes[0], nodes[1..]);
+        Assert.Equal(HttpStatusCode.NotFound, await silos[0].StatusOfAsync("/api/v1/studies"));
+
+        silos = await KillTheClientAndTheCoordinatorAsync(cluster, api, silos);
+        silos = [.. silos, await JoinDuringAnOvernightStudyAsync(cluster, api)];
+        silos = await KillAnotherSiloAsync(cluster, api, silos);
+        await DrainTheCoordinatorAsync(cluster, api, silos);
+        cluster.AssertLogsAreJsonWithoutSecrets();
+    }
+
+    [NpmFact]
+    public async Task An_outage_of_storage_then_a_crash_of_all_silos_and_truncated_blobs_lose_nothing()
+    {
+        using FaultCluster cluster = await FaultCluster.CreateAsync(azurite, "all-silos");
+        ServerProcess[] silos = await cluster.StartAsync("all", "all");
+        string study = await silos[0].Client.SubmitFileAsync(cluster.StudyPath);
+        await FaultCluster.UntilAllWorkAsync(silos[0], study, silos);
+
+        await CutStorageFor20SecondsAsync(cluster, silos[0], study);
+        await FaultCluster.UntilAllWorkAsync(silos[0], study, silos);
+
+        Array.ForEach(silos, silo => silo.Process.Kill());
+        IReadOnlyList<string> stored = await cluster.Store.ListAsync("work");
+        Assert.Contains(stored, name => name.EndsWith("merged", StringComparison.Ordinal));
+        await Task.WhenAll(stored.Select(cluster.TruncateAsync));
+        silos = await cluster.StartAsync("all", "all");
+        await cluster.FinishUnattendedAsync(study, silos);
+        foreach (string blob in stored.Where(name => name.EndsWith("merged", StringComparison.Ordinal)))
+            Assert.NotNull(await cluster.Store.ReadSealedAsync(blob));
+
+        await cluster.TruncateAsync($"{StudyPlan.FolderOf(study)}/monte_carlo.parquet");
+        Assert.Contains("damaged", (await cluster.AssertNothingLostAsync(silos[1], study)).Error, StringComparison.Ordinal);
+        cluster.AssertLogsAreJsonWithoutSecrets();
+    }
+
+    private static async Task CutStorageFor20SecondsAsync(FaultCluster cluster, ServerProcess node, string study)
+    {
+        cluster.IsCut = true;
+        Task outage = Task.Delay(TimeSpan.FromSeconds(20));
+        await node.UntilAsync(async () => await node.StatusOfAsync("/readyz") == HttpStatusCode.ServiceUnavailable, "it is not ready");
+        await node.UntilAsync(async () => (await node.Client.GetStudyAsync(study)).Error is not null, "the study says what it waits for");
+        Assert.Equal(HttpStatusCode.OK, await node.StatusOfAsync("/healthz"));
+        await outage;
+        cluster.IsCut = false;
+    }
+
+    private static async Task<ServerProcess> JoinDuringAnOvernightStudyAsync(FaultCluster cluster, ServerProcess api)
+    {
+        string overnight = await api.Client.SubmitFileAsync(cluster.Folder.Write("overnight.yaml", """
+            feeders: [builtin:sce47]
+            analyses: [{kind: monte-carlo, samples: 1e9, load: {uniform: [0, 1]}}]
+            """));
+        ServerProcess joined = (await cluster.StartAsync("worker"))[0];
+        await joined.UntilAsync(async () => await joined.MetricAsync(FaultCluster.Units) > 0, "the new silo gets work");
+        await api.Client.CancelAsync(overnight);
+        await api.UntilAsync(async () => (await api.Client.ListSilosAsync()).All(silo => silo.Work.Count == 0), "the silos are idle");
+        await cluster.ForgetAsync(api, overnight);
+        return joined;
+    }
+
+    private async Task<ServerProcess[]> KillTheClientAndTheCoordinatorAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    {
+        using (var client = new RadialOpfProcess(
+            ["run", cluster.StudyPath, "--server", api.Url, "--out", cluster.Folder.PathOf("abandoned")], ServerProcess.Environment))
+        {
+            await api.UntilAsync(() => Task.FromResult(client.Error.Contains("units", StringComparison.Ordinal)), "the client follows its study");
+            client.Kill();
+        }
+        string study = Assert.Single((await api.Client.ListStudiesAsync()).Studies).Study;
+        return await KillAndFinishAsync(cluster, api, study, silos, await FaultCluster.UntilAllWorkAsync(api, study, silos));
+    }
+
+    private async Task<ServerProcess[]> KillAnotherSiloAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    {
+        string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
+        ServerProcess coordinator = await FaultCluster.UntilAllWorkAsync(api, study, silos);
+        return await KillAndFinishAsync(cluster, api, study, silos, silos.First(silo => silo != coordinator));
+    }
+
+    private async Task<ServerProcess[]> KillAndFinishAsync(
+        FaultCluster cluster, ServerProcess api, string study, ServerProcess[] silos, ServerProcess victim)
+    {
+        victim.Process.Kill();
+        ServerProcess[] left = [.. silos.Where(silo => silo != victim)];
+        TimeSpan stall = await cluster.FinishUnattendedAsync(study, left);
+        output.WriteLine($"After the kill, work stood still for {stall.TotalSeconds:0.0} s.");
+        Assert.InRange(stall, TimeSpan.Zero, LongestStall);
+        await cluster.AssertNothingLostAsync(api, study);
+        await cluster.ForgetAsync(api, study);
+        return left;
+    }
+
+    private async Task DrainTheCoordinatorAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    {
+        string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
+        ServerProcess leaving = await FaultCluster.UntilAllWorkAsync(api, study, silos);
+        leaving.Process.Signal("TERM");
+        CommandResult ended = await leaving.Process.WaitAsync();
+        Assert.Equal(0, ended.ExitCode);
+        Assert.Contains("Drained, with 0 work items left", ended.Error, StringComparison.Ordinal);
+        TimeSpan stall = await cluster.FinishUnattendedAsync(study, silos.Single(silo => silo != leaving));
+        output.WriteLine($"After the drain, work stood still for {stall.TotalSeconds:0.0} s.");
+        Assert.InRange(stall, TimeSpan.Zero, LongestStall);
+        await cluster.AssertNothingLostAsync(api, study);
+    }
+}

@@ -87,7 +87,7 @@ spec:
             - {name: silo, containerPort: {{ $ports.silo }}}
             - {name: gateway, containerPort: {{ $ports.gateway }}}
             {{- end }}
-          # A node listens only once it has joined the cluster.
+          # A worker listens only once it has joined the cluster.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 2

@@ -31,7 +31,7 @@ internal sealed class ServeCommand : CliCommand
         {
             Description = $"The port between silos. [default: {ServerSettings.DefaultSiloPort}; on a folder, any free one]",
         });
-        gatewayPort = Defaulted("--gateway-port", ServerSettings.DefaultGatewayPort, "The port for nodes with role api.");
+        gatewayPort = Defaulted("--gateway-port", ServerSettings.DefaultGatewayPort, "The port for nodes with role api, or 0 for none.");
         workloadIdentity = Flag("--workload-identity", "Sign in with Microsoft Entra Workload ID. --storage is then the account's blob address.");
         drainSeconds = Defaulted("--drain-seconds", ServerSettings.DefaultDrainSeconds, "How long SIGTERM waits for units in progress.");
         maxUpload = Defaulted("--max-upload-mb", DefaultLimits.UploadMegabytes, "The largest feeder or study to accept.");

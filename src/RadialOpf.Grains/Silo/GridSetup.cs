@@ -39,7 +39,7 @@ internal static class GridSetup
             .AddSingleton<IWorkHost, SiloWorkHost>()
             .AddSingleton<StudyExecutor>()
             .Configure<GrainCollectionOptions>(collection => collection.CollectionAge = TimeSpan.FromMinutes(2));
-        return silo.AddPlacementDirector<NamedSiloPlacement, NamedSiloPlacement.Director>();
+        return silo.AddIncomingGrainCallFilter<SameBuildFilter>().AddPlacementDirector<NamedSiloPlacement, NamedSiloPlacement.Director>();
     }
 
     public static IServiceCollection AddGridSerialization(this IServiceCollection services)

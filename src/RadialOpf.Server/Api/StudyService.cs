@@ -10,6 +10,7 @@ using RadialOpf.Grains.Catalog;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -86,7 +87,7 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
 
     public async Task<StudyInfo> ResumeAsync(string id) => await StartAsync((await GetAsync(id)).Study, evenIfComplete: true);
 
-    /// <summary>Removes a study's plan and tables. Its feeders and its jobs' results stay, as other studies may share them.</summary>
+    /// <summary>Removes a study's plan, its tables and the work that no other study shares. Its feeders stay.</summary>
     public async Task DeleteAsync(string id)
     {
         // Files without a study are those of a deletion that storage cut short.
@@ -94,6 +95,7 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
             throw NoSuchStudy(id);
         if (!await Catalog.RemoveAsync(id))
             throw new ApiException(StatusCodes.Status409Conflict, $"Study {id} is running. Cancel it first.");
+        await StoredWork.RemoveUnsharedAsync(store, id, (await Catalog.ListAsync(long.MaxValue, int.MaxValue)).Select(entry => entry.Study));
         await store.DeleteFolderAsync(StudyPlan.FolderOf(id));
     }
 

@@ -38,7 +38,7 @@ internal static class ClusterSetup
     public static void AddAzureClient(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, AzureAccount account)
     {
         host.Services.AddGridSerialization().AddSingleton(store).AddSingleton<FeederLibrary>();
-        host.UseOrleansClient(client => client
+        ClusterConnection.Add(host.Services, () => host.UseOrleansClient(client => client
             .Configure<ClusterOptions>(cluster => Name(cluster, settings))
             .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
             .UseAzureStorageClustering(table => table.TableServiceClient = account.Tables)
@@ -47,7 +47,7 @@ internal static class ClusterSetup
             {
                 await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
                 return true;
-            }));
+            })));
     }
 
     private static void AddSilo(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, Action<ISiloBuilder> addStorage)
@@ -61,7 +61,7 @@ internal static class ClusterSetup
     // Computing is kept off the threads that answer probes, so they can be frequent.
     private static void NoticeDeathSooner(ClusterMembershipOptions membership)
     {
-        membership.ProbeTimeout = TimeSpan.FromSeconds(2);
+        membership.ProbeTimeout = TimeSpan.FromSeconds(3);
         membership.TableRefreshTimeout = TimeSpan.FromSeconds(10);
         // After a crash of the whole cluster, new silos wait for the old ones until three of these heartbeats are missed.
         membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);

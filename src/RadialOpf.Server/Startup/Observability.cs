@@ -35,6 +35,15 @@ internal static class Observability
         host.Configuration.AddOpenTelemetryVariables();
     }
 
+    /// <summary>Refuses all but the probes while a front end has no cluster to ask.</summary>
+    public static void UseWaitingForWorker(this WebApplication app)
+    {
+        Readiness readiness = app.Services.GetRequiredService<Readiness>();
+        app.Use((context, next) => readiness.HasJoined || context.Request.Path.Value is "/healthz" or "/readyz"
+            ? next(context)
+            : Problems.WriteAsync(context, StatusCodes.Status503ServiceUnavailable, "The cluster has no worker yet. Start one."));
+    }
+
     public static void MapObservability(this WebApplication app)
     {
         app.MapGet("/healthz", () => TypedResults.Text("ok")).AllowAnonymous().ExcludeFromDescription();

@@ -15,7 +15,7 @@ using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Startup;
 
-/// <summary>A running node. It listens for HTTP only once it has joined its cluster, and disposing of it drains it.</summary>
+/// <summary>A running node. A silo listens for HTTP only once it has joined its cluster. Disposing of it drains it.</summary>
 internal sealed partial class RadialOpfServer : IAsyncDisposable
 {
     /// <summary>What leaving the cluster may take, after the drain.</summary>
@@ -106,6 +106,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         WebApplication app = builder.Build();
         app.UseProblems();
         app.UseAuthentication().UseAuthorization();
+        app.UseWaitingForWorker();
         app.MapObservability();
         if (settings.Role != ServerRole.Worker)
             MapFrontEnd(app);

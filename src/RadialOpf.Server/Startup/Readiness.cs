@@ -4,7 +4,7 @@ using RadialOpf.Storage.Blobs;
 namespace RadialOpf.Server.Startup;
 
 /// <summary>Whether this node can serve. Anyone may ask, so the answer is kept for a moment, and tells little.</summary>
-internal sealed class Readiness(IGrainFactory grains, IBlobStore store)
+internal sealed class Readiness(IGrainFactory grains, IBlobStore store, ClusterConnection? connection = null)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan KeptFor = TimeSpan.FromSeconds(1);
@@ -13,13 +13,15 @@ internal sealed class Readiness(IGrainFactory grains, IBlobStore store)
     private DateTimeOffset lastStarted;
     private volatile bool isDraining;
 
+    public bool HasJoined => connection?.IsMade ?? true;
+
     public void BeginDrain() => isDraining = true;
 
     /// <summary>Null when ready.</summary>
     public Task<string?> FindObstacleAsync()
     {
-        if (isDraining)
-            return Task.FromResult<string?>("draining");
+        if (isDraining || !HasJoined)
+            return Task.FromResult<string?>(isDraining ? "draining" : "waiting for a worker");
         lock (gate)
         {
             if (last is null || (last.IsCompleted && DateTimeOffset.UtcNow - lastStarted > KeptFor))

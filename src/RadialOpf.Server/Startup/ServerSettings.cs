@@ -87,7 +87,7 @@ internal sealed partial class ServerSettings
             throw new InputException("--cluster needs 3 to 50 lower-case letters, digits and single hyphens between them.");
         RequireRange("--threads", Threads, 1, GridOptions.MaxThreads);
         RequireRange("--silo-port", SiloPort ?? DefaultSiloPort, 1, IPEndPoint.MaxPort);
-        RequireRange("--gateway-port", GatewayPort, 1, IPEndPoint.MaxPort);
+        RequireRange("--gateway-port", GatewayPort, 0, IPEndPoint.MaxPort);
         RequireRange("--drain-seconds", DrainSeconds, 0, MaxDrainSeconds);
         RequireRange("--max-upload-mb", Limits.UploadMegabytes, 1, 512);
         RequireRange("--max-scenarios", Limits.Scenarios, 1, 1_000_000_000_000_000);

@@ -17,7 +17,7 @@ namespace RadialOpf.Studies.Execution;
 internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost host, CancellationToken cancellation)
 {
     private const int RowsPerPage = 100_000;
-    private readonly string folder = $"work/{job.Key}";
+    private readonly string folder = StoredWork.FolderOf(job.Key);
     private int unitsComputed;
 
     public int UnitsComputed => unitsComputed;

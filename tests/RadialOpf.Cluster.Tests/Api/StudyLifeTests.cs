@@ -73,6 +73,18 @@ public class StudyLifeTests(FolderServer server) : IClassFixture<FolderServer>
     }
 
     [Fact]
+    public async Task Deleting_a_study_frees_only_the_work_that_no_other_shares()
+    {
+        async Task<StudyInfo> RunAsync(string name, string feeders) => await server.Client.WaitAsync(await server.Client.SubmitFileAsync(
+            server.Folder.Write($"{name}.yaml", $"seed: -1\nfeeders: [{feeders}]\nanalyses: [{{kind: c1-margin}}]")));
+        StudyInfo both = await RunAsync("both", "builtin:sce47, builtin:sce56");
+        Assert.Equal(1, (await RunAsync("one", "builtin:sce47")).UnitsReused);
+        await server.Client.DeleteAsync(both.Study);
+        StudyInfo again = await RunAsync("both", "builtin:sce47, builtin:sce56");
+        Assert.Equal((1, 1), (again.UnitsComputed, again.UnitsReused));
+    }
+
+    [Fact]
     public async Task A_feeder_that_cannot_be_read_makes_the_study_incomplete()
     {
         string path = server.WriteStudy("feeders: [builtin:sce47, missing.json]\nanalyses: [{kind: c1-margin}]");

@@ -57,10 +57,15 @@ internal sealed class FaultCluster : IDisposable
         return cluster;
     }
 
+    public ServerProcess Launch(string role)
+    {
+        nodes.Add(ServerProcess.Start(azurite.ConnectionStringThrough(blobs.Port, tables.Port), name, role));
+        return nodes[^1];
+    }
+
     public async Task<ServerProcess[]> StartAsync(params string[] roles)
     {
-        ServerProcess[] started = [.. roles.Select(role => ServerProcess.Start(azurite.ConnectionStringThrough(blobs.Port, tables.Port), name, role))];
-        nodes.AddRange(started);
+        ServerProcess[] started = [.. roles.Select(Launch)];
         await Task.WhenAll(started.Select(node => node.UntilReadyAsync()));
         return started;
     }
@@ -120,7 +125,6 @@ internal sealed class FaultCluster : IDisposable
     public async Task ForgetAsync(ServerProcess api, string study)
     {
         await api.Client.DeleteAsync(study);
-        await Store.DeleteFolderAsync("work");
         IsSlow = true;
     }
 

@@ -32,8 +32,12 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
     public async Task An_outage_of_storage_then_a_crash_of_all_silos_and_truncated_blobs_lose_nothing()
     {
         using FaultCluster cluster = await FaultCluster.CreateAsync(azurite, "all-silos");
+        ServerProcess api = cluster.Launch("api");
+        await api.UntilAsync(async () => await api.StatusOfAsync("/healthz") == HttpStatusCode.OK, "the front end is alive");
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, await api.StatusOfAsync("/readyz"));
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, await api.StatusOfAsync("/api/v1/studies"));
         ServerProcess[] silos = await cluster.StartAsync("all", "all");
-        string study = await silos[0].Client.SubmitFileAsync(cluster.StudyPath);
+        string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
         await FaultCluster.UntilAllWorkAsync(silos[0], study, silos);
 
         await CutStorageFor20SecondsAsync(cluster, silos[0], study);
@@ -49,7 +53,7 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
             Assert.NotNull(await cluster.Store.ReadSealedAsync(blob));
 
         await cluster.TruncateAsync($"{StudyPlan.FolderOf(study)}/monte_carlo.parquet");
-        Assert.Contains("damaged", (await cluster.AssertNothingLostAsync(silos[1], study)).Error, StringComparison.Ordinal);
+        Assert.Contains("damaged", (await cluster.AssertNothingLostAsync(api, study)).Error, StringComparison.Ordinal);
         cluster.AssertLogsAreJsonWithoutSecrets();
     }
 

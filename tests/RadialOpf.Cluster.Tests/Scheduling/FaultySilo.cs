@@ -23,6 +23,8 @@ public sealed class FaultySilo : IAsyncLifetime, IDisposable
     /// <summary>The name of the feeder whose work throws.</summary>
     public string? Crashing { get; set; }
 
+    public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
+
     internal StudyService Service => host.Services.GetRequiredService<StudyService>();
 
     internal IBlobStore Store => new FolderBlobStore(Folder.Root);

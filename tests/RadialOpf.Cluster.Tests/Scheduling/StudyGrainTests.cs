@@ -1,4 +1,7 @@
 using RadialOpf.Client;
+using RadialOpf.Core.Linear;
+using RadialOpf.Grains.Feeders;
+using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Planning;
@@ -83,6 +86,14 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
         Exception error = await Assert.ThrowsAnyAsync<Exception>(async () => await silo.Service.SubmitAsync(await RequestAsync(seed: 7)));
         Assert.Contains("newer release", Server.Api.Problems.Describe(error).Detail, StringComparison.Ordinal);
         Assert.StartsWith("""{"version": 2""", await File.ReadAllTextAsync(silo.Folder.PathOf($"state/study/{newer}/state.json")), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_feeder_grain_computes_nothing_for_another_build()
+    {
+        IFeederGrain feeder = silo.Grains.GetGrain<IFeederGrain>((await RequestAsync(seed: 8)).Feeders[0].Hash!);
+        RequestContext.Set(SameBuildFilter.EngineKey, "0.0.1+00000000");
+        await Assert.ThrowsAsync<SiloUnavailableException>(() => feeder.ScreenAsync(new ScreenQuery()));
     }
 
     private Task<StudyRequest> RequestAsync(int seed) =>

@@ -6,18 +6,14 @@ using RadialOpf.Core;
 namespace RadialOpf.Benchmarks.Opf;
 
 /// <summary>What ECOS made of a program. Its times leave out the conversion to its arrays.</summary>
-internal sealed record EcosRun(long ExitFlag, double Objective, long Iterations, double SetupSeconds, double SolveSeconds)
-{
-    public bool IsSolved => ExitFlag == 0;
-
-    public bool IsInfeasible => ExitFlag == 1;
-}
+internal sealed record EcosRun(
+    long ExitFlag, double Objective, long Iterations, double SetupSeconds, double SolveSeconds, double[] X);
 
 /// <summary>ECOS 2.0 with 64-bit indices, as in Debian's r-cran-ecosolver, called through its C interface.</summary>
 internal sealed unsafe class Ecos
 {
     // Places, in 8-byte words, within its workspace, its settings and its statistics.
-    private const int CostWord = 30, StatisticsWord = 57, SettingsWord = 58;
+    private const int PointWord = 4, CostWord = 30, StatisticsWord = 57, SettingsWord = 58;
     private const int FirstToleranceWord = 3, VerboseWord = 11;
     private const int IterationsWord = 15;
 
@@ -66,8 +62,9 @@ internal sealed unsafe class Ecos
             settings[VerboseWord] = 0;
             begin = Stopwatch.GetTimestamp();
             long flag = solve(work);
-            var run = new EcosRun(flag, *(double*)statistics, statistics[IterationsWord], setupSeconds,
-                Stopwatch.GetElapsedTime(begin).TotalSeconds);
+            double solveSeconds = Stopwatch.GetElapsedTime(begin).TotalSeconds;
+            double[] x = new Span<double>((double*)work[PointWord], cost.Length).ToArray();
+            var run = new EcosRun(flag, *(double*)statistics, statistics[IterationsWord], setupSeconds, solveSeconds, x);
             cleanup(work, 0);
             return run;
         }

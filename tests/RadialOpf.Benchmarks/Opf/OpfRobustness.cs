@@ -2,12 +2,13 @@ using System.Globalization;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Model;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.Opf;
 
 /// <summary>
-/// Solves seeded hard problems, and checks every claim of exactness. With --ecos it also asks ECOS to contradict them.
+/// Solves seeded hard problems, and checks every claim of exactness. With --ecos, ECOS tries to refute the bounds too.
 /// </summary>
 internal static class OpfRobustness
 {
@@ -30,31 +31,35 @@ internal static class OpfRobustness
             if (result.Exact && HardOpfCases.Refute(description, options, result) is { } reason)
                 throw new InvalidOperationException($"Seed {seed} is called exact, but {reason}.");
             if (ecos is not null && options.Objective == OpfObjective.Loss)
-                compared += Compare(ecos, new OpfProblem(feeder, options), result, seed) ? 1 : 0;
+                compared += TryRival(ecos, new OpfProblem(feeder, options), result.Certificate, seed) ? 1 : 0;
         }
         foreach (var (ending, times) in endings.CountBy(ending => ending).OrderBy(entry => entry.Key))
             Console.WriteLine($"{times,6} {ending.Status}, with the solver ending as {ending.Solver}");
         double settled = endings.Count(ending => ending.Status != OpfStatus.Stalled) / (double)count;
         Console.WriteLine($"{100 * settled:0.00}% solved or proven infeasible, and none wrongly called exact");
         if (ecos is not null)
-            Console.WriteLine($"ECOS reached an answer on {compared} of the loss problems, and agrees on all");
+            Console.WriteLine($"ECOS found set points within the limits for {compared} loss problems, and beat no bound");
         Timing.RequireAgreement("The share settled and 100%", 1 - settled, 1 - LeastSettledShare);
         return Task.CompletedTask;
     }
 
-    /// <summary>Returns whether ECOS reached an answer, which must then be ours.</summary>
-    private static bool Compare(Ecos ecos, OpfProblem problem, OpfResult ours, int seed)
+    /// <summary>
+    /// Near infeasibility the status of ECOS is not reliable, so its set points are judged by the power flow. Returns whether
+    /// they meet the limits, in which case the problem is feasible and they must not beat our bound.
+    /// </summary>
+    private static bool TryRival(Ecos ecos, OpfProblem problem, OpfCertificate ours, int seed)
     {
-        var program = new OpfProgram(problem, problem.Options.Model);
-        EcosRun theirs = ecos.Solve(program.Program, tolerance: 1e-8);
-        if (!theirs.IsSolved && !theirs.IsInfeasible)
+        var program = new OpfProgram(problem, OpfModel.Socp);
+        double[] x = ecos.Solve(program.Program, tolerance: 1e-8).X;
+        if (!Array.TrueForAll(x, double.IsFinite))
             return false;
-        double kw = program.ToObjective(theirs.Objective, problem.Typical);
-        bool agree = theirs.IsInfeasible
-            ? ours.Status == OpfStatus.Infeasible
-            : Math.Abs(kw - (ours.Certificate.Bound ?? double.NaN)) <= 0.005 + 1e-5 * kw;
-        return agree
+        IEnumerable<SetPoint> setPoints = program.Devices.SetPoints(x, problem.Typical, switching: null).Select((pu, control) =>
+            new SetPoint("", "", problem.DeviceOf(control).Description.Bus, 1000 * pu.Real, 1000 * pu.Imaginary));
+        FlowResult flow = HardOpfCases.FlowAt(problem.Feeder.Description, problem.Options, setPoints);
+        if (!HardOpfCases.MeetsLimits(problem.Feeder.Description, problem.Options, flow, tolerance: 0))
+            return false;
+        return flow.LossKw >= ours.SocpBound - 0.001
             ? true
-            : throw new InvalidOperationException($"Seed {seed}: ECOS gives {kw} kW in {theirs}, but: {ours.Summary}");
+            : throw new InvalidOperationException($"Seed {seed}: ECOS reaches {flow.LossKw} kW, against our '{ours.SocpBound}'.");
     }
 }

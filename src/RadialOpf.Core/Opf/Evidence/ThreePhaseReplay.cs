@@ -25,6 +25,8 @@ internal static class ThreePhaseReplay
         var judge = new LimitJudge(flow, VoltageBand.Of(flow.Layout, options.VMinPu, options.VMaxPu), sources: []);
         judge.Solve();
         ReplayReport replay = judge.Report(lane: 0);
+        if (!options.Ratings)
+            replay = replay with { Violations = [.. replay.Violations.Where(violation => violation.Limit != Limits.Thermal)] };
         string finding = replay.MeetsLimits ? "meet every limit"
             : replay.Converged ? $"miss a limit: {ResultWriter.Name(replay.Violations)}"
             : "have no power flow solution";

@@ -154,7 +154,20 @@ public sealed class ThreePhaseFlowTests
             """));
 
         Assert.Equal(plain.VMinPu, linked.VMinPu, 1e-6);
-        Assert.Equal(plain.LossKw, linked.LossKw, 0.02);
+        Assert.Equal(plain.LossKw, linked.LossKw, 0.002);
+    }
+
+    [Fact]
+    public void Hundreds_of_switches_with_next_to_no_impedance_add_no_loss()
+    {
+        string switched = string.Concat(Enumerable.Range(1, 500).Select(k =>
+            $"New Line.s{k} {(k == 1 ? "c" : $"b{k - 1}")} m{k} r1=1e-9 x1=1e-9 r0=2e-9 x0=3e-9 c1=0 c0=0\n" +
+            $"New Line.l{k} m{k} b{k} main 10 units=m\n")) + "Load.far.bus1=b500.1";
+
+        FlowResult result = FlowSolver.Solve(Scripts.OnTrunk(switched));
+
+        FlowResult plain = FlowSolver.Solve(Scripts.OnTrunk("New Line.whole c end main 5 units=km\nLoad.far.bus1=end.1"));
+        Assert.Equal(plain.LossKw, result.LossKw, 0.06);
     }
 
     [SharedFact]

@@ -49,7 +49,8 @@ internal static class ThreePhaseValidator
         RequireOneControlEach(feeder.CapacitorControls, control => control.Capacitor);
         double entries = feeder.Lines.Sum(line => Math.Pow(2 * line.FromNodes.Length, 2))
             + feeder.Transformers.Sum(unit => Math.Pow(unit.Windings.Length * (unit.Windings[0].Across.Length + 1), 2));
-        top.Require(entries <= MostMatrixEntries, "it has too many conductors. Split it.");
+        int legs = feeder.ShuntElements.Sum(element => element.Across.Length);
+        top.Require(entries <= MostMatrixEntries && legs <= MostElements, "it has too many conductors. Split it.");
     }
 
     private static void CheckSource(Checker check, ThreePhaseSource source)

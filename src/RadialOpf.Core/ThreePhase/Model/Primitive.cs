@@ -19,25 +19,23 @@ internal sealed record Terminal(int Bus, int First, int End, int[] Phases, doubl
 internal sealed record Primitive(
     NamedElement Element, int[] Nodes, Terminal[] Terminals, Complex[,] Y, (int Node, Complex Y)[] Groundings)
 {
-    // Rounding leaves 1e-16 of an admittance behind as a false shunt, so a line of next to no impedance is given this much.
-    private const double LeastOhm = 1e-8;
-
     /// <summary>The admittance of a code's unit length, or null if the code has no impedance.</summary>
     public static Complex[,]? Invert(LineCode code, string lineName) => code.ROhm.Concat(code.XOhm).All(ohm => ohm == 0)
         ? null
         : SmallMatrix.Invert(Triangle.Expand(code.ROhm, code.XOhm))
             ?? throw new InputException($"{lineName}: its impedance matrix is singular. Check its constants.");
 
-    public static Primitive Of(ThreePhaseLine line, LineCode code, Complex[,]? unitAdmittance, NodeTable table)
+    /// <summary>A line with less impedance than <paramref name="leastOhm"/> is given that much.</summary>
+    public static Primitive Of(ThreePhaseLine line, LineCode code, Complex[,]? unitAdmittance, NodeTable table, double leastOhm)
     {
         int n = line.FromNodes.Length;
         int[] phases = [.. Enumerable.Range(0, n)];
         double length = unitAdmittance is null
             ? 0
-            : Math.Max(line.Length, phases.Max(k => unitAdmittance[k, k].Magnitude) * LeastOhm);
+            : Math.Max(line.Length, phases.Max(k => unitAdmittance[k, k].Magnitude) * leastOhm);
         Complex[,] y = SmallMatrix.Symmetric(2 * n, (i, j) =>
         {
-            Complex series = unitAdmittance?[i % n, j % n] / length ?? (i % n == j % n ? 1 / LeastOhm : 0);
+            Complex series = unitAdmittance?[i % n, j % n] / length ?? (i % n == j % n ? 1 / leastOhm : 0);
             double charging = code.BUs?[Triangle.Index(i % n, j % n)] * 1e-6 * line.Length / 2 ?? 0;
             return i / n == j / n ? series + new Complex(0, charging) : -series;
         });

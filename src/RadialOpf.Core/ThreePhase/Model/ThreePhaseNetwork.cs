@@ -26,11 +26,22 @@ internal readonly record struct Leg(
 /// </summary>
 internal sealed class ThreePhaseNetwork
 {
+    // Rounding leaves 1e-16 of a line's admittance behind as a false shunt. With at most this fault level across it, a line
+    // gains a tenth of a watt that way, and drops 1e-8 pu at 10 MVA.
+    private const double MostFaultVoltAmps = 1e15;
+
+    // The floor until the voltages are known.
+    private const double FirstLeastOhm = 1e-8;
+
+    private readonly Dictionary<int, Complex[,]?> unitAdmittances = [];
+
     public ThreePhaseNetwork(ThreePhaseDescription description)
     {
         Description = description;
         Table = new NodeTable(description);
-        Primitives = [.. BuildPrimitives().Where(primitive => primitive.Nodes.Any(Table.IsSupplied))];
+        IEnumerable<Primitive> all = description.Lines.Select(line => Build(line, FirstLeastOhm))
+            .Concat(description.Transformers.Select(transformer => Primitive.Of(transformer, Table)));
+        Primitives = [.. all.Where(primitive => primitive.Nodes.Any(Table.IsSupplied))];
         AddDevices();
         ThreePhaseSource source = description.Source;
         int phases = source.Nodes.Count;
@@ -45,6 +56,10 @@ internal sealed class ThreePhaseNetwork
         Pattern = Order();
         NominalVolts = Array.ConvertAll(
             SolveFromSource(FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
+
+        // A control may watch one of the lines that this replaces.
+        Primitives = Array.ConvertAll(Primitives, Conditioned);
+        Controls = new ControlWiring(this);
 
         Complex[] whole = Assemble(Primitives, Legs);
         PivotFloors = Pattern.PivotFloors(whole);
@@ -118,18 +133,22 @@ internal sealed class ThreePhaseNetwork
             ? Primitive.Of(unit with { Windings = Array.ConvertAll(unit.Windings, winding => winding with { Tap = 1 }) }, Table)
             : primitive;
 
-    private IEnumerable<Primitive> BuildPrimitives()
+    private Primitive Build(ThreePhaseLine line, double leastOhm)
     {
-        var inverses = new Dictionary<int, Complex[,]?>();
-        foreach (ThreePhaseLine line in Description.Lines)
-        {
-            LineCode code = Description.LineCodes[line.Code];
-            if (!inverses.TryGetValue(line.Code, out Complex[,]? inverse))
-                inverses[line.Code] = inverse = Primitive.Invert(code, line.Name);
-            yield return Primitive.Of(line, code, inverse, Table);
-        }
-        foreach (ThreePhaseTransformer transformer in Description.Transformers)
-            yield return Primitive.Of(transformer, Table);
+        LineCode code = Description.LineCodes[line.Code];
+        if (!unitAdmittances.TryGetValue(line.Code, out Complex[,]? inverse))
+            unitAdmittances[line.Code] = inverse = Primitive.Invert(code, line.Name);
+        return Primitive.Of(line, code, inverse, Table, leastOhm);
+    }
+
+    /// <summary>Gives a line of next to no impedance the least that suits its voltage.</summary>
+    private Primitive Conditioned(Primitive primitive)
+    {
+        double volts = primitive.Nodes.Max(node => NominalVolts[Pattern.RowOf(node)].Magnitude);
+        double leastOhm = 3 * volts * volts / MostFaultVoltAmps;
+        return primitive.Element is ThreePhaseLine line && primitive.Y[0, 0].Magnitude * leastOhm > 1
+            ? Build(line, leastOhm)
+            : primitive;
     }
 
     private void AddDevices()

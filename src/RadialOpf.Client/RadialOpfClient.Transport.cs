@@ -18,7 +18,9 @@ public sealed partial class RadialOpfClient
     /// <summary>Creates a client. Nothing is sent yet.</summary>
     /// <param name="server">The server's address, such as <c>http://127.0.0.1:8080</c>.</param>
     /// <param name="token">Its API token, if it has one.</param>
-    /// <param name="handler">Sends the requests, for a proxy or a private certificate authority. The client disposes of it.</param>
+    /// <param name="handler">
+    /// Sends the requests, for a proxy or a private certificate authority. The client disposes of it.
+    /// </param>
     /// <exception cref="ArgumentException">The address is not HTTP or HTTPS, or the token cannot be sent in a header.</exception>
     public RadialOpfClient(Uri server, string? token = null, HttpMessageHandler? handler = null)
     {
@@ -62,11 +64,13 @@ public sealed partial class RadialOpfClient
 
     internal static bool CanSend(string token) => token.All(letter => letter is > ' ' and <= '~');
 
-    internal Task<T> GetAsync<T>(string path, CancellationToken cancellation) => SendAsync<T>(HttpMethod.Get, path, null, cancellation);
+    internal Task<T> GetAsync<T>(string path, CancellationToken cancellation) =>
+        SendAsync<T>(HttpMethod.Get, path, null, cancellation);
 
     /// <summary>Sends JSON to a path under <c>/api/v1/</c>, and reads JSON. The request must be safe to repeat.</summary>
     internal Task<T> SendAsync<T>(HttpMethod method, string path, object? body, CancellationToken cancellation) =>
-        SendAsync(method, path, body is null ? null : JsonSerializer.SerializeToUtf8Bytes(body, Json), ReadJsonAsync<T>, cancellation);
+        SendAsync(
+            method, path, body is null ? null : JsonSerializer.SerializeToUtf8Bytes(body, Json), ReadJsonAsync<T>, cancellation);
 
     // Escaping leaves dots alone, and a segment of dots would be resolved away.
     private static string Segment(string text) => text.Trim('.').Length == 0 ? "-" : Uri.EscapeDataString(text);
@@ -86,7 +90,8 @@ public sealed partial class RadialOpfClient
     }
 
     private async Task<T> SendAsync<T>(
-        HttpMethod method, string path, byte[]? body, Func<HttpContent, CancellationToken, Task<T>> read, CancellationToken cancellation)
+        HttpMethod method, string path, byte[]? body, Func<HttpContent, CancellationToken, Task<T>> read,
+        CancellationToken cancellation)
     {
         var waited = Stopwatch.StartNew();
         for (TimeSpan pause = LongestRetryPause / 16; ; pause = Min(pause * 2, LongestRetryPause))
@@ -104,13 +109,15 @@ public sealed partial class RadialOpfClient
     }
 
     private async Task<T> SendOnceAsync<T>(
-        HttpMethod method, string path, byte[]? body, Func<HttpContent, CancellationToken, Task<T>> read, CancellationToken cancellation)
+        HttpMethod method, string path, byte[]? body, Func<HttpContent, CancellationToken, Task<T>> read,
+        CancellationToken cancellation)
     {
         const int LargeBodyBytes = 1 << 16;
         using var request = new HttpRequestMessage(method, path);
         if (body is not null)
         {
-            request.Content = new ByteArrayContent(body) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
+            request.Content =
+                new ByteArrayContent(body) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
             // Otherwise the refusal of a large body arrives as a broken connection.
             request.Headers.ExpectContinue = body.Length > LargeBodyBytes;
         }
@@ -120,19 +127,25 @@ public sealed partial class RadialOpfClient
         {
             HttpResponseMessage response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, limit.Token);
             wasReached = true;
-            return response.IsSuccessStatusCode ? await read(response.Content, limit.Token) : throw await RefusalAsync(response, limit.Token);
+            return response.IsSuccessStatusCode
+                ? await read(response.Content, limit.Token)
+                : throw await RefusalAsync(response, limit.Token);
         }
         catch (JsonException error)
         {
             throw new RadialOpfException(
-                $"The answer from {serverName} is not what a RadialOpf server sends. Check the address.", HttpStatusCode.OK, error);
+                $"The answer from {serverName} is not what a RadialOpf server sends. Check the address.", HttpStatusCode.OK,
+                error);
         }
         catch (Exception error) when (
             error is HttpRequestException or IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
-            string cause = error is OperationCanceledException ? "It did not answer in time" : error.GetBaseException().Message.TrimEnd('.');
+            string cause = error is OperationCanceledException
+                ? "It did not answer in time"
+                : error.GetBaseException().Message.TrimEnd('.');
             throw new RadialOpfException(
-                $"The server at {serverName} cannot be reached: {cause}. Check the address, and that it is running.", cause: error);
+                $"The server at {serverName} cannot be reached: {cause}. Check the address, and that it is running.",
+                cause: error);
         }
     }
 

@@ -33,7 +33,8 @@ public sealed partial class RadialOpfClient : IDisposable
 
     /// <summary>The text of a stored feeder.</summary>
     public Task<string> GetFeederAsync(string hash, CancellationToken cancellation = default) =>
-        SendAsync(HttpMethod.Get, $"feeders/{Segment(hash)}", null, (content, token) => content.ReadAsStringAsync(token), cancellation);
+        SendAsync(
+            HttpMethod.Get, $"feeders/{Segment(hash)}", null, (content, token) => content.ReadAsStringAsync(token), cancellation);
 
     /// <summary>
     /// Starts a study. Safe to repeat: the same study gets the same id, one that is running or complete is left alone, and
@@ -48,14 +49,16 @@ public sealed partial class RadialOpfClient : IDisposable
     /// <param name="cancellation">Stops the request.</param>
     public Task<StudyPage> ListStudiesAsync(int limit = 50, string? cursor = null, CancellationToken cancellation = default) =>
         GetAsync<StudyPage>(
-            string.Create(CultureInfo.InvariantCulture, $"studies?limit={limit}&cursor={Uri.EscapeDataString(cursor ?? "")}"), cancellation);
+            string.Create(CultureInfo.InvariantCulture, $"studies?limit={limit}&cursor={Uri.EscapeDataString(cursor ?? "")}"),
+            cancellation);
 
     /// <summary>A study's progress.</summary>
     public Task<StudyInfo> GetStudyAsync(string study, CancellationToken cancellation = default) =>
         GetAsync<StudyInfo>($"studies/{Segment(study)}", cancellation);
 
     /// <summary>Waits until a study is no longer running. Cancelling ends the wait, and not the study.</summary>
-    public async Task<StudyInfo> WaitAsync(string study, Action<StudyInfo>? onProgress = null, CancellationToken cancellation = default)
+    public async Task<StudyInfo> WaitAsync(
+        string study, Action<StudyInfo>? onProgress = null, CancellationToken cancellation = default)
     {
         for (TimeSpan pause = LongestPollInterval / 20; ; pause = Min(pause * 1.3, LongestPollInterval))
         {
@@ -71,7 +74,9 @@ public sealed partial class RadialOpfClient : IDisposable
     public Task<StudyInfo> CancelAsync(string study, CancellationToken cancellation = default) =>
         SendAsync<StudyInfo>(HttpMethod.Post, $"studies/{Segment(study)}/cancel", null, cancellation);
 
-    /// <summary>Runs a study that is not running once more: it computes what is missing or damaged, and writes its tables anew.</summary>
+    /// <summary>
+    /// Runs a study that is not running once more: it computes what is missing or damaged, and writes its tables anew.
+    /// </summary>
     public Task<StudyInfo> ResumeAsync(string study, CancellationToken cancellation = default) =>
         SendAsync<StudyInfo>(HttpMethod.Post, $"studies/{Segment(study)}/resume", null, cancellation);
 
@@ -84,7 +89,8 @@ public sealed partial class RadialOpfClient : IDisposable
     /// <param name="file"><c>manifest.json</c>, or a table that it lists, such as <c>c1_margin.parquet</c>.</param>
     /// <param name="cancellation">Stops the request.</param>
     public Task<Stream> OpenFileAsync(string study, string file, CancellationToken cancellation = default) => SendAsync(
-        HttpMethod.Get, $"studies/{Segment(study)}/files/{Segment(file)}", null, (content, token) => content.ReadAsStreamAsync(token), cancellation);
+        HttpMethod.Get, $"studies/{Segment(study)}/files/{Segment(file)}", null,
+        (content, token) => content.ReadAsStreamAsync(token), cancellation);
 
     /// <summary>The silos, and what each is doing.</summary>
     public async Task<IReadOnlyList<SiloInfo>> ListSilosAsync(CancellationToken cancellation = default) =>

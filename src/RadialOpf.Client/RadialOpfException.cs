@@ -11,5 +11,6 @@ public sealed class RadialOpfException : Exception
     /// <summary>The status of the answer; null when there was no usable answer.</summary>
     public HttpStatusCode? Status { get; }
 
-    internal bool MayPass => Status is null or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout;
+    internal bool MayPass =>
+        Status is null or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout;
 }

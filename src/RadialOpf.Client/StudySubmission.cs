@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace RadialOpf.Client;
 
-/// <summary>A study as a server takes it. It names no file: feeders are uploaded first, and profiles are given in place.</summary>
+/// <summary>
+/// A study as a server takes it. It names no file: feeders are uploaded first, and profiles are given in place.
+/// </summary>
 public sealed record StudySubmission
 {
     /// <summary>The version of this format.</summary>

@@ -4,7 +4,9 @@ using RadialOpf.Testing.Cluster;
 
 namespace RadialOpf.Cluster.Tests;
 
-/// <summary>One Azurite for all tests that need it, started on first use. They run one at a time, after the other tests.</summary>
+/// <summary>
+/// One Azurite for all tests that need it, started on first use. They run one at a time, after the other tests.
+/// </summary>
 [CollectionDefinition(nameof(AzuriteFixture), DisableParallelization = true)]
 public sealed class AzuriteFixture : ICollectionFixture<AzuriteFixture>, IDisposable
 {

@@ -11,14 +11,17 @@ internal sealed class ChangeStudyCommand : ServerCommand
     private readonly Func<RadialOpfClient, string, CancellationToken, Task<StudyInfo>> change;
 
     private ChangeStudyCommand(
-        string name, string description, Terminal terminal, Func<RadialOpfClient, string, CancellationToken, Task<StudyInfo>> change)
+        string name, string description, Terminal terminal,
+        Func<RadialOpfClient, string, CancellationToken, Task<StudyInfo>> change)
         : base(name, description, terminal) => (study, this.change) = (StudyId(), change);
 
     public static ChangeStudyCommand Cancel(Terminal terminal) => new(
-        "cancel", "Stop a study on a server. Its finished work is kept.", terminal, (client, id, token) => client.CancelAsync(id, token));
+        "cancel", "Stop a study on a server. Its finished work is kept.", terminal,
+        (client, id, token) => client.CancelAsync(id, token));
 
     public static ChangeStudyCommand Resume(Terminal terminal) => new(
-        "resume", "Carry on with a study on a server, and retry what failed.", terminal, (client, id, token) => client.ResumeAsync(id, token));
+        "resume", "Carry on with a study on a server, and retry what failed.", terminal,
+        (client, id, token) => client.ResumeAsync(id, token));
 
     protected override async Task<int> RunAsync(RadialOpfClient client, ParseResult parsed, CancellationToken cancellation)
     {

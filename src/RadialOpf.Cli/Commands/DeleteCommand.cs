@@ -8,7 +8,8 @@ internal sealed class DeleteCommand : ServerCommand
 {
     private readonly Argument<string> study;
 
-    public DeleteCommand(Terminal terminal) : base("delete", "Remove a study and its tables from a server.", terminal) => study = StudyId();
+    public DeleteCommand(Terminal terminal)
+        : base("delete", "Remove a study and its tables from a server.", terminal) => study = StudyId();
 
     protected override async Task<int> RunAsync(RadialOpfClient client, ParseResult parsed, CancellationToken cancellation)
     {

@@ -43,8 +43,11 @@ internal sealed class DownloadCommand : ServerCommand
         {
             info = parsed.GetValue(wait)
                 ? await RemoteStudy.FollowAsync(client, id, Terminal, cancellation)
-                : throw new InputException($"Study {id} is still running ({info.UnitsDone:N0} of {info.Units:N0} units). Add --wait, or come back later.");
+                : throw new InputException(
+                    $"Study {id} is still running ({info.UnitsDone:N0} of {info.Units:N0} units). Add --wait, or " +
+                    "come back later.");
         }
-        return await CollectAsync(client, info, parsed.GetValue(output) ?? Path.Combine("results", id), Terminal, WantsJson(parsed), cancellation);
+        return await CollectAsync(
+            client, info, parsed.GetValue(output) ?? Path.Combine("results", id), Terminal, WantsJson(parsed), cancellation);
     }
 }

@@ -55,10 +55,12 @@ internal sealed class RunCommand : CliCommand
             Terminal.Note($"Stopped. Finished work is kept in {folder}: run the same command again to carry on.");
             return ExitCode.NoValidAnswer;
         }
-        return await StudyReport.PrintAsync(Terminal, results, status.UnitsComputed, status.UnitsDone - status.UnitsComputed, WantsJson(parsed));
+        return await StudyReport.PrintAsync(
+            Terminal, results, status.UnitsComputed, status.UnitsDone - status.UnitsComputed, WantsJson(parsed));
     }
 
-    private async Task<int> RunOnServerAsync(string url, StudyFile file, string folder, ParseResult parsed, CancellationToken cancellation)
+    private async Task<int> RunOnServerAsync(
+        string url, StudyFile file, string folder, ParseResult parsed, CancellationToken cancellation)
     {
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
         StudyInfo? info = null;
@@ -83,7 +85,8 @@ internal sealed class RunCommand : CliCommand
         {
             Terminal.Note(info is null
                 ? "Stopped. Run the same command again to carry on."
-                : $"The study runs on. 'radialopf download {info.Study} --wait' collects it, and 'radialopf cancel {info.Study}' stops it.");
+                : $"The study runs on. 'radialopf download {info.Study} --wait' collects it, and 'radialopf cancel " +
+                    $"{info.Study}' stops it.");
             return ExitCode.NoValidAnswer;
         }
     }

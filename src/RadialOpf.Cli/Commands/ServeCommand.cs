@@ -19,9 +19,11 @@ internal sealed class ServeCommand : CliCommand
     private readonly Option<long> maxScenarios;
     private readonly Option<LogFormat> logs;
 
-    public ServeCommand(Terminal terminal) : base("serve", "Run a node of the cluster, with the HTTP API and the web app.", terminal)
+    public ServeCommand(Terminal terminal)
+        : base("serve", "Run a node of the cluster, with the HTTP API and the web app.", terminal)
     {
-        storage = Text("--storage", "A folder, for one node; or an Azure Storage connection string. [default: RADIALOPF_STORAGE]");
+        storage = Text(
+            "--storage", "A folder, for one node; or an Azure Storage connection string. [default: RADIALOPF_STORAGE]");
         urls = Defaulted("--urls", ServerSettings.DefaultUrl, "Where to listen. Any address but loopback needs RADIALOPF_TOKEN.");
         role = Choice<ServerRole>("--role", "A worker only computes, and api is only the front end.");
         threads = Declare(new Option<int?>("--threads") { Description = "Compute threads. [default: one per core]" });
@@ -31,9 +33,12 @@ internal sealed class ServeCommand : CliCommand
         {
             Description = $"The port between silos. [default: {ServerSettings.DefaultSiloPort}; on a folder, any free one]",
         });
-        gatewayPort = Defaulted("--gateway-port", ServerSettings.DefaultGatewayPort, "The port for nodes with role api, or 0 for none.");
-        workloadIdentity = Flag("--workload-identity", "Sign in with Microsoft Entra Workload ID. --storage is then the account's blob address.");
-        drainSeconds = Defaulted("--drain-seconds", ServerSettings.DefaultDrainSeconds, "How long SIGTERM waits for units in progress.");
+        gatewayPort = Defaulted(
+            "--gateway-port", ServerSettings.DefaultGatewayPort, "The port for nodes with role api, or 0 for none.");
+        workloadIdentity = Flag(
+            "--workload-identity", "Sign in with Microsoft Entra Workload ID. --storage is then the account's blob address.");
+        drainSeconds = Defaulted(
+            "--drain-seconds", ServerSettings.DefaultDrainSeconds, "How long SIGTERM waits for units in progress.");
         maxUpload = Defaulted("--max-upload-mb", DefaultLimits.UploadMegabytes, "The largest feeder or study to accept.");
         maxScenarios = Defaulted("--max-scenarios", DefaultLimits.Scenarios, "The most scenarios in one study.");
         maxStudies = Defaulted("--max-studies", DefaultLimits.Studies, "The most unfinished studies at a time.");
@@ -41,7 +46,8 @@ internal sealed class ServeCommand : CliCommand
     }
 
     // The server keeps its own, shorter limits.
-    public override TimeSpan? StopTimeout => TimeSpan.FromSeconds(ServerSettings.MaxDrainSeconds) + 2 * RadialOpfServer.ShutdownTimeout;
+    public override TimeSpan? StopTimeout =>
+        TimeSpan.FromSeconds(ServerSettings.MaxDrainSeconds) + 2 * RadialOpfServer.ShutdownTimeout;
 
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
@@ -57,11 +63,13 @@ internal sealed class ServeCommand : CliCommand
             await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return cancellation.IsCancellationRequested ? ExitCode.Done : ExitCode.NoValidAnswer;
         }
-        catch (Exception error) when (error is OperationCanceledException or OrleansException && cancellation.IsCancellationRequested)
+        catch (Exception error) when (error is OperationCanceledException or OrleansException
+            && cancellation.IsCancellationRequested)
         {
             return ExitCode.Done;
         }
-        catch (Exception error) when (error is OrleansException or TimeoutException or AggregateException or Azure.RequestFailedException)
+        catch (Exception error) when (
+            error is OrleansException or TimeoutException or AggregateException or Azure.RequestFailedException)
         {
             Terminal.Fail($"The node cannot join or leave its cluster: {error.GetBaseException().Message.Split('\n')[0]}");
             return ExitCode.NoValidAnswer;

@@ -11,8 +11,12 @@ internal abstract class ServerCommand : CliCommand
 {
     private readonly Option<string?> server;
 
-    protected ServerCommand(string name, string description, Terminal terminal) : base(name, description, terminal) => server = Text(
-        "--server", $"The server's address; its token is read from RADIALOPF_TOKEN. [default: RADIALOPF_SERVER, or {ServerSettings.DefaultUrl}]");
+    protected ServerCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
+    {
+        server = Text(
+            "--server",
+            $"The server; its token is read from RADIALOPF_TOKEN. [default: RADIALOPF_SERVER, or {ServerSettings.DefaultUrl}]");
+    }
 
     protected Argument<string> StudyId() => Positional("STUDY", "The study's id, as 'run' and 'status' print it.");
 
@@ -20,7 +24,8 @@ internal abstract class ServerCommand : CliCommand
 
     protected sealed override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        using RadialOpfClient client = ServerConnection.Open(parsed.GetValue(server) ?? Variables.Server ?? ServerSettings.DefaultUrl, Terminal);
+        using RadialOpfClient client = ServerConnection.Open(
+            parsed.GetValue(server) ?? Variables.Server ?? ServerSettings.DefaultUrl, Terminal);
         return await RunAsync(client, parsed, cancellation);
     }
 }

@@ -11,11 +11,16 @@ internal sealed class StatusCommand : ServerCommand
     private readonly Argument<string> study;
     private readonly Option<int> limit;
 
-    public StatusCommand(Terminal terminal) : base("status", "Show one study on a server; or, without an id, its studies and silos.", terminal)
+    public StatusCommand(Terminal terminal)
+        : base("status", "Show one study on a server; or, without an id, its studies and silos.", terminal)
     {
         study = StudyId();
         study.Arity = ArgumentArity.ZeroOrOne;
-        limit = Declare(new Option<int>("--limit") { Description = "How many studies to list, the newest first.", DefaultValueFactory = _ => 20 });
+        limit = Declare(new Option<int>("--limit")
+        {
+            Description = "How many studies to list, the newest first.",
+            DefaultValueFactory = _ => 20,
+        });
     }
 
     protected override async Task<int> RunAsync(RadialOpfClient client, ParseResult parsed, CancellationToken cancellation)
@@ -44,7 +49,8 @@ internal sealed class StatusCommand : ServerCommand
         return ExitCode.Done;
     }
 
-    private static async Task<(List<StudyInfo> Studies, bool More)> ListAsync(RadialOpfClient client, int most, CancellationToken cancellation)
+    private static async Task<(List<StudyInfo> Studies, bool More)> ListAsync(
+        RadialOpfClient client, int most, CancellationToken cancellation)
     {
         if (most < 1)
             throw new InputException($"--limit is {most}. Give 1 or more.");
@@ -52,7 +58,8 @@ internal sealed class StatusCommand : ServerCommand
         string? cursor = null;
         do
         {
-            StudyPage page = await client.ListStudiesAsync(Math.Min(most - studies.Count, StudyService.MaxPageSize), cursor, cancellation);
+            StudyPage page = await client.ListStudiesAsync(
+                Math.Min(most - studies.Count, StudyService.MaxPageSize), cursor, cancellation);
             studies.AddRange(page.Studies);
             cursor = page.Next;
         }

@@ -30,6 +30,7 @@ internal static class StudyStatusReport
         studies.Select(study => new[]
         {
             study.Study, study.Name, Words.Of(study.State), $"{study.UnitsDone:N0}/{study.Units:N0}", $"{study.ScenariosDone:N0}",
-            $"{study.Failed}", study.SecondsLeft is { } left ? ProgressLine.Duration(left) : "", $"{study.Started.UtcDateTime:yyyy-MM-dd HH:mm}",
+            $"{study.Failed}", study.SecondsLeft is { } left ? ProgressLine.Duration(left) : "",
+            $"{study.Started.UtcDateTime:yyyy-MM-dd HH:mm}",
         }));
 }

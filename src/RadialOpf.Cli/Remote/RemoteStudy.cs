@@ -19,7 +19,8 @@ internal static class RemoteStudy
     private const int TransfersAtOnce = 8;
 
     /// <summary>Reads the feeders here, uploads those that the server lacks, and starts the study.</summary>
-    public static async Task<StudyInfo> SubmitAsync(RadialOpfClient client, StudyFile file, string path, CancellationToken cancellation)
+    public static async Task<StudyInfo> SubmitAsync(
+        RadialOpfClient client, StudyFile file, string path, CancellationToken cancellation)
     {
         StudyResolver resolver = InputException.InFile(path, () => new StudyResolver(file, StudyFile.FolderOf(path)));
         StudyRequest request = await resolver.ResolveAsync(
@@ -30,10 +31,12 @@ internal static class RemoteStudy
             request.Validate();
             return request;
         });
-        return await client.SubmitAsync(JsonSerializer.Deserialize<StudySubmission>(request.ToJson(), RadialOpfClient.Json)!, cancellation);
+        return await client.SubmitAsync(
+            JsonSerializer.Deserialize<StudySubmission>(request.ToJson(), RadialOpfClient.Json)!, cancellation);
     }
 
-    public static async Task<StudyInfo> FollowAsync(RadialOpfClient client, string study, Terminal terminal, CancellationToken cancellation)
+    public static async Task<StudyInfo> FollowAsync(
+        RadialOpfClient client, string study, Terminal terminal, CancellationToken cancellation)
     {
         using var progress = new ProgressLine(terminal);
         return await client.WaitAsync(
@@ -50,15 +53,15 @@ internal static class RemoteStudy
         const int TriesBeforeMending = 2;
         await client.GetStudyAsync(study, cancellation);
         await using FileStream claim = LocalRun.Claim(folder);
-        ResultFolder? present = File.Exists(Path.Combine(folder, Manifest.FileName)) ? await ResultFolder.OpenAsync(folder) : null;
+        ResultFolder? present =
+            File.Exists(Path.Combine(folder, Manifest.FileName)) ? await ResultFolder.OpenAsync(folder) : null;
         for (int tries = 1; ; tries++)
         {
             try
             {
                 return await CopyAsync(client, study, folder, tries == 1 ? present : null, cancellation);
             }
-            catch (Exception error) when (tries <= TriesBeforeMending
-                && error is BlobStoreException or InputException or IOException or RadialOpfException { Status: HttpStatusCode.NotFound })
+            catch (Exception error) when (tries <= TriesBeforeMending && ShowsDamage(error))
             {
                 // The first failure may be no more than a broken connection.
                 if (tries < TriesBeforeMending)
@@ -77,13 +80,18 @@ internal static class RemoteStudy
         byte[] json = (await BinaryData.FromStreamAsync(stream, cancellation)).ToArray();
         Manifest manifest = StoredJson.Read<Manifest>(json, Manifest.FileName, Manifest.CurrentVersion);
         await CopyFeedersAsync(client, manifest, ResultFolder.StoreIn(folder), cancellation);
-        if (present?.Manifest.Study == manifest.Study && present.Manifest.Digest == manifest.Digest && manifest.Tables.All(table => Holds(present, table)))
+        if (present?.Manifest.Study == manifest.Study && present.Manifest.Digest == manifest.Digest
+            && manifest.Tables.All(table => Holds(present, table)))
             return present;
         return await ResultFolder.CopyAsync(
             folder,
-            async file => file == Manifest.FileName ? new MemoryStream(json) : await client.OpenFileAsync(study, file, cancellation),
+            async file =>
+                file == Manifest.FileName ? new MemoryStream(json) : await client.OpenFileAsync(study, file, cancellation),
             cancellation);
     }
+
+    private static bool ShowsDamage(Exception error) =>
+        error is BlobStoreException or InputException or IOException or RadialOpfException { Status: HttpStatusCode.NotFound };
 
     private static bool Holds(ResultFolder results, TableFile table)
     {
@@ -91,9 +99,11 @@ internal static class RemoteStudy
         return file is not null && Convert.ToHexStringLower(SHA256.HashData(file)) == table.Sha256;
     }
 
-    private static Task CopyFeedersAsync(RadialOpfClient client, Manifest manifest, FolderBlobStore store, CancellationToken cancellation) =>
+    private static Task CopyFeedersAsync(
+        RadialOpfClient client, Manifest manifest, FolderBlobStore store, CancellationToken cancellation) =>
         Parallel.ForEachAsync(
-            manifest.Feeders.Select(feeder => feeder.Hash).OfType<string>().Where(hash => Hashes.IsHex(hash, FeederLibrary.HashLength)).Distinct(),
+            manifest.Feeders.Select(feeder => feeder.Hash).OfType<string>()
+                .Where(hash => Hashes.IsHex(hash, FeederLibrary.HashLength)).Distinct(),
             new ParallelOptions { MaxDegreeOfParallelism = TransfersAtOnce, CancellationToken = cancellation },
             async (hash, token) =>
             {

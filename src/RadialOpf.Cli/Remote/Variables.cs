@@ -12,5 +12,6 @@ internal static class Variables
     public static string? Server => Read("RADIALOPF_SERVER");
 
     // A secret made from a file usually ends in a line break.
-    private static string? Read(string name) => Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
+    private static string? Read(string name) =>
+        Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 }

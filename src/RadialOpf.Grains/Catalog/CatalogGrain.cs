@@ -5,11 +5,15 @@ using RadialOpf.Grains.Studies;
 
 namespace RadialOpf.Grains.Catalog;
 
-/// <summary>The list of a server's studies. It limits how many run at once, and keeps those awake. There is one, with key 0.</summary>
+/// <summary>
+/// The list of a server's studies. It limits how many run at once, and keeps those awake. There is one, with key 0.
+/// </summary>
 [Alias("catalog")]
 internal interface ICatalogGrain : IGrainWithIntegerKey
 {
-    /// <summary>Lists and starts a study whose plan is stored. Null when <paramref name="mostRunning"/> others are running.</summary>
+    /// <summary>
+    /// Lists and starts a study whose plan is stored. Null when <paramref name="mostRunning"/> others are running.
+    /// </summary>
     /// <param name="study">Its id.</param>
     /// <param name="evenIfComplete">See <see cref="IStudyGrain.ResumeAsync"/>.</param>
     /// <param name="mostRunning">The limit.</param>
@@ -45,7 +49,8 @@ internal sealed record StoredCatalog
 
 /// <summary>Studies never call back here, so one reminder serves them all and a laptop's run needs none.</summary>
 [GrainType("catalog")]
-internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState<StoredCatalog> stored) : Grain, ICatalogGrain, IRemindable
+internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState<StoredCatalog> stored)
+    : Grain, ICatalogGrain, IRemindable
 {
     private const string ReminderName = "wake";
     private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
@@ -71,7 +76,8 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
         IReadOnlyList<CatalogEntry> entries = State.Value.Studies;
         await State.WriteAsync(new StoredCatalog
         {
-            Studies = listed ? entries : [new CatalogEntry(entries is [var newest, ..] ? newest.Number + 1 : 1, study), .. entries],
+            Studies =
+                listed ? entries : [new CatalogEntry(entries is [var newest, ..] ? newest.Number + 1 : 1, study), .. entries],
             Running = [.. State.Value.Running.Union([study])],
         });
         return starts ? await Study(study).ResumeAsync() : status;

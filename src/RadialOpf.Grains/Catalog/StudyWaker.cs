@@ -7,7 +7,8 @@ namespace RadialOpf.Grains.Catalog;
 /// Wakes the running studies when this silo starts and whenever another dies, sooner than the catalog's reminder would.
 /// On a folder, whose reminders are in memory, it is also what sets that reminder again.
 /// </summary>
-internal sealed class StudyWaker(IClusterMembershipService membership, IGrainFactory grains, Workload workload) : BackgroundService
+internal sealed class StudyWaker(IClusterMembershipService membership, IGrainFactory grains, Workload workload)
+    : BackgroundService
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
@@ -16,7 +17,8 @@ internal sealed class StudyWaker(IClusterMembershipService membership, IGrainFac
         HashSet<SiloAddress>? known = null;
         await foreach (ClusterMembershipSnapshot cluster in membership.MembershipUpdates.WithCancellation(stoppingToken))
         {
-            HashSet<SiloAddress> alive = [.. cluster.Members.Values.Where(silo => silo.Status != SiloStatus.Dead).Select(silo => silo.SiloAddress)];
+            HashSet<SiloAddress> alive =
+                [.. cluster.Members.Values.Where(silo => silo.Status != SiloStatus.Dead).Select(silo => silo.SiloAddress)];
             while (known?.IsSubsetOf(alive) != true && !workload.IsDraining && !await TryWakeAsync())
                 await Task.Delay(RetryPause, stoppingToken);
             known = alive;

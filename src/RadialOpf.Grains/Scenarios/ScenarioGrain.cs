@@ -95,7 +95,8 @@ internal sealed partial class ScenarioGrain(
         {
             return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);
         }
-        WorkOutcome outcome = await executor.ExecuteAsync(plan, order.Item, order.FailedJobs, error => LogCrash(error, order.Name), stop);
+        WorkOutcome outcome = await executor.ExecuteAsync(
+            plan, order.Item, order.FailedJobs, error => LogCrash(error, order.Name), stop);
         workload.CountComputed(outcome.UnitsComputed);
         if (!order.Item.IsPublish && plan.SizeOf(order.Job) is var size)
             metrics.Scenarios.Add((double)size.Scenarios * outcome.UnitsComputed / size.Units);

@@ -14,7 +14,8 @@ internal sealed class GridMetrics
         Retries = meter.CreateCounter<long>("radialopf.retries", "{retry}", "Work items that were tried again.");
         FailedJobs = meter.CreateCounter<long>("radialopf.jobs.failed", "{job}", "Jobs that were set aside.");
         meter.CreateObservableCounter("radialopf.units", () => workload.UnitsComputed, "{unit}", "Units computed.");
-        meter.CreateObservableGauge("radialopf.queue.depth", () => workload.Coordinated.Values.Sum(), "{unit}", "Units still to do.");
+        meter.CreateObservableGauge(
+            "radialopf.queue.depth", () => workload.Coordinated.Values.Sum(), "{unit}", "Units still to do.");
         meter.CreateObservableGauge("radialopf.studies.running", () => workload.Coordinated.Count, "{study}", "Running studies.");
         meter.CreateObservableGauge("radialopf.threads.busy", () => pool.BusyThreads, "{thread}", "Threads that are computing.");
         // A series that first appears above zero has no rate.

@@ -39,7 +39,8 @@ internal static class GridSetup
             .AddSingleton<IWorkHost, SiloWorkHost>()
             .AddSingleton<StudyExecutor>()
             .Configure<GrainCollectionOptions>(collection => collection.CollectionAge = TimeSpan.FromMinutes(2));
-        return silo.AddIncomingGrainCallFilter<SameBuildFilter>().AddPlacementDirector<NamedSiloPlacement, NamedSiloPlacement.Director>();
+        return silo.AddIncomingGrainCallFilter<SameBuildFilter>()
+            .AddPlacementDirector<NamedSiloPlacement, NamedSiloPlacement.Director>();
     }
 
     public static IServiceCollection AddGridSerialization(this IServiceCollection services)
@@ -56,7 +57,9 @@ internal static class GridSetup
     private sealed class ComplexConverter : JsonConverter<Complex>
     {
         public override Complex Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            JsonSerializer.Deserialize<double[]>(ref reader, options) is [var real, var imaginary] ? new(real, imaginary) : throw new JsonException();
+            JsonSerializer.Deserialize<double[]>(ref reader, options) is [var real, var imaginary]
+                ? new(real, imaginary)
+                : throw new JsonException();
 
         public override void Write(Utf8JsonWriter writer, Complex value, JsonSerializerOptions options) =>
             JsonSerializer.Serialize<double[]>(writer, [value.Real, value.Imaginary], options);

@@ -27,7 +27,9 @@ internal sealed class SiloWorkHost(FeederCache feeders, ComputePool pool, Worklo
 
     // A draining silo finishes what it has begun, and hands back what is still queued.
     public Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation) => pool.RunAsync(
-        () => workload.IsDraining ? throw new WorkLostException(new OperationCanceledException("The silo is draining.")) : compute(),
+        () => workload.IsDraining
+            ? throw new WorkLostException(new OperationCanceledException("The silo is draining."))
+            : compute(),
         cancellation);
 
     private static async Task<T> AcrossSilos<T>(Task<T> call)

@@ -40,7 +40,9 @@ internal sealed class Workload
 
     public void CountComputed(int units) => Interlocked.Add(ref unitsComputed, units);
 
-    /// <summary>Refuses new work, and waits for what is being computed. Returns how many items were still held at the limit.</summary>
+    /// <summary>
+    /// Refuses new work, and waits for what is being computed. Returns how many items were still held at the limit.
+    /// </summary>
     public async Task<int> DrainAsync(TimeSpan limit)
     {
         isDraining = true;

@@ -3,7 +3,9 @@ using RadialOpf.Storage.Blobs;
 
 namespace RadialOpf.Grains.State;
 
-/// <summary>A grain's immutable state, which changes only once storage has taken the change. Writes go out one at a time.</summary>
+/// <summary>
+/// A grain's immutable state, which changes only once storage has taken the change. Writes go out one at a time.
+/// </summary>
 internal sealed class DurableState<T>(IPersistentState<T> stored, Action deactivate) where T : class, new()
 {
     private Task lastWrite = Task.CompletedTask;

@@ -3,7 +3,9 @@ using RadialOpf.Storage.Blobs;
 
 namespace RadialOpf.Grains.State;
 
-/// <summary>Grain state beside the other blobs of a cluster of one. That silo locks the folder, so no write needs an ETag.</summary>
+/// <summary>
+/// Grain state beside the other blobs of a cluster of one. That silo locks the folder, so no write needs an ETag.
+/// </summary>
 internal sealed class FolderGrainStorage(IBlobStore store, IGrainStorageSerializer serializer) : IGrainStorage
 {
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)

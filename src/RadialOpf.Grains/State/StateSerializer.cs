@@ -14,7 +14,9 @@ internal sealed partial class StateSerializer(ILogger<StateSerializer> logger) :
 
     public BinaryData Serialize<T>(T? input) => new(StoredJson.Write(new Envelope<T>(Version, input)));
 
-    /// <summary>Damaged state reads as none, since all work can be found again. Newer state is refused, lest it be overwritten.</summary>
+    /// <summary>
+    /// Damaged state reads as none, since all work can be found again. Newer state is refused, lest it be overwritten.
+    /// </summary>
     public T? Deserialize<T>(BinaryData input)
     {
         try

@@ -49,7 +49,9 @@ internal sealed partial class Dispatcher(
         }
     }
 
-    /// <summary>Takes back the work of silos that are gone, and repeats old orders, in case an order or its report was lost.</summary>
+    /// <summary>
+    /// Takes back the work of silos that are gone, and repeats old orders, in case an order or its report was lost.
+    /// </summary>
     public void CheckOnWork()
     {
         foreach (Placed placed in inFlight.Values.ToList())

@@ -7,7 +7,9 @@ namespace RadialOpf.Grains.Studies;
 [Alias("study")]
 internal interface IStudyGrain : IGrainWithStringKey
 {
-    /// <summary>Starts the study, or gives a stopped or incomplete one another go. A running or complete one is left alone.</summary>
+    /// <summary>
+    /// Starts the study, or gives a stopped or incomplete one another go. A running or complete one is left alone.
+    /// </summary>
     [Alias("start")]
     Task<StudyStatus> StartAsync();
 

@@ -39,8 +39,11 @@ internal sealed partial class StudyGrain(
         try
         {
             if (found.FruitlessStarts >= MaxFruitlessStarts)
-                throw new InputException($"Its silo died {MaxFruitlessStarts} times without progress. Look for a lack of memory.");
-            // A new build reuses no work, so it goes through all jobs again, rather than leave them to the one silo that publishes.
+            {
+                throw new InputException(
+                    $"Its silo died {MaxFruitlessStarts} times without progress. Look for a lack of memory.");
+            }
+            // A new build reuses no work, so it hands out all jobs again, or the one silo that publishes would compute them.
             StudyCheckpoint checkpoint = found.Engine == Hashes.Engine ? found.Checkpoint : StudyCheckpoint.Start;
             await BeginAsync(checkpoint, found.Status.Started, found.FruitlessStarts + 1);
         }

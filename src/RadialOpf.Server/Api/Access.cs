@@ -22,7 +22,8 @@ internal static class Access
     public static IServiceCollection AddAccess(this IServiceCollection services, Tokens tokens)
     {
         // The core alone: the full set-up would also write data-protection keys to the home folder.
-        services.AddSingleton(tokens).AddWebEncoders().AddAuthenticationCore(options => options.DefaultScheme = TokenHandler.SchemeName);
+        services.AddSingleton(tokens).AddWebEncoders().AddAuthenticationCore(
+            options => options.DefaultScheme = TokenHandler.SchemeName);
         new AuthenticationBuilder(services).AddScheme<AuthenticationSchemeOptions, TokenHandler>(TokenHandler.SchemeName, null);
         services.AddSingleton(TimeProvider.System).AddAuthorizationBuilder()
             .AddFallbackPolicy(Read, policy => policy.RequireAuthenticatedUser())
@@ -31,7 +32,8 @@ internal static class Access
     }
 
     public static bool IsLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out IPAddress? ip) && IPAddress.IsLoopback(ip));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+            || (IPAddress.TryParse(host, out IPAddress? ip) && IPAddress.IsLoopback(ip));
 }
 
 /// <summary>The server's API tokens.</summary>
@@ -74,7 +76,8 @@ internal sealed class TokenHandler(
         if (!tokens.Required)
         {
             return Problems.WriteAsync(
-                Context, StatusCodes.Status403Forbidden, "Without a token, the server answers only as localhost, and not to other web sites.");
+                Context, StatusCodes.Status403Forbidden,
+                "Without a token, the server answers only as localhost, and not to other web sites.");
         }
         Response.Headers.WWWAuthenticate = SchemeName;
         return Problems.WriteAsync(
@@ -83,7 +86,8 @@ internal sealed class TokenHandler(
     }
 
     protected override Task HandleForbiddenAsync(AuthenticationProperties properties) =>
-        Problems.WriteAsync(Context, StatusCodes.Status403Forbidden, "This token is read-only. Use the full token to change anything.");
+        Problems.WriteAsync(
+            Context, StatusCodes.Status403Forbidden, "This token is read-only. Use the full token to change anything.");
 
     // Any web page can make the user's browser call loopback: under a name of its own, or from its own origin.
     private bool ComesFromThisMachine() => Access.IsLoopback(Request.Host.Host)

@@ -42,8 +42,13 @@ internal static partial class Problems
             try
             {
                 await next(context);
-                if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed })
-                    await WriteAsync(context, context.Response.StatusCode, "There is no such route here. A server with role all or api lists its routes in /api/v1/openapi.json.");
+                if (!context.Response.HasStarted
+                    && context.Response.StatusCode is StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed)
+                {
+                    await WriteAsync(
+                        context, context.Response.StatusCode,
+                        "There is no such route here. A server with role all or api lists its routes in /api/v1/openapi.json.");
+                }
             }
             catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
             {

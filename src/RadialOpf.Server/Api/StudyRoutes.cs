@@ -18,20 +18,18 @@ internal static class StudyRoutes
 
     public static void MapStudies(this RouteGroupBuilder api)
     {
-        RouteGroupBuilder changes = api.MapGroup("").RequireAuthorization(Access.Write).ProducesProblem(StatusCodes.Status403Forbidden);
+        RouteGroupBuilder changes = api.MapGroup("").RequireAuthorization(Access.Write)
+            .ProducesProblem(StatusCodes.Status403Forbidden);
 
-        changes.MapPost("/feeders", async (HttpRequest request, ApiLimits limits, StudyService service, CancellationToken cancellation) =>
-                await service.UploadFeederAsync(await ReadBodyAsync(request, limits, cancellation), cancellation))
+        changes.MapPost("/feeders", UploadAsync)
             .Accepts<JsonObject>(JsonType, AnyType)
             .Describe("UploadFeeder", "Check and store a feeder file in RadialOpf's JSON format.", 400, 413);
-        api.MapMethods("/feeders/{hash}", [HttpMethods.Get, HttpMethods.Head], async (string hash, StudyService service, CancellationToken cancellation) =>
-                TypedResults.Bytes(await service.ReadFeederAsync(hash, cancellation), JsonType))
+        api.MapMethods("/feeders/{hash}", [HttpMethods.Get, HttpMethods.Head], GetFeederAsync)
             .Produces<JsonObject>()
             .ProducesProblem(StatusCodes.Status404NotFound)
             .WithSummary("A stored feeder.");
 
-        changes.MapPost("/studies", async (HttpRequest request, ApiLimits limits, StudyService service, CancellationToken cancellation) =>
-                await service.SubmitAsync(await ReadBodyAsync(request, limits, cancellation), cancellation))
+        changes.MapPost("/studies", SubmitAsync)
             .Accepts<StudySubmission>(JsonType, AnyType)
             .Describe("SubmitStudy", "Start a study. Safe to repeat: the same study gets the same id.", 400, 413, 429);
         api.MapGet("/studies", (StudyService service, int limit = StudyService.DefaultPageSize, string? cursor = null) =>
@@ -49,8 +47,7 @@ internal static class StudyRoutes
                 return TypedResults.NoContent();
             })
             .Describe("DeleteStudy", "Remove a study that is not running, with its tables.", 404, 409);
-        api.MapGet("/studies/{study}/files/{file}", async (string study, string file, StudyService service, CancellationToken cancellation) =>
-                TypedResults.Stream(await service.OpenFileAsync(study, file, cancellation), file == Manifest.FileName ? JsonType : ParquetType, file))
+        api.MapGet("/studies/{study}/files/{file}", GetFileAsync)
             .Produces<Stream>(StatusCodes.Status200OK, ParquetType, JsonType)
             .Describe("GetStudyFile", "manifest.json, or a table that it lists, as TABLE.parquet.", 404, 409);
 
@@ -77,7 +74,26 @@ internal static class StudyRoutes
         catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status413PayloadTooLarge)
         {
             throw new ApiException(
-                error.StatusCode, $"The upload exceeds the server's limit of {limits.UploadMegabytes} MB. Split it, or raise --max-upload-mb.");
+                error.StatusCode,
+                $"The upload exceeds the server's limit of {limits.UploadMegabytes} MB. Split it, or raise --max-upload-mb.");
         }
+    }
+
+    private static async Task<FeederInfo> UploadAsync(
+        HttpRequest request, ApiLimits limits, StudyService service, CancellationToken cancellation) =>
+        await service.UploadFeederAsync(await ReadBodyAsync(request, limits, cancellation), cancellation);
+
+    private static async Task<StudyInfo> SubmitAsync(
+        HttpRequest request, ApiLimits limits, StudyService service, CancellationToken cancellation) =>
+        await service.SubmitAsync(await ReadBodyAsync(request, limits, cancellation), cancellation);
+
+    private static async Task<IResult> GetFeederAsync(string hash, StudyService service, CancellationToken cancellation) =>
+        TypedResults.Bytes(await service.ReadFeederAsync(hash, cancellation), JsonType);
+
+    private static async Task<IResult> GetFileAsync(
+        string study, string file, StudyService service, CancellationToken cancellation)
+    {
+        Stream content = await service.OpenFileAsync(study, file, cancellation);
+        return TypedResults.Stream(content, file == Manifest.FileName ? JsonType : ParquetType, file);
     }
 }

@@ -16,8 +16,11 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Server.Api;
 
-/// <summary>What the API and the web app can do with feeders and studies. It trusts no argument, and opens no file that one names.</summary>
-internal sealed partial class StudyService(IGrainFactory grains, IBlobStore store, FeederLibrary library, ApiLimits limits) : IDisposable
+/// <summary>
+/// What the API and the web app can do with feeders and studies. It trusts no argument, and opens no file that one names.
+/// </summary>
+internal sealed partial class StudyService(IGrainFactory grains, IBlobStore store, FeederLibrary library, ApiLimits limits)
+    : IDisposable
 {
     public const int DefaultPageSize = 50;
     public const int MaxPageSize = 200;
@@ -33,11 +36,17 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
     public async Task<FeederInfo> UploadFeederAsync(byte[] document, CancellationToken cancellation = default)
     {
         Feeder feeder = await ParseAsync(document, text => FeederJson.Parse(text), cancellation);
-        return new FeederInfo { Hash = await AddFeederAsync(feeder, cancellation), Name = feeder.Name, Warnings = feeder.Warnings };
+        return new FeederInfo
+        {
+            Hash = await AddFeederAsync(feeder, cancellation),
+            Name = feeder.Name,
+            Warnings = feeder.Warnings,
+        };
     }
 
     /// <summary>Returns the feeder's hash.</summary>
-    public Task<string> AddFeederAsync(Feeder feeder, CancellationToken cancellation = default) => library.AddAsync(feeder, cancellation);
+    public Task<string> AddFeederAsync(Feeder feeder, CancellationToken cancellation = default) =>
+        library.AddAsync(feeder, cancellation);
 
     /// <summary>A stored feeder's JSON. A damaged one counts as missing, so that clients upload it again.</summary>
     public async Task<byte[]> ReadFeederAsync(string hash, CancellationToken cancellation = default)
@@ -91,11 +100,13 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
     public async Task DeleteAsync(string id)
     {
         // Files without a study are those of a deletion that storage cut short.
-        if ((await Study(id).GetStatusAsync()).Phase == StudyPhase.NotStarted && (await store.ListAsync(StudyPlan.FolderOf(id))).Count == 0)
+        if ((await Study(id).GetStatusAsync()).Phase == StudyPhase.NotStarted
+            && (await store.ListAsync(StudyPlan.FolderOf(id))).Count == 0)
             throw NoSuchStudy(id);
         if (!await Catalog.RemoveAsync(id))
             throw new ApiException(StatusCodes.Status409Conflict, $"Study {id} is running. Cancel it first.");
-        await StoredWork.RemoveUnsharedAsync(store, id, (await Catalog.ListAsync(long.MaxValue, int.MaxValue)).Select(entry => entry.Study));
+        await StoredWork.RemoveUnsharedAsync(
+            store, id, (await Catalog.ListAsync(long.MaxValue, int.MaxValue)).Select(entry => entry.Study));
         await store.DeleteFolderAsync(StudyPlan.FolderOf(id));
     }
 
@@ -106,13 +117,16 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
         if (study.State is not (StudyState.Complete or StudyState.Incomplete))
         {
             throw new ApiException(StatusCodes.Status409Conflict, study.State == StudyState.Running
-                ? $"Study {id} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. Wait for it."
-                : $"Study {id} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no tables. Resume it.");
+                ? $"Study {id} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. " +
+                    "Wait for it."
+                : $"Study {id} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no " +
+                    "tables. Resume it.");
         }
         return (ResultFileName().IsMatch(file) ? await store.OpenAsync($"{StudyPlan.FolderOf(id)}/{file}", cancellation) : null)
             ?? throw new ApiException(
                 StatusCodes.Status404NotFound,
-                $"Study {id} has no such file. {Manifest.FileName} lists its tables; resuming the study writes a lost one again.");
+                $"Study {id} has no such file. {Manifest.FileName} lists its tables; resuming the study writes a " +
+                "lost one again.");
     }
 
     public async Task<Manifest> ReadManifestAsync(string id, CancellationToken cancellation = default)
@@ -149,7 +163,8 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
         ? $"There is no study {id}. 'radialopf status' lists the studies."
         : $"A study's id has {StudyPlan.IdLength} hexadecimal digits. 'radialopf status' lists the studies.");
 
-    private static StudyInfo? ToInfo(string id, StudyStatus status) => status.Phase == StudyPhase.NotStarted ? null : new StudyInfo
+    private static StudyInfo? ToInfo(string id, StudyStatus status) =>
+        status.Phase == StudyPhase.NotStarted ? null : new StudyInfo
     {
         Study = id,
         Name = status.Name,
@@ -169,7 +184,8 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
         Error = status.Error,
     };
 
-    private IStudyGrain Study(string id) => Hashes.IsHex(id, StudyPlan.IdLength) ? grains.GetGrain<IStudyGrain>(id) : throw NoSuchStudy(id);
+    private IStudyGrain Study(string id) =>
+        Hashes.IsHex(id, StudyPlan.IdLength) ? grains.GetGrain<IStudyGrain>(id) : throw NoSuchStudy(id);
 
     private async Task<StudyInfo> StartAsync(string id, bool evenIfComplete)
     {

@@ -4,7 +4,9 @@ namespace RadialOpf.Server.Local;
 
 internal static class FolderLock
 {
-    /// <summary>Creates a folder and claims it. The operating system frees the claim when the process dies, however it dies.</summary>
+    /// <summary>
+    /// Creates a folder and claims it. The operating system frees the claim when the process dies, however it dies.
+    /// </summary>
     public static FileStream Take(string folder, Func<string, InputException> refuse)
     {
         try

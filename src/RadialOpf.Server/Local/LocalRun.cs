@@ -13,7 +13,8 @@ internal static class LocalRun
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
     public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
-        StudyFile study, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress, CancellationToken cancellation)
+        StudyFile study, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress,
+        CancellationToken cancellation)
     {
         if (threads is < 1 or > GridOptions.MaxThreads)
             throw new InputException($"--threads is {threads}. Give 1 to {GridOptions.MaxThreads}.");
@@ -27,14 +28,17 @@ internal static class LocalRun
         {
             var library = new FeederLibrary(store);
             StudyRequest request = await resolver.ResolveAsync(library.AddAsync, threads, cancellation);
-            StudyPlan plan = await InputException.InFileAsync(studyPath, () => StudyPlan.CreateAsync(request, library, cancellation: cancellation));
+            StudyPlan plan = await InputException.InFileAsync(
+                studyPath, () => StudyPlan.CreateAsync(request, library, cancellation: cancellation));
             await ResultFolder.ClearAsync(outPath);
             await plan.SaveAsync(store, cancellation);
-            StudyStatus status = await FollowAsync((await starting).Grains.GetGrain<IStudyGrain>(plan.Id), onProgress, cancellation);
+            StudyStatus status = await FollowAsync(
+                (await starting).Grains.GetGrain<IStudyGrain>(plan.Id), onProgress, cancellation);
             if (status.Phase == StudyPhase.Failed)
                 throw new BlobStoreException($"The study stopped. {status.Error} Run the same command again to carry on.");
             string published = StudyPlan.FolderOf(plan.Id);
-            ResultFolder results = await ResultFolder.CopyAsync(outPath, file => store.OpenAsync($"{published}/{file}"), CancellationToken.None);
+            ResultFolder results = await ResultFolder.CopyAsync(
+                outPath, file => store.OpenAsync($"{published}/{file}"), CancellationToken.None);
             await store.DeleteFolderAsync(published, CancellationToken.None);
             return (status, results);
         }
@@ -44,7 +48,8 @@ internal static class LocalRun
         }
     }
 
-    private static async Task<StudyStatus> FollowAsync(IStudyGrain study, Action<StudyStatus> onProgress, CancellationToken cancellation)
+    private static async Task<StudyStatus> FollowAsync(
+        IStudyGrain study, Action<StudyStatus> onProgress, CancellationToken cancellation)
     {
         for (StudyStatus status = await study.StartAsync(); ; status = await study.GetStatusAsync())
         {
@@ -59,6 +64,9 @@ internal static class LocalRun
         }
     }
 
-    public static FileStream Claim(string outPath) => FolderLock.Take(Path.Combine(outPath, ResultFolder.StoreName), cause => new InputException(
-        $"Results cannot be written here: {cause} If another run is using the folder, wait for it; or give another --out.", file: outPath));
+    public static FileStream Claim(string outPath) => FolderLock.Take(
+        Path.Combine(outPath, ResultFolder.StoreName),
+        cause => new InputException(
+            $"Results cannot be written here: {cause} If another run is using the folder, wait for it; or give another --out.",
+            file: outPath));
 }

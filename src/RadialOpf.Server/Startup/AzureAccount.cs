@@ -16,7 +16,8 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
             return WithWorkloadIdentity(settings.Storage, blobOptions, tableOptions);
         try
         {
-            return new AzureAccount(new BlobServiceClient(settings.Storage, blobOptions), new TableServiceClient(settings.Storage, tableOptions));
+            return new AzureAccount(
+                new BlobServiceClient(settings.Storage, blobOptions), new TableServiceClient(settings.Storage, tableOptions));
         }
         catch (Exception error) when (error is FormatException or ArgumentException or InvalidOperationException)
         {
@@ -27,16 +28,19 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
     }
 
     // One named credential: a chain of them would sign in as whoever happens to be at hand.
-    private static AzureAccount WithWorkloadIdentity(string address, BlobClientOptions blobOptions, TableClientOptions tableOptions)
+    private static AzureAccount WithWorkloadIdentity(
+        string address, BlobClientOptions blobOptions, TableClientOptions tableOptions)
     {
         if (!Uri.TryCreate(address, UriKind.Absolute, out Uri? blobs) || blobs is not { Scheme: "https", PathAndQuery: "/" }
             || !blobs.Host.Contains(".blob.", StringComparison.Ordinal))
         {
-            throw new InputException("With --workload-identity, --storage is the account's address: https://ACCOUNT.blob.core.windows.net.");
+            throw new InputException(
+                "With --workload-identity, --storage is the account's address: https://ACCOUNT.blob.core.windows.net.");
         }
         var credential = new WorkloadIdentityCredential();
         Uri tables = new UriBuilder(blobs) { Host = blobs.Host.Replace(".blob.", ".table.", StringComparison.Ordinal) }.Uri;
-        return new AzureAccount(new BlobServiceClient(blobs, credential, blobOptions), new TableServiceClient(tables, credential, tableOptions));
+        return new AzureAccount(
+            new BlobServiceClient(blobs, credential, blobOptions), new TableServiceClient(tables, credential, tableOptions));
     }
 
     // The study grain does the long waiting, where users can see it; by default one call could hang for ten minutes.

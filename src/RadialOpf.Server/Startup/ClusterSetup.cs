@@ -16,16 +16,20 @@ namespace RadialOpf.Server.Startup;
 /// <summary>Makes a host a silo on a folder, a silo on Azure Storage, or a client of such silos.</summary>
 internal static class ClusterSetup
 {
-    public static void AddFolderSilo(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store) => host.AddSilo(settings, store, silo =>
-        silo.UseLocalhostClustering(settings.SiloPort ?? EmbeddedSilo.FreeLoopbackPort(), gatewayPort: 0)
+    public static void AddFolderSilo(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store) =>
+        host.AddSilo(settings, store, silo => silo
+            .UseLocalhostClustering(settings.SiloPort ?? EmbeddedSilo.FreeLoopbackPort(), gatewayPort: 0)
             .UseInMemoryReminderService()
             .Services.AddGrainStorage(
-                ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (services, _) => ActivatorUtilities.CreateInstance<FolderGrainStorage>(services)));
+                ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME,
+                (services, _) => ActivatorUtilities.CreateInstance<FolderGrainStorage>(services)));
 
-    public static void AddAzureSilo(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, AzureAccount account) =>
+    public static void AddAzureSilo(
+        this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, AzureAccount account) =>
         host.AddSilo(settings, store, silo => silo
             .Configure<ClusterOptions>(cluster => Name(cluster, settings))
-            .ConfigureEndpoints(IPAddress.Parse(settings.SiloAddress), settings.SiloPort ?? ServerSettings.DefaultSiloPort, settings.GatewayPort)
+            .ConfigureEndpoints(
+                IPAddress.Parse(settings.SiloAddress), settings.SiloPort ?? ServerSettings.DefaultSiloPort, settings.GatewayPort)
             .Configure<ClusterMembershipOptions>(NoticeDeathSooner)
             .UseAzureStorageClustering(table => table.TableServiceClient = account.Tables)
             .UseAzureTableReminderService(table => table.TableServiceClient = account.Tables)
@@ -35,7 +39,8 @@ internal static class ClusterSetup
                 state.ContainerName = settings.Cluster;
             }));
 
-    public static void AddAzureClient(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, AzureAccount account)
+    public static void AddAzureClient(
+        this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, AzureAccount account)
     {
         host.Services.AddGridSerialization().AddSingleton(store).AddSingleton<FeederLibrary>();
         ClusterConnection.Add(host.Services, () => host.UseOrleansClient(client => client
@@ -50,13 +55,15 @@ internal static class ClusterSetup
             })));
     }
 
-    private static void AddSilo(this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, Action<ISiloBuilder> addStorage)
+    private static void AddSilo(
+        this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, Action<ISiloBuilder> addStorage)
     {
         host.UseOrleans(silo => addStorage(silo.AddGrid(store, new GridOptions { Threads = settings.Threads })));
         host.Services.AddHostedService<StudyWaker>();
     }
 
-    private static void Name(ClusterOptions cluster, ServerSettings settings) => cluster.ClusterId = cluster.ServiceId = settings.Cluster;
+    private static void Name(ClusterOptions cluster, ServerSettings settings) =>
+        cluster.ClusterId = cluster.ServiceId = settings.Cluster;
 
     // Computing is kept off the threads that answer probes, so they can be frequent.
     private static void NoticeDeathSooner(ClusterMembershipOptions membership)

@@ -59,7 +59,8 @@ internal static class Observability
     // No other variable is read as configuration, so none can open a port that the settings did not check.
     private static void AddOpenTelemetryVariables(this IConfigurationManager configuration)
     {
-        foreach (string name in Environment.GetEnvironmentVariables().Keys.Cast<string>().Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal)))
+        IEnumerable<string> names = Environment.GetEnvironmentVariables().Keys.Cast<string>();
+        foreach (string name in names.Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal)))
             configuration[name] = Environment.GetEnvironmentVariable(name);
     }
 
@@ -76,9 +77,15 @@ internal static class Observability
             // It repeats, with a stack trace, the failure to start that the command reports in a sentence.
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical);
         if (format == LogFormat.Json || (format == LogFormat.Auto && Console.IsErrorRedirected))
-            logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat, json.JsonWriterOptions) = (true, TimeFormat, Readable));
+        {
+            logging.AddJsonConsole(
+                json => (json.UseUtcTimestamp, json.TimestampFormat, json.JsonWriterOptions) = (true, TimeFormat, Readable));
+        }
         else
-            logging.AddSimpleConsole(text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, $"{TimeFormat} "));
+        {
+            logging.AddSimpleConsole(
+                text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, $"{TimeFormat} "));
+        }
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
     }
 }

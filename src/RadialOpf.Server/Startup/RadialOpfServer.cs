@@ -57,7 +57,10 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         {
             await CloseAsync(app, folderLock);
             if (error is IOException or SocketException)
-                throw new InputException($"The server cannot listen: {error.Message.TrimEnd('.')}. Give another address or port in --urls.");
+            {
+                throw new InputException(
+                    $"The server cannot listen: {error.Message.TrimEnd('.')}. Give another address or port in --urls.");
+            }
             throw;
         }
     }
@@ -89,7 +92,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
     private static async Task<WebApplication> BuildAsync(ServerSettings settings, CancellationToken cancellation)
     {
         // An empty builder reads no settings file or variable, so it listens only where the settings were checked.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseUrls(settings.UrlList).UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
@@ -113,7 +117,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         return app;
     }
 
-    private static async Task AddClusterAsync(WebApplicationBuilder builder, ServerSettings settings, CancellationToken cancellation)
+    private static async Task AddClusterAsync(
+        WebApplicationBuilder builder, ServerSettings settings, CancellationToken cancellation)
     {
         if (!settings.UsesAzure)
         {
@@ -137,7 +142,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
     }
 
     private static FileStream LockFolder(string folder) => FolderLock.Take(folder, cause => new InputException(
-        $"The server cannot keep its data here: {cause} A folder serves one server at a time; give another --storage.", file: folder));
+        $"The server cannot keep its data here: {cause} A folder serves one server at a time; give another --storage.",
+        file: folder));
 
     // Orleans would report a taken port with several stack traces, after writing this silo into the cluster's table.
     private static void RequireFreeSiloPorts(ServerSettings settings)
@@ -155,7 +161,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
             catch (SocketException error)
             {
                 throw new InputException(
-                    $"The silo cannot listen on {settings.SiloAddress}:{port}: {error.Message}. Check --silo-address, --silo-port and --gateway-port.");
+                    $"The silo cannot listen on {settings.SiloAddress}:{port}: {error.Message}. Check --silo-address, " +
+                    "--silo-port and --gateway-port.");
             }
         }
     }

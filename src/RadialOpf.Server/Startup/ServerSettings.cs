@@ -72,7 +72,9 @@ internal sealed partial class ServerSettings
 
     public LogFormat Logs { get; init; } = LogFormat.None;
 
-    /// <summary>Anything like a connection string counts as one, so that a mistyped secret never becomes a folder's name.</summary>
+    /// <summary>
+    /// Anything like a connection string counts as one, so that a mistyped secret never becomes a folder's name.
+    /// </summary>
     public bool UsesAzure => WorkloadIdentity || AzureStorage().IsMatch(Storage);
 
     public string[] UrlList => Urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
@@ -82,7 +84,10 @@ internal sealed partial class ServerSettings
         if (string.IsNullOrWhiteSpace(Storage))
             throw new InputException("--storage is empty. Give a folder or an Azure Storage connection string.");
         if (!UsesAzure && Role != ServerRole.All)
-            throw new InputException("A folder serves one node only. For --role worker or api, give a connection string as --storage.");
+        {
+            throw new InputException(
+                "A folder serves one node only. For --role worker or api, give a connection string as --storage.");
+        }
         if (!ClusterName().IsMatch(Cluster))
             throw new InputException("--cluster needs 3 to 50 lower-case letters, digits and single hyphens between them.");
         RequireRange("--threads", Threads, 1, GridOptions.MaxThreads);
@@ -111,17 +116,22 @@ internal sealed partial class ServerSettings
             BindingAddress address = BindingAddress.Parse(url);
             // Kestrel takes what it cannot read as a port for part of a host name, and then listens everywhere.
             bool clearHost = address.Host is "*" or "+" || Uri.CheckHostName(address.Host) != UriHostNameType.Unknown;
-            if (address is { Scheme: "http", PathBase: "", Port: >= 0 and <= IPEndPoint.MaxPort } and not { Host: "localhost", Port: 0 } && clearHost)
+            if (address is { Scheme: "http", PathBase: "", Port: >= 0 and <= IPEndPoint.MaxPort }
+                and not { Host: "localhost", Port: 0 } && clearHost)
+            {
                 return address.Host;
+            }
         }
         catch (FormatException)
         {
             // Reported below, with every other address that cannot be used.
         }
-        throw new InputException($"--urls has '{url}'. Give an address like {DefaultUrl}; for HTTPS, put a proxy or an ingress in front.");
+        throw new InputException(
+            $"--urls has '{url}'. Give an address like {DefaultUrl}; for HTTPS, put a proxy or an ingress in front.");
     }
 
-    [GeneratedRegex(@"(\A|;)\s*[""']?\w+\s*=|(Account(Name|Key)|Endpoint|Signature|DevelopmentStorage)\s*=|://", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(\A|;)\s*[""']?\w+\s*=|(Account(Name|Key)|Endpoint|Signature|DevelopmentStorage)\s*=|://", RegexOptions.IgnoreCase)]
     private static partial Regex AzureStorage();
 
     [GeneratedRegex(@"\A(?=.{3,50}\z)[a-z0-9]+(-[a-z0-9]+)*\z")]
@@ -130,9 +140,15 @@ internal sealed partial class ServerSettings
     private void ValidateTokens()
     {
         if (!RadialOpfClient.CanSend(Token + ReadToken))
-            throw new InputException("RADIALOPF_TOKEN and RADIALOPF_READ_TOKEN may hold only visible ASCII characters, and no spaces.");
+        {
+            throw new InputException(
+                "RADIALOPF_TOKEN and RADIALOPF_READ_TOKEN may hold only visible ASCII characters, and no spaces.");
+        }
         if (ReadToken is not null && (Token is null || Token == ReadToken))
-            throw new InputException("RADIALOPF_READ_TOKEN needs a different RADIALOPF_TOKEN beside it, or it would restrict nobody.");
+        {
+            throw new InputException(
+                "RADIALOPF_READ_TOKEN needs a different RADIALOPF_TOKEN beside it, or it would restrict nobody.");
+        }
     }
 
     private void ValidateAddresses()
@@ -140,9 +156,15 @@ internal sealed partial class ServerSettings
         if (UrlList.Length == 0)
             throw new InputException($"--urls is empty. Give an address like {DefaultUrl}.");
         if (!IPAddress.TryParse(SiloAddress, out IPAddress? silo) || silo.Equals(IPAddress.Any) || silo.Equals(IPAddress.IPv6Any))
-            throw new InputException($"--silo-address is '{SiloAddress}'. Give the IP address at which the other nodes reach this one.");
+        {
+            throw new InputException(
+                $"--silo-address is '{SiloAddress}'. Give the IP address at which the other nodes reach this one.");
+        }
         string[] hosts = [.. UrlList.Select(HostOf), SiloAddress];
         if (Token is null && hosts.FirstOrDefault(host => !Access.IsLoopback(host)) is { } open)
-            throw new InputException($"Other machines could reach '{open}'. Set RADIALOPF_TOKEN to a long random text, or stay on 127.0.0.1.");
+        {
+            throw new InputException(
+                $"Other machines could reach '{open}'. Set RADIALOPF_TOKEN to a long random text, or stay on 127.0.0.1.");
+        }
     }
 }

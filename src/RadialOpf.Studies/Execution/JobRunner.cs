@@ -38,7 +38,9 @@ internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost 
 
     /// <summary>Returns the last page, whose state is the number of pages before it.</summary>
     public async Task<UnitOutput> MergeAsync() =>
-        await store.ReadSealedAsync(MergedName, cancellation) is { } merged ? UnitOutput.FromBytes(merged) : await MergeAgainAsync();
+        await store.ReadSealedAsync(MergedName, cancellation) is { } merged
+            ? UnitOutput.FromBytes(merged)
+            : await MergeAgainAsync();
 
     /// <summary>The job's rows in their fixed order, given what <see cref="MergeAsync"/> returned.</summary>
     public async IAsyncEnumerable<TableChunk> ReadRowsAsync(UnitOutput lastPage)

@@ -11,7 +11,9 @@ internal static class StoredWork
 
     public static string FolderOf(string jobKey) => $"work/{jobKey}";
 
-    /// <summary>Removes the results of a study's jobs, except those that other studies have too. Removing too much only costs time.</summary>
+    /// <summary>
+    /// Removes the results of a study's jobs, except those that other studies have too. Removing too much only costs time.
+    /// </summary>
     public static async Task RemoveUnsharedAsync(IBlobStore store, string study, IEnumerable<string> otherStudies)
     {
         HashSet<string> keys = [.. await JobKeysAsync(store, study)];
@@ -26,7 +28,9 @@ internal static class StoredWork
     {
         try
         {
-            return await StudyPlan.LoadAsync(store, study) is { } plan ? Enumerable.Range(0, plan.JobCount).Select(job => plan.JobAt(job).Key) : [];
+            return await StudyPlan.LoadAsync(store, study) is { } plan
+                ? Enumerable.Range(0, plan.JobCount).Select(job => plan.JobAt(job).Key)
+                : [];
         }
         catch (InputException)
         {

@@ -15,7 +15,8 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
     /// <param name="onCrash">Gets an unexpected error, for the log.</param>
     /// <param name="cancellation">Makes the outcome <see cref="OutcomeKind.Lost"/>.</param>
     public async Task<WorkOutcome> ExecuteAsync(
-        StudyPlan plan, WorkItem item, IReadOnlyCollection<int> failedJobs, Action<Exception> onCrash, CancellationToken cancellation)
+        StudyPlan plan, WorkItem item, IReadOnlyCollection<int> failedJobs, Action<Exception> onCrash,
+        CancellationToken cancellation)
     {
         try
         {
@@ -46,7 +47,8 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
         catch (Exception error)
         {
             onCrash(error);
-            return await NoteFailureAsync(plan, item, new WorkOutcome(OutcomeKind.Crashed, Message: $"{error.GetType().Name}: {error.Message}"));
+            return await NoteFailureAsync(
+                plan, item, new WorkOutcome(OutcomeKind.Crashed, Message: $"{error.GetType().Name}: {error.Message}"));
         }
     }
 
@@ -77,12 +79,15 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
         {
             byte[]? reason = await store.ReadAsync(FailureName(plan, job), cancellation);
             publisher.AddFailure(
-                plan.JobAt(job), reason is null ? "Its work was lost again and again, with a machine or the storage." : Encoding.UTF8.GetString(reason));
+                plan.JobAt(job), reason is null
+                    ? "Its work was lost again and again, with a machine or the storage."
+                    : Encoding.UTF8.GetString(reason));
         }
         int computed = 0;
         var runners = Enumerable.Range(0, plan.JobCount).Where(job => !failedJobs.Contains(job))
             .Select(job => (Job: job, Runner: Runner(plan, job, cancellation)));
-        await foreach (var (job, runner, lastPage) in runners.SelectAhead(async next => (next.Job, next.Runner, await next.Runner.MergeAsync())))
+        await foreach (var (job, runner, lastPage) in runners.SelectAhead(
+            async next => (next.Job, next.Runner, await next.Runner.MergeAsync())))
         {
             await publisher.AddJobAsync(plan.JobAt(job), runner.ReadRowsAsync(lastPage));
             computed += runner.UnitsComputed;

@@ -76,9 +76,11 @@ internal sealed class StudyScheduler
     /// <summary>A unit that was computed twice still counts once.</summary>
     public long UnitsComputed => Math.Min(unitsComputed, UnitsDone);
 
-    public long ScenariosDone => closedScenarios + open.Values.Sum(job => (long)((double)job.Size.Scenarios * job.UnitsDone / job.Size.Units));
+    public long ScenariosDone =>
+        closedScenarios + open.Values.Sum(job => (long)((double)job.Size.Scenarios * job.UnitsDone / job.Size.Units));
 
-    public StudyCheckpoint Checkpoint => new(open.Count > 0 ? open.Keys.First() : nextJob, unitsComputed, [.. failedJobs], Retries);
+    public StudyCheckpoint Checkpoint =>
+        new(open.Count > 0 ? open.Keys.First() : nextJob, unitsComputed, [.. failedJobs], Retries);
 
     /// <summary>The next step, or null when all that is left waits for something.</summary>
     public WorkItem? Take(DateTimeOffset now)

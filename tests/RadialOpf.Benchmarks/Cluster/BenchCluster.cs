@@ -28,7 +28,8 @@ internal sealed class BenchCluster(Azurite? azurite) : IDisposable
 
     public async Task AddSilosAsync(int count)
     {
-        silos.AddRange(Enumerable.Range(0, count).Select(_ => ServerProcess.Start(azurite?.ConnectionString ?? folder.PathOf(Name), Name)));
+        silos.AddRange(
+            Enumerable.Range(0, count).Select(_ => ServerProcess.Start(azurite?.ConnectionString ?? folder.PathOf(Name), Name)));
         await Task.WhenAll(silos.Select(silo => silo.UntilReadyAsync()));
     }
 

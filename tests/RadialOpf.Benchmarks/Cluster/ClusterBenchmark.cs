@@ -24,7 +24,8 @@ internal static class ClusterBenchmark
             await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: -silos, feeders: silos)));
             StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: silos, feeders)));
             seconds.Add((study.Ended!.Value - study.Started).TotalSeconds);
-            Console.WriteLine($"{silos} silos: {study.Units} units in {seconds[^1]:0.0} s, {study.Scenarios / seconds[^1]:N0} scenarios/s");
+            Console.WriteLine(
+                $"{silos} silos: {study.Units} units in {seconds[^1]:0.0} s, {study.Scenarios / seconds[^1]:N0} scenarios/s");
         }
         Console.WriteLine($"Two silos give {seconds[0] / seconds[1]:0.00} times one (target 1.6).");
     }
@@ -38,7 +39,8 @@ internal static class ClusterBenchmark
         IEnumerable<string> analyses = Enumerable.Range(1, AnalysesPerFeeder)
             .Select(i => $"{{kind: dg-scaling, pv_scales: [0], load_scales: [{i / 100.0}]}}");
         string id = await cluster.SubmitAsync(
-            $"feeders: [{{synthetic: {{count: {Count(settings["--count"], 5000)}, buses: 8}}}}]\nanalyses: [{string.Join(", ", analyses)}]");
+            $"feeders: [{{synthetic: {{count: {Count(settings["--count"], 5000)}, buses: 8}}}}]\nanalyses: " +
+            $"[{string.Join(", ", analyses)}]");
         var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
         var (clock, computing, tenths) = (Stopwatch.StartNew(), TimeSpan.Zero, 0L);
         string state = onFolder ? $"state/study/{id}/state.json" : $"study-study/{id}.json";
@@ -50,15 +52,21 @@ internal static class ClusterBenchmark
             tenths = 10 * now.UnitsDone / now.Units;
             computing = tenths == 10 && computing == TimeSpan.Zero ? clock.Elapsed : computing;
             int bytes = cluster.Store.ReadAsync(state).GetAwaiter().GetResult()!.Length;
-            Console.WriteLine($"{now.UnitsDone,10:N0} {clock.Elapsed.TotalSeconds,9:0.0} {cluster.Usage().Megabytes / cluster.Silos.Count,18:0} {bytes,21}");
+            Console.WriteLine(
+                $"{now.UnitsDone,10:N0} {clock.Elapsed.TotalSeconds,9:0.0} " +
+                $"{cluster.Usage().Megabytes / cluster.Silos.Count,18:0} {bytes,21}");
         });
         Console.WriteLine(
-            $"{study.Units / computing.TotalSeconds:N0} units/s, then {(clock.Elapsed - computing).TotalSeconds:0.0} s to publish. " +
-            $"Processor time per unit, publishing included: silos {(cluster.Usage().ProcessorTime - siloTime).TotalMilliseconds / study.Units:0.00} ms, " +
+            $"{study.Units / computing.TotalSeconds:N0} units/s, then {(clock.Elapsed - computing).TotalSeconds:0.0} s " +
+            "to publish. " +
+            "Processor time per unit, publishing included: silos " +
+            $"{(cluster.Usage().ProcessorTime - siloTime).TotalMilliseconds / study.Units:0.00} ms, " +
             $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalMilliseconds / study.Units:0.00} ms.");
     }
 
-    /// <summary>Kills the one of three silos that holds the study grain, and watches the others without waking the study.</summary>
+    /// <summary>
+    /// Kills the one of three silos that holds the study grain, and watches the others without waking the study.
+    /// </summary>
     public static async Task RecoveryAsync(Settings _)
     {
         // More than the survivors could have been holding.
@@ -66,17 +74,20 @@ internal static class ClusterBenchmark
         using var cluster = new BenchCluster(await Azurite.StartAsync());
         await cluster.AddSilosAsync(3);
         string id = await cluster.SubmitAsync(MonteCarlo(seed: 1, feeders: 100));
-        async Task<double> UnitsAsync() => (await Task.WhenAll(cluster.Silos.Select(silo => silo.MetricAsync("radialopf_units_total")))).Sum();
+        async Task<double> UnitsAsync() =>
+            (await Task.WhenAll(cluster.Silos.Select(silo => silo.MetricAsync("radialopf_units_total")))).Sum();
         await cluster.Silos[0].UntilAsync(async () => await UnitsAsync() >= NewUnits, "work has begun");
         string coordinator = (await cluster.Client.ListSilosAsync()).Single(silo => silo.Coordinates.Contains(id)).Address;
         cluster.Kill(cluster.Silos.Single(silo => silo.SiloAddress == coordinator));
         var clock = Stopwatch.StartNew();
         double before = await UnitsAsync();
         await cluster.Silos[0].UntilAsync(async () => await UnitsAsync() >= before + NewUnits, "work moves again");
-        Console.WriteLine($"Newly ordered units were done {clock.Elapsed.TotalSeconds:0.0} s after kill -9 of the coordinator (target 30 s).");
+        Console.WriteLine(
+            $"Newly ordered units were done {clock.Elapsed.TotalSeconds:0.0} s after kill -9 of the coordinator (target 30 s).");
     }
 
-    private static int Count(string? option, int otherwise) => option is null ? otherwise : int.Parse(option, CultureInfo.InvariantCulture);
+    private static int Count(string? option, int otherwise) =>
+        option is null ? otherwise : int.Parse(option, CultureInfo.InvariantCulture);
 
     private static string MonteCarlo(int seed, int feeders) => $$$"""
         seed: {{{seed}}}

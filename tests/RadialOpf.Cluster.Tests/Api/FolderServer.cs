@@ -69,14 +69,16 @@ public class FolderServer : IAsyncLifetime, IDisposable
     public Task<CommandResult> RunAsync(params string[] arguments) => Commands.RunAsync([.. arguments, "--server", Url]);
 
     /// <summary>Sends a request without the client, and returns the status with the body.</summary>
-    public async Task<Answer> SendAsync(string method, string path, string? body = null, params (string Name, string Value)[] headers)
+    public async Task<Answer> SendAsync(
+        string method, string path, string? body = null, params (string Name, string Value)[] headers)
     {
         using var request = new HttpRequestMessage(new HttpMethod(method), Url + path);
         request.Content = body is null ? null : new StringContent(body, Encoding.UTF8, "application/x-www-form-urlencoded");
         foreach (var (name, value) in headers)
             request.Headers.TryAddWithoutValidation(name, value);
         using HttpResponseMessage response = await http.SendAsync(request);
-        return new Answer(response.StatusCode, response.Content.Headers.ContentType?.MediaType, await response.Content.ReadAsStringAsync());
+        return new Answer(
+            response.StatusCode, response.Content.Headers.ContentType?.MediaType, await response.Content.ReadAsStringAsync());
     }
 }
 

@@ -21,7 +21,9 @@ public class RefusalTests(FolderServer server) : IClassFixture<FolderServer>
     [InlineData("POST", "/feeders", "{\"version\": 99}", 400, "version")]
     [InlineData("POST", "/studies", "[]", 400, "study")]
     [InlineData("POST", "/studies", """{"name": "a", "feeders": [], "analyses": []}""", 400, "0 feeders")]
-    [InlineData("POST", "/studies", """{"name": "a", "feeders": [{"name": "f", "hash": "../x"}], "analyses": [{"kind": "c1-margin"}]}""", 400, "Upload it first")]
+    [InlineData(
+        "POST", "/studies", """{"name": "a", "feeders": [{"name": "f", "hash": "../x"}], "analyses": [{"kind": "c1-margin"}]}""",
+        400, "Upload it first")]
     [InlineData("GET", "/studies?limit=0", null, 400, "1 to 200")]
     [InlineData("GET", "/studies?limit=many", null, 400, "limit")]
     [InlineData("GET", "/studies?cursor=x", null, 400, "cursor")]
@@ -31,24 +33,36 @@ public class RefusalTests(FolderServer server) : IClassFixture<FolderServer>
     [InlineData("POST", "/studies/0123456789abcdef/cancel", null, 404, "no study")]
     [InlineData("DELETE", "/studies/0123456789abcdef", null, 404, "no study")]
     [InlineData("GET", "/nothing", null, 404, "no such route")]
-    public async Task A_bad_request_gets_a_problem_that_says_why(string method, string path, string? body, int status, string words) =>
+    public async Task A_bad_request_gets_a_problem_that_says_why(
+        string method, string path, string? body, int status, string words) =>
         (await server.SendAsync(method, $"/api/v1{path}", body)).AssertProblem((HttpStatusCode)status, words);
 
     [Fact]
     public async Task Only_a_studys_results_can_be_fetched()
     {
-        string id = (await server.Client.WaitAsync(await server.Client.SubmitFileAsync(server.WriteStudy(FolderServer.SmallStudy)))).Study;
-        Assert.Equal(id, (await server.SendAsync("GET", $"/api/v1/studies/{id}/files/manifest.json")).Json.GetProperty("study").GetString());
+        string id = await server.Client.SubmitFileAsync(server.WriteStudy(FolderServer.SmallStudy));
+        await server.Client.WaitAsync(id);
+        Assert.Equal(
+            id,
+            (await server.SendAsync("GET", $"/api/v1/studies/{id}/files/manifest.json")).Json.GetProperty("study").GetString());
         foreach (string file in new[] { "plan.json", "..%2F..%2F.lock", "..%5Cx.parquet", "absent.parquet" })
-            (await server.SendAsync("GET", $"/api/v1/studies/{id}/files/{file}")).AssertProblem(HttpStatusCode.NotFound, "no such file");
+        {
+            (await server.SendAsync("GET", $"/api/v1/studies/{id}/files/{file}")).AssertProblem(
+                HttpStatusCode.NotFound, "no such file");
+        }
     }
 
     [Fact]
     public async Task Each_limit_has_its_own_status()
     {
-        static async Task<HttpStatusCode?> RefusalOf(Task request) => (await Assert.ThrowsAsync<RadialOpfException>(() => request)).Status;
-        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, await RefusalOf(server.Client.UploadFeederAsync(Sce47 + new string(' ', 8 << 20))));
-        string huge = server.WriteStudy(FolderServer.OvernightStudy.Replace("sce47", "sce47, builtin:sce56, {synthetic: {buses: 9}}", StringComparison.Ordinal));
+        static async Task<HttpStatusCode?> RefusalOf(Task request) =>
+            (await Assert.ThrowsAsync<RadialOpfException>(() => request)).Status;
+        Assert.Equal(
+            HttpStatusCode.RequestEntityTooLarge,
+            await RefusalOf(server.Client.UploadFeederAsync(Sce47 + new string(' ', 8 << 20))));
+        string huge = server.WriteStudy(
+            FolderServer.OvernightStudy.Replace(
+                "sce47", "sce47, builtin:sce56, {synthetic: {buses: 9}}", StringComparison.Ordinal));
         Assert.Equal(HttpStatusCode.BadRequest, await RefusalOf(server.Client.SubmitFileAsync(huge)));
 
         string[] paths = [.. Enumerable.Range(0, 3).Select(_ => server.WriteStudy(FolderServer.OvernightStudy))];
@@ -66,14 +80,15 @@ public class RefusalTests(FolderServer server) : IClassFixture<FolderServer>
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         string hash = await server.Client.UploadFeederAsync(Sce47);
+        string stored = $$"""{"name": "f", "hash": "{{hash}}"}""";
         // Each would be accepted if it were read.
         string feeder = server.Folder.Write("private.json", Sce47), sites = server.Folder.Write("sites.csv", "bus\n5\n");
         string profile = server.Folder.Write("profile.csv", "load,pv\n" + string.Concat(Enumerable.Repeat("1,1\n", 8760)));
         foreach (string place in new[] { feeder, sites, profile, $"http://{listener.LocalEndpoint}/file" })
         {
             string text = JsonSerializer.Serialize(place);
-            Task<Answer> Submit(string feeders, string analysis) =>
-                server.SendAsync("POST", "/api/v1/studies", $$"""{"name": "a", "feeders": [{{feeders}}], "analyses": [{{analysis}}]}""");
+            Task<Answer> Submit(string feeders, string analysis) => server.SendAsync(
+                "POST", "/api/v1/studies", $$"""{"name": "a", "feeders": [{{feeders}}], "analyses": [{{analysis}}]}""");
             List<Answer> answers =
             [
                 await server.SendAsync("POST", "/api/v1/feeders", text),
@@ -85,7 +100,7 @@ public class RefusalTests(FolderServer server) : IClassFixture<FolderServer>
             foreach (string kind in AnalysisKinds.All.Keys)
             {
                 foreach (string key in new[] { "profile", "sites_file" })
-                    answers.Add(await Submit($$"""{"name": "f", "hash": "{{hash}}"}""", $$"""{"kind": "{{kind}}", "{{key}}": {{text}}}"""));
+                    answers.Add(await Submit(stored, $$"""{"kind": "{{kind}}", "{{key}}": {{text}}}"""));
             }
             Assert.All(answers, answer => Assert.Equal(HttpStatusCode.BadRequest, answer.Status));
         }
@@ -95,9 +110,12 @@ public class RefusalTests(FolderServer server) : IClassFixture<FolderServer>
     [Fact]
     public async Task Without_a_token_other_web_sites_are_kept_out()
     {
-        Assert.Equal(HttpStatusCode.OK, (await server.SendAsync("POST", "/api/v1/feeders", Sce47, ("Origin", server.Url))).Status);
-        (await server.SendAsync("POST", "/api/v1/feeders", Sce47, ("Origin", "https://site.example"))).AssertProblem(HttpStatusCode.Forbidden, "web sites");
-        (await server.SendAsync("GET", "/api/v1/studies", null, ("Host", "site.example"))).AssertProblem(HttpStatusCode.Forbidden, "localhost");
+        Assert.Equal(
+            HttpStatusCode.OK, (await server.SendAsync("POST", "/api/v1/feeders", Sce47, ("Origin", server.Url))).Status);
+        (await server.SendAsync("POST", "/api/v1/feeders", Sce47, ("Origin", "https://site.example"))).AssertProblem(
+            HttpStatusCode.Forbidden, "web sites");
+        (await server.SendAsync("GET", "/api/v1/studies", null, ("Host", "site.example"))).AssertProblem(
+            HttpStatusCode.Forbidden, "localhost");
     }
 
     [Fact]
@@ -110,7 +128,8 @@ public class RefusalTests(FolderServer server) : IClassFixture<FolderServer>
             Analyses = [new JsonObject { ["kind"] = "c1-margin" }],
         });
         Assert.Equal(StudyState.Complete, (await server.Client.WaitAsync(study.Study)).State);
-        Assert.DoesNotContain(typeof(RadialOpfClient).Assembly.GetReferencedAssemblies(), name => name.Name!.StartsWith("RadialOpf", StringComparison.Ordinal));
+        Assert.DoesNotContain(typeof(RadialOpfClient).Assembly.GetReferencedAssemblies(), name =>
+            name.Name!.StartsWith("RadialOpf", StringComparison.Ordinal));
     }
 
     [Fact]

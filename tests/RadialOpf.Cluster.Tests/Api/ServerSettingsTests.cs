@@ -24,7 +24,8 @@ public class ServerSettingsTests
     [InlineData(ServerSettings.DefaultUrl)]
     [InlineData("http://localhost:8080")]
     [InlineData("http://[::1]:8080/")]
-    public void Loopback_needs_none(string urls) => Assert.Null(Record.Exception(new ServerSettings { Storage = "data", Urls = urls }.Validate));
+    public void Loopback_needs_none(string urls) =>
+        Assert.Null(Record.Exception(new ServerSettings { Storage = "data", Urls = urls }.Validate));
 
     [Theory]
     [InlineData("8080")]
@@ -57,7 +58,8 @@ public class ServerSettingsTests
     {
         var settings = new ServerSettings { Storage = storage };
         Assert.True(settings.UsesAzure);
-        Assert.DoesNotContain("SECRET", Assert.Throws<InputException>(() => AzureAccount.Of(settings)).ToString(), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "SECRET", Assert.Throws<InputException>(() => AzureAccount.Of(settings)).ToString(), StringComparison.Ordinal);
     }
 
     [Theory]

@@ -12,7 +12,8 @@ public class AzureBlobStoreTests(AzuriteFixture azurite)
     public async Task Azure_and_a_folder_keep_the_same_contract()
     {
         using var folder = new TempFolder();
-        foreach (IBlobStore store in new IBlobStore[] { await azurite.OpenStoreAsync("contract"), new FolderBlobStore(folder.Root) })
+        IBlobStore[] stores = [await azurite.OpenStoreAsync("contract"), new FolderBlobStore(folder.Root)];
+        foreach (IBlobStore store in stores)
         {
             Assert.Null(await store.ReadAsync("a/one"));
             Assert.False(await store.ExistsAsync("a/one"));
@@ -37,9 +38,11 @@ public class AzureBlobStoreTests(AzuriteFixture azurite)
         Azurite running = await azurite.GetAsync();
         string wrongKey = Convert.ToBase64String("not the key of this account"u8);
         string connection = running.ConnectionString.Replace(running.Key, wrongKey, StringComparison.Ordinal);
-        await Assert.ThrowsAsync<BlobStoreException>(() => new AzureBlobStore(new BlobContainerClient(connection, "keys")).OpenAsync("any"));
+        await Assert.ThrowsAsync<BlobStoreException>(
+            () => new AzureBlobStore(new BlobContainerClient(connection, "keys")).OpenAsync("any"));
 
-        CommandResult serve = await Commands.RunAsync("serve", "--storage", connection, "--role", "api", "--urls", "http://127.0.0.1:0");
+        CommandResult serve = await Commands.RunAsync(
+            "serve", "--storage", connection, "--role", "api", "--urls", "http://127.0.0.1:0");
         Assert.Equal(1, serve.ExitCode);
         Assert.Matches(@"\Aerror: Azure Storage at 127\.0\.0\.1:\d+ cannot be used: it answered 403 \w+\.\s*\z", serve.Error);
     }

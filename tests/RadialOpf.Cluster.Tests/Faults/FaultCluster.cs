@@ -9,7 +9,9 @@ using RadialOpf.Testing.Cluster;
 
 namespace RadialOpf.Cluster.Tests.Faults;
 
-/// <summary>Nodes in separate processes, which reach Azurite through proxies, and one study with its undisturbed answer.</summary>
+/// <summary>
+/// Nodes in separate processes, which reach Azurite through proxies, and one study with its undisturbed answer.
+/// </summary>
 internal sealed class FaultCluster : IDisposable
 {
     public const string Units = "radialopf_units_total";
@@ -70,7 +72,9 @@ internal sealed class FaultCluster : IDisposable
         return started;
     }
 
-    /// <summary>Waits until each of these silos has computed a few more units and holds work, and returns the study's coordinator.</summary>
+    /// <summary>
+    /// Waits until each of these silos has computed a few more units and holds work, and returns the study's coordinator.
+    /// </summary>
     public static async Task<ServerProcess> UntilAllWorkAsync(ServerProcess api, string study, params ServerProcess[] silos)
     {
         double[] before = await Task.WhenAll(silos.Select(silo => silo.MetricAsync(Units)));
@@ -81,7 +85,9 @@ internal sealed class FaultCluster : IDisposable
                 Assert.Equal(StudyState.Running, (await api.Client.GetStudyAsync(study)).State);
                 now = await api.Client.ListSilosAsync();
                 return now.Any(info => info.Coordinates.Contains(study)) && silos.Zip(before).All(silo =>
-                    now.Any(info => info.Address == silo.First.SiloAddress && info.UnitsComputed >= silo.Second + 2 && info.Work.ContainsKey(study)));
+                    now.Any(
+                        info => info.Address == silo.First.SiloAddress && info.UnitsComputed >= silo.Second + 2
+                        && info.Work.ContainsKey(study)));
             },
             "every silo works");
         return silos.Single(silo => now.Any(info => info.Address == silo.SiloAddress && info.Coordinates.Contains(study)));
@@ -113,9 +119,12 @@ internal sealed class FaultCluster : IDisposable
     public async Task<CommandResult> AssertNothingLostAsync(ServerProcess api, string study)
     {
         CommandResult local = await undisturbed!;
-        CommandResult remote = await api.RunAsync("download", study, "--wait", "--out", Folder.PathOf(Path.GetRandomFileName()), "--json");
+        CommandResult remote = await api.RunAsync(
+            "download", study, "--wait", "--out", Folder.PathOf(Path.GetRandomFileName()), "--json");
         Assert.True(remote.ExitCode == 0, remote.Error);
-        Assert.Equal((local.Text("digest"), local.Text("scenarios"), "0"), (remote.Text("digest"), remote.Text("scenarios"), remote.Text("failed")));
+        Assert.Equal(
+            (local.Text("digest"), local.Text("scenarios"), "0"),
+            (remote.Text("digest"), remote.Text("scenarios"), remote.Text("failed")));
         StudyInfo info = await api.Client.GetStudyAsync(study);
         Assert.Equal((local.Text("units_computed"), local.Text("scenarios")), ($"{info.UnitsDone}", $"{info.ScenariosDone}"));
         return remote;
@@ -139,7 +148,8 @@ internal sealed class FaultCluster : IDisposable
         string log = node.Process.Error;
         Assert.DoesNotContain(azurite.Key[..12], log + node.Process.Output, StringComparison.Ordinal);
         Assert.DoesNotContain(ServerProcess.Token, log + node.Process.Output, StringComparison.Ordinal);
-        Assert.Contains(log.Split('\n').SkipLast(1).Select(line => JsonElement.Parse(line)).ToList(), entry => entry.GetProperty("State").TryGetProperty("Cluster", out _));
+        Assert.Contains(log.Split('\n').SkipLast(1).Select(line => JsonElement.Parse(line)).ToList(), entry =>
+            entry.GetProperty("State").TryGetProperty("Cluster", out _));
     });
 
     public void Dispose()

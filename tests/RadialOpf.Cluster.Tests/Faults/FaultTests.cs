@@ -61,8 +61,10 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
     {
         cluster.IsCut = true;
         Task outage = Task.Delay(TimeSpan.FromSeconds(20));
-        await node.UntilAsync(async () => await node.StatusOfAsync("/readyz") == HttpStatusCode.ServiceUnavailable, "it is not ready");
-        await node.UntilAsync(async () => (await node.Client.GetStudyAsync(study)).Error is not null, "the study says what it waits for");
+        await node.UntilAsync(
+            async () => await node.StatusOfAsync("/readyz") == HttpStatusCode.ServiceUnavailable, "it is not ready");
+        await node.UntilAsync(
+            async () => (await node.Client.GetStudyAsync(study)).Error is not null, "the study says what it waits for");
         Assert.Equal(HttpStatusCode.OK, await node.StatusOfAsync("/healthz"));
         await outage;
         cluster.IsCut = false;
@@ -77,17 +79,21 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         ServerProcess joined = (await cluster.StartAsync("worker"))[0];
         await joined.UntilAsync(async () => await joined.MetricAsync(FaultCluster.Units) > 0, "the new silo gets work");
         await api.Client.CancelAsync(overnight);
-        await api.UntilAsync(async () => (await api.Client.ListSilosAsync()).All(silo => silo.Work.Count == 0), "the silos are idle");
+        await api.UntilAsync(
+            async () => (await api.Client.ListSilosAsync()).All(silo => silo.Work.Count == 0), "the silos are idle");
         await cluster.ForgetAsync(api, overnight);
         return joined;
     }
 
-    private async Task<ServerProcess[]> KillTheClientAndTheCoordinatorAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    private async Task<ServerProcess[]> KillTheClientAndTheCoordinatorAsync(
+        FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
     {
         using (var client = new RadialOpfProcess(
-            ["run", cluster.StudyPath, "--server", api.Url, "--out", cluster.Folder.PathOf("abandoned")], ServerProcess.Environment))
+            ["run", cluster.StudyPath, "--server", api.Url, "--out", cluster.Folder.PathOf("abandoned")],
+            ServerProcess.Environment))
         {
-            await api.UntilAsync(() => Task.FromResult(client.Error.Contains("units", StringComparison.Ordinal)), "the client follows its study");
+            await api.UntilAsync(
+                () => Task.FromResult(client.Error.Contains("units", StringComparison.Ordinal)), "the client follows its study");
             client.Kill();
         }
         string study = Assert.Single((await api.Client.ListStudiesAsync()).Studies).Study;

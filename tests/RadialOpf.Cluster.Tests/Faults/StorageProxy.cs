@@ -40,7 +40,8 @@ internal sealed class StorageProxy : IDisposable
         {
             node.NoDelay = true;
             await storage.ConnectAsync(IPAddress.Loopback, target);
-            await Task.WhenAny(CopyAsync(node.GetStream(), storage.GetStream()), CopyAsync(storage.GetStream(), node.GetStream()));
+            await Task.WhenAny(
+                CopyAsync(node.GetStream(), storage.GetStream()), CopyAsync(storage.GetStream(), node.GetStream()));
         }
     }
 

@@ -13,7 +13,7 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Cluster.Tests.Scheduling;
 
-/// <summary>The silo of a server on a folder, in which a test can make one feeder's work crash.</summary>
+/// <summary>The silo of a server on a folder, in which a test can hold work up or make it crash.</summary>
 public sealed class FaultySilo : IAsyncLifetime, IDisposable
 {
     private IHost host = null!;
@@ -22,6 +22,9 @@ public sealed class FaultySilo : IAsyncLifetime, IDisposable
 
     /// <summary>The name of the feeder whose work throws.</summary>
     public string? Crashing { get; set; }
+
+    /// <summary>All work waits for this.</summary>
+    public Task Gate { get; set; } = Task.CompletedTask;
 
     public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
@@ -34,7 +37,8 @@ public sealed class FaultySilo : IAsyncLifetime, IDisposable
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.AddFolderSilo(new ServerSettings { Storage = Folder.Root, Threads = 1 }, Store);
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>().AddSingleton(new ApiLimits()).AddSingleton<StudyService>()
-            .AddSingleton<IWorkHost>(services => new CrashingHost(this, ActivatorUtilities.CreateInstance<SiloWorkHost>(services)));
+            .AddSingleton<IWorkHost>(
+                services => new CrashingHost(this, ActivatorUtilities.CreateInstance<SiloWorkHost>(services)));
         host = builder.Build();
         await host.StartAsync();
     }
@@ -54,12 +58,14 @@ public sealed class FaultySilo : IAsyncLifetime, IDisposable
     {
         public async Task<Feeder> GetFeederAsync(string hash)
         {
+            await silo.Gate;
             Feeder feeder = await real.GetFeederAsync(hash);
             return feeder.Name == silo.Crashing ? throw new InvalidOperationException("A planted fault.") : feeder;
         }
 
         public Task<ScreenResult> ScreenAsync(string hash, ScreenQuery query) => real.ScreenAsync(hash, query);
 
-        public Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation) => real.ComputeAsync(compute, cancellation);
+        public Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation) =>
+            real.ComputeAsync(compute, cancellation);
     }
 }

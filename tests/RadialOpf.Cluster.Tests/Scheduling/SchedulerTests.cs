@@ -40,7 +40,9 @@ public class SchedulerTests
                 if (!scheduler.IsPublished && random.Next(30) == 0 && restarts-- > 0)
                     (scheduler, inFlight) = (new StudyScheduler(plan, scheduler.Checkpoint, Patience), []);
             }
-            Assert.Equal((plan.Units, plan.Scenarios, 0, 0L), (scheduler.UnitsDone, scheduler.ScenariosDone, scheduler.FailedJobs.Count, scheduler.UnitsLeft));
+            Assert.Equal(
+                (plan.Units, plan.Scenarios, 0, 0L),
+                (scheduler.UnitsDone, scheduler.ScenariosDone, scheduler.FailedJobs.Count, scheduler.UnitsLeft));
         }
     }
 
@@ -79,7 +81,8 @@ public class SchedulerTests
                 scheduler.Report(item, new WorkOutcome(OutcomeKind.StorageFailed, Message: "away"), now);
             }
         }
-        Assert.Equal((StudyScheduler.MostWaitingForStorage, "away", 0), (seen.Count, scheduler.FatalError, scheduler.FailedJobs.Count));
+        Assert.Equal(
+            (StudyScheduler.MostWaitingForStorage, "away", 0), (seen.Count, scheduler.FatalError, scheduler.FailedJobs.Count));
         Assert.InRange(now - start, Patience, Patience + TimeSpan.FromSeconds(2));
     }
 
@@ -96,17 +99,22 @@ public class SchedulerTests
     private static void AssertItsInputsAreFinished(StudyPlan plan, WorkItem item, HashSet<WorkItem> finished)
     {
         IEnumerable<WorkItem> inputs = item.IsPublish ? Enumerable.Range(0, plan.JobCount).Select(WorkItem.Merge)
-            : item.IsMerge && plan.SizeOf(item.Job).Units is > 1 and var units ? Enumerable.Range(0, units).Select(unit => new WorkItem(item.Job, unit))
+            : item.IsMerge && plan.SizeOf(item.Job).Units is > 1 and var units
+                ? Enumerable.Range(0, units).Select(unit => new WorkItem(item.Job, unit))
             : [];
         Assert.Subset(finished, inputs.ToHashSet());
     }
 
     private static StudyPlan PlanOf(int feeders)
     {
-        StudyFile file = StudyFile.Parse("{feeders: [], analyses: [{kind: c1-margin}, {kind: monte-carlo, samples: 2e5, load: {uniform: [0, 1]}}]}");
+        StudyFile file = StudyFile.Parse(
+            "{feeders: [], analyses: [{kind: c1-margin}, {kind: monte-carlo, samples: 2e5, load: {uniform: [0, 1]}}]}");
         var facts = new FeederFacts(1000, 1000, 1000, false, 0, 0, []);
         return new StudyPlan(new StudyPlan.Content(
             1, "id", "name", 0, file.Analyses,
-            [.. Enumerable.Range(0, feeders).Select(i => new PlannedFeeder($"{i}", "hash", facts, null, new Dictionary<string, string>()))]));
+            [
+                .. Enumerable.Range(0, feeders).Select(
+                    i => new PlannedFeeder($"{i}", "hash", facts, null, new Dictionary<string, string>())),
+            ]));
     }
 }

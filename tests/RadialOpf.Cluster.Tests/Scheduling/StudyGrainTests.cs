@@ -20,7 +20,9 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
         Assert.Equal((StudyState.Incomplete, 1, 1L, 2L), (first.State, first.Failed, first.UnitsDone, first.Retries));
         Manifest manifest = await silo.Service.ReadManifestAsync(first.Study);
         Assert.False(manifest.Complete);
-        Assert.Equal(new StudyFailure("sce56", "c1-margin", "InvalidOperationException: A planted fault."), Assert.Single(manifest.Failures));
+        Assert.Equal(
+            new StudyFailure("sce56", "c1-margin", "InvalidOperationException: A planted fault."),
+            Assert.Single(manifest.Failures));
 
         silo.Crashing = null;
         StudyInfo second = await EndOfAsync((await silo.Service.ResumeAsync(first.Study)).Study);
@@ -38,12 +40,14 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
         Assert.DoesNotContain((await silo.Service.ListAsync()).Studies, study => study.Study == id);
 
         File.Delete(obstacle);
-        silo.Crashing = "sce56";
+        var gate = new TaskCompletionSource();
+        silo.Gate = gate.Task;
         await silo.Service.SubmitAsync(request);
         Directory.Delete(obstacle, recursive: true);
         File.WriteAllText(obstacle, "");
-        silo.Crashing = null;
-        await Eventually.HoldsAsync(() => silo.Store.ExistsAsync($"{StudyPlan.FolderOf(id)}/{Manifest.FileName}"), "the tables are written");
+        gate.SetResult();
+        await Eventually.HoldsAsync(
+            () => silo.Store.ExistsAsync($"{StudyPlan.FolderOf(id)}/{Manifest.FileName}"), "the tables are written");
         await Task.Delay(TimeSpan.FromSeconds(1));
         Assert.Equal(StudyState.Running, (await silo.Service.GetAsync(id)).State);
 
@@ -83,9 +87,11 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
         Assert.Equal(StudyState.Complete, (await EndOfAsync(damaged)).State);
 
         string newer = await PlantAsync(seed: 7, Hashes.Engine, 0, _ => """{"version": 2, "state": {}}""");
-        Exception error = await Assert.ThrowsAnyAsync<Exception>(async () => await silo.Service.SubmitAsync(await RequestAsync(seed: 7)));
+        Exception error = await Assert.ThrowsAnyAsync<Exception>(
+            async () => await silo.Service.SubmitAsync(await RequestAsync(seed: 7)));
         Assert.Contains("newer release", Server.Api.Problems.Describe(error).Detail, StringComparison.Ordinal);
-        Assert.StartsWith("""{"version": 2""", await File.ReadAllTextAsync(silo.Folder.PathOf($"state/study/{newer}/state.json")), StringComparison.Ordinal);
+        string kept = await File.ReadAllTextAsync(silo.Folder.PathOf($"state/study/{newer}/state.json"));
+        Assert.StartsWith("""{"version": 2""", kept, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public sealed class Azurite : IDisposable
     {
         var start = new ProcessStartInfo("node",
         [
-            Path.Combine(package, "dist/src/azurite.js"), "--inMemoryPersistence", "--silent", "--skipApiVersionCheck", "--disableTelemetry",
+            Path.Combine(package, "dist/src/azurite.js"), "--inMemoryPersistence", "--silent", "--skipApiVersionCheck",
+            "--disableTelemetry",
             "--blobHost", "127.0.0.1", "--blobPort", $"{BlobPort}", "--tableHost", "127.0.0.1", "--tablePort", $"{TablePort}",
             "--queueHost", "127.0.0.1", "--queuePort", $"{Ports.Next()}",
         ])

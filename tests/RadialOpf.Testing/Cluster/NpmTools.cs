@@ -7,7 +7,8 @@ namespace RadialOpf.Testing.Cluster;
 public static class NpmTools
 {
     public static string? SkipReason => Repository.SkipUnless(
-        !OperatingSystem.IsWindows() && FindOnPath("npm") is not null, "Needs npm, to install Azurite and Helm, and POSIX signals.");
+        !OperatingSystem.IsWindows() && FindOnPath("npm") is not null,
+        "Needs npm, to install Azurite and Helm, and POSIX signals.");
 
     public static string? FindOnPath(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
         .Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
@@ -32,7 +33,8 @@ public static class NpmTools
 
     public static async Task<CommandResult> RunAsync(string program, params string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         string[] texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
         return new CommandResult(process.ExitCode, texts[0], texts[1]);

@@ -11,7 +11,8 @@ public sealed class ServerProcess : IDisposable
     private readonly HttpClient http;
 
     /// <summary>Starts a node with exactly these arguments and variables.</summary>
-    public ServerProcess(IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment, int httpPort, int siloPort)
+    public ServerProcess(
+        IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment, int httpPort, int siloPort)
     {
         Process = new RadialOpfProcess(arguments, environment);
         SiloAddress = $"127.0.0.1:{siloPort}";
@@ -22,7 +23,8 @@ public sealed class ServerProcess : IDisposable
     }
 
     /// <summary>What a command needs to be let in.</summary>
-    public static IReadOnlyDictionary<string, string> Environment { get; } = new Dictionary<string, string> { ["RADIALOPF_TOKEN"] = Token };
+    public static IReadOnlyDictionary<string, string> Environment { get; } =
+        new Dictionary<string, string> { ["RADIALOPF_TOKEN"] = Token };
 
     public RadialOpfProcess Process { get; }
 
@@ -38,7 +40,8 @@ public sealed class ServerProcess : IDisposable
         var (httpPort, siloPort) = (Ports.Next(), Ports.Next());
         return new ServerProcess(
             [
-                "serve", "--storage", storage, "--cluster", cluster, "--role", role, "--threads", "1", "--urls", $"http://127.0.0.1:{httpPort}",
+                "serve", "--storage", storage, "--cluster", cluster, "--role", role, "--threads", "1", "--urls",
+                $"http://127.0.0.1:{httpPort}",
                 "--silo-port", $"{siloPort}", "--gateway-port", $"{Ports.Next()}",
             ],
             Environment, httpPort, siloPort);
@@ -58,19 +61,23 @@ public sealed class ServerProcess : IDisposable
         }
     }
 
-    public Task UntilReadyAsync() => UntilAsync(async () => await StatusOfAsync("/readyz") == HttpStatusCode.OK, $"{Url} is ready");
+    public Task UntilReadyAsync() =>
+        UntilAsync(async () => await StatusOfAsync("/readyz") == HttpStatusCode.OK, $"{Url} is ready");
 
     /// <summary>Polls gently, and fails at once, with the log, if this node has died.</summary>
     public Task UntilAsync(Func<Task<bool>> condition, string what) => Eventually.HoldsAsync(
         async () =>
         {
             await Task.Delay(100);
-            return Process.HasExited ? throw new InvalidOperationException($"The node died before {what}.\n{Process.Error}") : await condition();
+            return Process.HasExited
+                ? throw new InvalidOperationException($"The node died before {what}.\n{Process.Error}")
+                : await condition();
         },
         what);
 
     /// <summary>A metric's value, by its Prometheus name.</summary>
-    public async Task<double> MetricAsync(string name) => (await http.GetStringAsync(new Uri("/metrics", UriKind.Relative))).Split('\n')
+    public async Task<double> MetricAsync(string name) =>
+        (await http.GetStringAsync(new Uri("/metrics", UriKind.Relative))).Split('\n')
         .Where(line => line.StartsWith($"{name}{{", StringComparison.Ordinal))
         .Select(line => double.Parse(line[(line.LastIndexOf('}') + 2)..].Split(' ')[0], CultureInfo.InvariantCulture))
         .Single();

@@ -82,7 +82,9 @@ internal static class RemoteStudy
         await CopyFeedersAsync(client, manifest, ResultFolder.StoreIn(folder), cancellation);
         if (present?.Manifest.Study == manifest.Study && present.Manifest.Digest == manifest.Digest
             && manifest.Tables.All(table => Holds(present, table)))
+        {
             return present;
+        }
         return await ResultFolder.CopyAsync(
             folder,
             async file =>

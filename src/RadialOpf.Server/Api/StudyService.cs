@@ -102,7 +102,9 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
         // Files without a study are those of a deletion that storage cut short.
         if ((await Study(id).GetStatusAsync()).Phase == StudyPhase.NotStarted
             && (await store.ListAsync(StudyPlan.FolderOf(id))).Count == 0)
+        {
             throw NoSuchStudy(id);
+        }
         if (!await Catalog.RemoveAsync(id))
             throw new ApiException(StatusCodes.Status409Conflict, $"Study {id} is running. Cancel it first.");
         await StoredWork.RemoveUnsharedAsync(

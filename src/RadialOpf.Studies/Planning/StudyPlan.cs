@@ -22,16 +22,25 @@ internal sealed class StudyPlan
     public const long MaxScenarios = 100_000_000_000;
     private readonly PlannedFeeder[] readable;
     private readonly string[] settingsHashes;
+    private readonly JobSize[] sizes;
 
-    public StudyPlan(Content content)
+    public StudyPlan(Content content, long maxScenarios = long.MaxValue)
     {
         Study = content;
         readable = [.. content.Feeders.Where(feeder => feeder.Facts is not null)];
         settingsHashes = [.. content.Analyses.Select(entry => Hashes.Of($"{entry.Kind}\n{entry.SettingsAsJson().ToJsonString()}"))];
+        sizes = new JobSize[JobCount];
         for (int job = 0; job < JobCount; job++)
         {
-            Units += SizeOf(job).Units;
-            Scenarios += SizeOf(job).Scenarios;
+            var (feeder, analysis) = Math.DivRem(job, content.Analyses.Count);
+            sizes[job] = content.Analyses[analysis].Settings.Size(readable[feeder].Facts!);
+            Units += sizes[job].Units;
+            Scenarios += sizes[job].Scenarios;
+            if (Scenarios > maxScenarios)
+            {
+                throw new InputException(
+                    $"The study has too many scenarios: the limit is {maxScenarios:N0}. Use fewer samples, or split it.");
+            }
         }
     }
 
@@ -65,9 +74,7 @@ internal sealed class StudyPlan
             feeders[i] = new PlannedFeeder(feeder.Name, feeder.Hash, facts, feeder.Error, feeder.Tags);
         });
         string id = Hashes.Of($"{Hashes.Engine}\n{request.ToJson()}")[..IdLength];
-        var plan = new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, feeders));
-        return plan.Scenarios <= maxScenarios ? plan : throw new InputException(
-            $"The study has {plan.Scenarios:N0} scenarios, and the limit is {maxScenarios:N0}. Use fewer samples, or split it.");
+        return new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, feeders), maxScenarios);
     }
 
     /// <summary>Null when there is no such study.</summary>
@@ -79,7 +86,7 @@ internal sealed class StudyPlan
     public Task SaveAsync(IBlobStore store, CancellationToken cancellation = default) =>
         store.WriteAsync(BlobName(Id), StoredJson.Write(Study), cancellation);
 
-    public JobSize SizeOf(int job) => Study.Analyses[job % Study.Analyses.Count].Settings.Size(readable[job / Study.Analyses.Count].Facts!);
+    public JobSize SizeOf(int job) => sizes[job];
 
     public Job JobAt(int job)
     {

@@ -15,17 +15,20 @@ internal static class ClusterBenchmark
     public static async Task ScaleAsync(Settings settings)
     {
         using var cluster = new BenchCluster(await Azurite.StartAsync());
-        int feeders = Count(settings["--count"], 4);
+        int feeders = Count(settings["--count"], 10);
         var seconds = new List<double>();
         for (int silos = 1; silos <= 2; silos++)
         {
             await cluster.AddSilosAsync(1);
             // Compiles the kernels on every silo. Each run has its own seed, so none reuses work.
             await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: -silos, feeders: silos)));
+            var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
             StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: silos, feeders)));
             seconds.Add((study.Ended!.Value - study.Started).TotalSeconds);
             Console.WriteLine(
-                $"{silos} silos: {study.Units} units in {seconds[^1]:0.0} s, {study.Scenarios / seconds[^1]:N0} scenarios/s");
+                $"{silos} silos: {study.Units} units in {seconds[^1]:0.0} s, {study.Scenarios / seconds[^1]:N0} scenarios/s. " +
+                $"Processor time: silos {(cluster.Usage().ProcessorTime - siloTime).TotalSeconds:0.0} s, " +
+                $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalSeconds:0.0} s.");
         }
         Console.WriteLine($"Two silos give {seconds[0] / seconds[1]:0.00} times one (target 1.6).");
     }

@@ -102,8 +102,11 @@ internal sealed record OpfAnalysis : Analysis
         }
     }
 
-    public override JobSize Size(FeederFacts feeder) =>
-        new(Points.Chunk(PointsPerUnit(feeder)).Count(), LoadScales.Values.Count * PvScales.Values.Count);
+    public override JobSize Size(FeederFacts feeder)
+    {
+        int points = LoadScales.Values.Count * PvScales.Values.Count;
+        return new JobSize((points - 1) / PointsPerUnit(feeder) + 1, points);
+    }
 
     public override UnitOutput Run(JobContext job, int unit)
     {

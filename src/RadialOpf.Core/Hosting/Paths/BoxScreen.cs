@@ -35,7 +35,8 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         int length = Guess(bus, size);
         for (int sweep = 0; sweep < MostSweeps && hopeful != 0; sweep++)
         {
-            uint carried = Backward(ref models.Buses(firstLane), models.SafeRatings, length, size);
+            var (sane, carried) = Backward(ref models.Buses(firstLane), models.SafeRatings, length, size);
+            hopeful &= sane;
             var (enclosed, within) = Forward(ref models.Buses(firstLane), length, size);
             unproven &= ~(hopeful & enclosed & within & carried);
             // The first guess is wide, so one more sweep may succeed where an enclosure has failed; a third would not.
@@ -63,13 +64,13 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         return length;
     }
 
-    /// <summary>Bounds each branch's change of drop, and returns the lanes whose currents and source flow pass.</summary>
+    /// <summary>Bounds each branch's change of drop, and returns the lanes where v stays positive, and where the flows pass.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private uint Backward(ref BoxBus<T> buses, double[] ratings, int length, T size)
+    private (uint Sane, uint Carried) Backward(ref BoxBus<T> buses, double[] ratings, int length, T size)
     {
         ref Place place = ref places.Block(0);
         T p = size * T.Broadcast(unitP), pRadius = default, q = size * T.Broadcast(unitQ), qRadius = default;
-        T passes = T.LessOrEqual(default, default), two = T.Broadcast(2);
+        T passes = T.LessOrEqual(default, default), lowest = T.Broadcast(1), two = T.Broadcast(2);
         for (int k = 0; k < length; k++, place = ref Unsafe.Add(ref place, 1))
         {
             int i = path[k];
@@ -96,6 +97,7 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
             topRadius = T.Fma(two, topRadius, T.Fma(bus.L.Middle, aRadius, bus.L.Radius * aLargest));
             T v = bus.V.Middle + a, vRadius = bus.V.Radius + aRadius, leastV = v - vRadius, per = T.Broadcast(1) / (v * leastV);
             T l = top * leastV * per, lRadius = T.Fma(T.Abs(l), vRadius, topRadius) * v * per;
+            lowest = T.Min(lowest, leastV);
             mostP += bus.P.Radius;
             mostQ += bus.Q.Radius;
             passes &= T.LessThan(T.Fma(mostP, mostP, mostQ * mostQ), leastV * T.Broadcast(ratings[i]));
@@ -112,7 +114,7 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         }
         if (judgesSource)
             passes &= T.LessOrEqual(default, p - pRadius + T.Max(Unsafe.Add(ref buses, path[length]).P.Least, default));
-        return T.Bits(passes);
+        return (T.Bits(T.LessThan(T.Broadcast(0.1), lowest)), T.Bits(passes));
     }
 
     /// <summary>Sums the drops, leaves the next guess, and returns the lanes that are within the last guess and within the windows.</summary>

@@ -199,8 +199,10 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         T half = T.Fnma(most * T.Broadcast(0.5), flow.V.Slope, T.Fma(flow.P.Start, flow.P.Slope, flow.Q.Start * flow.Q.Slope));
         T constant = T.Fnma(most, flow.V.Start, T.Fma(flow.P.Start, flow.P.Start, flow.Q.Start * flow.Q.Start));
         T discriminant = T.Fnma(square, constant, half * half);
-        step.Lost |= overloaded & T.LessThan(discriminant, default);
-        step.Cut(overloaded, (T.Sqrt(T.Abs(discriminant)) - half) / square, T.Broadcast(Cause.Of(Limit.Thermal, branch)));
+        T root = (T.Sqrt(T.Abs(discriminant)) - half) / square;
+        // If real power is still falling there, an old overload may be involved, which is the full search's to judge.
+        step.Lost |= overloaded & (T.LessThan(discriminant, default) | T.LessThan(flow.P.At(root) * flow.P.Slope, default));
+        step.Cut(overloaded, root, T.Broadcast(Cause.Of(Limit.Thermal, branch)));
     }
 
     /// <summary>A bus of the path: a and S, each with its derivatives.</summary>

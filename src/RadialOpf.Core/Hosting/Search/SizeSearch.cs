@@ -46,12 +46,14 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
             passingKw = kw;
         else
             (failingKw, failure) = (kw, strain);
-        if (strain.Passes && (strain.Used >= 1 - Tolerance || kw >= Capacity.MostKw))
+        // Near a peak, a little room is much size.
+        double slope = (strain.Used - last.Used) / (kw - last.Kw), slack = Tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);
+        if (strain.Passes && (strain.Used >= 1 - slack || kw >= Capacity.MostKw))
             Result = Capacity.RoundedDown(kw, strain.Limit, strain.Element);
         else if (failingKw <= Capacity.StepKw || failingKw - passingKw <= Math.Max(Capacity.StepKw / 5, Tolerance * passingKw))
             Result = Capacity.RoundedDown(passingKw, failure.Limit, failure.Element);
         else
-            NextKw = double.IsFinite(failingKw) ? Narrow(kw, strain.Used) : Climb(kw, strain);
+            NextKw = double.IsFinite(failingKw) ? Narrow(kw + (1 - slack / 2 - strain.Used) / slope) : Climb(kw, strain);
         last = (kw, strain.Used);
         return Result is not null || passingKw >= enoughKw;
     }
@@ -64,12 +66,11 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
         return Math.Min(next, enoughKw);
     }
 
-    private double Narrow(double kw, double used)
+    private double Narrow(double secant)
     {
         double width = failingKw - passingKw;
         if (width <= halvedWidthKw / 2)
             (halvedWidthKw, slowSteps) = (width, 0);
-        double secant = kw + (1 - Tolerance / 2 - used) * (kw - last.Kw) / (used - last.Used);
         secant = Math.Max(secant, secant >= 0 && failure.Limit != Limit.Collapse ? Capacity.StepKw : 0);
         return secant > passingKw && secant < failingKw && slowSteps++ < SecantStepsPerHalving ? secant : passingKw + width / 2;
     }

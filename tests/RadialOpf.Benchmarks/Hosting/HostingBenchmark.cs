@@ -1,0 +1,67 @@
+using System.Diagnostics;
+using RadialOpf.Benchmarks.Flow;
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
+
+namespace RadialOpf.Benchmarks.Hosting;
+
+/// <summary>What a bus-hour costs in our own batched power flows, and what pruning saves.</summary>
+internal static class HostingBenchmark
+{
+    public static readonly string[] Feeders = ["native/synthetic-500.json", "native/synthetic-2000.json"];
+
+    /// <summary>Generation at unity power factor under the four default criteria, over 576 hours.</summary>
+    public static HostingOptions Minimum { get; } = new() { Hours = SyntheticProfile.Year.ExtremeDays(), PvShaped = false };
+
+    public static Task RunAsync(Settings settings)
+    {
+        foreach (Feeder feeder in Feeders.Select(settings.ReadFeeder))
+        {
+            IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = KernelBenchmark.TolerancePu });
+            Scales[][] batches = [.. Minimum.Hours!.Select(hour => new Scales { Load = hour.Load, Pv = hour.Pv }).Chunk(Batch.Lanes)];
+            void Flows()
+            {
+                foreach (Scales[] batch in batches)
+                {
+                    flow.SetScales(batch);
+                    flow.Solve();
+                }
+            }
+
+            BusTally[] full = [], least = [];
+            double[] seconds = Timing.BestSeconds(
+                4, Flows, () => full = Scan(feeder, Minimum with { Hourly = true }), () => least = Scan(feeder, Minimum),
+                () => Scan(feeder, Minimum with { PvShaped = true }));
+            Timing.RequireAgreement(
+                "The pruned minima and those of the full profiles", full.Zip(least).Count(bus => bus.First.Hourly!.Min(hour => hour.Kw) != bus.Second.Minimum.Capacity.Kw), 0);
+            Console.WriteLine(
+                $"{feeder.Name}: full profile {seconds[1] * 1e3:0.0} ms, {seconds[1] / full.Length / seconds[0]:0.000} flows per bus-hour; " +
+                $"minimum {seconds[2] * 1e3:0.00} ms, {seconds[1] / seconds[2]:0.0} times as cheap; with PV shape {seconds[3] * 1e3:0.00} ms");
+        }
+        return Task.CompletedTask;
+    }
+
+    /// <summary>A snapshot of every bus of three-phase feeders, at 30% load.</summary>
+    public static Task RunThreePhaseAsync(Settings settings)
+    {
+        foreach (string file in new[] { "ieee123/IEEE123Master.dss", "epri-ckt5/Master_ckt5.dss", "ieee8500/Master.dss" })
+        {
+            Feeder feeder = settings.ReadFeeder($"opendss/{file}");
+            var clock = Stopwatch.StartNew();
+            HostingResult result = HostingCapacity.Solve(feeder, new HostingOptions { Scales = new Scales { Load = 0.3 } });
+            double seconds = clock.Elapsed.TotalSeconds;
+            Console.WriteLine(
+                $"{feeder.Name}: {result.Buses.Count:N0} buses in {seconds:0.00} s, {seconds / result.Buses.Count * 1e3:0.00} ms each; " +
+                $"{result.Buses.Count(bus => bus.Minimum.Kw == 0):N0} take nothing");
+        }
+        return Task.CompletedTask;
+    }
+
+    private static BusTally[] Scan(Feeder feeder, HostingOptions options)
+    {
+        var problem = new HostingProblem(feeder, options);
+        return CapacityScan.Run(problem, problem.FindBuses());
+    }
+}

@@ -1,0 +1,57 @@
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
+
+namespace RadialOpf.Core.Tests.Hosting;
+
+/// <summary>Judges a size as a planner would by hand: write the unit into the feeder, solve, and read the report.</summary>
+internal sealed class PlainCheck(FeederDescription feeder, HostingOptions options)
+{
+    /// <summary>Asserts that sizes up to the capacity pass, and that one just above fails by the criterion named.</summary>
+    public void AssertIsFirstViolation(string bus, Headroom room)
+    {
+        double top = Math.Min(room.Kw, 1e6);
+        foreach (double share in room.Kw > 0 ? [0.01, 0.3, 0.6, 0.9, 1] : Array.Empty<double>())
+            Assert.True(Violations(bus, share * top, room.Hour) is [], $"{feeder.Name}: {share} of {room} at {bus} fails");
+        // The search's iterations give out a little before the report's do.
+        if (room.Limit != Limit.Unbounded)
+        {
+            Limit[] above = Violations(bus, room.Kw * (room.Limit == Limit.Collapse ? 1.01 : 1.0003) + 0.2, room.Hour);
+            Assert.True(above.Contains(room.Limit) || above is [Limit.Collapse] || (room.Limit == Limit.Collapse && above is not []), $"{feeder.Name}: more than {room} at {bus} gives [{string.Join(' ', above)}]");
+        }
+    }
+
+    public Limit[] Violations(string bus, double kw, ProfileHour? hour)
+    {
+        FlowResult before = Solve(bus, 0, hour), after = Solve(bus, kw, hour);
+        if (!after.Converged)
+            return [Limit.Collapse];
+        const double Noise = 2.1e-8;
+        var voltages = before.Buses.Zip(after.Buses, (old, now) => (old.Bus, Old: old.VPu, Now: now.VPu)).Where(v => v.Bus != feeder.Source!.Bus).ToArray();
+        (Limit Limit, bool Broken)[] checks =
+        [
+            (Limit.Overvoltage, voltages.Any(v => v.Now > Math.Max(options.VMaxPu, v.Old + Noise))),
+            (Limit.Undervoltage, voltages.Any(v => v.Now < Math.Min(options.VMinPu, v.Old - Noise))),
+            (Limit.VoltageChange, voltages.Any(v => Math.Abs(v.Now - v.Old) > options.MaxVoltageChangePu)),
+            (Limit.Thermal, before.Branches.Zip(after.Branches).Any(pair => IsOverloaded(pair.First, pair.Second))),
+            (Limit.ReverseFlow, after.SourceKw < Math.Min(0, before.SourceKw - 1.1e-3)),
+        ];
+        return [.. checks.Where(check => check.Broken && options.ChosenCriteria.Contains(check.Limit)).Select(check => check.Limit)];
+    }
+
+    private static bool IsOverloaded(BranchFlow old, BranchFlow now) =>
+        now.LoadingPct > 100 && (now.LoadingPct > old.LoadingPct + 1.1e-4 || Turned(old, now));
+
+    // At both ends, so that the losses between them do not decide.
+    private static bool Turned(BranchFlow old, BranchFlow now) =>
+        old.LoadingPct > 100 && old.Kw * now.Kw < 0 && (old.Kw - old.LossKw) * (now.Kw - now.LossKw) < 0;
+
+    private FlowResult Solve(string bus, double kw, ProfileHour? hour)
+    {
+        Scales scales = options.Scales with { Load = options.Scales.Load * (hour?.Load ?? 1), Pv = options.Scales.Pv * (hour?.Pv ?? 1) };
+        double kvar = kw * Math.Tan(Math.Acos(options.PowerFactor)) * (options.Reactive == ReactiveFlow.Absorbing ? 1 : -1);
+        var unit = new Load { Bus = bus, Kw = (options.Direction == HostingDirection.Load ? kw : -kw) / scales.Load, Kvar = kvar / scales.Load };
+        return FlowSolver.Solve(new BalancedFeeder(feeder with { Loads = [.. feeder.Loads, unit] }), scales);
+    }
+}

@@ -6,9 +6,6 @@ namespace RadialOpf.Core.Hosting;
 /// <param name="cap">A limit that holds in every hour.</param>
 internal sealed class BusTally(HostingProblem problem, int bus, Capacity cap)
 {
-    // Covers the tolerance of either search, so that an hour which is proven to take this much would also be found to.
-    private const double Margin = 1.0002;
-
     public int Bus => bus;
 
     public (Capacity Capacity, int Hour) Minimum { get; private set; } = (cap, 0);
@@ -22,11 +19,8 @@ internal sealed class BusTally(HostingProblem problem, int bus, Capacity cap)
     /// <summary>An hour with up to this much PV changes nothing here if it takes the returned size. Zero means any hour.</summary>
     public double EnoughKw(double pv)
     {
-        static double Above(double kw) => kw > 0 ? Math.Min((kw + 2 * Capacity.StepKw) * Margin, Capacity.MostKw) : 0;
-
-        return Hourly is not null ? double.PositiveInfinity
-            : problem.SizesPv && pv > 0 ? Math.Max(Above(Minimum.Capacity.Kw), Above(PvShaped.Capacity.Kw * pv))
-            : Above(Minimum.Capacity.Kw);
+        double forPv = pv > 0 && PvShaped.Capacity.Kw > 0 ? PvShaped.Capacity.Kw * pv + Capacity.StepKw : 0;
+        return Hourly is null ? Math.Min(Math.Max(Minimum.Capacity.Kw, forPv), Capacity.MostKw) : double.PositiveInfinity;
     }
 
     public void Add(int hour, double pv, Capacity capacity)

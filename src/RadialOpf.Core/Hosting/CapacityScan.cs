@@ -11,10 +11,6 @@ namespace RadialOpf.Core.Hosting;
 internal sealed class CapacityScan
 {
     private const int Lanes = Batch.Lanes;
-
-    // With more boxes than this, a coarser level goes first.
-    private const int MostBoxes = 4 * Lanes;
-
     private readonly HostingProblem problem;
     private readonly CancellationToken cancellation;
     private readonly int[] order;
@@ -40,45 +36,16 @@ internal sealed class CapacityScan
 
     private void Run(BusTally[] tallies)
     {
-        bool prunes = paths is not null && !problem.Options.Hourly;
+        bool prunes = paths is not null && !problem.Options.Hourly && order.Length > Lanes;
         foreach (int[] hours in order.Chunk(Lanes).Take(prunes ? 1 : order.Length))
             Solve(hours, tallies);
-        if (prunes && order.Length > Lanes)
-            Screen(order.AsSpan(Lanes), order.Length > MostBoxes * Lanes ? Lanes * Lanes : Lanes, tallies);
+        if (!prunes)
+            return;
+        foreach (OpenHours[] batch in HourPruning.Run(problem, paths!, order[Lanes..], tallies, cancellation).Chunk(Lanes))
+            Solve([.. batch.Select(open => open.Hours[0])], batch.SelectMany(open => open.Buses).Distinct().Select(bus => tallies[bus]));
     }
 
-    /// <summary>Tries to rule out boxes of so many hours each, and looks closer at the others.</summary>
-    private void Screen(ReadOnlySpan<int> hours, int hoursPerBox, IReadOnlyList<BusTally> tallies)
-    {
-        Span<double> enoughKw = stackalloc double[Lanes];
-        for (int first = 0; first < hours.Length; first += hoursPerBox * Lanes)
-        {
-            int[] group = hours[first..Math.Min(first + hoursPerBox * Lanes, hours.Length)].ToArray();
-            int[][] members = [.. group.Chunk(hoursPerBox)];
-            HourBox[] boxes = Array.ConvertAll(members, box => HourBox.Around(problem, box));
-            List<BusTally>[] open = Array.ConvertAll(boxes, _ => new List<BusTally>());
-            paths!.LoadBoxes(boxes);
-            foreach (BusTally tally in tallies)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                for (int box = 0; box < Lanes; box++)
-                    enoughKw[box] = box < boxes.Length ? tally.EnoughKw(boxes[box].MostPv) : 0;
-                uint unproven = paths.Screen(tally.Bus, enoughKw);
-                // Single hours are solved together, so their buses share one list.
-                for (unproven = hoursPerBox == 1 ? Math.Min(unproven, 1) : unproven; unproven != 0; unproven &= unproven - 1)
-                    open[System.Numerics.BitOperations.TrailingZeroCount(unproven)].Add(tally);
-            }
-            foreach (var (box, left) in open.Index().Where(entry => entry.Item.Count > 0))
-            {
-                if (hoursPerBox == 1)
-                    Solve(group, left);
-                else
-                    Screen(members[box], hoursPerBox / Lanes, left);
-            }
-        }
-    }
-
-    private void Solve(int[] hours, IReadOnlyList<BusTally> tallies)
+    private void Solve(int[] hours, IEnumerable<BusTally> tallies)
     {
         double[] pv = Array.ConvertAll(hours, hour => problem.SizesPv ? problem.Hours[hour].Pv : 0);
         var waiting = new List<(BusTally Tally, Capacity?[] Found)>();

@@ -5,7 +5,7 @@ namespace RadialOpf.Core.Hosting;
 
 /// <summary>
 /// Orders the hours as points in the plane of load and PV. The first batch holds the outermost ones, where the minimum nearly
-/// always lies. The rest follow in the order of a k-d tree, so that every aligned run of 16 or 256 fills a small box.
+/// always lies. The rest follow in the order of a k-d tree, so that each half, and each half of that, fills a small box.
 /// The order affects speed, and which of two equal hours is named, but no capacity.
 /// </summary>
 internal static class HourOrder
@@ -41,7 +41,7 @@ internal static class HourOrder
 
     private static void Split(Span<int> hours, (double Load, double Pv)[] points)
     {
-        if (hours.Length <= Batch.Lanes)
+        if (hours.Length <= 4)
             return;
         (double Load, double Pv) least = points[hours[0]], most = least;
         foreach (int hour in hours)
@@ -50,12 +50,14 @@ internal static class HourOrder
             most = (Math.Max(most.Load, points[hour].Load), Math.Max(most.Pv, points[hour].Pv));
         }
         bool byLoad = most.Load - least.Load >= most.Pv - least.Pv;
-        var keys = new (double Along, int Hour)[hours.Length];
+        // A rough place along the side, then the hour: no two keys are equal, so any sorting method gives the same order.
+        var keys = new long[hours.Length];
         for (int i = 0; i < keys.Length; i++)
-            keys[i] = (byLoad ? points[hours[i]].Load : points[hours[i]].Pv, hours[i]);
-        keys.AsSpan().Sort(hours);
-        int run = hours.Length > Batch.Lanes * Batch.Lanes ? Batch.Lanes * Batch.Lanes : Batch.Lanes;
-        int half = (hours.Length + run - 1) / run / 2 * run;
+            keys[i] = (long)BitConverter.SingleToInt32Bits((float)(byLoad ? points[hours[i]].Load : points[hours[i]].Pv)) << 32 | (uint)hours[i];
+        Array.Sort(keys);
+        for (int i = 0; i < keys.Length; i++)
+            hours[i] = (int)keys[i];
+        int half = hours.Length / 2;
         Split(hours[..half], points);
         Split(hours[half..], points);
     }

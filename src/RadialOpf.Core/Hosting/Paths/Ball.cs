@@ -27,6 +27,17 @@ internal struct Ball<T>(T middle, T radius) where T : struct, ILanes<T>
         get => T.Abs(Middle) + Radius;
     }
 
+    /// <summary>For an interval that is positive throughout.</summary>
+    public readonly Ball<T> Reciprocal
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            T per = T.Broadcast(1) / (Least * Most);
+            return new(Middle * per, Radius * per);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Ball<T> operator +(in Ball<T> a, in Ball<T> b) => new(a.Middle + b.Middle, a.Radius + b.Radius);
 
@@ -35,14 +46,6 @@ internal struct Ball<T>(T middle, T radius) where T : struct, ILanes<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Ball<T> operator *(in Ball<T> a, in Ball<T> b) => new(a.Middle * b.Middle, T.Fma(T.Abs(a.Middle), b.Radius, a.Radius * b.Largest));
-
-    /// <summary>The divisor must be positive throughout.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Ball<T> operator /(in Ball<T> a, in Ball<T> b)
-    {
-        T least = b.Least, per = T.Broadcast(1) / (b.Middle * least), middle = a.Middle * least * per;
-        return new(middle, T.Fma(T.Abs(middle), b.Radius, a.Radius) * b.Middle * per);
-    }
 
     /// <summary>Adds another interval times a factor that is not negative.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Simd;
@@ -33,7 +35,7 @@ internal struct BoxBus<T> where T : struct, ILanes<T>
 /// </summary>
 internal sealed class BoxModels<T> where T : struct, ILanes<T>
 {
-    private const double Widening = 1.25;
+    private const double Widening = 1.5;
     private const int MostSweeps = 5;
 
     // Covers the error of the power flow at the centre.
@@ -43,6 +45,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     private readonly LaneTable<BoxBus<T>, T> buses;
     private readonly LaneTable<T, T> drops;
     private readonly (double LoadP, double LoadQ, double PvP, double PvQ)[] demands;
+    private readonly (double Load, double Pv)[] linearDrops;
 
     public BoxModels(PathNetwork network)
     {
@@ -56,6 +59,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
             var (loadP, loadQ, pvP, pvQ) = demands[device.Bus];
             demands[device.Bus] = (loadP + byLoad * device.P, loadQ + byLoad * device.Q, pvP + byPv * device.P, pvQ + byPv * device.Q);
         }
+        linearDrops = LinearDrops();
         SafeRatings = Array.ConvertAll(network.Buses, SafeRating);
     }
 
@@ -81,14 +85,15 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         ReadOnlySpan<double> flows = network.Flow.ComputeFlows();
         for (int first = 0; first < boxes.Length; first += T.Count)
         {
-            Start(first, flows, network.Flow.SquaredVoltages);
+            T load = Rows.Load<T>(radii, 0, first), pv = Rows.Load<T>(radii, 1, first), enclosed = default;
+            Start(first, flows, network.Flow.SquaredVoltages, load, pv);
             uint all = (1u << T.Count) - 1;
-            T enclosed = default;
             for (int sweep = 0; sweep < MostSweeps && (~T.Bits(enclosed) & all & Valid >> first) != 0; sweep++)
             {
-                SpreadFlows(first, Rows.Load<T>(radii, 0, first), Rows.Load<T>(radii, 1, first));
+                if (sweep > 0)
+                    GuessAgain(first, enclosed);
+                SpreadFlows(first, load, pv);
                 enclosed = Encloses(first);
-                SpreadVoltages(first, enclosed);
             }
             Valid &= ~((~T.Bits(enclosed & CarryUp(first)) & all) << first);
         }
@@ -102,15 +107,27 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         return current * current;
     }
 
+    /// <summary>The most that v moves in linear DistFlow when a multiplier moves by 1.</summary>
+    private (double Load, double Pv)[] LinearDrops()
+    {
+        double[] Drops(IEnumerable<Complex> sizes) => LinearDistFlow.SquaredVoltages(network.Network, LinearDistFlow.Flows(network.Network, [.. sizes]));
+
+        double[] none = Drops(demands.Select(_ => Complex.Zero));
+        double[] load = Drops(demands.Select(demand => new Complex(Math.Abs(demand.LoadP), Math.Abs(demand.LoadQ))));
+        double[] pv = Drops(demands.Select(demand => new Complex(Math.Abs(demand.PvP), Math.Abs(demand.PvQ))));
+        return [.. none.Select((source, i) => (load[i] - source, pv[i] - source))];
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Start(int first, ReadOnlySpan<double> flows, ReadOnlySpan<double> voltages)
+    private void Start(int first, ReadOnlySpan<double> flows, ReadOnlySpan<double> voltages, T load, T pv)
     {
         for (int i = 0; i < demands.Length; i++)
         {
             ref BoxBus<T> bus = ref Unsafe.Add(ref Buses(first), i);
             T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first), q = Rows.Load<T>(flows, 2 * i + 1, first);
             bus.V.Middle = v;
-            bus.V.Radius = T.Broadcast(LeastRadius);
+            T linear = T.Fma(load, T.Broadcast(linearDrops[i].Load), T.Fma(pv, T.Broadcast(linearDrops[i].Pv), T.Broadcast(LeastRadius)));
+            bus.V.Radius = linear * T.Broadcast(Widening);
             bus.P.Middle = p;
             bus.Q.Middle = q;
             bus.L.Middle = T.Fma(p, p, q * q) / v;
@@ -165,13 +182,14 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         return enclosed;
     }
 
-    /// <summary>An enclosure stays one when it is narrowed to its image. The other lanes guess again, wider.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SpreadVoltages(int first, T enclosed)
+    /// <summary>A lane that is enclosed keeps its guess, so that its bounds do not depend on how long its neighbours take.</summary>
+    private void GuessAgain(int first, T enclosed)
     {
-        T factor = T.Select(enclosed, T.Broadcast(1), T.Broadcast(Widening));
         for (int i = 0; i < demands.Length; i++)
-            Unsafe.Add(ref Buses(first), i).V.Radius = Unsafe.Add(ref drops.Block(first), i) * factor;
+        {
+            ref T radius = ref Unsafe.Add(ref Buses(first), i).V.Radius;
+            radius = T.Select(enclosed, radius, Unsafe.Add(ref drops.Block(first), i) * T.Broadcast(Widening));
+        }
     }
 
     /// <summary>Returns the lanes in which voltages are in a sane range, and each follows its parent's.</summary>
@@ -185,6 +203,8 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         {
             ref readonly PathBus shape = ref network.Buses[i];
             ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);
+            // An enclosure stays one when it is narrowed to its image.
+            bus.V.Radius = Unsafe.Add(ref drops.Block(first), i);
             StartWindow(in shape, ref bus);
             for (int child = i + 1; child < ends[i]; child = ends[child])
                 Hang(child, ref Unsafe.Add(ref all, child), ref bus, ref sane);
@@ -211,19 +231,25 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         ref readonly PathBus shape = ref network.Buses[i];
         T half = T.Broadcast(0.5), two = T.Broadcast(2), r = T.Broadcast(shape.R), x = T.Broadcast(shape.X);
         var a = new Ball<T>((bus.High + bus.Low) * half, (bus.High - bus.Low) * half);
-        Ball<T> slopeL = (bus.SlopeP * (bus.SlopeP * a).Plus(two, bus.P) + bus.SlopeQ * (bus.SlopeQ * a).Plus(two, bus.Q) - bus.L) / (bus.V + a);
+        Ball<T> slopeL = (bus.SlopeP * (bus.SlopeP * a).Plus(two, bus.P) + bus.SlopeQ * (bus.SlopeQ * a).Plus(two, bus.Q) - bus.L) * (bus.V + a).Reciprocal;
         Ball<T> sentP = bus.SlopeP.Plus(r, slopeL), sentQ = bus.SlopeQ.Plus(x, slopeL);
         Ball<T> stretch = new Ball<T>(T.Broadcast(1), default).Plus(r, bus.SlopeP + sentP).Plus(x, bus.SlopeQ + sentQ);
         sane &= T.LessThan(T.Broadcast(0.3), stretch.Least);
-        bus.HungP = sentP / stretch;
-        bus.HungQ = sentQ / stretch;
+        Ball<T> shrink = stretch.Reciprocal;
+        bus.HungP = sentP * shrink;
+        bus.HungQ = sentQ * shrink;
         parent.SlopeP += bus.HungP;
         parent.SlopeQ += bus.HungQ;
 
         // An overloaded branch passes while its l does not rise. With end admittances l does not tell, so it never passes.
-        T room = T.Max(T.Broadcast(SafeRatings[i]) - bus.L.Most, default), tiny = T.Broadcast(1e-30);
-        T spare = shape.HasEnds ? room : room + tiny;
-        T high = T.Min(bus.High, spare / T.Max(slopeL.Most, tiny)), low = T.Max(bus.Low, -spare / T.Max(-slopeL.Least, tiny));
+        T room = T.Max(T.Broadcast(SafeRatings[i]) - bus.L.Most, default), high = bus.High, low = bus.Low;
+        T tight = T.LessOrEqual(room, slopeL.Largest * a.Largest);
+        if (T.Bits(tight) != 0)
+        {
+            T tiny = T.Broadcast(1e-30), spare = shape.HasEnds ? room : room + tiny;
+            high = T.Select(tight, T.Min(high, spare / T.Max(slopeL.Most, tiny)), high);
+            low = T.Select(tight, T.Max(low, -spare / T.Max(-slopeL.Least, tiny)), low);
+        }
         parent.High = T.Min(parent.High, high * stretch.Least);
         parent.Low = T.Max(parent.Low, low * stretch.Least);
     }

@@ -17,7 +17,10 @@ namespace RadialOpf.Core.Hosting.Paths;
 /// </summary>
 internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes<T>
 {
-    private const int MostSweeps = 4;
+    private const int MostSweeps = 6;
+
+    // The first guess, as a share of the most that the unit could move a voltage. A poor one costs a sweep and no more.
+    private const double GuessedShare = 0.3;
 
     private readonly LaneTable<Place, T> places = new(network.LongestPath);
     private readonly int[] path = new int[network.LongestPath];
@@ -28,7 +31,7 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public uint Run(BoxModels<T> models, int bus, int firstLane, ReadOnlySpan<double> sizesKw)
     {
-        T size = Rows.Load<T>(sizesKw, 0, 0) * T.Broadcast(1 / RadialNetwork.BaseKva);
+        T size = Rows.Load<T>(sizesKw, 0, 0) * T.Broadcast(1 / (RadialNetwork.BaseKva * PathNetwork.Shave));
         uint unproven = T.Bits(T.LessThan(default, size)), hopeful = unproven & models.Valid >> firstLane;
         if (hopeful == 0)
             return unproven;
@@ -37,13 +40,20 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         {
             var (sane, carried) = Backward(ref models.Buses(firstLane), models.SafeRatings, length, size);
             hopeful &= sane;
+            ref Place unit = ref places.Block(0);
+            T guessed = unit.A.Radius;
             var (enclosed, within) = Forward(ref models.Buses(firstLane), length, size);
             unproven &= ~(hopeful & enclosed & within & carried);
-            // The first guess is wide, so one more sweep may succeed where an enclosure has failed; a third would not.
-            hopeful &= unproven & (sweep == 0 ? ~0u : ~enclosed);
+            // Once the intervals have stopped shrinking, another sweep would fail too.
+            hopeful &= unproven & (~enclosed | T.Bits(T.LessThan(unit.A.Radius + unit.A.Radius, guessed)));
         }
         return unproven;
     }
+
+    /// <summary>How far v at a bus of the path falls for each unit of squared current that flows from the path's end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Bend(ref readonly PathBus bus, ref readonly PathBus end) =>
+        bus.PathR * (2 * end.PathR - bus.PathR) + bus.PathX * (2 * end.PathX - bus.PathX);
 
     /// <summary>Lists the path without its source, guesses near linear DistFlow, and returns the path's length.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -52,12 +62,15 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         PathBus[] shapes = network.Buses;
         ref Place place = ref places.Block(0);
         double magnitude = Math.Sqrt(1 + unitQ * unitQ);
+        ref readonly PathBus end = ref shapes[i];
+        T current = size * size * T.Broadcast(1 + unitQ * unitQ);
         int length = 0;
         for (; shapes[i].Parent >= 0; i = shapes[i].Parent, place = ref Unsafe.Add(ref place, 1))
         {
             double rise = -2 * (shapes[i].PathR * unitP + shapes[i].PathX * unitQ);
-            place.A.Middle = size * T.Broadcast(rise);
-            place.A.Radius = size * T.Broadcast(0.5 * shapes[i].PathZ * magnitude);
+            T shortfall = current * T.Broadcast(Bend(in shapes[i], in end));
+            place.A.Middle = T.Fma(size, T.Broadcast(rise), -shortfall);
+            place.A.Radius = T.Fma(size, T.Broadcast(GuessedShare * shapes[i].PathZ * magnitude), shortfall * T.Broadcast(GuessedShare));
             path[length++] = i;
         }
         path[length] = i;
@@ -136,7 +149,7 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
             radius += place.Drop.Radius;
             T moved = T.Abs(a - place.A.Middle), most = a + radius;
             enclosed &= T.LessOrEqual(moved + radius, place.A.Radius);
-            T shortfall = current * T.Broadcast(shape.PathR * (2 * end.PathR - shape.PathR) + shape.PathX * (2 * end.PathX - shape.PathX));
+            T shortfall = current * T.Broadcast(Bend(in shape, in end));
             T peak = T.Max(most, (most + shortfall) * T.Broadcast(0.5));
             within &= T.LessOrEqual(bus.Low, a - radius) & T.LessOrEqual(peak, bus.High);
             place.A.Middle = a;

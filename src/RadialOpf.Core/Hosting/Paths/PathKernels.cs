@@ -18,9 +18,9 @@ internal abstract class PathKernels
         var network = new PathNetwork(problem, feeder);
         return problem.FlowOptions.Width switch
         {
-            VectorWidth.Bits512 => new AtWidth<LanePair<Lanes512>>(network),
-            VectorWidth.Bits256 => new AtWidth<LanePair<Lanes256>>(network),
-            _ => new AtWidth<LanePair<Lanes128>>(network),
+            VectorWidth.Bits512 => new AtWidth<Lanes512>(network),
+            VectorWidth.Bits256 => new AtWidth<Lanes256>(network),
+            _ => new AtWidth<Lanes128>(network),
         };
     }
 

@@ -42,6 +42,9 @@ internal sealed class PathNetwork
     /// <summary>No model is used where a squared voltage has moved by more than this share.</summary>
     public const double TrustedShare = 0.2;
 
+    /// <summary>Taken off every capacity, to cover the last Newton step's error and the side models'.</summary>
+    public const double Shave = 1 - 2e-5;
+
     // Stands in for "no limit", so that no infinity meets a zero.
     private const double Unrated = 1e30;
 

@@ -22,11 +22,10 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
 {
     private const int MostSteps = 16;
 
-    // The error after a step is of the order of its square, and the shave covers that and the side models' error.
+    // The error after a step is of the order of its square.
     private const double SettledShare = 4e-3;
     private const double SettledSize = 1e-6;
     private const double SettledVoltage = 1e-4;
-    private const double Shave = 1 - 2e-5;
 
     private readonly LaneTable<Shot, T> shots = new(network.LongestPath);
     private readonly LaneTable<Step, T> steps = new(1);
@@ -74,7 +73,7 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         if (cause == Cause.Untrusted)
             return;
         var (limit, element) = Cause.Read(cause);
-        found[lane] = Capacity.RoundedDown(Rows.Lane(ref step.Size, lane) * (RadialNetwork.BaseKva * Shave), limit, element);
+        found[lane] = Capacity.RoundedDown(Rows.Lane(ref step.Size, lane) * (RadialNetwork.BaseKva * PathNetwork.Shave), limit, element);
     }
 
     /// <summary>Fills one shot per bus of the path, and returns the place of the source's.</summary>

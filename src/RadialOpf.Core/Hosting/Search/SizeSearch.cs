@@ -22,6 +22,8 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
     private const double LaterGrowth = 4;
     private const int SecantStepsPerHalving = 3;
 
+    // With room for the tolerance, so that going on could not have ended below the size that is enough.
+    private double giveUpKw = Math.Min(enoughKw * (1 + 2 * Tolerance) + Capacity.StepKw, double.IsFinite(enoughKw) ? Capacity.MostKw : enoughKw);
     private (double Kw, double Used) last;
     private double passingKw, failingKw = double.PositiveInfinity, halvedWidthKw = double.PositiveInfinity;
     private double postponedKw;
@@ -39,7 +41,7 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
         double kw = NextKw;
         if (postponedKw > 0)
         {
-            (NextKw, postponedKw, enoughKw) = (postponedKw, 0, double.PositiveInfinity);
+            (NextKw, postponedKw, giveUpKw) = (postponedKw, 0, double.PositiveInfinity);
             return strain.Passes;
         }
         if (strain.Passes)
@@ -55,15 +57,15 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
         else
             NextKw = double.IsFinite(failingKw) ? Narrow(kw + (1 - slack / 2 - strain.Used) / slope) : Climb(kw, strain);
         last = (kw, strain.Used);
-        return Result is not null || passingKw >= enoughKw;
+        return Result is not null || passingKw >= giveUpKw;
     }
 
     private double Climb(double kw, Strain strain)
     {
         double growth = Math.Min(Math.Min(last.Kw == 0 ? FirstGrowth : LaterGrowth, 1 + strain.SafeGrowth), Overshoot / strain.Used);
         double next = Math.Min(kw * growth, Capacity.MostKw);
-        postponedKw = next > enoughKw ? next : 0;
-        return Math.Min(next, enoughKw);
+        postponedKw = next > giveUpKw ? next : 0;
+        return Math.Min(next, giveUpKw);
     }
 
     private double Narrow(double secant)

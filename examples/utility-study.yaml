@@ -12,6 +12,15 @@ feeders:
   - synthetic: {count: 20, buses: 500, seed: 2}
     tags: {substation: South}
 analyses:
+  - kind: hosting               # how much generation can each bus take, all year?
+    profile: builtin:synthetic  # computed, not measured: give your own year of load and PV here
+  - kind: hosting
+    name: hosting-load
+    direction: load
+    power_factor: 0.95
+    profile: builtin:synthetic
+  - kind: deployment            # how much rooftop PV, wherever it appears?
+    deployments: 200
   - kind: c1-margin
   - kind: dg-scaling
     pv_scales: {from: 0, to: 3, step: 0.05}

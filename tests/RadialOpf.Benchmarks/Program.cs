@@ -13,6 +13,7 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["depth"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunDepthAsync,
     ["hosting"] = RadialOpf.Benchmarks.Hosting.HostingBenchmark.RunAsync,
     ["hosting-peer"] = RadialOpf.Benchmarks.Hosting.PeerHostingBenchmark.RunAsync,
+    ["hosting-fleet"] = RadialOpf.Benchmarks.Hosting.HostingBenchmark.RunFleetAsync,
     ["hosting-three-phase"] = RadialOpf.Benchmarks.Hosting.HostingBenchmark.RunThreePhaseAsync,
     ["three-phase"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunAsync,
     ["three-phase-memory"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunMemoryAsync,

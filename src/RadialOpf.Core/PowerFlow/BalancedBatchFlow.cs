@@ -70,6 +70,31 @@ internal sealed class BalancedBatchFlow : IBatchFlow
 
     public void ReadLoading(Span<double> loading) => ReadBranches(loading, ends => ends.Loading);
 
+    public int[] ListGauges() => [.. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].IsRated)];
+
+    // The loading of Ends, for whole vectors of lanes: searches read it after every solve.
+    public void ReadGauges(Span<double> loading)
+    {
+        ReadOnlySpan<double> flows = ComputeFlows(), voltages = SquaredVoltages;
+        int at = 0;
+        foreach (FlowBranch branch in Layout.Branches)
+        {
+            int bus = branch.DownstreamBus;
+            double g = network.EndG[bus], b = network.EndB[bus];
+            double own = 1 / network.MaxCurrent[bus], atParent = 1 / network.MaxCurrentAtParent[bus];
+            for (int lane = 0; lane < Lanes && branch.IsRated; lane += Vector<double>.Count, at += Vector<double>.Count)
+            {
+                Vector<double> v = new(voltages[(bus * Lanes + lane)..]), upstream = new(voltages[(branch.UpstreamBus * Lanes + lane)..]);
+                Vector<double> p = new(flows[(2 * bus * Lanes + lane)..]), q = new(flows[((2 * bus + 1) * Lanes + lane)..]);
+                Vector<double> l = (p * p + q * q) / v, endP = p - g * v, endQ = q + b * v;
+                Vector<double> sentP = p + network.R[bus] * l + g * upstream, sentQ = q + network.X[bus] * l - b * upstream;
+                Vector.SquareRoot(Vector.MaxNative(
+                    (endP * endP + endQ * endQ) / v * (own * own),
+                    (sentP * sentP + sentQ * sentQ) / upstream * (atParent * atParent))).CopyTo(loading[at..]);
+            }
+        }
+    }
+
     public void ReadDownstreamKw(Span<double> kw) => ReadBranches(kw, ends => ends.Sent.Real * BaseKva);
 
     public FlowResult Describe(int lane)

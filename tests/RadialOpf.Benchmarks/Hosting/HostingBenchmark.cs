@@ -1,9 +1,11 @@
 using System.Diagnostics;
+using System.Text.Json;
 using RadialOpf.Benchmarks.Flow;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
+using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.Hosting;
 
@@ -57,6 +59,30 @@ internal static class HostingBenchmark
                 $"{result.Buses.Count(bus => bus.Minimum.Kw == 0):N0} take nothing");
         }
         return Task.CompletedTask;
+    }
+
+    /// <summary>A whole study through the command line, from making the feeders to writing the tables.</summary>
+    public static async Task RunFleetAsync(Settings settings)
+    {
+        using var folder = new TempFolder();
+        string study = folder.Write("fleet.yaml", $$"""
+            version: 1
+            name: fleet
+            feeders:
+              - synthetic: {count: {{settings["--count"] ?? "1000"}}, buses: 500, seed: 1}
+            analyses:
+              - kind: hosting
+                profile: builtin:synthetic
+            """);
+        var clock = Stopwatch.StartNew();
+        using var run = new RadialOpfProcess(["run", study, "--out", folder.PathOf("out"), "--json"]);
+        long peakBytes = 0;
+        for (; !run.HasExited; await Task.Delay(20))
+            peakBytes = Math.Max(peakBytes, run.PeakMemoryBytes);
+        double seconds = clock.Elapsed.TotalSeconds;
+        JsonElement result = (await run.WaitAsync()).Json;
+        Timing.RequireAgreement("The failures and zero", result.GetProperty("failed").GetInt32(), 0);
+        Console.WriteLine($"{result.GetProperty("scenarios").GetInt64():N0} bus-hours in {seconds:0.0} s, peak memory {peakBytes >> 20} MB");
     }
 
     private static BusTally[] Scan(Feeder feeder, HostingOptions options)

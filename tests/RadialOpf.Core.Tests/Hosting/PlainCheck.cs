@@ -8,6 +8,8 @@ namespace RadialOpf.Core.Tests.Hosting;
 /// <summary>Judges a size as a planner would by hand: write the unit into the feeder, solve, and read the report.</summary>
 internal sealed class PlainCheck(FeederDescription feeder, HostingOptions options)
 {
+    private readonly FlowLayout layout = new BalancedFeeder(feeder).Layout;
+
     /// <summary>Asserts that sizes up to the capacity pass, and that one just above fails by the criterion named.</summary>
     public void AssertIsFirstViolation(string bus, Headroom room)
     {
@@ -40,12 +42,11 @@ internal sealed class PlainCheck(FeederDescription feeder, HostingOptions option
         return [.. checks.Where(check => check.Broken && options.ChosenCriteria.Contains(check.Limit)).Select(check => check.Limit)];
     }
 
-    private static bool IsOverloaded(BranchFlow old, BranchFlow now) =>
-        now.LoadingPct > 100 && (now.LoadingPct > old.LoadingPct + 1.1e-4 || Turned(old, now));
+    private bool IsOverloaded(BranchFlow old, BranchFlow now) =>
+        now.LoadingPct > 100 && (now.LoadingPct > old.LoadingPct + 1.1e-4 || SentKw(old) * SentKw(now) < 0);
 
-    // At both ends, so that the losses between them do not decide.
-    private static bool Turned(BranchFlow old, BranchFlow now) =>
-        old.LoadingPct > 100 && old.Kw * now.Kw < 0 && (old.Kw - old.LossKw) * (now.Kw - now.LossKw) < 0;
+    /// <summary>At the end nearer the source, which comes first among the buses.</summary>
+    private double SentKw(BranchFlow flow) => layout.FindBus(flow.From) < layout.FindBus(flow.To) ? flow.Kw : flow.LossKw - flow.Kw;
 
     private FlowResult Solve(string bus, double kw, ProfileHour? hour)
     {

@@ -171,7 +171,10 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         T above = T.LessThan(window.High, a), below = T.LessThan(a, window.Low);
         // Outside a window and heading back in means that an earlier step went past a violation.
         step.Lost |= (above & T.LessOrEqual(line.Slope, default)) | (below & T.LessOrEqual(default, line.Slope));
-        step.Cut(above | below, (T.Select(above, window.High, window.Low) - line.Start) / line.Slope, T.Select(above, window.HighCause, window.LowCause));
+        T edge = T.Select(above, window.High, window.Low), growth = (edge - line.Start) / line.Slope;
+        // Near a peak the models' small error in voltage would be a large one in size.
+        T flat = T.LessThan(T.Abs(line.Slope * (step.Size + growth)), T.Abs(edge) * T.Broadcast(0.25));
+        step.Cut(above | below, growth, T.Select(flat, T.Broadcast(Cause.Untrusted), T.Select(above, window.HighCause, window.LowCause)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -27,7 +27,7 @@ internal sealed class CriteriaJudge
     private const double UnseenPu = 0.0003;
 
     private readonly HostingProblem problem;
-    private readonly int[] judgedNodes;
+    private readonly int[] judgedNodes, gauges;
     private readonly double[] baseVoltages, voltages, baseLoading, loading, baseKw, downstreamKw;
     private readonly LaneResult[] baseResults = new LaneResult[Lanes], results = new LaneResult[Lanes];
     private readonly double[] used = new double[Lanes], causes = new double[Lanes];
@@ -41,7 +41,8 @@ internal sealed class CriteriaJudge
         judgedNodes = [.. Enumerable.Range(0, problem.Layout.Nodes.Length).Where(node => problem.Layout.Nodes[node].IsJudged)];
         (baseVoltages, voltages) = (Rows(problem.Layout.Nodes.Length), Rows(problem.Layout.Nodes.Length));
         int branches = problem.Layout.Branches.Length;
-        (baseLoading, loading, baseKw, downstreamKw) = (Rows(branches), Rows(branches), Rows(branches), Rows(branches));
+        gauges = Flow.ListGauges();
+        (baseLoading, loading, baseKw, downstreamKw) = (Rows(gauges.Length), Rows(gauges.Length), Rows(branches), Rows(branches));
 
         static double[] Rows(int count) => new double[count * Lanes];
     }
@@ -61,7 +62,7 @@ internal sealed class CriteriaJudge
         Flow.Solve();
         Flow.Results.CopyTo(baseResults);
         Flow.VoltagesPu.CopyTo(baseVoltages);
-        Flow.ReadLoading(baseLoading);
+        Flow.ReadGauges(baseLoading);
         readsKw = problem.ReverseBranches.Length > 0 || (problem.Judges(Limit.Thermal) && Array.Exists(baseResults, lane => lane.MaxLoading > 1));
         if (readsKw)
             Flow.ReadDownstreamKw(baseKw);
@@ -86,7 +87,7 @@ internal sealed class CriteriaJudge
     {
         Flow.Results.CopyTo(results);
         Flow.VoltagesPu.CopyTo(voltages);
-        Flow.ReadLoading(loading);
+        Flow.ReadGauges(loading);
         if (readsKw)
             Flow.ReadDownstreamKw(downstreamKw);
         if (problem.RegulatorsFloat)
@@ -117,10 +118,10 @@ internal sealed class CriteriaJudge
         return strains;
     }
 
-    public LaneExtremes BaseExtremes(int lane) => LaneExtremes.Of(problem, lane, baseResults[lane], baseVoltages, baseVoltages, baseLoading, baseKw);
+    public LaneExtremes BaseExtremes(int lane) => LaneExtremes.Of(problem, lane, baseResults[lane], baseVoltages, baseVoltages, gauges, baseLoading, baseKw);
 
     /// <summary>After <see cref="Assess"/>.</summary>
-    public LaneExtremes Extremes(int lane) => LaneExtremes.Of(problem, lane, results[lane], voltages, Tripped, loading, downstreamKw);
+    public LaneExtremes Extremes(int lane) => LaneExtremes.Of(problem, lane, results[lane], voltages, Tripped, gauges, loading, downstreamKw);
 
     private ReadOnlySpan<double> Tripped => problem.RegulatorsFloat ? Flow.VoltagesPu : baseVoltages;
 
@@ -159,9 +160,10 @@ internal sealed class CriteriaJudge
     private void JudgeLoading(int first, ref Worst worst)
     {
         var allowance = Vector.Create(problem.LoadingAllowance);
-        for (int branch = 0; branch < problem.Layout.Branches.Length; branch++)
+        for (int gauge = 0; gauge < gauges.Length; gauge++)
         {
-            Vector<double> before = At(baseLoading, branch, first), after = At(loading, branch, first);
+            int branch = gauges[gauge];
+            Vector<double> before = At(baseLoading, gauge, first), after = At(loading, gauge, first);
             worst.Offer(after - before, Vector.MaxNative(Vector<double>.One - before, allowance), Limit.Thermal, branch);
             if (!readsKw)
                 continue;

@@ -18,7 +18,7 @@ internal sealed record LaneExtremes(
 {
     public static LaneExtremes Of(
         HostingProblem problem, int lane, LaneResult totals, ReadOnlySpan<double> voltages, ReadOnlySpan<double> tripped,
-        ReadOnlySpan<double> loading, ReadOnlySpan<double> downstreamKw)
+        int[] gauges, ReadOnlySpan<double> loading, ReadOnlySpan<double> downstreamKw)
     {
         FlowLayout layout = problem.Layout;
         Largest low = new(), high = new(), change = new(), loaded = new(), reverse = new();
@@ -30,11 +30,8 @@ internal sealed record LaneExtremes(
             high.Offer(voltages[at], node);
             change.Offer(Math.Abs(voltages[at] - tripped[at]), node);
         }
-        for (int branch = 0; branch < layout.Branches.Length; branch++)
-        {
-            if (layout.Branches[branch].IsRated)
-                loaded.Offer(loading[branch * Batch.Lanes + lane], branch);
-        }
+        for (int gauge = 0; gauge < gauges.Length; gauge++)
+            loaded.Offer(loading[gauge * Batch.Lanes + lane], gauges[gauge]);
         foreach (int branch in problem.ReverseBranches)
             reverse.Offer(-downstreamKw[branch * Batch.Lanes + lane], branch);
         if (problem.JudgesSourceFlow)

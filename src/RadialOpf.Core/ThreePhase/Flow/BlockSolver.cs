@@ -41,6 +41,8 @@ internal abstract class BlockSolver(LaneState state)
     /// <summary>Writes each lane's worst loading, and each branch's unless <paramref name="loading"/> is empty.</summary>
     public abstract void ReadLoading(int firstLane, Span<double> worst, Span<double> loading);
 
+    public abstract void ReadGauges(int firstLane, Span<double> loading);
+
     public abstract void ReadUpstreamKw(int firstLane, Span<double> kw);
 }
 
@@ -155,6 +157,21 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
             }
         }
         T.Store(T.Sqrt(worstSquared), ref worst[firstLane]);
+    }
+
+    [MethodImpl(Kernel.Options)]
+    public override void ReadGauges(int firstLane, Span<double> loading)
+    {
+        double* x = Address(State.BlockVolts(firstLane)), ratios = Address(State.TapRatios.Span) + firstLane;
+        fixed (Entry* entries = plan.Rated.Entries)
+        fixed (CurrentRow* rows = plan.Rated.Rows)
+        {
+            for (int row = 0, first = 0; row < plan.Rated.Rows.Length; first = rows[row++].End)
+            {
+                T squared = Current(entries, first, rows + row, x, ratios).SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared);
+                T.Store(T.Sqrt(squared), ref loading.Slice(row * Lanes + firstLane, T.Count)[0]);
+            }
+        }
     }
 
     [MethodImpl(Kernel.Options)]

@@ -72,6 +72,15 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
             solver.ReadLoading(first, worstLoading, loading);
     }
 
+    public int[] ListGauges() =>
+        [.. plan.Rated.BranchEnds.SelectMany((end, branch) => Enumerable.Repeat(branch, end - (branch == 0 ? 0 : plan.Rated.BranchEnds[branch - 1])))];
+
+    public void ReadGauges(Span<double> loading)
+    {
+        for (int first = 0; first < Lanes; first += state.Width)
+            solver.ReadGauges(first, loading);
+    }
+
     public void ReadDownstreamKw(Span<double> kw)
     {
         for (int first = 0; first < Lanes; first += state.Width)

@@ -35,6 +35,8 @@ internal sealed class HostingCommand : CapacityCommand
             .. result.NotAssessed.Select(lacking => $"Not assessed: {lacking}."),
             .. result.ExistingViolations.Select(violation => $"Without any unit there is already {violation}."),
         ]);
+        if (result is { Converged: true, ExistingViolations.Count: > 0 } && settings.AllowedWorseningPu == 0)
+            Terminal.Note("A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how much may pass.");
         var report = new HostingReport(feeder, settings, result);
         if (WantsJson(parsed))
             Terminal.Json(report.ToJson());

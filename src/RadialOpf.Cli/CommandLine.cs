@@ -17,6 +17,8 @@ internal static class CommandLine
         {
             new InitCommand(terminal),
             new RunCommand(terminal),
+            new ViewCommand(terminal),
+            new ReportCommand(terminal),
             new QueryCommand(terminal),
             new CompareCommand(terminal),
             new ReplayCommand(terminal),

@@ -29,6 +29,7 @@ public static class FeederFile
         ArgumentNullException.ThrowIfNull(path);
         if (path.StartsWith(BuiltinFeeders.Prefix, StringComparison.OrdinalIgnoreCase))
             return BuiltinFeeders.Read(path[BuiltinFeeders.Prefix.Length..]);
+        FileFence.Require(path);
         if (Directory.Exists(path))
             return InputException.InFile(path, () => FeederTables.ReadFolder(path));
         if (Readers.TryGetValue(Path.GetExtension(path), out Func<string, Feeder>? read))

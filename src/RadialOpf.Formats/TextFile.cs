@@ -44,6 +44,7 @@ internal static class TextFile
 
     public static byte[] ReadBytes(string path)
     {
+        FileFence.Require(path);
         try
         {
             if (Directory.Exists(path))

@@ -10,8 +10,8 @@ namespace RadialOpf.Query;
 /// <summary>A finished study, open for queries.</summary>
 /// <param name="database">It must be allowed to read the folder.</param>
 /// <param name="folder">The manifest and tables.</param>
-/// <param name="library">Where the study's feeders are, if not in the folder.</param>
-internal sealed class StudyResults(Database database, ResultFolder folder, FeederLibrary? library = null)
+/// <param name="readByHash">Gives the study's feeders, if they are not in the folder.</param>
+internal sealed class StudyResults(Database database, ResultFolder folder, Func<string, Task<Feeder>>? readByHash = null)
 {
     /// <summary>A row's place in its file, which breaks ties so that pages never overlap.</summary>
     public const string RowNumber = "file_row_number";
@@ -26,13 +26,17 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Feede
 
     public string TableNames => string.Join(", ", Manifest.Tables.Select(table => table.Name));
 
-    /// <summary>The names of the tags that any feeder has.</summary>
-    public IReadOnlyList<string> Tags { get; } = [.. folder.Manifest.Feeders.SelectMany(feeder => feeder.Tags.Keys).Distinct()];
+    /// <summary>The names of the tags that any feeder has, the commonest first.</summary>
+    public IReadOnlyList<string> Tags { get; } =
+    [
+        .. folder.Manifest.Feeders.SelectMany(feeder => feeder.Tags.Keys).CountBy(tag => tag)
+            .OrderByDescending(tag => tag.Value).Select(tag => tag.Key),
+    ];
 
     /// <summary>What to tell whoever reads results that are partial; otherwise null.</summary>
     public static string? PartialLabel(Manifest manifest) => manifest.Complete ? null :
         $"These results are partial: work failed on {manifest.Failures.DistinctBy(failure => failure.Feeder).Count():N0} of " +
-        $"{manifest.Feeders.Count:N0} feeders, and is missing from every table and total.";
+        $"{manifest.Feeders.Count:N0} feeders. What failed is missing from the tables and totals.";
 
     public bool Has(string table) => Manifest.Tables.Any(candidate => candidate.Name == table);
 
@@ -42,8 +46,8 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Feede
     public PlannedFeeder Feeder(string name) => feeders.Value.GetValueOrDefault(name) ?? throw new InputException(
         $"The study has no feeder '{name}'.{Spelling.Suggest(name, feeders.Value.Keys)}");
 
-    public Task<Feeder> ReadNetworkAsync(string name) => (library ?? new FeederLibrary(ResultFolder.StoreIn(folder.Path))).ReadAsync(
-        Feeder(name).Hash ?? throw new InputException($"Feeder '{name}' could not be read: {Feeder(name).Error}"));
+    public Task<Feeder> ReadNetworkAsync(string name) =>
+        readByHash is not null && Feeder(name).Hash is { } hash ? readByHash(hash) : folder.ReadFeederAsync(name);
 
     /// <summary>A table as it stands after FROM.</summary>
     public string Source(string table, bool numbered = false)

@@ -5,6 +5,8 @@ using RadialOpf.Simd;
 var suites = new Dictionary<string, Func<Settings, Task>>
 {
     ["kernel"] = RadialOpf.Benchmarks.Flow.KernelBenchmark.RunAsync,
+    ["query"] = RadialOpf.Benchmarks.App.QueryBenchmark.RunAsync,
+    ["diagram"] = RadialOpf.Benchmarks.App.DiagramBenchmark.RunAsync,
     ["opf"] = RadialOpf.Benchmarks.Opf.OpfBenchmark.RunAsync,
     ["opf-size"] = RadialOpf.Benchmarks.Opf.OpfSizeBenchmark.RunAsync,
     ["opf-robustness"] = RadialOpf.Benchmarks.Opf.OpfRobustness.RunAsync,

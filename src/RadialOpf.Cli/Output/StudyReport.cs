@@ -1,3 +1,5 @@
+using RadialOpf.Core;
+using RadialOpf.Server.Web;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Output;
@@ -7,7 +9,7 @@ internal static class StudyReport
 {
     private const int RowsShown = 8;
 
-    /// <summary>Prints the findings, and returns the exit code.</summary>
+    /// <summary>Writes the report, prints the findings, and returns the exit code.</summary>
     public static async Task<int> PrintAsync(Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json)
     {
         Manifest manifest = results.Manifest;
@@ -16,6 +18,7 @@ internal static class StudyReport
         string[] failures = [.. manifest.Failures.Select(failure => $"{failure.Feeder}{(failure.Analysis is null ? "" : $", {failure.Analysis}")}: {failure.Message}")];
         foreach (string failure in Capped(failures, StudyTables.Failures.Name))
             terminal.Fail(failure);
+        string? report = await WriteReportAsync(terminal, results);
         if (json)
         {
             terminal.Json(new
@@ -30,6 +33,7 @@ internal static class StudyReport
                 UnitsReused = unitsReused,
                 manifest.Digest,
                 Out = Path.GetFullPath(results.Path),
+                Report = report is null ? null : Path.GetFullPath(report),
                 Tables = manifest.Tables.Select(table => table.Name),
                 manifest.Failures,
             });
@@ -43,8 +47,26 @@ internal static class StudyReport
                 $"{manifest.Feeders.Count:N0} feeders, {manifest.Scenarios:N0} scenarios, {unitsComputed:N0} units computed, {unitsReused:N0} reused.");
             terminal.Line($"Digest  {manifest.Digest}");
             terminal.Line($"Tables  {results.Path}");
+            if (report is not null)
+                terminal.Line($"Report  {report}");
         }
         return manifest.Complete ? ExitCode.Done : ExitCode.NoValidAnswer;
+    }
+
+    // The results are already safe, so a report that cannot be made is no reason to hide them.
+    private static async Task<string?> WriteReportAsync(Terminal terminal, ResultFolder results)
+    {
+        string path = Path.Combine(results.Path, ResultFolder.ReportName);
+        try
+        {
+            await OutputFile.WriteAsync(path, async file => await file.WriteAsync(await Report.RenderAsync(results)));
+            return path;
+        }
+        catch (Exception error) when (error is InputException or DllNotFoundException)
+        {
+            terminal.Warn([$"The report was not written. {error.Message}"]);
+            return null;
+        }
     }
 
     private static IEnumerable<string> Capped(string[] messages, string table) =>

@@ -56,6 +56,8 @@ internal sealed class DssFiles(string folder)
             return null;
         Spend(WorkToOpen);
         string whole = Path.GetFullPath(path, Path.GetFullPath(Folder));
+        if (!FileFence.Allows(whole))
+            return null;
         if (exists(whole))
             return whole;
         string? found = Path.GetPathRoot(whole);

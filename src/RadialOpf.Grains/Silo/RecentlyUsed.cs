@@ -4,7 +4,7 @@ namespace RadialOpf.Grains.Silo;
 /// Loads each value once however many ask at the same time, and drops the least recently used beyond a total weight.
 /// A failed load is not kept.
 /// </summary>
-internal sealed class RecentlyUsed<T>(Func<string, Task<T>> load, Func<T, long> weigh, long capacity)
+internal sealed class RecentlyUsed<T>(Func<string, Task<T>> load, Func<T, long> weigh, long capacity, Action<T>? drop = null)
 {
     // Work in flight needs a few values at once, however heavy they are.
     private const int AlwaysKept = 3;
@@ -19,7 +19,12 @@ internal sealed class RecentlyUsed<T>(Func<string, Task<T>> load, Func<T, long> 
                 entry = Task.Run(() => load(key));
                 long weight = entries.Values.Sum(WeightOf);
                 for (; entries.Count >= AlwaysKept && weight > capacity; entries.RemoveAt(0))
-                    weight -= WeightOf(entries.GetAt(0).Value);
+                {
+                    Task<T> oldest = entries.GetAt(0).Value;
+                    weight -= WeightOf(oldest);
+                    if (oldest.IsCompletedSuccessfully)
+                        drop?.Invoke(oldest.Result);
+                }
             }
             return entries[key] = entry;
         }

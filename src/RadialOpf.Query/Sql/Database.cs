@@ -1,5 +1,6 @@
 using System.Data.Common;
 using DuckDB.NET.Data;
+using RadialOpf.Core;
 
 namespace RadialOpf.Query.Sql;
 
@@ -26,11 +27,31 @@ internal sealed class Database : IDisposable
             """);
     }
 
-    public void Execute(string sql) => Run(sql, [], _ => true);
+    public void Execute(string sql)
+    {
+        using DuckDBConnection connection = Connect();
+        using DuckDBCommand command = Prepare(connection, sql, []);
+        command.ExecuteNonQuery();
+    }
 
-    /// <summary>Runs a query and keeps its rows. Each <c>?</c> takes the next parameter.</summary>
-    public RowSet Query(string sql, IEnumerable<object> parameters, CancellationToken cancellation = default) =>
-        Run(sql, parameters, rows => rows with { Rows = [.. rows.Rows] }, cancellation);
+    /// <summary>Runs one of our own queries and keeps its rows. Each <c>?</c> takes the next parameter.</summary>
+    public RowSet Query(string sql, IEnumerable<object> parameters, CancellationToken cancellation = default)
+    {
+        using DuckDBConnection connection = Connect();
+        using DuckDBCommand command = Prepare(connection, sql, parameters);
+        using CancellationTokenRegistration stop = cancellation.Register(command.Cancel);
+        try
+        {
+            using DbDataReader reader = command.ExecuteReader();
+            RowSet rows = Values.Read(reader);
+            return rows with { Rows = [.. rows.Rows] };
+        }
+        catch (DuckDBException error)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            throw new InputException($"A table cannot be read. If it is damaged, run the study again. {error.Message.Split('\n')[0]}");
+        }
+    }
 
     /// <summary>Runs statements, and lends the rows of the query among them to <paramref name="read"/>.</summary>
     public async Task ReadAsync(string sql, Func<RowSet, Task> read)
@@ -40,7 +61,7 @@ internal sealed class Database : IDisposable
         using DbDataReader reader = command.ExecuteReader();
         await read(Values.Read(reader));
         if (reader.NextResult())
-            throw new Core.InputException("The SQL holds several queries, and only the first is shown. Give one at a time.");
+            throw new InputException("The SQL holds several queries, and only the first is shown. Give one at a time.");
     }
 
     public void Dispose() => root.Dispose();
@@ -52,15 +73,6 @@ internal sealed class Database : IDisposable
         foreach (object value in parameters)
             command.Parameters.Add(new DuckDBParameter(value));
         return command;
-    }
-
-    private T Run<T>(string sql, IEnumerable<object> parameters, Func<RowSet, T> read, CancellationToken cancellation = default)
-    {
-        using DuckDBConnection connection = Connect();
-        using DuckDBCommand command = Prepare(connection, sql, parameters);
-        using CancellationTokenRegistration stop = cancellation.Register(command.Cancel);
-        using DbDataReader reader = command.ExecuteReader();
-        return read(Values.Read(reader));
     }
 
     private DuckDBConnection Connect()

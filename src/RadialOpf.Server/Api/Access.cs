@@ -49,6 +49,11 @@ internal sealed class Tokens(string? full, string? readOnly)
     public ClaimsPrincipal? SignIn(string token) =>
         Matches(token, full) ? Principal(Access.Write) : Matches(token, readOnly) ? Principal(Access.Read) : null;
 
+    /// <summary>A signature that only the holders of a role's token can make. Null if the role has no token.</summary>
+    public byte[]? Sign(string role, string text) => (role == Access.Write ? full : readOnly) is { } token
+        ? HMACSHA256.HashData(Encoding.UTF8.GetBytes(token), Encoding.UTF8.GetBytes(text))
+        : null;
+
     // Comparing hashes takes the same time whatever the length of either token.
     private static bool Matches(string given, string? known) => known is not null && CryptographicOperations.FixedTimeEquals(
         SHA256.HashData(Encoding.UTF8.GetBytes(given)), SHA256.HashData(Encoding.UTF8.GetBytes(known)));

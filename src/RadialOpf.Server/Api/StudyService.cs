@@ -30,6 +30,10 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
 
     private ICatalogGrain Catalog => grains.GetGrain<ICatalogGrain>(0);
 
+    public static string WhyNoTables(StudyInfo study) => study.State == StudyState.Running
+        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. Wait for it."
+        : $"Study {study.Study} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no tables. Resume it.";
+
     public void Dispose() => parsing.Dispose();
 
     /// <summary>Checks and stores a feeder file in RadialOpf's own format, the one that can name no other file.</summary>
@@ -117,13 +121,7 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
     {
         StudyInfo study = await GetAsync(id);
         if (study.State is not (StudyState.Complete or StudyState.Incomplete))
-        {
-            throw new ApiException(StatusCodes.Status409Conflict, study.State == StudyState.Running
-                ? $"Study {id} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. " +
-                    "Wait for it."
-                : $"Study {id} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no " +
-                    "tables. Resume it.");
-        }
+            throw new ApiException(StatusCodes.Status409Conflict, WhyNoTables(study));
         return (ResultFileName().IsMatch(file) ? await store.OpenAsync($"{StudyPlan.FolderOf(id)}/{file}", cancellation) : null)
             ?? throw new ApiException(
                 StatusCodes.Status404NotFound,

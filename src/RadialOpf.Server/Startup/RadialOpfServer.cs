@@ -10,6 +10,8 @@ using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Local;
+using RadialOpf.Server.Results;
+using RadialOpf.Server.Web.Serving;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Planning;
 
@@ -80,6 +82,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
     private static void AddFrontEnd(IServiceCollection services, ServerSettings settings)
     {
         services.AddApi().AddSingleton(settings.Limits).AddSingleton<StudyService>();
+        services.AddWebApp().AddSingleton<IStudySource, StoredStudies>();
     }
 
     private static void MapFrontEnd(WebApplication app)
@@ -87,6 +90,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         RouteGroupBuilder api = app.MapApi();
         api.MapStudies();
         api.MapWhatIf();
+        api.MapQueries();
+        app.MapWebApp().MapClusterPages();
     }
 
     private static async Task<WebApplication> BuildAsync(ServerSettings settings, CancellationToken cancellation)

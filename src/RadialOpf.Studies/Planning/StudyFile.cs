@@ -38,10 +38,12 @@ internal sealed record StudyFile
     }
 
     /// <summary>Reads and checks a study and the profiles that it names. Its feeders are read later.</summary>
-    public static StudyFile Read(string path) => InputException.InFile(path, () =>
+    /// <param name="path">The file, whose folder the study's paths start from.</param>
+    /// <param name="yaml">Its text, if that does not come from the file.</param>
+    public static StudyFile Read(string path, string? yaml = null) => InputException.InFile(path, () =>
     {
         var warnings = new List<string>();
-        StudyFile study = Parse(TextFile.Read(path, warnings));
+        StudyFile study = Parse(yaml ?? TextFile.Read(path, warnings));
         AnalysisEntry[] analyses = [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
         StudyRequest.ValidateAnalyses(analyses);
         return study with { Name = study.Name ?? Path.GetFileNameWithoutExtension(path), Analyses = analyses, Warnings = warnings };

@@ -11,12 +11,14 @@ namespace RadialOpf.Studies.Results;
 /// A study's results on the user's machine.
 /// <code>
 /// manifest.json, TABLE.parquet   the last study that was run or downloaded here
+/// report.html                    its report
 /// store/                         its feeders; after a local run, also the work that a rerun reuses
 /// </code>
 /// </summary>
 internal sealed class ResultFolder
 {
     public const string StoreName = "store";
+    public const string ReportName = "report.html";
 
     private ResultFolder(string path, Manifest manifest) => (Path, Manifest) = (path, manifest);
 
@@ -37,7 +39,7 @@ internal sealed class ResultFolder
             file: path);
     }
 
-    /// <summary>Removes the folder's manifest and tables, so that they are not mistaken for those of the study that follows.</summary>
+    /// <summary>Removes the folder's manifest, tables and report, so that they are not mistaken for those of the study that follows.</summary>
     public static async Task ClearAsync(string path)
     {
         string manifestPath = System.IO.Path.Combine(path, Manifest.FileName);
@@ -45,6 +47,7 @@ internal sealed class ResultFolder
             return;
         ResultFolder old = await OpenAsync(path);
         File.Delete(manifestPath);
+        File.Delete(System.IO.Path.Combine(path, ReportName));
         foreach (TableFile table in old.Manifest.Tables)
             File.Delete(old.PathOf(table));
     }

@@ -1,0 +1,109 @@
+using System.Text;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using RadialOpf.Core;
+using RadialOpf.Core.Network;
+using RadialOpf.Query;
+using RadialOpf.Query.Export;
+using RadialOpf.Server.Api;
+using RadialOpf.Server.Results;
+using RadialOpf.Server.Web.Pages;
+using RadialOpf.Server.Web.Views;
+using RadialOpf.Studies.Planning;
+
+namespace RadialOpf.Server.Web.Serving;
+
+/// <summary>The pages and downloads of a finished study.</summary>
+internal static class ResultPages
+{
+    public static void MapResultPages(this RouteGroupBuilder pages)
+    {
+        void Map(string path, Func<HttpContext, StudyView, Task<IResult>> answer) =>
+            pages.MapGet($"/studies/{{id}}{path}", async (string id, HttpContext context, IStudySource studies) =>
+            {
+                StudyResults results;
+                try
+                {
+                    results = await studies.OpenAsync(id);
+                }
+                catch (ApiException unfinished) when (unfinished.Status == StatusCodes.Status409Conflict)
+                {
+                    return TypedResults.LocalRedirect($"{Address.OfStudy(id, "/progress")}");
+                }
+                return await answer(context, new StudyView(results, PageQuery.Of(context.Request)));
+            });
+
+        Map("", (context, study) => context.PageAsync<FleetPage, FleetView>(study.Manifest.Name, new FleetView(study)));
+        Map("/findings", async (context, study) =>
+            await context.PageAsync<FindingsPage, FindingsView>($"Findings · {study.Manifest.Name}", await FindingsView.LoadAsync(study)));
+        Map("/data", (context, study) => context.PageAsync<DataPage, StudyView>($"Data · {study.Manifest.Name}", study));
+        Map("/failures", (context, study) => context.PageAsync<FailuresPage, StudyView>($"Failed work · {study.Manifest.Name}", study));
+        Map("/feeder", ShowFeederAsync);
+        Map("/bus", ShowBusAsync);
+        Map("/report", async (_, study) => TypedResults.File(
+            Encoding.UTF8.GetBytes(await Report.RenderAsync(study.Results, Report.DefaultFeeders, study.Choice)), "text/html",
+            FileName(study, "report", "html")));
+        Map("/tables/{table}.csv", (context, study) => DownloadAsync(context, study, "csv", "text/csv", async (rows, output) =>
+        {
+            await output.WriteAsync(CsvExport.ByteOrderMark);
+            await CsvExport.WriteAsync(rows, output);
+        }));
+        Map("/tables/{table}.geojson", (context, study) => DownloadAsync(
+            context, study, "geojson", "application/geo+json",
+            new GeoJsonExport(study.Manifest, study.Results.ReadNetworkAsync, asLines: false).WriteAsync));
+        Map("/{**unknown}", (_, _) => throw new ApiException(StatusCodes.Status404NotFound, "The study has no such page."));
+    }
+
+    private static async Task<IResult> ShowFeederAsync(HttpContext context, StudyView study)
+    {
+        PlannedFeeder feeder = Find(() => study.Results.Feeder(study.Query.Required("feeder")));
+        Feeder? network = feeder.Hash is null ? null : await study.Results.ReadNetworkAsync(feeder.Name);
+        FeederView view = await SlowlyAsync(context, _ => new FeederView(study, feeder, network));
+        return await context.PageAsync<FeederPage, FeederView>($"{feeder.Name} · {study.Manifest.Name}", view);
+    }
+
+    private static async Task<IResult> ShowBusAsync(HttpContext context, StudyView study)
+    {
+        string feeder = Find(() => study.Results.Feeder(study.Query.Required("feeder"))).Name;
+        Feeder network = await study.Results.ReadNetworkAsync(feeder);
+        int bus = Find(() => network.Layout.FindBus(study.Query.Required("bus")));
+        BusView view = await SlowlyAsync(context, cancellation => new BusView(study, feeder, network, bus, cancellation));
+        return await context.PageAsync<BusPage, BusView>($"Bus {view.Bus.Name} · {feeder}", view);
+    }
+
+    private static async Task<IResult> DownloadAsync(
+        HttpContext context, StudyView study, string extension, string mediaType, Func<RowSet, TextWriter, Task> write)
+    {
+        string table = Find(() => study.Results.Table((string)context.GetRouteValue("table")!)).Name;
+        context.Response.ContentType = $"{mediaType}; charset=utf-8";
+        context.Response.Headers.ContentDisposition = $"attachment; filename={FileName(study, table, extension)}";
+
+        // It is not disposed of: that would start the response, and an error could no longer be shown as a page.
+        var output = new StreamWriter(context.Response.Body, bufferSize: 1 << 16, leaveOpen: true);
+        RowSet rows = study.Results.Stream(table);
+        await write(rows with { Rows = rows.Rows.TakeWhile(_ => !context.RequestAborted.IsCancellationRequested) }, output);
+        await output.FlushAsync();
+        return TypedResults.Empty;
+    }
+
+    // Users' names stay out of headers and file names.
+    private static string FileName(StudyView study, string content, string extension) =>
+        $"{content}-{study.Manifest.Study}{(study.Manifest.Complete ? "" : "-partial")}.{extension}";
+
+    private static Task<T> SlowlyAsync<T>(HttpContext context, Func<CancellationToken, T> work) =>
+        context.RequestServices.GetRequiredService<SlowWork>().RunAsync(work, context.RequestAborted);
+
+    private static T Find<T>(Func<T> lookup)
+    {
+        try
+        {
+            return lookup();
+        }
+        catch (InputException unknown)
+        {
+            throw new ApiException(StatusCodes.Status404NotFound, unknown.Message);
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using RadialOpf.Core;
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Server.Web.Parts;
+using RadialOpf.Server.Web.Pictures;
+using RadialOpf.Studies.Analyses.Hosting;
+using RadialOpf.Studies.Analyses.MonteCarlo;
+using RadialOpf.Studies.Results;
+using Column = RadialOpf.Server.Web.Parts.GridColumn<RadialOpf.Studies.Analyses.Hosting.HostingCriterionRow>;
+
+namespace RadialOpf.Server.Web.Views;
+
+/// <summary>When and why one bus is limited, and whether a given unit fits there.</summary>
+public sealed class BusView
+{
+    private readonly HostingAnalysis? settings;
+
+    internal BusView(StudyView study, string feeder, Feeder network, int index, CancellationToken cancellation)
+    {
+        PageQuery query = study.Query;
+        string? analysis = study.Choice.NameOf<HostingAnalysis>();
+        var map = new FeederMap(study, feeder, network);
+        (Study, Feeder, Bus, Hosting, Diagram) = (study, feeder, network.Layout.Buses[index], map.HostingAt(index), map.Draw(index));
+        settings = study.Choice.SettingsOf<HostingAnalysis>();
+        Summary = study.Results.Read(HostingAnalysis.Summary, analysis, feeder).SingleOrDefault();
+        Failure = study.Manifest.Failures.FirstOrDefault(failure => failure.Feeder == feeder && failure.Analysis == analysis);
+        Sampled = [.. study.Results.Read(MonteCarloAnalysis.BusTable, study.Choice.NameOf<MonteCarloAnalysis>(), feeder, Bus.Name)
+            .Where(row => double.IsFinite(row.VMinPu))];
+        Criteria = ListCriteria(study.Results.Read(HostingAnalysis.ByCriterion, analysis, feeder, Bus.Name));
+
+        // Hours that the study did not keep take seconds on a large feeder, so the page comes first and then asks for them.
+        IReadOnlyList<HostingHourRow> hours = study.Results.Read(HostingAnalysis.HourlyTable, analysis, feeder, Bus.Name);
+        bool missing = hours.Count == 0 && Hosting is not null && Summary?.Hours > 1;
+        if (missing && query["hours"] is null)
+            HoursLink = study.BusLink(feeder, Bus.Name)!.With("hours", 1);
+        else if (missing)
+            hours = settings!.HoursOf(network, Bus.Name, feeder, cancellation);
+        HeatMap = hours.Count > 0 ? new HeatMap(hours) : null;
+
+        try
+        {
+            Answer = query.Number("kw") is { } kw ? WhatIf.Answer(network, Question(kw), null, cancellation) : null;
+        }
+        catch (InputException error)
+        {
+            Refusal = error.Message;
+        }
+    }
+
+    internal StudyView Study { get; }
+
+    internal string Feeder { get; }
+
+    internal FlowBus Bus { get; }
+
+    internal Diagram Diagram { get; }
+
+    internal HostingRow? Hosting { get; }
+
+    internal HostingSummaryRow? Summary { get; }
+
+    internal StudyFailure? Failure { get; }
+
+    /// <summary>What Monte Carlo found on each phase.</summary>
+    internal IReadOnlyList<BusStatisticsRow> Sampled { get; }
+
+    internal Grid Criteria { get; }
+
+    internal HeatMap? HeatMap { get; }
+
+    /// <summary>The page that computes the heat map, while this one lacks it.</summary>
+    internal Address? HoursLink { get; }
+
+    internal bool HasStudySettings => settings is not null;
+
+    /// <summary>The kinds of unit that can be asked about, the study's own first.</summary>
+    internal IEnumerable<(string Key, string Label)> Kinds => new (string Key, string Label)[]
+    {
+        ("generation", "Generation at any hour"), ("pv", "Solar PV"), ("load", "Load"),
+    }.Where(kind => kind.Key != "pv" || Summary?.Hours > 1).OrderBy(kind => kind.Key != Show.Word(settings?.Direction));
+
+    internal string Kind => Kinds.FirstOrDefault(kind => kind.Key == Study.Query["kind"], Kinds.First()).Key;
+
+    internal WhatIfAnswer? Answer { get; }
+
+    /// <summary>Why the question has no answer.</summary>
+    internal string? Refusal { get; }
+
+    private static Grid ListCriteria(IReadOnlyList<HostingCriterionRow> rows) => Grid.Of(
+        rows, Math.Max(1, rows.Count),
+        new Column("Criterion", row => Show.Word(row.Criterion)),
+        new Column("Capacity", row => row.Status switch
+        {
+            CriterionStatus.NotAssessed => "not assessed",
+            CriterionStatus.Beyond => $"at least {Show.Capacity(row.HostingKw)}",
+            _ => Show.Capacity(row.HostingKw),
+        }).Number("kW"),
+        new Column("Where", row => row.At),
+        new Column("When", row => row.Hour is null ? null : Show.Hour(row.Hour)));
+
+    private WhatIfRequest Question(double kw) => new()
+    {
+        Bus = Bus.Name,
+        Kw = kw,
+        Feeder = Feeder,
+        PvShaped = Kind == "pv",
+        Settings = (settings ?? new HostingAnalysis()) with
+        {
+            Direction = Kind == "load" ? HostingDirection.Load : HostingDirection.Generation,
+        },
+    };
+}

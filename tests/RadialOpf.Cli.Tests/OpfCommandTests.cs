@@ -122,7 +122,7 @@ public class OpfCommandTests
     public async Task Envelope_reads_sites_from_a_spreadsheets_csv_and_gives_the_row_of_a_bad_one()
     {
         using var folder = new TempFolder();
-        string good = folder.Write("good.csv", "\uFEFFBus;Max kW\r\n19;120,5\r\n30;\r\n"),
+        string good = folder.Write("good.csv", "\uFEFFBus;Max kW;Remarks\r\n19;120,5;farm\r\n30;;\r\n"),
         bad = folder.Write("bad.csv", "bus\n19\n\nnowhere\n");
 
         JsonElement result =
@@ -131,5 +131,7 @@ public class OpfCommandTests
         Assert.Equal(241, result.GetProperty("total_kw").GetDouble(), 1e-3);
         Assert.Equal("overvoltage", result.GetProperty("certificate").GetProperty("proven")[0].GetString());
         (await Cli.RunAsync("envelope", "builtin:sce56", "--sites-file", bad)).AssertRefused("row 4", "nowhere");
+        string inMw = folder.Write("mw.csv", "bus,max_mw\n19,1\n");
+        (await Cli.RunAsync("envelope", "builtin:sce56", "--sites-file", inMw)).AssertRefused("line 1", "max_mw");
     }
 }

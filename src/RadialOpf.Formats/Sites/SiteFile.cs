@@ -9,12 +9,12 @@ internal sealed record SiteRow(string? Feeder, string Bus, double? MaxKw, int Ro
 /// <summary>Reads candidate sites from a CSV file.</summary>
 internal static class SiteFile
 {
-    private static readonly ColumnSet Columns = new(["bus site node", "max_kw kw", "feeder", "name notes"]);
+    private static readonly ColumnSet Columns = new(["bus site node", "max_kw kw", "feeder"]);
 
     public static SiteRow[] Read(string path, List<string> warnings) => InputException.InFile(path, () =>
     {
         var table = new Table(CsvSheet.Read(path, Columns, warnings), Columns, key => key == "max_kw");
-        if (table.Unknown is [var unknown, ..])
+        if (table.Unknown.Find(MightMatter) is { } unknown)
         {
             throw table.Error(table.Header, $"Unknown column '{unknown}'.{Spelling.Suggest(unknown, Columns.Keys)} " +
                 $"Known columns: {string.Join(", ", Columns.Keys)}. Start a header with # to have it ignored.");
@@ -29,4 +29,10 @@ internal static class SiteFile
             table.CellAt(row, "max_kw").IsBlank ? null : table.Number(row, "max_kw"),
             row.Line));
     });
+
+    /// <summary>
+    /// Other columns are remarks. One that is a misspelling, or a power in another unit, must not be passed over.
+    /// </summary>
+    private static bool MightMatter(string header) => Spelling.Suggest(header, Columns.Keys) != ""
+        || Array.Exists(["kw", "mw", "kva", "max", "feeder"], word => header.Contains(word, StringComparison.OrdinalIgnoreCase));
 }

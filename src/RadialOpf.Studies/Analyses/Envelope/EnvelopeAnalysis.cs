@@ -21,6 +21,7 @@ internal sealed record EnvelopeRow(
     string? At,
     string? Proven,
     string? Sampled,
+    string? NotAssessed,
     bool? C1Holds,
     bool BalancedEquivalent,
     string Summary);
@@ -122,8 +123,8 @@ internal sealed record EnvelopeAnalysis : Analysis
         static string? Spaced(IEnumerable<string>? limits) => limits is null ? null : string.Join(' ', limits);
         var row = new EnvelopeRow(
             options.Sharing, options.MinPf, sites.Length, result.Status, result.Exact, result.TotalKw, result.UpperBoundKw,
-            result.Limit, result.At, Spaced(proof?.Proven), Spaced(proof?.Sampled), proof?.C1Holds, job.Feeder.IsThreePhase,
-            result.Summary);
+            result.Limit, result.At, Spaced(proof?.Proven), Spaced(proof?.Sampled), Spaced(proof?.NotAssessed), proof?.C1Holds,
+            job.Feeder.IsThreePhase, result.Summary);
         IEnumerable<EnvelopeSiteRow> allocations =
             result.Sites.Select(site => new EnvelopeSiteRow(row.Sharing, row.MinPf, site.Bus, site.Kw, site.Kvar, site.Pf));
         return new UnitOutput(Table.ToChunk([row]), SiteTable.ToChunk([.. allocations]));
@@ -134,9 +135,10 @@ internal sealed record EnvelopeAnalysis : Analysis
         var feeders = (await results.ReadAsync(Table)).GroupBy(entry => entry.Feeder, entry => entry.Row).ToList();
         var names = results.Feeders.Select(feeder => feeder.Name).ToHashSet();
         var strays = Listed().Where(entry => entry.Feeder is not null && !names.Contains(entry.Feeder)).ToList();
-        string headline =
-            $"{feeders.Count(rows => rows.Any(row => row.TotalKw >= 1))} of {feeders.Count} feeders have room for their sites " +
-            "together." +
+        int withRoom = feeders.Count(rows => rows.Any(row => row.TotalKw >= 1));
+        int unrated = feeders.Count(rows => rows.Any(row => row.NotAssessed?.Split(' ').Contains("thermal") == true));
+        string headline = $"{withRoom} of {feeders.Count} feeders have room for their sites together." +
+            (unrated > 0 ? $" On {unrated} no rating was assessed, so the real capacity may be far lower." : "") +
             (strays is [var first, ..]
                 ? $" {strays.Count} site(s) are on no feeder of this study, and were not assessed: " +
                     $"row {first.Site.Row} names '{first.Feeder}'."

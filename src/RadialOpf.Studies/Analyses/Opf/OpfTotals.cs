@@ -57,7 +57,8 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
         ];
         string headline = $"{certified:N0} of {scenarios:N0} scenarios have certified optimal set points" +
             $"{string.Concat(others.Where(other => other.Count > 0).Select(other => $"; {other.Count:N0} are {other.Name}"))}." +
-            (equivalents > 0 ? $" {equivalents} three-phase feeders were solved through their balanced equivalents." : "");
+            (all.Any(entry => entry.Row.MeanLossSavedKw < 0) ? " A negative saving is loss spent on meeting a limit." : "") +
+            (equivalents > 0 ? $" {equivalents} three-phase feeder(s) were solved as balanced equivalents." : "");
         static string Kw(double mean) => double.IsNaN(mean) ? "" : $"{Math.Round(mean, 1) + 0:N1}";
         return new SummarySection(
             title, headline, ["Feeder", "Certified", "Safe uncontrolled", "Loss saved kW", "Curtailed kW"],

@@ -11,26 +11,18 @@ internal static class ClusterBenchmark
 {
     private const int AnalysesPerFeeder = 20;
 
-    /// <summary>The same study on one silo and then on two, from its start to its published tables.</summary>
+    /// <summary>The same study on two silos and then on one, from its start to its published tables.</summary>
     public static async Task ScaleAsync(Settings settings)
     {
         using var cluster = new BenchCluster(await Azurite.StartAsync());
-        int feeders = Count(settings["--count"], 10);
-        var seconds = new List<double>();
-        for (int silos = 1; silos <= 2; silos++)
-        {
-            await cluster.AddSilosAsync(1);
-            // Compiles the kernels on every silo. Each run has its own seed, so none reuses work.
-            await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: -silos, feeders: silos)));
-            var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
-            StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: silos, feeders)));
-            seconds.Add((study.Ended!.Value - study.Started).TotalSeconds);
-            Console.WriteLine(
-                $"{silos} silos: {study.Units} units in {seconds[^1]:0.0} s, {study.Scenarios / seconds[^1]:N0} scenarios/s. " +
-                $"Processor time: silos {(cluster.Usage().ProcessorTime - siloTime).TotalSeconds:0.0} s, " +
-                $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalSeconds:0.0} s.");
-        }
-        Console.WriteLine($"Two silos give {seconds[0] / seconds[1]:0.00} times one (target 1.6).");
+        await cluster.AddSilosAsync(2);
+        // A new process spends some seconds compiling its hot code, which would fall on a spare core only with one silo.
+        await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: 0, feeders: 40, samples: 100_000)));
+        double two = await SecondsAsync(cluster, Count(settings["--count"], 7));
+        await cluster.Silos[1].DrainAsync();
+        cluster.Kill(cluster.Silos[1]);
+        double one = await SecondsAsync(cluster, Count(settings["--count"], 7));
+        Console.WriteLine($"Two silos give {one / two:0.00} times one (target 1.6).");
     }
 
     /// <summary>Units of a single power flow on a tiny feeder, so that all the time is coordination and storage.</summary>
@@ -89,12 +81,25 @@ internal static class ClusterBenchmark
             $"Newly ordered units were done {clock.Elapsed.TotalSeconds:0.0} s after kill -9 of the coordinator (target 30 s).");
     }
 
+    // Each run has its own seed, so none reuses work.
+    private static async Task<double> SecondsAsync(BenchCluster cluster, int feeders)
+    {
+        var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
+        StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: cluster.Silos.Count, feeders)));
+        double seconds = (study.Ended!.Value - study.Started).TotalSeconds;
+        Console.WriteLine(
+            $"{cluster.Silos.Count} silos: {study.Units} units in {seconds:0.0} s, {study.Scenarios / seconds:N0} scenarios/s. " +
+            $"Processor time: silos {(cluster.Usage().ProcessorTime - siloTime).TotalSeconds:0.0} s, " +
+            $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalSeconds:0.0} s.");
+        return seconds;
+    }
+
     private static int Count(string? option, int otherwise) =>
         option is null ? otherwise : int.Parse(option, CultureInfo.InvariantCulture);
 
-    private static string MonteCarlo(int seed, int feeders) => $$$"""
+    private static string MonteCarlo(int seed, int feeders, int samples = 700_000) => $$$"""
         seed: {{{seed}}}
         feeders: [{synthetic: {count: {{{feeders}}}, buses: 500, seed: 1}}]
-        analyses: [{kind: monte-carlo, samples: 700000, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}}]
+        analyses: [{kind: monte-carlo, samples: {{{samples}}}, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}}]
         """;
 }

@@ -124,8 +124,7 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
     {
         string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
         ServerProcess leaving = await FaultCluster.UntilAllWorkAsync(api, study, silos);
-        leaving.Process.Signal("TERM");
-        CommandResult ended = await leaving.Process.WaitAsync();
+        CommandResult ended = await leaving.DrainAsync();
         Assert.Equal(0, ended.ExitCode);
         Assert.Contains("Drained, with 0 work items left", ended.Error, StringComparison.Ordinal);
         TimeSpan stall = await cluster.FinishUnattendedAsync(study, silos.Single(silo => silo != leaving));

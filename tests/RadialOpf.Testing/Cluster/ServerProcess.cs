@@ -89,6 +89,13 @@ public sealed class ServerProcess : IDisposable
         return await command.WaitAsync();
     }
 
+    /// <summary>Sends SIGTERM, and waits for the node to end.</summary>
+    public Task<CommandResult> DrainAsync()
+    {
+        Process.Signal("TERM");
+        return Process.WaitAsync();
+    }
+
     public void Dispose()
     {
         Process.Dispose();

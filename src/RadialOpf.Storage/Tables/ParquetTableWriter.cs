@@ -7,6 +7,9 @@ namespace RadialOpf.Storage.Tables;
 internal sealed class ParquetTableWriter
 {
     private const int RowGroupRows = 100_000;
+
+    // A chunk takes kilobytes however few rows it has.
+    private const int RowGroupChunks = 2000;
     private readonly ParquetWriter writer;
     private readonly DataField[] fields;
     private readonly List<TableChunk> waiting = [];
@@ -24,10 +27,11 @@ internal sealed class ParquetTableWriter
 
     public Task AddAsync(TableChunk chunk)
     {
-        waiting.Add(chunk);
+        if (chunk.Rows > 0)
+            waiting.Add(chunk);
         waitingRows += chunk.Rows;
         Rows += chunk.Rows;
-        return waitingRows >= RowGroupRows ? FlushAsync() : Task.CompletedTask;
+        return waitingRows >= RowGroupRows || waiting.Count == RowGroupChunks ? FlushAsync() : Task.CompletedTask;
     }
 
     /// <summary>Writes the last rows and the footer. The stream stays open.</summary>

@@ -31,8 +31,10 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
     private ICatalogGrain Catalog => grains.GetGrain<ICatalogGrain>(0);
 
     public static string WhyNoTables(StudyInfo study) => study.State == StudyState.Running
-        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. Wait for it."
-        : $"Study {study.Study} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no tables. Resume it.";
+        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. " +
+            "Wait for it."
+        : $"Study {study.Study} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no " +
+            "tables. Resume it.";
 
     public void Dispose() => parsing.Dispose();
 

@@ -11,18 +11,22 @@ internal static class ClusterBenchmark
 {
     private const int AnalysesPerFeeder = 20;
 
-    /// <summary>The same study on two silos and then on one, from its start to its published tables.</summary>
+    /// <summary>The same study on two silos and then on one.</summary>
     public static async Task ScaleAsync(Settings settings)
     {
         using var cluster = new BenchCluster(await Azurite.StartAsync());
         await cluster.AddSilosAsync(2);
         // A new process spends some seconds compiling its hot code, which would fall on a spare core only with one silo.
-        await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: 0, feeders: 40, samples: 100_000)));
-        double two = await SecondsAsync(cluster, Count(settings["--count"], 7));
+        await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: 0, feeders: 200, samples: 1000, buses: 20)));
+        await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: 0, feeders: 16, samples: 100_000)));
+        int feeders = Count(settings["--count"], 8);
+        var two = await TimeAsync(cluster, feeders);
         await cluster.Silos[1].DrainAsync();
         cluster.Kill(cluster.Silos[1]);
-        double one = await SecondsAsync(cluster, Count(settings["--count"], 7));
-        Console.WriteLine($"Two silos give {one / two:0.00} times one (target 1.6).");
+        var one = await TimeAsync(cluster, feeders);
+        Console.WriteLine(
+            $"Two silos give {one.Seconds / two.Seconds:0.00} times one from start to tables, " +
+            $"and {two.UnitsPerSecond / one.UnitsPerSecond:0.00} times in mid-study (target 1.6).");
     }
 
     /// <summary>Units of a single power flow on a tiny feeder, so that all the time is coordination and storage.</summary>
@@ -53,8 +57,7 @@ internal static class ClusterBenchmark
         });
         Console.WriteLine(
             $"{study.Units / computing.TotalSeconds:N0} units/s, then {(clock.Elapsed - computing).TotalSeconds:0.0} s " +
-            "to publish. " +
-            "Processor time per unit, publishing included: silos " +
+            "to publish. Processor time per unit, publishing included: silos " +
             $"{(cluster.Usage().ProcessorTime - siloTime).TotalMilliseconds / study.Units:0.00} ms, " +
             $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalMilliseconds / study.Units:0.00} ms.");
     }
@@ -82,24 +85,29 @@ internal static class ClusterBenchmark
     }
 
     // Each run has its own seed, so none reuses work.
-    private static async Task<double> SecondsAsync(BenchCluster cluster, int feeders)
+    private static async Task<(double Seconds, double UnitsPerSecond)> TimeAsync(BenchCluster cluster, int feeders)
     {
         var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
-        StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: cluster.Silos.Count, feeders)));
+        var (clock, middle) = (Stopwatch.StartNew(), new List<(double Seconds, long Units)>());
+        StudyInfo study = await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(cluster.Silos.Count, feeders)), now =>
+        {
+            if ((double)now.UnitsDone / now.Units is >= 0.05 and <= 0.95)
+                middle.Add((clock.Elapsed.TotalSeconds, now.UnitsDone));
+        });
         double seconds = (study.Ended!.Value - study.Started).TotalSeconds;
         Console.WriteLine(
             $"{cluster.Silos.Count} silos: {study.Units} units in {seconds:0.0} s, {study.Scenarios / seconds:N0} scenarios/s. " +
             $"Processor time: silos {(cluster.Usage().ProcessorTime - siloTime).TotalSeconds:0.0} s, " +
             $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalSeconds:0.0} s.");
-        return seconds;
+        return (seconds, (middle[^1].Units - middle[0].Units) / (middle[^1].Seconds - middle[0].Seconds));
     }
 
     private static int Count(string? option, int otherwise) =>
         option is null ? otherwise : int.Parse(option, CultureInfo.InvariantCulture);
 
-    private static string MonteCarlo(int seed, int feeders, int samples = 700_000) => $$$"""
+    private static string MonteCarlo(int seed, int feeders, int samples = 700_000, int buses = 500) => $$$"""
         seed: {{{seed}}}
-        feeders: [{synthetic: {count: {{{feeders}}}, buses: 500, seed: 1}}]
+        feeders: [{synthetic: {count: {{{feeders}}}, buses: {{{buses}}}, seed: 1}}]
         analyses: [{kind: monte-carlo, samples: {{{samples}}}, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}}]
         """;
 }

@@ -28,7 +28,8 @@ public class SubmissionFuzzTests
             foreach (int buses in new[] { 2, 200_000 })
             {
                 var facts = new FeederFacts(buses, 3 * buses, buses, true, 1, 1, []);
-                Assert.All(request.Analyses, entry => Assert.True(entry.Settings.Size(facts) is { Units: >= 1, Scenarios: >= 1 }));
+                Assert.All(
+                    request.Analyses, entry => Assert.True(entry.Settings.Size(facts) is { Units: >= 1, Scenarios: >= 1 }));
             }
         },
         rounds: 1500, "1e9", "1e12", "9223372036854775807");

@@ -14,7 +14,9 @@ public sealed record ConnectionRequest
     /// <summary>Whether the unit follows the profile's PV, rather than running at full power in every hour.</summary>
     public bool PvShaped { get; init; }
 
-    /// <summary>The keys of a hosting analysis, such as <c>{"direction": "load"}</c>. A profile is built in, or given in place.</summary>
+    /// <summary>
+    /// The keys of a hosting analysis, such as <c>{"direction": "load"}</c>. A profile is built in, or given in place.
+    /// </summary>
     public JsonObject? Settings { get; init; }
 }
 

@@ -6,7 +6,8 @@ public sealed partial class RadialOpfClient
     /// <param name="feeder">The hash of a stored feeder.</param>
     /// <param name="request">The bus, the size and the criteria.</param>
     /// <param name="cancellation">Stops the request.</param>
-    public Task<ConnectionAnswer> WhatIfAsync(string feeder, ConnectionRequest request, CancellationToken cancellation = default) =>
+    public Task<ConnectionAnswer> WhatIfAsync(
+        string feeder, ConnectionRequest request, CancellationToken cancellation = default) =>
         WhatIfAsync<ConnectionAnswer>(feeder, request, cancellation);
 
     internal Task<T> WhatIfAsync<T>(string feeder, object request, CancellationToken cancellation) =>

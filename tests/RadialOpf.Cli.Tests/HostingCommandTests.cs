@@ -19,9 +19,11 @@ public sealed class HostingCommandTests : IDisposable
     [Fact]
     public async Task Json_has_the_promised_keys()
     {
-        CommandResult result = await Cli.RunAsync("hosting", feeder, "--load-scale", "0.3", "--criteria", "overvoltage,thermal", "--json");
+        CommandResult result = await Cli.RunAsync(
+            "hosting", feeder, "--load-scale", "0.3", "--criteria", "overvoltage,thermal", "--json");
         JsonElement[] buses = [.. result.Json.GetProperty("buses").EnumerateArray()];
-        Assert.Equal(("s", "Infinity", "unbounded"), (Text(buses[0], "bus"), Text(buses[0], "hosting_kw"), Text(buses[0], "limit")));
+        Assert.Equal(
+            ("s", "Infinity", "unbounded"), (Text(buses[0], "bus"), Text(buses[0], "hosting_kw"), Text(buses[0], "limit")));
         Assert.Equal(("a", "overvoltage", "a"), (Text(buses[1], "bus"), Text(buses[1], "limit"), Text(buses[1], "at")));
         Assert.Equal(2925, buses[1].GetProperty("hosting_kw").GetDouble(), tolerance: 0.2);
         Assert.Equal("thermal", Text(result.Json.GetProperty("not_assessed")[0], "criterion"));
@@ -31,9 +33,11 @@ public sealed class HostingCommandTests : IDisposable
     [Fact]
     public async Task Tables_show_the_hours_and_label_the_synthetic_profile()
     {
-        CommandResult result = await Cli.RunAsync("hosting", feeder, "--profile", "builtin:synthetic", "--hourly", "--each-criterion", "--buses", "a");
+        CommandResult result = await Cli.RunAsync(
+            "hosting", feeder, "--profile", "builtin:synthetic", "--hourly", "--each-criterion", "--buses", "a");
         Assert.Equal(0, result.ExitCode);
-        Assert.InRange(result.Output.Split('\n').Count(line => line.Contains("voltage-change", StringComparison.Ordinal)), 576 + 2, 576 + 3);
+        Assert.InRange(
+            result.Output.Split('\n').Count(line => line.Contains("voltage-change", StringComparison.Ordinal)), 576 + 2, 576 + 3);
         Assert.Contains("PV-shaped kW", result.Output, StringComparison.Ordinal);
         Assert.Contains("is synthetic", result.Error, StringComparison.Ordinal);
     }
@@ -48,7 +52,11 @@ public sealed class HostingCommandTests : IDisposable
 
     [Theory]
     [InlineData("800", "Yes: 800 kW of generation may connect at bus a")]
-    [InlineData("1600", "No: 1,600 kW of generation may not connect at bus a, which takes 1,483.7 kW. The limit is voltage-change at a.")]
+    [
+        InlineData(
+            "1600",
+            "No: 1,600 kW of generation may not connect at bus a, which takes 1,483.7 kW. The limit is voltage-change at a."),
+    ]
     public async Task What_if_gives_the_screen_and_then_the_verdict(string kw, string verdict)
     {
         CommandResult result = await Cli.RunAsync("what-if", feeder, "--bus", "a", "--kw", kw);

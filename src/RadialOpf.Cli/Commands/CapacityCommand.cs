@@ -13,7 +13,8 @@ namespace RadialOpf.Cli.Commands;
 internal abstract class CapacityCommand : FeederCommand
 {
     private static readonly Dictionary<string, Limit> CriterionWords =
-        Enum.GetValues<Limit>().Where(limit => limit <= Limit.Protection).ToDictionary(limit => DocumentBinder.Word(limit), StringComparer.OrdinalIgnoreCase);
+        Enum.GetValues<Limit>().Where(limit => limit <= Limit.Protection).ToDictionary(
+            limit => DocumentBinder.Word(limit), StringComparer.OrdinalIgnoreCase);
 
     private readonly Func<ParseResult, Scales> scales;
     private readonly Option<HostingDirection> direction;
@@ -26,14 +27,18 @@ internal abstract class CapacityCommand : FeederCommand
     protected CapacityCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
     {
         direction = Choice<HostingDirection>("--direction", "What is added.");
-        profile = Text("--profile", "A year of load and PV: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
-        hours = Number("--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 576]");
+        profile = Text(
+            "--profile", "A year of load and PV: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
+        hours = Number(
+            "--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 576]");
         scales = ScaleOptions();
-        criteria = Text("--criteria", $"Some of {string.Join(", ", CriterionWords.Keys)}, with commas between. [default: the first four]");
+        criteria = Text(
+            "--criteria", $"Some of {string.Join(", ", CriterionWords.Keys)}, with commas between. [default: the first four]");
         vMin = Number("--v-min", "The voltage floor, per unit. [default: 0.95]");
         vMax = Number("--v-max", "The voltage ceiling, per unit. [default: 1.05]");
         change = Number("--max-voltage-change", "How far a voltage may step when the unit trips, per unit. [default: 0.03]");
-        worsening = Number("--allowed-worsening", "How much worse a violation that is already there may get, per unit. [default: 0]");
+        worsening = Number(
+            "--allowed-worsening", "How much worse a violation that is already there may get, per unit. [default: 0]");
         regulators = Choice<RegulatorMode>("--regulators", "Whether regulators and switched capacitors follow the unit.");
         inverter = Choice<InverterMode>("--inverter", "A fixed power factor, or the curves of IEEE 1547 category B.");
         powerFactor = Number("--power-factor", "The unit's power factor. [default: 1]");
@@ -44,7 +49,8 @@ internal abstract class CapacityCommand : FeederCommand
         sourceFault = Number("--source-fault-mva", "The fault level at the source, which relays need on a balanced feeder.");
     }
 
-    protected static string[]? List(string? text) => text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    protected static string[]? List(string? text) =>
+        text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     protected HostingAnalysis Settings(ParseResult parsed)
     {
@@ -74,11 +80,14 @@ internal abstract class CapacityCommand : FeederCommand
         };
     }
 
-    private static Limit ToCriterion(string word) => CriterionWords.TryGetValue(word, out Limit limit) ? limit : throw new InputException(
-        $"--criteria has '{word}'.{Spelling.Suggest(word, CriterionWords.Keys)} The criteria are {string.Join(", ", CriterionWords.Keys)}.");
+    private static Limit ToCriterion(string word) =>
+        CriterionWords.TryGetValue(word, out Limit limit) ? limit : throw new InputException(
+        $"--criteria has '{word}'.{Spelling.Suggest(word, CriterionWords.Keys)} The criteria are " +
+        $"{string.Join(", ", CriterionWords.Keys)}.");
 
     private static RelayEntry ToRelay(string text) =>
-        text.LastIndexOf('=') is > 0 and var at && double.TryParse(text[(at + 1)..], NumberStyles.Float, CultureInfo.InvariantCulture, out double amps)
+        text.LastIndexOf('=') is > 0 and var at
+            && double.TryParse(text[(at + 1)..], NumberStyles.Float, CultureInfo.InvariantCulture, out double amps)
             ? new RelayEntry { Branch = text[..at].Trim(), PickupA = amps }
             : throw new InputException($"--relays has '{text}'. Give a branch and its pickup in amperes, such as sub-a=400.");
 }

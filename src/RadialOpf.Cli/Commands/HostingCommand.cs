@@ -11,7 +11,8 @@ internal sealed class HostingCommand : CapacityCommand
     private readonly Option<string?> buses;
     private readonly Option<bool> hourly, eachCriterion;
 
-    public HostingCommand(Terminal terminal) : base("hosting", "Find how much generation or load each bus of a feeder can take.", terminal)
+    public HostingCommand(Terminal terminal)
+        : base("hosting", "Find how much generation or load each bus of a feeder can take.", terminal)
     {
         buses = Text("--buses", "The buses to study, with commas between. [default: all]");
         hourly = Flag("--hourly", "Give the capacity in every hour of the profile.");
@@ -36,7 +37,11 @@ internal sealed class HostingCommand : CapacityCommand
             .. result.ExistingViolations.Select(violation => $"Without any unit there is already {violation}."),
         ]);
         if (result is { Converged: true, ExistingViolations.Count: > 0 } && settings.AllowedWorseningPu == 0)
-            Terminal.Note("A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how much may pass.");
+        {
+            Terminal.Note(
+                "A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how " +
+                "much may pass.");
+        }
         var report = new HostingReport(feeder, settings, result);
         if (WantsJson(parsed))
             Terminal.Json(report.ToJson());

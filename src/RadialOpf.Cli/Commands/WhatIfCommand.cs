@@ -37,8 +37,10 @@ internal sealed class WhatIfCommand : CapacityCommand
         };
         // An empty list would be left out of the request, and the server would take the default.
         request.Settings.Validate();
-        WhatIfAnswer answer = parsed.GetValue(server) is { } url ? AskAsync(url, feeder, request).GetAwaiter().GetResult() : WhatIf.Answer(feeder, request);
-        Terminal.Warn([.. answer.Warnings.Except(feeder.Warnings), .. answer.NotAssessed.Select(lacking => $"Not assessed: {lacking}.")]);
+        WhatIfAnswer answer = parsed.GetValue(server) is { } url ? AskAsync(url, feeder, request).GetAwaiter()
+            .GetResult() : WhatIf.Answer(feeder, request);
+        Terminal.Warn(
+            [.. answer.Warnings.Except(feeder.Warnings), .. answer.NotAssessed.Select(lacking => $"Not assessed: {lacking}.")]);
         if (WantsJson(parsed))
             Terminal.Json(answer);
         else
@@ -50,19 +52,24 @@ internal sealed class WhatIfCommand : CapacityCommand
     {
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
         string hash = await client.UploadFeederAsync(FeederJson.Write(feeder));
-        return await client.WhatIfAsync<WhatIfAnswer>(hash, JsonSerializer.SerializeToElement(request, DocumentWriter.FileOptions), CancellationToken.None);
+        return await client.WhatIfAsync<WhatIfAnswer>(
+            hash, JsonSerializer.SerializeToElement(request, DocumentWriter.FileOptions), CancellationToken.None);
     }
 
     private void Print(WhatIfAnswer answer)
     {
         if (answer.Screen is { TightestBus: not null } screen)
         {
-            string voltages = screen.BelowCeiling ? "no bus can pass the ceiling" : "that is above the ceiling, and settles nothing";
-            Terminal.Line($"Linear screen: at most {screen.LinearVPu:0.0000} pu, at bus {screen.TightestBus}; {voltages}.");
-            Terminal.Line(screen.C1Holds ? "Condition C1 holds with the unit." : $"Condition C1 fails with the unit, at line {screen.C1Line}.");
+            string voltages = screen.BelowCeiling ? "within the ceiling" : "above the ceiling, which settles nothing";
+            Terminal.Line($"Linear screen: up to {screen.LinearVPu:0.0000} pu at bus {screen.TightestBus}, {voltages}.");
+            Terminal.Line(
+                screen.C1Holds
+                    ? "Condition C1 holds with the unit."
+                    : $"Condition C1 fails with the unit, at line {screen.C1Line}.");
         }
         WhatIfFlow flow = answer.Flow;
-        Terminal.Line($"The AC power flow with the unit{(answer.Hour is null ? "" : $" on {answer.Hour}")}{(flow.Converged ? ":" : " has no solution.")}");
+        string when = answer.Hour is null ? "" : $" on {answer.Hour}";
+        Terminal.Line($"The AC power flow with the unit{when}{(flow.Converged ? ":" : " has no solution.")}");
         string[][] rows =
         [
             ["Highest voltage, pu", $"{flow.VMaxPu:0.0000}", flow.VMaxAt ?? ""],

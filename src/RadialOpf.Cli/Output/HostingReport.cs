@@ -13,7 +13,8 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
 
     private IEnumerable<HostingHourRow> Hourly => result.Buses.SelectMany(HostingHourRow.Of);
 
-    private IEnumerable<HostingCriterionRow> Criteria => settings.EachCriterion ? result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result)) : [];
+    private IEnumerable<HostingCriterionRow> Criteria =>
+        settings.EachCriterion ? result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result)) : [];
 
     public object ToJson() => new
     {
@@ -37,7 +38,8 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         string[] header = ["Bus", "kW", "Limit", "At", "Hour", "PV-shaped kW", "PV limit"];
         terminal.Table(header[..columns], buses.Select(row => new[]
         {
-            row.Bus, Kw(row.HostingKw), Words.Of(row.Limit), row.At ?? "", row.Hour ?? "", Kw(row.PvKw), row.PvLimit is { } pv ? Words.Of(pv) : "",
+            row.Bus, Kw(row.HostingKw), Words.Of(row.Limit), row.At ?? "", row.Hour ?? "", Kw(row.PvKw),
+            row.PvLimit is { } pv ? Words.Of(pv) : "",
         }[..columns]));
         terminal.Table(["Bus", "Criterion", "Status", "kW", "At", "Hour"], Criteria.Select(row => new[]
         {
@@ -50,8 +52,12 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
                 bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Words.Of(row.Limit), row.At ?? "",
             }));
         }
-        string time = settings.Profile is null ? "in one snapshot" : $"in all of {hours:N0} hours of profile '{settings.Profile.Year.Name}'";
-        terminal.Line($"{feeder.Name}: the {Words.Of(settings.Direction)} that each bus can take {time}{Words.Tally(buses.Select(row => row.Limit))}.");
+        string time = settings.Profile is null
+            ? "in one snapshot"
+            : $"in all of {hours:N0} hours of profile '{settings.Profile.Year.Name}'";
+        terminal.Line(
+            $"{feeder.Name}: the {Words.Of(settings.Direction)} that each bus can take " +
+            $"{time}{Words.Tally(buses.Select(row => row.Limit))}.");
         terminal.Line("Each figure is for that bus alone. For several sites together, use 'radialopf envelope'.");
     }
 

@@ -33,9 +33,9 @@ internal static class BaseCase
         var (options, layout) = (problem.Options, problem.Layout);
         int unrated = layout.Branches.Count(branch => !branch.IsRated);
         if (problem.Judges(Limit.Thermal) && unrated > 0)
-            yield return $"{unrated:N0} of {layout.Branches.Length:N0} branches have no rating, so no thermal limit is judged on them.";
+            yield return $"{unrated:N0} of {layout.Branches.Length:N0} branches have no rating, and so no thermal limit.";
         if (layout.Nodes.Any(node => node.IsJudged && (node.VMinPu > options.VMinPu || node.VMaxPu < options.VMaxPu)))
-            yield return $"The feeder's file has tighter voltage limits than the {options.VMinPu} to {options.VMaxPu} pu that are used here.";
+            yield return $"The feeder's file has tighter limits than the {options.VMinPu} to {options.VMaxPu} pu used here.";
         if (options.Regulators == RegulatorMode.Float && !problem.Feeder.IsThreePhase)
             yield return "The taps of a balanced feeder are fixed, so its regulators do not float.";
         if (options.Hours?.All(hour => hour.Pv == 0) == true && layout.Devices.Any(device => device.Kind == DeviceKind.Pv))

@@ -16,7 +16,9 @@ internal sealed class BusTally(HostingProblem problem, int bus, Capacity cap)
     /// <summary>In the problem's order of hours; null unless asked for.</summary>
     public Capacity[]? Hourly { get; } = problem.Options.Hourly ? new Capacity[problem.Hours.Count] : null;
 
-    /// <summary>An hour with up to this much PV changes nothing here if it takes the returned size. Zero means any hour.</summary>
+    /// <summary>
+    /// An hour with up to this much PV changes nothing here if it takes the returned size. Zero means any hour.
+    /// </summary>
     public double EnoughKw(double pv)
     {
         double forPv = pv > 0 && PvShaped.Capacity.Kw > 0 ? PvShaped.Capacity.Kw * pv + Capacity.StepKw : 0;

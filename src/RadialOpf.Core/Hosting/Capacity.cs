@@ -5,7 +5,9 @@ namespace RadialOpf.Core.Hosting;
 /// <summary>What one bus can take in one hour.</summary>
 /// <param name="Kw">A whole number of steps.</param>
 /// <param name="Limit">What stops it.</param>
-/// <param name="Element">A node of the layout for the voltage criteria, and a branch for the others; -1 for the source or none.</param>
+/// <param name="Element">
+/// A node of the layout for the voltage criteria, and a branch for the others; -1 for the source or none.
+/// </param>
 internal readonly record struct Capacity(double Kw, Limit Limit, int Element)
 {
     public const double StepKw = 1.0 / StepsPerKw;
@@ -21,5 +23,6 @@ internal readonly record struct Capacity(double Kw, Limit Limit, int Element)
     public static Capacity Unsolvable => new(0, Limit.Collapse, -1);
 
     public static Capacity RoundedDown(double kw, Limit limit, int element) =>
-        kw >= MostKw || limit == Limit.Unbounded ? Unbounded : new(Math.Floor(Math.Max(kw, 0) * StepsPerKw) / StepsPerKw, limit, element);
+        kw >= MostKw
+            || limit == Limit.Unbounded ? Unbounded : new(Math.Floor(Math.Max(kw, 0) * StepsPerKw) / StepsPerKw, limit, element);
 }

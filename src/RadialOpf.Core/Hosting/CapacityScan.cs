@@ -25,8 +25,11 @@ internal sealed class CapacityScan
         paths = usePaths ? PathKernels.TryCreate(problem) : null;
     }
 
-    /// <summary>Finds the capacities of some buses of the layout. Without paths, every answer comes from full power flows.</summary>
-    public static BusTally[] Run(HostingProblem problem, int[] buses, bool usePaths = true, CancellationToken cancellation = default)
+    /// <summary>
+    /// Finds the capacities of some buses of the layout. Without paths, every answer comes from full power flows.
+    /// </summary>
+    public static BusTally[] Run(
+        HostingProblem problem, int[] buses, bool usePaths = true, CancellationToken cancellation = default)
     {
         Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
         BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
@@ -42,7 +45,11 @@ internal sealed class CapacityScan
         if (!prunes)
             return;
         foreach (OpenHours[] batch in HourPruning.Run(problem, paths!, order[Lanes..], tallies, cancellation).Chunk(Lanes))
-            Solve([.. batch.Select(open => open.Hours[0])], batch.SelectMany(open => open.Buses).Distinct().Select(bus => tallies[bus]));
+        {
+            Solve(
+                [.. batch.Select(open => open.Hours[0])],
+                batch.SelectMany(open => open.Buses).Distinct().Select(bus => tallies[bus]));
+        }
     }
 
     private void Solve(int[] hours, IEnumerable<BusTally> tallies)

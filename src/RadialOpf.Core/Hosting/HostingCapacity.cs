@@ -25,18 +25,22 @@ public static class HostingCapacity
             : [];
         ExistingViolation[] existing = BaseCase.FindViolations(problem, tallies);
         bool converged = existing.All(violation => violation.Criterion != Limit.Collapse);
-        BusCapacity[] capacities = [.. tallies.Select((tally, i) => Describe(problem, tally, [.. criteria.Select(limits => limits[i])]))];
+        BusCapacity[] capacities =
+            [.. tallies.Select((tally, i) => Describe(problem, tally, [.. criteria.Select(limits => limits[i])]))];
         return new HostingResult(capacities, converged, existing, problem.NotAssessed, [.. BaseCase.Warnings(problem)]);
     }
 
     private static BusCapacity Describe(HostingProblem problem, BusTally tally, CriterionLimit[] criteria) => new(
         problem.Layout.Buses[tally.Bus].Name,
         problem.Describe(tally.Bus, tally.Minimum.Capacity, tally.Minimum.Hour),
-        problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0) ? problem.Describe(tally.Bus, tally.PvShaped.Capacity, tally.PvShaped.Hour) : null,
-        tally.Hourly?.Select((capacity, hour) => problem.Describe(tally.Bus, capacity, hour) with { Hour = problem.Options.Hours?[hour] }) ?? [],
+        problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0) ? problem.Describe(
+            tally.Bus, tally.PvShaped.Capacity, tally.PvShaped.Hour) : null,
+        tally.Hourly?.Select(
+            (capacity, hour) => problem.Describe(tally.Bus, capacity, hour) with { Hour = problem.Options.Hours?[hour] }) ?? [],
         criteria);
 
-    private static CriterionLimit[] OwnLimits(HostingProblem problem, Limit criterion, BusTally[] overall, CancellationToken cancellation)
+    private static CriterionLimit[] OwnLimits(
+        HostingProblem problem, Limit criterion, BusTally[] overall, CancellationToken cancellation)
     {
         HostingOptions options = problem.Options;
         HostingProblem alone = problem.With(options with

@@ -58,7 +58,8 @@ public sealed record Relay(string Branch, double PickupA);
 /// <summary>The settings of a hosting-capacity analysis.</summary>
 public sealed record HostingOptions
 {
-    internal static readonly Limit[] DefaultCriteria = [Limit.Overvoltage, Limit.Undervoltage, Limit.VoltageChange, Limit.Thermal];
+    internal static readonly Limit[] DefaultCriteria =
+        [Limit.Overvoltage, Limit.Undervoltage, Limit.VoltageChange, Limit.Thermal];
 
     /// <summary>Whether generation or load is added.</summary>
     public HostingDirection Direction { get; init; }
@@ -147,14 +148,16 @@ public sealed record HostingOptions
         yield return (criteria.Length == 0 || criteria.Any(limit => limit is < Limit.Overvoltage or > Limit.Protection),
             "Give one or more of the criteria overvoltage, undervoltage, voltage-change, thermal, reverse-flow and protection.");
         yield return (!(VMinPu is > 0 and < 2 && VMaxPu < 2 && VMinPu < VMaxPu),
-            $"The voltage limits are {VMinPu} and {VMaxPu}. Give a floor below the ceiling, both per unit, such as 0.95 and 1.05.");
+            $"The voltage limits are {VMinPu} and {VMaxPu}. Give a floor below the ceiling, both per unit, such as " +
+            "0.95 and 1.05.");
         yield return (MaxVoltageChangePu is not (>= 1e-5 and <= 0.5),
             $"The largest voltage change is {MaxVoltageChangePu}. Give it per unit, from 0.00001 to 0.5: 3% is 0.03.");
         yield return (AllowedWorseningPu is not (>= 0 and <= 0.05),
             $"The allowed worsening is {AllowedWorseningPu}. Give it per unit, from 0 to 0.05.");
         yield return (PowerFactor is not (>= 0.1 and <= 1),
             $"The power factor is {PowerFactor}. Give 0.1 to 1, and set reactive to absorbing or injecting for its sign.");
-        yield return (HasVoltVar && PowerFactor < 1, "The volt-var curve sets reactive power itself. Leave the power factor out.");
+        yield return (HasVoltVar
+            && PowerFactor < 1, "The volt-var curve sets reactive power itself. Leave the power factor out.");
         yield return (Direction == HostingDirection.Load && Inverter != InverterMode.FixedPf,
             "The inverter curves are for generation. Leave them out, or study generation.");
         yield return (ReverseFlowAt.Count > 0 && !criteria.Contains(Limit.ReverseFlow),
@@ -168,7 +171,8 @@ public sealed record HostingOptions
         }
         yield return (FaultCurrentMultiple is not (> 0 and <= 20),
             $"The fault current multiple is {FaultCurrentMultiple}. Give up to 20: about 1.2 for an inverter.");
-        yield return (SourceFaultMva is not (null or > 0), $"The source's fault level is {SourceFaultMva}. Give it in MVA, above zero.");
+        yield return (SourceFaultMva is not (null or > 0),
+            $"The source's fault level is {SourceFaultMva}. Give it in MVA, above zero.");
         yield return (Buses is { Count: 0 }, "The list of buses is empty. Name some, or leave it out to study all.");
         yield return (Hours is { Count: 0 }, "The list of hours is empty. Give some, or leave it out for a snapshot.");
         yield return (Hours?.Any(hour => !(IsMultiplier(hour.Load) && IsMultiplier(hour.Pv))) ?? false,

@@ -10,6 +10,7 @@ internal sealed class HostingProblem
     public const string SourceWord = "source";
 
     // A violation that is already there must grow by this much to count as worse, which the flows' own error never does.
+    public const double ReverseAllowanceKw = 1e-3;
     private const double VoltageNoisePu = 2e-8;
     private const double LoadingNoise = 1e-6;
 
@@ -20,15 +21,19 @@ internal sealed class HostingProblem
         options.Validate();
         (Feeder, Options, Layout) = (feeder, options, feeder.Layout);
         Hours = options.Hours ?? [new ProfileHour(0, 1, 1, 0, 1, 1)];
-        NotAssessed = [.. from limit in options.ChosenCriteria let reason = Lacks(limit) where reason is not null select new UnassessedCriterion(limit, reason)];
+        NotAssessed =
+        [
+            .. from limit in options.ChosenCriteria
+               let reason = Lacks(limit)
+               where reason is not null
+               select new UnassessedCriterion(limit, reason),
+        ];
         criteria = [.. options.ChosenCriteria.Except(NotAssessed.Select(entry => entry.Criterion))];
         ReverseBranches = [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
         Relays = [.. options.Relays.Select(relay => (FindBranch(relay.Branch), relay.PickupA))];
         UnitKw = options.Direction == HostingDirection.Generation ? 1 : -1;
         UnitKvar = NetworkDevices.KvarPerKw(options.PowerFactor) * (options.Reactive == ReactiveFlow.Injecting ? 1 : -1);
     }
-
-    public static double ReverseAllowanceKw => 1e-3;
 
     public Feeder Feeder { get; }
 
@@ -56,7 +61,8 @@ internal sealed class HostingProblem
 
     public BatchFlowOptions FlowOptions { get; init; } = new() { TolerancePu = 1e-9, MaxIterations = 300 };
 
-    public bool JudgesSourceFlow => Judges(Limit.ReverseFlow) && (Options.ReverseFlowAt.Count == 0 || Options.ReverseFlowAt.Contains(SourceWord));
+    public bool JudgesSourceFlow =>
+        Judges(Limit.ReverseFlow) && (Options.ReverseFlowAt.Count == 0 || Options.ReverseFlowAt.Contains(SourceWord));
 
     public bool RegulatorsFloat => Options.Regulators == RegulatorMode.Float && Feeder.IsThreePhase;
 
@@ -68,7 +74,8 @@ internal sealed class HostingProblem
 
     public bool Judges(Limit limit) => criteria.AsSpan().Contains(limit);
 
-    public Scales ScalesAt(double load, double pv) => Options.Scales with { Load = Options.Scales.Load * load, Pv = Options.Scales.Pv * pv };
+    public Scales ScalesAt(double load, double pv) =>
+        Options.Scales with { Load = Options.Scales.Load * load, Pv = Options.Scales.Pv * pv };
 
     public Scales ScalesAt(int hour) => ScalesAt(Hours[hour].Load, Hours[hour].Pv);
 
@@ -81,7 +88,11 @@ internal sealed class HostingProblem
         if (Options.Buses is null)
             return [.. Enumerable.Range(0, Layout.Buses.Length)];
         var places = Layout.Buses.Index().ToDictionary(bus => bus.Item.Name, bus => bus.Index, StringComparer.Ordinal);
-        return [.. Options.Buses.Select((name, row) => places.TryGetValue(name, out int bus) ? bus : FindLoosely(name, row)).Distinct()];
+        return
+        [
+            .. Options.Buses.Select((name, row) => places.TryGetValue(name, out int bus) ? bus : FindLoosely(name, row))
+            .Distinct(),
+        ];
     }
 
     public Headroom Describe(int bus, Capacity capacity, int hour) => new(
@@ -111,17 +122,22 @@ internal sealed class HostingProblem
     /// <summary>OpenDSS names are the same in any case, so a three-phase feeder's are too.</summary>
     private int FindLoosely(string name, int row)
     {
-        int bus = Feeder.IsThreePhase ? Array.FindIndex(Layout.Buses, other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) : -1;
+        int bus = Feeder.IsThreePhase ? Array.FindIndex(
+            Layout.Buses, other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) : -1;
         string entry = Options.Buses!.Count > 1 ? $" (entry {row + 1} of the list)" : "";
         return bus >= 0 ? bus : throw new InputException(Feeder.UnsuppliedBuses.Contains(name)
             ? $"Bus '{name}'{entry} is not supplied, so it can take nothing. Close a switch or add a line to supply it."
-            : $"Feeder '{Feeder.Name}' has no bus '{name}'{entry}.{Spelling.Suggest(name, Layout.Buses.Select(other => other.Name))}");
+            : $"Feeder '{Feeder.Name}' has no bus " +
+                $"'{name}'{entry}.{Spelling.Suggest(name, Layout.Buses.Select(other => other.Name))}");
     }
 
     private int FindBranch(string name)
     {
         StringComparison comparison = Feeder.IsThreePhase ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
-        int[] found = [.. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].Name.Equals(name, comparison))];
+        int[] found =
+        [
+            .. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].Name.Equals(name, comparison)),
+        ];
         return found.Length == 1 ? found[0] : throw new InputException(found.Length > 1
             ? $"Feeder '{Feeder.Name}' has {found.Length} branches named '{name}'. Give them names of their own."
             : $"Feeder '{Feeder.Name}' has no closed line, switch or transformer '{name}'." +

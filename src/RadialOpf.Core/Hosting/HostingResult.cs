@@ -5,7 +5,9 @@ namespace RadialOpf.Core.Hosting;
 
 /// <summary>The capacities of a feeder's buses. Each is for that bus alone: they cannot be added up.</summary>
 /// <param name="Buses">In the order asked for, or else with parents before their children.</param>
-/// <param name="Converged">False when the feeder has no power flow in some hour even without a unit, so that capacities are 0.</param>
+/// <param name="Converged">
+/// False when the feeder has no power flow in some hour even without a unit, so that capacities are 0.
+/// </param>
 /// <param name="ExistingViolations">The worst violation of each criterion that is there without any unit.</param>
 /// <param name="NotAssessed">The criteria that lack data, and so limit nothing.</param>
 /// <param name="Warnings">What a user should know before trusting the figures.</param>

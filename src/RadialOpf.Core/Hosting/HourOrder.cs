@@ -53,7 +53,10 @@ internal static class HourOrder
         // A rough place along the side, then the hour: no two keys are equal, so any sorting method gives the same order.
         var keys = new long[hours.Length];
         for (int i = 0; i < keys.Length; i++)
-            keys[i] = (long)BitConverter.SingleToInt32Bits((float)(byLoad ? points[hours[i]].Load : points[hours[i]].Pv)) << 32 | (uint)hours[i];
+        {
+            float along = (float)(byLoad ? points[hours[i]].Load : points[hours[i]].Pv);
+            keys[i] = (long)BitConverter.SingleToInt32Bits(along) << 32 | (uint)hours[i];
+        }
         Array.Sort(keys);
         for (int i = 0; i < keys.Length; i++)
             hours[i] = (int)keys[i];

@@ -6,9 +6,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting;
 
 /// <summary>
-/// The largest unit at which every relay still sees 2.3 times its pickup for a bolted fault at each end of its zone. A zone is what
-/// lies below the relay at its voltage level, up to the next relays. The unit feeds the fault with a fixed current, at the angle
-/// that takes most from the relay, so the loss of current is linear in its size and the same in every hour.
+/// The largest unit at which every relay still sees 2.3 times its pickup for a bolted fault at each end of its zone. A zone is
+/// what lies below the relay at its voltage level, up to the next relays. The unit feeds the fault with a fixed current, at the
+/// angle that takes most from the relay, so the loss of current is linear in its size and the same in every hour.
 /// </summary>
 internal static class ProtectionReach
 {
@@ -24,16 +24,20 @@ internal static class ProtectionReach
             return capacities;
         FaultStudy? study = problem.Feeder is ThreePhaseFeeder threePhase ? new FaultStudy(threePhase) : null;
         HostingOptions options = problem.Options;
-        double faultKvaPerKw = options.FaultCurrentMultiple * double.Hypot(1, options.HasVoltVar ? Search.InverterCurves.MostKvarPerKw : problem.UnitKvar);
+        double faultKvaPerKw = options.FaultCurrentMultiple * double.Hypot(
+            1, options.HasVoltVar ? Search.InverterCurves.MostKvarPerKw : problem.UnitKvar);
         foreach (var (branch, pickupA) in problem.Relays)
         {
-            foreach (Fault fault in ZoneEnds(problem, branch).SelectMany(end => study is null ? [Balanced(problem, branch, end)] : Unbalanced(problem, study, branch, end)))
+            IEnumerable<Fault> faults = ZoneEnds(problem, branch)
+                .SelectMany(end => study is null ? [Balanced(problem, branch, end)] : Unbalanced(problem, study, branch, end));
+            foreach (Fault fault in faults)
             {
                 cancellation.ThrowIfCancellationRequested();
                 for (int i = 0; i < buses.Length; i++)
                 {
                     double lost = fault.AmpsLostPerKva(buses[i]);
-                    var capacity = Capacity.RoundedDown((fault.Amps - Reach * pickupA) / (lost * faultKvaPerKw), Limit.Protection, branch);
+                    var capacity = Capacity.RoundedDown(
+                        (fault.Amps - Reach * pickupA) / (lost * faultKvaPerKw), Limit.Protection, branch);
                     if (lost > LeastAmpsPerKva && capacity.Kw < capacities[i].Kw)
                         capacities[i] = capacity;
                 }
@@ -63,7 +67,7 @@ internal static class ProtectionReach
         return zone.Except(continued);
     }
 
-    /// <summary>A fault of all phases, and one of each phase to ground. One that the relay's own phases do not feed is left out.</summary>
+    /// <summary>A fault of all phases, and where the bus is grounded, one of each phase to ground.</summary>
     private static IEnumerable<Fault> Unbalanced(HostingProblem problem, FaultStudy study, int branch, int bus)
     {
         ThreePhaseLayout layout = ((ThreePhaseFeeder)problem.Feeder).Buses;
@@ -77,8 +81,8 @@ internal static class ProtectionReach
     }
 
     /// <summary>
-    /// A three-phase fault. The unit's current divides where its path meets the fault's. The source's impedance is given the angle
-    /// of the path's, which makes the fault current least.
+    /// A three-phase fault. The unit's current divides where its path meets the fault's. The source's impedance is given the
+    /// angle of the path's, which makes the fault current least.
     /// </summary>
     private static Fault Balanced(HostingProblem problem, int branch, int faulted)
     {
@@ -98,9 +102,11 @@ internal static class ProtectionReach
         var meets = new int[network.Count];
         for (int bus = 0; bus < meets.Length; bus++)
             meets[bus] = toFault.ContainsKey(bus) ? bus : network.Parent[bus] < 0 ? -1 : meets[network.Parent[bus]];
-        double Share(int meet) => meet < 0 ? 0 : (meet >= relayTo ? toFault[meet].Magnitude : (path - toFault[meet]).Magnitude + source) / total;
+        double Share(int meet) =>
+            meet < 0 ? 0 : (meet >= relayTo ? toFault[meet].Magnitude : (path - toFault[meet]).Magnitude + source) / total;
         double volts = network.Sources.Find(candidate => candidate.Bus == root)!.Description.VPu;
-        return new Fault(volts / total * ampsPerUnit, bus => Share(meets[bus]) * network.VoltageScale[bus] / RadialNetwork.BaseKva * ampsPerUnit);
+        return new Fault(volts / total * ampsPerUnit, bus =>
+            Share(meets[bus]) * network.VoltageScale[bus] / RadialNetwork.BaseKva * ampsPerUnit);
     }
 
     private sealed record Fault(double Amps, Func<int, double> AmpsLostPerKva);

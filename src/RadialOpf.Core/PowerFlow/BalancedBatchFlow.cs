@@ -70,7 +70,8 @@ internal sealed class BalancedBatchFlow : IBatchFlow
 
     public void ReadLoading(Span<double> loading) => ReadBranches(loading, ends => ends.Loading);
 
-    public int[] ListGauges() => [.. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].IsRated)];
+    public int[] ListGauges() =>
+        [.. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].IsRated)];
 
     // The loading of Ends, for whole vectors of lanes: searches read it after every solve.
     public void ReadGauges(Span<double> loading)
@@ -84,7 +85,8 @@ internal sealed class BalancedBatchFlow : IBatchFlow
             double own = 1 / network.MaxCurrent[bus], atParent = 1 / network.MaxCurrentAtParent[bus];
             for (int lane = 0; lane < Lanes && branch.IsRated; lane += Vector<double>.Count, at += Vector<double>.Count)
             {
-                Vector<double> v = new(voltages[(bus * Lanes + lane)..]), upstream = new(voltages[(branch.UpstreamBus * Lanes + lane)..]);
+                Vector<double> v = new(voltages[(bus * Lanes + lane)..]),
+                    upstream = new(voltages[(branch.UpstreamBus * Lanes + lane)..]);
                 Vector<double> p = new(flows[(2 * bus * Lanes + lane)..]), q = new(flows[((2 * bus + 1) * Lanes + lane)..]);
                 Vector<double> l = (p * p + q * q) / v, endP = p - g * v, endQ = q + b * v;
                 Vector<double> sentP = p + network.R[bus] * l + g * upstream, sentQ = q + network.X[bus] * l - b * upstream;
@@ -102,7 +104,8 @@ internal sealed class BalancedBatchFlow : IBatchFlow
         LaneResult result = Results[lane];
         if (!result.Converged)
         {
-            string warning = $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
+            string warning =
+                $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
                 "this much load or generation: check the units of impedances and powers, or lower the scales.";
             return new FlowResult { Converged = false, Iterations = result.Iterations, Warnings = [warning] };
         }
@@ -134,7 +137,11 @@ internal sealed class BalancedBatchFlow : IBatchFlow
             Buses = buses,
             Branches = branches,
             Controls = controls,
-            Warnings = [.. controls.Where(state => state.AtLimit).Select(state => $"The {state.Name} is at its reactive limit and does not hold its voltage.")],
+            Warnings =
+            [
+                .. controls.Where(state => state.AtLimit).Select(
+                    state => $"The {state.Name} is at its reactive limit and does not hold its voltage."),
+            ],
         };
     }
 
@@ -177,7 +184,8 @@ internal sealed class BalancedBatchFlow : IBatchFlow
         var endDemand = new Complex(network.EndG[bus], -network.EndB[bus]);
         Complex sent = arriving + z * (Norm(arriving) / v) + endDemand * upstreamV, delivered = arriving - endDemand * v;
         double loading = Math.Max(
-            Math.Sqrt(Norm(delivered) / v) / network.MaxCurrent[bus], Math.Sqrt(Norm(sent) / upstreamV) / network.MaxCurrentAtParent[bus]);
+            Math.Sqrt(Norm(delivered) / v) / network.MaxCurrent[bus],
+            Math.Sqrt(Norm(sent) / upstreamV) / network.MaxCurrentAtParent[bus]);
         return new BranchEnds(sent, delivered, loading, v + z * Complex.Conjugate(arriving));
     }
 

@@ -46,7 +46,8 @@ public static class FlowSolver
         ArgumentNullException.ThrowIfNull(feeder);
         scales ??= new Scales();
         scales.Validate();
-        IBatchFlow flow = feeder.CreateBatchFlow(new() { TolerancePu = TightTolerancePu, MaxIterations = 5000, Controls = controls });
+        IBatchFlow flow = feeder.CreateBatchFlow(
+            new() { TolerancePu = TightTolerancePu, MaxIterations = 5000, Controls = controls });
         flow.SetScales([scales]);
         flow.Solve();
         return flow.Describe(0);
@@ -69,6 +70,9 @@ public static class FlowSolver
             rows[at] = scales[at % Batch.Lanes % scales.Length].Of((DeviceKind)(at / Batch.Lanes));
         FlowDevice[] devices = flow.Layout.Devices;
         for (int device = 0; device < devices.Length; device++)
-            rows.Slice((int)devices[device].Kind * Batch.Lanes, Batch.Lanes).CopyTo(multipliers.Slice(device * Batch.Lanes, Batch.Lanes));
+        {
+            rows.Slice((int)devices[device].Kind * Batch.Lanes, Batch.Lanes).CopyTo(
+                multipliers.Slice(device * Batch.Lanes, Batch.Lanes));
+        }
     }
 }

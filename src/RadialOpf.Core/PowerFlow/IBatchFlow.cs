@@ -37,10 +37,14 @@ internal interface IBatchFlow
     /// <summary>Each branch's current over its rating, at its worst end and phase; 0 when unrated. One row per branch.</summary>
     void ReadLoading(Span<double> loading);
 
-    /// <summary>The branch of each gauge. A rated branch has one if it is balanced, and else one for each phase at each end.</summary>
+    /// <summary>
+    /// The branch of each gauge. A rated branch has one if it is balanced, and else one for each phase at each end.
+    /// </summary>
     int[] ListGauges();
 
-    /// <summary>Each gauge's current over its rating, so that an overloaded phase does not hide another. One row per gauge.</summary>
+    /// <summary>
+    /// Each gauge's current over its rating, so that an overloaded phase does not hide another. One row per gauge.
+    /// </summary>
     void ReadGauges(Span<double> loading);
 
     /// <summary>The real power that enters each branch at its end nearer the source. One row per branch.</summary>
@@ -79,5 +83,6 @@ internal sealed record BatchFlowOptions
 internal readonly record struct LaneResult(
     bool Converged, int Iterations, double LossKw, double SourceKw, double SourceKvar, double ReverseKw, double MaxLoading)
 {
-    public static LaneResult Failed(int iterations) => new(false, iterations, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
+    public static LaneResult Failed(int iterations) =>
+        new(false, iterations, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
 }

@@ -41,11 +41,14 @@ internal sealed class WhatIfGrain(FeederCache cache, ComputePool pool) : Grain, 
         try
         {
             return await pool.RunAsync(
-                () => JsonSerializer.Serialize(WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, token), DocumentWriter.ResultOptions), token);
+                () =>
+                    JsonSerializer.Serialize(
+                        WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, token), DocumentWriter.ResultOptions), token);
         }
         catch (OperationCanceledException) when (token.IsCancellationRequested && !cancellation.IsCancellationRequested)
         {
-            throw new InputException("The question was not answered within a minute. Use fewer hours, or run a hosting study of this bus.");
+            throw new InputException(
+                "The question was not answered within a minute. Use fewer hours, or run a hosting study of this bus.");
         }
     }
 }

@@ -24,17 +24,26 @@ internal static class WhatIfRoute
     {
         var questions = new ConcurrencyLimiter(new ConcurrencyLimiterOptions { PermitLimit = MostAtOnce });
         api.MapPost("/feeders/{hash}/what-if", async (
-                string hash, HttpRequest request, ApiLimits limits, FeederLibrary library, IGrainFactory grains, CancellationToken cancellation) =>
+                string hash, HttpRequest request, ApiLimits limits, FeederLibrary library, IGrainFactory grains,
+                CancellationToken cancellation) =>
             {
                 using RateLimitLease turn = questions.AttemptAcquire();
                 if (!turn.IsAcquired)
-                    throw new ApiException(StatusCodes.Status429TooManyRequests, $"{MostAtOnce} questions are waiting already. Try again shortly.");
+                {
+                    throw new ApiException(
+                        StatusCodes.Status429TooManyRequests, $"{MostAtOnce} questions are waiting already. Try again shortly.");
+                }
                 byte[] body = await StudyRoutes.ReadBodyAsync(request, limits, cancellation);
                 if (body.Length > MostMegabytes << 20)
-                    throw new ApiException(StatusCodes.Status413PayloadTooLarge, $"A question may take up to {MostMegabytes} MB. Send only its settings.");
+                {
+                    throw new ApiException(
+                        StatusCodes.Status413PayloadTooLarge,
+                        $"A question may take up to {MostMegabytes} MB. Send only its settings.");
+                }
                 if (await library.FindFactsAsync(hash, cancellation) is null)
                     throw new ApiException(StatusCodes.Status404NotFound, "No feeder with this hash is stored. Upload it.");
-                return TypedResults.Text(await grains.GetGrain<IWhatIfGrain>(hash).AnswerAsync(TextFile.Decode(body), cancellation), JsonType);
+                return TypedResults.Text(
+                    await grains.GetGrain<IWhatIfGrain>(hash).AnswerAsync(TextFile.Decode(body), cancellation), JsonType);
             })
             .Accepts<ConnectionRequest>(JsonType, "*/*")
             .Produces<ConnectionAnswer>()

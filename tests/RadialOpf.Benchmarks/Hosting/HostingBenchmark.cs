@@ -22,7 +22,8 @@ internal static class HostingBenchmark
         foreach (Feeder feeder in Feeders.Select(settings.ReadFeeder))
         {
             IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = KernelBenchmark.TolerancePu });
-            Scales[][] batches = [.. Minimum.Hours!.Select(hour => new Scales { Load = hour.Load, Pv = hour.Pv }).Chunk(Batch.Lanes)];
+            Scales[][] batches =
+                [.. Minimum.Hours!.Select(hour => new Scales { Load = hour.Load, Pv = hour.Pv }).Chunk(Batch.Lanes)];
             void Flows()
             {
                 foreach (Scales[] batch in batches)
@@ -37,10 +38,13 @@ internal static class HostingBenchmark
                 4, Flows, () => full = Scan(feeder, Minimum with { Hourly = true }), () => least = Scan(feeder, Minimum),
                 () => Scan(feeder, Minimum with { PvShaped = true }));
             Timing.RequireAgreement(
-                "The pruned minima and those of the full profiles", full.Zip(least).Count(bus => bus.First.Hourly!.Min(hour => hour.Kw) != bus.Second.Minimum.Capacity.Kw), 0);
+                "The pruned minima and those of the full profiles",
+                full.Zip(least).Count(bus => bus.First.Hourly!.Min(hour => hour.Kw) != bus.Second.Minimum.Capacity.Kw), 0);
             Console.WriteLine(
-                $"{feeder.Name}: full profile {seconds[1] * 1e3:0.0} ms, {seconds[1] / full.Length / seconds[0]:0.000} flows per bus-hour; " +
-                $"minimum {seconds[2] * 1e3:0.00} ms, {seconds[1] / seconds[2]:0.0} times as cheap; with PV shape {seconds[3] * 1e3:0.00} ms");
+                $"{feeder.Name}: full profile {seconds[1] * 1e3:0.0} ms, {seconds[1] / full.Length / seconds[0]:0.000} flows " +
+                "per bus-hour; " +
+                $"minimum {seconds[2] * 1e3:0.00} ms, {seconds[1] / seconds[2]:0.0} times as cheap; with PV shape " +
+                $"{seconds[3] * 1e3:0.00} ms");
         }
         return Task.CompletedTask;
     }
@@ -55,7 +59,8 @@ internal static class HostingBenchmark
             HostingResult result = HostingCapacity.Solve(feeder, new HostingOptions { Scales = new Scales { Load = 0.3 } });
             double seconds = clock.Elapsed.TotalSeconds;
             Console.WriteLine(
-                $"{feeder.Name}: {result.Buses.Count:N0} buses in {seconds:0.00} s, {seconds / result.Buses.Count * 1e3:0.00} ms each; " +
+                $"{feeder.Name}: {result.Buses.Count:N0} buses in {seconds:0.00} s, " +
+                $"{seconds / result.Buses.Count * 1e3:0.00} ms each; " +
                 $"{result.Buses.Count(bus => bus.Minimum.Kw == 0):N0} take nothing");
         }
         return Task.CompletedTask;
@@ -82,7 +87,8 @@ internal static class HostingBenchmark
         double seconds = clock.Elapsed.TotalSeconds;
         JsonElement result = (await run.WaitAsync()).Json;
         Timing.RequireAgreement("The failures and zero", result.GetProperty("failed").GetInt32(), 0);
-        Console.WriteLine($"{result.GetProperty("scenarios").GetInt64():N0} bus-hours in {seconds:0.0} s, peak memory {peakBytes >> 20} MB");
+        Console.WriteLine(
+            $"{result.GetProperty("scenarios").GetInt64():N0} bus-hours in {seconds:0.0} s, peak memory {peakBytes >> 20} MB");
     }
 
     private static BusTally[] Scan(Feeder feeder, HostingOptions options)

@@ -7,9 +7,9 @@ using RadialOpf.Core.Profiles;
 namespace RadialOpf.Benchmarks.Hosting;
 
 /// <summary>
-/// The 576-hour minimum at every bus, beside bisection with power-grid-model on a sample of bus-hours. The peer gives voltages only,
-/// so both judge the three voltage criteria, and our time is that for the dearer of three and all four. The peer solves the sample's
-/// hours as one batch per step, to 0.1% or 1 kW, and its time is that of its solves alone.
+/// The 576-hour minimum at every bus, beside bisection with power-grid-model on a sample of bus-hours. The peer gives voltages
+/// only, so both judge the three voltage criteria, and our time is that for the dearer of three and all four. The peer solves
+/// the sample's hours as one batch per step, to 0.1% or 1 kW, and its time is that of its solves alone.
 /// </summary>
 internal static class PeerHostingBenchmark
 {
@@ -24,7 +24,8 @@ internal static class PeerHostingBenchmark
             Console.WriteLine("Skipped: give --pgm and the path of libpower_grid_model_c.so.");
             return Task.CompletedTask;
         }
-        HostingOptions options = HostingBenchmark.Minimum with { Criteria = [Limit.Overvoltage, Limit.Undervoltage, Limit.VoltageChange] };
+        HostingOptions options =
+            HostingBenchmark.Minimum with { Criteria = [Limit.Overvoltage, Limit.Undervoltage, Limit.VoltageChange] };
         ProfileHour[] hours = [.. options.Hours!.Where((_, i) => i % HoursApart == 11)];
         foreach (BalancedFeeder feeder in HostingBenchmark.Feeders.Select(file => settings.ReadFeeder(file).ToBalanced()))
         {
@@ -42,7 +43,8 @@ internal static class PeerHostingBenchmark
             double perBusHour = bisections.Sum(bisection => bisection.BestSeconds) / sample.Length / hours.Length;
             double ours = Math.Max(seconds[1], seconds[2]), theirs = perBusHour * feeder.Network.Count * options.Hours!.Count;
             Console.WriteLine(
-                $"{feeder.Name}: ours {ours * 1e3:0.0} ms; power-grid-model {perBusHour * 1e3:0.00} ms for each of {sample.Length * hours.Length} " +
+                $"{feeder.Name}: ours {ours * 1e3:0.0} ms; power-grid-model {perBusHour * 1e3:0.00} ms for each of " +
+                $"{sample.Length * hours.Length} " +
                 $"bus-hours, so {theirs:N0} s in all: {theirs / ours:N0} times as fast; capacities agree within its tolerance");
         }
         return Task.CompletedTask;
@@ -60,7 +62,8 @@ internal static class PeerHostingBenchmark
             var model = new PowerGridModel(library, network, PowerGridModel.Method.IterativeCurrent, bus);
             (batch, loads, buses, this.options) = (model.CreateBatch(hours.Length), model.Loads, network.Count, options);
             PassingKw = new double[hours.Length];
-            foreach (var (hour, (load, device)) in hours.Index().SelectMany(hour => network.Devices.Index().Select(device => (hour.Index, device))))
+            foreach (var (hour, (load, device)) in hours.Index().SelectMany(
+                hour => network.Devices.Index().Select(device => (hour.Index, device))))
             {
                 double factor = new Scales { Load = hours[hour].Load, Pv = hours[hour].Pv }.Of(device.Kind);
                 batch.Watts[hour * loads + load] *= factor;

@@ -16,14 +16,18 @@ public class WhatIfTests(FolderServer server) : IClassFixture<FolderServer>
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(3000, seed: 1);
         string hash = await server.Client.UploadFeederAsync(FeederJson.Write(feeder));
-        var question = new ConnectionRequest { Bus = "b2999", Kw = 800, Settings = new JsonObject { ["profile"] = "builtin:synthetic" } };
-        ConnectionAnswer first = await server.Client.WhatIfAsync(hash, question), second = await server.Client.WhatIfAsync(hash, question with { Kw = 1e5 });
+        var question =
+            new ConnectionRequest { Bus = "b2999", Kw = 800, Settings = new JsonObject { ["profile"] = "builtin:synthetic" } };
+        ConnectionAnswer first = await server.Client.WhatIfAsync(hash, question),
+            second = await server.Client.WhatIfAsync(hash, question with { Kw = 1e5 });
         int parts = (int)first.Screen!["parts"]!;
         Assert.Equal(parts, (int)first.Screen["parts_computed"]!);
         Assert.InRange((int)second.Screen!["parts_computed"]!, 1, parts - 1);
 
-        WhatIfAnswer local = WhatIf.Answer(feeder, new() { Bus = "b2999", Kw = 1e5, Settings = new() { Profile = new ProfileSource("builtin:synthetic") } });
-        Assert.Equal((false, local.Verdict, local.HostingKw, local.Hour), (second.Allowed, second.Verdict, second.HostingKw, second.Hour));
+        WhatIfAnswer local = WhatIf.Answer(
+            feeder, new() { Bus = "b2999", Kw = 1e5, Settings = new() { Profile = new ProfileSource("builtin:synthetic") } });
+        Assert.Equal(
+            (false, local.Verdict, local.HostingKw, local.Hour), (second.Allowed, second.Verdict, second.HostingKw, second.Hour));
         Assert.Equal(local.Screen!.LinearVPu, (double)second.Screen["linear_v_pu"]!);
     }
 
@@ -37,7 +41,19 @@ public class WhatIfTests(FolderServer server) : IClassFixture<FolderServer>
             new line.l bus1=sourcebus bus2=last length=3 units=km normamps=100
             new load.l bus1=last.1 phases=1 kv=7.2 kw=100
             """);
-        string[] question = ["what-if", script, "--bus", bus, "--kw", "800", "--pv-shaped", "--profile", Repository.PathOf("examples/profiles/synthetic-year.csv"), "--json"];
+        string[] question =
+        [
+            "what-if",
+            script,
+            "--bus",
+            bus,
+            "--kw",
+            "800",
+            "--pv-shaped",
+            "--profile",
+            Repository.PathOf("examples/profiles/synthetic-year.csv"),
+            "--json",
+        ];
         CommandResult remote = await server.RunAsync(question), local = await Commands.RunAsync(question);
         Assert.True(remote.Json.GetProperty("allowed").GetBoolean());
         Assert.Equal((0, local.Output), (remote.ExitCode, remote.Output));
@@ -57,5 +73,6 @@ public class WhatIfTests(FolderServer server) : IClassFixture<FolderServer>
 
     [Fact]
     public async Task An_unknown_feeder_is_not_found() =>
-        (await server.SendAsync("POST", $"/api/v1/feeders/{new string('0', 64)}/what-if", "{}")).AssertProblem(HttpStatusCode.NotFound, "Upload it");
+        (await server.SendAsync("POST", $"/api/v1/feeders/{new string('0', 64)}/what-if", "{}")).AssertProblem(
+            HttpStatusCode.NotFound, "Upload it");
 }

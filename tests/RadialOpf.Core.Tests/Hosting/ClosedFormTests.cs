@@ -46,7 +46,8 @@ public sealed class ClosedFormTests
         Assert.Equal("undervoltage: 0.9359 pu at a", $"{Assert.Single(result.ExistingViolations)}");
         var load = new HostingOptions { Direction = HostingDirection.Load };
         Assert.Equal(new Headroom(0, Limit.Undervoltage, "a", null), Solve(sagging, load).Minimum);
-        AssertKw(-InjectionKw(VoltagePu(-3000) - 0.002) - 3000, Solve(sagging, load with { AllowedWorseningPu = 0.002 }).Minimum.Kw);
+        AssertKw(
+            -InjectionKw(VoltagePu(-3000) - 0.002) - 3000, Solve(sagging, load with { AllowedWorseningPu = 0.002 }).Minimum.Kw);
     }
 
     [Fact]
@@ -76,7 +77,8 @@ public sealed class ClosedFormTests
         // With x = 3r the voltage peaks at √10/3 = 1.0541 pu. It is at V where |z|²P² − 2rV²P + V⁴ − V² = 0.
         const double R = 0.02, Z2 = 10 * R * R, V2 = 1.053 * 1.053;
         double first = 1000 * (R * V2 - Math.Sqrt(R * R * V2 * V2 - Z2 * (V2 * V2 - V2))) / Z2;
-        Headroom room = Solve(Line(0, xOhm: 6), new() { Criteria = [Limit.Overvoltage], VMaxPu = 1.053, Inverter = inverter }).Minimum;
+        Headroom room = Solve(Line(0, xOhm: 6), new() { Criteria = [Limit.Overvoltage], VMaxPu = 1.053, Inverter = inverter })
+            .Minimum;
         AssertKw(first, room.Kw);
     }
 
@@ -86,7 +88,8 @@ public sealed class ClosedFormTests
         // At 1.05 pu it absorbs 0.22 kvar per kW, as a fixed power factor would.
         var options = new HostingOptions { Criteria = [Limit.Overvoltage] };
         double fixedKw = Solve(Line(0, xOhm: 3), options with { PowerFactor = 1 / double.Hypot(1, 0.22) }).Minimum.Kw;
-        Assert.Equal(fixedKw, Solve(Line(0, xOhm: 3), options with { Inverter = InverterMode.VoltVar }).Minimum.Kw, tolerance: 0.5);
+        Assert.Equal(
+            fixedKw, Solve(Line(0, xOhm: 3), options with { Inverter = InverterMode.VoltVar }).Minimum.Kw, tolerance: 0.5);
         Assert.True(fixedKw > 1.4 * InjectionKw(1.05));
     }
 
@@ -141,7 +144,8 @@ public sealed class ClosedFormTests
     public void One_hour_without_a_solution_leaves_no_capacity(InverterMode inverter)
     {
         ProfileHour[] hours = [.. Enumerable.Range(0, 50).Select(i => new ProfileHour(i, 1, 1, i % 24, i == 31 ? 10 : 0.1, 0))];
-        HostingResult result = HostingCapacity.Solve(new BalancedFeeder(Line(2000)), new() { Hours = hours, Inverter = inverter });
+        HostingResult result = HostingCapacity.Solve(
+            new BalancedFeeder(Line(2000)), new() { Hours = hours, Inverter = inverter });
         Assert.False(result.Converged);
         Assert.Equal(new Headroom(0, Limit.Collapse, null, hours[31]), result.Buses[1].Minimum);
     }
@@ -149,7 +153,8 @@ public sealed class ClosedFormTests
     [Fact]
     public void A_generator_that_holds_its_voltage_absorbs_until_its_limit()
     {
-        FeederDescription held = Line(0, xOhm: 4) with { Generators = [new Generator { Bus = "a", Kw = 0, VPu = 1, MinKvar = -500, MaxKvar = 500 }] };
+        FeederDescription held =
+            Line(0, xOhm: 4) with { Generators = [new Generator { Bus = "a", Kw = 0, VPu = 1, MinKvar = -500, MaxKvar = 500 }] };
         FeederDescription atLimit = Line(0, xOhm: 4) with { Generators = [new Generator { Bus = "a", Kw = 0, Kvar = -500 }] };
         var options = new HostingOptions { Criteria = [Limit.Overvoltage] };
         Assert.Equal(Solve(atLimit, options).Minimum.Kw, Solve(held, options).Minimum.Kw, tolerance: 0.5);

@@ -16,11 +16,12 @@ internal sealed class PlainCheck(FeederDescription feeder, HostingOptions option
         double top = Math.Min(room.Kw, 1e6);
         foreach (double share in room.Kw > 0 ? [0.01, 0.3, 0.6, 0.9, 1] : Array.Empty<double>())
             Assert.True(Violations(bus, share * top, room.Hour) is [], $"{feeder.Name}: {share} of {room} at {bus} fails");
-        // The search's iterations give out a little before the report's do.
         if (room.Limit != Limit.Unbounded)
         {
+            // Near collapse, the search's iterations give out a little before the report's do.
             Limit[] above = Violations(bus, room.Kw * (room.Limit == Limit.Collapse ? 1.01 : 1.0003) + 0.2, room.Hour);
-            Assert.True(above.Contains(room.Limit) || above is [Limit.Collapse] || (room.Limit == Limit.Collapse && above is not []), $"{feeder.Name}: more than {room} at {bus} gives [{string.Join(' ', above)}]");
+            bool fails = room.Limit == Limit.Collapse ? above is not [] : above.Contains(room.Limit) || above is [Limit.Collapse];
+            Assert.True(fails, $"{feeder.Name}: more than {room} at {bus} gives [{string.Join(' ', above)}]");
         }
     }
 
@@ -30,7 +31,8 @@ internal sealed class PlainCheck(FeederDescription feeder, HostingOptions option
         if (!after.Converged)
             return [Limit.Collapse];
         const double Noise = 2.1e-8;
-        var voltages = before.Buses.Zip(after.Buses, (old, now) => (old.Bus, Old: old.VPu, Now: now.VPu)).Where(v => v.Bus != feeder.Source!.Bus).ToArray();
+        var voltages = before.Buses.Zip(after.Buses, (old, now) => (old.Bus, Old: old.VPu, Now: now.VPu))
+            .Where(v => v.Bus != feeder.Source!.Bus).ToArray();
         (Limit Limit, bool Broken)[] checks =
         [
             (Limit.Overvoltage, voltages.Any(v => v.Now > Math.Max(options.VMaxPu, v.Old + Noise))),
@@ -39,20 +41,30 @@ internal sealed class PlainCheck(FeederDescription feeder, HostingOptions option
             (Limit.Thermal, before.Branches.Zip(after.Branches).Any(pair => IsOverloaded(pair.First, pair.Second))),
             (Limit.ReverseFlow, after.SourceKw < Math.Min(0, before.SourceKw - 1.1e-3)),
         ];
-        return [.. checks.Where(check => check.Broken && options.ChosenCriteria.Contains(check.Limit)).Select(check => check.Limit)];
+        return
+        [
+            .. checks.Where(check => check.Broken && options.ChosenCriteria.Contains(check.Limit)).Select(check => check.Limit),
+        ];
     }
 
     private bool IsOverloaded(BranchFlow old, BranchFlow now) =>
         now.LoadingPct > 100 && (now.LoadingPct > old.LoadingPct + 1.1e-4 || SentKw(old) * SentKw(now) < 0);
 
     /// <summary>At the end nearer the source, which comes first among the buses.</summary>
-    private double SentKw(BranchFlow flow) => layout.FindBus(flow.From) < layout.FindBus(flow.To) ? flow.Kw : flow.LossKw - flow.Kw;
+    private double SentKw(BranchFlow flow) =>
+        layout.FindBus(flow.From) < layout.FindBus(flow.To) ? flow.Kw : flow.LossKw - flow.Kw;
 
     private FlowResult Solve(string bus, double kw, ProfileHour? hour)
     {
-        Scales scales = options.Scales with { Load = options.Scales.Load * (hour?.Load ?? 1), Pv = options.Scales.Pv * (hour?.Pv ?? 1) };
+        Scales scales =
+            options.Scales with { Load = options.Scales.Load * (hour?.Load ?? 1), Pv = options.Scales.Pv * (hour?.Pv ?? 1) };
         double kvar = kw * Math.Tan(Math.Acos(options.PowerFactor)) * (options.Reactive == ReactiveFlow.Absorbing ? 1 : -1);
-        var unit = new Load { Bus = bus, Kw = (options.Direction == HostingDirection.Load ? kw : -kw) / scales.Load, Kvar = kvar / scales.Load };
+        var unit = new Load
+        {
+            Bus = bus,
+            Kw = (options.Direction == HostingDirection.Load ? kw : -kw) / scales.Load,
+            Kvar = kvar / scales.Load,
+        };
         return FlowSolver.Solve(new BalancedFeeder(feeder with { Loads = [.. feeder.Loads, unit] }), scales);
     }
 }

@@ -31,9 +31,14 @@ internal static class RandomQuestions
             PowerFactor = random.Next(2) == 0 ? 1 : random.Between(0.85, 1),
             Reactive = random.Next(3) == 0 ? ReactiveFlow.Injecting : ReactiveFlow.Absorbing,
             MaxVoltageChangePu = random.Between(0.01, 0.06),
-            Scales = new Scales { Load = random.Between(0.2, 1.2), Pv = random.Between(0, 0.8), Capacitor = random.Between(0, 1) },
+            Scales =
+                new Scales { Load = random.Between(0.2, 1.2), Pv = random.Between(0, 0.8), Capacitor = random.Between(0, 1) },
             Hours = hours == 0 ? null :
-                [.. Enumerable.Range(0, hours).Select(i => new ProfileHour(i, 1, 1 + i / 24 % 28, i % 24, random.Between(0.2, 1), Math.Max(0, random.Between(-0.7, 1))))],
+                [
+                    .. Enumerable.Range(0, hours).Select(
+                        i => new ProfileHour(
+                            i, 1, 1 + i / 24 % 28, i % 24, random.Between(0.2, 1), Math.Max(0, random.Between(-0.7, 1)))),
+                ],
         });
     }
 }

@@ -24,13 +24,21 @@ public sealed class ThreePhaseHostingTests
     [InlineData("ieee34/ieee34Mod1.dss", RegulatorMode.Float, HostingDirection.Generation)]
     [InlineData("ieee37/ieee37.dss", RegulatorMode.Frozen, HostingDirection.Generation)]
     [InlineData("ieee123/IEEE123Master.dss", RegulatorMode.Float, HostingDirection.Generation)]
-    public void A_fine_scan_passes_up_to_each_capacity_and_fails_just_above(string file, RegulatorMode regulators, HostingDirection direction)
+    public void A_fine_scan_passes_up_to_each_capacity_and_fails_just_above(
+        string file, RegulatorMode regulators, HostingDirection direction)
     {
         const int Steps = 6 * Batch.Lanes;
         Feeder feeder = FeederFile.Read(Repository.SharedFeeder($"opendss/{file}"));
-        var options = new HostingOptions { Regulators = regulators, Direction = direction, Scales = new Scales { Load = 0.4 }, VMaxPu = 1.06 };
+        var options = new HostingOptions
+        {
+            Regulators = regulators,
+            Direction = direction,
+            Scales = new Scales { Load = 0.4 },
+            VMaxPu = 1.06,
+        };
         var scan = new Scan(feeder, options);
-        (int Index, BusCapacity Item)[] buses = [.. HostingCapacity.Solve(feeder, options).Buses.Index().Where(bus => bus.Item.Minimum.Kw < 1e5)];
+        (int Index, BusCapacity Item)[] buses =
+            [.. HostingCapacity.Solve(feeder, options).Buses.Index().Where(bus => bus.Item.Minimum.Kw < 1e5)];
         Assert.Contains(buses, bus => bus.Item.Minimum.Kw > 100);
         foreach (var (bus, (name, room, _, _, _)) in buses.Where((_, i) => i % (buses.Length / 12) == 0))
         {
@@ -38,7 +46,8 @@ public sealed class ThreePhaseHostingTests
             // A tap's step can hide a violation this small.
             double worst = below.Chunk(Batch.Lanes).SelectMany(sizes => scan.Excess(bus, sizes)).Max();
             Assert.True(worst <= (regulators == RegulatorMode.Float ? 3.5e-4 : 1e-6), $"{name}: {room} is exceeded by {worst}");
-            double[] above = [.. Enumerable.Range(1, Batch.Lanes).Select(step => room.Kw + (0.2 + 3e-4 * room.Kw) * step / Batch.Lanes)];
+            double[] above =
+                [.. Enumerable.Range(1, Batch.Lanes).Select(step => room.Kw + (0.2 + 3e-4 * room.Kw) * step / Batch.Lanes)];
             Assert.True(scan.Excess(bus, above).Max() > 0, $"{name}: more than {room} passes");
         }
     }
@@ -51,11 +60,20 @@ public sealed class ThreePhaseHostingTests
     {
         Feeder feeder = FeederFile.Read(Repository.SharedFeeder("opendss/ieee13/IEEE13Nodeckt.dss"));
         ProfileHour[] hours = [.. SyntheticProfile.Year.ExtremeDays().Where((_, i) => i % 13 == 0)];
-        var options = new HostingOptions { Hours = hours, Regulators = regulators, Inverter = inverter, VMaxPu = 1.07, Buses = ["633", "646", "675", "611"] };
-        foreach (var (least, full) in HostingCapacity.Solve(feeder, options).Buses.Zip(HostingCapacity.Solve(feeder, options with { Hourly = true }).Buses))
+        var options = new HostingOptions
+        {
+            Hours = hours,
+            Regulators = regulators,
+            Inverter = inverter,
+            VMaxPu = 1.07,
+            Buses = ["633", "646", "675", "611"],
+        };
+        foreach (var (least, full) in HostingCapacity.Solve(feeder, options).Buses.Zip(
+            HostingCapacity.Solve(feeder, options with { Hourly = true }).Buses))
         {
             Assert.Equal((full.Minimum, full.PvShaped), (least.Minimum, least.PvShaped));
-            Assert.Equal(least.Minimum, HostingCapacity.Solve(feeder, options with { Hours = [least.Minimum.Hour!.Value], Buses = [least.Bus] }).Buses[0].Minimum);
+            Assert.Equal(least.Minimum, HostingCapacity.Solve(
+                feeder, options with { Hours = [least.Minimum.Hour!.Value], Buses = [least.Bus] }).Buses[0].Minimum);
         }
     }
 
@@ -114,9 +132,11 @@ public sealed class ThreePhaseHostingTests
             flow.SolveWithControlsHeld();
             for (int at = 0; at < now.Length; at++)
             {
-                double worst = Math.Max(now[at] - Math.Max(options.VMaxPu, before[at]), Math.Min(options.VMinPu, before[at]) - now[at]);
+                double worst = Math.Max(
+                    now[at] - Math.Max(options.VMaxPu, before[at]), Math.Min(options.VMinPu, before[at]) - now[at]);
                 worst = Math.Max(worst, Math.Abs(now[at] - flow.VoltagesPu[at]) - options.MaxVoltageChangePu);
-                excess[at % Batch.Lanes] = Math.Max(excess[at % Batch.Lanes], flow.Layout.Nodes[at / Batch.Lanes].IsJudged ? worst : -1);
+                excess[at % Batch.Lanes] = Math.Max(
+                    excess[at % Batch.Lanes], flow.Layout.Nodes[at / Batch.Lanes].IsJudged ? worst : -1);
             }
             for (int at = 0; at < loading.Length; at++)
                 excess[at % Batch.Lanes] = Math.Max(excess[at % Batch.Lanes], loading[at] - Math.Max(1, loadingBefore[at]));

@@ -20,7 +20,8 @@ public sealed class DeploymentTests : IDisposable
         // 2,625 kW reach the ceiling and 600 kW are used on the spot: 161% of the peak load.
         ResultFolder results = await RunAsync(OneLine.With(loadKw: 2000, pvKw: 0), "criteria: [overvoltage], deployments: 20");
         Assert.All(await results.RowsAsync(DeploymentAnalysis.Limits), row =>
-            Assert.Equal((160, 3200, 165, 3300, Limit.Overvoltage), (row.SafePct, row.SafeKw, row.AllFailPct, row.AllFailKw, row.Limit)));
+            Assert.Equal(
+                (160, 3200, 165, 3300, Limit.Overvoltage), (row.SafePct, row.SafeKw, row.AllFailPct, row.AllFailKw, row.Limit)));
         DeploymentRow[] levels = await results.RowsAsync(DeploymentAnalysis.Table);
         Assert.Equal(3 * 40, levels.Length);
         Assert.All(levels, row => Assert.Equal(row.LevelPct > 161 ? 1 : 0, row.Probability));
@@ -48,7 +49,8 @@ public sealed class DeploymentTests : IDisposable
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(40, seed: 5);
         var settings = new DeploymentAnalysis { Criteria = [Limit.Overvoltage], PlantPct = 5, LoadScale = 1 };
-        var growth = new DeploymentGrowth(settings, new JobContext(feeder, "f", 7, _ => throw new NotSupportedException(), default), Placement.Far);
+        var growth = new DeploymentGrowth(
+            settings, new JobContext(feeder, "f", 7, _ => throw new NotSupportedException(), default), Placement.Far);
         double plantKw = 0.05 * feeder.Description.Loads.Sum(load => load.Kw!.Value);
         bool Fails(int deployment, int level) => FlowSolver.Solve(new BalancedFeeder(feeder.Description with
         {
@@ -56,7 +58,8 @@ public sealed class DeploymentTests : IDisposable
                 new Generator { Bus = feeder.Layout.Buses[growth.SiteOf(deployment, plant)].Name, Kw = plantKw })],
         })).VMaxPu > 1.05;
         Assert.Equal(
-            Enumerable.Range(3, 18).Select(deployment => Enumerable.Range(0, 40).First(level => Fails(deployment, level))).Order(),
+            Enumerable.Range(3, 18).Select(deployment => Enumerable.Range(0, 40).First(level => Fails(deployment, level)))
+                .Order(),
             growth.Run(first: 3, count: 18).SelectMany(failures => Enumerable.Repeat(failures.Level, failures.Count)).Order());
     }
 
@@ -67,7 +70,8 @@ public sealed class DeploymentTests : IDisposable
     [InlineData("plant_pct: 0.001", "plant_pct is")]
     [InlineData("criteria: [protection]", "one unit at a time")]
     public async Task Bad_settings_are_refused(string settings, string message) => Assert.Contains(
-        message, (await Assert.ThrowsAsync<InputException>(() => RunAsync(OneLine.With(100, 0), settings))).Message, StringComparison.Ordinal);
+        message, (await Assert.ThrowsAsync<InputException>(() => RunAsync(OneLine.With(100, 0), settings))).Message,
+        StringComparison.Ordinal);
 
     private Task<ResultFolder> RunAsync(FeederDescription feeder, string settings)
     {

@@ -3,7 +3,9 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>An interval in each lane, as a middle and a radius. The result of an operation holds every value that it could have.</summary>
+/// <summary>
+/// An interval in each lane, as a middle and a radius. The result of an operation holds every value that it could have.
+/// </summary>
 internal struct Ball<T>(T middle, T radius) where T : struct, ILanes<T>
 {
     public T Middle = middle;
@@ -45,9 +47,11 @@ internal struct Ball<T>(T middle, T radius) where T : struct, ILanes<T>
     public static Ball<T> operator -(in Ball<T> a, in Ball<T> b) => new(a.Middle - b.Middle, a.Radius + b.Radius);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Ball<T> operator *(in Ball<T> a, in Ball<T> b) => new(a.Middle * b.Middle, T.Fma(T.Abs(a.Middle), b.Radius, a.Radius * b.Largest));
+    public static Ball<T> operator *(in Ball<T> a, in Ball<T> b) =>
+        new(a.Middle * b.Middle, T.Fma(T.Abs(a.Middle), b.Radius, a.Radius * b.Largest));
 
     /// <summary>Adds another interval times a factor that is not negative.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Ball<T> Plus(T factor, in Ball<T> other) => new(T.Fma(factor, other.Middle, Middle), T.Fma(factor, other.Radius, Radius));
+    public readonly Ball<T> Plus(T factor, in Ball<T> other) =>
+        new(T.Fma(factor, other.Middle, Middle), T.Fma(factor, other.Radius, Radius));
 }

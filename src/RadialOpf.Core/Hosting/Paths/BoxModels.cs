@@ -29,9 +29,10 @@ internal struct BoxBus<T> where T : struct, ILanes<T>
 }
 
 /// <summary>
-/// What <see cref="SideModels{T}"/> gives for an hour, as bounds that hold in a whole box of hours. The middles of the flows are the power
-/// flow at the centre of the box. Their radii come from a sweep in interval arithmetic: if it maps a guess of the voltages' radii into
-/// itself, every operating point of the box has its solution inside. Slopes and windows are then carried from the leaves up.
+/// What <see cref="SideModels{T}"/> gives for an hour, as bounds that hold in a whole box of hours. The middles of the flows
+/// are the power flow at the centre of the box. Their radii come from a sweep in interval arithmetic: if it maps a guess of the
+/// voltages' radii into itself, every operating point of the box has its solution inside. Slopes and windows are then carried
+/// from the leaves up.
 /// </summary>
 internal sealed class BoxModels<T> where T : struct, ILanes<T>
 {
@@ -52,12 +53,14 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         this.network = network;
         (buses, drops) = (new(network.Buses.Length), new(network.Buses.Length));
         demands = new (double, double, double, double)[network.Buses.Length];
-        Scales load = network.Problem.ScalesAt(1, 0), pv = network.Problem.ScalesAt(0, 1), neither = network.Problem.ScalesAt(0, 0);
+        Scales load = network.Problem.ScalesAt(1, 0), pv = network.Problem.ScalesAt(0, 1),
+            neither = network.Problem.ScalesAt(0, 0);
         foreach (NetworkDevice device in network.Network.Devices)
         {
             double byLoad = load.Of(device.Kind) - neither.Of(device.Kind), byPv = pv.Of(device.Kind) - neither.Of(device.Kind);
             var (loadP, loadQ, pvP, pvQ) = demands[device.Bus];
-            demands[device.Bus] = (loadP + byLoad * device.P, loadQ + byLoad * device.Q, pvP + byPv * device.P, pvQ + byPv * device.Q);
+            demands[device.Bus] =
+                (loadP + byLoad * device.P, loadQ + byLoad * device.Q, pvP + byPv * device.P, pvQ + byPv * device.Q);
         }
         linearDrops = LinearDrops();
         SafeRatings = Array.ConvertAll(network.Buses, SafeRating);
@@ -73,7 +76,9 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
 
     public void Build(HourBox[] boxes)
     {
-        network.Flow.SetScales(Array.ConvertAll(boxes, box => network.Problem.ScalesAt((box.LeastLoad + box.MostLoad) / 2, (box.LeastPv + box.MostPv) / 2)));
+        network.Flow.SetScales(
+            Array.ConvertAll(
+                boxes, box => network.Problem.ScalesAt((box.LeastLoad + box.MostLoad) / 2, (box.LeastPv + box.MostPv) / 2)));
         network.Flow.Solve();
         Span<double> radii = stackalloc double[2 * Batch.Lanes];
         Valid = 0;
@@ -110,7 +115,8 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     /// <summary>The most that v moves in linear DistFlow when a multiplier moves by 1.</summary>
     private (double Load, double Pv)[] LinearDrops()
     {
-        double[] Drops(IEnumerable<Complex> sizes) => LinearDistFlow.SquaredVoltages(network.Network, LinearDistFlow.Flows(network.Network, [.. sizes]));
+        double[] Drops(IEnumerable<Complex> sizes) =>
+            LinearDistFlow.SquaredVoltages(network.Network, LinearDistFlow.Flows(network.Network, [.. sizes]));
 
         double[] none = Drops(demands.Select(_ => Complex.Zero));
         double[] load = Drops(demands.Select(demand => new Complex(Math.Abs(demand.LoadP), Math.Abs(demand.LoadQ))));
@@ -124,9 +130,11 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         for (int i = 0; i < demands.Length; i++)
         {
             ref BoxBus<T> bus = ref Unsafe.Add(ref Buses(first), i);
-            T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first), q = Rows.Load<T>(flows, 2 * i + 1, first);
+            T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first),
+                q = Rows.Load<T>(flows, 2 * i + 1, first);
             bus.V.Middle = v;
-            T linear = T.Fma(load, T.Broadcast(linearDrops[i].Load), T.Fma(pv, T.Broadcast(linearDrops[i].Pv), T.Broadcast(LeastRadius)));
+            T linear = T.Fma(
+                load, T.Broadcast(linearDrops[i].Load), T.Fma(pv, T.Broadcast(linearDrops[i].Pv), T.Broadcast(LeastRadius)));
             bus.V.Radius = linear * T.Broadcast(Widening);
             bus.P.Middle = p;
             bus.Q.Middle = q;
@@ -154,12 +162,14 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
                 p += T.Fma(T.Broadcast(network.Buses[child].R), below.L.Radius, below.P.Radius);
                 q += T.Fma(T.Broadcast(network.Buses[child].X), below.L.Radius, below.Q.Radius);
             }
-            T two = T.Broadcast(2), squares = T.Fma(p, T.Fma(two, T.Abs(bus.P.Middle), p), q * T.Fma(two, T.Abs(bus.Q.Middle), q));
+            T two = T.Broadcast(2),
+                squares = T.Fma(p, T.Fma(two, T.Abs(bus.P.Middle), p), q * T.Fma(two, T.Abs(bus.Q.Middle), q));
             T l = T.Fma(bus.L.Middle, v, squares) / T.Max(bus.V.Least, T.Broadcast(1e-3));
             bus.P.Radius = p;
             bus.Q.Radius = q;
             bus.L.Radius = l;
-            Unsafe.Add(ref drop, i) = T.Fma(T.Broadcast(2 * shape.R), p, T.Fma(T.Broadcast(2 * shape.X), q, T.Broadcast(shape.SquaredZ) * l));
+            Unsafe.Add(ref drop, i) = T.Fma(
+                T.Broadcast(2 * shape.R), p, T.Fma(T.Broadcast(2 * shape.X), q, T.Broadcast(shape.SquaredZ) * l));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -182,7 +192,9 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         return enclosed;
     }
 
-    /// <summary>A lane that is enclosed keeps its guess, so that its bounds do not depend on how long its neighbours take.</summary>
+    /// <summary>
+    /// A lane that is enclosed keeps its guess, so that its bounds do not depend on how long its neighbours take.
+    /// </summary>
     private void GuessAgain(int first, T enclosed)
     {
         for (int i = 0; i < demands.Length; i++)
@@ -216,10 +228,13 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void StartWindow(ref readonly PathBus shape, ref BoxBus<T> bus)
     {
-        T least = bus.V.Least, magnitude = T.Sqrt(T.Abs(least)), twice = magnitude + magnitude, trust = least * T.Broadcast(PathNetwork.TrustedShare);
+        T least = bus.V.Least, magnitude = T.Sqrt(T.Abs(least)), twice = magnitude + magnitude,
+            trust = least * T.Broadcast(PathNetwork.TrustedShare);
         T step = T.Broadcast(shape.MostChange), stepDown = T.Min(step, magnitude);
-        bus.High = T.Min(T.Min(trust, step * (twice + step)), T.Max(T.Broadcast(shape.Ceiling * shape.Ceiling) - bus.V.Most, default));
-        bus.Low = T.Max(T.Max(-trust, stepDown * (stepDown - twice)), T.Min(T.Broadcast(shape.Floor * shape.Floor) - least, default));
+        bus.High = T.Min(
+            T.Min(trust, step * (twice + step)), T.Max(T.Broadcast(shape.Ceiling * shape.Ceiling) - bus.V.Most, default));
+        bus.Low = T.Max(
+            T.Max(-trust, stepDown * (stepDown - twice)), T.Min(T.Broadcast(shape.Floor * shape.Floor) - least, default));
         bus.SlopeP = new(T.Broadcast(shape.ShuntG), default);
         bus.SlopeQ = new(T.Broadcast(-shape.ShuntB), default);
     }
@@ -231,7 +246,8 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         ref readonly PathBus shape = ref network.Buses[i];
         T half = T.Broadcast(0.5), two = T.Broadcast(2), r = T.Broadcast(shape.R), x = T.Broadcast(shape.X);
         var a = new Ball<T>((bus.High + bus.Low) * half, (bus.High - bus.Low) * half);
-        Ball<T> slopeL = (bus.SlopeP * (bus.SlopeP * a).Plus(two, bus.P) + bus.SlopeQ * (bus.SlopeQ * a).Plus(two, bus.Q) - bus.L) * (bus.V + a).Reciprocal;
+        Ball<T> squares = bus.SlopeP * (bus.SlopeP * a).Plus(two, bus.P) + bus.SlopeQ * (bus.SlopeQ * a).Plus(two, bus.Q);
+        Ball<T> slopeL = (squares - bus.L) * (bus.V + a).Reciprocal;
         Ball<T> sentP = bus.SlopeP.Plus(r, slopeL), sentQ = bus.SlopeQ.Plus(x, slopeL);
         Ball<T> stretch = new Ball<T>(T.Broadcast(1), default).Plus(r, bus.SlopeP + sentP).Plus(x, bus.SlopeQ + sentQ);
         sane &= T.LessThan(T.Broadcast(0.3), stretch.Least);

@@ -11,9 +11,10 @@ namespace RadialOpf.Core.Hosting.Paths;
 /// backward  Δl = (ΔS·(2S + ΔS) − l·a) / (v + a), and from it each branch's ΔS and change of drop, in interval arithmetic
 /// forward   sum the changes of drop into new intervals for a
 /// </code>
-/// If the new intervals lie within the guess, they hold the solution; if they also lie within the windows, and the currents within the
-/// ratings, the size passes. Smaller sizes then pass too, since currents are convex and voltages concave in the size, unless a voltage
-/// peaks on the way. A peak is at most half the rise that the tangent at zero would give, so that is held to the window as well.
+/// If the new intervals lie within the guess, they hold the solution; if they also lie within the windows, and the currents
+/// within the ratings, the size passes. Smaller sizes then pass too, since currents are convex and voltages concave in the
+/// size, unless a voltage peaks on the way. A peak is at most half the rise that the tangent at zero would give, so that is
+/// held to the window as well.
 /// </summary>
 internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes<T>
 {
@@ -70,14 +71,17 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
             double rise = -2 * (shapes[i].PathR * unitP + shapes[i].PathX * unitQ);
             T shortfall = current * T.Broadcast(Bend(in shapes[i], in end));
             place.A.Middle = T.Fma(size, T.Broadcast(rise), -shortfall);
-            place.A.Radius = T.Fma(size, T.Broadcast(GuessedShare * shapes[i].PathZ * magnitude), shortfall * T.Broadcast(GuessedShare));
+            place.A.Radius = T.Fma(
+                size, T.Broadcast(GuessedShare * shapes[i].PathZ * magnitude), shortfall * T.Broadcast(GuessedShare));
             path[length++] = i;
         }
         path[length] = i;
         return length;
     }
 
-    /// <summary>Bounds each branch's change of drop, and returns the lanes where v stays positive, and where the flows pass.</summary>
+    /// <summary>
+    /// Bounds each branch's change of drop, and returns the lanes where v stays positive, and where the flows pass.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private (uint Sane, uint Carried) Backward(ref BoxBus<T> buses, double[] ratings, int length, T size)
     {
@@ -89,7 +93,8 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
             int i = path[k];
             ref BoxBus<T> bus = ref Unsafe.Add(ref buses, i);
             T a = place.A.Middle, aRadius = place.A.Radius, aLargest = T.Abs(a) + aRadius;
-            T slopeP = bus.SlopeP.Middle, slopePRadius = bus.SlopeP.Radius, slopeQ = bus.SlopeQ.Middle, slopeQRadius = bus.SlopeQ.Radius;
+            T slopeP = bus.SlopeP.Middle, slopePRadius = bus.SlopeP.Radius, slopeQ = bus.SlopeQ.Middle,
+                slopeQRadius = bus.SlopeQ.Radius;
             if (k > 0)
             {
                 // The slopes are sums, so the path's own branch comes out of middle and radius alike.
@@ -106,7 +111,9 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
 
             T flowP = bus.P.Middle + p, flowQ = bus.Q.Middle + q, mostP = T.Abs(flowP) + pRadius, mostQ = T.Abs(flowQ) + qRadius;
             T top = T.Fnma(bus.L.Middle, a, T.Fma(p, flowP + bus.P.Middle, q * (flowQ + bus.Q.Middle)));
-            T topRadius = T.Fma(pRadius, mostP, T.Fma(bus.P.Radius, T.Abs(p) + pRadius, T.Fma(qRadius, mostQ, bus.Q.Radius * (T.Abs(q) + qRadius))));
+            T topRadius = T.Fma(
+                pRadius, mostP,
+                T.Fma(bus.P.Radius, T.Abs(p) + pRadius, T.Fma(qRadius, mostQ, bus.Q.Radius * (T.Abs(q) + qRadius))));
             topRadius = T.Fma(two, topRadius, T.Fma(bus.L.Middle, aRadius, bus.L.Radius * aLargest));
             T v = bus.V.Middle + a, vRadius = bus.V.Radius + aRadius, leastV = v - vRadius, per = T.Broadcast(1) / (v * leastV);
             T l = top * leastV * per, lRadius = T.Fma(T.Abs(l), vRadius, topRadius) * v * per;
@@ -115,7 +122,8 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
             mostQ += bus.Q.Radius;
             passes &= T.LessThan(T.Fma(mostP, mostP, mostQ * mostQ), leastV * T.Broadcast(ratings[i]));
 
-            T r = T.Broadcast(network.Buses[i].R), x = T.Broadcast(network.Buses[i].X), sentP = T.Fma(r, l, p), sentQ = T.Fma(x, l, q);
+            T r = T.Broadcast(network.Buses[i].R), x = T.Broadcast(network.Buses[i].X), sentP = T.Fma(r, l, p),
+                sentQ = T.Fma(x, l, q);
             place.Drop.Middle = T.Fma(r, p + sentP, x * (q + sentQ));
             p = sentP;
             q = sentQ;
@@ -130,7 +138,9 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         return (T.Bits(T.LessThan(T.Broadcast(0.1), lowest)), T.Bits(passes));
     }
 
-    /// <summary>Sums the drops, leaves the next guess, and returns the lanes that are within the last guess and within the windows.</summary>
+    /// <summary>
+    /// Sums the drops, leaves the next guess, and returns the lanes that are within the last guess and within the windows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private (uint Enclosed, uint Within) Forward(ref BoxBus<T> buses, int length, T size)
     {

@@ -9,7 +9,8 @@ internal readonly record struct HourBox(double LeastLoad, double MostLoad, doubl
         foreach (int hour in hours)
         {
             var (load, pv) = (problem.Hours[hour].Load, problem.Hours[hour].Pv);
-            box = new(Math.Min(box.LeastLoad, load), Math.Max(box.MostLoad, load), Math.Min(box.LeastPv, pv), Math.Max(box.MostPv, pv));
+            box = new(
+                Math.Min(box.LeastLoad, load), Math.Max(box.MostLoad, load), Math.Min(box.LeastPv, pv), Math.Max(box.MostPv, pv));
         }
         return box;
     }

@@ -6,7 +6,9 @@ namespace RadialOpf.Core.Hosting.Paths;
 /// <summary>Neighbouring hours, and the buses whose minimum may lie in them, by their places among the tallies.</summary>
 internal sealed record OpenHours(int[] Hours, List<int> Buses);
 
-/// <summary>Rules out boxes of hours that cannot lower a bus's minimum, and cuts the others smaller until single hours are left.</summary>
+/// <summary>
+/// Rules out boxes of hours that cannot lower a bus's minimum, and cuts the others smaller until single hours are left.
+/// </summary>
 internal static class HourPruning
 {
     private const int Lanes = Batch.Lanes;
@@ -14,13 +16,17 @@ internal static class HourPruning
     // Eight parts fill one vector of the widest kind, and measured best.
     private const int Halvings = 3;
 
-    /// <summary>Returns the single hours that must be solved, in the order given, which is that of <see cref="HourOrder"/>.</summary>
-    public static List<OpenHours> Run(HostingProblem problem, PathKernels paths, int[] hours, BusTally[] tallies, CancellationToken cancellation)
+    /// <summary>
+    /// Returns the single hours that must be solved, in the order given, which is that of <see cref="HourOrder"/>.
+    /// </summary>
+    public static List<OpenHours> Run(
+        HostingProblem problem, PathKernels paths, int[] hours, BusTally[] tallies, CancellationToken cancellation)
     {
         List<OpenHours> open = [new OpenHours(hours, [.. Enumerable.Range(0, tallies.Length)])];
         do
         {
-            IEnumerable<OpenHours> parts = open.SelectMany(whole => Halve(whole.Hours, Halvings).Select(part => whole with { Hours = part }));
+            IEnumerable<OpenHours> parts = open.SelectMany(
+                whole => Halve(whole.Hours, Halvings).Select(part => whole with { Hours = part }));
             open = [.. parts.Chunk(Lanes).SelectMany(batch => Screen(problem, paths, batch, tallies, cancellation))];
         }
         while (open.Exists(box => box.Hours.Length > 1));

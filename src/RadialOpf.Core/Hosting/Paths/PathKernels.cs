@@ -4,14 +4,18 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>The fast way for balanced feeders, at the processor's vector width: only the path from the unit to the source is solved.</summary>
+/// <summary>
+/// The fast way for balanced feeders, at the processor's vector width: only the path from the unit to the source is solved.
+/// </summary>
 internal abstract class PathKernels
 {
     /// <summary>Null unless the unit is a fixed injection, nothing holds a voltage, and no impedance is negative.</summary>
     public static PathKernels? TryCreate(HostingProblem problem)
     {
-        if (problem.Feeder is not BalancedFeeder feeder || problem.Options.Inverter != InverterMode.FixedPf || problem.ReverseBranches.Length > 0
-            || VoltageHolders.Find(feeder.Network).Length > 0 || feeder.Network.R.Concat(feeder.Network.X).Any(value => value < 0))
+        if (problem.Feeder is not BalancedFeeder feeder || problem.Options.Inverter != InverterMode.FixedPf
+            || problem.ReverseBranches.Length > 0
+            || VoltageHolders.Find(feeder.Network).Length > 0
+            || feeder.Network.R.Concat(feeder.Network.X).Any(value => value < 0))
         {
             return null;
         }
@@ -33,14 +37,17 @@ internal abstract class PathKernels
     /// <summary>Prepares <see cref="Screen"/> for up to 16 boxes.</summary>
     public abstract void LoadBoxes(HourBox[] boxes);
 
-    /// <summary>Sets a bit for each loaded box in which the bus is not proven to take that box's size. Size 0 needs no proof.</summary>
+    /// <summary>
+    /// Sets a bit for each loaded box in which the bus is not proven to take that box's size. Size 0 needs no proof.
+    /// </summary>
     public abstract uint Screen(int bus, ReadOnlySpan<double> sizesKw);
 
     private sealed class AtWidth<T>(PathNetwork network) : PathKernels where T : struct, ILanes<T>
     {
         private readonly SideModels<T> sides = new(network);
         private readonly PathSolver<T> solver = new(network);
-        private readonly Lazy<(BoxModels<T> Models, BoxScreen<T> Screen)> boxed = new(() => (new(network), new(network)), isThreadSafe: false);
+        private readonly Lazy<(BoxModels<T> Models, BoxScreen<T> Screen)> boxed = new(
+            () => (new(network), new(network)), isThreadSafe: false);
         private int hourCount;
 
         public override void LoadHours(int[] hours)

@@ -23,11 +23,15 @@ internal struct PathBus
     public double EndG;
     public double EndB;
 
-    /// <summary>Squared ratings. Without end admittances both ends carry one current, and the first is the lesser of the two.</summary>
+    /// <summary>
+    /// Squared ratings. Without end admittances both ends carry one current, and the first is the lesser of the two.
+    /// </summary>
     public double Rating;
     public double RatingAtParent;
 
-    /// <summary>Referred voltage magnitudes: one real per unit, and the limits, which are far away where they are not judged.</summary>
+    /// <summary>
+    /// Referred voltage magnitudes: one real per unit, and the limits, which are far away where they are not judged.
+    /// </summary>
     public double OnePu;
     public double Floor;
     public double Ceiling;
@@ -36,7 +40,9 @@ internal struct PathBus
     public readonly bool HasEnds => EndG != 0 || EndB != 0;
 }
 
-/// <summary>A balanced network and a problem's limits, packed for the path kernels, with the power flow that they share.</summary>
+/// <summary>
+/// A balanced network and a problem's limits, packed for the path kernels, with the power flow that they share.
+/// </summary>
 internal sealed class PathNetwork
 {
     /// <summary>No model is used where a squared voltage has moved by more than this share.</summary>

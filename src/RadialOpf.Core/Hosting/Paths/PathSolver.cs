@@ -57,7 +57,8 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
             Shorten(ref buses, in whole, bus, ref step);
             T size = step.Size + step.Growth;
             uint sound = T.Bits(T.LessThan(T.Broadcast(0.3), source.AByU) & T.LessOrEqual(default, size)) & ~T.Bits(step.Lost);
-            uint settled = T.Bits(T.LessOrEqual(T.Abs(step.Growth), T.Fma(size, T.Broadcast(SettledShare), T.Broadcast(SettledSize)))
+            uint settled = T.Bits(
+                T.LessOrEqual(T.Abs(step.Growth), T.Fma(size, T.Broadcast(SettledShare), T.Broadcast(SettledSize)))
                 & T.LessOrEqual(T.Abs(step.UAtNoGrowth), T.Broadcast(SettledVoltage)));
             step.U += T.Fma(step.UPerGrowth, step.Growth, step.UAtNoGrowth);
             step.Size = size;
@@ -73,7 +74,8 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         if (cause == Cause.Untrusted)
             return;
         var (limit, element) = Cause.Read(cause);
-        found[lane] = Capacity.RoundedDown(Rows.Lane(ref step.Size, lane) * (RadialNetwork.BaseKva * PathNetwork.Shave), limit, element);
+        found[lane] = Capacity.RoundedDown(
+            Rows.Lane(ref step.Size, lane) * (RadialNetwork.BaseKva * PathNetwork.Shave), limit, element);
     }
 
     /// <summary>Fills one shot per bus of the path, and returns the place of the source's.</summary>
@@ -133,7 +135,9 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         q = sentQ;
     }
 
-    /// <summary>Cuts the step's growth back to the first limit on the tangent. Few buses cut it, so each is only tested here.</summary>
+    /// <summary>
+    /// Cuts the step's growth back to the first limit on the tangent. Few buses cut it, so each is only tested here.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Shorten(ref HourBus<T> buses, ref readonly Side<T> whole, int i, ref Step step)
     {
@@ -143,7 +147,8 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         for (; shapes[i].Parent >= 0; i = shapes[i].Parent)
         {
             ref HourBus<T> bus = ref Unsafe.Add(ref buses, i);
-            T s = step.Growth, u = T.Fma(step.UPerGrowth, s, step.UAtNoGrowth), a = T.Fma(shot.AByU, u, T.Fma(shot.AByS, s, shot.A));
+            T s = step.Growth, u = T.Fma(step.UPerGrowth, s, step.UAtNoGrowth),
+                a = T.Fma(shot.AByU, u, T.Fma(shot.AByS, s, shot.A));
             T p = T.Fma(shot.PByU, u, T.Fma(shot.PByS, s, shot.P)), q = T.Fma(shot.QByU, u, T.Fma(shot.QByS, s, shot.Q));
             T overloaded = T.LessThan(bus.MostL * (bus.V + a), T.Fma(p, p, q * q));
             if (T.Bits(T.LessThan(a, window.Low) | T.LessThan(window.High, a)) != 0)
@@ -157,9 +162,11 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         }
         if (judgesSource)
         {
-            T before = Unsafe.Add(ref buses, i).P, floor = T.Min(default, before - T.Broadcast(HostingProblem.ReverseAllowanceKw / RadialNetwork.BaseKva));
+            T before = Unsafe.Add(ref buses, i).P,
+                floor = T.Min(default, before - T.Broadcast(HostingProblem.ReverseAllowanceKw / RadialNetwork.BaseKva));
             Line p = step.Along(shot.P, shot.PByU, shot.PByS);
-            step.Cut(T.LessThan(p.At(step.Growth), floor), (floor - p.Start) / p.Slope, T.Broadcast(Cause.Of(Limit.ReverseFlow, -1)));
+            step.Cut(
+                T.LessThan(p.At(step.Growth), floor), (floor - p.Start) / p.Slope, T.Broadcast(Cause.Of(Limit.ReverseFlow, -1)));
         }
     }
 
@@ -174,26 +181,33 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         T edge = T.Select(above, window.High, window.Low), growth = (edge - line.Start) / line.Slope;
         // Near a peak the models' small error in voltage would be a large one in size.
         T flat = T.LessThan(T.Abs(line.Slope * (step.Size + growth)), T.Abs(edge) * T.Broadcast(0.25));
-        step.Cut(above | below, growth, T.Select(flat, T.Broadcast(Cause.Untrusted), T.Select(above, window.HighCause, window.LowCause)));
+        step.Cut(
+            above | below, growth,
+            T.Select(flat, T.Broadcast(Cause.Untrusted), T.Select(above, window.HighCause, window.LowCause)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void CutToEndRatings(ref readonly PathBus shape, ref readonly HourBus<T> bus, ref readonly T parentV, ref Shot shot, ref Step step)
+    private static void CutToEndRatings(
+        ref readonly PathBus shape, ref readonly HourBus<T> bus, ref readonly T parentV, ref Shot shot, ref Step step)
     {
         FlowLine own = step.Flow(in shot, bus.V);
         ref Shot next = ref Unsafe.Add(ref shot, 1);
         Line upstream = step.Along(parentV + next.A, next.AByU, next.AByS), l;
         l.Start = T.Fma(own.P.Start, own.P.Start, own.Q.Start * own.Q.Start) / own.V.Start;
-        l.Slope = T.Fnma(l.Start, own.V.Slope, T.Fma(own.P.Start, own.P.Slope, own.Q.Start * own.Q.Slope) * T.Broadcast(2)) / own.V.Start;
+        l.Slope = T.Fnma(
+            l.Start, own.V.Slope, T.Fma(own.P.Start, own.P.Slope, own.Q.Start * own.Q.Slope) * T.Broadcast(2)) / own.V.Start;
         var delivered = new FlowLine(own.P.Plus(-shape.EndG, own.V), own.Q.Plus(shape.EndB, own.V), own.V);
-        var sent = new FlowLine(own.P.Plus(shape.R, l).Plus(shape.EndG, upstream), own.Q.Plus(shape.X, l).Plus(-shape.EndB, upstream), upstream);
+        var sent = new FlowLine(
+            own.P.Plus(shape.R, l).Plus(shape.EndG, upstream), own.Q.Plus(shape.X, l).Plus(-shape.EndB, upstream), upstream);
         if (delivered.Exceeds(bus.MostL, step.Growth) is var atBus && T.Bits(atBus) != 0)
             CutToRating(delivered, bus.MostL, atBus, shape.Branch, ref step);
         if (sent.Exceeds(bus.MostLAtParent, step.Growth) is var atParent && T.Bits(atParent) != 0)
             CutToRating(sent, bus.MostLAtParent, atParent, shape.Branch, ref step);
     }
 
-    /// <summary>|S|² = most·v is a quadratic in the growth. Its larger root is where the flow leaves the rating for good.</summary>
+    /// <summary>
+    /// |S|² = most·v is a quadratic in the growth. Its larger root is where the flow leaves the rating for good.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void CutToRating(in FlowLine flow, in T most, in T overloaded, int branch, ref Step step)
     {
@@ -263,8 +277,10 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         public readonly Line Along(T value, T byU, T byS) => new(T.Fma(byU, UAtNoGrowth, value), T.Fma(byU, UPerGrowth, byS));
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-        public readonly FlowLine Flow(ref readonly Shot shot, in T baseV) =>
-            new(Along(shot.P, shot.PByU, shot.PByS), Along(shot.Q, shot.QByU, shot.QByS), Along(baseV + shot.A, shot.AByU, shot.AByS));
+        public readonly FlowLine Flow(ref readonly Shot shot, in T baseV) => new(
+            Along(shot.P, shot.PByU, shot.PByS),
+            Along(shot.Q, shot.QByU, shot.QByS),
+            Along(baseV + shot.A, shot.AByU, shot.AByS));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Cut(T lanes, T growth, T cause)

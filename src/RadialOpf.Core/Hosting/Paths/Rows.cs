@@ -12,5 +12,6 @@ internal static class Rows
         T.Load(ref Unsafe.AsRef(in rows.Slice(row * Batch.Lanes + firstLane, T.Count)[0]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Lane<T>(ref T vector, int lane) where T : struct, ILanes<T> => Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
+    public static double Lane<T>(ref T vector, int lane) where T : struct,
+    ILanes<T> => Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
 }

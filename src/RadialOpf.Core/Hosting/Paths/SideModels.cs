@@ -64,10 +64,11 @@ internal struct HourBus<T> where T : struct, ILanes<T>
 /// <summary>
 /// Reduces everything beside a path to a few numbers per bus. Notation as in <see cref="BranchFlowSweep"/>; a is a change in v.
 /// <para>
-/// In a radial network, all that happens in a subtree without the unit follows from the voltage at its root. So every limit in it is a
-/// window on that one voltage, and its demand is a function of it. Shunts are linear in v and losses nearly so in 1/v, so
-/// a·(B + C/v) fits the change in demand. Both are carried from the leaves up. The fit is made at two voltages and checked at the edge
-/// of the trusted range, which is halved until the errors of the whole feeder are small. That edge is part of every window.
+/// In a radial network, all that happens in a subtree without the unit follows from the voltage at its root. So every limit in
+/// it is a window on that one voltage, and its demand is a function of it. Shunts are linear in v and losses nearly so in 1/v,
+/// so a·(B + C/v) fits the change in demand. Both are carried from the leaves up. The fit is made at two voltages and checked
+/// at the edge of the trusted range, which is halved until the errors of the whole feeder are small. That edge is part of every
+/// window.
 /// </para>
 /// </summary>
 internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILanes<T>
@@ -104,7 +105,8 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
             T trust = T.Broadcast(PathNetwork.TrustedShare);
             for (int halvings = 0; ; halvings++)
             {
-                T largest = Start(first, flows, voltages, trust), accurate = T.LessOrEqual(CarryUp(first, trust), largest * T.Broadcast(MostError));
+                T largest = Start(first, flows, voltages, trust),
+                    accurate = T.LessOrEqual(CarryUp(first, trust), largest * T.Broadcast(MostError));
                 uint inaccurate = (~T.Bits(accurate) & ((1u << T.Count) - 1)) << first & ~Unsolvable;
                 if (inaccurate == 0 || halvings == MostHalvings)
                 {
@@ -128,7 +130,8 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
             ref readonly PathBus shape = ref network.Buses[i];
             ref HourBus<T> bus = ref Unsafe.Add(ref Buses(first), i);
             ref Side<T> whole = ref Unsafe.Add(ref Wholes(first), i);
-            T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first), q = Rows.Load<T>(flows, 2 * i + 1, first);
+            T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first),
+                q = Rows.Load<T>(flows, 2 * i + 1, first);
             (bus.V, bus.P, bus.Q) = (v, p, q);
             bus.L = T.Fma(p, p, q * q) * (T.Broadcast(1) / v);
             largest = T.Max(largest, T.Abs(p) + T.Abs(q));
@@ -136,8 +139,10 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
             ref Window<T> window = ref whole.Window;
             (window.Low, window.High, window.LowCause, window.HighCause) = (-(trust * v), trust * v, untrusted, untrusted);
             T magnitude = T.Sqrt(v), twice = magnitude + magnitude, allowance = T.Broadcast(allowancePu * shape.OnePu);
-            T rise = T.Max(T.Broadcast(shape.Ceiling) - magnitude, allowance), fall = T.Max(magnitude - T.Broadcast(shape.Floor), allowance);
-            T step = T.Broadcast(shape.MostChange), stepDown = T.Min(step, magnitude), stepCause = T.Broadcast(Cause.Of(Limit.VoltageChange, i));
+            T rise = T.Max(T.Broadcast(shape.Ceiling) - magnitude, allowance),
+                fall = T.Max(magnitude - T.Broadcast(shape.Floor), allowance);
+            T step = T.Broadcast(shape.MostChange), stepDown = T.Min(step, magnitude),
+                stepCause = T.Broadcast(Cause.Of(Limit.VoltageChange, i));
             window.Lower(rise * (twice + rise), T.Broadcast(Cause.Of(Limit.Overvoltage, i)));
             window.Raise(fall * (fall - twice), T.Broadcast(Cause.Of(Limit.Undervoltage, i)));
             window.Lower(step * (twice + step), stepCause);
@@ -159,7 +164,8 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
             ref HourBus<T> bus = ref Unsafe.Add(ref Buses(first), i);
             ref Side<T> parent = ref Unsafe.Add(ref Wholes(first), shape.Parent);
             ref Window<T> window = ref Unsafe.Add(ref hung.Block(first), i);
-            var branch = new HungBranch(in shape, ref bus, in Unsafe.Add(ref Wholes(first), i), in Unsafe.Add(ref Buses(first), shape.Parent).V);
+            var branch = new HungBranch(
+                in shape, ref bus, in Unsafe.Add(ref Wholes(first), i), in Unsafe.Add(ref Buses(first), shape.Parent).V);
             T fitError = branch.Fit(trust);
             if (network.Buses[shape.Parent].Parent >= 0)
                 error += fitError;
@@ -275,7 +281,8 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
         private void Move(in T a, out Moved moved)
         {
             T perV = T.Broadcast(1) / (bus.V + a), r = T.Broadcast(shape.R), x = T.Broadcast(shape.X);
-            T moreP = a * T.Fma(below.Cp, perV, below.Bp), moreQ = a * T.Fma(below.Cq, perV, below.Bq), p = bus.P + moreP, q = bus.Q + moreQ;
+            T moreP = a * T.Fma(below.Cp, perV, below.Bp), moreQ = a * T.Fma(below.Cq, perV, below.Bq), p = bus.P + moreP,
+                q = bus.Q + moreQ;
             T l = T.Fma(p, p, q * q) * perV, moreL = l - bus.L, sentP = T.Fma(r, moreL, moreP), sentQ = T.Fma(x, moreL, moreQ);
             (moved.P, moved.Q, moved.L, moved.SentP, moved.SentQ) = (p, q, l, sentP, sentQ);
             moved.ParentA = T.Fma(r, moreP + sentP, T.Fma(x, moreQ + sentQ, a));

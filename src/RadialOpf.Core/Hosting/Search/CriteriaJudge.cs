@@ -63,7 +63,8 @@ internal sealed class CriteriaJudge
         Flow.Results.CopyTo(baseResults);
         Flow.VoltagesPu.CopyTo(baseVoltages);
         Flow.ReadGauges(baseLoading);
-        readsKw = problem.ReverseBranches.Length > 0 || (problem.Judges(Limit.Thermal) && Array.Exists(baseResults, lane => lane.MaxLoading > 1));
+        readsKw = problem.ReverseBranches.Length > 0
+            || (problem.Judges(Limit.Thermal) && Array.Exists(baseResults, lane => lane.MaxLoading > 1));
         if (readsKw)
             Flow.ReadDownstreamKw(baseKw);
         // A lane without a solution would hold up the others in every later solve.
@@ -82,7 +83,9 @@ internal sealed class CriteriaJudge
             Flow.SolveWithControlsHeld();
     }
 
-    /// <summary>Judges the last solve. With floating regulators it disconnects the units, to see the voltages after a trip.</summary>
+    /// <summary>
+    /// Judges the last solve. With floating regulators it disconnects the units, to see the voltages after a trip.
+    /// </summary>
     public ReadOnlySpan<Strain> Assess()
     {
         Flow.Results.CopyTo(results);
@@ -118,16 +121,20 @@ internal sealed class CriteriaJudge
         return strains;
     }
 
-    public LaneExtremes BaseExtremes(int lane) => LaneExtremes.Of(problem, lane, baseResults[lane], baseVoltages, baseVoltages, gauges, baseLoading, baseKw);
+    public LaneExtremes BaseExtremes(int lane) =>
+        LaneExtremes.Of(problem, lane, baseResults[lane], baseVoltages, baseVoltages, gauges, baseLoading, baseKw);
 
     /// <summary>After <see cref="Assess"/>.</summary>
-    public LaneExtremes Extremes(int lane) => LaneExtremes.Of(problem, lane, results[lane], voltages, Tripped, gauges, loading, downstreamKw);
+    public LaneExtremes Extremes(int lane) =>
+        LaneExtremes.Of(problem, lane, results[lane], voltages, Tripped, gauges, loading, downstreamKw);
 
     private ReadOnlySpan<double> Tripped => problem.RegulatorsFloat ? Flow.VoltagesPu : baseVoltages;
 
     private static Vector<double> At(ReadOnlySpan<double> rows, int row, int firstLane) => new(rows[(row * Lanes + firstLane)..]);
 
-    /// <summary>While no source takes power, the least that all give stands in, so that the search sees the limit coming.</summary>
+    /// <summary>
+    /// While no source takes power, the least that all give stands in, so that the search sees the limit coming.
+    /// </summary>
     private static Vector<double> IntoSources(LaneResult[] lanes, int firstLane)
     {
         Span<double> kw = stackalloc double[Vector<double>.Count];
@@ -137,13 +144,16 @@ internal sealed class CriteriaJudge
     }
 
     private static void JudgeReverse(Vector<double> before, Vector<double> after, int branch, ref Worst worst) =>
-        worst.Offer(after - before, Vector.Max(-before, Vector.Create(HostingProblem.ReverseAllowanceKw)), Limit.ReverseFlow, branch);
+        worst.Offer(
+            after - before, Vector.Max(-before, Vector.Create(HostingProblem.ReverseAllowanceKw)), Limit.ReverseFlow, branch);
 
     private void JudgeVoltages(int first, ref Worst worst)
     {
-        var (over, under, steps) = (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage), problem.Judges(Limit.VoltageChange));
+        var (over, under, steps) =
+            (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage), problem.Judges(Limit.VoltageChange));
         var (floor, ceiling) = (Vector.Create(problem.Options.VMinPu), Vector.Create(problem.Options.VMaxPu));
-        var (allowance, mostChange) = (Vector.Create(problem.VoltageAllowancePu), Vector.Create(problem.Options.MaxVoltageChangePu));
+        var (allowance, mostChange) =
+            (Vector.Create(problem.VoltageAllowancePu), Vector.Create(problem.Options.MaxVoltageChangePu));
         ReadOnlySpan<double> tripped = Tripped;
         foreach (int node in judgedNodes)
         {
@@ -180,8 +190,10 @@ internal sealed class CriteriaJudge
         double growth = double.PositiveInfinity;
         foreach (int node in judgedNodes)
         {
-            double now = voltages[node * Lanes + lane], before = baseVoltages[node * Lanes + lane], step = now - tripped[node * Lanes + lane];
-            double room = step > 0 ? Math.Max(problem.Options.VMaxPu, before) - now : now - Math.Min(problem.Options.VMinPu, before);
+            double now = voltages[node * Lanes + lane], before = baseVoltages[node * Lanes + lane],
+                step = now - tripped[node * Lanes + lane];
+            double room = step > 0 ? Math.Max(problem.Options.VMaxPu, before) - now : now - Math.Min(
+                problem.Options.VMinPu, before);
             bool isJudged = problem.Judges(step > 0 ? Limit.Overvoltage : Limit.Undervoltage);
             growth = Math.Min(growth, (isJudged ? Math.Clamp(room + UnseenPu, UnseenPu, MarchPu) : MarchPu) / Math.Abs(step));
         }

@@ -10,8 +10,8 @@ namespace RadialOpf.Core.Hosting.Search;
 internal readonly record struct SearchTask(int Bus, int Hour, double EnoughKw, Capacity?[] Found);
 
 /// <summary>
-/// Finds capacities by full power flows, on any feeder and under any option. A lane keeps its hour, and with it the taps of that hour,
-/// and takes the next bus as soon as it has finished one.
+/// Finds capacities by full power flows, on any feeder and under any option. A lane keeps its hour, and with it the taps of
+/// that hour, and takes the next bus as soon as it has finished one.
 /// </summary>
 internal sealed class FlowSearch
 {

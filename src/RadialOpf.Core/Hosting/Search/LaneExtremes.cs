@@ -2,7 +2,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting.Search;
 
-/// <summary>The worst value of each judged quantity in one flow, and where it is. A place is null where there is no such value.</summary>
+/// <summary>
+/// The worst value of each judged quantity in one flow, and where it is. A place is null where there is no such value.
+/// </summary>
 internal sealed record LaneExtremes(
     LaneResult Totals,
     double VMinPu,

@@ -5,9 +5,9 @@ namespace RadialOpf.Core.Hosting.Search;
 /// <summary>
 /// Chooses the sizes to try at one bus in one hour, to find the first violation on the way up from zero.
 /// <para>
-/// A voltage can rise past its ceiling and come back, so a size that passes proves nothing about smaller ones. But the rise is concave,
-/// and so stays below the straight line through zero and the last size tried. The search starts small, and climbs no further than
-/// that line allows. Once a size fails, secant steps close in, and bisection takes over where they are slow.
+/// A voltage can rise past its ceiling and come back, so a size that passes proves nothing about smaller ones. But the rise is
+/// concave, and so stays below the straight line through zero and the last size tried. The search starts small, and climbs no
+/// further than that line allows. Once a size fails, secant steps close in, and bisection takes over where they are slow.
 /// </para>
 /// </summary>
 /// <param name="firstKw">Small enough to lie before any peak.</param>
@@ -23,7 +23,8 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
     private const int SecantStepsPerHalving = 3;
 
     // With room for the tolerance, so that going on could not have ended below the size that is enough.
-    private double giveUpKw = Math.Min(enoughKw * (1 + 2 * Tolerance) + Capacity.StepKw, double.IsFinite(enoughKw) ? Capacity.MostKw : enoughKw);
+    private double giveUpKw = Math.Min(
+        enoughKw * (1 + 2 * Tolerance) + Capacity.StepKw, double.IsFinite(enoughKw) ? Capacity.MostKw : enoughKw);
     private (double Kw, double Used) last;
     private double passingKw, failingKw = double.PositiveInfinity, halvedWidthKw = double.PositiveInfinity;
     private double postponedKw;
@@ -49,7 +50,8 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
         else
             (failingKw, failure) = (kw, strain);
         // Near a peak, a little room is much size.
-        double slope = (strain.Used - last.Used) / (kw - last.Kw), slack = Tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);
+        double slope = (strain.Used - last.Used) / (kw - last.Kw),
+            slack = Tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);
         if (strain.Passes && (strain.Used >= 1 - slack || kw >= Capacity.MostKw))
             Result = Capacity.RoundedDown(kw, strain.Limit, strain.Element);
         else if (failingKw <= Capacity.StepKw || failingKw - passingKw <= Math.Max(Capacity.StepKw / 5, Tolerance * passingKw))
@@ -62,7 +64,8 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
 
     private double Climb(double kw, Strain strain)
     {
-        double growth = Math.Min(Math.Min(last.Kw == 0 ? FirstGrowth : LaterGrowth, 1 + strain.SafeGrowth), Overshoot / strain.Used);
+        double growth = Math.Min(
+            Math.Min(last.Kw == 0 ? FirstGrowth : LaterGrowth, 1 + strain.SafeGrowth), Overshoot / strain.Used);
         double next = Math.Min(kw * growth, Capacity.MostKw);
         postponedKw = next > giveUpKw ? next : 0;
         return Math.Min(next, giveUpKw);

@@ -12,7 +12,8 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     private const int MostRounds = 40;
     private const double TolerancePu = 1e-8;
 
-    private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length).ToLookup(node => problem.Layout.Nodes[node].Bus);
+    private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length).ToLookup(
+        node => problem.Layout.Nodes[node].Bus);
     private readonly Terminal[] terminals = new Terminal[Lanes];
 
     public int[] Buses { get; } = new int[Lanes];
@@ -24,7 +25,13 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     {
         bool hasCurves = problem.Options.Inverter != InverterMode.FixedPf;
         for (int lane = 0; lane < Lanes; lane++)
-            terminals[lane] = new Terminal { AssumedPu = hasCurves ? MeanPu(judge.BaseVoltagesPu, lane) : 1, Settled = !hasCurves || SizesKw[lane] == 0 };
+        {
+            terminals[lane] = new Terminal
+            {
+                AssumedPu = hasCurves ? MeanPu(judge.BaseVoltagesPu, lane) : 1,
+                Settled = !hasCurves || SizesKw[lane] == 0,
+            };
+        }
         for (int round = 1; ; round++)
         {
             judge.Flow.DisconnectUnits();
@@ -57,7 +64,8 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
         else
             terminal.Opposite.Gap /= 2;
         terminal.Last = (assumed, gap);
-        terminal.AssumedPu = terminal.Opposite.Gap == 0 ? real : assumed + gap * (terminal.Opposite.Pu - assumed) / (gap - terminal.Opposite.Gap);
+        terminal.AssumedPu = terminal.Opposite.Gap == 0 ? real : assumed +
+            gap * (terminal.Opposite.Pu - assumed) / (gap - terminal.Opposite.Gap);
     }
 
     private double MeanPu(ReadOnlySpan<double> voltages, int lane)

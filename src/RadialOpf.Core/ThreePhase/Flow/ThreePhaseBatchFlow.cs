@@ -73,7 +73,10 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     }
 
     public int[] ListGauges() =>
-        [.. plan.Rated.BranchEnds.SelectMany((end, branch) => Enumerable.Repeat(branch, end - (branch == 0 ? 0 : plan.Rated.BranchEnds[branch - 1])))];
+        [
+            .. plan.Rated.BranchEnds.SelectMany(
+                (end, branch) => Enumerable.Repeat(branch, end - (branch == 0 ? 0 : plan.Rated.BranchEnds[branch - 1]))),
+        ];
 
     public void ReadGauges(Span<double> loading)
     {

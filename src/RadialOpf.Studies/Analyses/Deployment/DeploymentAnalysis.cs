@@ -16,7 +16,8 @@ internal enum Placement
 }
 
 /// <summary>A deployment has failed at a level if it violates a criterion there, or did at a lower one.</summary>
-internal sealed record DeploymentRow(Placement Placement, double LevelPct, double PvKw, int Deployments, int Failed, double Probability, Limit? Limit);
+internal sealed record DeploymentRow(
+    Placement Placement, double LevelPct, double PvKw, int Deployments, int Failed, double Probability, Limit? Limit);
 
 internal sealed record DeploymentLimitRow(
     Placement Placement,
@@ -29,7 +30,9 @@ internal sealed record DeploymentLimitRow(
     string ExistingViolations,
     string NotAssessed);
 
-/// <summary>Grows random deployments of PV among a feeder's customers, and counts how many break a criterion at each level.</summary>
+/// <summary>
+/// Grows random deployments of PV among a feeder's customers, and counts how many break a criterion at each level.
+/// </summary>
 internal sealed record DeploymentAnalysis : CriteriaAnalysis
 {
     public static readonly ResultTable<DeploymentRow> Table = new("deployment");
@@ -59,13 +62,19 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
     {
         ToOptions().Validate();
         if (Criteria?.Contains(Limit.Protection) ?? false)
-            throw new InputException("Protection is judged for one unit at a time, by the hosting analysis. Leave it out of the criteria here.");
+        {
+            throw new InputException(
+                "Protection is judged for one unit at a time, by the hosting analysis. Leave it out of the criteria here.");
+        }
         if (Deployments is < 1 or > MostDeployments)
             throw new InputException($"deployments is {Deployments}. Give 1 to {MostDeployments:N0}.");
         if (Placements.Count == 0 || Placements.Distinct().Count() < Placements.Count)
             throw new InputException("placements needs one or more of near, far and anywhere, each once.");
         if (!(PlantPct > 0 && LevelsPct.Values[^1] / PlantPct <= MostPlants))
-            throw new InputException($"plant_pct is {PlantPct}. Give a size above zero, with which the last level has up to {MostPlants:N0} plants.");
+        {
+            throw new InputException(
+                $"plant_pct is {PlantPct}. Give a size above zero, with which the last level has up to {MostPlants:N0} plants.");
+        }
     }
 
     public override JobSize Size(FeederFacts feeder) =>
@@ -77,27 +86,35 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
         var (placement, run) = Math.DivRem(unit, UnitsPerPlacement(feeder));
         int first = run * DeploymentsPerUnit(feeder);
         var growth = new DeploymentGrowth(this, job, Placements[placement]);
-        return new UnitOutput([], DeploymentMerger.StateOf(growth.Run(first, Math.Min(DeploymentsPerUnit(feeder), Deployments - first)), growth.Existing));
+        return new UnitOutput(
+            [], DeploymentMerger.StateOf(
+                growth.Run(first, Math.Min(DeploymentsPerUnit(feeder), Deployments - first)), growth.Existing));
     }
 
-    public override IUnitMerger CreateMerger(JobContext job) => new DeploymentMerger(this, new HostingProblem(job.Feeder, ToOptions()));
+    public override IUnitMerger CreateMerger(JobContext job) =>
+        new DeploymentMerger(this, new HostingProblem(job.Feeder, ToOptions()));
 
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
     {
         var rows = await results.ReadAsync(Limits);
-        var worst = rows.GroupBy(entry => entry.Feeder).Select(feeder => feeder.MinBy(entry => (entry.Row.SafePct, entry.Row.AllFailPct ?? double.MaxValue))).ToList();
+        var worst = rows.GroupBy(entry => entry.Feeder)
+            .Select(feeder => feeder.MinBy(entry => (entry.Row.SafePct, entry.Row.AllFailPct ?? double.MaxValue))).ToList();
         int lacking = worst.Count(entry => entry.Row.NotAssessed != "");
         string headline =
-            $"{worst.Count(entry => entry.Row.Limit is not null):N0} of {worst.Count:N0} feeders have a deployment that fails by " +
+            $"{worst.Count(entry => entry.Row.Limit is not null):N0} of {worst.Count:N0} feeders have a deployment " +
+            "that fails by " +
             $"{LevelsPct.Values[^1]:0.##}% of peak load{Words.Tally(worst.Select(entry => entry.Row.Limit).OfType<Limit>())}." +
-            (lacking > 0 ? $" {lacking:N0} lack the data for a criterion (see {Limits.Name})." : "") + " Each feeder's worst placement:";
+            (lacking > 0 ? $" {lacking:N0} lack the data for a criterion (see {Limits.Name})." : "") +
+            " Each feeder's worst placement:";
         return
         [
             new SummarySection(
-                "Random PV deployments", headline, ["Feeder", "Placement", "None fail up to %", "That is kW", "All fail from %", "Main limit"],
+                "Random PV deployments", headline,
+                ["Feeder", "Placement", "None fail up to %", "That is kW", "All fail from %", "Main limit"],
                 worst.OrderBy(entry => entry.Row.SafePct).Select(entry => new[]
                 {
-                    entry.Feeder, Words.Of(entry.Row.Placement), $"{entry.Row.SafePct:0.##}", $"{entry.Row.SafeKw:N0}", $"{entry.Row.AllFailPct:0.##}",
+                    entry.Feeder, Words.Of(entry.Row.Placement), $"{entry.Row.SafePct:0.##}", $"{entry.Row.SafeKw:N0}",
+                    $"{entry.Row.AllFailPct:0.##}",
                     entry.Row.Limit is { } limit ? Words.Of(limit) : "",
                 })),
         ];

@@ -10,8 +10,9 @@ namespace RadialOpf.Studies.Analyses.Deployment;
 internal sealed record FirstFailures(Placement Placement, int Level, Limit Limit, int Count);
 
 /// <summary>
-/// Grows one deployment in each lane. A deployment is a row of equal plants, each at a bus drawn in proportion to its load. A level takes
-/// as many from the front as it needs, so a deployment only ever grows, and is the same whatever levels are asked for.
+/// Grows one deployment in each lane. A deployment is a row of equal plants, each at a bus drawn in proportion to its load. A
+/// level takes as many from the front as it needs, so a deployment only ever grows, and is the same whatever levels are asked
+/// for.
 /// </summary>
 internal sealed class DeploymentGrowth
 {
@@ -34,9 +35,13 @@ internal sealed class DeploymentGrowth
         (this.settings, this.placement, cancellation) = (settings, placement, job.Cancellation);
         problem = new HostingProblem(job.Feeder, settings.ToOptions());
         random = CounterRandom.For(job.Seed, $"deployment/{placement}/{job.FeederName}");
-        var customers = Customers(problem.Layout).OrderBy(site => problem.Layout.Buses[site.Key].DistanceOhm).ThenBy(site => site.Key).ToArray();
+        var customers = Customers(problem.Layout).OrderBy(site => problem.Layout.Buses[site.Key].DistanceOhm)
+            .ThenBy(site => site.Key).ToArray();
         if (customers.Length == 0)
-            throw new InputException("The feeder has no load beyond its source, so there is nowhere to deploy PV. Use the hosting analysis.");
+        {
+            throw new InputException(
+                "The feeder has no load beyond its source, so there is nowhere to deploy PV. Use the hosting analysis.");
+        }
         sites = Array.ConvertAll(customers, site => site.Key);
         loadUpToKw = new double[sites.Length];
         for (int site = 0; site < sites.Length; site++)
@@ -44,7 +49,10 @@ internal sealed class DeploymentGrowth
         judge = new CriteriaJudge(problem);
         judge.Load([problem.Options.Scales]);
         if (!judge.HasBase(0))
-            throw new InputException("The power flow has no solution even before any PV is added. Check the feeder, or lower load_scale.");
+        {
+            throw new InputException(
+                "The power flow has no solution even before any PV is added. Check the feeder, or lower load_scale.");
+        }
         Existing = BaseCase.Violations(problem, judge, [0]);
     }
 
@@ -69,7 +77,9 @@ internal sealed class DeploymentGrowth
     ];
 
     private static IEnumerable<KeyValuePair<int, double>> Customers(FlowLayout layout) => layout.Devices
-        .Where(device => device.Kind is DeviceKind.Load or DeviceKind.ControllableLoad && device.Kw < 0 && layout.Buses[device.Bus].Parent >= 0)
+        .Where(
+            device => device.Kind is DeviceKind.Load or DeviceKind.ControllableLoad && device.Kw < 0
+            && layout.Buses[device.Bus].Parent >= 0)
         .AggregateBy(device => device.Bus, 0.0, (kw, device) => kw - device.Kw);
 
     private List<(int Level, Limit Limit)> Grow(int[] deployments)

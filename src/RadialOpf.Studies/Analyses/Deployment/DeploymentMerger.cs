@@ -29,7 +29,8 @@ internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProbl
         foreach (Placement placement in settings.Placements)
         {
             DeploymentRow[] levels = [.. Levels(placement, peakKw)];
-            DeploymentRow? safe = levels.LastOrDefault(row => row.Failed == 0), lost = levels.FirstOrDefault(row => row.Failed == row.Deployments);
+            DeploymentRow? safe = levels.LastOrDefault(row => row.Failed == 0),
+                lost = levels.FirstOrDefault(row => row.Failed == row.Deployments);
             yield return DeploymentAnalysis.Table.ToChunk(levels);
             yield return DeploymentAnalysis.Limits.ToChunk(
             [
@@ -42,7 +43,8 @@ internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProbl
 
     private IEnumerable<DeploymentRow> Levels(Placement placement, double peakKw)
     {
-        ILookup<int, FirstFailures> byLevel = failures.Where(entry => entry.Placement == placement).ToLookup(entry => entry.Level);
+        ILookup<int, FirstFailures> byLevel = failures.Where(entry => entry.Placement == placement)
+            .ToLookup(entry => entry.Level);
         var counts = new SortedDictionary<Limit, int>();
         foreach (var (level, pct) in settings.LevelsPct.Values.Index())
         {

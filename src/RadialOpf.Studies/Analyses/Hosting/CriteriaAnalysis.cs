@@ -4,7 +4,9 @@ using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
-/// <summary>The settings of analyses that add units and judge them by the hosting criteria. See <see cref="HostingOptions"/>.</summary>
+/// <summary>
+/// The settings of analyses that add units and judge them by the hosting criteria. See <see cref="HostingOptions"/>.
+/// </summary>
 internal abstract record CriteriaAnalysis : Analysis
 {
     /// <summary>What a unit should cost, by the rough measurements below.</summary>

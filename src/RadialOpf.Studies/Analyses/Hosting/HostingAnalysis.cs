@@ -20,8 +20,8 @@ internal sealed record RelayEntry
 }
 
 /// <summary>
-/// How much generation or load each bus can take. See <see cref="HostingOptions"/> for the settings. A unit is a run of buses, and on
-/// feeders where even a few buses take too long, a run of hours too.
+/// How much generation or load each bus can take. See <see cref="HostingOptions"/> for the settings. A unit is a run of buses,
+/// and on feeders where even a few buses take too long, a run of hours too.
 /// </summary>
 internal sealed record HostingAnalysis : CriteriaAnalysis
 {
@@ -63,9 +63,15 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     public override void Validate()
     {
         if (Hours is not (null or ExtremeHours or YearHours or Core.Profiles.Profile.LeapYearHours))
-            throw new InputException($"hours is {Hours}. Give 576 for each month's lightest and heaviest day, or 8760 for the whole year.");
+        {
+            throw new InputException(
+                $"hours is {Hours}. Give 576 for each month's lightest and heaviest day, or 8760 for the whole year.");
+        }
         if (Profile is null && (Hours is not null || Hourly))
-            throw new InputException("Hours need a profile. Give a file with a year of load and PV, or builtin:synthetic to try things out.");
+        {
+            throw new InputException(
+                "Hours need a profile. Give a file with a year of load and PV, or builtin:synthetic to try things out.");
+        }
         ToOptions(null).Validate();
     }
 
@@ -93,9 +99,11 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     }
 
     /// <summary>One bus's capacity in every hour, for a study that kept only the minimum. Empty for a snapshot.</summary>
-    public IReadOnlyList<HostingHourRow> HoursOf(Feeder feeder, string bus, string? feederName = null, CancellationToken cancellation = default)
+    public IReadOnlyList<HostingHourRow> HoursOf(
+        Feeder feeder, string bus, string? feederName = null, CancellationToken cancellation = default)
     {
-        HostingOptions options = ToOptions(feederName ?? feeder.Name) with { Buses = [bus], Hourly = true, EachCriterion = false };
+        HostingOptions options =
+            ToOptions(feederName ?? feeder.Name) with { Buses = [bus], Hourly = true, EachCriterion = false };
         return [.. HostingHourRow.Of(HostingCapacity.Solve(feeder, options, cancellation).Buses[0])];
     }
 
@@ -110,7 +118,8 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
         Tiling tiling = Tile(FeederFacts.Of(job.Feeder));
         var (busRun, hourRun) = Math.DivRem(unit, tiling.HourRuns);
         HostingOptions whole = ToOptions(job.FeederName);
-        IEnumerable<int> buses = new HostingProblem(job.Feeder, whole).FindBuses().Skip(busRun * tiling.BusesPerUnit).Take(tiling.BusesPerUnit);
+        IEnumerable<int> buses = new HostingProblem(job.Feeder, whole).FindBuses().Skip(busRun * tiling.BusesPerUnit)
+            .Take(tiling.BusesPerUnit);
         HostingOptions part = whole with
         {
             Buses = [.. buses.Select(bus => job.Feeder.Layout.Buses[bus].Name)],
@@ -120,12 +129,15 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
         if (part.Buses.Count == 0)
             return new UnitOutput();
         HostingResult result = HostingCapacity.Solve(job.Feeder, part, job.Cancellation);
-        return new UnitOutput([HourlyTable.ToChunk([.. result.Buses.SelectMany(HostingHourRow.Of)])], HostingMerger.StateOf(result, EachCriterion));
+        return new UnitOutput(
+            [HourlyTable.ToChunk([.. result.Buses.SelectMany(HostingHourRow.Of)])], HostingMerger.StateOf(result, EachCriterion));
     }
 
-    public override IUnitMerger CreateMerger(JobContext job) => new HostingMerger(new HostingProblem(job.Feeder, ToOptions(job.FeederName)), Profile?.Year);
+    public override IUnitMerger CreateMerger(JobContext job) =>
+        new HostingMerger(new HostingProblem(job.Feeder, ToOptions(job.FeederName)), Profile?.Year);
 
-    public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) => HostingSummary.WriteAsync(this, results);
+    public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
+        HostingSummary.WriteAsync(this, results);
 
     private Tiling Tile(FeederFacts feeder)
     {
@@ -140,7 +152,8 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     {
         const double SecondsPerRow = 1.5e-6, SecondsPerPathBus = 10e-9;
         bool followsPaths = !feeder.ThreePhase && Inverter == InverterMode.FixedPf && ReverseFlowAt.Count == 0;
-        double trials = (feeder.ThreePhase && Regulators == RegulatorMode.Float ? 15 : 5) * (Inverter == InverterMode.FixedPf ? 1 : 4);
+        double trials =
+            (feeder.ThreePhase && Regulators == RegulatorMode.Float ? 15 : 5) * (Inverter == InverterMode.FixedPf ? 1 : 4);
         double search = !followsPaths ? trials * SecondsPerTrial(feeder)
             : 2 * Math.Sqrt(feeder.Buses) * SecondsPerPathBus * (hours == 1 ? Batch.Lanes : Hourly ? 1 : 0.15);
         return search * (EachCriterion ? 5 : 1) + (Hourly ? SecondsPerRow : 0);

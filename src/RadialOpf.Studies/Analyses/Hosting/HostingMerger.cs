@@ -16,7 +16,8 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
 
     public static byte[] StateOf(HostingResult result, bool eachCriterion) => new UnitOutput(
         HostingAnalysis.Table.ToChunk([.. result.Buses.Select(HostingRow.Of)]),
-        HostingAnalysis.ByCriterion.ToChunk(eachCriterion ? [.. result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result))] : []),
+        HostingAnalysis.ByCriterion.ToChunk(
+            eachCriterion ? [.. result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result))] : []),
         Existing.ToChunk(result.ExistingViolations)).ToBytes();
 
     public void Add(UnitOutput unit)
@@ -38,16 +39,22 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
     {
         HostingRow[] finite = [.. buses.Values.Where(row => double.IsFinite(row.HostingKw)).OrderBy(row => row.HostingKw)];
         HostingLimitRow[] limits =
-            [.. finite.CountBy(row => row.Limit).OrderByDescending(count => count.Value).Select(count => new HostingLimitRow(count.Key, count.Value))];
+            [
+                .. finite.CountBy(row => row.Limit).OrderByDescending(count => count.Value).Select(
+                    count => new HostingLimitRow(count.Key, count.Value)),
+            ];
         double Kw(int place) => finite.ElementAtOrDefault(place)?.HostingKw ?? double.PositiveInfinity;
         var summary = new HostingSummaryRow(
-            problem.Options.Direction, problem.Hours.Count, profile?.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2), Kw(finite.Length - 1),
-            finite.FirstOrDefault()?.Bus, finite.Count(row => row.HostingKw == 0), limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,
+            problem.Options.Direction, problem.Hours.Count, profile?.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2),
+            Kw(finite.Length - 1),
+            finite.FirstOrDefault()?.Bus, finite.Count(row => row.HostingKw == 0),
+            limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,
             string.Join("; ", violations), string.Join("; ", problem.NotAssessed),
             string.Join(' ', [.. profile?.Warnings ?? [], .. BaseCase.Warnings(problem)]));
         return
         [
-            HostingAnalysis.Table.ToChunk(buses.Values), HostingAnalysis.Summary.ToChunk([summary]), HostingAnalysis.Limits.ToChunk(limits),
+            HostingAnalysis.Table.ToChunk(buses.Values), HostingAnalysis.Summary.ToChunk([summary]),
+            HostingAnalysis.Limits.ToChunk(limits),
             HostingAnalysis.ByCriterion.ToChunk(criteria.Values),
         ];
     }

@@ -5,7 +5,8 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 
 /// <summary>A bus's least capacity, and the nameplate of a PV-shaped unit.</summary>
 internal sealed record HostingRow(
-    string Bus, double HostingKw, Limit Limit, string? At, string? Hour, double? PvKw, Limit? PvLimit, string? PvAt, string? PvHour)
+    string Bus, double HostingKw, Limit Limit, string? At, string? Hour, double? PvKw, Limit? PvLimit, string? PvAt,
+    string? PvHour)
 {
     public static HostingRow Of(BusCapacity bus) => new(
         bus.Bus, bus.Minimum.Kw, bus.Minimum.Limit, bus.Minimum.At, bus.Minimum.Hour?.Label,
@@ -19,7 +20,8 @@ internal sealed record HostingRow(
     }
 }
 
-internal sealed record HostingHourRow(string Bus, int HourIndex, int Month, int Day, int HourOfDay, double HostingKw, Limit Limit, string? At)
+internal sealed record HostingHourRow(
+    string Bus, int HourIndex, int Month, int Day, int HourOfDay, double HostingKw, Limit Limit, string? At)
 {
     /// <summary>None for a snapshot.</summary>
     public static IEnumerable<HostingHourRow> Of(BusCapacity bus) =>
@@ -39,13 +41,16 @@ internal enum CriterionStatus
     NotAssessed,
 }
 
-internal sealed record HostingCriterionRow(string Bus, Limit Criterion, CriterionStatus Status, double? HostingKw, string? At, string? Hour)
+internal sealed record HostingCriterionRow(
+    string Bus, Limit Criterion, CriterionStatus Status, double? HostingKw, string? At, string? Hour)
 {
     public static IEnumerable<HostingCriterionRow> Of(BusCapacity bus, HostingResult result) =>
     [
         .. bus.Criteria.Select(own => new HostingCriterionRow(
-            bus.Bus, own.Criterion, own.Reached ? CriterionStatus.Limits : CriterionStatus.Beyond, own.Kw, own.At, own.Hour?.Label)),
-        .. result.NotAssessed.Select(lacking => new HostingCriterionRow(bus.Bus, lacking.Criterion, CriterionStatus.NotAssessed, null, null, null)),
+            bus.Bus, own.Criterion, own.Reached ? CriterionStatus.Limits : CriterionStatus.Beyond, own.Kw, own.At,
+            own.Hour?.Label)),
+        .. result.NotAssessed.Select(
+            lacking => new HostingCriterionRow(bus.Bus, lacking.Criterion, CriterionStatus.NotAssessed, null, null, null)),
     ];
 }
 

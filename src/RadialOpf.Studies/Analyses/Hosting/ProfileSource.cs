@@ -33,7 +33,8 @@ internal sealed class ProfileSource : IReadsItself<ProfileSource>
     public static ProfileSource Read(DocumentNode node, string key) =>
         node is MapNode ? new(DocumentBinder.Bind<Profile>(node, key)) : new(DocumentBinder.Bind<string>(node, key));
 
-    public ProfileSource Inline(string folder) => name is null || IsBuiltin ? this : new(ProfileFile.Read(Path.Combine(folder, name)));
+    public ProfileSource Inline(string folder) =>
+        name is null || IsBuiltin ? this : new(ProfileFile.Read(Path.Combine(folder, name)));
 
     private sealed class Converter : JsonConverter<ProfileSource>
     {

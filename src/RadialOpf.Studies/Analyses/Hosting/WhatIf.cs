@@ -17,7 +17,8 @@ internal static class WhatIf
     /// <param name="screen">Screens through the subtree grains. Without it, every part is computed here.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static WhatIfAnswer Answer(
-        Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null, CancellationToken cancellation = default)
+        Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null,
+        CancellationToken cancellation = default)
     {
         HostingProblem problem = Pose(feeder, request);
         int bus = problem.FindBuses()[0];
@@ -29,18 +30,28 @@ internal static class WhatIf
         Headroom room = capacity.PvShaped ?? capacity.Minimum;
         bool allowed = result.Converged && request.Kw <= room.Kw;
         ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
-        warnings.AddRange([.. result.Warnings, .. result.ExistingViolations.Select(violation => $"Without the unit there is already {violation}.")]);
+        warnings.AddRange(
+        [
+            .. result.Warnings,
+            .. result.ExistingViolations.Select(violation => $"Without the unit there is already {violation}."),
+        ]);
         return new WhatIfAnswer(
             request.Feeder ?? feeder.Name, capacity.Bus, request.Kw, problem.Options.Direction, allowed,
-            result.Converged ? Verdict(request, capacity.Bus, allowed, room) : "No: the feeder has no power flow even without the unit.",
-            room.Kw, room.Limit, room.At, room.Hour?.Label, screened, Flow(problem, bus, request.PvShaped ? request.Kw * hour.Pv : request.Kw, hour),
+            result.Converged
+                ? Verdict(request, capacity.Bus, allowed, room)
+                : "No: the feeder has no power flow even without the unit.",
+            room.Kw, room.Limit, room.At, room.Hour?.Label, screened,
+            Flow(problem, bus, request.PvShaped ? request.Kw * hour.Pv : request.Kw, hour),
             [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings]);
     }
 
     private static HostingProblem Pose(Feeder feeder, WhatIfRequest request)
     {
         if (request.Kw is not (> 0 and <= Capacity.MostKw))
-            throw new InputException($"The size is {request.Kw} kW. Give more than 0, up to {Capacity.MostKw:N0}; for a load, set the direction.");
+        {
+            throw new InputException(
+                $"The size is {request.Kw} kW. Give more than 0, up to {Capacity.MostKw:N0}; for a load, set the direction.");
+        }
         request.Settings.Validate();
         var problem = new HostingProblem(feeder, request.Settings.ToOptions(request.Feeder ?? feeder.Name) with
         {
@@ -53,8 +64,11 @@ internal static class WhatIf
             : throw new InputException("A PV-shaped unit is generation, and needs a profile with PV in it.");
     }
 
-    /// <summary>At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.</summary>
-    private static WhatIfScreen? Screen(HostingProblem problem, int bus, double kw, Func<ScreenQuery, WhatIfScreen>? screen, List<string> warnings)
+    /// <summary>
+    /// At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.
+    /// </summary>
+    private static WhatIfScreen? Screen(
+        HostingProblem problem, int bus, double kw, Func<ScreenQuery, WhatIfScreen>? screen, List<string> warnings)
     {
         RadialNetwork network;
         try
@@ -68,7 +82,11 @@ internal static class WhatIf
         }
         int place = Array.IndexOf(network.BusNames, problem.Layout.Buses[bus].Name);
         if (problem.Feeder.IsThreePhase)
-            warnings.Add(place < 0 ? "There is no linear screen, as the balanced equivalent lacks this bus." : "The linear screen and C1 are those of the balanced equivalent, and prove nothing about single phases.");
+        {
+            warnings.Add(place < 0
+                ? "There is no linear screen, as the balanced equivalent lacks this bus."
+                : "The linear screen and C1 are those of the balanced equivalent, and prove nothing about single phases.");
+        }
         if (place < 0)
             return null;
         var query = new ScreenQuery
@@ -102,8 +120,9 @@ internal static class WhatIf
     private static string Verdict(WhatIfRequest request, string bus, bool allowed, Headroom room)
     {
         string unit = $"{request.Kw:#,0.###} kW of {(request.PvShaped ? "PV" : Words.Of(request.Settings.Direction))}";
-        string limit = $"{Words.Of(room.Limit)}{(room.At is null ? "" : $" at {room.At}")}{(room.Hour is { } hour ? $" on {hour.Label}" : "")}";
-        return room.Limit == Limit.Unbounded ? $"Yes: {unit} may connect at bus {bus}, where no criterion sets a limit."
-            : $"{(allowed ? "Yes" : "No")}: {unit} may {(allowed ? "" : "not ")}connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is {limit}.";
+        string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
+        string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
+        return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
+            : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is {Words.Of(room.Limit)}{where}{when}.";
     }
 }

@@ -22,7 +22,8 @@ internal sealed record WhatIfRequest
     public HostingAnalysis Settings { get; init; } = new();
 
     /// <summary>Reads untrusted JSON. It opens no file.</summary>
-    public static WhatIfRequest Parse(string json) => DocumentBinder.Bind<WhatIfRequest>(JsonDocumentReader.Parse(json), "the question");
+    public static WhatIfRequest Parse(string json) =>
+        DocumentBinder.Bind<WhatIfRequest>(JsonDocumentReader.Parse(json), "the question");
 }
 
 /// <param name="Feeder">Its name.</param>
@@ -60,7 +61,8 @@ internal sealed record WhatIfScreen(
     double LinearVPu, string? TightestBus, bool BelowCeiling, bool C1Holds, string? C1Line, int Parts, int PartsComputed)
 {
     public static WhatIfScreen Of(ScreenResult result, int parts, int partsComputed) => new(
-        result.LinearVPu, result.TightestBus, result.BelowCeiling, result.C1Violation is null, result.C1Violation?.Line, parts, partsComputed);
+        result.LinearVPu, result.TightestBus, result.BelowCeiling, result.C1Violation is null, result.C1Violation?.Line, parts,
+        partsComputed);
 }
 
 /// <summary>The figures are null when the flow has no solution, or nothing of their kind is judged.</summary>

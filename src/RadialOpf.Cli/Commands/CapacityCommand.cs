@@ -82,8 +82,8 @@ internal abstract class CapacityCommand : FeederCommand
 
     private static Limit ToCriterion(string word) =>
         CriterionWords.TryGetValue(word, out Limit limit) ? limit : throw new InputException(
-        $"--criteria has '{word}'.{Spelling.Suggest(word, CriterionWords.Keys)} The criteria are " +
-        $"{string.Join(", ", CriterionWords.Keys)}.");
+            $"--criteria has '{word}'.{Spelling.Suggest(word, CriterionWords.Keys)} The criteria are " +
+            $"{string.Join(", ", CriterionWords.Keys)}.");
 
     private static RelayEntry ToRelay(string text) =>
         text.LastIndexOf('=') is > 0 and var at

@@ -15,31 +15,34 @@ internal sealed class PlainCheck(FeederDescription feeder, HostingOptions option
     {
         double top = Math.Min(room.Kw, 1e6);
         foreach (double share in room.Kw > 0 ? [0.01, 0.3, 0.6, 0.9, 1] : Array.Empty<double>())
-            Assert.True(Violations(bus, share * top, room.Hour) is [], $"{feeder.Name}: {share} of {room} at {bus} fails");
+            Assert.True(Violations(bus, share * top, room.Hour, 1.05) is [], $"{feeder.Name}: {share} of {room} at {bus} fails");
         if (room.Limit != Limit.Unbounded)
         {
             // Near collapse, the search's iterations give out a little before the report's do.
-            Limit[] above = Violations(bus, room.Kw * (room.Limit == Limit.Collapse ? 1.01 : 1.0003) + 0.2, room.Hour);
+            Limit[] above = Violations(bus, room.Kw * (room.Limit == Limit.Collapse ? 1.01 : 1.0003) + 0.2, room.Hour, 0.95);
             bool fails = room.Limit == Limit.Collapse ? above is not [] : above.Contains(room.Limit) || above is [Limit.Collapse];
             Assert.True(fails, $"{feeder.Name}: more than {room} at {bus} gives [{string.Join(' ', above)}]");
         }
     }
 
-    public Limit[] Violations(string bus, double kw, ProfileHour? hour)
+    /// <summary>
+    /// The allowances for old violations are as small as a flow's error, so the caller gives the benefit of that doubt.
+    /// </summary>
+    private Limit[] Violations(string bus, double kw, ProfileHour? hour, double doubt)
     {
         FlowResult before = Solve(bus, 0, hour), after = Solve(bus, kw, hour);
         if (!after.Converged)
             return [Limit.Collapse];
-        const double Noise = 2.1e-8;
+        double allowancePu = 2e-8 * doubt;
         var voltages = before.Buses.Zip(after.Buses, (old, now) => (old.Bus, Old: old.VPu, Now: now.VPu))
             .Where(v => v.Bus != feeder.Source!.Bus).ToArray();
         (Limit Limit, bool Broken)[] checks =
         [
-            (Limit.Overvoltage, voltages.Any(v => v.Now > Math.Max(options.VMaxPu, v.Old + Noise))),
-            (Limit.Undervoltage, voltages.Any(v => v.Now < Math.Min(options.VMinPu, v.Old - Noise))),
+            (Limit.Overvoltage, voltages.Any(v => v.Now > Math.Max(options.VMaxPu, v.Old + allowancePu))),
+            (Limit.Undervoltage, voltages.Any(v => v.Now < Math.Min(options.VMinPu, v.Old - allowancePu))),
             (Limit.VoltageChange, voltages.Any(v => Math.Abs(v.Now - v.Old) > options.MaxVoltageChangePu)),
-            (Limit.Thermal, before.Branches.Zip(after.Branches).Any(pair => IsOverloaded(pair.First, pair.Second))),
-            (Limit.ReverseFlow, after.SourceKw < Math.Min(0, before.SourceKw - 1.1e-3)),
+            (Limit.Thermal, before.Branches.Zip(after.Branches).Any(pair => IsOverloaded(pair.First, pair.Second, doubt))),
+            (Limit.ReverseFlow, after.SourceKw < Math.Min(0, before.SourceKw - 1e-3 * doubt)),
         ];
         return
         [
@@ -47,8 +50,8 @@ internal sealed class PlainCheck(FeederDescription feeder, HostingOptions option
         ];
     }
 
-    private bool IsOverloaded(BranchFlow old, BranchFlow now) =>
-        now.LoadingPct > 100 && (now.LoadingPct > old.LoadingPct + 1.1e-4 || SentKw(old) * SentKw(now) < 0);
+    private bool IsOverloaded(BranchFlow old, BranchFlow now, double doubt) =>
+        now.LoadingPct > 100 && (now.LoadingPct > old.LoadingPct + 1e-4 * doubt || SentKw(old) * SentKw(now) < 0);
 
     /// <summary>At the end nearer the source, which comes first among the buses.</summary>
     private double SentKw(BranchFlow flow) =>

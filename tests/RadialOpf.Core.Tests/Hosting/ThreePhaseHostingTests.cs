@@ -77,6 +77,17 @@ public sealed class ThreePhaseHostingTests
         }
     }
 
+    // With its many controls, the step at a trip exceeds 3% from about 800 to 825 kW, and then falls back.
+    [SharedFact]
+    public void A_violation_that_comes_and_goes_with_the_taps_ends_the_search()
+    {
+        Feeder feeder = FeederFile.Read(Repository.SharedFeeder("opendss/epri-j1-pv/Master_withPV.dss"));
+        var options = new HostingOptions { Regulators = RegulatorMode.Float, Scales = new Scales { Load = 0.4 }, VMaxPu = 1.06 };
+        double[] excess = new Scan(feeder, options).Excess(feeder.Layout.FindBus("B4814"), [810, 850]);
+        Assert.True(excess[0] > 0 && excess[1] < 0);
+        Assert.InRange(HostingCapacity.Solve(feeder, options with { Buses = ["B4814"] }).Buses[0].Minimum.Kw, 700, 810);
+    }
+
     [Fact]
     public void An_overloaded_phase_does_not_hide_the_overload_of_another()
     {

@@ -21,17 +21,13 @@ internal readonly record struct Strain(double Used, Limit Limit, int Element, do
 internal sealed class CriteriaJudge
 {
     private const int Lanes = Batch.Lanes;
-
-    // With floating regulators: how far a voltage may move in one step, and how far beyond a limit it may get unseen.
-    private const double MarchPu = 0.003;
-    private const double UnseenPu = 0.0003;
-
     private readonly HostingProblem problem;
     private readonly int[] judgedNodes, gauges;
     private readonly double[] baseVoltages, voltages, baseLoading, loading, baseKw, downstreamKw;
     private readonly LaneResult[] baseResults = new LaneResult[Lanes], results = new LaneResult[Lanes];
     private readonly double[] used = new double[Lanes], causes = new double[Lanes];
     private readonly Strain[] strains = new Strain[Lanes];
+    private readonly RegulatorMarch march;
     private bool readsKw;
 
     public CriteriaJudge(HostingProblem problem)
@@ -41,6 +37,7 @@ internal sealed class CriteriaJudge
         judgedNodes = [.. Enumerable.Range(0, problem.Layout.Nodes.Length).Where(node => problem.Layout.Nodes[node].IsJudged)];
         (baseVoltages, voltages) = (Rows(problem.Layout.Nodes.Length), Rows(problem.Layout.Nodes.Length));
         int branches = problem.Layout.Branches.Length;
+        march = new RegulatorMarch(problem, judgedNodes);
         gauges = Flow.ListGauges();
         (baseLoading, loading, baseKw, downstreamKw) = (Rows(gauges.Length), Rows(gauges.Length), Rows(branches), Rows(branches));
 
@@ -115,7 +112,9 @@ internal sealed class CriteriaJudge
         {
             var (limit, element) = Cause.Read(causes[lane]);
             strains[lane] = results[lane].Converged && Flow.Results[lane].Converged
-                ? new Strain(used[lane], limit, element, problem.RegulatorsFloat ? SafeGrowth(lane) : double.PositiveInfinity)
+                ? new Strain(
+                    used[lane], limit, element,
+                    problem.RegulatorsFloat ? march.SafeGrowth(lane, baseVoltages, voltages, Tripped) : double.PositiveInfinity)
                 : new Strain(double.PositiveInfinity, Limit.Collapse, -1, 0);
         }
         return strains;
@@ -181,23 +180,6 @@ internal sealed class CriteriaJudge
                 & Vector.LessThan(At(baseKw, branch, first) * At(downstreamKw, branch, first), Vector<double>.Zero);
             worst.Offer(Vector.ConditionalSelect(turned, after, Vector<double>.Zero), Vector<double>.One, Limit.Thermal, branch);
         }
-    }
-
-    /// <summary>With the taps held, each voltage would go on moving in proportion to its step at a trip.</summary>
-    private double SafeGrowth(int lane)
-    {
-        ReadOnlySpan<double> tripped = Tripped;
-        double growth = double.PositiveInfinity;
-        foreach (int node in judgedNodes)
-        {
-            double now = voltages[node * Lanes + lane], before = baseVoltages[node * Lanes + lane],
-                step = now - tripped[node * Lanes + lane];
-            double room = step > 0 ? Math.Max(problem.Options.VMaxPu, before) - now : now - Math.Min(
-                problem.Options.VMinPu, before);
-            bool isJudged = problem.Judges(step > 0 ? Limit.Overvoltage : Limit.Undervoltage);
-            growth = Math.Min(growth, (isJudged ? Math.Clamp(room + UnseenPu, UnseenPu, MarchPu) : MarchPu) / Math.Abs(step));
-        }
-        return growth;
     }
 
     private struct Worst

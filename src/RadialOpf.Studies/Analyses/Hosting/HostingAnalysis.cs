@@ -153,7 +153,7 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
         const double SecondsPerRow = 1.5e-6, SecondsPerPathBus = 10e-9;
         bool followsPaths = !feeder.ThreePhase && Inverter == InverterMode.FixedPf && ReverseFlowAt.Count == 0;
         double trials =
-            (feeder.ThreePhase && Regulators == RegulatorMode.Float ? 15 : 5) * (Inverter == InverterMode.FixedPf ? 1 : 4);
+            (feeder.ThreePhase && Regulators == RegulatorMode.Float ? 30 : 5) * (Inverter == InverterMode.FixedPf ? 1 : 4);
         double search = !followsPaths ? trials * SecondsPerTrial(feeder)
             : 2 * Math.Sqrt(feeder.Buses) * SecondsPerPathBus * (hours == 1 ? Batch.Lanes : Hourly ? 1 : 0.15);
         return search * (EachCriterion ? 5 : 1) + (Hourly ? SecondsPerRow : 0);

@@ -40,7 +40,8 @@ internal static class CommandLine
             new ReproduceCommand(terminal),
         };
         // A name that starts with @ is a name, not a file of further arguments.
-        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
             return ReportUsage(parsed, terminal);
         try
@@ -73,7 +74,8 @@ internal static class CommandLine
     private static int ReportUsage(ParseResult parsed, Terminal terminal)
     {
         Command command = parsed.CommandResult.Command;
-        IEnumerable<string> known = command.Subcommands.Select(child => child.Name).Concat(command.Options.Select(option => option.Name));
+        IEnumerable<string> known = command.Subcommands.Select(child => child.Name).Concat(
+            command.Options.Select(option => option.Name));
         string suggestion = parsed.UnmatchedTokens is [var first, ..] ? Spelling.Suggest(first, known) : "";
         string problems = string.Join(' ', parsed.Errors.Select((ParseError error) => error.Message).Distinct());
         terminal.Fail($"{problems}{suggestion} See 'radialopf{(command is RootCommand ? "" : $" {command.Name}")} --help'.");

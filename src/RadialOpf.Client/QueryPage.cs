@@ -5,7 +5,8 @@ namespace RadialOpf.Client;
 /// <param name="Rows">Each value is null, or as its column's type says: a string, a double, a long or a bool.</param>
 /// <param name="NextOffset">The <see cref="TableQuery.Offset"/> of the next page; null on the last.</param>
 /// <param name="Complete">False when some of the study's work failed, so that rows and totals are partial.</param>
-public sealed record QueryPage(IReadOnlyList<ColumnInfo> Columns, IReadOnlyList<IReadOnlyList<object?>> Rows, long? NextOffset, bool Complete);
+public sealed record QueryPage(
+    IReadOnlyList<ColumnInfo> Columns, IReadOnlyList<IReadOnlyList<object?>> Rows, long? NextOffset, bool Complete);
 
 /// <summary>What can be queried in a study.</summary>
 /// <param name="Tables">Its tables.</param>

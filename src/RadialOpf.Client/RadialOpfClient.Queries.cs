@@ -8,7 +8,9 @@ public sealed partial class RadialOpfClient
     public Task<TableList> ListTablesAsync(string study, CancellationToken cancellation = default) =>
         GetAsync<TableList>($"studies/{Segment(study)}/tables", cancellation);
 
-    /// <summary>One page of a finished study's table. For the next, ask again with its <see cref="QueryPage.NextOffset"/>.</summary>
+    /// <summary>
+    /// One page of a finished study's table. For the next, ask again with its <see cref="QueryPage.NextOffset"/>.
+    /// </summary>
     public async Task<QueryPage> QueryAsync(string study, TableQuery query, CancellationToken cancellation = default)
     {
         QueryPage page = await SendAsync<QueryPage>(HttpMethod.Post, $"studies/{Segment(study)}/query", query, cancellation);

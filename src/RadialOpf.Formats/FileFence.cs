@@ -16,8 +16,10 @@ internal sealed class FileFence : IDisposable
 
     public static IDisposable Around(string folder) => new FileFence(Path.GetFullPath(folder));
 
-    public static bool IsInside(string path, string folder) => !path.Contains('\0', StringComparison.Ordinal) && path.Length > 0 &&
-        (Path.GetFullPath(path) + Path.DirectorySeparatorChar).StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+    public static bool IsInside(string path, string folder) =>
+        !path.Contains('\0', StringComparison.Ordinal) && path.Length > 0 &&
+        (Path.GetFullPath(path) + Path.DirectorySeparatorChar).StartsWith(
+            folder + Path.DirectorySeparatorChar, StringComparison.Ordinal);
 
     public static bool Allows(string path) => Folder.Value is not { } folder || IsInside(path, folder);
 

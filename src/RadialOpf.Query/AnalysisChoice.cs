@@ -18,7 +18,8 @@ internal sealed class AnalysisChoice
         [
             .. Kinds.Select(kind => nameOf?.Invoke(kind.Key) is not { } name ? kind.First()
                 : kind.FirstOrDefault(entry => entry.Name == name) ?? throw new InputException(
-                    $"The study has no {kind.Key} analysis '{name}'. It has {string.Join(", ", kind.Select(entry => entry.Name))}.")),
+                    $"The study has no {kind.Key} analysis '{name}'. It has " +
+                    $"{string.Join(", ", kind.Select(entry => entry.Name))}.")),
         ];
     }
 

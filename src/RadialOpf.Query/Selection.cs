@@ -75,7 +75,8 @@ internal sealed class Selection(StudyResults results, string table)
             : throw new InputException($"'{function}' needs a column.");
         if (function is "sum" or "mean" or "median" && term.Column.Type is ColumnType.Text or ColumnType.Truth)
             throw new InputException($"Column '{column}' holds no numbers, so it has no {function}.");
-        ColumnType type = function switch { "count" => ColumnType.Whole, "mean" or "median" => ColumnType.Number, _ => term.Column.Type };
+        ColumnType type =
+            function switch { "count" => ColumnType.Whole, "mean" or "median" => ColumnType.Number, _ => term.Column.Type };
         string name = column is null ? function : $"{function}_{column}";
         totals.Add(new Term(new Column(name, type), pattern.Replace("{0}", term.Sql, StringComparison.Ordinal)));
     }
@@ -83,7 +84,8 @@ internal sealed class Selection(StudyResults results, string table)
     /// <summary>Sorts, with nulls last. Call it after any grouping, since it then names a group or a total.</summary>
     public void OrderBy(string column, bool descending)
     {
-        Term term = IsGrouped ? Counted(Lookup(groups.Concat(totals).DistinctBy(NameOf).ToDictionary(NameOf), column, "group or total")) : Find(column);
+        Term term = IsGrouped ? Counted(
+            Lookup(groups.Concat(totals).DistinctBy(NameOf).ToDictionary(NameOf), column, "group or total")) : Find(column);
         order.Add($"{term.Sql} {(descending ? "DESC" : "ASC")} NULLS LAST");
     }
 
@@ -91,7 +93,10 @@ internal sealed class Selection(StudyResults results, string table)
     public (RowSet Rows, bool More) Run(long offset, int limit, CancellationToken cancellation = default)
     {
         if (limit is < 1 or > MaxRows || offset is < 0 or > int.MaxValue)
-            throw new InputException($"limit is {limit} and offset is {offset}. Give a limit of 1 to {MaxRows:N0}, and an offset of 0 or more.");
+        {
+            throw new InputException(
+                $"limit is {limit} and offset is {offset}. Give a limit of 1 to {MaxRows:N0}, and an offset of 0 or more.");
+        }
         if (IsGrouped && shown.Count > 0)
             throw new InputException("A query with group_by or totals returns just those. Remove columns.");
         List<Term> output = IsGrouped ? [.. groups, .. totals] : shown.Count > 0 ? shown : [.. file.Columns.Select(Own)];
@@ -115,15 +120,18 @@ internal sealed class Selection(StudyResults results, string table)
 
     private static T Lookup<T>(Dictionary<string, T> known, string name, string what) => known.TryGetValue(name, out T? found)
         ? found
-        : throw new InputException($"There is no {what} '{name}'.{Spelling.Suggest(name, known.Keys)} Give one of {string.Join(", ", known.Keys)}.");
+        : throw new InputException(
+            $"There is no {what} '{name}'.{Spelling.Suggest(name, known.Keys)} Give one of {string.Join(", ", known.Keys)}.");
 
     private static object Checked(Column column, object? value) => (column.Type, value) switch
     {
-        (ColumnType.Text, string) or (ColumnType.Truth, bool) or (ColumnType.Number or ColumnType.Whole, double and not double.NaN) => value,
+        (ColumnType.Text, string) or (ColumnType.Truth, bool) or (ColumnType.Number or ColumnType.Whole,
+            double and not double.NaN) => value,
         (ColumnType.Number, "Infinity") => double.PositiveInfinity,
         (ColumnType.Number, "-Infinity") => double.NegativeInfinity,
         _ => throw new InputException(
-            $"Column '{column.Name}' needs {column.Type switch { ColumnType.Text => "text", ColumnType.Truth => "true or false", _ => "a number" }} " +
+            $"Column '{column.Name}' needs " +
+            $"{column.Type switch { ColumnType.Text => "text", ColumnType.Truth => "true or false", _ => "a number" }} " +
             "to compare with."),
     };
 
@@ -140,7 +148,8 @@ internal sealed class Selection(StudyResults results, string table)
         {
             string[] known = [.. file.Columns.Select(column => column.Name), .. results.Tags];
             throw new InputException(
-                $"Table {table} has no column, and the study no tag, named '{name}'.{Spelling.Suggest(name, known)} Give one of {string.Join(", ", known)}.");
+                $"Table {table} has no column, and the study no tag, named '{name}'.{Spelling.Suggest(name, known)} Give one " +
+                $"of {string.Join(", ", known)}.");
         }
         if (!tags.Contains(tag))
             tags.Add(tag);

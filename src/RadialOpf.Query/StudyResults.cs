@@ -16,7 +16,8 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
     /// <summary>A row's place in its file, which breaks ties so that pages never overlap.</summary>
     public const string RowNumber = "file_row_number";
 
-    private readonly Lazy<Dictionary<string, PlannedFeeder>> feeders = new(() => folder.Manifest.Feeders.ToDictionary(feeder => feeder.Name));
+    private readonly Lazy<Dictionary<string, PlannedFeeder>> feeders = new(
+        () => folder.Manifest.Feeders.ToDictionary(feeder => feeder.Name));
 
     public Database Database => database;
 
@@ -40,8 +41,10 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
 
     public bool Has(string table) => Manifest.Tables.Any(candidate => candidate.Name == table);
 
-    public TableFile Table(string name) => Manifest.Tables.FirstOrDefault(table => table.Name == name) ?? throw new InputException(
-        $"The study has no table '{name}'.{Spelling.Suggest(name, Manifest.Tables.Select(table => table.Name))} It has {TableNames}.");
+    public TableFile Table(string name) =>
+        Manifest.Tables.FirstOrDefault(table => table.Name == name) ?? throw new InputException(
+        $"The study has no table '{name}'.{Spelling.Suggest(name, Manifest.Tables.Select(table => table.Name))} It has " +
+        $"{TableNames}.");
 
     public PlannedFeeder Feeder(string name) => feeders.Value.GetValueOrDefault(name) ?? throw new InputException(
         $"The study has no feeder '{name}'.{Spelling.Suggest(name, feeders.Value.Keys)}");
@@ -55,12 +58,18 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
         TableFile file = Table(table);
         string path = Path.GetFullPath(folder.PathOf(file));
         if (new FileInfo(path) is not { Exists: true } info || info.Length != file.Bytes)
-            throw new InputException("The table is missing or damaged. Run the study again; it reuses its earlier work.", file: file.File);
+        {
+            throw new InputException(
+                "The table is missing or damaged. Run the study again; it reuses its earlier work.", file: file.File);
+        }
         return $"read_parquet({Quote.File(path)}, hive_partitioning = false{(numbered ? $", {RowNumber} = true" : "")})";
     }
 
-    /// <summary>What one analysis wrote about one feeder, or one of its buses. None when there is no such analysis or table.</summary>
-    public IReadOnlyList<TRow> Read<TRow>(ResultTable<TRow> table, string? analysis, string feeder, string? bus = null) where TRow : class
+    /// <summary>
+    /// What one analysis wrote about one feeder, or one of its buses. None when there is no such analysis or table.
+    /// </summary>
+    public IReadOnlyList<TRow> Read<TRow>(ResultTable<TRow> table, string? analysis, string feeder, string? bus = null) where TRow
+        : class
     {
         if (analysis is null || !Has(table.Name))
             return [];

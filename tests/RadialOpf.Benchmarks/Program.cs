@@ -27,7 +27,8 @@ var suites = new Dictionary<string, Func<Settings, Task>>
 var settings = new Settings(args);
 if (settings.Suites.Count == 0 || settings.Suites.Except(suites.Keys).Any())
 {
-    Console.Error.WriteLine($"Usage: SUITE... [--OPTION VALUE]...\nSuites: {string.Join(", ", suites.Keys)}. See docs/benchmarks.md.");
+    Console.Error.WriteLine(
+        $"Usage: SUITE... [--OPTION VALUE]...\nSuites: {string.Join(", ", suites.Keys)}. See docs/benchmarks.md.");
     return 2;
 }
 Console.WriteLine($"{Environment.ProcessorCount} cores, {(int)Hardware.Widest}-bit vectors, .NET {Environment.Version}");

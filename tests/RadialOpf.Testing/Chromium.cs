@@ -11,7 +11,14 @@ public static class Chromium
 
     /// <summary>Flags that keep it from calling anyone.</summary>
     public static IReadOnlyList<string> Offline { get; } =
-        ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+        [
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ];
 }
 
 /// <summary>A fact that drives <see cref="Chromium"/>.</summary>

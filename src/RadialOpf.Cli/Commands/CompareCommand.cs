@@ -27,7 +27,8 @@ internal sealed class CompareCommand : ResultsCommand
     {
         before = Study("BEFORE");
         after = Study("AFTER");
-        top = Declare(new Option<int?>("--top") { Description = "How many of the largest changes to list for each column. [default: 10]" });
+        top = Declare(
+            new Option<int?>("--top") { Description = "How many of the largest changes to list for each column. [default: 10]" });
         all = Flag("--all", "List the changes in every column, and not only in the main figures.");
     }
 
@@ -46,11 +47,14 @@ internal sealed class CompareCommand : ResultsCommand
         }
         Print("Feeders", comparison.Feeders, largest);
         Print("Analyses", comparison.Analyses, largest);
-        Terminal.Table(["Setting", "Before", "After"], comparison.Settings.Select(change => new[] { change.Setting, Short(change.Before), Short(change.After) }));
+        Terminal.Table(
+            ["Setting", "Before", "After"],
+            comparison.Settings.Select(change => new[] { change.Setting, Short(change.Before), Short(change.After) }));
         TableChanges[] tables = [.. comparison.Tables.Where(table => table.Changed + table.Added + table.Removed > 0)];
         Terminal.Table(
             ["Table", "Rows the same", "Changed", "Added", "Removed"],
-            tables.Select(table => new[] { table.Table, $"{table.Same:N0}", $"{table.Changed:N0}", $"{table.Added:N0}", $"{table.Removed:N0}" }));
+            tables.Select(table =>
+                new[] { table.Table, $"{table.Same:N0}", $"{table.Changed:N0}", $"{table.Added:N0}", $"{table.Removed:N0}" }));
         var columns = tables.SelectMany(table => table.Columns.Select(column => (table, column))).ToList();
         var main = columns.Where(entry => Headlines.Contains($"{entry.table.Table}.{entry.column.Column}")).ToList();
         var listed = parsed.GetValue(all) || main.Count == 0 ? columns : main;
@@ -58,18 +62,31 @@ internal sealed class CompareCommand : ResultsCommand
         if (columns.Count > listed.Count)
             Terminal.Line($"{columns.Count - listed.Count} more columns changed. --all lists them.");
         if (tables.Length == 0)
-            Terminal.Line(comparison.SameResults ? "The results are the same." : "Nothing changed in the tables that both studies have.");
+        {
+            Terminal.Line(
+                comparison.SameResults ? "The results are the same." : "Nothing changed in the tables that both studies have.");
+        }
         return ExitCode.Done;
     }
 
-    private static string Short(string? json) => json is null ? "not set" : json.Length <= LongestSetting ? json : $"{json[..LongestSetting]}...";
+    private static string Short(string? json) =>
+        json is null ? "not set" : json.Length <= LongestSetting ? json : $"{json[..LongestSetting]}...";
 
     private void Print(string what, NameChanges changes, int most)
     {
-        foreach (var (verb, names) in new[] { ("added", changes.Added), ("removed", changes.Removed), ("changed", changes.Changed) })
+        foreach (var (verb, names) in new[]
+        {
+            ("added", changes.Added),
+            ("removed", changes.Removed),
+            ("changed", changes.Changed),
+        })
         {
             if (names.Count > 0)
-                Terminal.Line($"{what} {verb} ({names.Count:N0}): {string.Join(", ", names.Take(most))}{(names.Count > most ? ", ..." : "")}");
+            {
+                Terminal.Line(
+                    $"{what} {verb} ({names.Count:N0}): " +
+                    $"{string.Join(", ", names.Take(most))}{(names.Count > most ? ", ..." : "")}");
+            }
         }
     }
 

@@ -4,6 +4,7 @@ using RadialOpf.Core;
 using RadialOpf.Query;
 using RadialOpf.Query.Export;
 using RadialOpf.Query.Sql;
+using RadialOpf.Server.Web;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Commands;
@@ -93,7 +94,7 @@ internal sealed class QueryCommand : ResultsCommand
                 target.Table([.. rows.Columns.Select(column => column.Name)], shown.Take(MostRowsShown));
                 target.Line(shown.Length > MostRowsShown
                     ? $"Only the first {MostRowsShown:N0} rows are shown. Use --format csv for all of them."
-                    : $"{shown.Length:N0} {(shown.Length == 1 ? "row" : "rows")}{(results.Manifest.Complete ? "" : ", of partial results")}");
+                    : Show.Count(shown.Length, "row") + (results.Manifest.Complete ? "" : ", of partial results"));
                 break;
             default:
                 var map = new GeoJsonExport(results.Manifest, results.ReadFeederAsync, asLines: format == Format.GeojsonLines);
@@ -119,13 +120,15 @@ internal sealed class QueryCommand : ResultsCommand
             ".csv" => Format.Csv,
             ".json" => Format.Json,
             ".geojson" => Format.Geojson,
-            _ => throw new InputException("The extension names no format. End it in .csv, .json or .geojson, or give --format.", file: path),
+            _ => throw new InputException(
+                "The extension names no format. End it in .csv, .json or .geojson, or give --format.", file: path),
         };
     }
 
     private void List(Manifest manifest)
     {
-        foreach (IGrouping<string, object?[]> table in UserSql.Describe(manifest).Rows.GroupBy(row => $"{row[0]} ({row[1]:N0} rows)"))
+        foreach (IGrouping<string, object?[]> table in UserSql.Describe(manifest).Rows.GroupBy(
+            row => $"{row[0]} ({row[1]:N0} rows)"))
         {
             Terminal.Line(table.Key);
             Terminal.Table(["Column", "Type", "Unit"], table.Select(row => row[2..].Select(Cells.Of).ToArray()));

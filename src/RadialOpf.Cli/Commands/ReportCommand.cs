@@ -17,9 +17,14 @@ internal sealed class ReportCommand : ResultsCommand
     public ReportCommand(Terminal terminal) : base("report", "Write a study as one self-contained HTML file.", terminal)
     {
         folder = Study("DIR");
-        output = Text("--out", $"The file. [default: {ResultFolder.ReportName} in the result folder; with --server, in the current one]");
-        worst = Declare(new Option<int?>("--worst") { Description = $"How many feeders get their pictures. [default: {Report.DefaultFeeders}]" });
-        analyses = Declare(new Option<string[]>("--analysis") { Description = "The one to picture, of several of a kind. May be repeated." });
+        output = Text(
+            "--out", $"The file. [default: {ResultFolder.ReportName} in the result folder; with --server, in the current one]");
+        worst = Declare(new Option<int?>("--worst")
+        {
+            Description = $"How many feeders get their pictures. [default: {Report.DefaultFeeders}]",
+        });
+        analyses = Declare(
+            new Option<string[]>("--analysis") { Description = "The one to picture, of several of a kind. May be repeated." });
     }
 
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
@@ -40,8 +45,10 @@ internal sealed class ReportCommand : ResultsCommand
 
     private static AnalysisChoice Choose(Manifest manifest, string[] names)
     {
-        var choice = new AnalysisChoice(manifest, kind => manifest.Analyses.FirstOrDefault(entry => entry.Kind == kind && names.Contains(entry.Name))?.Name);
+        var choice = new AnalysisChoice(
+            manifest, kind => manifest.Analyses.FirstOrDefault(entry => entry.Kind == kind && names.Contains(entry.Name))?.Name);
         return names.FirstOrDefault(name => !choice.Includes(name)) is not { } unused ? choice : throw new InputException(
-            $"--analysis {unused} cannot be used. Give at most one of each kind, from {string.Join(", ", manifest.Analyses.Select(entry => entry.Name))}.");
+            $"--analysis {unused} cannot be used. Give at most one of each kind, from " +
+            $"{string.Join(", ", manifest.Analyses.Select(entry => entry.Name))}.");
     }
 }

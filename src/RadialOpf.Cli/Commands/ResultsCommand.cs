@@ -9,7 +9,9 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Commands;
 
-/// <summary>A command that reads finished studies: result folders, or with <c>--server</c> copies that it keeps on this machine.</summary>
+/// <summary>
+/// A command that reads finished studies: result folders, or with <c>--server</c> copies that it keeps on this machine.
+/// </summary>
 internal abstract class ResultsCommand : CliCommand
 {
     private readonly Option<string?> server, cache;
@@ -32,7 +34,8 @@ internal abstract class ResultsCommand : CliCommand
         ResultFolder results = parsed.GetValue(server) switch
         {
             { } url when isId || !isFolder => await DownloadAsync(url, named, parsed.GetValue(cache), cancellation),
-            null when isId && !isFolder => throw new InputException($"There is no folder {named}. If it is a study's id, give --server too."),
+            null when isId && !isFolder =>
+                throw new InputException($"There is no folder {named}. If it is a study's id, give --server too."),
             _ => await ResultFolder.OpenAsync(named),
         };
         if (StudyResults.PartialLabel(results.Manifest) is { } partial)
@@ -43,9 +46,15 @@ internal abstract class ResultsCommand : CliCommand
     private async Task<ResultFolder> DownloadAsync(string url, string study, string? cacheFolder, CancellationToken cancellation)
     {
         if (!Hashes.IsHex(study, StudyPlan.IdLength))
-            throw new InputException($"'{study}' is not a study's id, which has {StudyPlan.IdLength} hexadecimal digits. 'radialopf status' lists them.");
+        {
+            throw new InputException(
+                $"'{study}' is not a study's id, which has {StudyPlan.IdLength} hexadecimal digits. 'radialopf " +
+                "status' lists them.");
+        }
         cacheFolder ??= Path.Combine(
-            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "radialopf", "studies");
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "radialopf",
+                "studies");
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
         return await RemoteStudy.DownloadAsync(client, study, Path.Combine(cacheFolder, study), Terminal, cancellation);
     }

@@ -29,7 +29,7 @@ internal sealed class ViewCommand : ResultsCommand
         if (WantsJson(parsed))
             Terminal.Json(new { Url = viewer.Address });
         else
-            Terminal.Line($"Showing {results.Manifest.Name} at {viewer.Address} Ctrl-C stops it.");
+            Terminal.Line($"Showing {results.Manifest.Name} at {viewer.Address} (Ctrl-C stops it).");
         if (Terminal.CanRedrawProgress && !parsed.GetValue(noBrowser))
             OpenBrowser(viewer.Address);
         await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

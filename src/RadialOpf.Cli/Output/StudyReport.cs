@@ -10,12 +10,21 @@ internal static class StudyReport
     private const int RowsShown = 8;
 
     /// <summary>Writes the report, prints the findings, and returns the exit code.</summary>
-    public static async Task<int> PrintAsync(Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json)
+    public static async Task<int> PrintAsync(
+        Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json)
     {
         Manifest manifest = results.Manifest;
-        string[] warnings = [.. manifest.Feeders.SelectMany(feeder => (feeder.Facts?.Warnings ?? []).Select(warning => $"{feeder.Name}: {warning}"))];
+        string[] warnings =
+        [
+            .. manifest.Feeders.SelectMany(
+                feeder => (feeder.Facts?.Warnings ?? []).Select(warning => $"{feeder.Name}: {warning}")),
+        ];
         terminal.Warn(Capped(warnings, StudyTables.Feeders.Name));
-        string[] failures = [.. manifest.Failures.Select(failure => $"{failure.Feeder}{(failure.Analysis is null ? "" : $", {failure.Analysis}")}: {failure.Message}")];
+        string[] failures =
+        [
+            .. manifest.Failures.Select(
+                failure => $"{failure.Feeder}{(failure.Analysis is null ? "" : $", {failure.Analysis}")}: {failure.Message}"),
+        ];
         foreach (string failure in Capped(failures, StudyTables.Failures.Name))
             terminal.Fail(failure);
         string? report = await WriteReportAsync(terminal, results);
@@ -43,8 +52,10 @@ internal static class StudyReport
             foreach (SummarySection section in await results.SummariseAsync())
                 Print(terminal, section);
             terminal.Line(
-                $"Study {manifest.Name} ({manifest.Study}) is {(manifest.Complete ? "complete" : $"INCOMPLETE, with {failures.Length} failed")}: " +
-                $"{manifest.Feeders.Count:N0} feeders, {manifest.Scenarios:N0} scenarios, {unitsComputed:N0} units computed, {unitsReused:N0} reused.");
+                $"Study {manifest.Name} ({manifest.Study}) is " +
+                $"{(manifest.Complete ? "complete" : $"INCOMPLETE, with {failures.Length} failed")}: " +
+                $"{manifest.Feeders.Count:N0} feeders, {manifest.Scenarios:N0} scenarios, {unitsComputed:N0} units computed, " +
+                $"{unitsReused:N0} reused.");
             terminal.Line($"Digest  {manifest.Digest}");
             terminal.Line($"Tables  {results.Path}");
             if (report is not null)
@@ -70,7 +81,8 @@ internal static class StudyReport
     }
 
     private static IEnumerable<string> Capped(string[] messages, string table) =>
-        messages.Length <= RowsShown ? messages : messages.Take(RowsShown).Append($"... and {messages.Length - RowsShown} more, in the {table} table.");
+        messages.Length <= RowsShown ? messages : messages.Take(RowsShown).Append(
+            $"... and {messages.Length - RowsShown} more, in the {table} table.");
 
     private static void Print(Terminal terminal, SummarySection section)
     {

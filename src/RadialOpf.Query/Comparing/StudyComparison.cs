@@ -8,11 +8,13 @@ namespace RadialOpf.Query.Comparing;
 /// <summary>Names that only one study has, and those whose content differs.</summary>
 internal sealed record NameChanges(IReadOnlyList<string> Added, IReadOnlyList<string> Removed, IReadOnlyList<string> Changed)
 {
-    public static NameChanges Of(IEnumerable<(string Name, string? Content)> before, IEnumerable<(string Name, string? Content)> after)
+    public static NameChanges Of(
+        IEnumerable<(string Name, string? Content)> before, IEnumerable<(string Name, string? Content)> after)
     {
         Dictionary<string, string?> old = before.ToDictionary(), now = after.ToDictionary();
         return new NameChanges(
-            [.. now.Keys.Except(old.Keys)], [.. old.Keys.Except(now.Keys)], [.. now.Keys.Intersect(old.Keys).Where(name => old[name] != now[name])]);
+            [.. now.Keys.Except(old.Keys)], [.. old.Keys.Except(now.Keys)],
+            [.. now.Keys.Intersect(old.Keys).Where(name => old[name] != now[name])]);
     }
 }
 
@@ -21,7 +23,8 @@ internal sealed record SettingChange(string Setting, string? Before, string? Aft
 
 /// <summary>What changed from one study to another: the inputs, and then every table that both have.</summary>
 internal sealed record StudyComparison(
-    bool SameResults, bool Complete, NameChanges Feeders, NameChanges Analyses, IReadOnlyList<SettingChange> Settings, IReadOnlyList<TableChanges> Tables)
+    bool SameResults, bool Complete, NameChanges Feeders, NameChanges Analyses, IReadOnlyList<SettingChange> Settings,
+    IReadOnlyList<TableChanges> Tables)
 {
     /// <param name="before">The earlier study.</param>
     /// <param name="after">The later one, in the same database.</param>
@@ -31,7 +34,8 @@ internal sealed record StudyComparison(
         Manifest old = before.Manifest, now = after.Manifest;
         static (string, string?) Network(PlannedFeeder feeder) => (feeder.Name, feeder.Hash);
         static (string, string?) Keys(AnalysisEntry entry) => (entry.Name, entry.Kind + entry.SettingsAsJson().ToJsonString());
-        IEnumerable<SettingChange> settings = now.Analyses.Join(old.Analyses, entry => entry.Name, entry => entry.Name, (later, earlier) => (later, earlier))
+        IEnumerable<SettingChange> settings = now.Analyses.Join(
+            old.Analyses, entry => entry.Name, entry => entry.Name, (later, earlier) => (later, earlier))
             .SelectMany(pair => SettingsOf(pair.later.Name, pair.earlier.SettingsAsJson(), pair.later.SettingsAsJson()))
             .Prepend(new SettingChange("engine", old.Engine, now.Engine))
             .Prepend(new SettingChange("seed", $"{old.Seed}", $"{now.Seed}"));
@@ -41,7 +45,10 @@ internal sealed record StudyComparison(
             NameChanges.Of(old.Feeders.Select(Network), now.Feeders.Select(Network)),
             NameChanges.Of(old.Analyses.Select(Keys), now.Analyses.Select(Keys)),
             [.. settings.Where(setting => setting.Before != setting.After)],
-            [.. now.Tables.Where(table => before.Has(table.Name)).Select(table => new TableComparison(before, after, table.Name).Run(largest))]);
+            [
+                .. now.Tables.Where(table => before.Has(table.Name))
+                    .Select(table => new TableComparison(before, after, table.Name).Run(largest)),
+            ]);
     }
 
     private static IEnumerable<SettingChange> SettingsOf(string analysis, JsonObject before, JsonObject after) =>

@@ -5,7 +5,8 @@ namespace RadialOpf.Query.Comparing;
 
 /// <summary>How a table's rows fared, matched on the columns in <paramref name="Key"/>.</summary>
 internal sealed record TableChanges(
-    string Table, IReadOnlyList<string> Key, long Same, long Changed, long Added, long Removed, IReadOnlyList<ColumnChanges> Columns);
+    string Table, IReadOnlyList<string> Key, long Same, long Changed, long Added, long Removed,
+    IReadOnlyList<ColumnChanges> Columns);
 
 /// <summary>A column that differs in <paramref name="Changed"/> matched rows.</summary>
 internal sealed record ColumnChanges(string Column, string? Unit, long Changed, IReadOnlyList<ValueChange> Largest);
@@ -35,30 +36,35 @@ internal sealed class TableComparison(StudyResults before, StudyResults after, s
             width++;
         Column[] key = columns[..width], values = columns[width..];
         string join = $"FROM {Numbered(before, key)} a JOIN {Numbered(after, key)} b ON a.repeat_number = b.repeat_number AND " +
-            string.Join(" AND ", key.Select(column => $"a.{Quote.Name(column.Name)} IS NOT DISTINCT FROM b.{Quote.Name(column.Name)}"));
+            string.Join(
+                " AND ", key.Select(column => $"a.{Quote.Name(column.Name)} IS NOT DISTINCT FROM b.{Quote.Name(column.Name)}"));
         string any = string.Join(" OR ", values.Select(Differs).DefaultIfEmpty("false"));
-        long[] counts = [.. Rows($"SELECT count(*), {string.Join(", ", values.Select(Differs).Prepend(any).Select(test => $"count(*) FILTER ({test})"))} {join}")
-            .Single().Cast<long>()];
+        IEnumerable<string> tallies = values.Select(Differs).Prepend(any).Select(test => $"count(*) FILTER ({test})");
+        long[] counts = [.. Rows($"SELECT count(*), {string.Join(", ", tallies)} {join}").Single().Cast<long>()];
         IEnumerable<ColumnChanges> changed = values.Zip(counts.Skip(2)).Where(pair => pair.Second > 0)
-            .Select(pair => new ColumnChanges(pair.First.Name, pair.First.Unit, pair.Second, Largest(pair.First, key, join, largest)));
+            .Select(pair =>
+                new ColumnChanges(pair.First.Name, pair.First.Unit, pair.Second, Largest(pair.First, key, join, largest)));
         return new TableChanges(
             table, [.. key.Select(column => column.Name)], counts[0] - counts[1], counts[1],
             after.Table(table).Rows - counts[0], before.Table(table).Rows - counts[0], [.. changed]);
     }
 
-    private static string List(IEnumerable<Column> some, string prefix = "") => string.Join(", ", some.Select(column => prefix + Quote.Name(column.Name)));
+    private static string List(IEnumerable<Column> some, string prefix = "") =>
+        string.Join(", ", some.Select(column => prefix + Quote.Name(column.Name)));
 
     private static string Differs(Column column)
     {
         string a = $"a.{Quote.Name(column.Name)}", b = $"b.{Quote.Name(column.Name)}";
         return column.Type == ColumnType.Number
-            ? $"({a} IS DISTINCT FROM {b} AND NOT coalesce(isfinite({a} - {b}) AND abs({a} - {b}) <= {Tolerance} * abs({a}), false))"
+            ? $"({a} IS DISTINCT FROM {b} AND NOT coalesce(isfinite({a} - {b}) AND abs({a} - {b}) <= {Tolerance} * " +
+                $"abs({a}), false))"
             : $"({a} IS DISTINCT FROM {b})";
     }
 
     // Rows that are alike in every column are matched one to one.
     private string Numbered(StudyResults study, Column[] key) =>
-        $"(SELECT *, {(key.Length == columns.Length ? $"row_number() OVER (PARTITION BY {List(key)})" : "1")} AS repeat_number FROM {study.Source(table)})";
+        $"(SELECT *, {(key.Length == columns.Length ? $"row_number() OVER (PARTITION BY {List(key)})" : "1")} AS repeat_number " +
+        $"FROM {study.Source(table)})";
 
     private bool IsKey(StudyResults study, int width) =>
         !Rows($"SELECT 1 FROM {study.Source(table)} GROUP BY {List(columns[..width])} HAVING count(*) > 1 LIMIT 1").Any();
@@ -68,8 +74,9 @@ internal sealed class TableComparison(StudyResults before, StudyResults after, s
     {
         string name = Quote.Name(column.Name);
         string size = column.Type is ColumnType.Number or ColumnType.Whole ? $"abs(b.{name} - a.{name}) DESC NULLS FIRST, " : "";
-        return [.. Rows($"SELECT {List(key, "a.")}, a.{name}, b.{name} {join} WHERE {Differs(column)} ORDER BY {size}{List(key, "a.")} LIMIT {count}")
-            .Select(row => new ValueChange(row[..^2], row[^2], row[^1]))];
+        string keys = List(key, "a.");
+        string sql = $"SELECT {keys}, a.{name}, b.{name} {join} WHERE {Differs(column)} ORDER BY {size}{keys} LIMIT {count}";
+        return [.. Rows(sql).Select(row => new ValueChange(row[..^2], row[^2], row[^1]))];
     }
 
     private IEnumerable<object?[]> Rows(string sql) => after.Database.Query(sql, []).Rows;

@@ -30,7 +30,7 @@ internal static class CsvExport
     // apostrophe goes before whatever could start a formula there too.
     private static string Text(string text)
     {
-        if (text.Length > 0 && char.IsAsciiLetterOrDigit(text[0]) && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-' or '.'))
+        if (text is [not '-', ..] && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-' or '.'))
             return text;
         var field = new System.Text.StringBuilder("\"");
         bool startsCell = true;

@@ -33,7 +33,8 @@ internal sealed class GeoJsonExport(Manifest manifest, Func<string, Task<Feeder>
         bool any = false;
         foreach (object?[] row in rows.Rows)
         {
-            if (row[feeder] is not string name || row[bus] is not string at || !(await PlacesAsync(name)).TryGetValue(at, out double[][]? place))
+            if (row[feeder] is not string name || row[bus] is not string at
+                || !(await PlacesAsync(name)).TryGetValue(at, out double[][]? place))
             {
                 Skipped++;
                 continue;
@@ -41,7 +42,11 @@ internal sealed class GeoJsonExport(Manifest manifest, Func<string, Task<Feeder>
             var feature = new
             {
                 Type = "Feature",
-                Geometry = new { Type = place.Length > 1 ? "LineString" : "Point", Coordinates = place.Length > 1 ? (object)place : place[0] },
+                Geometry = new
+                {
+                    Type = place.Length > 1 ? "LineString" : "Point",
+                    Coordinates = place.Length > 1 ? (object)place : place[0],
+                },
                 Properties = rows.Columns.Zip(row).ToDictionary(cell => cell.First.Name, cell => cell.Second),
             };
             await output.WriteAsync((any ? ",\n" : head) + JsonSerializer.Serialize(feature, DocumentWriter.ResultOptions));
@@ -57,12 +62,16 @@ internal sealed class GeoJsonExport(Manifest manifest, Func<string, Task<Feeder>
         if (places.TryGetValue(feeder, out Dictionary<string, double[][]>? known))
             return known;
         FlowLayout layout = (await readFeeder(feeder)).Layout;
-        static double[]? Position(FlowBus bus) => bus is { X: >= -180 and <= 180 and double x, Y: >= -90 and <= 90 and double y } ? [x, y] : null;
+        static double[]? Position(FlowBus bus) =>
+            bus is { X: >= -180 and <= 180 and double x, Y: >= -90 and <= 90 and double y } ? [x, y] : null;
         var found = places[feeder] = [];
         foreach (FlowBus bus in layout.IsGeographic ? layout.Buses : [])
         {
             if (Position(bus) is { } here)
-                found[bus.Name] = asLines && bus.Parent >= 0 && Position(layout.Buses[bus.Parent]) is { } before ? [before, here] : [here];
+            {
+                found[bus.Name] = asLines && bus.Parent >= 0
+                    && Position(layout.Buses[bus.Parent]) is { } before ? [before, here] : [here];
+            }
         }
         return found;
     }

@@ -41,6 +41,7 @@ internal sealed record FleetRow(PlannedFeeder Feeder, IReadOnlyList<StudyFailure
 
     public long? OpfPoints { get; init; }
 
+    /// <summary>Without those whose set points break a limit on the three-phase model.</summary>
     public long? OpfOptimal { get; init; }
 }
 
@@ -87,7 +88,8 @@ internal static class FleetQuery
             (choice.NameOf<DgScalingAnalysis>(), DgScalingAnalysis.LimitsByLoad.Name,
                 ["coalesce(min(pv_scale), 'infinity')", "bool_or(violations_without_pv <> '')"]),
             (choice.NameOf<C1MarginAnalysis>(), C1MarginAnalysis.Table.Name, ["min(c1_margin)"]),
-            (choice.NameOf<OpfAnalysis>(), OpfAnalysis.Table.Name, ["count(*)", "count(*) FILTER (exact)"]),
+            (choice.NameOf<OpfAnalysis>(), OpfAnalysis.Table.Name,
+                ["count(*)", "count(*) FILTER (exact AND three_phase_meets_limits IS NOT false)"]),
         ];
         names = [.. parts.Select(part => part.Analysis).OfType<string>()];
         IEnumerable<string> columns = parts.SelectMany(part =>
@@ -95,6 +97,7 @@ internal static class FleetQuery
         IEnumerable<string> joins = parts.Where(part => part.Analysis is not null).Select(part =>
             $" LEFT JOIN (SELECT feeder, {string.Join(", ", part.Figures.Select((figure, i) => $"{figure} AS c{i}"))} " +
             $"FROM {results.Source(part.Table)} WHERE analysis = ? GROUP BY feeder) {Quote.Name(part.Table)} USING (feeder)");
-        return $"SELECT feeder, {string.Join(", ", columns)} FROM {results.Source(StudyTables.Feeders.Name)}{string.Concat(joins)}";
+        return $"SELECT feeder, {string.Join(", ", columns)} FROM {results.Source(StudyTables.Feeders.Name)}" +
+            string.Concat(joins);
     }
 }

@@ -4,18 +4,30 @@ using RadialOpf.Core;
 
 namespace RadialOpf.Query.Sql;
 
-/// <summary>An in-memory DuckDB that reaches only the folders that it is given, and no network. Safe to share between threads.</summary>
+/// <summary>
+/// An in-memory DuckDB that reaches only the folders that it is given, and no network. Safe to share between threads.
+/// </summary>
 internal sealed class Database : IDisposable
 {
-    private readonly DuckDBConnection root = new("DataSource=:memory:;autoinstall_known_extensions=false;autoload_known_extensions=false");
+    private readonly DuckDBConnection root = new(
+        "DataSource=:memory:;autoinstall_known_extensions=false;autoload_known_extensions=false");
 
-    public Database(params IEnumerable<string> folders)
+    public Database(params IEnumerable<string> folders) : this(folders, null)
+    {
+    }
+
+    /// <param name="folders">What it may read.</param>
+    /// <param name="memoryMegabytes">Beyond this it works on disk. By default it may take most of the machine's memory.</param>
+    public Database(IEnumerable<string> folders, int? memoryMegabytes)
     {
         // Nothing can be made below a file, so INSTALL fails before it fetches anything, whichever folders are allowed.
         string nowhere = Quote.Text(Path.Combine(Environment.ProcessPath!, "extensions"));
         string scratch = Quote.Text(Path.Combine(Path.GetTempPath(), $"radialopf-sort-{Path.GetRandomFileName()}"));
-        IEnumerable<string> allowed = folders.Select(Path.GetFullPath).SelectMany(folder => new[] { Quote.Text(folder), Quote.File(folder) });
+        IEnumerable<string> allowed = folders.Select(Path.GetFullPath).SelectMany(
+            folder => new[] { Quote.Text(folder), Quote.File(folder) });
         root.Open();
+        if (memoryMegabytes is not null)
+            Execute($"SET memory_limit = '{memoryMegabytes}MB'");
         Execute($"""
             SET extension_directory = {nowhere};
             SET custom_extension_repository = {nowhere};
@@ -49,7 +61,8 @@ internal sealed class Database : IDisposable
         catch (DuckDBException error)
         {
             cancellation.ThrowIfCancellationRequested();
-            throw new InputException($"A table cannot be read. If it is damaged, run the study again. {error.Message.Split('\n')[0]}");
+            throw new InputException(
+                $"A table cannot be read. If it is damaged, run the study again. {error.Message.Split('\n')[0]}");
         }
     }
 

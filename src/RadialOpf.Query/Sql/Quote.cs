@@ -8,5 +8,6 @@ internal static class Quote
     public static string Text(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
 
     /// <summary>DuckDB reads a path as a pattern, so "run[1]" would otherwise open "run1".</summary>
-    public static string File(string path) => Text(string.Concat(path.Select(letter => letter is '[' or '*' or '?' ? $"[{letter}]" : $"{letter}")));
+    public static string File(string path) =>
+        Text(string.Concat(path.Select(letter => letter is '[' or '*' or '?' ? $"[{letter}]" : $"{letter}")));
 }

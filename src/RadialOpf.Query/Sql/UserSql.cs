@@ -25,7 +25,8 @@ internal static partial class UserSql
         catch (DuckDBException error)
         {
             throw new InputException(
-                $"{error.Message.Trim()}{Hint(error.Message, sql)}\nThe tables are {results.TableNames}. Leave out the SQL to list their columns.");
+                $"{error.Message.Trim()}{Hint(error.Message, sql)}\nThe tables are {results.TableNames}. Leave out the SQL to " +
+                "list their columns.");
         }
         catch (InvalidOperationException) when (sql.AsSpan().ContainsAny('?', '$'))
         {
@@ -35,7 +36,13 @@ internal static partial class UserSql
 
     /// <summary>One row per column of each table.</summary>
     public static RowSet Describe(Manifest manifest) => new(
-        [new("table", ColumnType.Text), new("rows", ColumnType.Whole), new("column", ColumnType.Text), new("type", ColumnType.Text), new("unit", ColumnType.Text)],
+        [
+            new("table", ColumnType.Text),
+            new("rows", ColumnType.Whole),
+            new("column", ColumnType.Text),
+            new("type", ColumnType.Text),
+            new("unit", ColumnType.Text),
+        ],
         manifest.Tables.SelectMany(table => table.Columns.Select(column =>
             new object?[] { table.Name, table.Rows, column.Name, SqlType(column.Type), column.Unit })));
 
@@ -51,7 +58,8 @@ internal static partial class UserSql
         message.StartsWith("Parser Error", StringComparison.Ordinal) && ReservedColumn().IsMatch(sql)
             ? "\nThe columns \"limit\", \"at\" and \"by\" need double quotes, since they are words of SQL too."
         : message.Contains("extension", StringComparison.OrdinalIgnoreCase) ? "\nRadialOpf never installs DuckDB's extensions."
-        : message.StartsWith("Permission Error", StringComparison.Ordinal) ? "\nSQL reaches only the result folder and the current folder."
+        : message.StartsWith("Permission Error", StringComparison.Ordinal)
+            ? "\nSQL reaches only the result folder and the current folder."
         : "";
 
     [GeneratedRegex(@"(?<![""\w])(limit(?!\s+\d)|at|(?<!(order|group|partition)\s+)by)\b", RegexOptions.IgnoreCase)]

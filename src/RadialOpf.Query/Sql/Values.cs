@@ -11,7 +11,10 @@ internal static class Values
 {
     public static RowSet Read(DbDataReader reader)
     {
-        Column[] columns = [.. Enumerable.Range(0, reader.FieldCount).Select(i => new Column(reader.GetName(i), TypeOf(reader.GetFieldType(i))))];
+        Column[] columns =
+        [
+            .. Enumerable.Range(0, reader.FieldCount).Select(i => new Column(reader.GetName(i), TypeOf(reader.GetFieldType(i)))),
+        ];
         return new RowSet(columns, Rows(reader, columns.Length));
     }
 
@@ -32,9 +35,11 @@ internal static class Values
         {
             return reader.GetValue(column);
         }
-        catch (Exception error) when (error is InvalidCastException or ArgumentException or OverflowException or InvalidOperationException)
+        catch (Exception error)
+            when (error is InvalidCastException or ArgumentException or OverflowException or InvalidOperationException)
         {
-            throw new Core.InputException($"Column {reader.GetName(column)} holds a value that cannot be shown. Cast it to VARCHAR.");
+            throw new Core.InputException(
+                $"Column {reader.GetName(column)} holds a value that cannot be shown. Cast it to VARCHAR.");
         }
     }
 
@@ -62,7 +67,8 @@ internal static class Values
         string text => text,
         DateTime or DateTimeOffset or DateOnly or TimeOnly => ((IFormattable)value).ToString("O", CultureInfo.InvariantCulture),
         Stream blob => Convert.ToHexStringLower(new BinaryReader(blob).ReadBytes((int)blob.Length)),
-        IDictionary map => $"{{{string.Join(", ", map.Keys.Cast<object>().Select(key => $"{TextOf(key)}: {TextOf(map[key])}"))}}}",
+        IDictionary map =>
+            $"{{{string.Join(", ", map.Keys.Cast<object>().Select(key => $"{TextOf(key)}: {TextOf(map[key])}"))}}}",
         IEnumerable list => $"[{string.Join(", ", list.Cast<object?>().Select(TextOf))}]",
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };

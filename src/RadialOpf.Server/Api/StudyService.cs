@@ -167,24 +167,24 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
 
     private static StudyInfo? ToInfo(string id, StudyStatus status) =>
         status.Phase == StudyPhase.NotStarted ? null : new StudyInfo
-    {
-        Study = id,
-        Name = status.Name,
-        State = Enum.Parse<StudyState>(status.Phase.ToString()),
-        Feeders = status.Feeders,
-        Units = status.Units,
-        UnitsDone = status.UnitsDone,
-        UnitsComputed = status.UnitsComputed,
-        UnitsReused = status.UnitsDone - status.UnitsComputed,
-        Scenarios = status.Scenarios,
-        ScenariosDone = status.ScenariosDone,
-        Failed = status.Failed,
-        Retries = status.Retries,
-        SecondsLeft = status.SecondsLeft,
-        Started = status.Started,
-        Ended = status.Ended,
-        Error = status.Error,
-    };
+        {
+            Study = id,
+            Name = status.Name,
+            State = Enum.Parse<StudyState>(status.Phase.ToString()),
+            Feeders = status.Feeders,
+            Units = status.Units,
+            UnitsDone = status.UnitsDone,
+            UnitsComputed = status.UnitsComputed,
+            UnitsReused = status.UnitsDone - status.UnitsComputed,
+            Scenarios = status.Scenarios,
+            ScenariosDone = status.ScenariosDone,
+            Failed = status.Failed,
+            Retries = status.Retries,
+            SecondsLeft = status.SecondsLeft,
+            Started = status.Started,
+            Ended = status.Ended,
+            Error = status.Error,
+        };
 
     private IStudyGrain Study(string id) =>
         Hashes.IsHex(id, StudyPlan.IdLength) ? grains.GetGrain<IStudyGrain>(id) : throw NoSuchStudy(id);

@@ -24,12 +24,14 @@ internal sealed class LocalStudy : IStudySource, IDisposable
             async _ => new StudyResults(database, await ResultFolder.OpenAsync(path), networks.GetAsync), _ => 1, capacity: 0);
     }
 
-    public Task<StudyResults> OpenAsync() => versions.GetAsync($"{File.GetLastWriteTimeUtc(Path.Combine(path, Manifest.FileName)).Ticks}");
+    public Task<StudyResults> OpenAsync() =>
+        versions.GetAsync($"{File.GetLastWriteTimeUtc(Path.Combine(path, Manifest.FileName)).Ticks}");
 
     public async Task<StudyResults> OpenAsync(string id) => await OpenAsync() is var results && results.Manifest.Study == id
         ? results
         : throw new ApiException(
-            StatusCodes.Status404NotFound, $"There is no such study here. The folder now holds {results.Manifest.Name} ({results.Manifest.Study}).");
+            StatusCodes.Status404NotFound,
+            $"There is no such study here. The folder now holds {results.Manifest.Name} ({results.Manifest.Study}).");
 
     public void Dispose() => database.Dispose();
 }

@@ -29,7 +29,8 @@ internal static class QueryRoutes
 
     public static void MapQueries(this RouteGroupBuilder api)
     {
-        api.MapGet("/studies/{study}/tables", async (string study, IStudySource studies) => Describe(await studies.OpenAsync(study)))
+        api.MapGet(
+            "/studies/{study}/tables", async (string study, IStudySource studies) => Describe(await studies.OpenAsync(study)))
             .Describe("ListTables", "A study's tables with their columns and units, and its feeders' tags.", 404, 409);
         api.MapPost("/studies/{study}/query", async (string study, HttpRequest request, IStudySource studies, SlowWork slow) =>
             {
@@ -39,7 +40,9 @@ internal static class QueryRoutes
             })
             .WithMetadata(new Microsoft.AspNetCore.Mvc.RequestSizeLimitAttribute(LargestQueryBytes))
             .Accepts<TableQuery>("application/json", "*/*")
-            .Describe("QueryTable", "One page of a table: filtered, sorted, or totalled by feeder or tag. It changes nothing.", 400, 404, 409, 422);
+            .Describe(
+                "QueryTable", "One page of a table: filtered, sorted, or totalled by feeder or tag. It changes nothing.", 400,
+                404, 409, 422);
     }
 
     private static async Task<TableQuery> ReadAsync(HttpRequest request)
@@ -51,22 +54,29 @@ internal static class QueryRoutes
         catch (JsonException error)
         {
             throw new InputException(
-                $"The query is not valid at {error.Path ?? "$"}: a key is unknown or missing, or a value is of the wrong kind. It needs table, " +
+                $"The query is not valid at {error.Path ?? "$"}: a key is unknown or missing, or a value is of the wrong kind. " +
+                "It needs table, " +
                 "and may have columns, where [{column, comparison, value}], group_by, totals [{function, column}], " +
                 "order_by [{column, descending}], offset and limit.");
         }
     }
 
     private static TableList Describe(StudyResults results) => new(
-        [.. results.Manifest.Tables.Select((TableFile table) => new TableInfo(table.Name, table.Rows, [.. table.Columns.Select(Describe)]))],
+        [
+            .. results.Manifest.Tables.Select(
+                (TableFile table) => new TableInfo(table.Name, table.Rows, [.. table.Columns.Select(Describe)])),
+        ],
         results.Tags, results.Manifest.Complete);
 
     private static ColumnInfo Describe(Column column) => new(column.Name, DocumentBinder.Word(column.Type), column.Unit);
 
     private static QueryPage Run(StudyResults results, TableQuery query, CancellationToken cancellation)
     {
-        if (new IEnumerable<object?>[] { query.Columns, query.Where, query.GroupBy, query.Totals, query.OrderBy }.Any(list => list.Contains(null)))
+        if (new IEnumerable<object?>[] { query.Columns, query.Where, query.GroupBy, query.Totals, query.OrderBy }.Any(list =>
+            list.Contains(null)))
+        {
             throw new InputException("A list in the query holds a null. Remove it.");
+        }
         var selection = new Selection(results, query.Table);
         foreach (string column in query.Columns)
             selection.Show(column);
@@ -80,7 +90,8 @@ internal static class QueryRoutes
             selection.OrderBy(sort.Column, sort.Descending);
         var (rows, more) = selection.Run(query.Offset, query.Limit, cancellation);
         return new QueryPage(
-            [.. rows.Columns.Select(Describe)], [.. rows.Rows], more ? query.Offset + query.Limit : null, results.Manifest.Complete);
+            [.. rows.Columns.Select(Describe)], [.. rows.Rows], more ? query.Offset + query.Limit : null,
+            results.Manifest.Complete);
     }
 
     private static object? ValueOf(object? value) => value is not JsonElement json ? value : json.ValueKind switch

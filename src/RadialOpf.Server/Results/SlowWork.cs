@@ -18,7 +18,8 @@ internal sealed class SlowWork : IDisposable
             await places.WaitAsync(limit.Token);
             try
             {
-                return await Task.Factory.StartNew(() => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                return await Task.Factory.StartNew(
+                    () => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             }
             finally
             {
@@ -29,7 +30,8 @@ internal sealed class SlowWork : IDisposable
         {
             throw new ApiException(
                 StatusCodes.Status422UnprocessableEntity,
-                $"The answer took over {TimeLimit.TotalMinutes} minutes, and was given up. Ask for less, or use the command line.");
+                $"The answer took over {TimeLimit.TotalMinutes} minutes, and was given up. Ask for less, or use the " +
+                "command line.");
         }
     }
 

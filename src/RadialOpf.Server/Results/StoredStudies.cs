@@ -9,10 +9,15 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Server.Results;
 
-/// <summary>A cluster's studies. DuckDB reads files, so each replica copies the tables that are in use to its own scratch folder.</summary>
+/// <summary>
+/// A cluster's studies. DuckDB reads files, so each replica copies the tables that are in use to its own scratch folder.
+/// </summary>
 internal sealed class StoredStudies : IStudySource, IDisposable
 {
     private const long BytesKept = 1L << 30;
+
+    // DuckDB's memory is outside the .NET heap, and a query must not cost the silo its life.
+    private const int QueryMegabytes = 512;
 
     // Stands for the memory of a feeder's entry in the manifest, so that few large fleets are kept.
     private const long BytesPerFeeder = 10_000;
@@ -26,9 +31,10 @@ internal sealed class StoredStudies : IStudySource, IDisposable
     {
         this.service = service;
         networks = new NetworkCache(library);
-        database = new(() => new Database(scratch.Value));
+        database = new(() => new Database([scratch.Value], QueryMegabytes));
         copies = new RecentlyUsed<StudyResults>(
-            CopyAsync, copy => copy.Manifest.Tables.Sum(table => table.Bytes) + BytesPerFeeder * copy.Manifest.Feeders.Count, BytesKept,
+            CopyAsync, copy => copy.Manifest.Tables.Sum(table => table.Bytes) + BytesPerFeeder * copy.Manifest.Feeders.Count,
+            BytesKept,
             copy => Remove(copy.Folder.Path));
     }
 

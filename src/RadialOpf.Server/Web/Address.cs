@@ -7,7 +7,8 @@ public sealed class Address
 {
     private readonly KeyValuePair<string, string>[] query;
 
-    internal Address(string path, params IEnumerable<KeyValuePair<string, string>> query) => (Path, this.query) = (path, [.. query]);
+    internal Address(string path, params IEnumerable<KeyValuePair<string, string>> query) =>
+        (Path, this.query) = (path, [.. query]);
 
     internal string Path { get; }
 

@@ -13,13 +13,16 @@ internal sealed class PageQuery(Address? here = null)
 
     public static PageQuery Of(HttpRequest request) => new(new Address(
         request.Path.ToUriComponent(),
-        request.Query.Where(pair => !string.IsNullOrEmpty(pair.Value[0])).Select(pair => KeyValuePair.Create(pair.Key, pair.Value[0]!))));
+        request.Query.Where(pair => !string.IsNullOrEmpty(pair.Value[0]))
+            .Select(pair => KeyValuePair.Create(pair.Key, pair.Value[0]!))));
 
-    public string Required(string key) => this[key] ?? throw new InputException($"The address lacks its '{key}'. Follow a link from the study.");
+    public string Required(string key) =>
+        this[key] ?? throw new InputException($"The address lacks its '{key}'. Follow a link from the study.");
 
     /// <summary>Null when the key is absent.</summary>
     public double? Number(string key) => this[key] is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value) ? value
         : throw new InputException($"'{text}' is not a number. Use digits, with a point for decimals.");
 
     /// <summary>Whether every word of the search is in one of the texts.</summary>

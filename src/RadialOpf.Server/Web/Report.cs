@@ -16,7 +16,8 @@ internal static class Report
     /// <param name="folder">The study.</param>
     /// <param name="worstFeeders">How many feeders get their pictures.</param>
     /// <param name="choice">Which analysis of each kind; by default the first.</param>
-    public static async Task<string> RenderAsync(ResultFolder folder, int worstFeeders = DefaultFeeders, AnalysisChoice? choice = null)
+    public static async Task<string> RenderAsync(
+        ResultFolder folder, int worstFeeders = DefaultFeeders, AnalysisChoice? choice = null)
     {
         using var database = new Database(folder.Path);
         return await RenderAsync(new StudyResults(database, folder), worstFeeders, choice);
@@ -25,6 +26,7 @@ internal static class Report
     public static async Task<string> RenderAsync(StudyResults results, int worstFeeders, AnalysisChoice? choice)
     {
         ReportView view = await ReportView.LoadAsync(new StudyView(results, new PageQuery(), choice), worstFeeders);
-        return await Html.RenderAsync(new Frame(results.Manifest.Name, null, Html.Body<ReportPage, ReportView>(view)) { IsSelfContained = true });
+        return await Html.RenderAsync(
+            new Frame(results.Manifest.Name, null, Html.Body<ReportPage, ReportView>(view)) { IsSelfContained = true });
     }
 }

@@ -33,12 +33,16 @@ internal static class Show
     public static string Percent(double? share) => share is null or double.NaN ? Missing : Words.Percent(share.Value);
 
     /// <summary>"1 feeder", "2 feeders".</summary>
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') ? "es" : "s")}";
+    public static string Count(long count, string noun) =>
+        $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') ? "es" : "s")}";
 
     /// <summary>"voltage change", from the word in the tables.</summary>
     public static string Word(string? word) => word?.Replace('-', ' ') ?? Missing;
 
     public static string Word(Enum? value) => Word(value is null ? null : Words.Of(value));
+
+    /// <summary>"overvoltage, voltage change", from the tables' words with spaces between them.</summary>
+    public static string List(string words) => string.Join(", ", words.Split(' ').Select(Word));
 
     /// <summary>Why no more fits, as the end of a sentence.</summary>
     public static string Cause(Limit limit, string? at, string? hour) => limit switch
@@ -54,7 +58,8 @@ internal static class Show
     } + (hour is null ? "" : $", on {Hour(hour)}");
 
     /// <summary>"15 Jul at 13:00", from the tables' "07-15 13:00".</summary>
-    public static string Hour(string label) => $"{label[3..5].TrimStart('0')} {Month(int.Parse(label[..2], null))} at {label[6..]}";
+    public static string Hour(string label) =>
+        $"{label[3..5].TrimStart('0')} {Month(int.Parse(label[..2], null))} at {label[6..]}";
 
     public static string Month(int month) => System.Globalization.DateTimeFormatInfo.InvariantInfo.GetAbbreviatedMonthName(month);
 }

@@ -31,7 +31,8 @@ internal sealed record StudyFile
         StudyFile study = DocumentBinder.Bind<StudyFile>(root, "the study");
         // A second analysis of a kind needs no name of its own.
         AnalysisEntry Numbered(AnalysisEntry entry, int place) =>
-            entry.Name == entry.Kind && study.Analyses.Take(place).Count(earlier => earlier.Name == entry.Kind) is > 0 and var earlier
+            entry.Name == entry.Kind
+                && study.Analyses.Take(place).Count(earlier => earlier.Name == entry.Kind) is > 0 and var earlier
                 ? entry with { Name = $"{entry.Kind}-{earlier + 1}" }
                 : entry;
         return study with { Analyses = [.. study.Analyses.Take(StudyRequest.MaxAnalyses + 1).Select(Numbered)] };
@@ -44,15 +45,23 @@ internal sealed record StudyFile
     {
         var warnings = new List<string>();
         StudyFile study = Parse(yaml ?? TextFile.Read(path, warnings));
-        AnalysisEntry[] analyses = [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
+        AnalysisEntry[] analyses =
+            [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
         StudyRequest.ValidateAnalyses(analyses);
-        return study with { Name = study.Name ?? Path.GetFileNameWithoutExtension(path), Analyses = analyses, Warnings = warnings };
+        return study with
+        {
+            Name = study.Name ?? Path.GetFileNameWithoutExtension(path),
+            Analyses = analyses,
+            Warnings = warnings,
+        };
     });
 
     public static string FolderOf(string path) => Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".";
 }
 
-/// <summary>An entry of <c>feeders</c>: a path, glob or built-in name, alone or with further keys; or a synthetic fleet.</summary>
+/// <summary>
+/// An entry of <c>feeders</c>: a path, glob or built-in name, alone or with further keys; or a synthetic fleet.
+/// </summary>
 internal sealed record FeederEntry(FeederKeys Keys) : IReadsItself<FeederEntry>
 {
     public static FeederEntry Read(DocumentNode node, string key)

@@ -39,7 +39,9 @@ internal sealed class ResultFolder
             file: path);
     }
 
-    /// <summary>Removes the folder's manifest, tables and report, so that they are not mistaken for those of the study that follows.</summary>
+    /// <summary>
+    /// Removes the folder's manifest, tables and report, so that they are not mistaken for those of the study that follows.
+    /// </summary>
     public static async Task ClearAsync(string path)
     {
         string manifestPath = System.IO.Path.Combine(path, Manifest.FileName);
@@ -56,7 +58,8 @@ internal sealed class ResultFolder
     /// <param name="path">The folder.</param>
     /// <param name="open">Opens one of the study's files by name.</param>
     /// <param name="cancellation">Stops the copying.</param>
-    public static async Task<ResultFolder> CopyAsync(string path, Func<string, Task<Stream?>> open, CancellationToken cancellation = default)
+    public static async Task<ResultFolder> CopyAsync(
+        string path, Func<string, Task<Stream?>> open, CancellationToken cancellation = default)
     {
         async Task<Stream> Open(string file) =>
             await open(file) ?? throw new BlobStoreException($"The study's {file} is missing from storage. Run the study again.");
@@ -87,7 +90,10 @@ internal sealed class ResultFolder
         if (Manifest.Tables.FirstOrDefault(candidate => candidate.Name == table) is not { } file)
             yield break;
         if (new FileInfo(PathOf(file)) is not { Exists: true } info || info.Length != file.Bytes)
-            throw new InputException("The table is missing or damaged. Run the study again; it reuses its earlier work.", file: PathOf(file));
+        {
+            throw new InputException(
+                "The table is missing or damaged. Run the study again; it reuses its earlier work.", file: PathOf(file));
+        }
         await using FileStream stream = info.OpenRead();
         await foreach (TableChunk chunk in ParquetTableReader.ReadAsync(table, stream))
             yield return chunk;
@@ -97,7 +103,8 @@ internal sealed class ResultFolder
     {
         PlannedFeeder feeder = Manifest.Feeders.FirstOrDefault(candidate => candidate.Name == name) ?? throw new InputException(
             $"The study has no feeder '{name}'.{Spelling.Suggest(name, Manifest.Feeders.Select(candidate => candidate.Name))}");
-        return new FeederLibrary(StoreIn(Path)).ReadAsync(feeder.Hash ?? throw new InputException($"Feeder '{name}' could not be read: {feeder.Error}"));
+        return new FeederLibrary(StoreIn(Path)).ReadAsync(
+            feeder.Hash ?? throw new InputException($"Feeder '{name}' could not be read: {feeder.Error}"));
     }
 
     /// <summary>Each analysis's findings, in the study's order.</summary>

@@ -36,7 +36,8 @@ public sealed class ResultViewTests(AppFixture app)
             Assert.Equal(100 * risks[feeder].PViolation, Number(row[9]), 0.051);
             Assert.InRange(margins[feeder].C1Margin - Number(row[11]), 0, 0.01);
         }
-        await Expect(tab.Figure("Feeders at risk")).ToHaveTextAsync($"{risks.Values.Count(risk => risk.PViolation > 0)} of {risks.Count}");
+        await Expect(tab.Figure("Feeders at risk")).ToHaveTextAsync(
+            $"{risks.Values.Count(risk => risk.PViolation > 0)} of {risks.Count}");
         await Expect(page.Locator(".notice.warn")).ToContainTextAsync("broken.json could not be read");
         await tab.InspectAsync("fleet");
 
@@ -47,7 +48,8 @@ public sealed class ResultViewTests(AppFixture app)
         await tab.Link("C1 margin").PressAsync("Enter");
         await Expect(page).ToHaveURLAsync(new Regex("sort=c1"));
         await Expect(tab.Link("C1 margin")).ToBeFocusedAsync();
-        string[] expected = [.. risks.Keys.Where(name => name.Contains("01", StringComparison.Ordinal) && risks[name].PViolation == 0)
+        string[] expected = [.. risks.Keys
+            .Where(name => name.Contains("01", StringComparison.Ordinal) && risks[name].PViolation == 0)
             .OrderBy(name => margins[name].C1Margin)];
         Assert.NotEmpty(expected);
         Assert.Equal(expected, (await tab.RowsAsync("Feeders")).Select(row => row[0]));
@@ -65,8 +67,10 @@ public sealed class ResultViewTests(AppFixture app)
     [BrowserFact]
     public async Task The_feeder_shows_the_tables_and_its_diagram_moves()
     {
-        DgLimitRow first = (await app.RowsAsync(DgScalingAnalysis.FirstLimit, "dg-scaling")).Single(entry => entry.Feeder == "sce56").Row;
-        var dispatch = (await app.RowsAsync(OpfAnalysis.DeviceTable, "opf")).Where(entry => entry is { Feeder: "sce56", Row.LoadScale: 1 });
+        DgLimitRow first = (await app.RowsAsync(DgScalingAnalysis.FirstLimit, "dg-scaling"))
+            .Single(entry => entry.Feeder == "sce56").Row;
+        var dispatch = (await app.RowsAsync(OpfAnalysis.DeviceTable, "opf"))
+            .Where(entry => entry is { Feeder: "sce56", Row.LoadScale: 1 });
         await using Tab tab = await app.OpenTabAsync();
         IPage page = tab.Page;
         await page.GotoAsync($"{Fleet}/feeder?feeder=sce56");
@@ -84,13 +88,15 @@ public sealed class ResultViewTests(AppFixture app)
         await tab.InspectAsync("feeder");
 
         ILocator canvas = page.Locator(".canvas");
-        async Task<double[]> ViewAsync() => [.. (await page.Locator(".map").GetAttributeAsync("viewBox"))!.Split(' ').Select(Number)];
+        async Task<double[]> ViewAsync() =>
+            [.. (await page.Locator(".map").GetAttributeAsync("viewBox"))!.Split(' ').Select(Number)];
         double[] whole = await ViewAsync();
         await canvas.PressAsync("+");
         double[] zoomed = await ViewAsync();
         await canvas.PressAsync("ArrowRight");
         double[] panned = await ViewAsync();
-        await canvas.DragToAsync(canvas, new() { SourcePosition = new() { X = 30, Y = 90 }, TargetPosition = new() { X = 110, Y = 90 } });
+        await canvas.DragToAsync(
+            canvas, new() { SourcePosition = new() { X = 30, Y = 90 }, TargetPosition = new() { X = 110, Y = 90 } });
         Assert.True(zoomed[2] < whole[2] && panned[0] > zoomed[0]);
         Assert.Equal(zoomed[0], (await ViewAsync())[0], 1e-3);
 
@@ -103,7 +109,8 @@ public sealed class ResultViewTests(AppFixture app)
     [BrowserFact]
     public async Task Awkward_names_stay_text_and_lead_to_their_own_pages()
     {
-        var loads = (await app.RowsAsync(HostingAnalysis.Table, "for-load")).ToDictionary(entry => (entry.Feeder, entry.Row.Bus), entry => entry.Row);
+        var loads = (await app.RowsAsync(HostingAnalysis.Table, "for-load"))
+            .ToDictionary(entry => (entry.Feeder, entry.Row.Bus), entry => entry.Row);
         await using Tab tab = await app.OpenTabAsync();
         IPage page = tab.Page;
         await page.GotoAsync(Fleet);
@@ -122,7 +129,8 @@ public sealed class ResultViewTests(AppFixture app)
             // A label's origin is its bus.
             ILocator label = page.Locator(".names text").GetByText(name, new() { Exact = true });
             await page.Locator(".canvas").ScrollIntoViewIfNeededAsync();
-            float[] at = await label.EvaluateAsync<float[]>("text => { const p = new DOMPoint(0, 0).matrixTransform(text.getScreenCTM()); return [p.x, p.y]; }");
+            float[] at = await label.EvaluateAsync<float[]>(
+                "text => { const p = new DOMPoint(0, 0).matrixTransform(text.getScreenCTM()); return [p.x, p.y]; }");
             await page.Mouse.MoveAsync(at[0], at[1]);
             await Expect(page.Locator(".tip")).ToContainTextAsync($"Bus {name}");
             await page.Mouse.ClickAsync(at[0], at[1]);
@@ -172,16 +180,21 @@ public sealed class ResultViewTests(AppFixture app)
         await tab.InspectAsync("report");
         tab.AssertNoFaults();
 
-        await Commands.RunAsync("report", app.Out, "--out", elsewhere.PathOf("load.html"), "--worst", "1", "--analysis", "for-load");
+        await Commands.RunAsync(
+            "report", app.Out, "--out", elsewhere.PathOf("load.html"), "--worst", "1", "--analysis", "for-load");
         await page.GotoAsync(new Uri(elsewhere.PathOf("load.html")).AbsoluteUri);
         await Expect(tab.Figure("Capacity for load")).ToHaveCountAsync(1);
         (await Commands.RunAsync("report", app.Out, "--analysis", "other")).AssertRefused("for-load");
     }
 
-    private static double Number(string text) => double.Parse(text.Replace("kW", "", StringComparison.Ordinal).TrimEnd('%', '×'), null);
+    private static double Number(string text) =>
+        double.Parse(text.Replace("kW", "", StringComparison.Ordinal).TrimEnd('%', '×'), null);
 
-    /// <summary>The value at which an upright mark stands, read from the first and last labels of its chart's axis as a person would.</summary>
-    private static Task<double> ReadOffAxisAsync(IPage page, string mark) => page.Locator($".chart > svg .{mark}").First.EvaluateAsync<double>("""
+    /// <summary>
+    /// The value at which an upright mark stands, read from the first and last labels of its chart's axis as a person would.
+    /// </summary>
+    private static Task<double> ReadOffAxisAsync(IPage page, string mark) =>
+        page.Locator($".chart > svg .{mark}").First.EvaluateAsync<double>("""
         mark => {
           const labels = [...mark.ownerSVGElement.querySelectorAll('path.axis + text:not(.axis-title)')];
           const [[x0, v0], [x1, v1]] = [labels[0], labels.at(-1)].map(label => [+label.getAttribute('x'), +label.textContent]);

@@ -56,7 +56,8 @@ public sealed class GuardTests(AppFixture app)
         using HttpResponseMessage page = await writer.Http.GetAsync("/"), api = await writer.Http.GetAsync("/api/v1/studies");
 
         Assert.Equal((HttpStatusCode.OK, HttpStatusCode.Unauthorized), (page.StatusCode, api.StatusCode));
-        Assert.StartsWith("default-src 'none'", page.Headers.GetValues("Content-Security-Policy").Single(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "default-src 'none'", page.Headers.GetValues("Content-Security-Policy").Single(), StringComparison.Ordinal);
     }
 
     [Fact]

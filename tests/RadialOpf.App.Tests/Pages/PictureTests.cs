@@ -14,7 +14,11 @@ public sealed class PictureTests
         steps =>
         {
             // A step of zero, or one back past the start, begins another tree.
-            FlowBus[] buses = [.. steps.Select((step, bus) => new FlowBus($"{bus}", step == 0 && bus % 5 == 0 ? -1 : Math.Max(-1, bus - 1 - step), 1, null, 0, null, null))];
+            FlowBus[] buses =
+            [
+                .. steps.Select((step, bus) =>
+                    new FlowBus($"{bus}", step == 0 && bus % 5 == 0 ? -1 : Math.Max(-1, bus - 1 - step), 1, null, 0, null, null)),
+            ];
             (int X, int Y)[] at = OneLineLayout.Of(new FlowLayout(buses, [], [], [], false)).Points;
             int[] fed = [.. Enumerable.Range(0, buses.Length).Where(bus => buses[bus].Parent >= 0)];
 
@@ -25,7 +29,8 @@ public sealed class PictureTests
                 var (parent, own) = (at[buses[bus].Parent], at[bus]);
                 Assert.True(own.X > parent.X);
                 Assert.DoesNotContain(at, other =>
-                    other != parent && other.X == parent.X && other.Y >= Math.Min(parent.Y, own.Y) && other.Y <= Math.Max(parent.Y, own.Y));
+                    other != parent && other.X == parent.X && other.Y >= Math.Min(parent.Y, own.Y)
+                        && other.Y <= Math.Max(parent.Y, own.Y));
             }
         },
         seed: Seed, iter: 300, threads: 1);
@@ -35,7 +40,8 @@ public sealed class PictureTests
     {
         FlowBus[] buses =
         [
-            new("source", -1, 1, null, 0, null, null), new("corner", 0, 1, null, 0, 10, 59.99), new("far", 1, 1, null, 0, 10.04, 60.01),
+            new("source", -1, 1, null, 0, null, null), new("corner", 0, 1, null, 0, 10, 59.99),
+            new("far", 1, 1, null, 0, 10.04, 60.01),
             new("secondary", 2, 1, null, 0, null, null),
         ];
 
@@ -49,7 +55,8 @@ public sealed class PictureTests
     }
 
     [Fact]
-    public void An_axis_holds_its_values_with_a_few_distinct_labels() => Gen.Select(Gen.Double[-1e4, 1e4], Gen.Int[-4, 5], Gen.Int[0, 99]).Sample(
+    public void An_axis_holds_its_values_with_a_few_distinct_labels() =>
+        Gen.Select(Gen.Double[-1e4, 1e4], Gen.Int[-4, 5], Gen.Int[0, 99]).Sample(
         (least, power, size) =>
         {
             double most = least + size * Math.Pow(10, power);
@@ -70,8 +77,11 @@ public sealed class PictureTests
                 foreach (var (scale, kw) in scales.SelectMany(_ => capacities, (scale, kw) => (scale, kw)))
                 {
                     string label = scale.Classes.Single(entry => entry.Colour == scale.ColourOf(kw)).Label;
-                    double[] ends = [.. label.Split(' ', '–').Where(word => char.IsDigit(word[0])).Select(word => double.Parse(word, null))];
-                    Assert.True(label.StartsWith('u') ? kw < ends[0] : kw >= ends[0] && (ends.Length == 1 || kw < ends[1]), $"{kw} is not {label}");
+                    double[] ends =
+                        [.. label.Split(' ', '–').Where(word => char.IsDigit(word[0])).Select(word => double.Parse(word, null))];
+                    Assert.True(
+                        label.StartsWith('u') ? kw < ends[0] : kw >= ends[0] && (ends.Length == 1 || kw < ends[1]),
+                        $"{kw} is not {label}");
                 }
             },
             seed: Seed, iter: 300, threads: 1);
@@ -79,7 +89,9 @@ public sealed class PictureTests
     [Fact]
     public void Figures_are_never_rounded_to_the_safe_looking_side()
     {
-        Assert.Equal(["1,234", "0.9", "unlimited", "–"], new double?[] { 1234.99, 0.99, double.PositiveInfinity, null }.Select(kw => Show.Capacity(kw)));
+        Assert.Equal(
+            ["1,234", "0.9", "unlimited", "–"],
+            new double?[] { 1234.99, 0.99, double.PositiveInfinity, null }.Select(kw => Show.Capacity(kw)));
         Assert.Equal(["0.99×", "1.15×"], new[] { Show.Factor(0.999), Show.Factor(1.15) });
         Assert.Equal("0.0001%", Show.Percent(1e-6));
     }

@@ -20,8 +20,12 @@ public sealed partial class SparseStudyTests(AppFixture app)
         using var folder = new TempFolder();
         folder.Write("collapsed.json", SampleStudy.Feeder("collapsed", loadKw: 1e6));
         folder.Write("broken.json", "{");
-        folder.Write("bare.json", """{"version": 1, "base_kv": 11, "source": {"bus": "s"}, "lines": [{"from": "s", "to": "a", "r_ohm": 0, "x_ohm": 0}]}""");
-        folder.Write("phases.dss", "new circuit.phases basekv=11\nnew line.l bus1=sourcebus.2 bus2=b.2 phases=1\nset voltagebases=[11]\ncalcv");
+        folder.Write(
+            "bare.json",
+            """{"version":1,"base_kv":11,"source":{"bus":"s"},"lines":[{"from":"s","to":"a","r_ohm":0,"x_ohm":0}]}""");
+        folder.Write(
+            "phases.dss",
+            "new circuit.phases basekv=11\nnew line.l bus1=sourcebus.2 bus2=b.2 phases=1\nset voltagebases=[11]\ncalcv");
         string study = folder.Write("study.yaml", $"version: 1\nfeeders: ['*.json', phases.dss]\nanalyses: [{analyses}]");
         CommandResult run = await Commands.RunAsync("run", study, "--out", folder.PathOf("out"), "--json");
         await using Viewer viewer = await Viewer.StartAsync(folder.PathOf("out"), port: 0);
@@ -43,7 +47,9 @@ public sealed partial class SparseStudyTests(AppFixture app)
                     waiting.Enqueue(link.Contains("&bus=", StringComparison.Ordinal) ? $"{link}&kw=50" : link);
             }
         }
-        Assert.Equal(4, seen.Count(url => url.Contains("/feeder?", StringComparison.Ordinal) && !url.Contains('&', StringComparison.Ordinal)));
+        Assert.Equal(
+            4, seen.Count(
+                url => url.Contains("/feeder?", StringComparison.Ordinal) && !url.Contains('&', StringComparison.Ordinal)));
     }
 
     [Theory]

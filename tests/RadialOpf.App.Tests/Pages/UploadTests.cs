@@ -89,11 +89,13 @@ public sealed class UploadTests(AppFixture app) : IDisposable
         await AssertRefusedAsync("synthetic buses", Study("{synthetic: {count: 5000, buses: 1000}}"));
     }
 
-    private static string Study(string feeders, string analysis = "kind: c1-margin") => $"version: 1\nfeeders: [{feeders}]\nanalyses: [{{{analysis}}}]";
+    private static string Study(string feeders, string analysis = "kind: c1-margin") =>
+        $"version: 1\nfeeders: [{feeders}]\nanalyses: [{{{analysis}}}]";
 
     // Uploads are kept in a folder beside the test's.
     private string Placed(string text) => text
-        .Replace("ABSOLUTE", outside.Root, StringComparison.Ordinal).Replace("RELATIVE", $"../{Path.GetFileName(outside.Root)}", StringComparison.Ordinal);
+        .Replace("ABSOLUTE", outside.Root, StringComparison.Ordinal).Replace(
+            "RELATIVE", $"../{Path.GetFileName(outside.Root)}", StringComparison.Ordinal);
 
     private async Task AssertRefusedAsync(string cause, string yaml, params (string, string)[] files)
     {

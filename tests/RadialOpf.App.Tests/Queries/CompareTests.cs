@@ -21,10 +21,12 @@ public sealed class CompareTests(AppFixture app)
             folder.Write("only.json", SampleStudy.Feeder(only, 100));
             string grown = folder.Write("grown.json", SampleStudy.Feeder("a'b", loadKw));
             string study = folder.Write(
-                "study.yaml", $"version: 1\nfeeders: ['*.json']\nanalyses: [{{kind: hosting}}, {{kind: monte-carlo, samples: {samples}}}]");
+                "study.yaml",
+                $"version: 1\nfeeders: ['*.json']\nanalyses: [{{kind: hosting}}, {{kind: monte-carlo, samples: {samples}}}]");
             await Commands.RunAsync("run", study, "--out", folder.PathOf(name));
             return [.. (await Commands.RunAsync("hosting", grown, "--json")).Json.GetProperty("buses").EnumerateArray()
-                .Select(bus => bus.GetProperty("hosting_kw")).Where(kw => kw.ValueKind == JsonValueKind.Number).Select(kw => kw.GetDouble())];
+                .Select(bus => bus.GetProperty("hosting_kw")).Where(kw => kw.ValueKind == JsonValueKind.Number)
+                .Select(kw => kw.GetDouble())];
         }
 
         // As a pattern, the second name would match the first.
@@ -32,15 +34,20 @@ public sealed class CompareTests(AppFixture app)
         JsonElement changes = (await Commands.RunAsync("compare", folder.PathOf("run1"), folder.PathOf("run[1]"), "--json")).Json;
 
         Assert.Equal("""{"added":["new"],"removed":["old"],"changed":["a'b"]}""", changes.GetProperty("feeders").GetRawText());
-        Assert.Equal("""[{"setting":"monte-carlo.samples","before":"16","after":"32"}]""", changes.GetProperty("settings").GetRawText());
-        JsonElement hosting = changes.GetProperty("tables").EnumerateArray().Single(table => table.GetProperty("table").GetString() == "hosting");
-        Assert.Equal([7, 5, 6, 6], new[] { "same", "changed", "added", "removed" }.Select(count => hosting.GetProperty(count).GetInt32()));
+        Assert.Equal(
+            """[{"setting":"monte-carlo.samples","before":"16","after":"32"}]""",
+            changes.GetProperty("settings").GetRawText());
+        JsonElement hosting = changes.GetProperty("tables").EnumerateArray().Single(
+            table => table.GetProperty("table").GetString() == "hosting");
+        Assert.Equal(
+            [7, 5, 6, 6], new[] { "same", "changed", "added", "removed" }.Select(count => hosting.GetProperty(count).GetInt32()));
         Assert.Equal(
             before.Zip(after).OrderByDescending(pair => Math.Abs(pair.First - pair.Second)),
             hosting.GetProperty("columns")[0].GetProperty("largest").EnumerateArray()
                 .Select(change => (change.GetProperty("before").GetDouble(), change.GetProperty("after").GetDouble())));
         Assert.Contains(
-            "hosting.hosting_kw changed in 5 rows", (await Commands.RunAsync("compare", folder.PathOf("run1"), folder.PathOf("run[1]"))).Output,
+            "hosting.hosting_kw changed in 5 rows",
+            (await Commands.RunAsync("compare", folder.PathOf("run1"), folder.PathOf("run[1]"))).Output,
             StringComparison.Ordinal);
     }
 }

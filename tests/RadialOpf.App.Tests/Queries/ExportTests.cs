@@ -17,13 +17,22 @@ public sealed class ExportTests(AppFixture app)
     public async Task Csv_keeps_numbers_and_defuses_formulas()
     {
         using var folder = new TempFolder();
-        const string Sql = "select bus as \"=name\", -0.1 as negative from hosting where feeder = 'a''b' and analysis = 'hosting' and bus <> 'sub'";
+        const string Sql =
+            "select bus as \"=name\", -0.1 as negative from hosting where feeder = 'a''b' and analysis = 'hosting' and " +
+            "bus <> 'sub'";
 
         await Commands.RunAsync("query", app.Out, Sql, "--out", folder.PathOf("out.csv"));
 
         Assert.Equal([0xEF, 0xBB, 0xBF], File.ReadAllBytes(folder.PathOf("out.csv"))[..3]);
         Assert.Equal(
-            [["'=name", "negative"], [SampleStudy.Script, "-0.1"], ["'=1+1", "-0.1"], ["a'b", "-0.1"], ["../x", "-0.1"], ["q\"&bus=#é;'=2", "-0.1"]],
+            [
+                ["'=name", "negative"],
+                [SampleStudy.Script, "-0.1"],
+                ["'=1+1", "-0.1"],
+                ["a'b", "-0.1"],
+                ["../x", "-0.1"],
+                ["q\"&bus=#é;'=2", "-0.1"],
+            ],
             Parse(File.ReadAllText(folder.PathOf("out.csv"))));
     }
 
@@ -33,7 +42,8 @@ public sealed class ExportTests(AppFixture app)
             async text =>
             {
                 using var csv = new StringWriter();
-                await CsvExport.WriteAsync(new RowSet([new Column("a", ColumnType.Text), new Column("b", ColumnType.Whole)], [[text, 1L]]), csv);
+                await CsvExport.WriteAsync(
+                    new RowSet([new Column("a", ColumnType.Text), new Column("b", ColumnType.Whole)], [[text, 1L]]), csv);
                 Assert.Equal(text, Parse($"{csv}")[1][0].Replace("'", "", StringComparison.Ordinal));
                 Assert.DoesNotMatch("(?m)(^|[;\t])[\" ]*[-=+@]", $"{csv}");
             },
@@ -49,13 +59,18 @@ public sealed class ExportTests(AppFixture app)
         CommandResult lines = await Commands.RunAsync("query", app.Out, Sql, "--format", "geojson-lines");
 
         static JsonElement Feature(CommandResult map) => map.Json.GetProperty("features").EnumerateArray().Single(feature =>
-            feature.GetProperty("properties") is var row && row.GetProperty("feeder").GetString() == "../x" && row.GetProperty("bus").GetString() == "=1+1");
+            feature.GetProperty("properties") is var row && row.GetProperty("feeder").GetString() == "../x"
+                && row.GetProperty("bus").GetString() == "=1+1");
         Assert.Equal("""{"type":"Point","coordinates":[9.02,48]}""", Feature(points).GetProperty("geometry").GetRawText());
-        Assert.Equal("""{"type":"LineString","coordinates":[[9.01,48.01],[9.02,48]]}""", Feature(lines).GetProperty("geometry").GetRawText());
+        Assert.Equal(
+            """{"type":"LineString","coordinates":[[9.01,48.01],[9.02,48]]}""",
+            Feature(lines).GetProperty("geometry").GetRawText());
         Assert.Equal(
             stored.Single(entry => (entry.Feeder, entry.Row.Bus) == ("../x", "=1+1")).Row.HostingKw,
             Feature(points).GetProperty("properties").GetProperty("hosting_kw").GetDouble());
-        Assert.Contains($"{stored.Count - points.Json.GetProperty("features").GetArrayLength()} rows are left out", points.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            $"{stored.Count - points.Json.GetProperty("features").GetArrayLength()} rows are left out", points.Error,
+            StringComparison.Ordinal);
     }
 
     [Theory]
@@ -78,7 +93,9 @@ public sealed class ExportTests(AppFixture app)
         using HttpResponseMessage download = await http.GetAsync($"/studies/{app.Study}/tables/hosting.{format}");
 
         Assert.Equal($"hosting-{app.Study}-partial.{format}", download.Content.Headers.ContentDisposition!.FileName);
-        Assert.Equal((await Commands.RunAsync("query", app.Out, "from hosting", "--format", format)).Output, await download.Content.ReadAsStringAsync());
+        Assert.Equal(
+            (await Commands.RunAsync("query", app.Out, "from hosting", "--format", format)).Output,
+            await download.Content.ReadAsStringAsync());
     }
 
     [Fact]

@@ -13,14 +13,17 @@ public sealed class QueryCommandTests(AppFixture app)
     [Fact]
     public async Task Json_holds_the_stored_values_with_infinity_as_a_string()
     {
-        CommandResult result = await Commands.RunAsync("query", app.Out, "select feeder, bus, hosting_kw from hosting where analysis = 'hosting'", "--json");
+        CommandResult result = await Commands.RunAsync(
+            "query", app.Out, "select feeder, bus, hosting_kw from hosting where analysis = 'hosting'", "--json");
 
         Assert.Equal(["feeder", "bus", "hosting_kw"], result.Json.GetProperty("columns").Deserialize<string[]>()!);
         Assert.Equal(
-            (await app.RowsAsync(HostingAnalysis.Table, "hosting")).Select(entry => (entry.Feeder, entry.Row.Bus, entry.Row.HostingKw)),
+            (await app.RowsAsync(HostingAnalysis.Table, "hosting"))
+                .Select(entry => (entry.Feeder, entry.Row.Bus, entry.Row.HostingKw)),
             result.Json.GetProperty("rows").EnumerateArray().Select(row => (
                 row[0].GetString()!, row[1].GetString()!,
-                row[2].ValueKind == JsonValueKind.String && row[2].GetString() == "Infinity" ? double.PositiveInfinity : row[2].GetDouble())));
+                row[2].ValueKind == JsonValueKind.String
+                && row[2].GetString() == "Infinity" ? double.PositiveInfinity : row[2].GetDouble())));
         Assert.Contains("\"Infinity\"", result.Output, StringComparison.Ordinal);
     }
 
@@ -37,19 +40,25 @@ public sealed class QueryCommandTests(AppFixture app)
     [Fact]
     public async Task Without_sql_it_lists_columns_and_units()
     {
-        Assert.Matches(@"hosting \([\d,]+ rows\)[\s\S]*hosting_kw +DOUBLE +kW", (await Commands.RunAsync("query", app.Out)).Output);
-        Assert.Contains("\"v_mean_pu\",\"DOUBLE\",\"pu\"]", (await Commands.RunAsync("query", app.Out, "--json")).Output, StringComparison.Ordinal);
+        Assert.Matches(
+            @"hosting \([\d,]+ rows\)[\s\S]*hosting_kw +DOUBLE +kW", (await Commands.RunAsync("query", app.Out)).Output);
+        Assert.Contains(
+            "\"v_mean_pu\",\"DOUBLE\",\"pu\"]", (await Commands.RunAsync("query", app.Out, "--json")).Output,
+            StringComparison.Ordinal);
     }
 
     [Fact]
     public async Task Every_type_of_duckdb_can_be_printed()
     {
-        const string Sql = "select sum(buses), 1.5, 7::utinyint, [1, 2], {'a': 'b'}, date '2026-01-31', 'A'::blob, null, 1 > 0 from feeders";
+        const string Sql =
+            "select sum(buses), 1.5, 7::utinyint, [1, 2], {'a': 'b'}, date '2026-01-31', 'A'::blob, null, 1 > 0 from feeders";
         long buses = app.Results.Manifest.Feeders.Sum(feeder => feeder.Facts?.Buses ?? 0);
 
         CommandResult result = await Commands.RunAsync("query", app.Out, Sql, "--json");
 
-        Assert.Equal($"""[[{buses},1.5,7,"[1, 2]","{"{a: b}"}","2026-01-31","41",null,true]]""", result.Json.GetProperty("rows").GetRawText());
+        Assert.Equal(
+            $"""[[{buses},1.5,7,"[1, 2]","{"{a: b}"}","2026-01-31","41",null,true]]""",
+            result.Json.GetProperty("rows").GetRawText());
     }
 
     [Theory]
@@ -60,7 +69,8 @@ public sealed class QueryCommandTests(AppFixture app)
     [InlineData("select [1, null]", "Cast it to VARCHAR")]
     [InlineData("select ?", "parameter")]
     [InlineData("-- nothing", "The SQL is empty")]
-    public async Task A_mistake_in_the_sql_is_explained(string sql, string hint) => (await Commands.RunAsync("query", app.Out, sql)).AssertRefused(hint);
+    public async Task A_mistake_in_the_sql_is_explained(string sql, string hint) =>
+        (await Commands.RunAsync("query", app.Out, sql)).AssertRefused(hint);
 
     [Fact]
     public async Task A_folder_without_finished_results_is_explained()
@@ -92,8 +102,15 @@ public sealed class QueryCommandTests(AppFixture app)
         mock.Start();
         string url = $"http://{mock.LocalEndpoint}";
 
-        foreach (string sql in new[] { $"install httpfs from '{url}'", $"install '{url}/x.duckdb_extension'", $"from '{url}/x.parquet'" })
+        foreach (string sql in new[]
+        {
+            $"install httpfs from '{url}'",
+            $"install '{url}/x.duckdb_extension'",
+            $"from '{url}/x.parquet'",
+        })
+        {
             (await Commands.RunAsync("query", app.Out, sql)).AssertRefused("Error");
+        }
         (await Commands.RunAsync("query", app.Out, "set autoinstall_known_extensions = true")).AssertRefused("locked");
 
         Assert.False(mock.Pending());
@@ -116,7 +133,9 @@ public sealed class QueryCommandTests(AppFixture app)
         DateTime written = File.GetLastWriteTimeUtc(table);
         CommandResult second = await QueryAsync(app.Study);
 
-        Assert.Equal(app.Results.Manifest.Tables.Single(file => file.Name == "hosting").Rows, first.Json.GetProperty("rows")[0][0].GetInt64());
+        Assert.Equal(
+            app.Results.Manifest.Tables.Single(file => file.Name == "hosting").Rows,
+            first.Json.GetProperty("rows")[0][0].GetInt64());
         Assert.Equal((first.Output, written), (second.Output, File.GetLastWriteTimeUtc(table)));
         (await QueryAsync("0123456789abcdef")).AssertRefused("There is no study 0123456789abcdef");
         (await Commands.RunAsync("query", "../x", "--server", $"{app.ServerUrl}")).AssertRefused("is not a study's id");

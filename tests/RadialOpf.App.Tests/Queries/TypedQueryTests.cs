@@ -47,7 +47,8 @@ public sealed class TypedQueryTests(AppFixture app)
                         offset = page.NextOffset;
                     }
                     Assert.Equal(
-                        stored.Where(entry => passes(entry.Row.HostingKw, kw)).OrderBy(entry => entry.Row.HostingKw * (descending ? -1 : 1))
+                        stored.Where(entry => passes(entry.Row.HostingKw, kw))
+                            .OrderBy(entry => entry.Row.HostingKw * (descending ? -1 : 1))
                             .Select(entry => (entry.Feeder, entry.Row.Bus, entry.Row.HostingKw)),
                         got.Select(row => ((string)row[0]!, (string)row[1]!, (double)row[2]!)));
                 },
@@ -60,22 +61,29 @@ public sealed class TypedQueryTests(AppFixture app)
     [InlineData("tag:a'b")]
     public async Task Totals_by_a_tag_keep_the_feeders_that_lack_it(string tag)
     {
-        var tags = app.Results.Manifest.Feeders.ToDictionary(feeder => feeder.Name, feeder => feeder.Tags.GetValueOrDefault(tag.Split(':')[^1]));
+        var tags = app.Results.Manifest.Feeders.ToDictionary(
+            feeder => feeder.Name, feeder => feeder.Tags.GetValueOrDefault(tag.Split(':')[^1]));
         var groups = (await app.RowsAsync(HostingAnalysis.Table, "hosting")).Where(entry => double.IsFinite(entry.Row.HostingKw))
-            .GroupBy(entry => tags[entry.Feeder], entry => entry.Row.HostingKw).OrderByDescending(group => group.Count()).ToList();
+            .GroupBy(entry => tags[entry.Feeder], entry => entry.Row.HostingKw).OrderByDescending(group => group.Count())
+            .ToList();
 
         QueryPage page = await app.Client.QueryAsync(app.Study, new TableQuery
         {
             Table = "hosting",
             Where = [Generation, new Filter("hosting_kw", Comparison.Less, double.PositiveInfinity)],
             GroupBy = [tag],
-            Totals = [new Total(TotalFunction.Count), .. Enum.GetValues<TotalFunction>().Skip(1).Select(function => new Total(function, "hosting_kw"))],
+            Totals =
+            [
+                new Total(TotalFunction.Count),
+                .. Enum.GetValues<TotalFunction>().Skip(1).Select(function => new Total(function, "hosting_kw")),
+            ],
             OrderBy = [new Sort("count", Descending: true)],
         });
 
         Assert.False(page.Complete);
         Assert.Equal(new ColumnInfo("min_hosting_kw", "number", "kW"), page.Columns[3]);
-        Assert.Equal(groups.Select(group => (group.Key, (long)group.Count())), page.Rows.Select(row => ((string?)row[0], (long)row[1]!)));
+        Assert.Equal(
+            groups.Select(group => (group.Key, (long)group.Count())), page.Rows.Select(row => ((string?)row[0], (long)row[1]!)));
         foreach (var (kw, row) in groups.Select(group => group.Order().ToArray()).Zip(page.Rows))
         {
             double[] expected = [kw.Sum(), kw[0], kw[^1], kw.Average(), (kw[(kw.Length - 1) / 2] + kw[kw.Length / 2]) / 2];
@@ -86,8 +94,10 @@ public sealed class TypedQueryTests(AppFixture app)
     [Fact]
     public async Task Awkward_names_are_values_and_never_sql()
     {
-        async Task<IEnumerable<object?>> FindAsync(Comparison comparison, string? value, string column = "feeder") => (await app.Client.QueryAsync(
-            app.Study, new TableQuery { Table = "feeders", Where = [new Filter(column, comparison, value)] })).Rows.Select(row => row[0]);
+        async Task<IEnumerable<object?>> FindAsync(Comparison comparison, string? value, string column = "feeder") =>
+            (await app.Client.QueryAsync(
+            app.Study,
+            new TableQuery { Table = "feeders", Where = [new Filter(column, comparison, value)] })).Rows.Select(row => row[0]);
 
         foreach (string name in SampleStudy.AwkwardNames)
             Assert.Equal([name], await FindAsync(Comparison.Equal, name));
@@ -103,7 +113,9 @@ public sealed class TypedQueryTests(AppFixture app)
     {
         TableList list = await app.Client.ListTablesAsync(app.Study);
 
-        Assert.Equal(app.Results.Manifest.Tables.Select(table => (table.Name, table.Rows)), list.Tables.Select(table => (table.Name, table.Rows)));
+        Assert.Equal(
+            app.Results.Manifest.Tables.Select(table => (table.Name, table.Rows)),
+            list.Tables.Select(table => (table.Name, table.Rows)));
         Assert.Contains(new ColumnInfo("load_kw", "number", "kW"), list.Tables.Single(table => table.Name == "feeders").Columns);
         Assert.Equal(["a'b", "substation"], list.Tags.Order());
     }
@@ -132,14 +144,17 @@ public sealed class TypedQueryTests(AppFixture app)
         using HttpResponseMessage response = await http.PostAsync($"/api/v1/studies/{app.Study}/query", new StringContent(json));
 
         Assert.Equal(HttpStatusCode.BadRequest, response.StatusCode);
-        Assert.Contains(cause, System.Text.Json.JsonElement.Parse(await response.Content.ReadAsStringAsync()).GetProperty("detail").GetString());
+        Assert.Contains(
+            cause,
+            System.Text.Json.JsonElement.Parse(await response.Content.ReadAsStringAsync()).GetProperty("detail").GetString());
     }
 
     [Fact]
     public async Task An_unknown_or_unfinished_study_is_explained()
     {
         async Task<RadialOpfException> RefusalAsync(string study) =>
-            await Assert.ThrowsAsync<RadialOpfException>(() => app.Client.QueryAsync(study, new TableQuery { Table = "feeders" }));
+            await Assert.ThrowsAsync<RadialOpfException>(
+                () => app.Client.QueryAsync(study, new TableQuery { Table = "feeders" }));
         string endless = await app.StartEndlessStudyAsync("unfinished");
         RadialOpfException running = await RefusalAsync(endless);
         await app.Client.CancelAsync(endless);

@@ -14,7 +14,9 @@ namespace RadialOpf.App.Tests.Setup;
 [CollectionDefinition(nameof(AppFixture))]
 public sealed class AppFixtureUsers : ICollectionFixture<AppFixture>;
 
-/// <summary>The sample study, run locally and shown by <c>view</c>; the same on a server with tokens; and a browser on demand.</summary>
+/// <summary>
+/// The sample study, run locally and shown by <c>view</c>; the same on a server with tokens; and a browser on demand.
+/// </summary>
 public sealed class AppFixture : IAsyncLifetime, IDisposable
 {
     public const string Token = "full-token-for-the-tests", ReadToken = "read-token-for-the-tests";
@@ -41,7 +43,13 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
 
     /// <summary>A client that keeps no cookies and follows no redirects.</summary>
     public static HttpClient Http(Uri address) =>
-        new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = false, AutomaticDecompression = DecompressionMethods.None })
+        new(new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            UseProxy = false,
+            AutomaticDecompression = DecompressionMethods.None,
+        })
         {
             BaseAddress = address,
         };
@@ -50,14 +58,21 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
     {
         string study = SampleStudy.WriteTo(folder);
         Task<RadialOpfServer> starting = RadialOpfServer.StartAsync(
-            new ServerSettings { Storage = folder.PathOf("storage"), Urls = "http://127.0.0.1:0", Token = Token, ReadToken = ReadToken });
+            new ServerSettings
+            {
+                Storage = folder.PathOf("storage"),
+                Urls = "http://127.0.0.1:0",
+                Token = Token,
+                ReadToken = ReadToken,
+            });
         Run = await Commands.RunAsync("run", study, "--out", Out, "--json");
         Assert.True(Run.ExitCode == 1, Run.Error);
         Results = await ResultFolder.OpenAsync(Out);
         viewer = await Viewer.StartAsync(Out, port: 0);
         server = await starting;
         Client = new RadialOpfClient(ServerUrl, Token);
-        await Client.WaitAsync((await RemoteStudy.SubmitAsync(Client, StudyFile.Read(study), study, CancellationToken.None)).Study);
+        await Client.WaitAsync(
+            (await RemoteStudy.SubmitAsync(Client, StudyFile.Read(study), study, CancellationToken.None)).Study);
     }
 
     public async Task DisposeAsync()
@@ -78,12 +93,14 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
     public async Task<string> StartEndlessStudyAsync(string name)
     {
         string path = folder.Write(
-            $"{name}.yaml", "version: 1\nfeeders: [{synthetic: {buses: 2000}}]\nanalyses: [{kind: monte-carlo, samples: 1000000000}]");
+            $"{name}.yaml",
+            "version: 1\nfeeders: [{synthetic: {buses: 2000}}]\nanalyses: [{kind: monte-carlo, samples: 1000000000}]");
         return (await RemoteStudy.SubmitAsync(Client, StudyFile.Read(path), path, CancellationToken.None)).Study;
     }
 
     /// <summary>Rows as the Parquet library reads them, which shares no code with DuckDB or the pages.</summary>
-    internal Task<IReadOnlyList<(string Feeder, TRow Row)>> RowsAsync<TRow>(ResultTable<TRow> table, string analysis) where TRow : class =>
+    internal Task<IReadOnlyList<(string Feeder, TRow Row)>> RowsAsync<TRow>(ResultTable<TRow> table, string analysis)
+        where TRow : class =>
         new AnalysisResults(Results, analysis).ReadAsync(table);
 
     internal async Task<Tab> OpenTabAsync(bool script = true)

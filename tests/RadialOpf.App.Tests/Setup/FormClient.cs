@@ -21,7 +21,8 @@ internal sealed class FormClient : IDisposable
         return client;
     }
 
-    public static async Task<string> TextOfAsync(HttpResponseMessage response) => WebUtility.HtmlDecode(await response.Content.ReadAsStringAsync());
+    public static async Task<string> TextOfAsync(HttpResponseMessage response) =>
+        WebUtility.HtmlDecode(await response.Content.ReadAsStringAsync());
 
     public Task<HttpResponseMessage> PostAsync(string path, params (string Name, string Value)[] fields) =>
         Http.PostAsync(path, new FormUrlEncodedContent(fields.ToDictionary()));
@@ -36,7 +37,8 @@ internal sealed class FormClient : IDisposable
 
     public async Task AssertForbiddenAsync(string path, string cause)
     {
-        using HttpResponseMessage response = await PostAsync(path, ("study", "version: 1\nfeeders: [builtin:sce47]\nanalyses: [{kind: opf}]"));
+        using HttpResponseMessage response = await PostAsync(
+            path, ("study", "version: 1\nfeeders: [builtin:sce47]\nanalyses: [{kind: opf}]"));
         Assert.Equal(HttpStatusCode.Forbidden, response.StatusCode);
         Assert.Contains(cause, await TextOfAsync(response), StringComparison.Ordinal);
     }

@@ -3,7 +3,9 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.App.Tests.Setup;
 
-/// <summary>A small study with all that makes views hard: awkward names, a broken file, a failed job and two analyses of a kind.</summary>
+/// <summary>
+/// A small study with all that makes views hard: awkward names, a broken file, a failed job and two analyses of a kind.
+/// </summary>
 internal static class SampleStudy
 {
     public const string Script = "<script>alert(1)</script>";

@@ -4,7 +4,9 @@ using Microsoft.Playwright;
 
 namespace RadialOpf.App.Tests.Setup;
 
-/// <summary>A page in a fresh browser profile. It notes every alert, script error, policy breach and request to another host.</summary>
+/// <summary>
+/// A page in a fresh browser profile. It notes every alert, script error, policy breach and request to another host.
+/// </summary>
 internal sealed class Tab(IBrowserContext context, IPage page) : IAsyncDisposable
 {
     // It only stops a hung test; it is no measure of speed.
@@ -16,7 +18,8 @@ internal sealed class Tab(IBrowserContext context, IPage page) : IAsyncDisposabl
 
     public static async Task<Tab> OpenAsync(IBrowser browser, bool script)
     {
-        IBrowserContext context = await browser.NewContextAsync(new() { JavaScriptEnabled = script, ViewportSize = new() { Width = Wide, Height = 900 } });
+        IBrowserContext context = await browser.NewContextAsync(
+            new() { JavaScriptEnabled = script, ViewportSize = new() { Width = Wide, Height = 900 } });
         context.SetDefaultTimeout(PatienceMilliseconds);
         Assertions.SetDefaultExpectTimeout(PatienceMilliseconds);
         var tab = new Tab(context, await context.NewPageAsync());
@@ -26,7 +29,8 @@ internal sealed class Tab(IBrowserContext context, IPage page) : IAsyncDisposabl
             _ = dialog.DismissAsync();
         };
         tab.Page.PageError += (_, error) => tab.faults.Enqueue(error);
-        tab.Page.Console += (_, message) => tab.Note(message.Text.Contains("Content Security Policy", StringComparison.Ordinal), message.Text);
+        tab.Page.Console += (_, message) =>
+            tab.Note(message.Text.Contains("Content Security Policy", StringComparison.Ordinal), message.Text);
         tab.Page.Request += (_, request) => tab.Note(new Uri(request.Url) is { IsLoopback: false, IsFile: false }, request.Url);
         return tab;
     }
@@ -36,11 +40,14 @@ internal sealed class Tab(IBrowserContext context, IPage page) : IAsyncDisposabl
     public ILocator Button(string name) => page.GetByRole(AriaRole.Button, new() { Name = name });
 
     /// <summary>The large figure of the tile with this label.</summary>
-    public ILocator Figure(string label) => page.Locator(".tile").Filter(new() { Has = page.Locator("dt", new() { HasText = label }) }).Locator(".figure");
+    public ILocator Figure(string label) =>
+        page.Locator(".tile").Filter(new() { Has = page.Locator("dt", new() { HasText = label }) }).Locator(".figure");
 
     /// <summary>The cells of a table, row by row.</summary>
     public Task<string[][]> RowsAsync(string label) => page.GetByRole(AriaRole.Table, new() { Name = label, Exact = true })
-        .EvaluateAsync<string[][]>("table => [...table.tBodies[0].rows].map(row => [...row.cells].map(cell => cell.firstElementChild.textContent.trim()))");
+        .EvaluateAsync<string[][]>(
+            "table => [...table.tBodies[0].rows].map(row => [...row.cells].map(cell => " +
+            "cell.firstElementChild.textContent.trim()))");
 
     public async Task SignInAsync(string token)
     {
@@ -60,7 +67,9 @@ internal sealed class Tab(IBrowserContext context, IPage page) : IAsyncDisposabl
             await page.SetViewportSizeAsync(width, 900);
             if (Environment.GetEnvironmentVariable("RADIALOPF_SCREENSHOTS") is { } folder)
                 await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{view}-{width}.png"), FullPage = true });
-            Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{view} overflows at {width} pixels.");
+            Assert.True(
+                await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"),
+                $"{view} overflows at {width} pixels.");
         }
     }
 

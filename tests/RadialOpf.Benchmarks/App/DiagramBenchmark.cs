@@ -9,7 +9,9 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.App;
 
-/// <summary>Frame times in Chromium, without a graphics card, while a diagram is dragged and zoomed. A small feeder shows the floor.</summary>
+/// <summary>
+/// Frame times in Chromium, without a graphics card, while a diagram is dragged and zoomed. A small feeder shows the floor.
+/// </summary>
 internal static class DiagramBenchmark
 {
     private const int Moves = 180, ZoomSteps = 30;
@@ -25,13 +27,17 @@ internal static class DiagramBenchmark
     public static async Task RunAsync(Settings settings)
     {
         using var folder = new TempFolder();
+        string large = Path.GetFullPath(settings.FeederPath("opendss/ieee8500/Master.dss"));
         string study = folder.Write("study.yaml", $$"""
             version: 1
-            feeders: [{path: "builtin:ieee13", name: ieee13}, {path: {{JsonSerializer.Serialize(Path.GetFullPath(settings.FeederPath("opendss/ieee8500/Master.dss")))}}, name: ieee8500}]
+            feeders: [{path: "builtin:ieee13", name: ieee13}, {path: {{JsonSerializer.Serialize(large)}}, name: ieee8500}]
             analyses: [{kind: monte-carlo, samples: 16}]
             """);
-        if (await CommandLine.RunAsync(["run", study, "--out", folder.PathOf("out")], new Terminal(TextWriter.Null, TextWriter.Null)) != 0)
+        if (await CommandLine.RunAsync(
+            ["run", study, "--out", folder.PathOf("out")], new Terminal(TextWriter.Null, TextWriter.Null)) != 0)
+        {
             throw new InvalidOperationException("The study failed. Is opendss/ieee8500 under --feeders?");
+        }
         await using Viewer viewer = await Viewer.StartAsync(folder.PathOf("out"), port: 0);
         string id = (await ResultFolder.OpenAsync(folder.PathOf("out"))).Manifest.Study;
         using IPlaywright playwright = await Playwright.CreateAsync();
@@ -62,6 +68,7 @@ internal static class DiagramBenchmark
             {
                 for (int step = 0; step < ZoomSteps; step++)
                     await page.Mouse.WheelAsync(0, -15);
+                await page.Locator(".map:not([style*=translate])").WaitForAsync();
             });
         }
     }

@@ -11,7 +11,9 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Benchmarks.App;
 
-/// <summary>The tables of a utility-wide study, written by the real publisher but filled with random figures, which is much quicker.</summary>
+/// <summary>
+/// The tables of a utility-wide study, written by the real publisher but filled with random figures, which is much quicker.
+/// </summary>
 internal static class LargeFleet
 {
     public const int Feeders = 5000, Buses = 1000;
@@ -57,13 +59,20 @@ internal static class LargeFleet
                 HostingAnalysis.Table.ToChunk(
                 [
                     .. Enumerable.Range(0, Buses).Select(bus => new HostingRow(
-                        $"{bus}", Kw(), (Limit)random.Next(4), $"{random.Next(Buses)}", "05-15 12:00", Kw(), Limit.Overvoltage, $"{bus}", "05-15 12:00")),
+                        $"{bus}", Kw(), (Limit)random.Next(4), $"{random.Next(Buses)}", "05-15 12:00", Kw(), Limit.Overvoltage,
+                        $"{bus}", "05-15 12:00")),
                 ]),
                 HostingAnalysis.Summary.ToChunk(
-                    [new(HostingDirection.Generation, 576, "random", Buses, 100, Kw(), 9100, "1", 0, Limit.Overvoltage, "", "", "")]),
+                    [
+                        new(HostingDirection.Generation, 576, "random", Buses, 100, Kw(), 9100, "1", 0, Limit.Overvoltage, "", "",
+                            ""),
+                    ]),
             ],
             MonteCarloAnalysis =>
-                [MonteCarloAnalysis.Table.ToChunk([new(16, 0, share, 0, 1, share, 0, 1, 0, 0, 1, null, null, null, 0, 0, 1, 0.95, 1.06, null, 1, null)])],
+                [
+                    MonteCarloAnalysis.Table.ToChunk(
+                        [new(16, 0, share, 0, 1, share, 0, 1, 0, 0, 1, null, null, null, 0, 0, 1, 0.95, 1.06, null, 1, null)]),
+                ],
             DgScalingAnalysis => [DgScalingAnalysis.LimitsByLoad.ToChunk([new(1, 3 * share, Kw(), Limit.Overvoltage, "1", "")])],
             _ => [C1MarginAnalysis.Table.ToChunk([new(true, 1 + 20 * share, "1-2", "1-2", "", "", 1, "1", false)])],
         };

@@ -12,7 +12,9 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.App;
 
-/// <summary>The fleet view and typed queries over HTTP, against DuckDB alone on the same files. The aim is twice that, plus 100 ms.</summary>
+/// <summary>
+/// The fleet view and typed queries over HTTP, against DuckDB alone on the same files. The aim is twice that, plus 100 ms.
+/// </summary>
 internal static class QueryBenchmark
 {
     private const double AllowanceSeconds = 0.1;
@@ -25,22 +27,30 @@ internal static class QueryBenchmark
         using var client = new RadialOpfClient(server.Address);
         using var http = new HttpClient { BaseAddress = server.Address };
         string path = folder.Write("study.yaml", LargeFleet.Yaml);
-        string study = (await client.WaitAsync((await RemoteStudy.SubmitAsync(client, StudyFile.Read(path), path, default)).Study)).Study;
+        string study =
+            (await client.WaitAsync((await RemoteStudy.SubmitAsync(client, StudyFile.Read(path), path, default)).Study)).Study;
         await LargeFleet.PublishAsync((IBlobStore)server.Services.GetService(typeof(IBlobStore))!, study);
 
         var first = Stopwatch.StartNew();
         string page = await http.GetStringAsync($"/studies/{study}");
         Console.WriteLine($"{LargeFleet.Feeders:N0} feeders, {LargeFleet.Feeders * LargeFleet.Buses:N0} bus rows");
-        Console.WriteLine($"The first view, which copies the tables and compiles the pages, takes {first.ElapsedMilliseconds:N0} ms.");
+        Console.WriteLine(
+            $"The first view, which copies the tables and compiles the pages, takes {first.ElapsedMilliseconds:N0} ms.");
         StudyResults results = await ((IStudySource)server.Services.GetService(typeof(IStudySource))!).OpenAsync(study);
         using var alone = new Database(results.Folder.Path);
 
-        string weakest = (string)alone.Query($"SELECT arg_min(feeder, median_kw) FROM {results.Source("hosting_summary")}", []).Rows.Single()[0]!;
-        Timing.RequireAgreement("The page's weakest feeder and DuckDB's", page.Contains($">{weakest}<", StringComparison.Ordinal) ? 0 : 1, 0);
+        string weakest = (string)alone.Query($"SELECT arg_min(feeder, median_kw) FROM {results.Source("hosting_summary")}", [])
+            .Rows.Single()[0]!;
+        Timing.RequireAgreement(
+            "The page's weakest feeder and DuckDB's", page.Contains($">{weakest}<", StringComparison.Ordinal) ? 0 : 1, 0);
         string fleetSql = FleetQuery.Sql(results, new AnalysisChoice(results.Manifest), out List<object> names);
-        fleetSql = string.Concat(fleetSql.Split('?').Zip([.. names.Select(name => Quote.Text((string)name)), ""], (text, value) => text + value));
+        fleetSql = string.Concat(
+            fleetSql.Split('?').Zip([.. names.Select(name => Quote.Text((string)name)), ""], (text, value) => text + value));
         Console.WriteLine($"{"",-28}{"ours ms",9}{"DuckDB ms",11}{"allowed ms",12}");
         Compare("fleet view", () => http.GetStringAsync($"/studies/{study}").Wait(), () => alone.Execute(fleetSql));
+        Compare(
+            "feeder view", () => http.GetStringAsync($"/studies/{study}/feeder?feeder=feeder-2500").Wait(),
+            () => alone.Execute($"FROM {results.Source("hosting")} WHERE feeder = 'feeder-2500'"));
 
         async Task CompareQueryAsync(string name, TableQuery query, string sql, int column)
         {
@@ -60,7 +70,8 @@ internal static class QueryBenchmark
                 Totals = [new Total(TotalFunction.Min, "hosting_kw")],
                 OrderBy = [new Sort("min_hosting_kw", Descending: true)],
             },
-            $"SELECT value, min(hosting_kw) FROM {results.Source("hosting")} JOIN {results.Source("feeder_tags")} USING (feeder) " +
+            $"SELECT value, min(hosting_kw) FROM {results.Source("hosting")} JOIN {results.Source("feeder_tags")} " +
+            "USING (feeder) " +
             "GROUP BY value ORDER BY 2 DESC LIMIT 100",
             column: 1);
     }
@@ -69,6 +80,8 @@ internal static class QueryBenchmark
     {
         double[] seconds = Timing.BestSeconds(3, ours, duckDb);
         double allowed = 2 * seconds[1] + AllowanceSeconds;
-        Console.WriteLine($"{name,-28}{1000 * seconds[0],9:0}{1000 * seconds[1],11:0}{1000 * allowed,12:0}  {(seconds[0] <= allowed ? "met" : "MISSED")}");
+        Console.WriteLine(
+            $"{name,-28}{1000 * seconds[0],9:0}{1000 * seconds[1],11:0}{1000 * allowed,12:0}  " +
+            $"{(seconds[0] <= allowed ? "met" : "MISSED")}");
     }
 }

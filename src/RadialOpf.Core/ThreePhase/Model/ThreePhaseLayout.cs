@@ -27,7 +27,9 @@ internal sealed class ThreePhaseLayout
             throw new InputException($"Bus '{twice.Name}' is listed twice. Keep one entry.", twice.FileLine);
         ILookup<int, int> nodesOfBus = Enumerable.Range(0, table.Nodes.Count).ToLookup(node => table.Nodes[node].Bus);
         VoltageLimits limits = description.Limits ?? new();
-        bool hasLengths = description.Lines.All(line => line.LengthKm is not null);
+
+        // Scripts give connectors a length of 0.001 and no unit, which is under two metres in any.
+        bool hasLengths = description.Lines.All(line => line.LengthKm is not null || line.Length <= 0.001);
         var buses = new FlowBus[Tree.Buses.Count];
         var nodes = new List<FlowNode>();
         var probes = new List<Probe>();

@@ -5,7 +5,7 @@ const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
 // ---- Diagrams
 
-const MOST_NAMES = 70, MOST_ZOOM = 400, HIT_PIXELS = 14, DRAG_PIXELS = 4;
+const MOST_NAMES = 70, MOST_ZOOM = 400, HIT_PIXELS = 14, DRAG_PIXELS = 4, SETTLE_MS = 150;
 
 function setUpDiagram(figure, earlier) {
   const canvas = figure.querySelector('.canvas'), svg = figure.querySelector('.map'), tip = figure.querySelector('.tip');
@@ -14,7 +14,7 @@ function setUpDiagram(figure, earlier) {
   const whole = { x: left + width / 2, y: top + height / 2, zoom: 1 };
   const view = figure.view = { ...(earlier?.view ?? whole) };
   const unitsPerPixel = () => Math.max(width / canvas.clientWidth, height / canvas.clientHeight) / view.zoom;
-  let drag = null;
+  let drag = null, painted = { ...view }, settling;
 
   // Pixels from the middle of the canvas.
   function offsetOf(event) {
@@ -26,9 +26,19 @@ function setUpDiagram(figure, earlier) {
     const [w, h] = [width / view.zoom, height / view.zoom];
     svg.setAttribute('viewBox', `${view.x - w / 2} ${view.y - h / 2} ${w} ${h}`);
     svg.style.transform = '';
+    painted = { ...view };
+    clearTimeout(settling);
     canvas.classList.toggle('zoomed', view.zoom > 1);
     tip.hidden = true;
     drawNames();
+  }
+
+  // During a gesture the picture that is already painted only slides and scales, so the cost does not grow with the feeder.
+  function preview() {
+    const unit = unitsPerPixel();
+    svg.style.transform =
+      `translate(${(painted.x - view.x) / unit}px, ${(painted.y - view.y) / unit}px) scale(${view.zoom / painted.zoom})`;
+    tip.hidden = true;
   }
 
   // Names appear once few enough buses are in sight, and only where they do not collide.
@@ -40,7 +50,8 @@ function setUpDiagram(figure, earlier) {
     for (const [x, y, name] of seen.length > room ? [] : seen) {
       const length = (name.length * 6.5 + 6) * unit, atEdge = x + length > view.x + canvas.clientWidth * unit / 2;
       const start = atEdge ? x - length : x;
-      if (placed.some(other => Math.abs(other.y - y) < 12 * unit && start < other.start + other.length && other.start < start + length)) continue;
+      const overlaps = other => start < other.start + other.length && other.start < start + length;
+      if (placed.some(other => Math.abs(other.y - y) < 12 * unit && overlaps(other))) continue;
       const text = document.createElementNS(svg.namespaceURI, 'text');
       text.setAttribute('transform', `translate(${x} ${y}) scale(${unit})`);
       text.setAttribute('x', atEdge ? -5 : 5);
@@ -64,7 +75,6 @@ function setUpDiagram(figure, earlier) {
     const share = before / unitsPerPixel() - 1;
     pan(dx * share, dy * share);
     if (view.zoom === 1) Object.assign(view, whole);
-    draw();
   }
 
   function busAt(event) {
@@ -87,23 +97,21 @@ function setUpDiagram(figure, earlier) {
     tip.style.top = `${canvas.clientHeight / 2 + dy + (dy > 0 ? -12 - tip.offsetHeight : 12)}px`;
   }
 
-  // A drag only slides the picture that is already painted, so its cost does not grow with the feeder.
   canvas.addEventListener('pointerdown', event => {
     if (event.target !== canvas || event.button !== 0) return;
-    drag = { x: event.clientX, y: event.clientY, moved: false };
+    drag = { x: event.clientX, y: event.clientY, pixels: 0 };
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener('pointermove', event => {
     if (!drag) return showTip(event);
     const [dx, dy] = [event.clientX - drag.x, event.clientY - drag.y];
-    drag.moved ||= Math.hypot(dx, dy) > DRAG_PIXELS;
-    tip.hidden = true;
-    svg.style.transform = `translate(${dx}px, ${dy}px)`;
+    drag = { x: event.clientX, y: event.clientY, pixels: drag.pixels + Math.hypot(dx, dy) };
+    pan(-dx, -dy);
+    preview();
   });
   canvas.addEventListener('pointerup', event => {
     if (!drag) return;
-    const bus = drag.moved ? null : busAt(event);
-    pan(drag.x - event.clientX, drag.y - event.clientY);
+    const bus = drag.pixels > DRAG_PIXELS ? null : busAt(event);
     drag = null;
     draw();
     if (bus && figure.dataset.busLink) location.assign(`${figure.dataset.busLink}&bus=${encodeURIComponent(bus[2])}`);
@@ -116,17 +124,21 @@ function setUpDiagram(figure, earlier) {
     if (!event.ctrlKey && !event.metaKey && document.activeElement !== canvas) return;
     event.preventDefault();
     zoom(Math.exp(-Math.max(-40, Math.min(40, event.deltaY)) / 150), offsetOf(event));
+    preview();
+    clearTimeout(settling);
+    settling = setTimeout(draw, SETTLE_MS);
   }, { passive: false });
   canvas.addEventListener('keydown', event => {
     const step = { ArrowLeft: [-80, 0], ArrowRight: [80, 0], ArrowUp: [0, -80], ArrowDown: [0, 80] }[event.key];
     const factor = { '+': 1.6, '=': 1.6, '-': 0.625, '0': 0 }[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey || (!step && factor === undefined)) return;
     event.preventDefault();
-    if (!step) return zoom(factor);
-    pan(...step);
+    if (step) pan(...step);
+    else zoom(factor);
     draw();
   });
-  for (const button of all('[data-zoom]', figure)) button.addEventListener('click', () => zoom(Number(button.dataset.zoom)));
+  for (const button of all('[data-zoom]', figure))
+    button.addEventListener('click', () => { zoom(Number(button.dataset.zoom)); draw(); });
   new ResizeObserver(() => canvas.clientWidth > 0 && draw()).observe(canvas);
 }
 
@@ -158,12 +170,15 @@ async function fetchPage(url, options) {
 }
 
 function swap(region, fresh) {
-  const controls = root => all('a, button, [tabindex]', root), name = control => control.getAttribute('aria-label') ?? control.textContent;
+  const controls = root => all('a, button, [tabindex]', root);
+  const name = control => control.getAttribute('aria-label') ?? control.textContent;
   const focused = controls(region).find(control => control === document.activeElement);
   served.set(region.id, fresh.outerHTML);
   region.replaceWith(fresh);
   for (const figure of all('.diagram', fresh)) setUpDiagram(figure, region.querySelector('.diagram'));
-  if (focused) (controls(fresh).find(control => name(control) === name(focused)) ?? controls(fresh)[0])?.focus({ preventScroll: true });
+  if (!focused) return;
+  const same = controls(fresh).find(control => name(control) === name(focused));
+  (same ?? controls(fresh)[0])?.focus({ preventScroll: true });
 }
 
 async function refresh(url) {

@@ -5,7 +5,8 @@ namespace RadialOpf.Server.Web.Parts;
 /// <summary>One page of a table. Its order and its page are in the URL, as <c>sort</c> and <c>page</c>.</summary>
 public sealed partial class Grid
 {
-    private Grid(IReadOnlyList<Heading> headings, IReadOnlyList<Cell[]> rows, int total) => (Headings, Rows, Total) = (headings, rows, total);
+    private Grid(IReadOnlyList<Heading> headings, IReadOnlyList<Cell[]> rows, int total) =>
+        (Headings, Rows, Total) = (headings, rows, total);
 
     internal IReadOnlyList<Heading> Headings { get; }
 
@@ -20,7 +21,8 @@ public sealed partial class Grid
     internal Address? Next { get; private init; }
 
     /// <summary>Sorts "bus 2" before "bus 10".</summary>
-    internal static string NaturalOrder(string name) => Digits().Replace(name.ToUpperInvariant(), digits => digits.Value.PadLeft(20, '0'));
+    internal static string NaturalOrder(string name) =>
+        Digits().Replace(name.ToUpperInvariant(), digits => digits.Value.PadLeft(20, '0'));
 
     /// <summary>The first rows, in the order given.</summary>
     internal static Grid Of<TRow>(IEnumerable<TRow> rows, int most, params IEnumerable<GridColumn<TRow>?> columns) =>
@@ -40,19 +42,22 @@ public sealed partial class Grid
         GridColumn<TRow>? sorted = shown.FirstOrDefault(column => column.Key == sort.TrimStart('-'));
         if (sorted?.SortBy is { } key)
         {
-            var order = Comparer<IComparable?>.Create((a, b) => a is string text ? string.CompareOrdinal(text, (string?)b) : a?.CompareTo(b) ?? 0);
+            var order = Comparer<IComparable?>.Create(
+                (a, b) => a is string text ? string.CompareOrdinal(text, (string?)b) : a?.CompareTo(b) ?? 0);
             IOrderedEnumerable<TRow> knownFirst = rows.OrderBy(row => key(row) is null);
             rows = descending ? knownFirst.ThenByDescending(key, order) : knownFirst.ThenBy(key, order);
         }
         TRow[] all = [.. rows];
-        int pages = Math.Max(1, (all.Length + pageSize - 1) / pageSize), page = (int)Math.Clamp(query.Number("page") ?? 1, 1, pages);
+        int pages = Math.Max(1, (all.Length + pageSize - 1) / pageSize),
+            page = (int)Math.Clamp(query.Number("page") ?? 1, 1, pages);
         Heading Head(GridColumn<TRow> column) => new(
             column.Title, column.Unit, column.IsNumber, column != sorted ? null : descending ? "descending" : "ascending",
             column.Key is null ? null : query.Here?.Without("page")
                 .With("sort", ((column == sorted ? !descending : column.WorstIsLargest) ? "-" : "") + column.Key));
         return new Grid(
             [.. shown.Select(Head)],
-            [.. all.Skip((page - 1) * pageSize).Take(pageSize).Select(row => shown.Select(column => column.Cell(row)).ToArray())], all.Length)
+            [.. all.Skip((page - 1) * pageSize).Take(pageSize).Select(row => shown.Select(column => column.Cell(row)).ToArray())],
+            all.Length)
         {
             Skipped = (page - 1) * pageSize,
             Previous = page > 1 ? query.Here?.With("page", page - 1) : null,
@@ -71,7 +76,8 @@ public sealed partial class Grid
 /// <param name="Share">The length of a bar beside it.</param>
 /// <param name="IsTrouble">Whether it is marked as a warning.</param>
 /// <param name="Note">Smaller text after it.</param>
-internal readonly record struct Cell(string Text, Address? Link = null, double? Share = null, bool IsTrouble = false, string? Note = null)
+internal readonly record struct Cell(
+    string Text, Address? Link = null, double? Share = null, bool IsTrouble = false, string? Note = null)
 {
     public static implicit operator Cell(string? text) => new(text ?? Show.Missing);
 }

@@ -39,12 +39,15 @@ public sealed class ColourScale
 
     internal IReadOnlyList<(string Colour, string Label)> Classes { get; }
 
-    /// <summary>For a feeder's buses, which span decades: classes of about equal size, at the roundest numbers that tell them apart.</summary>
+    /// <summary>
+    /// For a feeder's buses, which span decades: classes of about equal size, at the roundest numbers that tell them apart.
+    /// </summary>
     internal static ColourScale ForBuses(IReadOnlyList<double> capacitiesKw) => ForCapacity(capacitiesKw, sorted =>
     {
         double[] Steps(int digits) =>
         [
-            .. Enumerable.Range(1, Viridis.Length - 1).Select(step => RoundDown(sorted[step * sorted.Length / Viridis.Length], digits))
+            .. Enumerable.Range(1, Viridis.Length - 1)
+                .Select(step => RoundDown(sorted[step * sorted.Length / Viridis.Length], digits))
                 .Where(kw => kw > sorted[0]).Distinct(),
         ];
         return Enumerable.Range(1, 2).Select(Steps).MaxBy(steps => steps.Length)!;
@@ -54,7 +57,11 @@ public sealed class ColourScale
     internal static ColourScale ForHours(IReadOnlyList<double> capacitiesKw) => ForCapacity(capacitiesKw, sorted =>
     {
         double width = Axis.RoundStep(Math.Max(1, (sorted[^1] - sorted[0]) / (Viridis.Length - 1)));
-        return [.. Enumerable.Range(1, Viridis.Length - 1).Select(step => (Math.Floor(sorted[0] / width) + step) * width).Where(kw => kw <= sorted[^1])];
+        return
+        [
+            .. Enumerable.Range(1, Viridis.Length - 1).Select(step => (Math.Floor(sorted[0] / width) + step) * width)
+            .Where(kw => kw <= sorted[^1]),
+        ];
     });
 
     /// <summary>Whether white reads better on a colour than black does.</summary>

@@ -10,7 +10,7 @@ namespace RadialOpf.Server.Web.Pictures;
 /// </summary>
 public sealed class Diagram
 {
-    private const int Margin = OneLineLayout.Size / 45;
+    private const int Margin = OneLineLayout.Size / 36;
     private const int MostPvMarked = 150;
     private readonly OneLineLayout places;
 
@@ -21,7 +21,8 @@ public sealed class Diagram
     /// <param name="busLink">Where a click on a bus leads, less the bus's name.</param>
     /// <param name="marked">A bus to ring.</param>
     internal Diagram(
-        FlowLayout layout, ColourScale scale, string unknownLabel, (double? Value, string Text)[] readings, Address? busLink, int? marked)
+        FlowLayout layout, ColourScale scale, string unknownLabel, (double? Value, string Text)[] readings, Address? busLink,
+        int? marked)
     {
         places = OneLineLayout.Of(layout);
         (Scale, BusLink) = (scale, busLink);
@@ -29,7 +30,9 @@ public sealed class Diagram
         int[] all = [.. Enumerable.Range(0, buses.Length)];
         int[] fed = [.. all.Where(bus => buses[bus].Parent >= 0)];
         UnknownLabel = fed.Any(bus => readings[bus].Value is null) ? unknownLabel : null;
-        ViewBox = $"{-Margin} {-Margin} {places.Points.Max(point => point.X) + 2 * Margin} {places.Points.Max(point => point.Y) + 2 * Margin}";
+        ViewBox =
+            $"{-Margin} {-Margin} {places.Points.Max(point => point.X) + 2 * Margin} " +
+            $"{places.Points.Max(point => point.Y) + 2 * Margin}";
         Density = buses.Length switch { < 200 => "sparse", < 1500 => "medium", _ => "dense" };
 
         // The classes that mean trouble are at the scale's ends, and are drawn last.
@@ -37,7 +40,8 @@ public sealed class Diagram
         Layers =
         [
             .. fed.GroupBy(bus => scale.ColourOf(readings[bus].Value))
-                .OrderBy(group => group.Key == ColourScale.Unknown ? -1 : Math.Abs(2 * colours.IndexOf(group.Key) - colours.Count))
+                .OrderBy(
+                    group => group.Key == ColourScale.Unknown ? -1 : Math.Abs(2 * colours.IndexOf(group.Key) - colours.Count))
                 .Select(group => (group.Key, string.Concat(group.Select(bus => Branch(buses[bus].Parent, bus))), Dots(group))),
         ];
         Sources = Dots(all.Except(fed));
@@ -72,10 +76,13 @@ public sealed class Diagram
 
     internal string Marked { get; }
 
-    /// <summary>For the script: x, y, name and reading of each bus. It is safe inside a script element, as JSON escapes markup.</summary>
+    /// <summary>
+    /// For the script: x, y, name and reading of each bus. It is safe inside a script element, as JSON escapes markup.
+    /// </summary>
     internal string BusesJson { get; }
 
-    private string Dots(IEnumerable<int> buses) => string.Concat(buses.Select(bus => $"M{places.Points[bus].X} {places.Points[bus].Y}h0"));
+    private string Dots(IEnumerable<int> buses) =>
+        string.Concat(buses.Select(bus => $"M{places.Points[bus].X} {places.Points[bus].Y}h0"));
 
     private string Branch(int parent, int bus)
     {

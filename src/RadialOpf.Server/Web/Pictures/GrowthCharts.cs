@@ -11,7 +11,8 @@ internal static class GrowthCharts
     private const string ScaleTitle = "PV output (× today's nameplate)";
 
     /// <summary>Voltage, and then loading if anything is rated, with the first violation and the C1 margin marked.</summary>
-    public static IEnumerable<Chart> OfScaling(IReadOnlyList<DgScalingRow> rows, DgLimitRow first, double? c1Margin, FlowNode[] judged)
+    public static IEnumerable<Chart> OfScaling(
+        IReadOnlyList<DgScalingRow> rows, DgLimitRow first, double? c1Margin, FlowNode[] judged)
     {
         double[] loads = [.. rows.Select(row => row.LoadScale).Distinct().Order()];
         double[] shown = [.. new[] { first.LoadScale, loads[0], loads[^1] }.Concat(loads).Distinct().Take(MostCurves).Order()];
@@ -26,7 +27,8 @@ internal static class GrowthCharts
             foreach (var (index, load) in shown.Index())
             {
                 chart.AddLines($"colour-{index + 1} dash-{index + 1}", $"{100 * load:0.#}% load", measures.Select(measure =>
-                    drawn.Where(row => row.LoadScale == load).Select(row => (row.PvScale, row.Converged ? measure(row) : double.NaN))));
+                    drawn.Where(row => row.LoadScale == load)
+                        .Select(row => (row.PvScale, row.Converged ? measure(row) : double.NaN))));
             }
             if (first.PvScale is { } violation)
                 chart.AddMark("violation", violation, $"First violation: {Show.Word(first.Limit)} at {Show.Factor(violation)}");
@@ -38,7 +40,8 @@ internal static class GrowthCharts
         VoltageLimitLines limits = VoltageLimitLines.Of(judged);
         Chart voltage = Draw(
             "Voltage as PV grows",
-            "The highest and the lowest voltage on the feeder." + (c1Margin > x.Max ? $" The C1 margin, {Show.Factor(c1Margin)}, is off the scale." : ""),
+            "The highest and the lowest voltage on the feeder." +
+            (c1Margin > x.Max ? $" The C1 margin, {Show.Factor(c1Margin)}, is off the scale." : ""),
             new Axis("Voltage (pu)", [.. drawn.SelectMany(row => new[] { row.VMinPu, row.VMaxPu }), .. limits.Values]),
             row => row.VMaxPu, row => row.VMinPu);
         limits.AddTo(voltage);
@@ -47,7 +50,8 @@ internal static class GrowthCharts
             yield break;
         Chart loading = Draw(
             "Loading as PV grows", "The most heavily loaded line or transformer.",
-            new Axis("Loading (% of rating)", [0, 100, .. drawn.Select(row => row.LoadingPct ?? 0)]), row => row.LoadingPct ?? double.NaN);
+            new Axis("Loading (% of rating)", [0, 100, .. drawn.Select(row => row.LoadingPct ?? 0)]),
+            row => row.LoadingPct ?? double.NaN);
         loading.AddLimit(100, "Rating");
         yield return loading;
     }
@@ -55,12 +59,15 @@ internal static class GrowthCharts
     public static Chart OfDeployment(IReadOnlyList<DeploymentRow> rows)
     {
         var chart = new Chart(
-            "Random PV deployments", $"The share of {rows[0].Deployments:N0} random deployments that break a limit, by where the PV goes.",
-            new Axis("PV added (% of peak load)", rows.Select(row => row.LevelPct).Append(0)), new Axis("Deployments that fail (%)", [0, 100]));
+            "Random PV deployments",
+            $"The share of {rows[0].Deployments:N0} random deployments that break a limit, by where the PV goes.",
+            new Axis("PV added (% of peak load)", rows.Select(row => row.LevelPct).Append(0)),
+            new Axis("Deployments that fail (%)", [0, 100]));
         foreach (var (index, placement) in rows.GroupBy(row => row.Placement).Index())
         {
             chart.AddLines(
-                $"colour-{index + 1} dash-{index + 1}", Show.Word(placement.Key), placement.Select(row => (row.LevelPct, 100 * row.Probability)));
+                $"colour-{index + 1} dash-{index + 1}", Show.Word(placement.Key),
+                placement.Select(row => (row.LevelPct, 100 * row.Probability)));
         }
         return chart;
     }

@@ -10,7 +10,8 @@ public sealed class HeatMap
 
     internal HeatMap(IReadOnlyList<HostingHourRow> hours)
     {
-        cells = hours.GroupBy(hour => (hour.Month, hour.HourOfDay)).ToDictionary(cell => cell.Key, cell => cell.MinBy(hour => hour.HostingKw)!);
+        cells = hours.GroupBy(hour => (hour.Month, hour.HourOfDay))
+            .ToDictionary(cell => cell.Key, cell => cell.MinBy(hour => hour.HostingKw)!);
         Scale = ColourScale.ForHours([.. cells.Values.Select(cell => cell.HostingKw)]);
         Lowest = hours.MinBy(hour => hour.HostingKw)!;
         HighestKw = hours.Max(hour => hour.HostingKw);
@@ -35,6 +36,10 @@ public sealed class HeatMap
         Limit.Unbounded => "∞",
         _ => $"{limit}"[..1],
     };
+
+    internal static string Describe(HostingHourRow hour) =>
+        $"{When(hour)}: {Show.Capacity(hour.HostingKw, " kW")}, {Show.Word(hour.Limit)}" +
+        (hour.At is null ? "" : $" at {hour.At}");
 
     internal static string When(HostingHourRow hour) => $"{hour.Day} {Show.Month(hour.Month)} at {hour.HourOfDay:00}:00";
 }

@@ -3,7 +3,8 @@ namespace RadialOpf.Server.Web.Pictures;
 /// <summary>How many feeders fall in each range of a figure.</summary>
 public sealed class Histogram
 {
-    internal Histogram(string title, string rangeTitle, IReadOnlyList<Bar> bars) => (Title, RangeTitle, Bars) = (title, rangeTitle, bars);
+    internal Histogram(string title, string rangeTitle, IReadOnlyList<Bar> bars) =>
+        (Title, RangeTitle, Bars) = (title, rangeTitle, bars);
 
     internal string Title { get; }
 

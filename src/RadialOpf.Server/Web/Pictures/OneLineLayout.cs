@@ -2,7 +2,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Server.Web.Pictures;
 
-/// <summary>Where each bus of a one-line diagram goes, in a box whose longer side is <see cref="Size"/>, with y downwards.</summary>
+/// <summary>
+/// Where each bus of a one-line diagram goes, in a box whose longer side is <see cref="Size"/>, with y downwards.
+/// </summary>
 /// <param name="Points">One per bus of the feeder's layout.</param>
 /// <param name="IsSchematic">Whether they come from the tree, and not from the feeder's coordinates.</param>
 internal sealed record OneLineLayout((int X, int Y)[] Points, bool IsSchematic)
@@ -16,11 +18,13 @@ internal sealed record OneLineLayout((int X, int Y)[] Points, bool IsSchematic)
     public static OneLineLayout Of(FlowLayout layout)
     {
         FlowBus[] placed = [.. layout.Buses.Where(IsPlaced)];
-        bool schematic = placed.Length < LeastSharePlaced * layout.Buses.Length || placed.All(bus => (bus.X, bus.Y) == (placed[0].X, placed[0].Y));
+        bool schematic = placed.Length < LeastSharePlaced * layout.Buses.Length
+            || placed.All(bus => (bus.X, bus.Y) == (placed[0].X, placed[0].Y));
         (double X, double Y)[] points = schematic ? FromTree(layout.Buses) : FromCoordinates(layout, placed);
         double left = points.Min(point => point.X), top = points.Min(point => point.Y);
         double scale = Size / Math.Max(points.Max(point => Math.Max(point.X - left, point.Y - top)), 1e-12);
-        return new OneLineLayout([.. points.Select(point => ((int)((point.X - left) * scale), (int)((point.Y - top) * scale)))], schematic);
+        return new OneLineLayout(
+            [.. points.Select(point => ((int)((point.X - left) * scale), (int)((point.Y - top) * scale)))], schematic);
     }
 
     private static bool IsPlaced(FlowBus bus) => bus is { X: { } x, Y: { } y } && double.IsFinite(x) && double.IsFinite(y);
@@ -41,13 +45,17 @@ internal sealed record OneLineLayout((int X, int Y)[] Points, bool IsSchematic)
         }
         var points = new (double, double)[buses.Length];
         for (int bus = 0; bus < buses.Length; bus++)
-            points[bus] = IsPlaced(buses[bus]) || buses[bus].Parent < 0 ? Project(below[bus] ?? placed[0]) : points[buses[bus].Parent];
+        {
+            points[bus] = IsPlaced(buses[bus])
+                || buses[bus].Parent < 0 ? Project(below[bus] ?? placed[0]) : points[buses[bus].Parent];
+        }
         return points;
     }
 
     /// <summary>
     /// The longest path runs straight from the source, a column per bus. Laterals leave it upwards or downwards, and are laid out
-    /// the same way. Those furthest along are placed first, each in the nearest row that is clear of all before it, so none cross.
+    /// the same way. Those furthest along are placed first, each in the nearest row that is clear of all before it, so
+    /// none cross.
     /// </summary>
     private static (double, double)[] FromTree(FlowBus[] buses)
     {
@@ -59,7 +67,8 @@ internal sealed record OneLineLayout((int X, int Y)[] Points, bool IsSchematic)
             if (buses[bus].Parent is >= 0 and int parent)
                 reach[parent] = Math.Max(reach[parent], reach[bus]);
         }
-        ILookup<int, int> children = Enumerable.Range(0, buses.Length).OrderByDescending(bus => reach[bus]).ToLookup(bus => buses[bus].Parent);
+        ILookup<int, int> children = Enumerable.Range(0, buses.Length).OrderByDescending(bus => reach[bus])
+            .ToLookup(bus => buses[bus].Parent);
         int firstFreeRow = 0;
         foreach (int source in children[-1])
         {

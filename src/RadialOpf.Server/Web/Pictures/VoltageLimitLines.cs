@@ -7,7 +7,8 @@ internal sealed record VoltageLimitLines(double[] Values, bool AreShared)
 {
     public static VoltageLimitLines Of(FlowNode[] nodes)
     {
-        var pairs = nodes.Where(node => node.IsJudged).CountBy(node => (node.VMinPu, node.VMaxPu)).OrderByDescending(pair => pair.Value).ToList();
+        var pairs = nodes.Where(node => node.IsJudged).CountBy(node => (node.VMinPu, node.VMaxPu))
+            .OrderByDescending(pair => pair.Value).ToList();
         return new VoltageLimitLines(pairs.Count == 0 ? [] : [pairs[0].Key.VMinPu, pairs[0].Key.VMaxPu], pairs.Count == 1);
     }
 

@@ -17,11 +17,14 @@ internal sealed class VoltageProfile
     {
         this.layout = layout;
         inKm = layout.Buses.All(bus => bus.DistanceKm is not null) && layout.Buses.Any(bus => bus.DistanceKm > 0);
-        Dictionary<(int, int?), int> nodes = layout.Nodes.Index().ToDictionary(node => (node.Item.Bus, node.Item.Phase), node => node.Index);
+        Dictionary<(int, int?), int> nodes = layout.Nodes.Index()
+            .ToDictionary(node => (node.Item.Bus, node.Item.Phase), node => node.Index);
 
         // Phases are renumbered across service transformers, so no line is drawn across a change of voltage.
         int Feeding(FlowNode node, int own) => layout.Buses[node.Bus] is { Parent: >= 0 } bus &&
-            (node.Phase is null || layout.Buses[bus.Parent].BaseKv == bus.BaseKv) ? nodes.GetValueOrDefault((bus.Parent, node.Phase), own) : own;
+            (node.Phase is null || layout.Buses[bus.Parent].BaseKv == bus.BaseKv)
+                ? nodes.GetValueOrDefault((bus.Parent, node.Phase), own)
+                : own;
         spans = [.. layout.Nodes.Select((node, index) => (Feeding(node, index), index))];
     }
 
@@ -31,35 +34,50 @@ internal sealed class VoltageProfile
     /// <param name="statistics">What Monte Carlo found, if it ran.</param>
     public Chart Draw(double[] voltagesPu, string point, FlowNode[] judged, IReadOnlyList<BusStatisticsRow> statistics)
     {
-        Dictionary<(string, int?), BusStatisticsRow> byNode = statistics.Where(row => double.IsFinite(row.VMeanPu)).ToDictionary(row => (row.Bus, row.Phase));
-        BusStatisticsRow?[] sampled = [.. layout.Nodes.Select(node => byNode.GetValueOrDefault((layout.Buses[node.Bus].Name, node.Phase)))];
+        Dictionary<(string, int?), BusStatisticsRow> byNode = statistics.Where(row => double.IsFinite(row.VMeanPu))
+            .ToDictionary(row => (row.Bus, row.Phase));
+        BusStatisticsRow?[] sampled =
+            [.. layout.Nodes.Select(node => byNode.GetValueOrDefault((layout.Buses[node.Bus].Name, node.Phase)))];
         VoltageLimitLines limits = VoltageLimitLines.Of(judged);
         var chart = new Chart(
             "Voltage along the feeder",
-            (voltagesPu.Any(double.IsFinite) ? $"Lines are one power flow, at {point}." : $"The power flow at {point} has no solution.") +
+            (voltagesPu.Any(double.IsFinite)
+                ? $"Lines are one power flow, at {point}."
+                : $"The power flow at {point} has no solution.") +
             (byNode.Count > 0 ? " Bands cover every bus at that distance, over the Monte-Carlo samples." : ""),
-            new Axis(inKm ? "Distance from the source (km)" : "Impedance from the source (Ω)", layout.Nodes.Select((_, node) => Distance(node))),
-            new Axis("Voltage (pu)", [.. voltagesPu, .. limits.Values, .. byNode.Values.SelectMany(row => new[] { row.VMinPu, row.VMaxPu })]));
+            new Axis(
+                inKm ? "Distance from the source (km)" : "Impedance from the source (Ω)",
+                layout.Nodes.Select((_, node) => Distance(node))),
+            new Axis(
+                "Voltage (pu)",
+                [.. voltagesPu, .. limits.Values, .. byNode.Values.SelectMany(row => new[] { row.VMinPu, row.VMaxPu })]));
         chart.AddBand("outer", "All samples", Envelope(sampled, row => row.VMinPu, row => row.VMaxPu));
         chart.AddBand("inner", "Mean ± 1 standard deviation", Envelope(
-            sampled, row => Math.Max(row.VMinPu, row.VMeanPu - row.VStdPu), row => Math.Min(row.VMaxPu, row.VMeanPu + row.VStdPu)));
+            sampled, row => Math.Max(row.VMinPu, row.VMeanPu - row.VStdPu),
+            row => Math.Min(row.VMaxPu, row.VMeanPu + row.VStdPu)));
         limits.AddTo(chart);
         double highestKv = layout.Buses.Max(bus => bus.BaseKv);
-        int Series(int node) => layout.Nodes[node].Phase is not { } phase ? 0 : highestKv > 1 && layout.Buses[layout.Nodes[node].Bus].BaseKv < 1 ? -1 : phase;
-        foreach (IGrouping<int, (int From, int To)> series in spans.GroupBy(span => Series(span.To)).OrderBy(series => series.Key))
+        int Series(int node) => layout.Nodes[node].Phase is not { } phase ? 0 : highestKv > 1
+            && layout.Buses[layout.Nodes[node].Bus].BaseKv < 1 ? -1 : phase;
+        foreach (IGrouping<int, (int From, int To)> series in spans.GroupBy(span => Series(span.To))
+            .OrderBy(series => series.Key))
         {
             chart.AddLines(
                 series.Key < 0 ? "faint" : $"thin colour-{Math.Max(1, series.Key)}",
                 series.Key switch { < 0 => "Low-voltage secondaries", 0 => "Power flow", _ => $"Phase {series.Key}" },
-                series.Select(span => new[] { (Distance(span.From), voltagesPu[span.From]), (Distance(span.To), voltagesPu[span.To]) }.AsEnumerable()));
+                series.Select(span =>
+                    new[] { (Distance(span.From), voltagesPu[span.From]), (Distance(span.To), voltagesPu[span.To]) }
+                        .AsEnumerable()));
         }
         return chart;
     }
 
-    private double Distance(int node) => layout.Buses[layout.Nodes[node].Bus] is var bus && inKm ? bus.DistanceKm!.Value : bus.DistanceOhm;
+    private double Distance(int node) =>
+        layout.Buses[layout.Nodes[node].Bus] is var bus && inKm ? bus.DistanceKm!.Value : bus.DistanceOhm;
 
     /// <summary>The least and the most at each step of distance, over every span that passes there.</summary>
-    private (double, double, double)[] Envelope(BusStatisticsRow?[] sampled, Func<BusStatisticsRow, double> low, Func<BusStatisticsRow, double> high)
+    private (double, double, double)[] Envelope(
+        BusStatisticsRow?[] sampled, Func<BusStatisticsRow, double> low, Func<BusStatisticsRow, double> high)
     {
         double step = Math.Max(spans.Max(span => Distance(span.To)), 1e-12) / BandSteps;
         var bands = new SortedDictionary<int, (double Low, double High)>();
@@ -73,7 +91,9 @@ internal sealed class VoltageProfile
             {
                 double share = first == last ? 1 : (double)(at - first) / (last - first);
                 double least = double.Lerp(low(start), low(end), share), most = double.Lerp(high(start), high(end), share);
-                bands[at] = bands.TryGetValue(at, out var known) ? (Math.Min(known.Low, least), Math.Max(known.High, most)) : (least, most);
+                bands[at] = bands.TryGetValue(at, out var known)
+                    ? (Math.Min(known.Low, least), Math.Max(known.High, most))
+                    : (least, most);
             }
         }
         return [.. bands.Select(band => (band.Key * step, band.Value.Low, band.Value.High))];

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace RadialOpf.Server.Web.Serving;
 
-/// <summary>A file of the app, embedded in the assembly. Its URL changes with its content, so browsers may keep it for ever.</summary>
+/// <summary>
+/// A file of the app, embedded in the assembly. Its URL changes with its content, so browsers may keep it for ever.
+/// </summary>
 internal sealed class Asset
 {
     private readonly byte[] hash;
@@ -26,7 +28,8 @@ internal sealed class Asset
 
     /// <summary>For a page that holds the style sheet and the script: those two run, and nothing is fetched.</summary>
     public static string SelfContainedPolicy =>
-        $"default-src 'none'; style-src {Styles.Fingerprint}; script-src {Script.Fingerprint}; base-uri 'none'; form-action 'none'";
+        $"default-src 'none'; style-src {Styles.Fingerprint}; script-src {Script.Fingerprint}; base-uri 'none'; " +
+        "form-action 'none'";
 
     public string Text { get; }
 

@@ -18,14 +18,16 @@ internal static class ClusterPages
     private const int StudiesPerPage = 25;
 
     public static ApiException ReadOnly() =>
-        new(StatusCodes.Status403Forbidden, "You signed in with the read-only token. Sign in with the full token to change anything.");
+        new(StatusCodes.Status403Forbidden,
+            "You signed in with the read-only token. Sign in with the full token to change anything.");
 
     public static void MapClusterPages(this RouteGroupBuilder pages)
     {
         pages.MapGet(PageGuard.SignInPath, async (HttpContext context, string? next) => context.Features.Get<Visitor>() is null
             ? await context.PageAsync<SignInPage, Message>("Sign in", new Message(Local(next), null))
             : SeeOther(context, Local(next)));
-        pages.MapPost(PageGuard.SignInPath, SignInAsync).WithMetadata(new Microsoft.AspNetCore.Mvc.RequestSizeLimitAttribute(1 << 16));
+        pages.MapPost(PageGuard.SignInPath, SignInAsync)
+            .WithMetadata(new Microsoft.AspNetCore.Mvc.RequestSizeLimitAttribute(1 << 16));
         pages.MapPost(PageGuard.SignOutPath, (HttpResponse response) =>
         {
             Sessions.SignOut(response.HttpContext);
@@ -35,7 +37,8 @@ internal static class ClusterPages
         pages.MapGet("/", async (HttpContext context, StudyService service, string? cursor) =>
         {
             StudyPage page = await service.ListAsync(StudiesPerPage, cursor);
-            return await context.PageAsync<StudiesPage, ClusterView>("Studies", new(page.Studies, await service.ListSilosAsync(), CanWrite(context))
+            IReadOnlyList<SiloInfo> silos = await service.ListSilosAsync();
+            return await context.PageAsync<StudiesPage, ClusterView>("Studies", new(page.Studies, silos, CanWrite(context))
             {
                 Older = page.Next is null ? null : new Address("/").With("cursor", page.Next),
             });
@@ -46,7 +49,8 @@ internal static class ClusterPages
         pages.MapPost("/studies", SubmitAsync);
         pages.MapGet("/studies/{id}/progress", async (string id, HttpContext context, StudyService service) =>
             await service.GetAsync(id) is { State: not (StudyState.Complete or StudyState.Incomplete) } study
-                ? await context.PageAsync<ProgressPage, ClusterView>(study.Name, new([study], await service.ListSilosAsync(), CanWrite(context)))
+                ? await context.PageAsync<ProgressPage, ClusterView>(
+                    study.Name, new([study], await service.ListSilosAsync(), CanWrite(context)))
                 : SeeOther(context, $"{Address.OfStudy(id)}"));
         pages.MapPost("/studies/{id}/cancel", async (string id, HttpContext context, StudyService service) =>
             Follow(context, await service.CancelAsync(id)));
@@ -60,7 +64,8 @@ internal static class ClusterPages
         return sessions.SignIn(context, form["token"].ToString().Trim())
             ? SeeOther(context, Local(form["next"]))
             : await context.PageAsync<SignInPage, Message>(
-                "Sign in", new Message(Local(form["next"]), "That is not one of this server's tokens."), StatusCodes.Status403Forbidden);
+                "Sign in", new Message(Local(form["next"]), "That is not one of this server's tokens."),
+                StatusCodes.Status403Forbidden);
     }
 
     private static async Task<IResult> SubmitAsync(HttpContext context, StudyService service, ApiLimits limits)
@@ -76,7 +81,10 @@ internal static class ClusterPages
         {
             var (status, detail) = Problems.Describe(error);
             if (status == StatusCodes.Status413PayloadTooLarge)
-                detail = $"The files exceed the server's limit of {limits.UploadMegabytes} MB. Send them with 'radialopf run --server'.";
+            {
+                detail = $"The files exceed the server's limit of {limits.UploadMegabytes} MB. " +
+                    "Send them with 'radialopf run --server'.";
+            }
             return await context.PageAsync<SubmitPage, Message>("New study", new Message(yaml, detail), status);
         }
     }
@@ -88,7 +96,8 @@ internal static class ClusterPages
             var limits = new FormOptions { ValueCountLimit = UploadedStudy.MaxFiles, MultipartBodyLengthLimit = long.MaxValue };
             return await request.ReadFormAsync(limits, request.HttpContext.RequestAborted);
         }
-        catch (Exception error) when (error is InvalidDataException or InvalidOperationException or (IOException and not BadHttpRequestException))
+        catch (Exception error)
+            when (error is InvalidDataException or InvalidOperationException or (IOException and not BadHttpRequestException))
         {
             throw new InputException($"The form cannot be read, or has over {UploadedStudy.MaxFiles:N0} files. {error.Message}");
         }

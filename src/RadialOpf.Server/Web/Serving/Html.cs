@@ -12,9 +12,12 @@ internal static class Html
 {
     private static readonly ServiceProvider NoServices = new ServiceCollection().BuildServiceProvider();
 
-    public static async Task<IResult> PageAsync<TPage, TModel>(this HttpContext context, string title, TModel model, int status = StatusCodes.Status200OK)
+    public static async Task<IResult> PageAsync<TPage, TModel>(
+        this HttpContext context, string title, TModel model, int status = StatusCodes.Status200OK)
         where TPage : View<TModel> =>
-        TypedResults.Content(await RenderAsync(new Frame(title, context.Features.Get<Visitor>(), Body<TPage, TModel>(model))), "text/html; charset=utf-8", statusCode: status);
+        TypedResults.Content(
+            await RenderAsync(new Frame(title, context.Features.Get<Visitor>(), Body<TPage, TModel>(model))),
+            "text/html; charset=utf-8", statusCode: status);
 
     public static RenderFragment Body<TPage, TModel>(TModel model) where TPage : View<TModel> => builder =>
     {
@@ -26,7 +29,9 @@ internal static class Html
     public static async Task<string> RenderAsync(Frame frame)
     {
         await using var renderer = new HtmlRenderer(NoServices, NullLoggerFactory.Instance);
-        ParameterView parameters = ParameterView.FromDictionary(new Dictionary<string, object?> { [nameof(Shell.Model)] = frame });
-        return await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync<Shell>(parameters)).ToHtmlString());
+        ParameterView parameters = ParameterView.FromDictionary(
+            new Dictionary<string, object?> { [nameof(Shell.Model)] = frame });
+        return await renderer.Dispatcher.InvokeAsync(
+            async () => (await renderer.RenderComponentAsync<Shell>(parameters)).ToHtmlString());
     }
 }

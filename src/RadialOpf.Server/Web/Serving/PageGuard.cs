@@ -9,10 +9,11 @@ using RadialOpf.Server.Web.Views;
 namespace RadialOpf.Server.Web.Serving;
 
 /// <summary>
-/// Stands before every page: sets the security headers, finds who is asking, refuses what they may not do, and turns an error into
-/// a page. Every POST but signing in and out changes something, and needs the full token.
+/// Stands before every page: sets the security headers, finds who is asking, refuses what they may not do, and turns an
+/// error into a page. Every POST but signing in and out changes something, and needs the full token.
 /// </summary>
-internal sealed partial class PageGuard(Tokens tokens, Sessions sessions, IStudySource studies, ILogger<PageGuard> logger) : IEndpointFilter
+internal sealed partial class PageGuard(Tokens tokens, Sessions sessions, IStudySource studies, ILogger<PageGuard> logger)
+    : IEndpointFilter
 {
     public const string SignInPath = "/sign-in", SignOutPath = "/sign-out";
 
@@ -75,14 +76,20 @@ internal sealed partial class PageGuard(Tokens tokens, Sessions sessions, IStudy
         if (!tokens.Required && !Access.IsLoopback(request.Host.Host))
             throw new ApiException(StatusCodes.Status403Forbidden, "Without a token, the app answers only as localhost.");
         if (posts && !ComesFromOurOwnPage(request))
-            throw new ApiException(StatusCodes.Status403Forbidden, "This form was not sent from one of the app's own pages. Scripts use the API.");
+        {
+            throw new ApiException(
+                StatusCodes.Status403Forbidden, "This form was not sent from one of the app's own pages. Scripts use the API.");
+        }
         string? role = tokens.Required ? sessions.RoleOf(context) : Access.Write;
         if (role is not null)
             context.Features.Set(new Visitor(role == Access.Write, tokens.Required, studies is StoredStudies));
         if (request.Path == SignInPath || request.Path == SignOutPath)
             return null;
         if (role is null)
-            return TypedResults.LocalRedirect($"{new Address(SignInPath).With("next", posts ? null : request.Path + request.QueryString)}");
+        {
+            return TypedResults.LocalRedirect(
+                $"{new Address(SignInPath).With("next", posts ? null : request.Path + request.QueryString)}");
+        }
         return !posts || role == Access.Write ? null : throw ClusterPages.ReadOnly();
     }
 }

@@ -37,9 +37,11 @@ internal static class ResultPages
 
         Map("", (context, study) => context.PageAsync<FleetPage, FleetView>(study.Manifest.Name, new FleetView(study)));
         Map("/findings", async (context, study) =>
-            await context.PageAsync<FindingsPage, FindingsView>($"Findings · {study.Manifest.Name}", await FindingsView.LoadAsync(study)));
+            await context.PageAsync<FindingsPage, FindingsView>(
+                $"Findings · {study.Manifest.Name}", await FindingsView.LoadAsync(study)));
         Map("/data", (context, study) => context.PageAsync<DataPage, StudyView>($"Data · {study.Manifest.Name}", study));
-        Map("/failures", (context, study) => context.PageAsync<FailuresPage, StudyView>($"Failed work · {study.Manifest.Name}", study));
+        Map("/failures", (context, study) =>
+            context.PageAsync<FailuresPage, StudyView>($"Failed work · {study.Manifest.Name}", study));
         Map("/feeder", ShowFeederAsync);
         Map("/bus", ShowBusAsync);
         Map("/report", async (_, study) => TypedResults.File(

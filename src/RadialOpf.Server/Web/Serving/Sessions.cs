@@ -26,7 +26,8 @@ internal sealed class Sessions(Tokens tokens, TimeProvider time)
         if (tokens.SignIn(token) is not { } user)
             return false;
         string role = user.IsInRole(Access.Write) ? Access.Write : Access.Read;
-        context.Response.Cookies.Append(CookieName(context), Sealed(role, (time.GetUtcNow() + Lifetime).ToUnixTimeSeconds())!, Options(context));
+        context.Response.Cookies.Append(
+            CookieName(context), Sealed(role, (time.GetUtcNow() + Lifetime).ToUnixTimeSeconds())!, Options(context));
         return true;
     }
 
@@ -34,8 +35,10 @@ internal sealed class Sessions(Tokens tokens, TimeProvider time)
 
     /// <summary>Null without a valid cookie.</summary>
     public string? RoleOf(HttpContext context) =>
-        context.Request.Cookies[CookieName(context)] is { } cookie && cookie.Split('.') is [var role and (Access.Read or Access.Write), var ends, _]
-        && long.TryParse(ends, NumberStyles.None, CultureInfo.InvariantCulture, out long expiry) && expiry > time.GetUtcNow().ToUnixTimeSeconds()
+        context.Request.Cookies[CookieName(context)] is { } cookie
+            && cookie.Split('.') is [var role and (Access.Read or Access.Write), var ends, _]
+        && long.TryParse(ends, NumberStyles.None, CultureInfo.InvariantCulture, out long expiry)
+        && expiry > time.GetUtcNow().ToUnixTimeSeconds()
         && Sealed(role, expiry) is { } expected
         && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(cookie), Encoding.UTF8.GetBytes(expected))
             ? role
@@ -49,9 +52,12 @@ internal sealed class Sessions(Tokens tokens, TimeProvider time)
     {
         HttpOnly = true,
         SameSite = SameSiteMode.Lax,
-        Secure = context.Request.IsHttps || context.Request.Headers.Origin.ToString().StartsWith("https://", StringComparison.Ordinal),
+        Secure = context.Request.IsHttps
+        || context.Request.Headers.Origin.ToString().StartsWith("https://", StringComparison.Ordinal),
     };
 
     private string? Sealed(string role, long expiry) =>
-        tokens.Sign(role, $"session {role} {expiry}") is { } signature ? $"{role}.{expiry}.{Convert.ToHexStringLower(signature)}" : null;
+        tokens.Sign(role, $"session {role} {expiry}") is { } signature
+            ? $"{role}.{expiry}.{Convert.ToHexStringLower(signature)}"
+            : null;
 }

@@ -29,7 +29,8 @@ internal sealed class Viewer : IAsyncDisposable
             throw new InputException($"--port is {port}. Give 1 to {IPEndPoint.MaxPort}, or leave it out.");
 
         // An empty builder reads no settings file or variable, so nothing can move it off loopback.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port));
         builder.Logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .AddFilter((category, _) => category == typeof(PageGuard).FullName);
@@ -47,7 +48,8 @@ internal sealed class Viewer : IAsyncDisposable
         catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
             await app.DisposeAsync();
-            throw new InputException($"Port {port} cannot be used: {error.Message.TrimEnd('.')}. Give another --port, or leave it out.");
+            throw new InputException(
+                $"Port {port} cannot be used: {error.Message.TrimEnd('.')}. Give another --port, or leave it out.");
         }
     }
 

@@ -6,12 +6,17 @@ using RadialOpf.Server.Results;
 
 namespace RadialOpf.Server.Web.Serving;
 
-/// <summary>What <c>serve</c> and <c>view</c> share. Each adds its own <see cref="IStudySource"/> and its own first page.</summary>
+/// <summary>
+/// What <c>serve</c> and <c>view</c> share. Each adds its own <see cref="IStudySource"/> and its own first page.
+/// </summary>
 internal static class WebApp
 {
-    public static IServiceCollection AddWebApp(this IServiceCollection services) => services.AddSingleton<Sessions>().AddSingleton<SlowWork>();
+    public static IServiceCollection AddWebApp(this IServiceCollection services) =>
+        services.AddSingleton<Sessions>().AddSingleton<SlowWork>();
 
-    /// <summary>Returns the group to add pages to. <see cref="PageGuard"/> decides who sees them, in place of the API's policy.</summary>
+    /// <summary>
+    /// Returns the group to add pages to. <see cref="PageGuard"/> decides who sees them, in place of the API's policy.
+    /// </summary>
     public static RouteGroupBuilder MapWebApp(this WebApplication app)
     {
         RouteGroupBuilder open = app.MapGroup("").AllowAnonymous().ExcludeFromDescription();

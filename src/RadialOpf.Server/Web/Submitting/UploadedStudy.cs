@@ -43,7 +43,8 @@ internal static class UploadedStudy
     private const long MaxSyntheticBuses = 2_000_000;
     private const string StudyName = "study.yaml";
 
-    public static async Task<StudyInfo> SubmitAsync(string yaml, IFormFileCollection files, StudyService service, CancellationToken cancellation)
+    public static async Task<StudyInfo> SubmitAsync(
+        string yaml, IFormFileCollection files, StudyService service, CancellationToken cancellation)
     {
         string folder = Directory.CreateTempSubdirectory("radialopf-upload-").FullName;
         try
@@ -62,23 +63,33 @@ internal static class UploadedStudy
         }
     }
 
-    private static async Task<StudyRequest> ResolveAsync(string yaml, string folder, StudyService service, CancellationToken cancellation)
+    private static async Task<StudyRequest> ResolveAsync(
+        string yaml, string folder, StudyService service, CancellationToken cancellation)
     {
         using IDisposable fence = FileFence.Around(folder);
         StudyFile study = StudyFile.Read(Path.Combine(folder, StudyName), yaml.ReplaceLineEndings("\n"));
         if (study.Feeders.Sum(entry => (double?)entry.Keys.Synthetic?.Count * entry.Keys.Synthetic?.Buses) > MaxSyntheticBuses)
-            throw new InputException($"The form takes up to {MaxSyntheticBuses:N0} synthetic buses. For more, use 'radialopf run --server'.");
+        {
+            throw new InputException(
+                $"The form takes up to {MaxSyntheticBuses:N0} synthetic buses. For more, use 'radialopf run --server'.");
+        }
         if (study.Feeders.FirstOrDefault(entry => entry.Keys.Path is { } path && LeavesFolder(path)) is { } outside)
             throw new InputException($"'{outside.Keys.Path}': {FileFence.Refusal}", outside.Keys.FileLine);
-        if (study.Feeders.All(entry => entry.Keys.Path?.StartsWith(BuiltinFeeders.Prefix, StringComparison.OrdinalIgnoreCase) != false)
+        if (study.Feeders.All(entry =>
+                entry.Keys.Path?.StartsWith(BuiltinFeeders.Prefix, StringComparison.OrdinalIgnoreCase) != false)
             && Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories).FirstOrDefault(IsSurelyFeeder) is { } unused)
         {
             throw new InputException($"The study names none of the chosen feeders, such as {unused}. List them under feeders.");
         }
-        StudyRequest request = await new StudyResolver(study, folder).ResolveAsync(service.AddFeederAsync, threads: 2, cancellation);
+        StudyRequest request = await new StudyResolver(study, folder).ResolveAsync(
+            service.AddFeederAsync, threads: 2, cancellation);
 
         // The scratch folder's name differs each time, and must not change the study's id.
-        RequestedFeeder[] feeders = [.. request.Feeders.Select(feeder => feeder with { Error = feeder.Error is { } error ? Unplaced(error, folder) : null })];
+        RequestedFeeder[] feeders =
+        [
+            .. request.Feeders.Select(
+                feeder => feeder with { Error = feeder.Error is { } error ? Unplaced(error, folder) : null }),
+        ];
         return feeders.Any(feeder => feeder.Error is null)
             ? request with { Feeders = feeders }
             : throw new InputException($"No feeder could be read. {feeders[0].Error}");
@@ -98,7 +109,8 @@ internal static class UploadedStudy
         }
         catch (Exception error) when (error is IOException or ArgumentException or UnauthorizedAccessException)
         {
-            throw new InputException($"The file '{name}' cannot be kept: its name is taken or not valid, or the server's disk is full.");
+            throw new InputException(
+                $"The file '{name}' cannot be kept: its name is taken or not valid, or the server's disk is full.");
         }
     }
 
@@ -106,8 +118,10 @@ internal static class UploadedStudy
     private static bool IsSurelyFeeder(string path) => Path.GetExtension(path).ToUpperInvariant() is ".JSON" or ".M" or ".DSS";
 
     private static bool LeavesFolder(string path) =>
-        Path.IsPathRooted(path.Replace('\\', '/')) || path.Contains("://", StringComparison.Ordinal) || path.Split('/', '\\').Contains("..");
+        Path.IsPathRooted(path.Replace('\\', '/')) || path.Contains("://", StringComparison.Ordinal)
+            || path.Split('/', '\\').Contains("..");
 
     private static string Unplaced(string message, string folder) => message
-        .Replace(folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal).Replace(folder, ".", StringComparison.Ordinal);
+        .Replace(folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal).Replace(
+            folder, ".", StringComparison.Ordinal);
 }

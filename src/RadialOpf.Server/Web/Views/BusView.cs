@@ -21,7 +21,8 @@ public sealed class BusView
         PageQuery query = study.Query;
         string? analysis = study.Choice.NameOf<HostingAnalysis>();
         var map = new FeederMap(study, feeder, network);
-        (Study, Feeder, Bus, Hosting, Diagram) = (study, feeder, network.Layout.Buses[index], map.HostingAt(index), map.Draw(index));
+        (Study, Feeder, Bus, Hosting, Diagram) =
+            (study, feeder, network.Layout.Buses[index], map.HostingAt(index), map.Draw(index));
         settings = study.Choice.SettingsOf<HostingAnalysis>();
         Summary = study.Results.Read(HostingAnalysis.Summary, analysis, feeder).SingleOrDefault();
         Failure = study.Manifest.Failures.FirstOrDefault(failure => failure.Feeder == feeder && failure.Analysis == analysis);

@@ -37,7 +37,8 @@ public sealed class DispatchView
 
     internal Grid Devices { get; }
 
-    internal string Tone => Point is { Exact: true, ThreePhaseMeetsLimits: not false } ? "good" : Point.ObjectiveKw is null ? "bad" : "warn";
+    internal string Tone =>
+        Point is { Exact: true, ThreePhaseMeetsLimits: not false } ? "good" : Point.ObjectiveKw is null ? "bad" : "warn";
 
     internal string Verdict => Point.Status switch
     {
@@ -49,15 +50,18 @@ public sealed class DispatchView
 
     internal IEnumerable<(string Check, string? Finding)> Certificate => new (string Check, string? Finding)[]
     {
-        ($"Least {Show.Word(settings.Objective)}", Point.ObjectiveKw is { } reached ? $"{Objective(reached)} with these set points" : null),
-        ("Lower bound", Point.BoundKw is { } bound ? $"No dispatch within the model's limits does better than {Objective(bound)}." : null),
+        ($"Least {Show.Word(settings.Objective)}",
+            Point.ObjectiveKw is { } reached ? $"{Objective(reached)} with these set points" : null),
+        ("Lower bound",
+            Point.BoundKw is { } bound ? $"No dispatch within the model's limits does better than {Objective(bound)}." : null),
         ("Loss", Point.LossKw is null ? null : Show.Number(Point.LossKw, 1, " kW") +
             (Point.UncontrolledLossKw is { } before ? $", against {Show.Number(before, 1, " kW")} without control" : "")),
         ("PV curtailed", Point.CurtailedKw is { } curtailed ? Show.Number(curtailed, 1, " kW") : null),
         ("Condition C1", Point.C1Holds
             ? "Holds: the lines and injections are of the kind for which the relaxation is exact."
             : "Fails at this operating point, so exactness is not promised in advance. Only the AC check can show it."),
-        ("Safety margin", Point.ModificationCostKw is { } cost ? $"The stricter voltage ceiling costs at most {Objective(cost)}." : null),
+        ("Safety margin",
+            Point.ModificationCostKw is { } cost ? $"The stricter voltage ceiling costs at most {Objective(cost)}." : null),
         ("Three phases", Point.ThreePhaseMeetsLimits switch
         {
             true => "The set points meet every limit on the full three-phase model too.",
@@ -68,5 +72,6 @@ public sealed class DispatchView
 
     internal static string Describe(OpfRow point) => $"{100 * point.LoadScale:0.#}% load and {100 * point.PvScale:0.#}% PV";
 
-    private string Objective(double value) => Show.Number(value, 2, settings.Objective == OpfObjective.Cost ? " per hour" : " kW");
+    private string Objective(double value) =>
+        Show.Number(value, 2, settings.Objective == OpfObjective.Cost ? " per hour" : " kW");
 }

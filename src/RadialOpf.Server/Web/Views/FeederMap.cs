@@ -19,7 +19,8 @@ internal sealed class FeederMap
     public FeederMap(StudyView study, string name, Feeder network)
     {
         (this.study, this.name, Layout) = (study, name, network.Layout);
-        Dictionary<string, HostingRow> byBus = study.Results.Read(HostingAnalysis.Table, study.Choice.NameOf<HostingAnalysis>(), name)
+        Dictionary<string, HostingRow> byBus = study.Results.Read(
+            HostingAnalysis.Table, study.Choice.NameOf<HostingAnalysis>(), name)
             .ToDictionary(row => row.Bus);
         hosting = [.. Layout.Buses.Select(bus => byBus.GetValueOrDefault(bus.Name))];
         flow = new(() => new FlowReadings(network, study.Query["flow"]));
@@ -60,20 +61,26 @@ internal sealed class FeederMap
         FlowBus[] buses = Layout.Buses;
         bool assessed = hosting.Any(row => row is not null);
         return Grid.Of(
-            Enumerable.Range(0, buses.Length).Where(bus => study.Query.Matches([buses[bus].Name, Show.Word(hosting[bus]?.Limit)])),
+            Enumerable.Range(0, buses.Length)
+                .Where(bus => study.Query.Matches([buses[bus].Name, Show.Word(hosting[bus]?.Limit)])),
             PageSize, study.Query, assessed ? "hosting" : "voltage",
-            new Column("Bus", bus => new Cell(buses[bus].Name, study.BusLink(name, buses[bus].Name))).Sorted("name", bus => Grid.NaturalOrder(buses[bus].Name)),
+            new Column("Bus", bus => new Cell(buses[bus].Name, study.BusLink(name, buses[bus].Name)))
+                .Sorted("name", bus => Grid.NaturalOrder(buses[bus].Name)),
             new Column("Nominal", bus => $"{buses[bus].BaseKv:0.###}").Number("kV").Sorted("kv", bus => buses[bus].BaseKv),
-            !assessed ? null : new Column("Capacity", bus => new Cell(Show.Capacity(hosting[bus]?.HostingKw), IsTrouble: hosting[bus]?.HostingKw < 1))
+            !assessed ? null : new Column(
+                "Capacity", bus => new Cell(Show.Capacity(hosting[bus]?.HostingKw), IsTrouble: hosting[bus]?.HostingKw < 1))
                 .Number("kW").Sorted("hosting", bus => hosting[bus]?.HostingKw),
-            !assessed ? null : new Column("Limit", bus => Show.Word(hosting[bus]?.Limit)).Sorted("limit", bus => hosting[bus]?.Limit),
+            !assessed ? null : new Column("Limit", bus => Show.Word(hosting[bus]?.Limit))
+                .Sorted("limit", bus => hosting[bus]?.Limit),
             !assessed ? null : new Column("Where", bus => hosting[bus]?.At),
-            !hosting.Any(row => row?.Hour is not null) ? null : new Column("When", bus => hosting[bus]?.Hour is { } hour ? Show.Hour(hour) : null)
+            !hosting.Any(row => row?.Hour is not null) ? null : new Column(
+                "When", bus => hosting[bus]?.Hour is { } hour ? Show.Hour(hour) : null)
                 .Sorted("hour", bus => hosting[bus]?.Hour),
             new Column("Voltage", bus => new Cell(Show.Number(Flow.BusesPu[bus], 4), IsTrouble: Flow.BreaksLimit[bus]))
                 .Number("pu").Sorted("voltage", bus => Flow.BusesPu[bus]),
             !Flow.LoadingPct.Any(loading => loading is not null) ? null
-                : new Column("Loading", bus => new Cell(Show.Number(Flow.LoadingPct[bus], 1), IsTrouble: Flow.LoadingPct[bus] > 100))
+                : new Column(
+                    "Loading", bus => new Cell(Show.Number(Flow.LoadingPct[bus], 1), IsTrouble: Flow.LoadingPct[bus] > 100))
                     .Number("% of rating").Sorted("loading", bus => Flow.LoadingPct[bus], true));
     }
 }

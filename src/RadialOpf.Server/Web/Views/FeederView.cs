@@ -37,8 +37,11 @@ public sealed class FeederView
         FirstViolation = Read<DgScalingAnalysis, DgLimitRow>(DgScalingAnalysis.FirstLimit).SingleOrDefault();
         Cautions =
         [
-            .. Read<DgScalingAnalysis, DgLimitRow>(DgScalingAnalysis.LimitsByLoad).Where(row => row.ViolationsWithoutPv is { Length: > 0 }).TakeLast(1)
-                .Select(row => $"At {100 * row.LoadScale:0.#}% load, limits are broken with no PV at all: {row.ViolationsWithoutPv}"),
+            .. Read<DgScalingAnalysis, DgLimitRow>(DgScalingAnalysis.LimitsByLoad)
+            .Where(row => row.ViolationsWithoutPv is { Length: > 0 }).TakeLast(1)
+                .Select(row =>
+                    $"At {100 * row.LoadScale:0.#}% load, limits are broken with no PV at all: " +
+                    $"{Show.List(row.ViolationsWithoutPv)}."),
             .. HostingWords.Cautions(Hosting).Union(network.Warnings),
         ];
         Profile = new VoltageProfile(network.Layout).Draw(
@@ -47,7 +50,8 @@ public sealed class FeederView
         if (FirstViolation is not null && planned.Facts?.PvKw != 0)
         {
             Growth.AddRange(GrowthCharts.OfScaling(
-                Read<DgScalingAnalysis, DgScalingRow>(DgScalingAnalysis.Table), FirstViolation, C1?.C1Margin, Judged<DgScalingAnalysis>(network.Layout)));
+                Read<DgScalingAnalysis, DgScalingRow>(DgScalingAnalysis.Table), FirstViolation, C1?.C1Margin,
+                Judged<DgScalingAnalysis>(network.Layout)));
         }
         if (Read<DeploymentAnalysis, DeploymentRow>(DeploymentAnalysis.Table) is [_, ..] deployments)
             Growth.Add(GrowthCharts.OfDeployment(deployments));
@@ -85,11 +89,13 @@ public sealed class FeederView
 
     internal Grid? JointCapacity { get; }
 
-    internal string Facts => string.Join(" · ", Planned.Tags.Select(tag => $"{tag.Key} {tag.Value}").Concat(Planned.Facts is not { } facts ? [] :
+    internal string Facts => string.Join(" · ", Planned.Tags.Select(tag => $"{tag.Key} {tag.Value}").Concat(Size));
+
+    private string[] Size => Planned.Facts is not { } facts ? [] :
     [
-        Show.Count(facts.Buses, "bus"), facts.ThreePhase ? "three-phase" : "balanced", $"{Show.Number(facts.LoadKw)} kW of load",
-        $"{Show.Number(facts.PvKw)} kW of PV",
-    ]));
+        Show.Count(facts.Buses, "bus"), facts.ThreePhase ? "three-phase" : "balanced",
+        $"{Show.Number(facts.LoadKw)} kW of load", $"{Show.Number(facts.PvKw)} kW of PV",
+    ];
 
     internal Address? BusLink(string bus) => Study.BusLink(Planned.Name, bus);
 

@@ -13,14 +13,16 @@ public sealed class FindingsView
         Study = study;
         HashSet<string> feeders = [.. study.Manifest.Feeders.Select(feeder => feeder.Name)];
         GridColumn<IReadOnlyList<string>> Column(SummarySection section, string title, int place) =>
-            new(title, row => new Cell(row[place], title == "Feeder" && feeders.Contains(row[place]) ? study.FeederLink(row[place]) : null))
+            new(title, row =>
+                new Cell(row[place], title == "Feeder" && feeders.Contains(row[place]) ? study.FeederLink(row[place]) : null))
             {
                 IsNumber = place > 0 && section.Rows.Take(RowsShown).All(row => row[place] is "" or [>= '0' and <= '9', ..]),
             };
         Sections =
         [
             .. sections.Select(section =>
-                (section, Grid.Of(section.Rows, RowsShown, section.Columns.Select((title, place) => Column(section, title, place))))),
+                (section, Grid.Of(
+                    section.Rows, RowsShown, section.Columns.Select((title, place) => Column(section, title, place))))),
         ];
     }
 
@@ -28,5 +30,6 @@ public sealed class FindingsView
 
     internal IReadOnlyList<(SummarySection Section, Grid Table)> Sections { get; }
 
-    internal static async Task<FindingsView> LoadAsync(StudyView study) => new(study, await study.Results.Folder.SummariseAsync());
+    internal static async Task<FindingsView> LoadAsync(StudyView study) =>
+        new(study, await study.Results.Folder.SummariseAsync());
 }

@@ -34,15 +34,20 @@ internal static class FleetColumns
         return
         [
             new Column("Feeder", row => new Cell(
-                    row.Name, study.FeederLink(row.Name), Note: row.Feeder.Facts is { Warnings.Count: > 0 and int count } ? Show.Count(count, "warning") : null))
+                    row.Name, study.FeederLink(row.Name),
+                    Note: row.Feeder.Facts is { Warnings.Count: > 0 and int count } ? Show.Count(count, "warning") : null))
                 .Sorted("name", row => Grid.NaturalOrder(row.Name)),
             .. study.Results.Tags.Take(MostTags).Select(tag => new Column(tag, row => row.Feeder.Tags.GetValueOrDefault(tag))
                 .Sorted($"tag:{tag}", row => row.Feeder.Tags.GetValueOrDefault(tag))),
-            new Column("Buses", row => Show.Number(row.Feeder.Facts?.Buses)).Number().Sorted("buses", row => row.Feeder.Facts?.Buses, true),
-            new Column("Load", row => Show.Number(row.Feeder.Facts?.LoadKw)).Number("kW").Sorted("load", row => row.Feeder.Facts?.LoadKw, true),
-            new Column("PV", row => Show.Number(row.Feeder.Facts?.PvKw)).Number("kW").Sorted("pv", row => row.Feeder.Facts?.PvKw, true),
+            new Column("Buses", row => Show.Number(row.Feeder.Facts?.Buses)).Number()
+                .Sorted("buses", row => row.Feeder.Facts?.Buses, true),
+            new Column("Load", row => Show.Number(row.Feeder.Facts?.LoadKw)).Number("kW")
+                .Sorted("load", row => row.Feeder.Facts?.LoadKw, true),
+            new Column("PV", row => Show.Number(row.Feeder.Facts?.PvKw)).Number("kW")
+                .Sorted("pv", row => row.Feeder.Facts?.PvKw, true),
             .. For<HostingAnalysis>(
-                new Column("Capacity", row => new Cell(Show.Capacity(row.HostingKw), Share: row.HostingKw / mostKw, IsTrouble: row.HostingKw < 1))
+                new Column("Capacity", row =>
+                    new Cell(Show.Capacity(row.HostingKw), Share: row.HostingKw / mostKw, IsTrouble: row.HostingKw < 1))
                     .Number("median bus, kW").Sorted("hosting", row => row.HostingKw),
                 new Column("Least", row => new Cell(Show.Capacity(row.LeastHostingKw), IsTrouble: row.BusesWithoutCapacity > 0))
                     .Number("worst bus, kW").Sorted("least", row => row.LeastHostingKw),
@@ -52,12 +57,14 @@ internal static class FleetColumns
                 new Column("Risk", row => new Cell(Show.Percent(row.Risk), IsTrouble: row.Risk > 0)).Number("of a violation")
                     .Sorted("risk", row => row.Risk, true)),
             .. For<DgScalingAnalysis>(
-                new Column("First violation", PvLimit).Number("× today's PV").Sorted("pv-limit", row => row.ViolatesWithoutPv ? -1.0 : row.PvLimitScale)),
+                new Column("First violation", PvLimit).Number("× today's PV")
+                    .Sorted("pv-limit", row => row.ViolatesWithoutPv ? -1.0 : row.PvLimitScale)),
             .. For<C1MarginAnalysis>(
                 new Column("C1 margin", row => new Cell(Show.Factor(row.C1Margin), IsTrouble: row.C1Margin <= 1)).Number()
                     .Sorted("c1", row => row.C1Margin)),
             .. For<OpfAnalysis>(
-                new Column("OPF", row => new Cell($"{row.OpfOptimal} of {row.OpfPoints}", IsTrouble: row.OpfOptimal < row.OpfPoints))
+                new Column(
+                    "OPF", row => new Cell($"{row.OpfOptimal} of {row.OpfPoints}", IsTrouble: row.OpfOptimal < row.OpfPoints))
                     .Number("points optimal").Sorted("opf", row => (double?)row.OpfOptimal / row.OpfPoints)),
         ];
     }

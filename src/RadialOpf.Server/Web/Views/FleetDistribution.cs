@@ -5,7 +5,8 @@ namespace RadialOpf.Server.Web.Views;
 
 /// <summary>The ranges into which one figure sorts a fleet. Range i holds the values above edge i - 1, up to edge i.</summary>
 internal sealed record FleetDistribution(
-    string Key, string Title, string RangeTitle, Func<FleetRow, double?> Figure, double[] Edges, string[] Labels, Func<int, bool> IsTrouble)
+    string Key, string Title, string RangeTitle, Func<FleetRow, double?> Figure, double[] Edges, string[] Labels,
+    Func<int, bool> IsTrouble)
 {
     private const int CapacityRanges = 6;
 
@@ -35,18 +36,21 @@ internal sealed record FleetDistribution(
         return new Histogram(Title, RangeTitle,
         [
             .. Labels.Select((label, range) => new Histogram.Bar(
-                label, counts[range].Count(), IsTrouble(range), query.Here?.Without("page").With("range", KeyOf(range)), query["range"] == KeyOf(range))),
+                label, counts[range].Count(), IsTrouble(range), query.Here?.Without("page").With("range", KeyOf(range)),
+                query["range"] == KeyOf(range))),
         ]);
     }
 
     private static FleetDistribution Capacity(IReadOnlyList<FleetRow> rows)
     {
         // The step follows the bulk of the fleet, so that a few very strong feeders do not squeeze the rest into one bar.
-        double[] sorted = [.. rows.Select(row => row.HostingKw).OfType<double>().Where(double.IsFinite).Order().DefaultIfEmpty(0)];
+        double[] sorted =
+            [.. rows.Select(row => row.HostingKw).OfType<double>().Where(double.IsFinite).Order().DefaultIfEmpty(0)];
         double step = Axis.RoundStep(Math.Max(2, sorted[sorted.Length * 3 / 4] / CapacityRanges));
         double[] edges = [Math.BitDecrement(1.0), .. Enumerable.Range(1, CapacityRanges - 1).Select(i => i * step)];
         return new FleetDistribution(
             "hosting", "Hosting capacity", "Median bus (kW)", row => row.HostingKw, edges,
-            ["under 1", .. edges.Zip(edges.Skip(1), (low, high) => $"{low:N0}–{high:N0}"), $"over {edges[^1]:N0}"], range => range == 0);
+            ["under 1", .. edges.Zip(edges.Skip(1), (low, high) => $"{low:N0}–{high:N0}"), $"over {edges[^1]:N0}"],
+            range => range == 0);
     }
 }

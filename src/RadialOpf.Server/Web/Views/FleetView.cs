@@ -21,10 +21,12 @@ public sealed class FleetView
         FleetDistribution[] distributions = FleetDistribution.Of(Rows);
         Histograms = [.. distributions.Select(distribution => distribution.Draw(Rows, query))];
 
-        IEnumerable<FleetRow> listed = Rows.Where(row => query.Matches([row.Name, Show.Word(row.HostingLimit), .. row.Feeder.Tags.Values]));
+        IEnumerable<FleetRow> listed = Rows.Where(
+            row => query.Matches([row.Name, Show.Word(row.HostingLimit), .. row.Feeder.Tags.Values]));
         foreach (FleetDistribution distribution in distributions)
         {
-            foreach (var (range, label) in distribution.Labels.Index().Where(entry => distribution.KeyOf(entry.Index) == query["range"]))
+            foreach (var (range, label) in distribution.Labels.Index()
+                .Where(entry => distribution.KeyOf(entry.Index) == query["range"]))
             {
                 listed = listed.Where(row => distribution.RangeOf(row) == range);
                 Filters.Add(($"{distribution.Title}: {label}", query.Here!.Without("range", "page")));
@@ -32,17 +34,21 @@ public sealed class FleetView
         }
         if (query["tag"] is { } tag)
         {
-            listed = listed.Where(row => row.Feeder.Tags.GetValueOrDefault(tag) is var value && (value is "" ? null : value) == query["value"]);
+            listed = listed.Where(
+                row => row.Feeder.Tags.GetValueOrDefault(tag) is var value && (value is "" ? null : value) == query["value"]);
             Filters.Add(($"{tag}: {query["value"] ?? "not set"}", query.Here!.Without("tag", "value", "page")));
         }
         Table = Grid.Of(listed, PageSize, query, Rankings.FirstOrDefault("name"), columns);
-        TotalsTag = study.Results.Tags.FirstOrDefault(name => name == query["by"], study.Results.Tags is [var first, ..] ? first : null);
+        TotalsTag = study.Results.Tags.FirstOrDefault(
+            name => name == query["by"], study.Results.Tags is [var first, ..] ? first : null);
         if (Rows.FirstOrDefault(row => row.HostingKw is not null) is { } assessed)
         {
-            HostingBasis = HostingWords.Basis(study.Results.Read(HostingAnalysis.Summary, study.Choice.NameOf<HostingAnalysis>(), assessed.Name)[0]) +
+            HostingBasis = HostingWords.Basis(
+                study.Results.Read(HostingAnalysis.Summary, study.Choice.NameOf<HostingAnalysis>(), assessed.Name)[0]) +
                 (Rows.Count(row => row.HostingLacksData) is > 0 and int lacking
                     ? $" On {Show.Count(lacking, "feeder")}, marked *, a criterion lacks data and is not assessed." : "") +
-                string.Concat(study.Choice.SettingsOf<HostingAnalysis>()!.Profile?.Year.Warnings.Select(warning => $" {warning}") ?? []);
+                string.Concat(
+                    study.Choice.SettingsOf<HostingAnalysis>()!.Profile?.Year.Warnings.Select(warning => $" {warning}") ?? []);
         }
     }
 
@@ -63,7 +69,8 @@ public sealed class FleetView
     /// <summary>Null when no feeder has a tag.</summary>
     internal string? TotalsTag { get; }
 
-    private IEnumerable<string> Rankings => FleetColumns.WorstFirst.Where(sort => columns.Any(column => column.Key == sort.TrimStart('-')));
+    private IEnumerable<string> Rankings =>
+        FleetColumns.WorstFirst.Where(sort => columns.Any(column => column.Key == sort.TrimStart('-')));
 
     internal static double? Median(IEnumerable<double> values) =>
         values.Order().ToArray() is [_, ..] sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : null;
@@ -78,7 +85,8 @@ public sealed class FleetView
             IEnumerable<FleetRow> known = readable.Where(row => key(row) is not null);
 
             // A figure on which all feeders agree, such as no risk anywhere, singles none out.
-            return known.DistinctBy(key).Count() < 2 ? [] : sort.StartsWith('-') ? known.OrderByDescending(key) : known.OrderBy(key);
+            return known.DistinctBy(key)
+                .Count() < 2 ? [] : sort.StartsWith('-') ? known.OrderByDescending(key) : known.OrderBy(key);
         }
         return Rankings.SelectMany(sort => Ranked(sort).Index()).OrderBy(entry => entry.Index).Select(entry => entry.Item)
             .Concat(readable).DistinctBy(row => row.Name);
@@ -87,18 +95,21 @@ public sealed class FleetView
     internal Grid Totals(string tag)
     {
         TotalColumn? Counted(string title, bool wanted, Func<FleetRow, bool> counts) =>
-            wanted ? new TotalColumn(title, group => new Cell(Show.Number(group.Count(counts)), IsTrouble: group.Any(counts))).Number("feeders") : null;
+            wanted ? new TotalColumn(title, group => new Cell(Show.Number(group.Count(counts)), IsTrouble: group.Any(counts)))
+                .Number("feeders") : null;
         bool hasHosting = HostingBasis is not null;
         return Grid.Of(
             Rows.GroupBy(row => row.Feeder.Tags.GetValueOrDefault(tag) is { Length: > 0 } value ? value : null)
                 .OrderBy(group => group.Key is null).ThenBy(group => Grid.NaturalOrder(group.Key ?? ""), StringComparer.Ordinal),
             Study.Query.Here is null ? MostTotals : Rows.Count,
-            new TotalColumn(tag, group => new Cell(group.Key ?? "not set", Study.Page()?.With("by", tag).With("tag", tag).With("value", group.Key))),
+            new TotalColumn(tag, group =>
+                new Cell(group.Key ?? "not set", Study.Page()?.With("by", tag).With("tag", tag).With("value", group.Key))),
             new TotalColumn("Feeders", group => Show.Number(group.Count())).Number(),
             new TotalColumn("Load", group => Show.Number(group.Sum(row => row.Feeder.Facts?.LoadKw))).Number("kW"),
             new TotalColumn("PV", group => Show.Number(group.Sum(row => row.Feeder.Facts?.PvKw))).Number("kW"),
             hasHosting
-                ? new TotalColumn("Typical capacity", group => Show.Capacity(Median(group.Select(row => row.HostingKw).OfType<double>()))).Number("kW")
+                ? new TotalColumn("Typical capacity", group =>
+                    Show.Capacity(Median(group.Select(row => row.HostingKw).OfType<double>()))).Number("kW")
                 : null,
             Counted("With a full bus", hasHosting, row => row.BusesWithoutCapacity > 0),
             Counted("At risk", Rows.Any(row => row.Risk is not null), row => row.Risk > 0),

@@ -3,7 +3,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Server.Web.Views;
 
-/// <summary>One power flow, arranged by the layout's nodes and buses. Studies store no voltages per bus, so pages solve their own.</summary>
+/// <summary>
+/// One power flow, arranged by the layout's nodes and buses. Studies store no voltages per bus, so pages solve their own.
+/// </summary>
 internal sealed class FlowReadings
 {
     public static readonly IReadOnlyList<(string Key, string Label, Scales Scales)> Points =
@@ -21,8 +23,10 @@ internal sealed class FlowReadings
         FlowLayout layout = feeder.Layout;
         FlowResult flow = FlowSolver.Solve(feeder, scales);
         Converged = flow.Converged;
-        Dictionary<(string, int?), double> solved = flow.Buses.ToDictionary(node => (node.Bus, node.Phase), node => node.VJudgedPu ?? node.VPu);
-        NodesPu = [.. layout.Nodes.Select(node => solved.GetValueOrDefault((layout.Buses[node.Bus].Name, node.Phase), double.NaN))];
+        Dictionary<(string, int?), double> solved = flow.Buses.ToDictionary(
+            node => (node.Bus, node.Phase), node => node.VJudgedPu ?? node.VPu);
+        NodesPu =
+            [.. layout.Nodes.Select(node => solved.GetValueOrDefault((layout.Buses[node.Bus].Name, node.Phase), double.NaN))];
         BusesPu = new double?[layout.Buses.Length];
         BreaksLimit = new bool[layout.Buses.Length];
         foreach (var (node, pu) in layout.Nodes.Zip(NodesPu).Where(entry => !double.IsNaN(entry.Second)))
@@ -30,11 +34,13 @@ internal sealed class FlowReadings
             BusesPu[node.Bus] = Math.Abs(pu - 1) < Math.Abs(BusesPu[node.Bus].GetValueOrDefault(1) - 1) ? BusesPu[node.Bus] : pu;
             BreaksLimit[node.Bus] |= pu < node.VMinPu || pu > node.VMaxPu;
         }
-        ILookup<(string, string), double?> loadings = flow.Branches.ToLookup(branch => (branch.From, branch.To), branch => branch.LoadingPct);
+        ILookup<(string, string), double?> loadings = flow.Branches.ToLookup(
+            branch => (branch.From, branch.To), branch => branch.LoadingPct);
         LoadingPct =
         [
             .. layout.Buses.Select(bus => bus.Parent < 0 ? null
-                : loadings[(layout.Buses[bus.Parent].Name, bus.Name)].Concat(loadings[(bus.Name, layout.Buses[bus.Parent].Name)]).Max()),
+                : loadings[(layout.Buses[bus.Parent].Name, bus.Name)].Concat(loadings[(bus.Name, layout.Buses[bus.Parent].Name)])
+                    .Max()),
         ];
     }
 

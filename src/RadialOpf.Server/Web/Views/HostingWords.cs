@@ -7,7 +7,9 @@ internal static class HostingWords
 {
     public static string Basis(HostingSummaryRow summary) =>
         $"Hosting capacity is for one new unit of {Show.Word(summary.Direction)} at a time, " +
-        (summary.Hours > 1 ? $"in the worst of {summary.Hours:N0} hours of the profile “{summary.Profile}”" : "at a single operating point") +
+        (summary.Hours > 1
+            ? $"in the worst of {summary.Hours:N0} hours of the profile “{summary.Profile}”"
+            : "at a single operating point") +
         ". The figures of different buses cannot be added up.";
 
     public static IEnumerable<string> Cautions(HostingSummaryRow? summary)

@@ -5,7 +5,8 @@ namespace RadialOpf.Server.Web.Views;
 /// <summary>The fleet's summary and its worst feeders, to send to a colleague.</summary>
 public sealed class ReportView
 {
-    private ReportView(FleetView fleet, FindingsView findings, IReadOnlyList<FeederView> worst) => (Fleet, Findings, Worst) = (fleet, findings, worst);
+    private ReportView(FleetView fleet, FindingsView findings, IReadOnlyList<FeederView> worst) =>
+        (Fleet, Findings, Worst) = (fleet, findings, worst);
 
     internal FleetView Fleet { get; }
 

@@ -20,7 +20,8 @@ public sealed class StudyView
     /// <summary>Null in the report, which links to nothing.</summary>
     internal Address? Page(string page = "") => Query.Here is null
         ? null
-        : Choice.Departures.Aggregate(Address.OfStudy(Manifest.Study, page), (address, entry) => address.With(entry.Kind, entry.Name));
+        : Choice.Departures.Aggregate(
+            Address.OfStudy(Manifest.Study, page), (address, entry) => address.With(entry.Kind, entry.Name));
 
     internal Address? FeederLink(string feeder) => Page("/feeder")?.With("feeder", feeder);
 

@@ -56,12 +56,9 @@ public sealed class ColourScale
     /// <summary>For one bus's hours: classes of equal width, so that hours which hardly differ look alike.</summary>
     internal static ColourScale ForHours(IReadOnlyList<double> capacitiesKw) => ForCapacity(capacitiesKw, sorted =>
     {
-        double width = Axis.RoundStep(Math.Max(1, (sorted[^1] - sorted[0]) / (Viridis.Length - 1)));
-        return
-        [
-            .. Enumerable.Range(1, Viridis.Length - 1).Select(step => (Math.Floor(sorted[0] / width) + step) * width)
-            .Where(kw => kw <= sorted[^1]),
-        ];
+        double exact = Math.Max(1, (sorted[^1] - sorted[0]) / Viridis.Length), unit = Math.Pow(10, Math.Floor(Math.Log10(exact)));
+        double start = Math.Floor(sorted[0] / unit) * unit, width = Math.Ceiling(exact / unit) * unit;
+        return [.. Enumerable.Range(1, Viridis.Length - 1).Select(step => start + step * width).Where(kw => kw <= sorted[^1])];
     });
 
     /// <summary>Whether white reads better on a colour than black does.</summary>

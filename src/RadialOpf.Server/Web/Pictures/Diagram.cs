@@ -81,8 +81,9 @@ public sealed class Diagram
     /// </summary>
     internal string BusesJson { get; }
 
+    // A dot is the cap of a very short stroke. One of no length at all would be lost in print.
     private string Dots(IEnumerable<int> buses) =>
-        string.Concat(buses.Select(bus => $"M{places.Points[bus].X} {places.Points[bus].Y}h0"));
+        string.Concat(buses.Select(bus => $"M{places.Points[bus].X} {places.Points[bus].Y}h.01"));
 
     private string Branch(int parent, int bus)
     {

@@ -60,8 +60,6 @@ public sealed class DispatchView
         ("Condition C1", Point.C1Holds
             ? "Holds: the lines and injections are of the kind for which the relaxation is exact."
             : "Fails at this operating point, so exactness is not promised in advance. Only the AC check can show it."),
-        ("Safety margin",
-            Point.ModificationCostKw is { } cost ? $"The stricter voltage ceiling costs at most {Objective(cost)}." : null),
         ("Three phases", Point.ThreePhaseMeetsLimits switch
         {
             true => "The set points meet every limit on the full three-phase model too.",

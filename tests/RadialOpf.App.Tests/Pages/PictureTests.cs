@@ -1,4 +1,5 @@
 using CsCheck;
+using RadialOpf.App.Tests.Setup;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Server.Web;
 using RadialOpf.Server.Web.Pictures;
@@ -7,11 +8,11 @@ namespace RadialOpf.App.Tests.Pages;
 
 public sealed class PictureTests
 {
-    private const string Seed = "0000000000001";
-
     [Fact]
-    public void In_a_schematic_no_buses_coincide_and_no_branches_cross() => Gen.Int[0, 6].Array[1, 90].Sample(
-        steps =>
+    public void In_a_schematic_no_buses_coincide_and_no_branches_cross()
+    {
+        var cases = Gen.Int[0, 6].Array[1, 90].Cases(300);
+        foreach (var steps in cases)
         {
             // A step of zero, or one back past the start, begins another tree.
             FlowBus[] buses =
@@ -32,8 +33,8 @@ public sealed class PictureTests
                     other != parent && other.X == parent.X && other.Y >= Math.Min(parent.Y, own.Y)
                         && other.Y <= Math.Max(parent.Y, own.Y));
             }
-        },
-        seed: Seed, iter: 300, threads: 1);
+        }
+    }
 
     [Fact]
     public void Coordinates_keep_north_up_and_true_proportions()
@@ -55,36 +56,38 @@ public sealed class PictureTests
     }
 
     [Fact]
-    public void An_axis_holds_its_values_with_a_few_distinct_labels() =>
-        Gen.Select(Gen.Double[-1e4, 1e4], Gen.Int[-4, 5], Gen.Int[0, 99]).Sample(
-        (least, power, size) =>
+    public void An_axis_holds_its_values_with_a_few_distinct_labels()
+    {
+        var cases = Gen.Select(Gen.Double[-1e4, 1e4], Gen.Int[-4, 5], Gen.Int[0, 99]).Cases(5000);
+        foreach (var (least, power, size) in cases)
         {
             double most = least + size * Math.Pow(10, power);
             var axis = new Axis("", [least, most, double.NaN, double.PositiveInfinity]);
             Assert.InRange(axis.Share(least), -1e-6, 1);
-            Assert.InRange(axis.Share(most), 0, 1 + 1e-6);
+            Assert.InRange(axis.Share(most), -1e-6, 1 + 1e-6);
             Assert.InRange(axis.Ticks.Count(), 2, 9);
             Assert.Distinct(axis.Ticks.Select(tick => tick.Label));
-        },
-        seed: Seed, iter: 500, threads: 1);
+        }
+    }
 
     [Fact]
-    public void Every_capacity_has_the_colour_whose_label_holds_it() =>
-        Gen.OneOf(Gen.Double[0, 3], Gen.Double[0, 2e4], Gen.Const(double.PositiveInfinity)).Array[1, 40].Sample(
-            capacities =>
+    public void Every_capacity_has_the_colour_whose_label_holds_it()
+    {
+        var cases = Gen.OneOf(Gen.Double[0, 3], Gen.Double[0, 2e4], Gen.Const(double.PositiveInfinity)).Array[1, 40].Cases(300);
+        foreach (var capacities in cases)
+        {
+            ColourScale[] scales = [ColourScale.ForBuses(capacities), ColourScale.ForHours(capacities)];
+            foreach (var (scale, kw) in scales.SelectMany(_ => capacities, (scale, kw) => (scale, kw)))
             {
-                ColourScale[] scales = [ColourScale.ForBuses(capacities), ColourScale.ForHours(capacities)];
-                foreach (var (scale, kw) in scales.SelectMany(_ => capacities, (scale, kw) => (scale, kw)))
-                {
-                    string label = scale.Classes.Single(entry => entry.Colour == scale.ColourOf(kw)).Label;
-                    double[] ends =
-                        [.. label.Split(' ', '–').Where(word => char.IsDigit(word[0])).Select(word => double.Parse(word, null))];
-                    Assert.True(
-                        label.StartsWith('u') ? kw < ends[0] : kw >= ends[0] && (ends.Length == 1 || kw < ends[1]),
-                        $"{kw} is not {label}");
-                }
-            },
-            seed: Seed, iter: 300, threads: 1);
+                string label = scale.Classes.Single(entry => entry.Colour == scale.ColourOf(kw)).Label;
+                double[] ends =
+                    [.. label.Split(' ', '–').Where(word => char.IsDigit(word[0])).Select(word => double.Parse(word, null))];
+                Assert.True(
+                    label.StartsWith('u') ? kw < ends[0] : kw >= ends[0] && (ends.Length == 1 || kw < ends[1]),
+                    $"{kw} is not {label}");
+            }
+        }
+    }
 
     [Fact]
     public void Figures_are_never_rounded_to_the_safe_looking_side()

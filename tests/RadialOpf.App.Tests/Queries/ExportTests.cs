@@ -37,17 +37,18 @@ public sealed class ExportTests(AppFixture app)
     }
 
     [Fact]
-    public Task No_text_starts_a_formula_whichever_separator_the_spreadsheet_expects() =>
-        Gen.String[Gen.Char["=+-@;\t\" a1"], 1, 8].SampleAsync(
-            async text =>
-            {
-                using var csv = new StringWriter();
-                await CsvExport.WriteAsync(
-                    new RowSet([new Column("a", ColumnType.Text), new Column("b", ColumnType.Whole)], [[text, 1L]]), csv);
-                Assert.Equal(text, Parse($"{csv}")[1][0].Replace("'", "", StringComparison.Ordinal));
-                Assert.DoesNotMatch("(?m)(^|[;\t])[\" ]*[-=+@]", $"{csv}");
-            },
-            seed: "0000000000001", iter: 500, threads: 1);
+    public async Task No_text_starts_a_formula_whichever_separator_the_spreadsheet_expects()
+    {
+        var cases = Gen.String[Gen.Char["=+-@;\t\" a1"], 1, 8].Cases(500);
+        foreach (var text in cases)
+        {
+            using var csv = new StringWriter();
+            await CsvExport.WriteAsync(
+                new RowSet([new Column("a", ColumnType.Text), new Column("b", ColumnType.Whole)], [[text, 1L]]), csv);
+            Assert.Equal(text, Parse($"{csv}")[1][0].Replace("'", "", StringComparison.Ordinal));
+            Assert.DoesNotMatch("(?m)(^|[;\t])[\" ]*[-=+@]", $"{csv}");
+        }
+    }
 
     [Fact]
     public async Task Geojson_places_each_bus_and_counts_those_that_it_cannot()

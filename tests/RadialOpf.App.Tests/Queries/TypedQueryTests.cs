@@ -25,34 +25,33 @@ public sealed class TypedQueryTests(AppFixture app)
             [Comparison.Greater] = (a, b) => a > b,
             [Comparison.AtLeast] = (a, b) => a >= b,
         };
+        var cases = Gen.Select(Gen.Int[0, stored.Count - 1], Gen.Int[90, 400], Gen.Bool).Cases(4);
         foreach (var (comparison, passes) in tests)
         {
-            await Gen.Select(Gen.Int[0, stored.Count - 1], Gen.Int[90, 400], Gen.Bool).SampleAsync(
-                async (pick, pageSize, descending) =>
+            foreach (var (pick, pageSize, descending) in cases)
+            {
+                double kw = stored[pick].Row.HostingKw;
+                var query = new TableQuery
                 {
-                    double kw = stored[pick].Row.HostingKw;
-                    var query = new TableQuery
-                    {
-                        Table = "hosting",
-                        Columns = ["feeder", "bus", "hosting_kw"],
-                        Where = [Generation, new Filter("hosting_kw", comparison, kw)],
-                        OrderBy = [new Sort("hosting_kw", descending)],
-                        Limit = pageSize,
-                    };
-                    var got = new List<IReadOnlyList<object?>>();
-                    for (long? offset = 0; offset is not null;)
-                    {
-                        QueryPage page = await app.Client.QueryAsync(app.Study, query with { Offset = offset.Value });
-                        got.AddRange(page.Rows);
-                        offset = page.NextOffset;
-                    }
-                    Assert.Equal(
-                        stored.Where(entry => passes(entry.Row.HostingKw, kw))
-                            .OrderBy(entry => entry.Row.HostingKw * (descending ? -1 : 1))
-                            .Select(entry => (entry.Feeder, entry.Row.Bus, entry.Row.HostingKw)),
-                        got.Select(row => ((string)row[0]!, (string)row[1]!, (double)row[2]!)));
-                },
-                seed: "0000000000001", iter: 2, threads: 1);
+                    Table = "hosting",
+                    Columns = ["feeder", "bus", "hosting_kw"],
+                    Where = [Generation, new Filter("hosting_kw", comparison, kw)],
+                    OrderBy = [new Sort("hosting_kw", descending)],
+                    Limit = pageSize,
+                };
+                var got = new List<IReadOnlyList<object?>>();
+                for (long? offset = 0; offset is not null;)
+                {
+                    QueryPage page = await app.Client.QueryAsync(app.Study, query with { Offset = offset.Value });
+                    got.AddRange(page.Rows);
+                    offset = page.NextOffset;
+                }
+                Assert.Equal(
+                    stored.Where(entry => passes(entry.Row.HostingKw, kw))
+                        .OrderBy(entry => entry.Row.HostingKw * (descending ? -1 : 1))
+                        .Select(entry => (entry.Feeder, entry.Row.Bus, entry.Row.HostingKw)),
+                    got.Select(row => ((string)row[0]!, (string)row[1]!, (double)row[2]!)));
+            }
         }
     }
 

@@ -12,8 +12,8 @@ internal sealed class Axis
     {
         double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty(0)];
         double least = finite.Min(), most = finite.Max();
-        if (most - least <= 1e-9 * Math.Abs(most))
-            most = least + (least == 0 ? 1 : Math.Abs(least) / 100);
+        if (most - least <= 1e-9 * Math.Max(1, Math.Abs(most)))
+            most = least + Math.Max(1, Math.Abs(least)) / 100;
         Title = title;
         step = RoundStep((most - least) / WantedSteps);
         Min = Math.Floor(least / step + 1e-9) * step;

@@ -54,6 +54,16 @@ internal sealed class BenchCluster(Azurite? azurite) : IDisposable
             : throw new InvalidOperationException($"The study did not compute all its units: {ended}");
     }
 
+    /// <summary>Waits until the runtime has caught up with its compiling in the background.</summary>
+    public Task UntilIdleAsync() => Eventually.HoldsAsync(
+        async () =>
+        {
+            TimeSpan before = Usage().ProcessorTime;
+            await Task.Delay(500);
+            return Usage().ProcessorTime - before < TimeSpan.FromMilliseconds(50);
+        },
+        "the silos are idle");
+
     /// <summary>The silos' resident memory and processor time, summed.</summary>
     public (double Megabytes, TimeSpan ProcessorTime) Usage()
     {

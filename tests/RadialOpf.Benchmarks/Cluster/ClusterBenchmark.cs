@@ -19,6 +19,7 @@ internal static class ClusterBenchmark
         // A new process spends some seconds compiling its hot code, which would fall on a spare core only with one silo.
         await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: 0, feeders: 200, samples: 1000, buses: 20)));
         await cluster.FinishAsync(await cluster.SubmitAsync(MonteCarlo(seed: 0, feeders: 16, samples: 100_000)));
+        await cluster.UntilIdleAsync();
         int feeders = Count(settings["--count"], 8);
         var two = await TimeAsync(cluster, feeders);
         await cluster.Silos[1].DrainAsync();

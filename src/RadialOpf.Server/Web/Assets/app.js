@@ -242,7 +242,10 @@ function selectLine(editor, number) {
 function listFeeders(form) {
   const paths = [...form.elements.files.files, ...form.elements.folder.files].map(file => file.webkitRelativePath || file.name);
   const scripts = paths.filter(path => /\.dss$/i.test(path)), masters = scripts.filter(path => /master[^/]*$/i.test(path));
-  const feeders = [...paths.filter(path => /\.(json|m)$/i.test(path)), ...(scripts.length === 1 ? scripts : masters)];
+  const folderOf = path => path.replace(/[^/]*$/, '');
+  const inModel = path => folderOf(path) && scripts.some(script => folderOf(script) === folderOf(path));
+  const others = paths.filter(path => /\.(json|m)$/i.test(path) && !inModel(path));
+  const feeders = [...others, ...(scripts.length === 1 ? scripts : masters)];
   const listed = feeders.map(path => `  - ${JSON.stringify(path)}\n`).join('');
   const editor = form.elements.study, earlier = editor.dataset.listed ?? /^(  - builtin:.*\n)+/m.exec(editor.defaultValue)?.[0];
   if (!listed || !earlier || !editor.value.includes(earlier)) return;

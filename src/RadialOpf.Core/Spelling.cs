@@ -1,9 +1,14 @@
+using System.Text.Json;
+
 namespace RadialOpf.Core;
 
-/// <summary>Suggests what a misspelt name was meant to be.</summary>
+/// <summary>How users spell things, and what a misspelt name was meant to be.</summary>
 internal static class Spelling
 {
     private const int LongestName = 64;
+
+    /// <summary>An enum value as files, flags and results spell it.</summary>
+    public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     /// <summary>" Did you mean 'x'?", or nothing when no candidate is close.</summary>
     public static string Suggest(string typed, IEnumerable<string> candidates)

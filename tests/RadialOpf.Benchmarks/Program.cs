@@ -23,6 +23,11 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["cluster-coordination"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.CoordinationAsync,
     ["cluster-recovery"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.RecoveryAsync,
 };
+suites["peers"] = async options =>
+{
+    foreach (string suite in new[] { "flow-peer", "study", "three-phase", "opf", "hosting-peer" })
+        await RunAsync(suite, options);
+};
 
 var settings = new Settings(args);
 if (settings.Suites.Count == 0 || settings.Suites.Except(suites.Keys).Any())
@@ -33,8 +38,11 @@ if (settings.Suites.Count == 0 || settings.Suites.Except(suites.Keys).Any())
 }
 Console.WriteLine($"{Environment.ProcessorCount} cores, {(int)Hardware.Widest}-bit vectors, .NET {Environment.Version}");
 foreach (string suite in settings.Suites)
+    await RunAsync(suite, settings);
+return 0;
+
+Task RunAsync(string suite, Settings options)
 {
     Console.WriteLine($"\n== {suite}");
-    await suites[suite](settings);
+    return suites[suite](options);
 }
-return 0;

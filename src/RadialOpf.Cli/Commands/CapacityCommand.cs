@@ -14,7 +14,7 @@ internal abstract class CapacityCommand : FeederCommand
 {
     private static readonly Dictionary<string, Limit> CriterionWords =
         Enum.GetValues<Limit>().Where(limit => limit <= Limit.Protection).ToDictionary(
-            limit => DocumentBinder.Word(limit), StringComparer.OrdinalIgnoreCase);
+            limit => Spelling.Word(limit), StringComparer.OrdinalIgnoreCase);
 
     private readonly Func<ParseResult, Scales> scales;
     private readonly Option<HostingDirection> direction;

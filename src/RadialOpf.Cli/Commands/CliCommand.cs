@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using RadialOpf.Cli.Output;
+using RadialOpf.Core;
 using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Cli.Commands;
@@ -61,7 +62,7 @@ internal abstract class CliCommand : Command
     /// <summary>One of an enum's values, in kebab-case. The first is the default.</summary>
     protected Option<T> Choice<T>(string name, string description) where T : struct, Enum
     {
-        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(value => DocumentBinder.Word(value), StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(value => Spelling.Word(value), StringComparer.OrdinalIgnoreCase);
         return Declare(new Option<T>(name)
         {
             Description = $"{description} [default: {choices.Keys.First()}]",

@@ -84,7 +84,7 @@ internal sealed class EnvelopeCommand : FeederCommand
 
     private void Print(Feeder feeder, EnvelopeResult result)
     {
-        Terminal.Line($"{feeder.Name}: {DocumentBinder.Word(result.Status)}. {result.Summary}");
+        Terminal.Line($"{feeder.Name}: {Spelling.Word(result.Status)}. {result.Summary}");
         if (result.Certificate is not { } certificate)
             return;
 

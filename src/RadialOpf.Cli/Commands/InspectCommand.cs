@@ -1,5 +1,6 @@
 using System.CommandLine;
 using RadialOpf.Cli.Output;
+using RadialOpf.Core;
 using RadialOpf.Core.Inspection;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Documents;
@@ -28,7 +29,7 @@ internal sealed class InspectCommand(Terminal terminal)
             $"Sources: {feeder.Sources}. Closed branches: {feeder.Branches:N0}, of which transformers: " +
             $"{feeder.Transformers:N0}.");
         Terminal.Table(["device", "count", "kW", "kvar"], feeder.Devices.Select(total =>
-            new[] { DocumentBinder.Word(total.Kind), $"{total.Count:N0}", $"{total.Kw:N1}", $"{total.Kvar:N1}" }));
+            new[] { Spelling.Word(total.Kind), $"{total.Count:N0}", $"{total.Kw:N1}", $"{total.Kvar:N1}" }));
         if (feeder.Flow is { } flow)
         {
             string loading = flow.MaxLoadingPct is { } most ? $", loading up to {most:0.#}%" : "";
@@ -37,6 +38,6 @@ internal sealed class InspectCommand(Terminal terminal)
         }
         Terminal.Line(feeder.Findings.Count == 0 ? "Nothing looks wrong." : "\nTo check:");
         foreach (Finding finding in feeder.Findings)
-            Terminal.Line($"- {DocumentBinder.Word(finding.Kind)}: {finding.Message}");
+            Terminal.Line($"- {Spelling.Word(finding.Kind)}: {finding.Message}");
     }
 }

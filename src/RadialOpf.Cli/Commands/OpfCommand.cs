@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using RadialOpf.Cli.Output;
+using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
 using RadialOpf.Formats.Documents;
@@ -36,7 +37,7 @@ internal sealed class OpfCommand : RelaxationCommand
         {
             JsonObject json = JsonSerializer.SerializeToNode(result, DocumentWriter.ResultOptions)!.AsObject();
             json.Insert(0, "feeder", feeder.Name);
-            json.Insert(1, "model", DocumentBinder.Word(options.Model));
+            json.Insert(1, "model", Spelling.Word(options.Model));
             json.Insert(2, "balanced_equivalent", feeder.IsThreePhase);
             Terminal.Json(json);
         }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using RadialOpf.Cli.Output;
+using RadialOpf.Core;
 using RadialOpf.Core.Opf;
 using RadialOpf.Studies.Reproduction;
 using RadialOpf.Studies.Results;
@@ -50,7 +51,7 @@ internal sealed class ReproduceCommand : CliCommand
         }));
         Terminal.Table(["Network", "SOCP", "Loss kW", "SDP", "Loss kW", "Same optimum"], rows.Select(row => new[]
         {
-            row.Name, Words.Of(row.Status), $"{row.LossKw:0.0000}", row.SdpStatus ?? "not run", $"{row.SdpLossKw:0.0000}",
+            row.Name, Spelling.Word(row.Status), $"{row.LossKw:0.0000}", row.SdpStatus ?? "not run", $"{row.SdpLossKw:0.0000}",
             row.SdpAgrees switch { true => "yes", false => "NO", null => "" },
         }));
         foreach (ReproducedRow row in rows.Where(row => row.Note is not null))

@@ -1,3 +1,4 @@
+using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Studies.Analyses.Hosting;
@@ -38,25 +39,25 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         string[] header = ["Bus", "kW", "Limit", "At", "Hour", "PV-shaped kW", "PV limit"];
         terminal.Table(header[..columns], buses.Select(row => new[]
         {
-            row.Bus, Kw(row.HostingKw), Words.Of(row.Limit), row.At ?? "", row.Hour ?? "", Kw(row.PvKw),
-            row.PvLimit is { } pv ? Words.Of(pv) : "",
+            row.Bus, Kw(row.HostingKw), Spelling.Word(row.Limit), row.At ?? "", row.Hour ?? "", Kw(row.PvKw),
+            row.PvLimit is { } pv ? Spelling.Word(pv) : "",
         }[..columns]));
         terminal.Table(["Bus", "Criterion", "Status", "kW", "At", "Hour"], Criteria.Select(row => new[]
         {
-            row.Bus, Words.Of(row.Criterion), Words.Of(row.Status), Kw(row.HostingKw), row.At ?? "", row.Hour ?? "",
+            row.Bus, Spelling.Word(row.Criterion), Spelling.Word(row.Status), Kw(row.HostingKw), row.At ?? "", row.Hour ?? "",
         }));
         foreach (BusCapacity bus in result.Buses)
         {
             terminal.Table(["Bus", "Hour", "kW", "Limit", "At"], bus.Hourly.Select(row => new[]
             {
-                bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Words.Of(row.Limit), row.At ?? "",
+                bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Spelling.Word(row.Limit), row.At ?? "",
             }));
         }
         string time = settings.Profile is null
             ? "in one snapshot"
             : $"in all of {hours:N0} hours of profile '{settings.Profile.Year.Name}'";
         terminal.Line(
-            $"{feeder.Name}: the {Words.Of(settings.Direction)} that each bus can take " +
+            $"{feeder.Name}: the {Spelling.Word(settings.Direction)} that each bus can take " +
             $"{time}{Words.Tally(buses.Select(row => row.Limit))}.");
         terminal.Line("Each figure is for that bus alone. For several sites together, use 'radialopf envelope'.");
     }

@@ -1,3 +1,4 @@
+using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
 using RadialOpf.Formats.Documents;
@@ -9,7 +10,7 @@ internal static class OpfReport
 {
     public static void Print(Terminal terminal, Feeder feeder, OpfResult result, bool prices)
     {
-        terminal.Line($"{feeder.Name}: {DocumentBinder.Word(result.Status)}. {result.Summary}");
+        terminal.Line($"{feeder.Name}: {Spelling.Word(result.Status)}. {result.Summary}");
         if (result.LossKw is not null)
         {
             terminal.Line($"Objective {result.ObjectiveKw:0.000} {result.ObjectiveUnit}; loss {result.LossKw:0.000} kW, " +

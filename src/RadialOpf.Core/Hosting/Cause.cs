@@ -13,6 +13,4 @@ internal static class Cause
     public static double Of(Limit limit, int element) => (element + 1) * Limits + (int)limit;
 
     public static (Limit Limit, int Element) Read(double cause) => ((Limit)((int)cause % Limits), (int)cause / Limits - 1);
-
-    public static string Word(Limit limit) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(limit.ToString());
 }

@@ -48,7 +48,7 @@ public sealed record CriterionLimit(Limit Criterion, bool Reached, double Kw, st
 public sealed record UnassessedCriterion(Limit Criterion, string Reason)
 {
     /// <summary>Such as "thermal: no line or transformer has a rating".</summary>
-    public override string ToString() => $"{Cause.Word(Criterion)}: {Reason}";
+    public override string ToString() => $"{Spelling.Word(Criterion)}: {Reason}";
 }
 
 /// <summary>A violation that the feeder has without any unit.</summary>
@@ -59,7 +59,7 @@ public sealed record UnassessedCriterion(Limit Criterion, string Reason)
 public sealed record ExistingViolation(Limit Criterion, double Value, string? At, string? Hour)
 {
     /// <summary>Such as "undervoltage: 0.9131 pu at 18".</summary>
-    public override string ToString() => $"{Cause.Word(Criterion)}: {Amount}{(Hour is null ? "" : $" on {Hour}")}";
+    public override string ToString() => $"{Spelling.Word(Criterion)}: {Amount}{(Hour is null ? "" : $" on {Hour}")}";
 
     private string Amount => Criterion switch
     {

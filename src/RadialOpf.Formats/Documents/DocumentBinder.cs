@@ -35,9 +35,6 @@ internal static class DocumentBinder
 
     public static MapNode AsMap(DocumentNode node, string key) => node as MapNode ?? throw Mismatch(node, key, "keys with values");
 
-    /// <summary>An enum value as files and flags spell it.</summary>
-    public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
-
     private static Binder CreateBinder(Type type)
     {
         type = Nullable.GetUnderlyingType(type) ?? type;
@@ -109,8 +106,8 @@ internal static class DocumentBinder
     private static Enum Choice(Type type, DocumentNode node, string key)
     {
         Enum[] values = [.. Enum.GetValues(type).Cast<Enum>()];
-        return values.FirstOrDefault(value => Word(value).Equals((node as ScalarNode)?.Text, StringComparison.OrdinalIgnoreCase))
-            ?? throw Mismatch(node, key, $"one of {string.Join(", ", values.Select(Word))}");
+        return values.FirstOrDefault(value => Spelling.Word(value).Equals((node as ScalarNode)?.Text, StringComparison.OrdinalIgnoreCase))
+            ?? throw Mismatch(node, key, $"one of {string.Join(", ", values.Select(Spelling.Word))}");
     }
 
     private static InputException Repeated(MapEntry entry, string key) =>

@@ -131,13 +131,6 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
                 "lost one again.");
     }
 
-    public async Task<Manifest> ReadManifestAsync(string id, CancellationToken cancellation = default)
-    {
-        await using Stream stream = await OpenFileAsync(id, Manifest.FileName, cancellation);
-        BinaryData json = await BinaryData.FromStreamAsync(stream, cancellation);
-        return StoredJson.Read<Manifest>(json.ToArray(), Manifest.FileName, Manifest.CurrentVersion);
-    }
-
     public async Task<IReadOnlyList<SiloInfo>> ListSilosAsync()
     {
         Dictionary<SiloAddress, SiloStatus> active = await grains.GetGrain<IManagementGrain>(0).GetHosts(onlyActive: true);

@@ -68,7 +68,7 @@ internal static class QueryRoutes
         ],
         results.Tags, results.Manifest.Complete);
 
-    private static ColumnInfo Describe(Column column) => new(column.Name, DocumentBinder.Word(column.Type), column.Unit);
+    private static ColumnInfo Describe(Column column) => new(column.Name, Spelling.Word(column.Type), column.Unit);
 
     private static QueryPage Run(StudyResults results, TableQuery query, CancellationToken cancellation)
     {
@@ -81,11 +81,11 @@ internal static class QueryRoutes
         foreach (string column in query.Columns)
             selection.Show(column);
         foreach (Filter filter in query.Where)
-            selection.Where(filter.Column, DocumentBinder.Word(filter.Comparison), ValueOf(filter.Value));
+            selection.Where(filter.Column, Spelling.Word(filter.Comparison), ValueOf(filter.Value));
         foreach (string column in query.GroupBy)
             selection.GroupBy(column);
         foreach (Total total in query.Totals)
-            selection.Total(DocumentBinder.Word(total.Function), total.Column);
+            selection.Total(Spelling.Word(total.Function), total.Column);
         foreach (Sort sort in query.OrderBy)
             selection.OrderBy(sort.Column, sort.Descending);
         var (rows, more) = selection.Run(query.Offset, query.Limit, cancellation);

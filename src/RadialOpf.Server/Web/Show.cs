@@ -1,3 +1,4 @@
+using RadialOpf.Core;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Studies.Results;
 
@@ -39,7 +40,7 @@ internal static class Show
     /// <summary>"voltage change", from the word in the tables.</summary>
     public static string Word(string? word) => word?.Replace('-', ' ') ?? Missing;
 
-    public static string Word(Enum? value) => Word(value is null ? null : Words.Of(value));
+    public static string Word(Enum? value) => Word(value is null ? null : Spelling.Word(value));
 
     /// <summary>"overvoltage, voltage change", from the tables' words with spaces between them.</summary>
     public static string List(string words) => string.Join(", ", words.Split(' ').Select(Word));

@@ -37,8 +37,6 @@ internal sealed class StudyResolver
             throw new InputException("The study has no feeders. List at least one.");
     }
 
-    public int FeederCount => sources.Count;
-
     /// <param name="store">Stores one feeder where the study will run, and returns its hash.</param>
     /// <param name="threads">How many feeders to read at a time.</param>
     /// <param name="cancellation">Stops the reading.</param>

@@ -1,13 +1,13 @@
-using RadialOpf.Formats.Documents;
+using RadialOpf.Core;
 
 namespace RadialOpf.Studies.Results;
 
 /// <summary>How summaries write values.</summary>
 internal static class Words
 {
-    public static string Of(Enum value) => DocumentBinder.Word(value);
-
-    public static string Factor(double factor) => double.IsInfinity(factor) ? "unlimited" : $"{factor:0.00}x";
+    /// <summary>Rounded down, as a margin must be. The nudge keeps 0.29 from showing as 0.28.</summary>
+    public static string Factor(double factor) =>
+        double.IsInfinity(factor) ? "unlimited" : $"{Math.Floor(100 * factor + 1e-9) / 100:0.00}x";
 
     /// <summary>Two significant digits or more, so that a rare event never shows as zero.</summary>
     public static string Percent(double share) => share is > 0 and < 0.01
@@ -17,7 +17,7 @@ internal static class Words
     /// <summary>" (overvoltage 12, thermal 3)", or nothing.</summary>
     public static string Tally<T>(IEnumerable<T> values) where T : struct, Enum
     {
-        string counts = string.Join(", ", values.CountBy(value => value).OrderByDescending(count => count.Value).Select(count => $"{Of(count.Key)} {count.Value:N0}"));
+        string counts = string.Join(", ", values.CountBy(value => value).OrderByDescending(count => count.Value).Select(count => $"{Spelling.Word(count.Key)} {count.Value:N0}"));
         return counts.Length == 0 ? "" : $" ({counts})";
     }
 }

@@ -6,11 +6,13 @@ using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using System.Xml.Linq;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Profiles;
 using RadialOpf.Core.ThreePhase;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Formats.Json;
 using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Analyses.Envelope;
+using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Cli.Tests.Schemas;
@@ -81,6 +83,8 @@ internal static class SchemaWriter
             return AnyOf(Of(typeof(string)), Of(typeof(FeederKeys)));
         if (type == typeof(SiteEntry))
             return AnyOf(Of(typeof(string)), Of(typeof(SiteEntry.Keys)));
+        if (type == typeof(ProfileSource))
+            return AnyOf(Of(typeof(string)), Of(typeof(Profile)));
         if (type == typeof(NumberSeries))
             return AnyOf(Of(typeof(double)), Of(typeof(double[])), Of(typeof(NumberSeries.Steps)));
         return type.GetInterfaces().Any(face => face.IsGenericType && face.GetGenericTypeDefinition() == typeof(IReadsItself<>))

@@ -18,7 +18,9 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
         silo.Crashing = "sce56";
         StudyInfo first = await EndOfAsync((await silo.Service.SubmitAsync(await RequestAsync(seed: 1))).Study);
         Assert.Equal((StudyState.Incomplete, 1, 1L, 2L), (first.State, first.Failed, first.UnitsDone, first.Retries));
-        Manifest manifest = await silo.Service.ReadManifestAsync(first.Study);
+        await using Stream stored = await silo.Service.OpenFileAsync(first.Study, Manifest.FileName);
+        byte[] json = (await BinaryData.FromStreamAsync(stored)).ToArray();
+        Manifest manifest = StoredJson.Read<Manifest>(json, Manifest.FileName, Manifest.CurrentVersion);
         Assert.False(manifest.Complete);
         Assert.Equal(
             new StudyFailure("sce56", "c1-margin", "InvalidOperationException: A planted fault."),

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Text.Json;
 using RadialOpf.Core.Exactness;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Model;
@@ -23,8 +22,6 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
         OpfModel.OpfEpsilon => "OPF-ε",
         _ => "SOCP",
     };
-
-    public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     public static string Name(IReadOnlyList<LimitViolation> violations) =>
         string.Join("; ", violations.Take(LimitsNamed))
@@ -84,7 +81,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
     }
 
     private SetPoint Describe(NetworkDevice device, Complex kva) =>
-        new(device.Name, Word(device.Kind), problem.Network.BusNames[device.Bus], kva.Real + 0.0, kva.Imaginary + 0.0);
+        new(device.Name, Spelling.Word(device.Kind), problem.Network.BusNames[device.Bus], kva.Real + 0.0, kva.Imaginary + 0.0);
 
     private BusPrice[] Prices()
     {
@@ -124,7 +121,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ModificationCost = isStricter && outcome.HasDispatch ? Above(plain.FiniteBound) : null,
             Epsilon = problem.Epsilon,
             Nodes = relaxed.Nodes,
-            SolverStatus = Word(relaxed.Status),
+            SolverStatus = Spelling.Word(relaxed.Status),
             SolverPrecision = relaxed.Precision,
             SolverIterations = relaxed.Iterations,
         };

@@ -81,6 +81,6 @@ internal static class OpfExport
     }
 
     private static string Title(OpfProblem problem, string relaxation) =>
-        $"RadialOpf: the {relaxation} relaxation of model {ResultWriter.Word(problem.Options.Model)}, for the least " +
-        $"{ResultWriter.Word(problem.Options.Objective)} in {problem.ObjectiveUnit}.";
+        $"RadialOpf: the {relaxation} relaxation of model {Spelling.Word(problem.Options.Model)}, for the least " +
+        $"{Spelling.Word(problem.Options.Objective)} in {problem.ObjectiveUnit}.";
 }

@@ -113,9 +113,9 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
                 ["Feeder", "Placement", "None fail up to %", "That is kW", "All fail from %", "Main limit"],
                 worst.OrderBy(entry => entry.Row.SafePct).Select(entry => new[]
                 {
-                    entry.Feeder, Words.Of(entry.Row.Placement), $"{entry.Row.SafePct:0.##}", $"{entry.Row.SafeKw:N0}",
+                    entry.Feeder, Spelling.Word(entry.Row.Placement), $"{entry.Row.SafePct:0.##}", $"{entry.Row.SafeKw:N0}",
                     $"{entry.Row.AllFailPct:0.##}",
-                    entry.Row.Limit is { } limit ? Words.Of(limit) : "",
+                    entry.Row.Limit is { } limit ? Spelling.Word(limit) : "",
                 })),
         ];
     }

@@ -91,8 +91,8 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
                 "PV growth", headline, ["Feeder", "PV scale", "PV kW", "Load scale", "Limit", "At"],
                 limited.Select(entry => new[]
                 {
-                    entry.Feeder, Words.Factor(entry.Row.PvScale!.Value), $"{entry.Row.PvKw:N0}", Words.Factor(entry.Row.LoadScale),
-                    Words.Of(entry.Row.Limit!.Value), entry.Row.At ?? "",
+                    entry.Feeder, Words.Factor(entry.Row.PvScale!.Value), $"{Math.Floor(entry.Row.PvKw!.Value):N0}", Words.Factor(entry.Row.LoadScale),
+                    Spelling.Word(entry.Row.Limit!.Value), entry.Row.At ?? "",
                 })),
         ];
     }

@@ -1,3 +1,4 @@
+using RadialOpf.Core;
 using RadialOpf.Core.Exactness;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
@@ -105,7 +106,7 @@ internal sealed class PvSweep
         return found;
     }
 
-    private string Describe(int lane) => string.Join(' ', Violations(lane, limits).Select(violation => Words.Of(violation.Limit)));
+    private string Describe(int lane) => string.Join(' ', Violations(lane, limits).Select(violation => Spelling.Word(violation.Limit)));
 
     private DgScalingRow Report(int lane, double loadScale, double pvScale)
     {

@@ -147,12 +147,12 @@ internal sealed record EnvelopeAnalysis : Analysis
         [
             new SummarySection(
                 "Joint capacity, kW", headline,
-                ["Feeder", .. Cases.Select(each => $"{Words.Of(each.Sharing)}, pf {each.MinPf:0.##}"), "Limit"],
+                ["Feeder", .. Cases.Select(each => $"{Spelling.Word(each.Sharing)}, pf {each.MinPf:0.##}"), "Limit"],
                 feeders.OrderBy(rows => rows.First().TotalKw ?? -1).Select(IReadOnlyList<string> (rows) =>
                 [
                     rows.Key, .. rows.Select(row => row.TotalKw is { } kw ? $"{Math.Floor(kw):N0}" : ""),
                     rows.First() is { TotalKw: null } none
-                        ? $"{Words.Of(none.Status)} {none.Limit}".TrimEnd()
+                        ? $"{Spelling.Word(none.Status)} {none.Limit}".TrimEnd()
                         : rows.First().Limit ?? "",
                 ])),
         ];

@@ -1,3 +1,4 @@
+using RadialOpf.Core;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
@@ -13,7 +14,7 @@ internal static class HostingSummary
         var limits = (await results.ReadAsync(HostingAnalysis.Limits)).AggregateBy(
             entry => entry.Row.Limit, 0L, (sum, entry) => sum + entry.Row.Buses);
         string counts = string.Join(
-            ", ", limits.OrderByDescending(count => count.Value).Select(count => $"{Words.Of(count.Key)} {count.Value:N0}"));
+            ", ", limits.OrderByDescending(count => count.Value).Select(count => $"{Spelling.Word(count.Key)} {count.Value:N0}"));
         string time = settings.Profile is null || feeders.Count == 0 ? "in one snapshot"
             : $"over {feeders[0].Row.Hours:N0} hours of profile '{settings.Profile.Year.Name}'";
         string Count(Func<HostingSummaryRow, bool> holds, string what) =>
@@ -30,12 +31,12 @@ internal static class HostingSummary
         return
         [
             new SummarySection(
-                $"Hosting capacity for {Words.Of(settings.Direction)}", headline,
+                $"Hosting capacity for {Spelling.Word(settings.Direction)}", headline,
                 ["Feeder", "Median kW", "Least kW", "At bus", "Most kW", "Main limit"],
                 feeders.OrderBy(entry => (entry.Row.MedianKw, entry.Row.MaxKw)).Select(entry => new[]
                 {
                     entry.Feeder, Kw(entry.Row.MedianKw), Kw(entry.Row.MinKw), entry.Row.MinBus ?? "", Kw(entry.Row.MaxKw),
-                    Words.Of(entry.Row.MainLimit),
+                    Spelling.Word(entry.Row.MainLimit),
                 })),
         ];
     }

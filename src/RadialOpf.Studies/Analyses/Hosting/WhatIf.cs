@@ -119,10 +119,10 @@ internal static class WhatIf
 
     private static string Verdict(WhatIfRequest request, string bus, bool allowed, Headroom room)
     {
-        string unit = $"{request.Kw:#,0.###} kW of {(request.PvShaped ? "PV" : Words.Of(request.Settings.Direction))}";
+        string unit = $"{request.Kw:#,0.###} kW of {(request.PvShaped ? "PV" : Spelling.Word(request.Settings.Direction))}";
         string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
         string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
-            : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is {Words.Of(room.Limit)}{where}{when}.";
+            : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is {Spelling.Word(room.Limit)}{where}{when}.";
     }
 }

@@ -125,7 +125,7 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
                 atRisk.Select(entry => new[]
                 {
                     entry.Feeder, Words.Percent(entry.Row.PViolation),
-                    $"{Words.Percent(entry.Row.PViolationLow)}-{Words.Percent(entry.Row.PViolationHigh)}", Words.Of(MostLikely(entry.Row)),
+                    $"{Words.Percent(entry.Row.PViolationLow)}-{Words.Percent(entry.Row.PViolationHigh)}", Spelling.Word(MostLikely(entry.Row)),
                     entry.Row.Diverged == Samples ? "" : $"{entry.Row.VMinPu:0.000}-{entry.Row.VMaxPu:0.000}",
                 })),
         ];

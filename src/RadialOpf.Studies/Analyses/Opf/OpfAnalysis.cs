@@ -143,7 +143,7 @@ internal sealed record OpfAnalysis : Analysis
     public override OpfTotals CreateMerger(JobContext job) => new(SummaryTable, job.Feeder.IsThreePhase);
 
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
-        [await OpfTotals.SummariseAsync(results, SummaryTable, $"Optimal power flow, for the least {Words.Of(Objective)}")];
+        [await OpfTotals.SummariseAsync(results, SummaryTable, $"Optimal power flow, for the least {Spelling.Word(Objective)}")];
 
     private int PointsPerUnit(FeederFacts feeder) => Math.Max(1, Settings.ScenariosPerUnit(feeder) / SweepScenariosPerPoint);
 }

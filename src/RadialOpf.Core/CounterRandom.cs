@@ -17,7 +17,8 @@ internal readonly record struct CounterRandom(ulong Key)
     public const ulong BitsOfOne = 0x3FF0000000000000;
 
     public static CounterRandom For(long seed, string purpose) =>
-        new(BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{seed}/{purpose}")))));
+        new(BinaryPrimitives.ReadUInt64LittleEndian(
+            SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{seed}/{purpose}")))));
 
     /// <summary>An independent generator, such as the one for a sample.</summary>
     public CounterRandom Child(long counter) => new(Bits(counter));

@@ -13,7 +13,8 @@ internal sealed class Settings(string[] args)
     public string? this[string option] => args.SkipWhile(arg => arg != option).Skip(1).FirstOrDefault();
 
     /// <summary>A reference feeder's path, under <c>--feeders</c> or else <c>../shared/feeders</c>.</summary>
-    public string FeederPath(string relative) => this["--feeders"] is { } folder ? Path.Combine(folder, relative) : Repository.SharedFeeder(relative);
+    public string FeederPath(string relative) =>
+        this["--feeders"] is { } folder ? Path.Combine(folder, relative) : Repository.SharedFeeder(relative);
 
     public Feeder ReadFeeder(string relative) => FeederFile.Read(FeederPath(relative));
 }

@@ -24,7 +24,11 @@ public class ArchitectureTests
     {
         Assert.Equal(MayUse.Keys.Order(), Directory.GetDirectories(Repository.PathOf("src")).Select(ShortName).Order());
         foreach (string project in MayUse.Keys)
-            Assert.Subset(Reachable(project).ToHashSet(), Items(project, "ProjectReference").Select(path => ShortName(Path.GetDirectoryName(path)!)).ToHashSet());
+        {
+            Assert.Subset(
+                Reachable(project).ToHashSet(),
+                Items(project, "ProjectReference").Select(path => ShortName(Path.GetDirectoryName(path)!)).ToHashSet());
+        }
     }
 
     [Theory]
@@ -32,11 +36,13 @@ public class ArchitectureTests
     [InlineData("DuckDB", "Query")]
     [InlineData("Parquet", "Storage")]
     public void A_heavy_dependency_stays_in_its_projects(string package, params string[] projects) => Assert.Equal(
-        projects, MayUse.Keys.Where(project => Items(project, "PackageReference").Any(name => name.StartsWith(package, StringComparison.Ordinal))));
+        projects, MayUse.Keys.Where(
+            project => Items(project, "PackageReference").Any(name => name.StartsWith(package, StringComparison.Ordinal))));
 
     private static string ShortName(string folder) => Path.GetFileName(folder)["RadialOpf.".Length..];
 
-    private static IEnumerable<string> Reachable(string project) => MayUse[project].SelectMany(used => Reachable(used).Append(used));
+    private static IEnumerable<string> Reachable(string project) =>
+        MayUse[project].SelectMany(used => Reachable(used).Append(used));
 
     private static IEnumerable<string> Items(string project, string kind) =>
         XDocument.Load(Repository.PathOf($"src/RadialOpf.{project}/RadialOpf.{project}.csproj")).Descendants(kind)

@@ -12,7 +12,8 @@ public sealed class FeederCommandTests : IDisposable
     [SharedFact]
     public async Task Every_flow_and_check_row_of_the_native_reference_is_met()
     {
-        var rows = JsonElement.Parse(await File.ReadAllTextAsync(Repository.SharedFeeder("native/expected.json"))).EnumerateArray()
+        var rows = JsonElement.Parse(await File.ReadAllTextAsync(Repository.SharedFeeder("native/expected.json")))
+            .EnumerateArray()
             .Select(row => (Words: row.GetProperty("command").GetString()!.Split(' '), Expect: row.GetProperty("expect")))
             .Where(row => row.Words[0] is "flow" or "check").ToList();
         Assert.NotEmpty(rows);
@@ -35,7 +36,8 @@ public sealed class FeederCommandTests : IDisposable
         JsonElement flow = (await Cli.RunAsync("flow", "builtin:sce47", "--json")).Json;
         Assert.Equal((47, 46), (flow.GetProperty("buses").GetArrayLength(), flow.GetProperty("branches").GetArrayLength()));
         Assert.Equal(["bus", "v_pu", "angle_deg"], flow.GetProperty("buses")[0].EnumerateObject().Select(key => key.Name));
-        JsonElement toPv = flow.GetProperty("branches").EnumerateArray().Single(branch => branch.GetProperty("to").GetString() == "13");
+        JsonElement toPv = flow.GetProperty("branches").EnumerateArray().Single(
+            branch => branch.GetProperty("to").GetString() == "13");
         Assert.Equal(-1500, toPv.GetProperty("kw").GetDouble(), 1e-9);
     }
 
@@ -50,14 +52,16 @@ public sealed class FeederCommandTests : IDisposable
 
     [Fact]
     public async Task An_unlimited_margin_is_the_string_infinity() => Assert.Equal(
-        "Infinity", (await Cli.RunAsync("check", "builtin:sce56", "--pv-scale", "0", "--cap-scale", "0", "--json")).Json.GetProperty("c1_margin").GetString());
+        "Infinity", (await Cli.RunAsync("check", "builtin:sce56", "--pv-scale", "0", "--cap-scale", "0", "--json"))
+            .Json.GetProperty("c1_margin").GetString());
 
     [Fact]
     public async Task A_converted_feeder_gives_the_same_flow_and_replaces_a_file_only_when_told()
     {
         string path = folder.PathOf("copy.json");
         Assert.Equal(0, (await Cli.RunAsync("convert", "builtin:sce47", path)).ExitCode);
-        Assert.Equal((await Cli.RunAsync("flow", "builtin:sce47", "--json")).Output, (await Cli.RunAsync("flow", path, "--json")).Output);
+        Assert.Equal(
+            (await Cli.RunAsync("flow", "builtin:sce47", "--json")).Output, (await Cli.RunAsync("flow", path, "--json")).Output);
         (await Cli.RunAsync("convert", "builtin:sce56", path)).AssertRefused("needs --out");
         Assert.Equal(0, (await Cli.RunAsync("convert", "builtin:sce56", "--out", path)).ExitCode);
     }
@@ -86,9 +90,11 @@ public sealed class FeederCommandTests : IDisposable
     [InlineData("flow builtin:sce56 --controls maybe", "on, off")]
     [InlineData("check builtin:sce56 --v-min 95", "per unit")]
     [InlineData("flow", "flow --help")]
-    public async Task Bad_usage_exits_2(string command, string cause) => (await Cli.RunAsync(command.Split(' '))).AssertRefused(cause);
+    public async Task Bad_usage_exits_2(string command, string cause) =>
+        (await Cli.RunAsync(command.Split(' '))).AssertRefused(cause);
 
     [SharedFact]
     public async Task A_meshed_case_exits_2_and_names_its_loop() =>
-        (await Cli.RunAsync("flow", Repository.SharedFeeder("matpower/case9.m"))).AssertRefused("case9.m, line", "4-5", "5-6", "6-7", "7-8", "8-9", "9-4");
+        (await Cli.RunAsync("flow", Repository.SharedFeeder("matpower/case9.m"))).AssertRefused(
+            "case9.m, line", "4-5", "5-6", "6-7", "7-8", "8-9", "9-4");
 }

@@ -15,8 +15,11 @@ public class ReproduceCommandTests
         foreach (JsonElement network in networks)
         {
             Assert.Equal("optimal", network.GetProperty("status").GetString());
-            Assert.Equal(network.GetProperty("paper").GetProperty("dg_penetration_pct").GetDouble(), network.GetProperty("dg_penetration_pct").GetDouble(), 0.05);
-            Assert.Equal(network.GetProperty("name").GetString() == "ieee34", network.GetProperty("note").GetString() is not null);
+            Assert.Equal(
+                network.GetProperty("paper").GetProperty("dg_penetration_pct").GetDouble(),
+                network.GetProperty("dg_penetration_pct").GetDouble(), 0.05);
+            Assert.Equal(
+                network.GetProperty("name").GetString() == "ieee34", network.GetProperty("note").GetString() is not null);
             if (network.GetProperty("name").GetString() == "ieee37")
                 Assert.Equal("Infinity", network.GetProperty("c1_margin").GetString());
             else
@@ -40,6 +43,7 @@ public class ReproduceCommandTests
 
     private sealed class CsdpFactAttribute : FactAttribute
     {
-        public CsdpFactAttribute() => Skip = Repository.SkipUnless(Csdp.Find() is not null, "Needs csdp on PATH (Debian's coinor-csdp).");
+        public CsdpFactAttribute() =>
+            Skip = Repository.SkipUnless(Csdp.Find() is not null, "Needs csdp on PATH (Debian's coinor-csdp).");
     }
 }

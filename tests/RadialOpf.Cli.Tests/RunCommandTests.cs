@@ -41,9 +41,12 @@ public sealed class RunCommandTests : IDisposable
         Assert.InRange(kept, 2, 15);
 
         JsonElement resumed = (await Cli.RunAsync(command)).Json;
-        JsonElement undisturbed = (await Cli.RunAsync("run", study, "--out", folder.PathOf("fresh"), "--threads", "4", "--json")).Json;
+        JsonElement undisturbed = (await Cli.RunAsync("run", study, "--out", folder.PathOf("fresh"), "--threads", "4", "--json"))
+            .Json;
         Assert.Equal(undisturbed.GetProperty("digest").GetString(), resumed.GetProperty("digest").GetString());
-        Assert.Equal((kept, 16 - kept), (resumed.GetProperty("units_reused").GetInt32(), resumed.GetProperty("units_computed").GetInt32()));
+        Assert.Equal(
+            (kept, 16 - kept),
+            (resumed.GetProperty("units_reused").GetInt32(), resumed.GetProperty("units_computed").GetInt32()));
         Assert.Equal((1_600_000, 0), (resumed.GetProperty("scenarios").GetInt32(), resumed.GetProperty("failed").GetInt32()));
     }
 
@@ -64,10 +67,13 @@ public sealed class RunCommandTests : IDisposable
         Assert.Matches(@"sce56 +0\.\d\dx .* overvoltage +45", run.Output);
         Assert.Matches(@"sce56 +\d+\.?\d*% .* overvoltage", run.Output);
 
-        JsonElement replay = (await Cli.RunAsync("replay", folder.PathOf("out"), "--feeder", "sce56", "--sample", "17", "--json")).Json;
-        string pvScale = replay.GetProperty("devices").EnumerateArray().Single(device => device.GetProperty("kind").GetString() == "pv")
+        JsonElement replay = (await Cli.RunAsync("replay", folder.PathOf("out"), "--feeder", "sce56", "--sample", "17", "--json"))
+            .Json;
+        string pvScale = replay.GetProperty("devices").EnumerateArray().Single(
+            device => device.GetProperty("kind").GetString() == "pv")
             .GetProperty("multiplier").GetRawText();
-        JsonElement flow = (await Cli.RunAsync("flow", "builtin:sce56", "--load-scale", "0.3", "--pv-scale", pvScale, "--json")).Json;
+        JsonElement flow = (await Cli.RunAsync("flow", "builtin:sce56", "--load-scale", "0.3", "--pv-scale", pvScale, "--json"))
+            .Json;
         Assert.Equal(flow.GetProperty("v_max_pu").GetDouble(), replay.GetProperty("v_max_pu").GetDouble(), 1e-8);
         (await Cli.RunAsync("replay", folder.PathOf("out"), "--feeder", "sce56", "--sample", "1000")).AssertRefused("0 to 999");
     }
@@ -76,7 +82,8 @@ public sealed class RunCommandTests : IDisposable
     public async Task A_bad_study_writes_nothing()
     {
         string study = folder.Write("study.yaml", "feeders: [builtin:sce56]\nanalysis: []");
-        (await Cli.RunAsync("run", study, "--out", folder.PathOf("out"))).AssertRefused("study.yaml, line 2", "Did you mean 'analyses'?");
+        (await Cli.RunAsync("run", study, "--out", folder.PathOf("out"))).AssertRefused(
+            "study.yaml, line 2", "Did you mean 'analyses'?");
         Assert.False(Directory.Exists(folder.PathOf("out")));
     }
 }

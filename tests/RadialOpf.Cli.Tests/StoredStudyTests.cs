@@ -11,7 +11,8 @@ namespace RadialOpf.Cli.Tests;
 
 /// <summary>
 /// What users stored with a release must open in every later one. Each folder under Stored holds one release's feeders and
-/// study file, the result folder of its run (laptop), and the storage of a server that finished it and cancelled another (server).
+/// study file, the result folder of its run (laptop), and the storage of a server that finished it and cancelled another
+/// (server).
 /// </summary>
 public sealed class StoredStudyTests : IDisposable
 {
@@ -46,7 +47,8 @@ public sealed class StoredStudyTests : IDisposable
         Assert.Equal(0, (await Cli.RunAsync("report", laptop, "--out", copy.PathOf("report.html"))).ExitCode);
 
         JsonElement worst = await QueryAsync(laptop, "select feeder, sample, value from monte_carlo_worst where \"by\" = 'loss'");
-        CommandResult replay = await Cli.RunAsync("replay", laptop, "--feeder", $"{worst[0]}", "--sample", $"{worst[1]}", "--json");
+        CommandResult replay = await Cli.RunAsync(
+            "replay", laptop, "--feeder", $"{worst[0]}", "--sample", $"{worst[1]}", "--json");
         Assert.Equal(worst[2].GetDouble(), replay.Json.GetProperty("loss_kw").GetDouble(), 1e-4);
 
         CommandResult again = await Cli.RunAsync("run", Path.Combine(Root, version, "study.yaml"), "--out", laptop, "--json");
@@ -64,7 +66,8 @@ public sealed class StoredStudyTests : IDisposable
         IReadOnlyList<StudyInfo> studies = (await client.ListStudiesAsync()).Studies;
 
         string finished = Assert.Single(studies, study => study.State == StudyState.Complete).Study;
-        CommandResult download = await Cli.RunAsync("download", finished, "--server", $"{server.Address}", "--out", copy.PathOf("got"), "--json");
+        CommandResult download = await Cli.RunAsync(
+            "download", finished, "--server", $"{server.Address}", "--out", copy.PathOf("got"), "--json");
         Assert.Equal(expected.Digest, download.Json.GetProperty("digest").GetString());
 
         string cancelled = Assert.Single(studies, study => study.State == StudyState.Cancelled).Study;

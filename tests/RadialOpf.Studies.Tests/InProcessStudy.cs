@@ -10,7 +10,9 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Studies.Tests;
 
-/// <summary>Runs studies through the real planner, scheduler, executor and storage, one step at a time and without Orleans.</summary>
+/// <summary>
+/// Runs studies through the real planner, scheduler, executor and storage, one step at a time and without Orleans.
+/// </summary>
 internal sealed class InProcessStudy : IWorkHost, IDisposable
 {
     private readonly Dictionary<string, Task<Feeder>> feeders = [];
@@ -24,7 +26,8 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
     /// <summary>Of the last run.</summary>
     public long UnitsComputed { get; private set; }
 
-    public void AddFeeder(string file, FeederDescription description) => Folder.Write(file, FeederJson.Write(new BalancedFeeder(description)));
+    public void AddFeeder(string file, FeederDescription description) =>
+        Folder.Write(file, FeederJson.Write(new BalancedFeeder(description)));
 
     public async Task<StudyPlan> PlanAsync(string yaml)
     {
@@ -38,7 +41,8 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
     }
 
     public Task<WorkOutcome> ExecuteAsync(StudyPlan plan, WorkItem item, IReadOnlyCollection<int>? failedJobs = null) =>
-        new StudyExecutor(Store, this).ExecuteAsync(plan, item, failedJobs ?? [], error => Assert.Fail($"{error}"), CancellationToken.None);
+        new StudyExecutor(Store, this).ExecuteAsync(
+            plan, item, failedJobs ?? [], error => Assert.Fail($"{error}"), CancellationToken.None);
 
     public async Task<ResultFolder> RunAsync(string yaml)
     {
@@ -48,13 +52,15 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
             scheduler.Report(item, await ExecuteAsync(plan, item, scheduler.FailedJobs), DateTimeOffset.UnixEpoch);
         Assert.True(scheduler.IsPublished, scheduler.FatalError);
         UnitsComputed = scheduler.UnitsComputed;
-        return await ResultFolder.CopyAsync(Folder.PathOf("out"), file => Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
+        return await ResultFolder.CopyAsync(
+            Folder.PathOf("out"), file => Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
     }
 
     public Task<Feeder> GetFeederAsync(string hash)
     {
         lock (feeders)
-            return feeders.TryGetValue(hash, out Task<Feeder>? feeder) ? feeder : feeders[hash] = new FeederLibrary(Store).ReadAsync(hash);
+            return feeders.TryGetValue(hash, out Task<Feeder>? feeder) ? feeder : feeders[hash] = new FeederLibrary(Store)
+                .ReadAsync(hash);
     }
 
     public async Task<ScreenResult> ScreenAsync(string hash, ScreenQuery query) =>
@@ -68,6 +74,10 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
 internal static class ResultFolderExtensions
 {
     /// <summary>A table's rows for one analysis, by default the study's first.</summary>
-    public static async Task<TRow[]> RowsAsync<TRow>(this ResultFolder results, ResultTable<TRow> table, string? analysis = null) where TRow : class =>
-        [.. (await new AnalysisResults(results, analysis ?? results.Manifest.Analyses[0].Name).ReadAsync(table)).Select(entry => entry.Row)];
+    public static async Task<TRow[]> RowsAsync<TRow>(this ResultFolder results, ResultTable<TRow> table, string? analysis = null)
+        where TRow : class =>
+        [
+            .. (await new AnalysisResults(results, analysis ?? results.Manifest.Analyses[0].Name).ReadAsync(table))
+            .Select(entry => entry.Row),
+        ];
 }

@@ -2,7 +2,9 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Studies.Tests;
 
-/// <summary>A feeder of one resistive line, whose answers have closed forms: a voltage V needs an injection of V·(V − 1)/r.</summary>
+/// <summary>
+/// A feeder of one resistive line, whose answers have closed forms: a voltage V needs an injection of V·(V − 1)/r.
+/// </summary>
 internal static class OneLine
 {
     /// <summary>2 ohms at 10 kV.</summary>

@@ -7,7 +7,8 @@ namespace RadialOpf.Testing;
 /// <summary>How a run of the command line ended.</summary>
 public sealed record CommandResult(int ExitCode, string Output, string Error)
 {
-    public JsonElement Json => Output.Length > 0 ? JsonElement.Parse(Output) : throw new InvalidOperationException($"No output. {Error}");
+    public JsonElement Json =>
+        Output.Length > 0 ? JsonElement.Parse(Output) : throw new InvalidOperationException($"No output. {Error}");
 }
 
 /// <summary>The real executable in a process of its own. The test's project must reference RadialOpf.Cli.</summary>

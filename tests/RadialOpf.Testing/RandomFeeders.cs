@@ -19,9 +19,16 @@ public static class RandomFeeders
             int parent = random.NextDouble() < chainShare ? bus - 1 : random.Next(bus);
             double size = random.NextDouble() < 0.1 ? 0 : ohm;
             var (from, to) = random.Next(2) == 0 ? (parent, bus) : (bus, parent);
-            lines.Add(new Line { From = $"n{from}", To = $"n{to}", ROhm = size * random.Between(0.05, 1), XOhm = size * random.Between(0.05, 1) });
+            lines.Add(new Line
+            {
+                From = $"n{from}",
+                To = $"n{to}",
+                ROhm = size * random.Between(0.05, 1),
+                XOhm = size * random.Between(0.05, 1),
+            });
         }
-        IEnumerable<string> Some(double share) => Enumerable.Range(0, buses).Where(_ => random.NextDouble() < share).Select(bus => $"n{bus}");
+        IEnumerable<string> Some(double share) =>
+            Enumerable.Range(0, buses).Where(_ => random.NextDouble() < share).Select(bus => $"n{bus}");
         return new FeederDescription
         {
             Name = $"random-{seed}",
@@ -29,7 +36,10 @@ public static class RandomFeeders
             Source = new Source { Bus = "n0", VPu = random.Between(0.98, 1.04) },
             Limits = new VoltageLimits { VMinPu = 0.9, VMaxPu = 1.1 },
             Lines = lines,
-            Loads = [.. Some(0.8).Select(bus => new Load { Bus = bus, Kw = random.Between(0, kw), Kvar = random.Between(0, kw / 2) })],
+            Loads =
+            [
+                .. Some(0.8).Select(bus => new Load { Bus = bus, Kw = random.Between(0, kw), Kvar = random.Between(0, kw / 2) }),
+            ],
             Pv = [.. Some(0.3).Select(bus => new PvInverter { Bus = bus, Kva = random.Between(0, 4 * kw) })],
             Capacitors = [.. Some(0.1).Select(bus => new Capacitor { Bus = bus, Kvar = random.Between(0, 2 * kw) })],
         };
@@ -44,7 +54,11 @@ public static class RandomFeeders
         Line[] replaced = [.. lines.Where(_ => random.NextDouble() < 0.15)];
         return plain with
         {
-            Lines = [.. lines.Except(replaced).Select(line => line with { BUs = random.Between(0, 200), GUs = random.Between(0, 5), RatingA = 200 })],
+            Lines =
+            [
+                .. lines.Except(replaced).Select(
+                    line => line with { BUs = random.Between(0, 200), GUs = random.Between(0, 5), RatingA = 200 }),
+            ],
             Transformers =
             [
                 .. replaced.Select(line => new Transformer

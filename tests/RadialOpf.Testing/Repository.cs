@@ -10,7 +10,9 @@ public static class Repository
     /// <summary>A path under <c>../shared/feeders</c>; use it from a <see cref="SharedFactAttribute"/> test.</summary>
     public static string SharedFeeder(string relative) => Path.GetFullPath(Path.Combine(Root, "../shared/feeders", relative));
 
-    /// <summary>The reason to skip a test, or null to run it. <c>.ci/run</c> forbids skips, so there the test runs and fails.</summary>
+    /// <summary>
+    /// The reason to skip a test, or null to run it. <c>.ci/run</c> forbids skips, so there the test runs and fails.
+    /// </summary>
     public static string? SkipUnless(bool available, string reason) =>
         available || Environment.GetEnvironmentVariable("RADIALOPF_NO_SKIPS") == "1" ? null : reason;
 

@@ -11,7 +11,8 @@ internal sealed class CheckCommand : FeederCommand
     private readonly Func<ParseResult, Scales> scales;
     private readonly Option<double?> vMin;
 
-    public CheckCommand(Terminal terminal) : base("check", "Check condition C1, under which the convex relaxation is exact.", terminal)
+    public CheckCommand(Terminal terminal)
+        : base("check", "Check condition C1, under which the convex relaxation is exact.", terminal)
     {
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         scales = ScaleOptions();
@@ -40,7 +41,9 @@ internal sealed class CheckCommand : FeederCommand
             : "C1 margin: unlimited.");
         if (report.C1Limit is { } limit)
         {
-            Terminal.Line($"{(report.C1Holds ? "Beyond the margin it fails" : "It fails")} at line {limit.Line}, on the path {string.Join(" > ", limit.Path)}.");
+            Terminal.Line(
+                $"{(report.C1Holds ? "Beyond the margin it fails" : "It fails")} at line {limit.Line}, on the path " +
+                $"{string.Join(" > ", limit.Path)}.");
             Terminal.Line(limit.Reason);
         }
         string conditions = string.Join(", ", report.SufficientConditions.Select(name => $"({name})").DefaultIfEmpty("none"));

@@ -6,7 +6,9 @@ using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Cli.Commands;
 
-/// <summary>A command with <c>--json</c>. Its constructor declares its arguments and options, and <see cref="RunAsync"/> reads them.</summary>
+/// <summary>
+/// A command with <c>--json</c>. Its constructor declares its arguments and options, and <see cref="RunAsync"/> reads them.
+/// </summary>
 internal abstract class CliCommand : Command
 {
     private readonly Option<bool> json;
@@ -43,7 +45,8 @@ internal abstract class CliCommand : Command
 
     protected Option<bool> Flag(string name, string description) => Declare(new Option<bool>(name) { Description = description });
 
-    protected Option<string?> Text(string name, string description) => Declare(new Option<string?>(name) { Description = description });
+    protected Option<string?> Text(string name, string description) =>
+        Declare(new Option<string?>(name) { Description = description });
 
     /// <summary>A finite number. The library's own parser would read a decimal comma, as in 0,5, as 5.</summary>
     protected Option<double?> Number(string name, string description) => Declare(new Option<double?>(name)
@@ -52,7 +55,8 @@ internal abstract class CliCommand : Command
         CustomParser = result =>
         {
             string text = result.Tokens[0].Value;
-            if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
+            if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && double.IsFinite(value))
                 return value;
             result.AddError($"{name} is '{text}'. Give a finite number, with a point for decimals.");
             return null;
@@ -62,7 +66,8 @@ internal abstract class CliCommand : Command
     /// <summary>One of an enum's values, in kebab-case. The first is the default.</summary>
     protected Option<T> Choice<T>(string name, string description) where T : struct, Enum
     {
-        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(value => Spelling.Word(value), StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(
+            value => Spelling.Word(value), StringComparer.OrdinalIgnoreCase);
         return Declare(new Option<T>(name)
         {
             Description = $"{description} [default: {choices.Keys.First()}]",

@@ -8,7 +8,8 @@ namespace RadialOpf.Cli.Commands;
 
 internal sealed class ConvertCommand : FeederCommand
 {
-    private readonly Argument<string?> target = new("OUT") { Description = "The same as --out.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> target =
+        new("OUT") { Description = "The same as --out.", Arity = ArgumentArity.ZeroOrOne };
     private readonly Option<string?> output;
     private readonly Option<bool> balanced;
 

@@ -30,7 +30,12 @@ internal abstract class FeederCommand : CliCommand
         Option<double?> load = Number("--load-scale", "The factor on every load. [default: 1]");
         Option<double?> pv = Number("--pv-scale", "The factor on every PV plant. [default: 1]");
         Option<double?> capacitor = Number("--cap-scale", "The factor on every capacitor. [default: 1]");
-        return parsed => new Scales { Load = parsed.GetValue(load) ?? 1, Pv = parsed.GetValue(pv) ?? 1, Capacitor = parsed.GetValue(capacitor) ?? 1 };
+        return parsed => new Scales
+        {
+            Load = parsed.GetValue(load) ?? 1,
+            Pv = parsed.GetValue(pv) ?? 1,
+            Capacitor = parsed.GetValue(capacitor) ?? 1,
+        };
     }
 
     /// <summary>The feeder in the paper's model, saying so if that is an approximation.</summary>
@@ -38,7 +43,12 @@ internal abstract class FeederCommand : CliCommand
     {
         BalancedFeeder balanced = feeder.ToBalanced();
         if (feeder.IsThreePhase)
-            Terminal.Warn(["This is a three-phase feeder, so its balanced equivalent is used.", .. balanced.Warnings.Except(feeder.Warnings)]);
+        {
+            Terminal.Warn(
+            [
+                "This is a three-phase feeder, so its balanced equivalent is used.", .. balanced.Warnings.Except(feeder.Warnings),
+            ]);
+        }
         return balanced;
     }
 }

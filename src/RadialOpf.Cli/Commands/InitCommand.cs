@@ -12,7 +12,8 @@ internal sealed class InitCommand : CliCommand
     private static readonly Assembly Tool = typeof(InitCommand).Assembly;
     private readonly Argument<string> folder = new("DIR") { Description = "Where to write.", DefaultValueFactory = _ => "." };
 
-    public InitCommand(Terminal terminal) : base("init", "Write a starter study, with a feeder and schemas for your editor.", terminal) =>
+    public InitCommand(Terminal terminal)
+        : base("init", "Write a starter study, with a feeder and schemas for your editor.", terminal) =>
         Arguments.Add(folder);
 
     protected override Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)

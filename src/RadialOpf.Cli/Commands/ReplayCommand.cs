@@ -18,7 +18,8 @@ internal sealed class ReplayCommand : CliCommand
     private readonly Option<long> sample;
     private readonly Option<string?> analysisName;
 
-    public ReplayCommand(Terminal terminal) : base("replay", "Solve one Monte-Carlo sample of a study again, in full detail.", terminal)
+    public ReplayCommand(Terminal terminal)
+        : base("replay", "Solve one Monte-Carlo sample of a study again, in full detail.", terminal)
     {
         folder = Positional("DIR", "The study's result folder.");
         feederName = Declare(new Option<string>("--feeder") { Description = "The feeder's name in the study.", Required = true });
@@ -30,7 +31,8 @@ internal sealed class ReplayCommand : CliCommand
     {
         ResultFolder results = await ResultFolder.OpenAsync(parsed.GetRequiredValue(folder));
         AnalysisEntry[] all = [.. results.Manifest.Analyses.Where(entry => entry.Settings is MonteCarloAnalysis)];
-        if (all.Where(entry => entry.Name == (parsed.GetValue(analysisName) ?? entry.Name)).ToArray() is not [{ Settings: MonteCarloAnalysis analysis }])
+        if (all.Where(entry => entry.Name == (parsed.GetValue(analysisName) ?? entry.Name))
+            .ToArray() is not [{ Settings: MonteCarloAnalysis analysis }])
         {
             throw new InputException(all.Length == 0
                 ? "The study has no monte-carlo analysis."
@@ -50,7 +52,8 @@ internal sealed class ReplayCommand : CliCommand
         }
         else
         {
-            Terminal.Table(["Device", "Multiplier"], draws.Select(draw => new[] { draw.Device.Name, $"{draw.Multiplier:0.0000}" }));
+            Terminal.Table(
+                ["Device", "Multiplier"], draws.Select(draw => new[] { draw.Device.Name, $"{draw.Multiplier:0.0000}" }));
             FlowReport.Print(Terminal, feeder, flow);
         }
         return flow.Converged ? ExitCode.Done : ExitCode.NoValidAnswer;

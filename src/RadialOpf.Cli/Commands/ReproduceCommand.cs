@@ -11,7 +11,8 @@ internal sealed class ReproduceCommand : CliCommand
 {
     private readonly Option<bool> noSdp;
 
-    public ReproduceCommand(Terminal terminal) : base("reproduce", "Recompute the paper's case-study table beside its printed figures.", terminal) =>
+    public ReproduceCommand(Terminal terminal)
+        : base("reproduce", "Recompute the paper's case-study table beside its printed figures.", terminal) =>
         noSdp = Flag("--no-sdp", "Leave the SDP relaxation out, even if csdp is on PATH.");
 
     public override TimeSpan? StopTimeout => TimeSpan.FromSeconds(2);
@@ -32,7 +33,8 @@ internal sealed class ReproduceCommand : CliCommand
             Terminal.Json(new { Networks = rows });
         else
             Print(rows);
-        return rows.All(row => row.Status == OpfStatus.Optimal && row.SdpAgrees != false) ? ExitCode.Done : ExitCode.NoValidAnswer;
+        return rows.All(
+            row => row.Status == OpfStatus.Optimal && row.SdpAgrees != false) ? ExitCode.Done : ExitCode.NoValidAnswer;
     }
 
     private static string Margin(double margin) => double.IsFinite(margin) ? $"{margin:0.0000}" : "unlimited";
@@ -41,12 +43,14 @@ internal sealed class ReproduceCommand : CliCommand
     {
         Terminal.Table(["Network", "DG %", "paper", "C1 margin", "paper", "Gap pu²", "paper"], rows.Select(row => new[]
         {
-            row.Name, $"{row.DgPenetrationPct:0.0}", $"{row.Paper.DgPenetrationPct:0.0}", Margin(row.C1Margin), Margin(row.Paper.C1Margin),
+            row.Name, $"{row.DgPenetrationPct:0.0}", $"{row.Paper.DgPenetrationPct:0.0}", Margin(row.C1Margin),
+            Margin(row.Paper.C1Margin),
             $"{row.ModificationGap:0.0000}", $"{row.Paper.ModificationGap:0.0000}",
         }));
         Terminal.Table(["Network", "Precision", "paper", "SOCP s", "paper", "SDP s", "paper"], rows.Select(row => new[]
         {
-            row.Name, $"{row.Precision:0e+0}", $"{row.Paper.Precision:0e+0}", $"{row.SocpSeconds:0.0000}", $"{row.Paper.SocpSeconds:0.0000}",
+            row.Name, $"{row.Precision:0e+0}", $"{row.Paper.Precision:0e+0}", $"{row.SocpSeconds:0.0000}",
+            $"{row.Paper.SocpSeconds:0.0000}",
             $"{row.SdpSeconds:0.0000}", $"{row.Paper.SdpSeconds:0.0000}",
         }));
         Terminal.Table(["Network", "SOCP", "Loss kW", "SDP", "Loss kW", "Same optimum"], rows.Select(row => new[]
@@ -56,6 +60,7 @@ internal sealed class ReproduceCommand : CliCommand
         }));
         foreach (ReproducedRow row in rows.Where(row => row.Note is not null))
             Terminal.Line($"{row.Name}: {row.Note}");
-        Terminal.Line("The paper's times are from CVX on a Core 2 Duo. docs/paper.md explains the differences that are understood.");
+        Terminal.Line(
+            "The paper's times are from CVX on a Core 2 Duo. docs/paper.md explains the differences that are understood.");
     }
 }

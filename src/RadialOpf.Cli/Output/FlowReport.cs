@@ -51,9 +51,11 @@ internal static class FlowReport
         {
             Place(bus), $"{bus.VPu:0.00000}", $"{bus.AngleDeg:0.000}", $"{bus.VJudgedPu:0.00000}",
         }[..columns]));
-        terminal.Table(["Branch", "From", "To", "kW", "kvar", "Current A", "Loss kW", "Loading %"], flow.Branches.Select(branch => new[]
+        string[] branchColumns = ["Branch", "From", "To", "kW", "kvar", "Current A", "Loss kW", "Loading %"];
+        terminal.Table(branchColumns, flow.Branches.Select(branch => new[]
         {
-            branch.Name, branch.From, branch.To, $"{branch.Kw:0.0}", $"{branch.Kvar:0.0}", $"{branch.CurrentA:0.0}", $"{branch.LossKw:0.000}",
+            branch.Name, branch.From, branch.To, $"{branch.Kw:0.0}", $"{branch.Kvar:0.0}", $"{branch.CurrentA:0.0}",
+            $"{branch.LossKw:0.000}",
             $"{branch.LoadingPct:0.0}",
         }));
         terminal.Table(["Control", "Setting", "Value", "At its limit"], flow.Controls.Select(control => new[]

@@ -30,7 +30,8 @@ internal static class StudyStatusReport
         ["Study", "Name", "State", "Units done", "Scenarios", "Failed", "Time left", "Started (UTC)"],
         studies.Select(study => new[]
         {
-            study.Study, study.Name, Spelling.Word(study.State), $"{study.UnitsDone:N0}/{study.Units:N0}", $"{study.ScenariosDone:N0}",
+            study.Study, study.Name, Spelling.Word(study.State), $"{study.UnitsDone:N0}/{study.Units:N0}",
+            $"{study.ScenariosDone:N0}",
             $"{study.Failed}", study.SecondsLeft is { } left ? ProgressLine.Duration(left) : "",
             $"{study.Started.UtcDateTime:yyyy-MM-dd HH:mm}",
         }));

@@ -4,7 +4,9 @@ using Spectre.Console;
 
 namespace RadialOpf.Cli.Output;
 
-/// <summary>Results go to standard output, and all else to standard error. Users' text is never read as markup or escapes.</summary>
+/// <summary>
+/// Results go to standard output, and all else to standard error. Users' text is never read as markup or escapes.
+/// </summary>
 internal sealed class Terminal(TextWriter output, TextWriter error, bool interactive = false)
 {
     // Tables for a file or a pipe are not wrapped to any screen.
@@ -34,7 +36,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
     public void Fail(string message) => Note($"error: {message}");
 
     /// <summary>One JSON object, with snake_case keys.</summary>
-    public void Json(object value) => output.WriteLine(JsonSerializer.Serialize(value, value.GetType(), DocumentWriter.ResultOptions));
+    public void Json(object value) =>
+        output.WriteLine(JsonSerializer.Serialize(value, value.GetType(), DocumentWriter.ResultOptions));
 
     /// <summary>A table whose columns are set right where every cell is a number, unless it is the first.</summary>
     public void Table(IReadOnlyList<string> columns, IEnumerable<IReadOnlyList<string>> rows)
@@ -45,7 +48,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         Table table = new Table().Border(TableBorder.Simple);
         for (int i = 0; i < columns.Count; i++)
         {
-            bool numeric = i > 0 && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault()));
+            bool numeric = i > 0
+                && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault()));
             table.AddColumn(new TableColumn(new Text(Plain(columns[i]), new Style(decoration: Decoration.Bold)))
             {
                 Alignment = numeric ? Justify.Right : Justify.Left,

@@ -6,6 +6,8 @@ feeders:
   - feeders/*.json                      # your own: .json, .m, .dss or .xlsx
   - synthetic: {count: 3, buses: 100}   # made up, to have something to compare with
 analyses:
+  - kind: hosting                       # how much generation can each bus take?
+    profile: builtin:synthetic          # computed, not measured: give your own year as a .csv
   - kind: dg-scaling                    # how far can today's PV grow?
     pv_scales: {from: 0, to: 4, step: 0.1}
     load_scales: [0.3, 1.0]

@@ -63,5 +63,7 @@ internal readonly record struct C1Ray(double P, double Q, int Origin)
     public bool IsFlatterThan(C1Ray other) => Q * other.P < other.Q * P;
 }
 
-/// <summary>The u of the line above <paramref name="Origin"/> stops being positive at the line above <paramref name="At"/>.</summary>
+/// <summary>
+/// The u of the line above <paramref name="Origin"/> stops being positive at the line above <paramref name="At"/>.
+/// </summary>
 internal readonly record struct C1Breach(int Origin, int At);

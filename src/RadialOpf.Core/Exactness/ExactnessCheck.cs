@@ -34,15 +34,18 @@ public static class ExactnessCheck
         string? Find(string feature, Func<int, bool> has, Func<int, string> name)
         {
             int[] buses = [.. Enumerable.Range(0, network.Count).Where(bus => network.Parent[bus] >= 0 && has(bus))];
-            return buses.Length == 0 ? null : $"{feature}: {name(buses[0])}{(buses.Length > 1 ? $" and {buses.Length - 1} more" : "")}";
+            string others = buses.Length > 1 ? $" and {buses.Length - 1} more" : "";
+            return buses.Length == 0 ? null : $"{feature}: {name(buses[0])}{others}";
         }
 
         string Line(int bus) => $"line {network.Branches[bus]!.Label}";
         string?[] found =
         [
-            Find("resistance or reactance not above zero", bus => !network.IsZeroImpedance(bus) && !(network.R[bus] > 0 && network.X[bus] > 0), Line),
+            Find("resistance or reactance not above zero", bus =>
+                !network.IsZeroImpedance(bus) && !(network.R[bus] > 0 && network.X[bus] > 0), Line),
             Find("ratings", bus => double.IsFinite(network.MaxCurrent[bus]), Line),
-            Find("shunt admittance", bus => network.ShuntG[bus] != 0 || network.ShuntB[bus] != 0, bus => $"bus {network.BusNames[bus]}"),
+            Find("shunt admittance", bus =>
+                network.ShuntG[bus] != 0 || network.ShuntB[bus] != 0, bus => $"bus {network.BusNames[bus]}"),
         ];
         return found.OfType<string>();
     }
@@ -70,6 +73,8 @@ public sealed record ExactnessReport
 /// <summary>A product of condition C1 that is not positive.</summary>
 /// <param name="Line">The line at which the product stops being positive.</param>
 /// <param name="FromLine">The line further out at which the product starts.</param>
-/// <param name="Path">The buses from the far end of <paramref name="FromLine"/> to the near end of <paramref name="Line"/>.</param>
+/// <param name="Path">
+/// The buses from the far end of <paramref name="FromLine"/> to the near end of <paramref name="Line"/>.
+/// </param>
 /// <param name="Reason">The same in a sentence.</param>
 public sealed record C1Violation(string Line, string FromLine, IReadOnlyList<string> Path, string Reason);

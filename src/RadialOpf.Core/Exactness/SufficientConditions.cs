@@ -46,7 +46,8 @@ internal static class SufficientConditions
             double scaledP = 2 * Math.Max(flows[bus].Real, 0) / condition.SquaredFloors[bus];
             double scaledQ = 2 * Math.Max(flows[bus].Imaginary, 0) / condition.SquaredFloors[bus];
             paths[bus] = new PathMatrix(
-                path.ProductP * (1 - r * scaledP), path.SumQ + r * scaledQ, path.SumP + x * scaledP, path.ProductQ * (1 - x * scaledQ));
+                path.ProductP * (1 - r * scaledP), path.SumQ + r * scaledQ, path.SumP + x * scaledP,
+                path.ProductQ * (1 - x * scaledQ));
             lineAbove[bus] = bus;
         }
         return [.. Names.Where((_, i) => holds[i])];

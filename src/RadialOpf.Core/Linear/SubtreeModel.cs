@@ -46,20 +46,28 @@ internal sealed record SubtreeAggregate(
 /// <param name="NetInjectionKw">Generation less load; positive means reverse flow, losses aside.</param>
 /// <param name="TightestBus">The bus that comes closest to its ceiling, or goes furthest over it.</param>
 /// <param name="LinearVPu">The linear voltage there, an upper bound on the real one.</param>
-/// <param name="BelowCeiling">True proves that no bus is above its ceiling, where no reactance is negative. False proves nothing.</param>
+/// <param name="BelowCeiling">
+/// True proves that no bus is above its ceiling, where no reactance is negative. False proves nothing.
+/// </param>
 /// <param name="C1Violation">Null when C1 holds.</param>
-internal sealed record ScreenResult(double NetInjectionKw, string? TightestBus, double LinearVPu, bool BelowCeiling, C1Violation? C1Violation);
+internal sealed record ScreenResult(
+    double NetInjectionKw, string? TightestBus, double LinearVPu, bool BelowCeiling, C1Violation? C1Violation);
 
-/// <summary>Linear DistFlow and C1 part by part: a part's aggregate follows from its own buses and its children's aggregates.</summary>
+/// <summary>
+/// Linear DistFlow and C1 part by part: a part's aggregate follows from its own buses and its children's aggregates.
+/// </summary>
 internal sealed class SubtreeModel(RadialNetwork network, int partBuses = SubtreePartition.DefaultPartBuses)
 {
     private readonly C1Condition condition = new(network);
 
     public SubtreePart[] Parts { get; } = new SubtreePartition(network, partBuses).Parts;
 
-    /// <summary>The query without its unit if that lies outside the part's subtree, so that a kept aggregate still serves.</summary>
+    /// <summary>
+    /// The query without its unit if that lies outside the part's subtree, so that a kept aggregate still serves.
+    /// </summary>
     public ScreenQuery AsSeenBy(int part, ScreenQuery query) =>
-        part == 0 || query.Unit is not { } unit || (unit.Bus >= Parts[part].Root && unit.Bus < network.SubtreeEnd[Parts[part].Root])
+        part == 0 || query.Unit is not { } unit
+            || (unit.Bus >= Parts[part].Root && unit.Bus < network.SubtreeEnd[Parts[part].Root])
             ? query
             : query with { Unit = null };
 
@@ -67,7 +75,8 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
     public SubtreeAggregate Aggregate(int part, ScreenQuery query, IReadOnlyList<SubtreeAggregate> children)
     {
         var below = new Dictionary<int, SubtreeAggregate>();
-        void Hang(int bus, SubtreeAggregate aggregate) => below[bus] = below.TryGetValue(bus, out var other) ? other.Beside(aggregate) : aggregate;
+        void Hang(int bus, SubtreeAggregate aggregate) =>
+            below[bus] = below.TryGetValue(bus, out var other) ? other.Beside(aggregate) : aggregate;
 
         foreach (var (child, aggregate) in Parts[part].Children.Zip(children))
             Hang(network.Parent[Parts[child].Root], aggregate);
@@ -110,7 +119,8 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
             double sourceV = network.Sources.Find(source => source.Bus == bus)!.SquaredVoltage;
             return below with { Injection = flow, MostInjection = most, Excess = below.Excess + sourceV, Cone = default };
         }
-        var (excess, tightest) = -Ceiling(bus, query) > below.Excess ? (-Ceiling(bus, query), bus) : (below.Excess, below.TightestBus);
+        var (excess, tightest) =
+            -Ceiling(bus, query) > below.Excess ? (-Ceiling(bus, query), bus) : (below.Excess, below.TightestBus);
         C1Breach? breach = below.Breach;
         C1Cone cone = breach is null ? below.Cone.Cross(network, bus, most, squaredFloor, out breach) : default;
         return new SubtreeAggregate(flow, most, excess + LinearDistFlow.Rise(network, bus, flow), tightest, cone, breach);

@@ -63,7 +63,9 @@ internal static class DescriptionValidator
 
     private static void CheckBranch(Checker check, Branch branch)
     {
-        check.Require(!string.IsNullOrWhiteSpace(branch.From) && !string.IsNullOrWhiteSpace(branch.To), "a bus name is empty. Name both ends.");
+        check.Require(
+            !string.IsNullOrWhiteSpace(branch.From) && !string.IsNullOrWhiteSpace(branch.To),
+            "a bus name is empty. Name both ends.");
         check.Require(branch.From != branch.To, "it joins a bus to itself, which is a loop. Correct one end.");
         switch (branch)
         {
@@ -80,8 +82,11 @@ internal static class DescriptionValidator
                 check.Positive("from_kv", transformer.FromKv);
                 check.Positive("to_kv", transformer.ToKv);
                 check.Positive("tap", transformer.Tap);
-                check.NotNegative(("r_pct", transformer.RPct), ("no_load_kw", transformer.NoLoadKw), ("rating_kva", transformer.RatingKva));
-                check.Finite(("x_pct", transformer.XPct), ("shift_deg", transformer.ShiftDeg), ("magnetizing_kvar", transformer.MagnetizingKvar));
+                check.NotNegative(
+                    ("r_pct", transformer.RPct), ("no_load_kw", transformer.NoLoadKw), ("rating_kva", transformer.RatingKva));
+                check.Finite(
+                    ("x_pct", transformer.XPct), ("shift_deg", transformer.ShiftDeg),
+                    ("magnetizing_kvar", transformer.MagnetizingKvar));
                 break;
         }
     }
@@ -102,7 +107,8 @@ internal static class DescriptionValidator
                 check.Finite(("kw", load.Kw), ("kvar", load.Kvar), ("kva", load.Kva));
                 check.PowerFactor(load.Pf);
                 bool byKva = load is { Kva: not null, Pf: not null, Kw: null, Kvar: null };
-                bool byKw = load is { Kva: null, Pf: null } and not { Kw: null, Kvar: null } or { Kva: null, Kw: not null, Kvar: null };
+                bool byKw =
+                    load is { Kva: null, Pf: null } and not { Kw: null, Kvar: null } or { Kva: null, Kw: not null, Kvar: null };
                 check.Require(byKva || byKw, "its power is missing or given twice. Give kw and kvar, kw and pf, or kva and pf.");
                 break;
             case ControllableLoad load:
@@ -121,7 +127,8 @@ internal static class DescriptionValidator
                 check.Finite(("set_kvar", pv.SetKvar));
                 check.Ordered("set_kw", pv.SetKw, "kw", pv.Kw);
                 double outputKva = double.Hypot(pv.SetKw ?? Math.Min(pv.Kw ?? pv.Kva, pv.Kva), pv.SetKvar ?? 0);
-                check.Require(outputKva <= pv.Kva * (1 + 1e-6), "its set point exceeds the inverter's kva. Lower set_kw or set_kvar.");
+                check.Require(
+                    outputKva <= pv.Kva * (1 + 1e-6), "its set point exceeds the inverter's kva. Lower set_kw or set_kvar.");
                 break;
             case Generator generator:
                 check.Finite(("kw", generator.Kw), ("kvar", generator.Kvar));

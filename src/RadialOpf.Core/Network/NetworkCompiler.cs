@@ -66,11 +66,13 @@ internal sealed class NetworkCompiler
         var (from, to) = feedsTo ? (parent, bus) : (bus, parent);
         PiSection section = PiSection.Of(branch, network.BaseKv[from], network.BaseKv[to]);
 
-        network.VoltageScale[bus] = feedsTo ? network.VoltageScale[parent] / section.Ratio : network.VoltageScale[parent] * section.Ratio;
+        network.VoltageScale[bus] =
+            feedsTo ? network.VoltageScale[parent] / section.Ratio : network.VoltageScale[parent] * section.Ratio;
         if (network.VoltageScale[bus] is not (> 1e-3 and < 1e3))
         {
             throw new InputException(
-                $"Transformer '{branch.Label}': its ratio puts bus '{network.BusNames[bus]}' at {network.VoltageScale[bus]:G3} times " +
+                $"Transformer '{branch.Label}': its ratio puts bus '{network.BusNames[bus]}' at " +
+                $"{network.VoltageScale[bus]:G3} times " +
                 "its nominal voltage. Check from_kv, to_kv and tap.", branch.FileLine);
         }
         network.AngleOffsetRad[bus] = network.AngleOffsetRad[parent] + (feedsTo ? -section.ShiftRad : section.ShiftRad);
@@ -80,7 +82,8 @@ internal sealed class NetworkCompiler
         network.EndG[bus] = section.EndY.Real * referral;
         network.EndB[bus] = section.EndY.Imaginary * referral;
         network.MaxCurrent[bus] = (feedsTo ? section.MaxCurrentTo : section.MaxCurrentFrom) * network.VoltageScale[bus];
-        network.MaxCurrentAtParent[bus] = (feedsTo ? section.MaxCurrentFrom : section.MaxCurrentTo) * network.VoltageScale[parent];
+        network.MaxCurrentAtParent[bus] =
+            (feedsTo ? section.MaxCurrentFrom : section.MaxCurrentTo) * network.VoltageScale[parent];
     }
 
     private void AddShunts()
@@ -98,7 +101,10 @@ internal sealed class NetworkCompiler
         foreach (Shunt shunt in feeder.Shunts)
         {
             if (index.TryGetValue(shunt.Bus, out int bus))
-                AddAdmittance(bus, Refer(bus, new Complex(shunt.Kw ?? 0, shunt.Kvar ?? 0) / RadialNetwork.BaseKva), isLoss: false);
+            {
+                AddAdmittance(
+                    bus, Refer(bus, new Complex(shunt.Kw ?? 0, shunt.Kvar ?? 0) / RadialNetwork.BaseKva), isLoss: false);
+            }
         }
     }
 

@@ -41,12 +41,14 @@ internal static class NetworkDevices
             case ControllableLoad load:
                 double ratio = KvarPerKw(load.Pf), setKw = load.SetKw ?? load.MaxKw;
                 return Create("controllable-load", DeviceKind.ControllableLoad, -setKw, -setKw * ratio).Within(
-                    -load.MaxKw, -load.MinKw, -Math.Max(load.MinKw * ratio, load.MaxKw * ratio), -Math.Min(load.MinKw * ratio, load.MaxKw * ratio));
+                    -load.MaxKw, -load.MinKw, -Math.Max(load.MinKw * ratio, load.MaxKw * ratio),
+                    -Math.Min(load.MinKw * ratio, load.MaxKw * ratio));
             case PvInverter pv:
                 double maxKw = Math.Min(pv.Kw ?? pv.Kva, pv.Kva);
                 return Create("pv", DeviceKind.Pv, pv.SetKw ?? maxKw, pv.SetKvar ?? 0).Within(0, maxKw, -pv.Kva, pv.Kva);
             case Capacitor capacitor:
-                return Create("capacitor", DeviceKind.Capacitor, 0, capacitor.SetKvar ?? capacitor.Kvar).Within(0, 0, 0, capacitor.Kvar);
+                return Create("capacitor", DeviceKind.Capacitor, 0, capacitor.SetKvar ?? capacitor.Kvar)
+                    .Within(0, 0, 0, capacitor.Kvar);
             default:
                 var generator = (Generator)device;
                 double setKvar = generator.VPu is null ? generator.Kvar ?? 0 : 0;

@@ -86,7 +86,9 @@ internal sealed record NetworkSource(int Bus, Source Description)
     public double SquaredVoltage => Description.VPu * Description.VPu;
 }
 
-/// <summary>A device's injection in a power flow (P, Q) and the box around its feasible set, per unit. Loads are negative.</summary>
+/// <summary>
+/// A device's injection in a power flow (P, Q) and the box around its feasible set, per unit. Loads are negative.
+/// </summary>
 internal sealed record NetworkDevice(string Name, DeviceKind Kind, int Bus, double P, double Q, Device Description)
 {
     public double MinP { get; init; } = P;

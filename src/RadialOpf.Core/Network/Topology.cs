@@ -18,7 +18,8 @@ internal sealed class Topology
         int[] roots = [.. feeder.AllSources().Select(source => ids[source.Bus])];
         List<int> reached = Search(roots, feeder.AllSources());
         Order = DepthFirst(roots, reached);
-        Unsupplied = [.. Enumerable.Range(0, names.Count).Except(reached).Select(bus => names[bus]).Order(StringComparer.Ordinal)];
+        Unsupplied =
+            [.. Enumerable.Range(0, names.Count).Except(reached).Select(bus => names[bus]).Order(StringComparer.Ordinal)];
     }
 
     /// <summary>Supplied buses, depth first, each with the branch that feeds it.</summary>
@@ -57,7 +58,10 @@ internal sealed class Topology
         if (ids.TryGetValue(name, out int id))
             return id;
         if (names.Count == Feeder.MaxBuses)
-            throw new InputException($"The feeder has more than {Feeder.MaxBuses:N0} buses, which is the limit. Split it by source.");
+        {
+            throw new InputException(
+                $"The feeder has more than {Feeder.MaxBuses:N0} buses, which is the limit. Split it by source.");
+        }
         ids[name] = names.Count;
         names.Add(name);
         neighbours.Add([]);
@@ -106,7 +110,8 @@ internal sealed class Topology
         string list = string.Join(", ", loop.Take(LoopBranchesShown));
         if (loop.Length > LoopBranchesShown)
             list += $" and {loop.Length - LoopBranchesShown} more (closed by {closing.Label})";
-        string remedy = loop.Length == 2 && pathA[^1] == pathB[^1] ? "Merge the parallel pair, or open one." : "Open one of them.";
+        string remedy = loop.Length == 2
+            && pathA[^1] == pathB[^1] ? "Merge the parallel pair, or open one." : "Open one of them.";
         return new InputException($"The network is not radial: lines {list} {what}. {remedy}", closing.FileLine);
     }
 

@@ -19,13 +19,18 @@ internal static class BalancedLayout
             double km = parent < 0 ? 0 : buses[parent].DistanceKm.GetValueOrDefault() + (line?.LengthKm ?? 0);
             double ohm = parent < 0 ? 0 : buses[parent].DistanceOhm + double.Hypot(line?.ROhm ?? 0, line?.XOhm ?? 0);
             Bus? own = details.GetValueOrDefault(network.BusNames[bus]);
-            buses[bus] = new FlowBus(network.BusNames[bus], parent, network.BaseKv[bus], hasLengths ? km : null, ohm, own?.X, own?.Y);
+            buses[bus] = new FlowBus(
+                network.BusNames[bus], parent, network.BaseKv[bus], hasLengths ? km : null, ohm, own?.X, own?.Y);
             nodes[bus] = new FlowNode(bus, null, network.VMinPu[bus], network.VMaxPu[bus]);
             if (network.Branches[bus] is { } branch)
-                branches.Add(new FlowBranch(branch.Label, parent, bus, branch is Transformer, double.IsFinite(network.MaxCurrent[bus])));
+            {
+                branches.Add(
+                    new FlowBranch(branch.Label, parent, bus, branch is Transformer, double.IsFinite(network.MaxCurrent[bus])));
+            }
         }
         var devices = network.Devices.Select(device =>
-            new FlowDevice(device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva));
+            new FlowDevice(
+                device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva));
         return new FlowLayout(buses, nodes, [.. branches], [.. devices], description.Geographic ?? false);
     }
 }

@@ -141,7 +141,8 @@ internal sealed unsafe class BranchFlowSweep
         return totals.Span.Slice((int)Total.LinearGap * Lanes, Lanes);
     }
 
-    private static double* Address(AlignedBuffer buffer, int firstLane) => (double*)Unsafe.AsPointer(ref buffer.First) + firstLane;
+    private static double* Address(AlignedBuffer buffer, int firstLane) =>
+        (double*)Unsafe.AsPointer(ref buffer.First) + firstLane;
 
     private void Run(Job job)
     {
@@ -184,7 +185,8 @@ internal sealed unsafe class BranchFlowSweep
                 Backward<T, FlatStart>(firstLane);
             else
                 Backward<T, Plain>(firstLane);
-            var (settled, collapsed) = iteration == 1 ? Forward<T, FlatStart>(firstLane, active) : Forward<T, Plain>(firstLane, active);
+            var (settled, collapsed) =
+                iteration == 1 ? Forward<T, FlatStart>(firstLane, active) : Forward<T, Plain>(firstLane, active);
             uint done = iteration >= options.MaxIterations ? active : active & (settled | collapsed);
             active &= ~done;
             for (; done != 0; done &= done - 1)

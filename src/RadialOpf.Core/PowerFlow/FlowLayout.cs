@@ -8,7 +8,8 @@ namespace RadialOpf.Core.PowerFlow;
 /// <param name="Branches">Closed lines, transformers and switches.</param>
 /// <param name="Devices">What multipliers apply to.</param>
 /// <param name="IsGeographic">Whether coordinates are longitude and latitude.</param>
-internal sealed record FlowLayout(FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[] Branches, FlowDevice[] Devices, bool IsGeographic)
+internal sealed record FlowLayout(
+    FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[] Branches, FlowDevice[] Devices, bool IsGeographic)
 {
     /// <summary>"bus", or "bus.phase" on a three-phase feeder.</summary>
     public string NodeName(int node) =>
@@ -30,7 +31,8 @@ internal sealed record FlowLayout(FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[
 /// <param name="DistanceOhm">Summed impedance magnitudes of the lines on that path.</param>
 /// <param name="X">Position towards the east.</param>
 /// <param name="Y">Position towards the north.</param>
-internal sealed record FlowBus(string Name, int Parent, double BaseKv, double? DistanceKm, double DistanceOhm, double? X, double? Y);
+internal sealed record FlowBus(
+    string Name, int Parent, double BaseKv, double? DistanceKm, double DistanceOhm, double? X, double? Y);
 
 /// <summary>A voltage and its limits, which are 0 and infinity where it is not judged, as at a source.</summary>
 internal readonly record struct FlowNode(int Bus, int? Phase, double VMinPu, double VMaxPu)

@@ -24,7 +24,10 @@ internal sealed class SweepPlan
                 HasLaterSibling = parent >= 0 && network.SubtreeEnd[i] < network.SubtreeEnd[parent],
             };
             if (network.HasShunts)
-                Shunts[i] = new SweepShunt(network.ShuntG[i], network.ShuntB[i], network.LossG[i], network.EndG[i], network.EndB[i], atParent);
+            {
+                Shunts[i] = new SweepShunt(
+                    network.ShuntG[i], network.ShuntB[i], network.LossG[i], network.EndG[i], network.EndB[i], atParent);
+            }
         }
         foreach (NetworkDevice device in network.Devices)
             Buses[device.Bus].Devices++;
@@ -51,6 +54,7 @@ internal struct SweepBus
     public bool HasUnit;
 }
 
-internal readonly record struct SweepShunt(double G, double B, double LossG, double EndG, double EndB, double InverseSquaredRatingAtParent);
+internal readonly record struct SweepShunt(
+    double G, double B, double LossG, double EndG, double EndB, double InverseSquaredRatingAtParent);
 
 internal readonly record struct SweepDemand(double P, double Q);

@@ -34,7 +34,8 @@ internal sealed class SyntheticFeeder
         ? new SyntheticFeeder(buses, CounterRandom.For(seed, $"synthetic/{buses}").Child(index)).Build(NameOf(buses, seed, index))
         : throw new InputException($"A synthetic feeder has {MinBuses} to {Feeder.MaxBuses:N0} buses, not {buses}.");
 
-    public static string NameOf(int buses, long seed, int index) => FormattableString.Invariant($"synthetic-{buses}-s{seed}-{index + 1:000}");
+    public static string NameOf(int buses, long seed, int index) =>
+        FormattableString.Invariant($"synthetic-{buses}-s{seed}-{index + 1:000}");
 
     private static string BusName(int bus) => bus == 0 ? "sub" : FormattableString.Invariant($"b{bus}");
 
@@ -57,9 +58,16 @@ internal sealed class SyntheticFeeder
             Notes = "Synthetic: made up by RadialOpf's generator, not a real network.",
             BaseKv = BaseKv,
             Source = new Source { Bus = BusName(0), VPu = Math.Round(Math.Clamp(0.97 + targetDrop, 1.01, 1.03), 2) },
-            Loads = [.. Where(loadKw).Select(bus => new Load { Bus = BusName(bus), Kw = loadKw[bus], Pf = Math.Round(Between(0.92, 0.98), 2) })],
+            Loads =
+            [
+                .. Where(loadKw).Select(
+                    bus => new Load { Bus = BusName(bus), Kw = loadKw[bus], Pf = Math.Round(Between(0.92, 0.98), 2) }),
+            ],
             Pv = [.. Where(pvKva).Select(bus => new PvInverter { Bus = BusName(bus), Kva = pvKva[bus] })],
-            Capacitors = [.. Enumerable.Range(0, Pick(0, 3)).Select(_ => new Capacitor { Bus = BusName(Pick(1, trunkBuses)), Kvar = 300 })],
+            Capacitors =
+            [
+                .. Enumerable.Range(0, Pick(0, 3)).Select(_ => new Capacitor { Bus = BusName(Pick(1, trunkBuses)), Kvar = 300 }),
+            ],
         };
         return FitLengths(description, loadKw, targetDrop);
     }
@@ -98,7 +106,8 @@ internal sealed class SyntheticFeeder
         double kmPerSpan = 2.0 / trunkBuses;
         while (true)
         {
-            Line[] lines = [.. Enumerable.Range(1, parent.Length - 1).Select(bus => Span(bus, spans[bus] * kmPerSpan, carriedKw[bus]))];
+            Line[] lines =
+                [.. Enumerable.Range(1, parent.Length - 1).Select(bus => Span(bus, spans[bus] * kmPerSpan, carriedKw[bus]))];
             var feeder = new BalancedFeeder(description with { Lines = lines });
             double drop = description.Source!.VPu - FlowSolver.Solve(feeder, new Scales { Pv = 0, Capacitor = 0 }).VMinPu;
             if (Math.Abs(drop - targetDrop) < 0.0019)

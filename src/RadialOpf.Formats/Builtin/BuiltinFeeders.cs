@@ -20,7 +20,8 @@ internal static class BuiltinFeeders
     {
         using var reader = new StreamReader(Library.GetManifestResourceStream(Prefix + name.ToLowerInvariant())
             ?? throw new InputException(
-                $"There is no built-in feeder '{name}'.{Spelling.Suggest(name, Names)} The built-in ones are {string.Join(", ", Names)}."));
+                $"There is no built-in feeder '{name}'.{Spelling.Suggest(name, Names)} The built-in ones are " +
+                $"{string.Join(", ", Names)}."));
         return FeederJson.Parse(reader.ReadToEnd(), name);
     }
 }

@@ -33,7 +33,8 @@ internal static class DocumentBinder
 
     public static object Bind(Type type, DocumentNode node, string key) => Binders.GetOrAdd(type, CreateBinder)(node, key);
 
-    public static MapNode AsMap(DocumentNode node, string key) => node as MapNode ?? throw Mismatch(node, key, "keys with values");
+    public static MapNode AsMap(DocumentNode node, string key) =>
+        node as MapNode ?? throw Mismatch(node, key, "keys with values");
 
     private static Binder CreateBinder(Type type)
     {
@@ -64,7 +65,8 @@ internal static class DocumentBinder
     }
 
     private static Binder Generic(string method, Type argument) =>
-        typeof(DocumentBinder).GetMethod(method, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(argument).CreateDelegate<Binder>();
+        typeof(DocumentBinder).GetMethod(method, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(argument)
+            .CreateDelegate<Binder>();
 
     private static object ReadItself<T>(DocumentNode node, string key) where T : IReadsItself<T> => T.Read(node, key);
 
@@ -83,7 +85,8 @@ internal static class DocumentBinder
     }
 
     private static double Number(DocumentNode node, string key) =>
-        double.TryParse((node as ScalarNode)?.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse((node as ScalarNode)?.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
             ? value
             : throw Mismatch(node, key, "a finite number, with a point for decimals and no unit");
 
@@ -106,7 +109,8 @@ internal static class DocumentBinder
     private static Enum Choice(Type type, DocumentNode node, string key)
     {
         Enum[] values = [.. Enum.GetValues(type).Cast<Enum>()];
-        return values.FirstOrDefault(value => Spelling.Word(value).Equals((node as ScalarNode)?.Text, StringComparison.OrdinalIgnoreCase))
+        return values.FirstOrDefault(
+            value => Spelling.Word(value).Equals((node as ScalarNode)?.Text, StringComparison.OrdinalIgnoreCase))
             ?? throw Mismatch(node, key, $"one of {string.Join(", ", values.Select(Spelling.Word))}");
     }
 
@@ -129,8 +133,10 @@ internal static class DocumentBinder
     private sealed class RecordBinder(Type type)
     {
         private readonly Dictionary<string, Member> members = type.GetProperties()
-            .Where(property => property.CanWrite && property.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition != JsonIgnoreCondition.Always)
-            .ToDictionary(KeyOf, property => new Member(property, property.IsDefined(typeof(RequiredMemberAttribute))), StringComparer.Ordinal);
+            .Where(property =>
+                property.CanWrite && property.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition != JsonIgnoreCondition.Always)
+            .ToDictionary(KeyOf, property =>
+                new Member(property, property.IsDefined(typeof(RequiredMemberAttribute))), StringComparer.Ordinal);
 
         public object Bind(DocumentNode node, string key)
         {
@@ -157,7 +163,8 @@ internal static class DocumentBinder
         }
 
         private static string KeyOf(PropertyInfo property) =>
-            property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name);
+            property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name
+                ?? JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name);
 
         private InputException Unknown(MapEntry entry, string key) => new(
             $"Unknown key '{entry.Key}' in {key}.{Spelling.Suggest(entry.Key, members.Keys)} " +

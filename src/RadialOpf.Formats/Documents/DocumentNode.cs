@@ -17,15 +17,18 @@ internal sealed record MapNode(IReadOnlyList<MapEntry> Entries, int Line) : Docu
 {
     public DocumentNode? this[string key] => Entries.FirstOrDefault(entry => entry.Key == key).Value;
 
-    public MapNode Without(params string[] keys) => this with { Entries = [.. Entries.Where(entry => !keys.Contains(entry.Key))] };
+    public MapNode Without(params string[] keys) =>
+        this with { Entries = [.. Entries.Where(entry => !keys.Contains(entry.Key))] };
 
     /// <summary>Checks a file's format version, and returns the rest. A file without one is taken as version 1.</summary>
     public MapNode WithoutVersion(int newestKnown)
     {
-        if (this["version"] is { } node && DocumentBinder.Bind<int>(node, "version") is var version && (version < 1 || version > newestKnown))
+        if (this["version"] is { } node && DocumentBinder.Bind<int>(node, "version") is var version
+            && (version < 1 || version > newestKnown))
         {
             throw new InputException(
-                $"version is {version}, but this release reads up to version {newestKnown}. Correct it, or upgrade RadialOpf.", node.Line);
+                $"version is {version}, but this release reads up to version {newestKnown}. Correct it, or upgrade RadialOpf.",
+                node.Line);
         }
         return Without("version", "$schema");
     }

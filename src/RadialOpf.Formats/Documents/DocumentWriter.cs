@@ -38,7 +38,10 @@ internal static class DocumentWriter
         {
             text.Append(",\n  \"").Append(property.Name).Append("\": ");
             if (property.Value.ValueKind == JsonValueKind.Array)
-                text.Append("[\n    ").AppendJoin(",\n    ", property.Value.EnumerateArray().Select(item => item.GetRawText())).Append("\n  ]");
+            {
+                text.Append("[\n    ").AppendJoin(",\n    ", property.Value.EnumerateArray().Select(item => item.GetRawText()))
+                    .Append("\n  ]");
+            }
             else
                 text.Append(property.Value.GetRawText());
         }
@@ -53,7 +56,8 @@ internal static class DocumentWriter
         {
             if (property.Set is null)
                 type.Properties.Remove(property);
-            else if (!property.IsRequired && property.PropertyType != typeof(string) && typeof(IEnumerable).IsAssignableFrom(property.PropertyType))
+            else if (!property.IsRequired && property.PropertyType != typeof(string)
+                && typeof(IEnumerable).IsAssignableFrom(property.PropertyType))
                 property.ShouldSerialize = (_, value) => value is IEnumerable items && items.Cast<object>().Any();
         }
     }

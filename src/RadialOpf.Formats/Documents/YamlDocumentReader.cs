@@ -37,7 +37,8 @@ internal sealed class YamlDocumentReader
         catch (Exception error) when (error is YamlException or InvalidOperationException)
         {
             throw new InputException(
-                $"This is not valid YAML: {error.Message} Check the indentation (spaces, not tabs), and quote text with * or : in it.",
+                $"This is not valid YAML: {error.Message} Check the indentation (spaces, not tabs), and quote text with " +
+                "* or : in it.",
                 reader.LineOf(error));
         }
     }
@@ -51,7 +52,10 @@ internal sealed class YamlDocumentReader
         ParsingEvent next = parser.Consume<ParsingEvent>();
         int line = (int)next.Start.Line, before = values++;
         if (depth > DocumentNode.MaxDepth || values > MaxValues)
-            throw new InputException($"The file nests deeper than {DocumentNode.MaxDepth} or holds over {MaxValues:N0} values. Simplify it.", line);
+        {
+            throw new InputException(
+                $"The file nests deeper than {DocumentNode.MaxDepth} or holds over {MaxValues:N0} values. Simplify it.", line);
+        }
         DocumentNode node = next switch
         {
             Scalar { Style: ScalarStyle.Plain, Value: "" or "~" or "null" } => new ScalarNode(null, line),
@@ -59,7 +63,8 @@ internal sealed class YamlDocumentReader
             SequenceStart => ReadList(depth, line),
             MappingStart => ReadMap(depth, line),
             AnchorAlias alias when anchors.TryGetValue(alias.Value, out var anchor) => Reuse(anchor.Node, anchor.Values),
-            _ => throw new InputException("A value that starts with * refers to an unknown anchor. Put a file pattern in quotes.", line),
+            _ => throw new InputException(
+                "A value that starts with * refers to an unknown anchor. Put a file pattern in quotes.", line),
         };
         if (next is NodeEvent { Anchor.IsEmpty: false } anchored)
             anchors[anchored.Anchor] = (node, values - before);

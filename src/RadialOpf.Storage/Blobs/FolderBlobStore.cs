@@ -12,7 +12,8 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         try
         {
             return Task.FromResult<Stream?>(
-                File.Exists(path) ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete) : null);
+                File.Exists(path) ? new FileStream(
+                    path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete) : null);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -38,12 +39,14 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         return true;
     });
 
-    public Task<bool> ExistsAsync(string name, CancellationToken cancellation = default) => Task.FromResult(File.Exists(PathOf(name)));
+    public Task<bool> ExistsAsync(string name, CancellationToken cancellation = default) =>
+        Task.FromResult(File.Exists(PathOf(name)));
 
     public Task<IReadOnlyList<string>> ListAsync(string folder, CancellationToken cancellation = default) => Guard(() =>
     {
         string path = PathOf(folder);
-        IEnumerable<string> files = Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories) : [];
+        IEnumerable<string> files =
+            Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories) : [];
         return Task.FromResult<IReadOnlyList<string>>(
         [
             .. files.Where(file => !Path.GetFileName(file).StartsWith('.'))

@@ -5,10 +5,12 @@ namespace RadialOpf.Storage.Blobs;
 /// <summary>Blobs that end in the SHA-256 of their content. A damaged one reads as missing, so it is simply made again.</summary>
 internal static class SealedBlobs
 {
-    public static Task WriteSealedAsync(this IBlobStore store, string name, byte[] content, CancellationToken cancellation = default) =>
+    public static Task WriteSealedAsync(
+        this IBlobStore store, string name, byte[] content, CancellationToken cancellation = default) =>
         store.WriteAsync(name, [.. content, .. SHA256.HashData(content)], cancellation);
 
-    public static async Task<byte[]?> ReadSealedAsync(this IBlobStore store, string name, CancellationToken cancellation = default)
+    public static async Task<byte[]?> ReadSealedAsync(
+        this IBlobStore store, string name, CancellationToken cancellation = default)
     {
         if (await store.ReadAsync(name, cancellation) is not { Length: >= SHA256.HashSizeInBytes } blob)
             return null;

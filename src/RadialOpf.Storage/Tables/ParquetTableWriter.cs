@@ -19,10 +19,12 @@ internal sealed class ParquetTableWriter
 
     public long Rows { get; private set; }
 
-    public static async Task<ParquetTableWriter> CreateAsync(IReadOnlyList<Column> columns, Stream output, CancellationToken cancellation)
+    public static async Task<ParquetTableWriter> CreateAsync(
+        IReadOnlyList<Column> columns, Stream output, CancellationToken cancellation)
     {
         DataField[] fields = [.. columns.Select(column => new DataField(column.Name, column.ValueType, isNullable: true))];
-        return new ParquetTableWriter(await ParquetWriter.CreateAsync(new ParquetSchema(fields), output, cancellationToken: cancellation), fields);
+        return new ParquetTableWriter(
+            await ParquetWriter.CreateAsync(new ParquetSchema(fields), output, cancellationToken: cancellation), fields);
     }
 
     public Task AddAsync(TableChunk chunk)

@@ -36,7 +36,8 @@ internal sealed class ResultTable<TRow> : ResultTable where TRow : class
     /// <summary>Columns are found by name; one that an older release did not write reads as null.</summary>
     public IEnumerable<TRow> ToRows(TableChunk chunk)
     {
-        Array?[] sources = [.. columns.Select(column => chunk.Columns.Zip(chunk.Values).FirstOrDefault(pair => pair.First == column).Second)];
+        Array?[] sources =
+            [.. columns.Select(column => chunk.Columns.Zip(chunk.Values).FirstOrDefault(pair => pair.First == column).Second)];
         for (int row = 0; row < chunk.Rows; row++)
             yield return (TRow)constructor.Invoke([.. fields.Select((field, i) => field.FromStored(sources[i]?.GetValue(row)))]);
     }
@@ -52,7 +53,10 @@ internal sealed class ResultTable<TRow> : ResultTable where TRow : class
             this.property = property;
             type = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
             if (type.IsEnum)
-                words = Enum.GetValues(type).Cast<object>().ToDictionary(value => value, value => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}"));
+            {
+                words = Enum.GetValues(type).Cast<object>().ToDictionary(
+                    value => value, value => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}"));
+            }
             ColumnType stored =
                 type == typeof(string) || type.IsEnum ? ColumnType.Text
                 : type == typeof(double) ? ColumnType.Number
@@ -71,7 +75,8 @@ internal sealed class ResultTable<TRow> : ResultTable where TRow : class
             {
                 ColumnType.Text => values.Select(value => value is Enum ? words![value] : (string?)value).ToArray(),
                 // Adding zero turns -0 into 0, whose sign can differ between processors.
-                ColumnType.Number => values.Select(value => value is double number and not double.NaN ? number + 0 : (double?)null).ToArray(),
+                ColumnType.Number =>
+                    values.Select(value => value is double number and not double.NaN ? number + 0 : (double?)null).ToArray(),
                 ColumnType.Whole => values.Select(value => value is int small ? small : (long?)value).ToArray(),
                 _ => values.Cast<bool?>().ToArray(),
             };

@@ -24,7 +24,9 @@ internal abstract record Analysis : Located
     /// <summary>Sizes a job from the settings and the feeder alone, aiming at 0.1 to 2 s per unit.</summary>
     public abstract JobSize Size(FeederFacts feeder);
 
-    /// <summary>Computes one unit on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.</summary>
+    /// <summary>
+    /// Computes one unit on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.
+    /// </summary>
     public abstract UnitOutput Run(JobContext job, int unit);
 
     /// <summary>What combines a job's units, if their rows are not the whole result.</summary>

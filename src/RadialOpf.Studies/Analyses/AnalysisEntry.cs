@@ -17,7 +17,8 @@ internal sealed record AnalysisEntry(string Name, string Kind, Analysis Settings
     {
         MapNode map = DocumentBinder.AsMap(node, "an analysis");
         string known = $"The kinds are {string.Join(", ", AnalysisKinds.All.Keys)}.";
-        DocumentNode kindNode = map["kind"] ?? throw new InputException($"Key 'kind' is missing in an analysis. {known}", node.Line);
+        DocumentNode kindNode = map["kind"]
+            ?? throw new InputException($"Key 'kind' is missing in an analysis. {known}", node.Line);
         string kind = DocumentBinder.Bind<string>(kindNode, "kind");
         Type type = AnalysisKinds.All.GetValueOrDefault(kind) ?? throw new InputException(
             $"Unknown kind of analysis '{kind}'.{Spelling.Suggest(kind, AnalysisKinds.All.Keys)} {known}", kindNode.Line);
@@ -25,7 +26,8 @@ internal sealed record AnalysisEntry(string Name, string Kind, Analysis Settings
         return new AnalysisEntry(name, kind, (Analysis)DocumentBinder.Bind(type, map.Without("kind", "name"), kind));
     }
 
-    public JsonObject SettingsAsJson() => JsonSerializer.SerializeToNode(Settings, Settings.GetType(), DocumentWriter.FileOptions)!.AsObject();
+    public JsonObject SettingsAsJson() =>
+        JsonSerializer.SerializeToNode(Settings, Settings.GetType(), DocumentWriter.FileOptions)!.AsObject();
 
     private sealed class Converter : JsonConverter<AnalysisEntry>
     {

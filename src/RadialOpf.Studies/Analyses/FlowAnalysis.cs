@@ -33,7 +33,10 @@ internal abstract record FlowAnalysis : Analysis
 
     /// <summary>The layout's nodes, with this analysis's limits on those that are judged.</summary>
     public FlowNode[] JudgedNodes(FlowLayout layout) =>
-        [.. layout.Nodes.Select(node => node.IsJudged ? node with { VMinPu = VMinPu ?? node.VMinPu, VMaxPu = VMaxPu ?? node.VMaxPu } : node)];
+        [
+            .. layout.Nodes.Select(
+                node => node.IsJudged ? node with { VMinPu = VMinPu ?? node.VMinPu, VMaxPu = VMaxPu ?? node.VMaxPu } : node),
+        ];
 
     /// <summary>How many plain power flows make a unit: a whole number of batches.</summary>
     protected static long FlowsPerUnit(FeederFacts feeder)

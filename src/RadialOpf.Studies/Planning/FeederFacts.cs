@@ -4,12 +4,14 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Studies.Planning;
 
 /// <summary>What planning and summaries need to know of a feeder, without loading it.</summary>
-internal sealed record FeederFacts(int Buses, int Nodes, int Devices, bool ThreePhase, double LoadKw, double PvKw, IReadOnlyList<string> Warnings)
+internal sealed record FeederFacts(
+    int Buses, int Nodes, int Devices, bool ThreePhase, double LoadKw, double PvKw, IReadOnlyList<string> Warnings)
 {
     public static FeederFacts Of(Feeder feeder)
     {
         FlowLayout layout = feeder.Layout;
-        double Kw(params DeviceKind[] kinds) => layout.Devices.Where(device => kinds.Contains(device.Kind)).Sum(device => device.Kw);
+        double Kw(params DeviceKind[] kinds) =>
+            layout.Devices.Where(device => kinds.Contains(device.Kind)).Sum(device => device.Kw);
         return new FeederFacts(
             layout.Buses.Length, layout.Nodes.Length, layout.Devices.Length, feeder.IsThreePhase,
             0 - Kw(DeviceKind.Load, DeviceKind.ControllableLoad), Kw(DeviceKind.Pv), feeder.Warnings);

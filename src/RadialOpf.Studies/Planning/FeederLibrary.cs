@@ -34,7 +34,8 @@ internal sealed class FeederLibrary(IBlobStore store)
             : null;
 
     public async Task<byte[]> ReadDocumentAsync(string hash, CancellationToken cancellation = default) =>
-        Hashes.IsHex(hash, HashLength) && await store.ReadAsync(BlobName(hash), cancellation) is { } document && Hashes.Of(document) == hash
+        Hashes.IsHex(hash, HashLength) && await store.ReadAsync(BlobName(hash), cancellation) is { } document
+            && Hashes.Of(document) == hash
             ? document
             : throw new InputException($"The stored feeder {hash} is missing or damaged. Run the study again from its files.");
 

@@ -12,7 +12,14 @@ internal static class Hashes
     /// </summary>
     public static string Engine { get; } = $"{typeof(Hashes).Assembly.GetName().Version!.ToString(3)}+" + Of(string.Join(
         ' ',
-        new[] { typeof(Simd.Hardware), typeof(Core.InputException), typeof(Formats.FeederFile), typeof(Storage.Tables.TableChunk), typeof(Hashes) }
+        new[]
+        {
+            typeof(Simd.Hardware),
+            typeof(Core.InputException),
+            typeof(Formats.FeederFile),
+            typeof(Storage.Tables.TableChunk),
+            typeof(Hashes),
+        }
             .Select(type => type.Module.ModuleVersionId)))[..8];
 
     public static string Of(ReadOnlySpan<byte> bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));

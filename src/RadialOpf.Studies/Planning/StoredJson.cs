@@ -16,12 +16,16 @@ internal static class StoredJson
         {
             using JsonDocument document = JsonDocument.Parse(json);
             if (document.RootElement.TryGetProperty("version", out JsonElement version) && version.GetInt32() > newestKnown)
-                throw new InputException($"It has format version {version}, from a newer release. Upgrade RadialOpf.", file: name);
+            {
+                throw new InputException(
+                    $"It has format version {version}, from a newer release. Upgrade RadialOpf.", file: name);
+            }
             return document.Deserialize<T>(DocumentWriter.ResultOptions) ?? throw new JsonException("It is empty.");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"It is damaged, or was not written by RadialOpf: {error.Message} Run the study again.", file: name);
+            throw new InputException(
+                $"It is damaged, or was not written by RadialOpf: {error.Message} Run the study again.", file: name);
         }
     }
 }

@@ -5,7 +5,8 @@ using RadialOpf.Studies.Analyses;
 namespace RadialOpf.Studies.Planning;
 
 /// <summary>A feeder of a study. It has a hash and facts, or else an error.</summary>
-internal sealed record PlannedFeeder(string Name, string? Hash, FeederFacts? Facts, string? Error, IReadOnlyDictionary<string, string> Tags);
+internal sealed record PlannedFeeder(
+    string Name, string? Hash, FeederFacts? Facts, string? Error, IReadOnlyDictionary<string, string> Tags);
 
 /// <summary>One analysis on one feeder.</summary>
 /// <param name="Feeder">The feeder.</param>
@@ -28,7 +29,8 @@ internal sealed class StudyPlan
     {
         Study = content;
         readable = [.. content.Feeders.Where(feeder => feeder.Facts is not null)];
-        settingsHashes = [.. content.Analyses.Select(entry => Hashes.Of($"{entry.Kind}\n{entry.SettingsAsJson().ToJsonString()}"))];
+        settingsHashes =
+            [.. content.Analyses.Select(entry => Hashes.Of($"{entry.Kind}\n{entry.SettingsAsJson().ToJsonString()}"))];
         sizes = new JobSize[JobCount];
         for (int job = 0; job < JobCount; job++)
         {
@@ -66,11 +68,13 @@ internal sealed class StudyPlan
     {
         request.Validate();
         var feeders = new PlannedFeeder[request.Feeders.Count];
-        await Parallel.ForAsync(0, feeders.Length, new ParallelOptions { MaxDegreeOfParallelism = 16, CancellationToken = cancellation }, async (i, token) =>
+        var lookups = new ParallelOptions { MaxDegreeOfParallelism = 16, CancellationToken = cancellation };
+        await Parallel.ForAsync(0, feeders.Length, lookups, async (i, token) =>
         {
             RequestedFeeder feeder = request.Feeders[i];
             FeederFacts? facts = feeder.Hash is null ? null : await library.FindFactsAsync(feeder.Hash, token)
-                ?? throw new InputException($"Feeder '{feeder.Name}' has a hash that is not stored. Upload it first.", feeder.FileLine);
+                ?? throw new InputException(
+                    $"Feeder '{feeder.Name}' has a hash that is not stored. Upload it first.", feeder.FileLine);
             feeders[i] = new PlannedFeeder(feeder.Name, feeder.Hash, facts, feeder.Error, feeder.Tags);
         });
         string id = Hashes.Of($"{Hashes.Engine}\n{request.ToJson()}")[..IdLength];
@@ -99,5 +103,6 @@ internal sealed class StudyPlan
     private static string BlobName(string id) => $"{FolderOf(id)}/plan.json";
 
     internal sealed record Content(
-        int Version, string Id, string Name, long Seed, IReadOnlyList<AnalysisEntry> Analyses, IReadOnlyList<PlannedFeeder> Feeders);
+        int Version, string Id, string Name, long Seed, IReadOnlyList<AnalysisEntry> Analyses,
+        IReadOnlyList<PlannedFeeder> Feeders);
 }

@@ -5,7 +5,9 @@ using RadialOpf.Studies.Analyses;
 
 namespace RadialOpf.Studies.Planning;
 
-/// <summary>A study with every file resolved: feeders are hashes, and profiles are inlined. It is what a server is sent.</summary>
+/// <summary>
+/// A study with every file resolved: feeders are hashes, and profiles are inlined. It is what a server is sent.
+/// </summary>
 internal sealed record StudyRequest
 {
     public const int Version = 1;

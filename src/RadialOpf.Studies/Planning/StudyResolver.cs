@@ -26,12 +26,22 @@ internal sealed class StudyResolver
             int before = sources.Count;
             syntheticBuses += (long?)entry.Synthetic?.Buses * entry.Synthetic?.Count ?? 0;
             if (syntheticBuses > MaxSyntheticBuses)
-                throw new InputException($"The synthetic fleets exceed the limit of {MaxSyntheticBuses:N0} buses. Make them smaller.", entry.FileLine);
-            sources.AddRange((entry.Synthetic is { } fleet ? Generated(entry, fleet) : Files(entry)).Take(StudyRequest.MaxFeeders + 1));
+            {
+                throw new InputException(
+                    $"The synthetic fleets exceed the limit of {MaxSyntheticBuses:N0} buses. Make them smaller.", entry.FileLine);
+            }
+            sources.AddRange(
+                (entry.Synthetic is { } fleet ? Generated(entry, fleet) : Files(entry)).Take(StudyRequest.MaxFeeders + 1));
             if (sources.Count > StudyRequest.MaxFeeders)
-                throw new InputException($"The study exceeds the limit of {StudyRequest.MaxFeeders:N0} feeders. Split it.", entry.FileLine);
+            {
+                throw new InputException(
+                    $"The study exceeds the limit of {StudyRequest.MaxFeeders:N0} feeders. Split it.", entry.FileLine);
+            }
             if (entry.Name is not null && sources.Count - before > 1)
-                throw new InputException($"name '{entry.Name}' would apply to several feeders. Remove it, or name one file.", entry.FileLine);
+            {
+                throw new InputException(
+                    $"name '{entry.Name}' would apply to several feeders. Remove it, or name one file.", entry.FileLine);
+            }
         }
         if (sources.Count == 0)
             throw new InputException("The study has no feeders. List at least one.");
@@ -40,14 +50,20 @@ internal sealed class StudyResolver
     /// <param name="store">Stores one feeder where the study will run, and returns its hash.</param>
     /// <param name="threads">How many feeders to read at a time.</param>
     /// <param name="cancellation">Stops the reading.</param>
-    public async Task<StudyRequest> ResolveAsync(Func<Feeder, CancellationToken, Task<string>> store, int threads, CancellationToken cancellation)
+    public async Task<StudyRequest> ResolveAsync(
+        Func<Feeder, CancellationToken, Task<string>> store, int threads, CancellationToken cancellation)
     {
         var feeders = new RequestedFeeder[sources.Count];
         var options = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         await Parallel.ForAsync(0, sources.Count, options, async (i, token) =>
         {
             Source source = sources[i];
-            feeders[i] = new RequestedFeeder { Name = source.Entry.Name ?? source.Label, Tags = source.Entry.Tags, FileLine = source.Entry.FileLine };
+            feeders[i] = new RequestedFeeder
+            {
+                Name = source.Entry.Name ?? source.Label,
+                Tags = source.Entry.Tags,
+                FileLine = source.Entry.FileLine,
+            };
             try
             {
                 Feeder feeder = source.Read();
@@ -64,7 +80,13 @@ internal sealed class StudyResolver
         var shared = feeders.CountBy(feeder => feeder.Name).Where(name => name.Value > 1).Select(name => name.Key).ToHashSet();
         RequestedFeeder Distinct(RequestedFeeder feeder, Source source) =>
             shared.Contains(feeder.Name) ? feeder with { Name = source.Entry.Name ?? source.Label } : feeder;
-        return new StudyRequest { Name = study.Name ?? "study", Seed = study.Seed, Feeders = [.. feeders.Zip(sources, Distinct)], Analyses = study.Analyses };
+        return new StudyRequest
+        {
+            Name = study.Name ?? "study",
+            Seed = study.Seed,
+            Feeders = [.. feeders.Zip(sources, Distinct)],
+            Analyses = study.Analyses,
+        };
     }
 
     private string Relative(string path) => Path.GetRelativePath(folder, path).Replace('\\', '/');
@@ -74,11 +96,13 @@ internal sealed class StudyResolver
         if (fleet.Count < 1 || fleet.Buses is < SyntheticFeeder.MinBuses or > Feeder.MaxBuses)
         {
             throw new InputException(
-                $"synthetic needs a count of 1 or more, and {SyntheticFeeder.MinBuses} to {Feeder.MaxBuses:N0} buses.", entry.FileLine);
+                $"synthetic needs a count of 1 or more, and {SyntheticFeeder.MinBuses} to {Feeder.MaxBuses:N0} buses.",
+                entry.FileLine);
         }
         long seed = fleet.Seed ?? study.Seed;
         return Enumerable.Range(0, fleet.Count).Select(index =>
-            new Source(entry, SyntheticFeeder.NameOf(fleet.Buses, seed, index), () => SyntheticFeeder.Generate(fleet.Buses, seed, index)));
+            new Source(entry, SyntheticFeeder.NameOf(fleet.Buses, seed, index), () =>
+                SyntheticFeeder.Generate(fleet.Buses, seed, index)));
     }
 
     private IEnumerable<Source> Files(FeederKeys entry)
@@ -89,7 +113,8 @@ internal sealed class StudyResolver
         if (string.IsNullOrWhiteSpace(pattern) || pattern.Contains('\0', StringComparison.Ordinal))
             throw new InputException("A feeder's path is empty or not valid. Correct it.", entry.FileLine);
         int star = pattern.IndexOf('*', StringComparison.Ordinal);
-        IEnumerable<string> paths = star < 0 ? [Path.Combine(folder, pattern)] : Glob(pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine);
+        IEnumerable<string> paths = star < 0 ? [Path.Combine(folder, pattern)] : Glob(
+            pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine);
         return paths.Select(path => new Source(entry, Relative(path), () => FeederFile.Read(path)));
     }
 
@@ -98,7 +123,8 @@ internal sealed class StudyResolver
         string root = Path.Combine(folder, pattern[..fixedLength]);
         try
         {
-            string[] found = [.. new Matcher().AddInclude(pattern[fixedLength..]).GetResultsInFullPath(root).Order(StringComparer.Ordinal)];
+            string[] found =
+                [.. new Matcher().AddInclude(pattern[fixedLength..]).GetResultsInFullPath(root).Order(StringComparer.Ordinal)];
             return found.Length > 0
                 ? found
                 : throw new InputException($"No file matches '{pattern}'. Paths are relative to the study file's folder.", line);

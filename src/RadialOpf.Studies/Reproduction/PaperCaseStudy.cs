@@ -30,7 +30,9 @@ internal sealed record ReproducedRow(
     string? Note,
     PrintedRow Paper);
 
-/// <summary>Recomputes the case studies of Gan, Li, Topcu and Low with the paper's setup: least loss, 0.9 to 1.1 pu, no ratings.</summary>
+/// <summary>
+/// Recomputes the case studies of Gan, Li, Topcu and Low with the paper's setup: least loss, 0.9 to 1.1 pu, no ratings.
+/// </summary>
 internal static class PaperCaseStudy
 {
     private const int GapSamples = 1000;
@@ -56,17 +58,21 @@ internal static class PaperCaseStudy
         bool lowered = first.Status == OpfStatus.Infeasible;
         OpfOptions options = lowered ? Setup with { VMinPu = LowerFloorPu } : Setup;
         string? note = lowered
-            ? $"With the paper's floor it is infeasible ({string.Join("; ", first.UnmetLimits)}), so all but its C1 margin use {LowerFloorPu} pu."
+            ? $"With the paper's floor it is infeasible ({string.Join("; ", first.UnmetLimits)}), so all but its C1 margin use " +
+                $"{LowerFloorPu} pu."
             : null;
         var clock = Stopwatch.StartNew();
         OpfResult socp = OptimalPowerFlow.Solve(feeder, options);
         double socpSeconds = clock.Elapsed.TotalSeconds;
-        SdpOutcome? sdp = csdp is null ? null : await csdp.SolveAsync(file => OpfExport.WriteSdpa(file, feeder, options), cancellation);
+        SdpOutcome? sdp = csdp is null ? null : await csdp.SolveAsync(
+            file => OpfExport.WriteSdpa(file, feeder, options), cancellation);
         return new ReproducedRow(
-            name, feeder.Network.Count, PenetrationPct(feeder.Network), socp.Status, socp.ObjectiveKw, socp.Certificate.SolverPrecision,
+            name, feeder.Network.Count, PenetrationPct(feeder.Network), socp.Status, socp.ObjectiveKw,
+            socp.Certificate.SolverPrecision,
             socpSeconds, sdp?.Status, sdp?.Objective, sdp?.Seconds,
             sdp is null ? null : sdp.Objective - socp.ObjectiveKw is >= -AgreementKw and <= AgreementKw,
-            ExactnessCheck.Run(feeder, Setup.VMinPu).C1Margin, ModificationGap.Estimate(new OpfProblem(feeder, options), GapSamples), note, printed);
+            ExactnessCheck.Run(feeder, Setup.VMinPu).C1Margin,
+            ModificationGap.Estimate(new OpfProblem(feeder, options), GapSamples), note, printed);
     }
 
     /// <summary>PV nameplate over peak spot load, without the load at the source bus, which no line carries.</summary>

@@ -22,4 +22,5 @@ internal sealed class AnalysisResults(ResultFolder folder, string analysis)
 }
 
 /// <summary>A finding in words, and a ranking with the worst first. Whoever shows it decides how many rows to show.</summary>
-internal sealed record SummarySection(string Title, string Headline, IReadOnlyList<string> Columns, IEnumerable<IReadOnlyList<string>> Rows);
+internal sealed record SummarySection(
+    string Title, string Headline, IReadOnlyList<string> Columns, IEnumerable<IReadOnlyList<string>> Rows);

@@ -18,23 +18,30 @@ internal sealed class ResultPublisher : IAsyncDisposable
     private ResultPublisher(StudyPlan plan)
     {
         this.plan = plan;
-        failures = [.. plan.Study.Feeders.Where(feeder => feeder.Error is not null).Select(feeder => new StudyFailure(feeder.Name, null, feeder.Error!))];
+        failures =
+        [
+            .. plan.Study.Feeders.Where(feeder => feeder.Error is not null).Select(
+                feeder => new StudyFailure(feeder.Name, null, feeder.Error!)),
+        ];
     }
 
     public static async Task<ResultPublisher> CreateAsync(StudyPlan plan, CancellationToken cancellation)
     {
         var publisher = new ResultPublisher(plan);
-        IEnumerable<TableChunk> shapes = plan.Study.Analyses.SelectMany(entry => entry.Settings.Tables).Select(table => Label(table.Empty, "", ""))
+        IEnumerable<TableChunk> shapes = plan.Study.Analyses.SelectMany(entry => entry.Settings.Tables).Select(
+            table => Label(table.Empty, "", ""))
             .Concat([StudyTables.Feeders.Empty, StudyTables.Tags.Empty, StudyTables.Failures.Empty]);
         foreach (TableChunk shape in shapes.DistinctBy(shape => shape.Table))
         {
             FileStream scratch = File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
-            publisher.outputs[shape.Table] = new Output(shape.Columns, scratch, await ParquetTableWriter.CreateAsync(shape.Columns, scratch, cancellation));
+            publisher.outputs[shape.Table] = new Output(
+                shape.Columns, scratch, await ParquetTableWriter.CreateAsync(shape.Columns, scratch, cancellation));
         }
         return publisher;
     }
 
-    public void AddFailure(Job job, string message) => failures.Add(new StudyFailure(job.Feeder.Name, job.Analysis.Name, message));
+    public void AddFailure(Job job, string message) =>
+        failures.Add(new StudyFailure(job.Feeder.Name, job.Analysis.Name, message));
 
     public async Task AddJobAsync(Job job, IAsyncEnumerable<TableChunk> rows)
     {
@@ -55,7 +62,9 @@ internal sealed class ResultPublisher : IAsyncDisposable
     {
         IReadOnlyList<PlannedFeeder> feeders = plan.Study.Feeders;
         await AddAsync(StudyTables.Failures.ToChunk(failures));
-        await AddAsync(StudyTables.Tags.ToChunk([.. feeders.SelectMany(feeder => feeder.Tags.Select(tag => new FeederTagRow(feeder.Name, tag.Key, tag.Value)))]));
+        await AddAsync(
+            StudyTables.Tags.ToChunk(
+                [.. feeders.SelectMany(feeder => feeder.Tags.Select(tag => new FeederTagRow(feeder.Name, tag.Key, tag.Value)))]));
         await AddAsync(StudyTables.Feeders.ToChunk(
         [
             .. feeders.Select(feeder => new FeederRow(
@@ -67,7 +76,10 @@ internal sealed class ResultPublisher : IAsyncDisposable
         {
             await writer.FinishAsync();
             scratch.Position = 0;
-            tables.Add(new TableFile(name, writer.Rows, scratch.Length, Convert.ToHexStringLower(await SHA256.HashDataAsync(scratch, cancellation)), columns));
+            tables.Add(
+                new TableFile(
+                    name, writer.Rows, scratch.Length,
+                    Convert.ToHexStringLower(await SHA256.HashDataAsync(scratch, cancellation)), columns));
             scratch.Position = 0;
             await store.WriteAsync($"{StudyPlan.FolderOf(plan.Id)}/{tables[^1].File}", scratch, cancellation);
         }

@@ -17,7 +17,9 @@ internal static class Words
     /// <summary>" (overvoltage 12, thermal 3)", or nothing.</summary>
     public static string Tally<T>(IEnumerable<T> values) where T : struct, Enum
     {
-        string counts = string.Join(", ", values.CountBy(value => value).OrderByDescending(count => count.Value).Select(count => $"{Spelling.Word(count.Key)} {count.Value:N0}"));
+        string counts = string.Join(
+            ", ", values.CountBy(value => value).OrderByDescending(count => count.Value).Select(
+                count => $"{Spelling.Word(count.Key)} {count.Value:N0}"));
         return counts.Length == 0 ? "" : $" ({counts})";
     }
 }

@@ -5,7 +5,9 @@ using RadialOpf.Studies.Analyses.MonteCarlo;
 
 namespace RadialOpf.Benchmarks.Flow;
 
-/// <summary>The batch power flow beside power-grid-model's: the same scenarios go in, and all voltage magnitudes come out.</summary>
+/// <summary>
+/// The batch power flow beside power-grid-model's: the same scenarios go in, and all voltage magnitudes come out.
+/// </summary>
 internal static class PeerFlowBenchmark
 {
     private const int Lanes = Batch.Lanes;
@@ -26,16 +28,19 @@ internal static class PeerFlowBenchmark
             var (ours, theirs, method, difference) = Compare(library, feeder);
             double perBus = 1e9 / feeder.Network.Count;
             Console.WriteLine(
-                $"{feeder.Name}: ours {ours * perBus:0.00} ns per bus and scenario, power-grid-model ({method}) {theirs * perBus:0}: " +
+                $"{feeder.Name}: ours {ours * perBus:0.00} ns per bus and scenario, power-grid-model ({method}) " +
+                $"{theirs * perBus:0}: " +
                 $"{theirs / ours:0} times as fast; voltages agree within {difference:0.0e0} pu");
         }
         return Task.CompletedTask;
     }
 
     /// <summary>Seconds per scenario, for us and for the peer's faster method.</summary>
-    public static (double Ours, double Theirs, PowerGridModel.Method Method, double DifferencePu) Compare(string library, BalancedFeeder feeder)
+    public static (double Ours, double Theirs, PowerGridModel.Method Method, double DifferencePu) Compare(
+        string library, BalancedFeeder feeder)
     {
-        int buses = feeder.Network.Count, devices = feeder.Network.Devices.Count, batches = BusScenariosPerCall / buses / Lanes + 1;
+        int buses = feeder.Network.Count, devices = feeder.Network.Devices.Count,
+            batches = BusScenariosPerCall / buses / Lanes + 1;
         IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = KernelBenchmark.TolerancePu });
         var sampler = new MultiplierSampler(KernelBenchmark.Uniform, flow.Layout, feeder.Name, seed: 1);
         double[][] inputs = new double[batches][], outputs = new double[batches][];
@@ -55,7 +60,8 @@ internal static class PeerFlowBenchmark
         }
 
         PowerGridModel.Method[] methods = Enum.GetValues<PowerGridModel.Method>();
-        PowerGridModel.ScenarioBatch[] peers = [.. methods.Select(method => new PowerGridModel(library, feeder.Network, method).CreateBatch(batches * Lanes))];
+        PowerGridModel.ScenarioBatch[] peers =
+            [.. methods.Select(method => new PowerGridModel(library, feeder.Network, method).CreateBatch(batches * Lanes))];
         foreach (PowerGridModel.ScenarioBatch peer in peers)
         {
             for (int i = 0; i < peer.Watts.Length; i++)

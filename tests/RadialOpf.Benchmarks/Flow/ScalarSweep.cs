@@ -8,7 +8,8 @@ internal sealed class ScalarSweep(RadialNetwork network)
 {
     private readonly double[] demandP = new double[network.Count], demandQ = new double[network.Count];
     private readonly double[] p = new double[network.Count], q = new double[network.Count], drop = new double[network.Count];
-    private readonly (int Bus, double P, double Q)[] devices = [.. network.Devices.Select(device => (device.Bus, device.P, device.Q))];
+    private readonly (int Bus, double P, double Q)[] devices =
+        [.. network.Devices.Select(device => (device.Bus, device.P, device.Q))];
 
     public double[] SquaredVoltages { get; } = new double[network.Count];
 

@@ -7,7 +7,9 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.Flow;
 
-/// <summary>Whole Monte-Carlo studies by the real executable, from process start to exit, against the bare kernel and the peer.</summary>
+/// <summary>
+/// Whole Monte-Carlo studies by the real executable, from process start to exit, against the bare kernel and the peer.
+/// </summary>
 internal static class StudyBenchmark
 {
     public static async Task RunAsync(Settings settings)
@@ -23,13 +25,18 @@ internal static class StudyBenchmark
         Run tenth = await RunStudyAsync(feeder, Samples / 10, threads: 2);
         kernelSeconds = Math.Min(kernelSeconds, KernelSeconds());
         Timing.RequireAgreement("The digests for one and two threads", one.Digest == two.Digest ? 0 : 1, 0);
-        Console.WriteLine($"{Samples:N0} samples, one thread: {one.Seconds:0.0} s, {one.Seconds / Samples / kernelSeconds:0.00} times the kernel per sample");
-        Console.WriteLine($"two threads: {two.Seconds:0.0} s, {one.Seconds / two.Seconds:0.00} times as fast, with the same digest");
+        Console.WriteLine(
+            $"{Samples:N0} samples, one thread: {one.Seconds:0.0} s, {one.Seconds / Samples / kernelSeconds:0.00} times the " +
+            "kernel per sample");
+        Console.WriteLine(
+            $"two threads: {two.Seconds:0.0} s, {one.Seconds / two.Seconds:0.00} times as fast, with the same digest");
         Console.WriteLine($"peak memory on two threads: {two.PeakMb:0} MB, and {tenth.PeakMb:0} MB with a tenth of the samples");
         if (settings["--pgm"] is { } library)
         {
             double peerSeconds = PeerFlowBenchmark.Compare(library, feeder).Theirs;
-            Console.WriteLine($"the whole study on one thread is {peerSeconds * Samples / one.Seconds:0} times as fast as power-grid-model's solves alone");
+            Console.WriteLine(
+                $"the whole study on one thread is {peerSeconds * Samples / one.Seconds:0} times as fast as power-grid-model's " +
+                "solves alone");
         }
     }
 
@@ -53,7 +60,8 @@ internal static class StudyBenchmark
             analyses: [{kind: monte-carlo, samples: {{{samples}}}, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}}]
             """);
         var clock = Stopwatch.StartNew();
-        using var process = new RadialOpfProcess(["run", study, "--out", folder.PathOf("out"), "--threads", $"{threads}", "--json"]);
+        using var process = new RadialOpfProcess(
+            ["run", study, "--out", folder.PathOf("out"), "--threads", $"{threads}", "--json"]);
         Task<CommandResult> ending = process.WaitAsync();
         long peakBytes = 0;
         while (await Task.WhenAny(ending, Task.Delay(100)) != ending)

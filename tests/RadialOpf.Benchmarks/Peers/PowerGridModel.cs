@@ -56,7 +56,8 @@ internal sealed unsafe class PowerGridModel
     {
         IEnumerable<double> Each(Func<NetworkDevice, double> power) => Enumerable.Range(0, scenarios * Loads)
             .Select(i => i % Loads < network.Devices.Count ? -power(network.Devices[i % Loads]) * WattsPerUnit : 0);
-        double[] watts = Pin(Each(device => device.P)), vars = Pin(Each(device => device.Q)), voltages = Pin(new double[scenarios * network.Count]);
+        double[] watts = Pin(Each(device => device.P)), vars = Pin(Each(device => device.Q)),
+            voltages = Pin(new double[scenarios * network.Count]);
         nint update = Dataset("const", "update", scenarios), output = Dataset("mutable", "sym_output", scenarios);
         AddComponent("const", update, "sym_load", Loads, scenarios, ("p_specified", watts), ("q_specified", vars));
         AddComponent("mutable", output, "node", network.Count, scenarios, ("u_pu", voltages));
@@ -74,10 +75,14 @@ internal sealed unsafe class PowerGridModel
         double ohm = PiSection.BaseOhm(network.BaseKv[0]);
         T[] All<T>(int count, T value) => Pin(Enumerable.Repeat(value, count));
         nint input = Dataset("const", "input", 0);
-        AddComponent("const", input, "node", buses, 1, ("id", Pin(Enumerable.Range(0, buses))), ("u_rated", All(buses, network.BaseKv[0] * 1000)));
         AddComponent(
-            "const", input, "line", lines, 1, ("id", Pin(Enumerable.Range(buses, lines))), ("from_node", Pin(network.Parent.Skip(1))),
-            ("to_node", Pin(Enumerable.Range(1, lines))), ("from_status", All<byte>(lines, 1)), ("to_status", All<byte>(lines, 1)),
+            "const", input, "node", buses, 1, ("id", Pin(Enumerable.Range(0, buses))),
+            ("u_rated", All(buses, network.BaseKv[0] * 1000)));
+        AddComponent(
+            "const", input, "line", lines, 1, ("id", Pin(Enumerable.Range(buses, lines))),
+            ("from_node", Pin(network.Parent.Skip(1))),
+            ("to_node", Pin(Enumerable.Range(1, lines))), ("from_status", All<byte>(lines, 1)),
+            ("to_status", All<byte>(lines, 1)),
             ("r1", Pin(network.R.Skip(1).Select(r => r * ohm))), ("x1", Pin(network.X.Skip(1).Select(x => x * ohm))),
             ("c1", All(lines, 0.0)), ("tan1", All(lines, 0.0)));
         AddComponent(
@@ -85,7 +90,8 @@ internal sealed unsafe class PowerGridModel
             ("u_ref", All(1, network.Sources[0].Description.VPu)), ("sk", All(1, 1e30)));
         AddComponent(
             "const", input, "sym_load", Loads, 1, ("id", Pin(Enumerable.Range(2 * buses + 1, Loads))), ("node", Pin(loadBuses)),
-            ("status", All<byte>(Loads, 1)), ("type", All<byte>(Loads, 0)), ("p_specified", All(Loads, 0.0)), ("q_specified", All(Loads, 0.0)));
+            ("status", All<byte>(Loads, 1)), ("type", All<byte>(Loads, 0)), ("p_specified", All(Loads, 0.0)),
+            ("q_specified", All(Loads, 0.0)));
         return input;
     }
 
@@ -102,9 +108,11 @@ internal sealed unsafe class PowerGridModel
     private nint Text(string text) => Marshal.UnsafeAddrOfPinnedArrayElement(Pin(Encoding.UTF8.GetBytes(text + '\0')), 0);
 
     private nint Dataset(string kind, string name, long scenarios) =>
-        ((delegate* unmanaged<nint, nint, long, long, nint>)Export($"PGM_create_dataset_{kind}"))(handle, Text(name), Math.Sign(scenarios), Math.Max(1, scenarios));
+        ((delegate* unmanaged<nint, nint, long, long, nint>)Export($"PGM_create_dataset_{kind}"))(
+            handle, Text(name), Math.Sign(scenarios), Math.Max(1, scenarios));
 
-    private void AddComponent(string kind, nint dataset, string component, long each, long scenarios, params (string Name, Array Values)[] columns)
+    private void AddComponent(
+        string kind, nint dataset, string component, long each, long scenarios, params (string Name, Array Values)[] columns)
     {
         ((delegate* unmanaged<nint, nint, nint, long, long, nint, nint, void>)Export($"PGM_dataset_{kind}_add_buffer"))(
             handle, dataset, Text(component), each, each * scenarios, 0, 0);
@@ -120,7 +128,10 @@ internal sealed unsafe class PowerGridModel
     private void Check()
     {
         if (((delegate* unmanaged<nint, long>)Export("PGM_error_code"))(handle) != 0)
-            throw new InvalidOperationException(Marshal.PtrToStringUTF8(((delegate* unmanaged<nint, nint>)Export("PGM_error_message"))(handle)));
+        {
+            throw new InvalidOperationException(
+                Marshal.PtrToStringUTF8(((delegate* unmanaged<nint, nint>)Export("PGM_error_message"))(handle)));
+        }
     }
 
     /// <param name="Watts">Input: each load's real power, scenario by scenario. Generation is negative.</param>

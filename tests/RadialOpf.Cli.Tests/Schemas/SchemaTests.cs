@@ -30,7 +30,8 @@ public class SchemaTests
     [Fact]
     public void The_example_studies_are_valid_and_a_misspelt_key_is_not()
     {
-        foreach (string path in Directory.GetFiles(Repository.PathOf("examples"), "*.yaml").Append(Repository.PathOf("src/RadialOpf.Cli/Starter/study.yaml")))
+        foreach (string path in Directory.GetFiles(Repository.PathOf("examples"), "*.yaml").Append(
+            Repository.PathOf("src/RadialOpf.Cli/Starter/study.yaml")))
         {
             string yaml = File.ReadAllText(path);
             Assert.True(Study.Evaluate(FromYaml(yaml)).IsValid, path);
@@ -47,7 +48,8 @@ public class SchemaTests
         foreach (string json in files.Select(file => FeederJson.Write(FeederFile.Read(file))).Append(File.ReadAllText(files[0])))
         {
             Assert.True(Feeder.Evaluate(JsonNode.Parse(json)).IsValid);
-            Assert.False(Feeder.Evaluate(JsonNode.Parse(json.Replace("\"loads\"", "\"lodes\"", StringComparison.Ordinal))).IsValid);
+            Assert.False(
+                Feeder.Evaluate(JsonNode.Parse(json.Replace("\"loads\"", "\"lodes\"", StringComparison.Ordinal))).IsValid);
         }
     }
 

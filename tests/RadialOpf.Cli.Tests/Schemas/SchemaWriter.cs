@@ -17,13 +17,16 @@ using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Cli.Tests.Schemas;
 
-/// <summary>Derives the JSON Schemas from the records that the readers fill, and their descriptions from those records' comments.</summary>
+/// <summary>
+/// Derives the JSON Schemas from the records that the readers fill, and their descriptions from those records' comments.
+/// </summary>
 internal static class SchemaWriter
 {
     private static readonly JsonSerializerOptions Strict =
         new(DocumentWriter.FileOptions) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow };
 
-    private static readonly Dictionary<string, XElement> Comments = new[] { typeof(Feeder), typeof(FeederJson), typeof(StudyFile) }
+    private static readonly Dictionary<string, XElement> Comments =
+        new[] { typeof(Feeder), typeof(FeederJson), typeof(StudyFile) }
         .SelectMany(type => XDocument.Load(Path.ChangeExtension(type.Assembly.Location, ".xml")).Descendants("member"))
         .DistinctBy(member => (string)member.Attribute("name")!)
         .ToDictionary(member => (string)member.Attribute("name")!);
@@ -51,13 +54,15 @@ internal static class SchemaWriter
 
     private static JsonObject Versioned(JsonObject schema, int version)
     {
-        schema["properties"]!.AsObject().Insert(0, "version", new JsonObject { ["type"] = "integer", ["minimum"] = 1, ["maximum"] = version });
+        schema["properties"]!.AsObject().Insert(
+            0, "version", new JsonObject { ["type"] = "integer", ["minimum"] = 1, ["maximum"] = version });
         schema["properties"]!["$schema"] = new JsonObject { ["type"] = "string" };
         return schema;
     }
 
     private static JsonObject Of(Type type) => Strict.GetJsonSchemaAsNode(
-        type, new JsonSchemaExporterOptions { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Complete }).AsObject();
+        type,
+        new JsonSchemaExporterOptions { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Complete }).AsObject();
 
     private static JsonObject Complete(JsonSchemaExporterContext context, JsonNode exported)
     {
@@ -65,12 +70,14 @@ internal static class SchemaWriter
         JsonObject schema = OwnSyntax(type)
             // The exporter's references are paths from its own root, which break once the schema is nested in another.
             ?? (exported is JsonObject known && !known.ContainsKey("$ref") ? known : exported is JsonObject ? Of(type) : []);
-        if (context.TypeInfo is { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } element } && OwnSyntax(element) is { } items)
+        if (context.TypeInfo is { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } element }
+            && OwnSyntax(element) is { } items)
             schema["items"] = items;
         // Readers take a number as text, such as the bus name 7.
         if (type == typeof(string))
             schema["type"] = new JsonArray("string", "number");
-        if (context.PropertyInfo?.AttributeProvider is PropertyInfo property && Describe("P", property.DeclaringType!, property.Name) is { } text)
+        if (context.PropertyInfo?.AttributeProvider is PropertyInfo property
+            && Describe("P", property.DeclaringType!, property.Name) is { } text)
             schema["description"] = text;
         return schema;
     }
@@ -98,7 +105,9 @@ internal static class SchemaWriter
     {
         JsonObject schema = Of(type), properties = schema["properties"]!.AsObject();
         properties.Insert(0, "kind", new JsonObject { ["const"] = kind, ["description"] = Describe("T", type) });
-        properties.Insert(1, "name", new JsonObject { ["type"] = "string", ["description"] = "What the analysis column holds; by default the kind." });
+        properties.Insert(
+            1, "name",
+            new JsonObject { ["type"] = "string", ["description"] = "What the analysis column holds; by default the kind." });
         (schema["required"] ??= new JsonArray()).AsArray().Insert(0, "kind");
         return schema;
     }
@@ -111,6 +120,7 @@ internal static class SchemaWriter
         static string Text(XNode node) => node is XElement { IsEmpty: true } link
             ? JsonNamingPolicy.SnakeCaseLower.ConvertName(link.FirstAttribute?.Value.Split('(')[0].Split('.')[^1] ?? "")
             : (node as XElement)?.Value ?? ((XText)node).Value;
-        return string.Join(' ', string.Concat(summary.Nodes().Select(Text)).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        return string.Join(
+            ' ', string.Concat(summary.Nodes().Select(Text)).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
     }
 }

@@ -32,15 +32,19 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
         await Eventually.HoldsAsync(async () => (await study.GetStatusAsync()).Phase != StudyPhase.Running, "the study ends");
 
         StudyStatus status = await study.GetStatusAsync();
-        Assert.Equal((StudyPhase.Complete, plan.Units, plan.Scenarios), (status.Phase, status.UnitsComputed, status.ScenariosDone));
-        Assert.Equal(2, silos.Calls.Where(call => call.Interface == nameof(IScenarioGrain)).DistinctBy(call => call.Silo).Count());
+        Assert.Equal(
+            (StudyPhase.Complete, plan.Units, plan.Scenarios), (status.Phase, status.UnitsComputed, status.ScenariosDone));
+        Assert.Equal(
+            2, silos.Calls.Where(call => call.Interface == nameof(IScenarioGrain)).DistinctBy(call => call.Silo).Count());
         Assert.All(plan.Study.Feeders, feeder => Assert.InRange(
             silos.Calls.Count(call => call.Method == nameof(IFeederGrain.GetDocumentAsync) && call.Key == feeder.Hash), 1, 2));
-        Assert.Contains(silos.Calls, call => call.Interface == nameof(ISubtreeGrain) && call.Key.EndsWith(plan.Study.Feeders[2].Hash!, StringComparison.Ordinal));
+        Assert.Contains(silos.Calls, call =>
+            call.Interface == nameof(ISubtreeGrain) && call.Key.EndsWith(plan.Study.Feeders[2].Hash!, StringComparison.Ordinal));
 
         ResultFolder results = await ResultFolder.CopyAsync(
             silos.Folder.PathOf("two"), file => silos.Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
-        CommandResult alone = await RadialOpfProcess.RunAsync("run", path, "--out", silos.Folder.PathOf("one"), "--threads", "3", "--json");
+        CommandResult alone = await RadialOpfProcess.RunAsync(
+            "run", path, "--out", silos.Folder.PathOf("one"), "--threads", "3", "--json");
         Assert.Equal(alone.Json.GetProperty("digest").GetString(), results.Manifest.Digest);
     }
 
@@ -56,7 +60,8 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
         await Eventually.HoldsAsync(async () => (await study.GetStatusAsync()).UnitsDone > 0, "a unit is done");
         Assert.Equal(StudyPhase.Cancelled, (await study.CancelAsync()).Phase);
         Assert.Equal(StudyPhase.Running, (await study.StartAsync()).Phase);
-        await Eventually.HoldsAsync(async () => await study.GetStatusAsync() is var now && now.UnitsDone > now.UnitsComputed, "a unit is reused");
+        await Eventually.HoldsAsync(
+            async () => await study.GetStatusAsync() is var now && now.UnitsDone > now.UnitsComputed, "a unit is reused");
         await study.CancelAsync();
     }
 
@@ -80,7 +85,8 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
         Assert.Equal(whole.NetInjectionKw, second.Result.NetInjectionKw, 1e-6);
         Assert.Equal((whole.TightestBus, whole.C1Violation?.Line), (second.Result.TightestBus, second.Result.C1Violation?.Line));
         Assert.Equal(pvScale > 1, second.Result.C1Violation is not null);
-        int onPath = new SubtreePartition(feeder.Network).Parts.Count(part => part.Root <= Bus && Bus < feeder.Network.SubtreeEnd[part.Root]);
+        int onPath = new SubtreePartition(feeder.Network).Parts.Count(
+            part => part.Root <= Bus && Bus < feeder.Network.SubtreeEnd[part.Root]);
         Assert.Equal(onPath, second.PartsComputed);
         Assert.True(onPath < first.Parts);
     }
@@ -89,15 +95,18 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
     public async Task A_feeder_grain_refuses_content_that_does_not_match_its_hash()
     {
         string hash = await library.AddAsync(SyntheticFeeder.Generate(10, seed: 99));
-        await silos.Store.WriteAsync(FeederLibrary.BlobName(hash), new MemoryStream(FeederLibrary.ToDocument(SyntheticFeeder.Generate(10, seed: 98))));
-        InputException error = await Assert.ThrowsAsync<InputException>(silos.Grains.GetGrain<IFeederGrain>(hash).GetDocumentAsync);
+        await silos.Store.WriteAsync(
+            FeederLibrary.BlobName(hash), new MemoryStream(FeederLibrary.ToDocument(SyntheticFeeder.Generate(10, seed: 98))));
+        InputException error = await Assert.ThrowsAsync<InputException>(
+            silos.Grains.GetGrain<IFeederGrain>(hash).GetDocumentAsync);
         Assert.Contains("damaged", error.Message, StringComparison.Ordinal);
     }
 
     private async Task<StudyPlan> PlanAsync(string path)
     {
         var resolver = new StudyResolver(StudyFile.Read(path), silos.Folder.Root);
-        StudyPlan plan = await StudyPlan.CreateAsync(await resolver.ResolveAsync(library.AddAsync, 2, CancellationToken.None), library);
+        StudyPlan plan = await StudyPlan.CreateAsync(
+            await resolver.ResolveAsync(library.AddAsync, 2, CancellationToken.None), library);
         await plan.SaveAsync(silos.Store);
         return plan;
     }

@@ -20,7 +20,8 @@ public sealed class TwoSilos : IAsyncLifetime, IDisposable
             .AddGrid(Store, new GridOptions { Threads = 1 })
             .AddIncomingGrainCallFilter(call =>
             {
-                Calls.Enqueue((options.SiloName, call.InterfaceMethod.DeclaringType!.Name, call.MethodName, $"{call.TargetId.Key}"));
+                Calls.Enqueue(
+                    (options.SiloName, call.InterfaceMethod.DeclaringType!.Name, call.MethodName, $"{call.TargetId.Key}"));
                 return call.Invoke();
             }));
         builder.ConfigureClient(client => client.Services.AddGridSerialization());

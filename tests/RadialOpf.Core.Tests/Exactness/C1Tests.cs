@@ -54,14 +54,19 @@ public class C1Tests
         var random = new Random(seed);
         var condition = new C1Condition(new BalancedFeeder(RandomFeeders.Paper(seed)).Network);
         Complex[] atMargin = condition.Injections.UpperBounds(Nameplate, Math.Min(condition.FindMargin(Nameplate).Margin, 100));
-        Complex[] smaller = [.. atMargin.Select(bound => bound - new Complex(random.Next(2) * random.NextDouble(), random.Next(2) * random.NextDouble()))];
+        Complex[] smaller =
+        [
+            .. atMargin.Select(
+                bound => bound - new Complex(random.Next(2) * random.NextDouble(), random.Next(2) * random.NextDouble())),
+        ];
         Assert.Null(condition.FindBreach(smaller));
     });
 
     [Fact]
     public void Proposition_2_loads_alone_keep_C1_with_an_infinite_margin() => Seeds.ForEach(100, seed =>
     {
-        ExactnessReport report = ExactnessCheck.Run(new BalancedFeeder(RandomFeeders.Paper(seed) with { Pv = [], Capacitors = [] }));
+        ExactnessReport report = ExactnessCheck.Run(
+            new BalancedFeeder(RandomFeeders.Paper(seed) with { Pv = [], Capacitors = [] }));
         Assert.True(report.C1Holds);
         Assert.Equal(double.PositiveInfinity, report.C1Margin);
         Assert.Contains("i", report.SufficientConditions);
@@ -91,7 +96,8 @@ public class C1Tests
             for (double size = 0.1; size < 1e4; size *= 1.3)
             {
                 Complex[] bounds = [.. shape.Select(bound => bound * size)];
-                bool c1 = condition.FindBreach(bounds) is null, sufficient = SufficientConditions.Holding(condition, bounds).Contains(name);
+                bool c1 = condition.FindBreach(bounds) is null,
+                    sufficient = SufficientConditions.Holding(condition, bounds).Contains(name);
                 Assert.True(c1 || !sufficient);
                 held += sufficient ? 1 : 0;
                 failed += c1 ? 0 : 1;
@@ -108,7 +114,8 @@ public class C1Tests
             BaseKv = 10,
             Source = new Source { Bus = "s" },
             Limits = new VoltageLimits { VMinPu = 0.9 },
-            Lines = [new Line { From = "s", To = "a", ROhm = 1, XOhm = 10 }, new Line { From = "a", To = "b", ROhm = 10, XOhm = 1 }],
+            Lines =
+                [new Line { From = "s", To = "a", ROhm = 1, XOhm = 10 }, new Line { From = "a", To = "b", ROhm = 10, XOhm = 1 }],
             Pv = [new PvInverter { Bus = "b", Kva = 1000 }],
         }));
         // The second row of A·u is 0.01 − 0.1·(2/0.81)·η·(0.1 + 0.01).
@@ -130,15 +137,18 @@ public class C1Tests
         ScreenResult screen = model.Screen(query);
 
         var condition = new C1Condition(network);
-        Complex[] injections = condition.Injections.Operating(query.Scales), bounds = condition.Injections.UpperBounds(query.Scales);
+        Complex[] injections = condition.Injections.Operating(query.Scales),
+            bounds = condition.Injections.UpperBounds(query.Scales);
         injections[unit.Bus] += new Complex(0.8, 0.1);
         bounds[unit.Bus] += new Complex(0.8, 0.1);
         double[] linear = LinearDistFlow.SquaredVoltages(network, LinearDistFlow.Flows(network, injections));
-        int tightest = Enumerable.Range(1, network.Count - 1).MaxBy(bus => linear[bus] - network.ToSquared(bus, network.VMaxPu[bus]));
+        int tightest = Enumerable.Range(1, network.Count - 1).MaxBy(
+            bus => linear[bus] - network.ToSquared(bus, network.VMaxPu[bus]));
         Assert.Equal(network.ToMagnitudePu(tightest, linear[tightest]), screen.LinearVPu, 1e-12);
         Assert.Equal(screen.LinearVPu <= 1.1, screen.BelowCeiling);
         Assert.Equal(1000 * injections.Sum(injection => injection.Real), screen.NetInjectionKw, 1e-8);
-        Assert.Equal(condition.FindBreach(bounds) is { } breach ? condition.Describe(breach).Line : null, screen.C1Violation?.Line);
+        Assert.Equal(
+            condition.FindBreach(bounds) is { } breach ? condition.Describe(breach).Line : null, screen.C1Violation?.Line);
         Assert.Equal(Enumerable.Range(0, network.Count), model.Parts.SelectMany(part => part.Buses).Order());
         Assert.All(model.Parts, part => Assert.True(part.Buses.Length > 1));
     });
@@ -153,7 +163,8 @@ public class C1Tests
             double first = network.R[origin], second = network.X[origin];
             for (int bus = network.Parent[origin]; bus > 0; bus = network.Parent[bus])
             {
-                NetworkDevice[] below = [.. network.Devices.Where(device => device.Bus >= bus && device.Bus < network.SubtreeEnd[bus])];
+                NetworkDevice[] below =
+                    [.. network.Devices.Where(device => device.Bus >= bus && device.Bus < network.SubtreeEnd[bus])];
                 double Most(Func<NetworkDevice, double> part) =>
                     Math.Max(0, below.Sum(device => part(device) * (device.Kind == DeviceKind.Load ? 1 : growth)));
                 double p = Most(device => device.P), q = Most(device => device.Kind == DeviceKind.Pv ? device.P : device.Q);

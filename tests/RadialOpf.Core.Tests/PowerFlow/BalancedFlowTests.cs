@@ -92,7 +92,8 @@ public class BalancedFlowTests
         var cable = new Line { From = "b", To = "stub", ROhm = 3, XOhm = 2, BUs = 2000, GUs = 10 };
         Line tie = openAt == BranchEnd.To ? cable with { To = "s" } : cable with { From = "s", To = "b" };
         FlowResult stub = FlowSolver.Solve(new BalancedFeeder(TwoLines with { Lines = [.. TwoLines.Lines, cable] }));
-        FlowResult open = FlowSolver.Solve(new BalancedFeeder(TwoLines with { Lines = [.. TwoLines.Lines, tie with { OpenAt = openAt }] }));
+        FlowResult open = FlowSolver.Solve(
+            new BalancedFeeder(TwoLines with { Lines = [.. TwoLines.Lines, tie with { OpenAt = openAt }] }));
         Assert.Equal(stub.LossKw, open.LossKw, 1e-7);
         Assert.Equal(stub.SourceKvar, open.SourceKvar, 1e-7);
     }
@@ -126,7 +127,8 @@ public class BalancedFlowTests
         Assert.Equal(limited ? 300 : 0.99, limited ? held.Controls[1].Value : held.Buses[2].VPu, 1e-9);
         Assert.Equal(limited, held.Warnings.Count == 1);
 
-        Load[] asLoads = [.. generators.Zip(held.Controls, (unit, state) => new Load { Bus = unit.Bus, Kw = -unit.Kw, Kvar = -state.Value })];
+        Load[] asLoads =
+            [.. generators.Zip(held.Controls, (unit, state) => new Load { Bus = unit.Bus, Kw = -unit.Kw, Kvar = -state.Value })];
         var oracle = new NodalOracle(TwoLines with { Loads = [.. TwoLines.Loads, .. asLoads] });
         Assert.Equal(oracle.VoltagePu("b").Magnitude, held.Buses[2].VPu, 1e-9);
     }
@@ -148,7 +150,13 @@ public class BalancedFlowTests
     {
         const int Count = 100_000;
         Line[] chain = [.. Enumerable.Range(0, Count).Select(i =>
-            new Line { From = i == 0 ? "s" : $"{i}", To = i == Count - 1 ? "b" : $"{i + 1}", ROhm = 2.0 / Count, XOhm = 4.0 / Count })];
+            new Line
+            {
+                From = i == 0 ? "s" : $"{i}",
+                To = i == Count - 1 ? "b" : $"{i + 1}",
+                ROhm = 2.0 / Count,
+                XOhm = 4.0 / Count,
+            })];
         FlowResult flow = FlowSolver.Solve(new BalancedFeeder(TwoLines with { Lines = chain }));
         Assert.Equal(new NodalOracle(TwoLines).VoltagePu("b").Magnitude, flow.VMinPu, 1e-9);
     }

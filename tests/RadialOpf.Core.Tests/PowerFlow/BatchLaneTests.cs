@@ -49,12 +49,14 @@ public class BatchLaneTests
         IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-12 });
         flow.ConnectUnit(2, flow.Layout.FindBus("n2"), 700, -100);
         flow.Solve();
-        var oracle = new NodalOracle(description with { Loads = [.. description.Loads, new Load { Bus = "n2", Kw = -700, Kvar = 100 }] });
+        var oracle = new NodalOracle(
+            description with { Loads = [.. description.Loads, new Load { Bus = "n2", Kw = -700, Kvar = 100 }] });
         Assert.All(flow.Describe(2).Buses, bus => Assert.Equal(oracle.VoltagePu(bus.Bus).Magnitude, bus.VPu, 1e-9));
         flow.DisconnectUnits();
         flow.Solve();
         Assert.Equal(flow.Results[0], flow.Results[2]);
     }
 
-    private static double[] Column(IBatchFlow flow, int lane) => [.. flow.VoltagesPu.ToArray().Where((_, i) => i % Lanes == lane)];
+    private static double[] Column(IBatchFlow flow, int lane) =>
+        [.. flow.VoltagesPu.ToArray().Where((_, i) => i % Lanes == lane)];
 }

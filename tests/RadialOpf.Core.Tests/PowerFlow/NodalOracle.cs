@@ -28,7 +28,10 @@ internal sealed class NodalOracle
                 y[ends[i / 2], ends[i % 2]] += stamp[i / 2, i % 2];
         }
         foreach (Shunt shunt in feeder.Shunts)
-            y[buses.IndexOf(shunt.Bus), buses.IndexOf(shunt.Bus)] += new Complex(shunt.Kw ?? 0, shunt.Kvar ?? 0) / (1000 * SquaredKv);
+        {
+            y[buses.IndexOf(shunt.Bus), buses.IndexOf(shunt.Bus)] += new Complex(shunt.Kw ?? 0, shunt.Kvar
+                ?? 0) / (1000 * SquaredKv);
+        }
         var mva = new Complex[buses.Count];
         foreach (Load load in feeder.Loads)
             mva[buses.IndexOf(load.Bus)] -= new Complex(load.Kw!.Value, load.Kvar!.Value) / 1000;

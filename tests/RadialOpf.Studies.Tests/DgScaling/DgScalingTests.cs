@@ -22,7 +22,8 @@ public sealed class DgScalingTests : IDisposable
     [Theory]
     [InlineData(null, 1.05, Limit.Overvoltage, "a")]
     [InlineData(100.0, 1.034641016, Limit.Thermal, "s-a")]
-    public async Task The_first_limit_lies_between_grid_points_where_the_closed_form_puts_it(double? ratingA, double vPu, Limit limit, string at)
+    public async Task The_first_limit_lies_between_grid_points_where_the_closed_form_puts_it(
+        double? ratingA, double vPu, Limit limit, string at)
     {
         study.AddFeeder("f.json", OneLine.With(loadKw: 1000, pvKw: 1000, ratingA));
         ResultFolder results = await study.RunAsync(Sweep);

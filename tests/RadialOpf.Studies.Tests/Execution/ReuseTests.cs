@@ -44,7 +44,9 @@ public sealed class ReuseTests : IDisposable
     public async Task A_truncated_blob_is_made_again(string blob, int unitsComputed)
     {
         using var undisturbed = new InProcessStudy();
-        string expected = (await undisturbed.RunAsync(Fleet.Replace("feeders/", study.Folder.PathOf("feeders/"), StringComparison.Ordinal))).Manifest.Digest;
+        string expected =
+            (await undisturbed.RunAsync(Fleet.Replace("feeders/", study.Folder.PathOf("feeders/"), StringComparison.Ordinal)))
+                .Manifest.Digest;
         StudyPlan plan = await study.PlanAsync(Fleet);
         if (blob.StartsWith("units", StringComparison.Ordinal))
             await Task.WhenAll(study.ExecuteAsync(plan, new WorkItem(1, 0)), study.ExecuteAsync(plan, new WorkItem(1, 1)));
@@ -65,6 +67,7 @@ public sealed class ReuseTests : IDisposable
         Assert.False(results.Manifest.Complete);
         Assert.StartsWith("feeders/broken.json, line 1: Unknown key 'sorce'", failure.Message, StringComparison.Ordinal);
         Assert.Equal(2, (await results.RowsAsync(MonteCarloAnalysis.Table, "monte-carlo")).Length);
-        Assert.Equal(failure, Assert.Single(await results.ReadAsync("failures").SelectMany(StudyTables.Failures.ToRows).ToListAsync()));
+        Assert.Equal(
+            failure, Assert.Single(await results.ReadAsync("failures").SelectMany(StudyTables.Failures.ToRows).ToListAsync()));
     }
 }

@@ -63,7 +63,8 @@ public sealed class MonteCarloTests : IDisposable
 
         WorstSampleRow[] worst = await results.RowsAsync(MonteCarloAnalysis.WorstTable);
         IEnumerable<long> Listed(WorstBy by) => worst.Where(row => row.By == by).Select(row => row.Sample);
-        Assert.Equal(solved.OrderBy(sample => sample.VMinPu).Take(3).Select(sample => sample.Sample), Listed(WorstBy.LowestVoltage));
+        Assert.Equal(
+            solved.OrderBy(sample => sample.VMinPu).Take(3).Select(sample => sample.Sample), Listed(WorstBy.LowestVoltage));
         Assert.Equal(all.Where(sample => !sample.Converged).Take(3).Select(sample => sample.Sample), Listed(WorstBy.Diverged));
     }
 
@@ -82,7 +83,8 @@ public sealed class MonteCarloTests : IDisposable
         foreach (WorstSampleRow row in worst)
         {
             FlowResult flow = settings.Replay(feeder, "sce47", 5, row.Sample).Flow;
-            Assert.Equal(row.Value, row.By == WorstBy.Loss ? flow.LossKw : row.By == WorstBy.LowestVoltage ? flow.VMinPu : flow.VMaxPu);
+            Assert.Equal(
+                row.Value, row.By == WorstBy.Loss ? flow.LossKw : row.By == WorstBy.LowestVoltage ? flow.VMinPu : flow.VMaxPu);
         }
     }
 }

@@ -42,7 +42,8 @@ public class SamplerTests
     [Fact]
     public void A_normal_draw_is_clipped_so_that_no_load_turns_into_generation()
     {
-        double[] draws = Draw(new MonteCarloAnalysis { Samples = Samples, Load = new Multiplier { Normal = [0.5, 0.5], Max = 1 } }, "a")[0];
+        double[] draws =
+            Draw(new MonteCarloAnalysis { Samples = Samples, Load = new Multiplier { Normal = [0.5, 0.5], Max = 1 } }, "a")[0];
         Assert.Equal((0, 1), (draws.Min(), draws.Max()));
         Assert.Equal(Normal.CDF(0, 1, -1), draws.Count(x => x == 0) / (double)Samples, 0.01);
     }
@@ -81,7 +82,8 @@ public class SamplerTests
             merged.Merge(new BinaryReader(new MemoryStream(UnitOutput.Encode(unit.Write))));
         }
         Array.Sort(values);
-        Assert.All(new[] { 1, 100, 5000, 9990, 10_000 }, rank => Assert.Equal(values[rank - 1], merged.Quantile(rank / 1e4), values[rank - 1] / 4096));
+        Assert.All(new[] { 1, 100, 5000, 9990, 10_000 }, rank =>
+            Assert.Equal(values[rank - 1], merged.Quantile(rank / 1e4), values[rank - 1] / 4096));
         Assert.Equal(values.Average(), merged.Mean, 1e-10);
     }
 
@@ -100,7 +102,8 @@ public class SamplerTests
     /// <summary>All draws of some loads, and last of one PV plant.</summary>
     private static double[][] Draw(MonteCarloAnalysis settings, params string[] loads)
     {
-        FlowDevice[] devices = [.. loads.Select(name => new FlowDevice(name, DeviceKind.Load, 0, -1, 0)), new("a", DeviceKind.Pv, 0, 1, 0)];
+        FlowDevice[] devices =
+            [.. loads.Select(name => new FlowDevice(name, DeviceKind.Load, 0, -1, 0)), new("a", DeviceKind.Pv, 0, 1, 0)];
         var sampler = new MultiplierSampler(settings, new FlowLayout([], [], [], devices, false), "feeder", seed: 7);
         double[][] draws = [.. devices.Select(_ => new double[Samples])];
         var batch = new double[devices.Length * Batch.Lanes];

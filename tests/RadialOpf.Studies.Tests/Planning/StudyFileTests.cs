@@ -26,7 +26,8 @@ public sealed class StudyFileTests : IDisposable
     [InlineData("{kind: dg-scaling, v_min_pu: 1.1, v_max_pu: 0.9}", "below v_max_pu")]
     public async Task A_bad_analysis_is_refused_with_its_line(string analysis, string cause)
     {
-        InputException error = await Assert.ThrowsAsync<InputException>(() => study.PlanAsync($"feeders: [builtin:sce47]\nanalyses:\n  - {analysis}"));
+        InputException error = await Assert.ThrowsAsync<InputException>(
+            () => study.PlanAsync($"feeders: [builtin:sce47]\nanalyses:\n  - {analysis}"));
         Assert.Equal(3, error.Line);
         Assert.EndsWith("study.yaml", error.File, StringComparison.Ordinal);
         Assert.Contains(cause, error.Message, StringComparison.Ordinal);
@@ -43,7 +44,8 @@ public sealed class StudyFileTests : IDisposable
     public async Task A_bad_fleet_is_refused(string feeders, string cause)
     {
         string yaml = $"feeders: {feeders}\nanalyses: [{{kind: monte-carlo, samples: 1e9}}]";
-        Assert.Contains(cause, (await Assert.ThrowsAsync<InputException>(() => study.PlanAsync(yaml))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause, (await Assert.ThrowsAsync<InputException>(() => study.PlanAsync(yaml))).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -64,17 +66,20 @@ public sealed class StudyFileTests : IDisposable
 
     [Fact]
     public void A_newer_version_is_refused() =>
-        Assert.Contains("upgrade", Assert.Throws<InputException>(() => StudyFile.Parse("version: 2")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "upgrade", Assert.Throws<InputException>(() => StudyFile.Parse("version: 2")).Message, StringComparison.Ordinal);
 
     [Fact]
     public void Aliases_cannot_blow_a_small_file_up()
     {
-        string yaml = "a0: &a0 [x, x]\n" + string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
+        string yaml = "a0: &a0 [x, x]\n" + string.Concat(
+            Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
         Assert.Contains("values", Assert.Throws<InputException>(() => StudyFile.Parse(yaml)).Message, StringComparison.Ordinal);
     }
 
     [Fact]
     public void Mutated_studies_are_read_or_refused() => MutationFuzzer.Run(
         File.ReadAllText(Repository.PathOf("examples/utility-study.yaml")),
-        yaml => StudyRequest.ValidateAnalyses(StudyFile.Parse(yaml).Analyses), 1500, "&a ", "*a", "? ", "!!str ", "---", "|", "normal", "1e30");
+        yaml => StudyRequest.ValidateAnalyses(StudyFile.Parse(yaml).Analyses), 1500, "&a ", "*a", "? ", "!!str ", "---", "|",
+        "normal", "1e30");
 }

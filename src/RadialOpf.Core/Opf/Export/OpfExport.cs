@@ -1,7 +1,6 @@
 using System.Numerics;
 using RadialOpf.Conic.Export;
 using RadialOpf.Core.Network;
-using RadialOpf.Core.Opf.Evidence;
 using RadialOpf.Core.Opf.Model;
 
 namespace RadialOpf.Core.Opf.Export;

@@ -168,7 +168,8 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
         {
             for (int row = 0, first = 0; row < plan.Rated.Rows.Length; first = rows[row++].End)
             {
-                T squared = Current(entries, first, rows + row, x, ratios).SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared);
+                T squared = Current(entries, first, rows + row, x, ratios)
+                    .SquaredMagnitude * T.Broadcast(rows[row].PerAmpSquared);
                 T.Store(T.Sqrt(squared), ref loading.Slice(row * Lanes + firstLane, T.Count)[0]);
             }
         }

@@ -18,7 +18,9 @@ internal sealed record C1MarginRow(
     string? LinearVBus,
     bool BalancedEquivalent);
 
-/// <summary>Whether the relaxation is exact by the paper's theorem, and how far generation can grow before that is lost.</summary>
+/// <summary>
+/// Whether the relaxation is exact by the paper's theorem, and how far generation can grow before that is lost.
+/// </summary>
 internal sealed record C1MarginAnalysis : Analysis
 {
     public static readonly ResultTable<C1MarginRow> Table = new("c1_margin");
@@ -44,7 +46,8 @@ internal sealed record C1MarginAnalysis : Analysis
         return new UnitOutput(Table.ToChunk(
         [
             new C1MarginRow(
-                screen.C1Violation is null, report.C1Margin, limit?.Line, limit?.FromLine, string.Join(' ', report.SufficientConditions),
+                screen.C1Violation is null, report.C1Margin, limit?.Line, limit?.FromLine,
+                string.Join(' ', report.SufficientConditions),
                 string.Join("; ", report.OutsideTheorem), screen.LinearVPu, screen.TightestBus, job.Feeder.IsThreePhase),
         ]));
     }

@@ -26,7 +26,8 @@ internal sealed record DgScalingRow(
     string Violations);
 
 /// <summary>Where growing PV first crosses a limit. Without a crossing, the scale, limit and place are null.</summary>
-internal sealed record DgLimitRow(double LoadScale, double? PvScale, double? PvKw, Limit? Limit, string? At, string ViolationsWithoutPv);
+internal sealed record DgLimitRow(
+    double LoadScale, double? PvScale, double? PvKw, Limit? Limit, string? At, string ViolationsWithoutPv);
 
 /// <summary>Scales a feeder's PV over a grid of levels, at each of some load levels.</summary>
 internal sealed record DgScalingAnalysis : ControlledAnalysis
@@ -57,10 +58,14 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
     {
         base.Validate();
         if (Points > MaxPoints)
-            throw new InputException($"pv_scales times load_scales is {Points:N0} points, and the limit is {MaxPoints:N0}. Use larger steps.");
+        {
+            throw new InputException(
+                $"pv_scales times load_scales is {Points:N0} points, and the limit is {MaxPoints:N0}. Use larger steps.");
+        }
     }
 
-    protected override JobSize SizeFlows(FeederFacts feeder) => new(LoadScales.Values.Chunk(LoadsPerUnit(feeder)).Count(), Points);
+    protected override JobSize SizeFlows(FeederFacts feeder) =>
+        new(LoadScales.Values.Chunk(LoadsPerUnit(feeder)).Count(), Points);
 
     protected override UnitOutput RunFlows(JobContext job, int unit)
     {
@@ -78,7 +83,8 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
     {
         var all = await results.ReadAsync(FirstLimit);
         var limited = all.Where(entry => entry.Row.Limit is not null).OrderBy(entry => entry.Row.PvScale).ToList();
-        int already = (await results.ReadAsync(LimitsByLoad)).Where(entry => entry.Row.ViolationsWithoutPv != "").DistinctBy(entry => entry.Feeder).Count();
+        int already = (await results.ReadAsync(LimitsByLoad)).Where(entry => entry.Row.ViolationsWithoutPv != "")
+            .DistinctBy(entry => entry.Feeder).Count();
         int withoutPv = results.Feeders.Count(feeder => feeder.Facts?.PvKw == 0);
         string headline =
             $"{limited.Count} of {all.Count} feeders cross a limit as PV grows to {Words.Factor(PvScales.Values[^1])} today's" +
@@ -91,7 +97,8 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
                 "PV growth", headline, ["Feeder", "PV scale", "PV kW", "Load scale", "Limit", "At"],
                 limited.Select(entry => new[]
                 {
-                    entry.Feeder, Words.Factor(entry.Row.PvScale!.Value), $"{Math.Floor(entry.Row.PvKw!.Value):N0}", Words.Factor(entry.Row.LoadScale),
+                    entry.Feeder, Words.Factor(entry.Row.PvScale!.Value), $"{Math.Floor(entry.Row.PvKw!.Value):N0}",
+                    Words.Factor(entry.Row.LoadScale),
                     Spelling.Word(entry.Row.Limit!.Value), entry.Row.At ?? "",
                 })),
         ];
@@ -100,9 +107,11 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
     private IEnumerable<ControlledScenario> PointsFrom(JobContext job, long first) => LoadScales.Values
         .SelectMany(_ => PvScales.Values, (load, pv) => new Scales { Load = load, Pv = pv, Capacitor = CapScale })
         .Skip((int)first)
-        .Select(scales => new ControlledScenario([.. job.Feeder.ToBalanced().Layout.Devices.Select(device => scales.Of(device.Kind))], scales));
+        .Select(scales =>
+            new ControlledScenario([.. job.Feeder.ToBalanced().Layout.Devices.Select(device => scales.Of(device.Kind))], scales));
 
-    private int LoadsPerUnit(FeederFacts feeder) => (int)Math.Max(1, FlowsPerUnit(feeder) / FlowsPerPoint / PvScales.Values.Count);
+    private int LoadsPerUnit(FeederFacts feeder) =>
+        (int)Math.Max(1, FlowsPerUnit(feeder) / FlowsPerPoint / PvScales.Values.Count);
 
     private sealed class EarliestLimit : IUnitMerger
     {
@@ -110,6 +119,7 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
 
         public void Add(UnitOutput unit) => limits.AddRange(unit.RowsOf(LimitsByLoad));
 
-        public IEnumerable<TableChunk> Finish() => [FirstLimit.ToChunk([limits.MinBy(row => row.PvScale ?? double.PositiveInfinity)!])];
+        public IEnumerable<TableChunk> Finish() =>
+            [FirstLimit.ToChunk([limits.MinBy(row => row.PvScale ?? double.PositiveInfinity)!])];
     }
 }

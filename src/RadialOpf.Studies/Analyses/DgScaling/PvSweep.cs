@@ -35,7 +35,9 @@ internal sealed class PvSweep
         c1 = new C1Condition(job.Feeder.ToBalanced().Network, settings.VMinPu);
         loading = new double[flow.Layout.Branches.Length * Lanes];
         pvKw = flow.Layout.Devices.Where(device => device.Kind == DeviceKind.Pv).Sum(device => device.Kw);
-        limits = new Bounds([.. nodes.Select(node => node.VMinPu)], [.. nodes.Select(node => node.VMaxPu)], [.. flow.Layout.Branches.Select(_ => 1.0)]);
+        limits = new Bounds(
+            [.. nodes.Select(node => node.VMinPu)], [.. nodes.Select(node => node.VMaxPu)],
+            [.. flow.Layout.Branches.Select(_ => 1.0)]);
     }
 
     public DgLimitRow Run(double loadScale, List<DgScalingRow> rows)
@@ -53,14 +55,17 @@ internal sealed class PvSweep
         }
         while (first is { } known && known.PvScale - safe > ScalePrecision)
         {
-            double[] between = [.. Enumerable.Range(1, Lanes).Select(step => double.Lerp(safe, known.PvScale, step / (Lanes + 1.0)))];
+            double[] between =
+                [.. Enumerable.Range(1, Lanes).Select(step => double.Lerp(safe, known.PvScale, step / (Lanes + 1.0)))];
             Solve(loadScale, between);
             first = FirstCrossing(between, allowed, ref safe) ?? known;
         }
-        return new DgLimitRow(loadScale, first is null ? null : safe, first is null ? null : safe * pvKw, first?.Limit, first?.At, withoutPv);
+        return new DgLimitRow(
+            loadScale, first is null ? null : safe, first is null ? null : safe * pvKw, first?.Limit, first?.At, withoutPv);
     }
 
-    private Scales ScalesAt(double loadScale, double pvScale) => new() { Load = loadScale, Pv = pvScale, Capacitor = settings.CapScale };
+    private Scales ScalesAt(double loadScale, double pvScale) =>
+        new() { Load = loadScale, Pv = pvScale, Capacitor = settings.CapScale };
 
     private void Solve(double loadScale, double[] pvScales)
     {
@@ -77,7 +82,10 @@ internal sealed class PvSweep
         return new Bounds(
             [.. limits.VMinPu.Select((floor, node) => Voltage(node) < floor ? Voltage(node) - Worsening : floor)],
             [.. limits.VMaxPu.Select((ceiling, node) => Voltage(node) > ceiling ? Voltage(node) + Worsening : ceiling)],
-            [.. limits.Loading.Select((rating, branch) => loading[branch * Lanes] > rating ? loading[branch * Lanes] + Worsening : rating)]);
+            [
+                .. limits.Loading.Select(
+                    (rating, branch) => loading[branch * Lanes] > rating ? loading[branch * Lanes] + Worsening : rating),
+            ]);
     }
 
     private Crossing? FirstCrossing(double[] pvScales, Bounds allowed, ref double safe)
@@ -106,7 +114,8 @@ internal sealed class PvSweep
         return found;
     }
 
-    private string Describe(int lane) => string.Join(' ', Violations(lane, limits).Select(violation => Spelling.Word(violation.Limit)));
+    private string Describe(int lane) =>
+        string.Join(' ', Violations(lane, limits).Select(violation => Spelling.Word(violation.Limit)));
 
     private DgScalingRow Report(int lane, double loadScale, double pvScale)
     {

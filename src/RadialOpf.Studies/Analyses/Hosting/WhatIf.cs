@@ -123,6 +123,7 @@ internal static class WhatIf
         string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
         string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
-            : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is {Spelling.Word(room.Limit)}{where}{when}.";
+            : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is " +
+                $"{Spelling.Word(room.Limit)}{where}{when}.";
     }
 }

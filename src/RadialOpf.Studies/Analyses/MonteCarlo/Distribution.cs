@@ -31,7 +31,8 @@ internal sealed class Distribution(int precisionBits)
     public double Quantile(double share)
     {
         long wanted = (long)Math.Ceiling((decimal)share * Count);
-        foreach (var (middle, count) in buckets.Select(bucket => (Middle: Middle(bucket.Key), bucket.Value)).OrderBy(bucket => bucket.Middle))
+        foreach (var (middle, count) in buckets.Select(bucket => (Middle: Middle(bucket.Key), bucket.Value))
+            .OrderBy(bucket => bucket.Middle))
         {
             if ((wanted -= count) <= 0)
                 return Math.Clamp(middle, Min, Max);
@@ -71,5 +72,6 @@ internal sealed class Distribution(int precisionBits)
         Max = double.MaxNumber(Max, max);
     }
 
-    private double Middle(long key) => key == 0 ? 0 : BitConverter.Int64BitsToDouble(key << droppedBits | 1L << (droppedBits - 1));
+    private double Middle(long key) =>
+        key == 0 ? 0 : BitConverter.Int64BitsToDouble(key << droppedBits | 1L << (droppedBits - 1));
 }

@@ -56,7 +56,10 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         Pv.Validate("pv");
         long most = KeepSamples ? MaxKeptSamples : MaxSamples;
         if (Samples < 1 || Samples > most)
-            throw new InputException($"samples is {Samples:N0}. Give 1 to {most:N0} per feeder{(KeepSamples ? " with keep_samples" : "")}.");
+        {
+            throw new InputException(
+                $"samples is {Samples:N0}. Give 1 to {most:N0} per feeder{(KeepSamples ? " with keep_samples" : "")}.");
+        }
         if (Confidence is < 0.5 or > 0.999999 || Quantiles.Values[^1] > 1)
             throw new InputException("confidence (0.5 to 0.999999) and quantiles (0 to 1) are shares, such as 0.95.");
         if (Worst is < 0 or > MaxWorst)
@@ -99,7 +102,8 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
     }
 
     /// <summary>Solves one sample again, exactly as the study did, and gives the factor that each device drew.</summary>
-    public (FlowResult Flow, (FlowDevice Device, double Multiplier)[] Draws) Replay(Feeder feeder, string feederName, long seed, long sample)
+    public (FlowResult Flow, (FlowDevice Device, double Multiplier)[] Draws) Replay(
+        Feeder feeder, string feederName, long seed, long sample)
     {
         if (sample < 0 || sample >= Samples)
             throw new InputException($"There is no sample {sample}. The study's samples are 0 to {Samples - 1}.");
@@ -121,11 +125,13 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         return
         [
             new SummarySection(
-                "Risk of a violation", headline, ["Feeder", "Risk", $"{Words.Percent(Confidence)} interval", "Mostly", "Voltage pu"],
+                "Risk of a violation", headline,
+                ["Feeder", "Risk", $"{Words.Percent(Confidence)} interval", "Mostly", "Voltage pu"],
                 atRisk.Select(entry => new[]
                 {
                     entry.Feeder, Words.Percent(entry.Row.PViolation),
-                    $"{Words.Percent(entry.Row.PViolationLow)}-{Words.Percent(entry.Row.PViolationHigh)}", Spelling.Word(MostLikely(entry.Row)),
+                    $"{Words.Percent(entry.Row.PViolationLow)}-{Words.Percent(entry.Row.PViolationHigh)}",
+                    Spelling.Word(MostLikely(entry.Row)),
                     entry.Row.Diverged == Samples ? "" : $"{entry.Row.VMinPu:0.000}-{entry.Row.VMaxPu:0.000}",
                 })),
         ];
@@ -156,9 +162,13 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         {
             sampler.Draw(first, drawn);
             for (int lane = 0; lane < Lanes; lane++)
-                yield return new ControlledScenario([.. layout.Devices.Select((_, device) => drawn[device * Lanes + lane])], null);
+            {
+                yield return new ControlledScenario(
+                    [.. layout.Devices.Select((_, device) => drawn[device * Lanes + lane])], null);
+            }
         }
     }
 
-    private long SamplesPerUnit(FeederFacts feeder) => Math.Min(FlowsPerUnit(feeder), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);
+    private long SamplesPerUnit(FeederFacts feeder) =>
+        Math.Min(FlowsPerUnit(feeder), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);
 }

@@ -1,6 +1,8 @@
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
-/// <summary>A feeder's risks. Each probability has its confidence interval; a sample that diverges counts as a violation.</summary>
+/// <summary>
+/// A feeder's risks. Each probability has its confidence interval; a sample that diverges counts as a violation.
+/// </summary>
 internal sealed record MonteCarloRow(
     long Samples,
     long Diverged,
@@ -29,12 +31,14 @@ internal sealed record MonteCarloRow(
 internal sealed record QuantileRow(double Quantile, double VMinPu, double VMaxPu, double LossKw, double? LoadingPct);
 
 internal sealed record BusStatisticsRow(
-    string Bus, int? Phase, double VMeanPu, double VStdPu, double VMinPu, double VMaxPu, double POvervoltage, double PUndervoltage);
+    string Bus, int? Phase, double VMeanPu, double VStdPu, double VMinPu, double VMaxPu, double POvervoltage,
+    double PUndervoltage);
 
 internal sealed record WorstSampleRow(WorstBy By, int Rank, long Sample, double? Value);
 
 internal sealed record SampleRow(
-    long Sample, bool Converged, bool Violation, double VMinPu, double VMaxPu, double? LoadingPct, double LossKw, double SourceKw);
+    long Sample, bool Converged, bool Violation, double VMinPu, double VMaxPu, double? LoadingPct, double LossKw,
+    double SourceKw);
 
 /// <summary>What makes a sample one of the worst. The value is in pu, percent or kW.</summary>
 internal enum WorstBy

@@ -21,14 +21,19 @@ internal sealed class MultiplierSampler
     public MultiplierSampler(MonteCarloAnalysis settings, FlowLayout layout, string feederName, long seed)
     {
         feederRandom = CounterRandom.For(seed, $"monte-carlo/{feederName}");
-        var fixedScales = new Scales { Load = settings.Load.Fixed ?? 1, Pv = settings.Pv.Fixed ?? 1, Capacitor = settings.CapScale };
+        var fixedScales =
+            new Scales { Load = settings.Load.Fixed ?? 1, Pv = settings.Pv.Fixed ?? 1, Capacitor = settings.CapScale };
         constants = [.. layout.Devices.Select(device => fixedScales.Of(device.Kind))];
         Group Of(Multiplier multiplier, string name, params DeviceKind[] kinds)
         {
-            int[] devices = [.. Enumerable.Range(0, layout.Devices.Length).Where(device => kinds.Contains(layout.Devices[device].Kind))];
-            return new Group(multiplier, devices, [.. devices.Select(device => Counter($"{name}/{layout.Devices[device].Name}"))], Counter(name));
+            int[] devices =
+                [.. Enumerable.Range(0, layout.Devices.Length).Where(device => kinds.Contains(layout.Devices[device].Kind))];
+            return new Group(
+                multiplier, devices, [.. devices.Select(device => Counter($"{name}/{layout.Devices[device].Name}"))],
+                Counter(name));
         }
-        Group[] all = [Of(settings.Load, "load", DeviceKind.Load, DeviceKind.ControllableLoad), Of(settings.Pv, "pv", DeviceKind.Pv)];
+        Group[] all =
+            [Of(settings.Load, "load", DeviceKind.Load, DeviceKind.ControllableLoad), Of(settings.Pv, "pv", DeviceKind.Pv)];
         groups = [.. all.Where(group => group.Multiplier.Fixed is null)];
     }
 
@@ -58,13 +63,15 @@ internal sealed class MultiplierSampler
     }
 
     // FNV-1a: the generator scrambles it further, so it only has to tell names apart.
-    private static ulong Counter(string name) => name.Aggregate(0xCBF29CE484222325, (hash, letter) => (hash ^ letter) * 0x100000001B3);
+    private static ulong Counter(string name) =>
+        name.Aggregate(0xCBF29CE484222325, (hash, letter) => (hash ^ letter) * 0x100000001B3);
 
     /// <summary><see cref="CounterRandom.Uniform"/>, a vector at a time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawUniform(int[] devices, ulong[] counters, double low, double width, Span<double> multipliers)
     {
-        Vector<ulong> first = new(CounterRandom.FirstFactor), second = new(CounterRandom.SecondFactor), one = new(CounterRandom.BitsOfOne);
+        Vector<ulong> first = new(CounterRandom.FirstFactor), second = new(CounterRandom.SecondFactor),
+            one = new(CounterRandom.BitsOfOne);
         Vector<double> lows = new(low), widths = new(width);
         ref ulong keys = ref sampleKeys[0];
         for (int i = 0; i < devices.Length; i++)
@@ -82,7 +89,9 @@ internal sealed class MultiplierSampler
         }
     }
 
-    /// <summary>Turns uniform draws into normal scores, mixes in the feeder's common score, and maps that to the distribution.</summary>
+    /// <summary>
+    /// Turns uniform draws into normal scores, mixes in the feeder's common score, and maps that to the distribution.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Shape(Group group, Span<double> multipliers)
     {
@@ -90,9 +99,13 @@ internal sealed class MultiplierSampler
         double ownWeight = Math.Sqrt(1 - shape.Correlation);
         Span<double> common = stackalloc double[Lanes];
         for (int lane = 0; lane < Lanes; lane++)
-            common[lane] = Math.Sqrt(shape.Correlation) * Quantiles.NormalScore(new CounterRandom(sampleKeys[lane]).Uniform((long)group.CommonCounter));
+        {
+            common[lane] = Math.Sqrt(shape.Correlation) * Quantiles.NormalScore(
+                new CounterRandom(sampleKeys[lane]).Uniform((long)group.CommonCounter));
+        }
         double[]? table = group.Table;
-        double low = shape.Uniform?[0] ?? shape.Min ?? 0, high = shape.Uniform?[1] ?? shape.Max ?? (table is null ? double.MaxValue : 1);
+        double low = shape.Uniform?[0] ?? shape.Min ?? 0,
+            high = shape.Uniform?[1] ?? shape.Max ?? (table is null ? double.MaxValue : 1);
         double mean = shape.Normal?[0] ?? 0, deviation = shape.Normal?[1] ?? 0;
         foreach (int device in group.Devices)
         {

@@ -6,13 +6,16 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
-/// <summary>One node's voltage over many samples. Sums are of the departure from 1 pu, which keeps the variance accurate.</summary>
+/// <summary>
+/// One node's voltage over many samples. Sums are of the departure from 1 pu, which keeps the variance accurate.
+/// </summary>
 internal readonly record struct NodeTotals(double Sum, double SumOfSquares, double Min, double Max, long Over, long Under)
 {
     public static NodeTotals None { get; } = new(0, 0, double.PositiveInfinity, double.NegativeInfinity, 0, 0);
 
     public NodeTotals Plus(NodeTotals other) => new(
-        Sum + other.Sum, SumOfSquares + other.SumOfSquares, Math.Min(Min, other.Min), Math.Max(Max, other.Max), Over + other.Over, Under + other.Under);
+        Sum + other.Sum, SumOfSquares + other.SumOfSquares, Math.Min(Min, other.Min), Math.Max(Max, other.Max), Over + other.Over,
+        Under + other.Under);
 }
 
 /// <summary>
@@ -61,7 +64,8 @@ internal sealed class NodeStatistics
     public NodeTotals[] Totals() =>
     [
         .. accumulators.Select(node => new NodeTotals(
-            Fold(node.Sum, (a, b) => a + b), Fold(node.SumOfSquares, (a, b) => a + b), Fold(node.Min, Math.Min), Fold(node.Max, Math.Max),
+            Fold(node.Sum, (a, b) => a + b), Fold(node.SumOfSquares, (a, b) => a + b), Fold(node.Min, Math.Min),
+            Fold(node.Max, Math.Max),
             node.Over, node.Under)),
     ];
 
@@ -116,7 +120,8 @@ internal sealed class NodeStatistics
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint Above(Vector256<double> a, Vector256<double> b) => Vector256.GreaterThan(a, b).ExtractMostSignificantBits();
+    private static uint Above(Vector256<double> a, Vector256<double> b) =>
+        Vector256.GreaterThan(a, b).ExtractMostSignificantBits();
 
     private static void Store(double[] lanes, params ReadOnlySpan<Vector256<double>> quarters) =>
         MemoryMarshal.Cast<Vector256<double>, double>(quarters).CopyTo(lanes);

@@ -47,8 +47,10 @@ internal static class Quantiles
             BetaTables.Clear();
         return BetaTables.GetOrAdd((alpha, beta), _ =>
         [
-            .. Enumerable.Range(0, (int)(2 * ScoreRange * CellsPerScore) + 2).Select(cell => (double)cell / CellsPerScore - ScoreRange)
-                .Select(score => Math.Round(score <= 0 ? LowerTail(alpha, beta, score) : 1 - LowerTail(beta, alpha, -score), Digits)),
+            .. Enumerable.Range(0, (int)(2 * ScoreRange * CellsPerScore) + 2).Select(
+                cell => (double)cell / CellsPerScore - ScoreRange)
+                .Select(
+                    score => Math.Round(score <= 0 ? LowerTail(alpha, beta, score) : 1 - LowerTail(beta, alpha, -score), Digits)),
         ]);
     }
 

@@ -5,7 +5,8 @@ using RadialOpf.Storage.Tables;
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
 /// <summary>One sample's outcome. Without convergence, only its index means anything.</summary>
-internal readonly record struct Sample(long Index, LaneResult Flow, double VMinPu, double VMaxPu, bool Over, bool Under, double LinearGap)
+internal readonly record struct Sample(
+    long Index, LaneResult Flow, double VMinPu, double VMaxPu, bool Over, bool Under, double LinearGap)
 {
     public bool IsViolation => !Flow.Converged || Over || Under || Flow.MaxLoading > 1;
 }
@@ -16,7 +17,8 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
     private const int VoltageBits = 16;
     private const int PowerBits = 11;
     private readonly long[] counts = new long[Enum.GetValues<Count>().Length];
-    private readonly Distribution lowest = new(VoltageBits), highest = new(VoltageBits), loss = new(PowerBits), loading = new(PowerBits);
+    private readonly Distribution lowest = new(VoltageBits), highest = new(VoltageBits), loss = new(PowerBits),
+        loading = new(PowerBits);
     private readonly WorstSamples[] worst = [.. Enum.GetValues<WorstBy>().Select(_ => new WorstSamples(settings.Worst))];
     private readonly NodeTotals[] nodes = [.. layout.Nodes.Select(_ => NodeTotals.None)];
     private readonly bool hasRatings = layout.Branches.Any(branch => branch.IsRated);
@@ -67,7 +69,8 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
 
     public SampleRow ToRow(in Sample sample) => sample.Flow.Converged
         ? new SampleRow(
-            sample.Index, true, sample.IsViolation, sample.VMinPu, sample.VMaxPu, hasRatings ? 100 * sample.Flow.MaxLoading : null,
+            sample.Index, true, sample.IsViolation, sample.VMinPu, sample.VMaxPu,
+            hasRatings ? 100 * sample.Flow.MaxLoading : null,
             sample.Flow.LossKw, sample.Flow.SourceKw)
         : new SampleRow(sample.Index, false, true, double.NaN, double.NaN, null, double.NaN, double.NaN);
 
@@ -100,7 +103,8 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
         MonteCarloAnalysis.QuantileTable.ToChunk(
         [
             .. settings.Quantiles.Values.Select(share =>
-                new QuantileRow(share, lowest.Quantile(share), highest.Quantile(share), loss.Quantile(share), loading.Quantile(share))),
+                new QuantileRow(
+                    share, lowest.Quantile(share), highest.Quantile(share), loss.Quantile(share), loading.Quantile(share))),
         ]),
         MonteCarloAnalysis.BusTable.ToChunk(lowest.Count == 0 ? [] : [.. layout.Nodes.Zip(nodes, BusRow)]),
         MonteCarloAnalysis.WorstTable.ToChunk([.. Enum.GetValues<WorstBy>().SelectMany(WorstRows)]),
@@ -109,11 +113,14 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
     private MonteCarloRow Risks()
     {
         Probability Share(Count count) => Probability.Of(counts[(int)count], counts[(int)Count.Samples], settings.Confidence);
-        Probability any = Share(Count.Violation), over = Share(Count.Overvoltage), under = Share(Count.Undervoltage), reverse = Share(Count.ReverseFlow);
+        Probability any = Share(Count.Violation), over = Share(Count.Overvoltage), under = Share(Count.Undervoltage),
+            reverse = Share(Count.ReverseFlow);
         Probability? thermal = hasRatings ? Share(Count.Thermal) : null;
         return new MonteCarloRow(
-            counts[(int)Count.Samples], counts[(int)Count.Diverged], any.Value, any.Low, any.High, over.Value, over.Low, over.High,
-            under.Value, under.Low, under.High, thermal?.Value, thermal?.Low, thermal?.High, reverse.Value, reverse.Low, reverse.High,
+            counts[(int)Count.Samples], counts[(int)Count.Diverged], any.Value, any.Low, any.High, over.Value, over.Low,
+            over.High,
+            under.Value, under.Low, under.High, thermal?.Value, thermal?.Low, thermal?.High, reverse.Value, reverse.Low,
+            reverse.High,
             lowest.Min, highest.Max, loading.Max, loss.Mean, modificationGap);
     }
 
@@ -122,7 +129,8 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
         double converged = lowest.Count, samples = counts[(int)Count.Samples], mean = totals.Sum / converged;
         double variance = totals.Min == totals.Max ? 0 : Math.Max(0, totals.SumOfSquares - mean * totals.Sum) / (converged - 1);
         return new BusStatisticsRow(
-            layout.Buses[node.Bus].Name, node.Phase, Math.Clamp(1 + mean, totals.Min, totals.Max), Math.Sqrt(variance), totals.Min,
+            layout.Buses[node.Bus].Name, node.Phase, Math.Clamp(1 + mean, totals.Min, totals.Max), Math.Sqrt(variance),
+            totals.Min,
             totals.Max, totals.Over / samples, totals.Under / samples);
     }
 

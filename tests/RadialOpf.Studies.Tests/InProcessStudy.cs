@@ -59,8 +59,10 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
     public Task<Feeder> GetFeederAsync(string hash)
     {
         lock (feeders)
+        {
             return feeders.TryGetValue(hash, out Task<Feeder>? feeder) ? feeder : feeders[hash] = new FeederLibrary(Store)
                 .ReadAsync(hash);
+        }
     }
 
     public async Task<ScreenResult> ScreenAsync(string hash, ScreenQuery query) =>

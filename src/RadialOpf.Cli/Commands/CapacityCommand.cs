@@ -4,7 +4,6 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
-using RadialOpf.Formats.Documents;
 using RadialOpf.Studies.Analyses.Hosting;
 
 namespace RadialOpf.Cli.Commands;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using RadialOpf.Cli.Output;
 using RadialOpf.Core;
-using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -57,7 +56,10 @@ internal abstract class CliCommand : Command
             string text = result.Tokens[0].Value;
             if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
                 && double.IsFinite(value))
+            {
                 return value;
+            }
+
             result.AddError($"{name} is '{text}'. Give a finite number, with a point for decimals.");
             return null;
         },

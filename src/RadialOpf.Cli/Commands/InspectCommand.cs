@@ -3,7 +3,6 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Inspection;
 using RadialOpf.Core.Network;
-using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Cli.Commands;
 

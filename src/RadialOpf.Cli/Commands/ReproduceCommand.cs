@@ -3,7 +3,6 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Opf;
 using RadialOpf.Studies.Reproduction;
-using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Commands;
 

@@ -1,7 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
-using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Cli.Output;
 

@@ -1,6 +1,5 @@
 using RadialOpf.Client;
 using RadialOpf.Core;
-using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Output;
 

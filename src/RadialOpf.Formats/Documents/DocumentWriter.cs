@@ -43,7 +43,9 @@ internal static class DocumentWriter
                     .Append("\n  ]");
             }
             else
+            {
                 text.Append(property.Value.GetRawText());
+            }
         }
         return text.Append("\n}\n").ToString();
     }
@@ -55,10 +57,14 @@ internal static class DocumentWriter
         foreach (JsonPropertyInfo property in type.Properties.ToList())
         {
             if (property.Set is null)
+            {
                 type.Properties.Remove(property);
+            }
             else if (!property.IsRequired && property.PropertyType != typeof(string)
                 && typeof(IEnumerable).IsAssignableFrom(property.PropertyType))
+            {
                 property.ShouldSerialize = (_, value) => value is IEnumerable items && items.Cast<object>().Any();
+            }
         }
     }
 }

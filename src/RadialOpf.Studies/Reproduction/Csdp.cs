@@ -28,7 +28,8 @@ internal sealed partial class Csdp(string executable)
             var clock = Stopwatch.StartNew();
             using Process process = Process.Start(
                 new ProcessStartInfo(executable,
-                    "problem.dat-s") { WorkingDirectory = folder.FullName, RedirectStandardOutput = true })!;
+                    "problem.dat-s")
+                { WorkingDirectory = folder.FullName, RedirectStandardOutput = true })!;
             using CancellationTokenRegistration stop = cancellation.Register(process.Kill);
             string output = await process.StandardOutput.ReadToEndAsync(cancellation);
             await process.WaitForExitAsync(cancellation);

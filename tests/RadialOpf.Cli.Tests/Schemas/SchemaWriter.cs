@@ -72,13 +72,18 @@ internal static class SchemaWriter
             ?? (exported is JsonObject known && !known.ContainsKey("$ref") ? known : exported is JsonObject ? Of(type) : []);
         if (context.TypeInfo is { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } element }
             && OwnSyntax(element) is { } items)
+        {
             schema["items"] = items;
+        }
         // Readers take a number as text, such as the bus name 7.
         if (type == typeof(string))
             schema["type"] = new JsonArray("string", "number");
         if (context.PropertyInfo?.AttributeProvider is PropertyInfo property
             && Describe("P", property.DeclaringType!, property.Name) is { } text)
+        {
             schema["description"] = text;
+        }
+
         return schema;
     }
 

@@ -2,7 +2,6 @@ using RadialOpf.Core;
 using RadialOpf.Core.Exactness;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
-using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.DgScaling;
 

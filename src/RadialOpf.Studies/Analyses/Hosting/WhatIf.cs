@@ -5,7 +5,6 @@ using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
-using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 

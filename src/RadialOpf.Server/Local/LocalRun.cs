@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.Studies;
@@ -10,7 +11,8 @@ namespace RadialOpf.Server.Local;
 /// <summary>Runs a study file on this machine, into a result folder, reusing whatever work that folder holds.</summary>
 internal static class LocalRun
 {
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+    // A short study should end promptly, while in a long one each poll takes a core from the compute threads.
+    private const double PollShareOfElapsed = 0.05, ShortestPollSeconds = 0.03, LongestPollSeconds = 0.25;
 
     public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
         StudyFile study, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress,
@@ -51,12 +53,14 @@ internal static class LocalRun
     private static async Task<StudyStatus> FollowAsync(
         IStudyGrain study, Action<StudyStatus> onProgress, CancellationToken cancellation)
     {
+        var clock = Stopwatch.StartNew();
         for (StudyStatus status = await study.StartAsync(); ; status = await study.GetStatusAsync())
         {
             onProgress(status);
             if (status.Phase != StudyPhase.Running)
                 return status;
-            await Task.Delay(PollInterval, CancellationToken.None);
+            double seconds = Math.Clamp(PollShareOfElapsed * clock.Elapsed.TotalSeconds, ShortestPollSeconds, LongestPollSeconds);
+            await Task.Delay(TimeSpan.FromSeconds(seconds), CancellationToken.None);
             if (!cancellation.IsCancellationRequested)
                 continue;
             await study.CancelAsync();

@@ -14,7 +14,7 @@ internal static class StudyBenchmark
 {
     public static async Task RunAsync(Settings settings)
     {
-        const long Samples = 2_000_000;
+        const long Samples = 5_000_000;
         BalancedFeeder feeder = settings.ReadFeeder("native/synthetic-2000.json").ToBalanced();
         IBatchFlow kernel = KernelBenchmark.Sampled(feeder, Hardware.Widest);
         double KernelSeconds() => Timing.BestSeconds(0.5, kernel.Solve)[0] / Batch.Lanes;
@@ -23,6 +23,7 @@ internal static class StudyBenchmark
         Run one = await RunStudyAsync(feeder, Samples, threads: 1);
         Run two = await RunStudyAsync(feeder, Samples, threads: 2);
         Run tenth = await RunStudyAsync(feeder, Samples / 10, threads: 2);
+        Run empty = await RunStudyAsync(feeder, Batch.Lanes, threads: 2);
         kernelSeconds = Math.Min(kernelSeconds, KernelSeconds());
         Timing.RequireAgreement("The digests for one and two threads", one.Digest == two.Digest ? 0 : 1, 0);
         Console.WriteLine(
@@ -30,6 +31,7 @@ internal static class StudyBenchmark
             "kernel per sample");
         Console.WriteLine(
             $"two threads: {two.Seconds:0.0} s, {one.Seconds / two.Seconds:0.00} times as fast, with the same digest");
+        Console.WriteLine($"starting, compiling and reporting take {empty.Seconds:0.0} s of each");
         Console.WriteLine($"peak memory on two threads: {two.PeakMb:0} MB, and {tenth.PeakMb:0} MB with a tenth of the samples");
         if (settings["--pgm"] is { } library)
         {
@@ -45,7 +47,7 @@ internal static class StudyBenchmark
     {
         foreach (int buses in new[] { 1000, 10_000, 100_000 })
         {
-            long samples = 1_000_000_000 / buses;
+            long samples = 2_000_000_000 / buses;
             Run run = await RunStudyAsync(KernelBenchmark.Chain(buses), samples, threads: 1);
             Console.WriteLine($"chain of {buses,7} buses, {samples,9:N0} samples: {run.Seconds:0.0} s, {run.PeakMb:0} MB");
         }

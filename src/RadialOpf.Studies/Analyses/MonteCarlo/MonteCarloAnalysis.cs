@@ -23,6 +23,7 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
     private const long MaxSamples = 1_000_000_000;
     private const long MaxKeptSamples = 10_000_000;
     private const int KeptSamplesPerUnit = 65_536;
+    private const int SamplesWorthAState = 2048;
     private const int MaxWorst = 1000;
 
     /// <summary>Per feeder.</summary>
@@ -169,6 +170,10 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         }
     }
 
-    private long SamplesPerUnit(FeederFacts feeder) =>
-        Math.Min(FlowsPerUnit(feeder), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);
+    private long SamplesPerUnit(FeederFacts feeder)
+    {
+        // Setting a unit up and storing its per-bus statistics costs as much as some hundreds of samples, on any feeder.
+        long usual = FlowsPerUnit(feeder), worthItsState = Math.Min(SamplesWorthAState, 4 * usual);
+        return Math.Min(Math.Max(usual, worthItsState), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);
+    }
 }

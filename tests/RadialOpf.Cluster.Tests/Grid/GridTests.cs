@@ -19,8 +19,12 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
     [Fact]
     public async Task Two_silos_share_a_study_and_give_the_digest_of_one()
     {
-        string path = silos.Folder.Write("study.yaml", """
-            feeders: [builtin:sce47, builtin:sce56, {synthetic: {count: 4, buses: 700}}]
+        string path = silos.Folder.Write("study.yaml", $$$"""
+            feeders:
+              - builtin:sce47
+              - builtin:sce56
+              - synthetic: {count: 4, buses: 700}
+              - {{{Repository.PathOf("examples/feeders/orchard/Master.dss")}}}
             analyses:
               - kind: c1-margin
               - kind: dg-scaling

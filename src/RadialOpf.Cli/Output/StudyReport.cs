@@ -20,11 +20,7 @@ internal static class StudyReport
                 feeder => (feeder.Facts?.Warnings ?? []).Select(warning => $"{feeder.Name}: {warning}")),
         ];
         terminal.Warn(Capped(warnings, StudyTables.Feeders.Name));
-        string[] failures =
-        [
-            .. manifest.Failures.Select(
-                failure => $"{failure.Feeder}{(failure.Analysis is null ? "" : $", {failure.Analysis}")}: {failure.Message}"),
-        ];
+        string[] failures = [.. manifest.Failures.Select(Describe)];
         foreach (string failure in Capped(failures, StudyTables.Failures.Name))
             terminal.Fail(failure);
         string? report = await WriteReportAsync(terminal, results);
@@ -79,6 +75,12 @@ internal static class StudyReport
             return null;
         }
     }
+
+    // An unreadable feeder goes by its path, with which its message already starts.
+    private static string Describe(StudyFailure failure) =>
+        failure.Analysis is { } analysis ? $"{failure.Feeder}, {analysis}: {failure.Message}"
+        : failure.Message.StartsWith(failure.Feeder, StringComparison.Ordinal) ? failure.Message
+        : $"{failure.Feeder}: {failure.Message}";
 
     private static IEnumerable<string> Capped(string[] messages, string table) =>
         messages.Length <= RowsShown ? messages : messages.Take(RowsShown).Append(

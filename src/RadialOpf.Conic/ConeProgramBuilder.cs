@@ -37,9 +37,6 @@ internal sealed class ConeProgramBuilder
         }
     }
 
-    /// <summary>Holds an expression at zero, and returns its row.</summary>
-    public int AddZero(double constant, params ReadOnlySpan<Term> terms) => AddDefinition(-1, constant, terms);
-
     /// <summary>
     /// Holds at zero an expression that gives <paramref name="variable"/> its value, and returns its row. The solver eliminates
     /// the two together, which needs no regularisation. Definitions must not be circular.

@@ -1,4 +1,5 @@
 using RadialOpf.Simd;
+using RadialOpf.Testing;
 using static RadialOpf.Conic.Tests.PlantedProgram;
 
 namespace RadialOpf.Conic.Tests;

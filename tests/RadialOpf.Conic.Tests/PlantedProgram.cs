@@ -1,3 +1,5 @@
+using RadialOpf.Testing;
+
 namespace RadialOpf.Conic.Tests;
 
 /// <summary>Random programs built around an answer that is known beforehand.</summary>

@@ -14,7 +14,7 @@ internal static class BaseCase
             .OrderByDescending(least => least.Capacity.Limit).Select(least => least.Hour).Distinct().Take(Batch.Lanes / 2);
         int[] hours = [.. blocked.Union(HourOrder.Of(problem)).Take(Batch.Lanes)];
         var judge = new CriteriaJudge(problem);
-        judge.Load([.. hours.Select(hour => problem.ScalesAt(hour))]);
+        judge.Load([.. hours.Select(problem.PointAt)]);
         return Violations(problem, judge, hours);
     }
 
@@ -36,7 +36,7 @@ internal static class BaseCase
             yield return $"{unrated:N0} of {layout.Branches.Length:N0} branches have no rating, and so no thermal limit.";
         if (layout.Nodes.Any(node => node.IsJudged && (node.VMinPu > options.VMinPu || node.VMaxPu < options.VMaxPu)))
             yield return $"The feeder's file has tighter limits than the {options.VMinPu} to {options.VMaxPu} pu used here.";
-        if (options.Regulators == RegulatorMode.Float && !problem.Feeder.IsThreePhase)
+        if (options.Regulators == RegulatorMode.Float && !problem.Feeder.ModelsControls)
             yield return "The taps of a balanced feeder are fixed, so its regulators do not float.";
         if (options.Hours?.All(hour => hour.Pv == 0) == true && layout.Devices.Any(device => device.Kind == DeviceKind.Pv))
             yield return "The profile has no PV in any hour, so the feeder's own PV counts as switched off.";

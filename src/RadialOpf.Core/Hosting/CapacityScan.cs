@@ -8,22 +8,12 @@ namespace RadialOpf.Core.Hosting;
 /// Goes through buses and hours, 16 hours at a time. Where the path solver applies it answers first, and the search by full power
 /// flows takes what it leaves undecided. When only minima are wanted, boxes of hours that are proven to take more are skipped.
 /// </summary>
-internal sealed class CapacityScan
+internal sealed class CapacityScan(HostingProblem problem, PathKernels? paths) : ICapacitySolver
 {
     private const int Lanes = Batch.Lanes;
-    private readonly HostingProblem problem;
-    private readonly CancellationToken cancellation;
-    private readonly int[] order;
-    private readonly PathKernels? paths;
+    private readonly int[] order = HourOrder.Of(problem);
     private readonly Capacity?[] found = new Capacity?[Lanes];
     private FlowSearch? search;
-
-    private CapacityScan(HostingProblem problem, bool usePaths, CancellationToken cancellation)
-    {
-        (this.problem, this.cancellation) = (problem, cancellation);
-        order = HourOrder.Of(problem);
-        paths = usePaths ? PathKernels.TryCreate(problem) : null;
-    }
 
     /// <summary>
     /// Finds the capacities of some buses of the layout. Without paths, every answer comes from full power flows.
@@ -33,26 +23,26 @@ internal sealed class CapacityScan
     {
         Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
         BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
-        new CapacityScan(problem, usePaths, cancellation).Run(tallies);
+        (usePaths ? problem.Feeder.CreateCapacitySolver(problem) : new CapacityScan(problem, null)).Run(tallies, cancellation);
         return tallies;
     }
 
-    private void Run(BusTally[] tallies)
+    public void Run(BusTally[] tallies, CancellationToken cancellation)
     {
         bool prunes = paths is not null && !problem.Options.Hourly && order.Length > Lanes;
         foreach (int[] hours in order.Chunk(Lanes).Take(prunes ? 1 : order.Length))
-            Solve(hours, tallies);
+            Solve(hours, tallies, cancellation);
         if (!prunes)
             return;
         foreach (OpenHours[] batch in HourPruning.Run(problem, paths!, order[Lanes..], tallies, cancellation).Chunk(Lanes))
         {
             Solve(
                 [.. batch.Select(open => open.Hours[0])],
-                batch.SelectMany(open => open.Buses).Distinct().Select(bus => tallies[bus]));
+                batch.SelectMany(open => open.Buses).Distinct().Select(bus => tallies[bus]), cancellation);
         }
     }
 
-    private void Solve(int[] hours, IEnumerable<BusTally> tallies)
+    private void Solve(int[] hours, IEnumerable<BusTally> tallies, CancellationToken cancellation)
     {
         double[] pv = Array.ConvertAll(hours, hour => problem.SizesPv ? problem.Hours[hour].Pv : 0);
         var waiting = new List<(BusTally Tally, Capacity?[] Found)>();

@@ -124,6 +124,9 @@ public sealed record HostingOptions
     /// <summary>Whether to give each criterion's own limit too.</summary>
     public bool EachCriterion { get; init; }
 
+    /// <summary>For each of the hours, its <see cref="OperatingPoint.ShapeFactors"/>.</summary>
+    internal IReadOnlyList<double[]>? ShapeFactors { get; init; }
+
     internal bool HasVoltVar => Inverter is InverterMode.VoltVar or InverterMode.VoltVarWatt;
 
     internal bool HasVoltWatt => Inverter is InverterMode.VoltWatt or InverterMode.VoltVarWatt;

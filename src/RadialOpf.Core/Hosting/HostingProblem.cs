@@ -1,3 +1,4 @@
+using RadialOpf.Core.Faults;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
@@ -21,6 +22,7 @@ internal sealed class HostingProblem
         options.Validate();
         (Feeder, Options, Layout) = (feeder, options, feeder.Layout);
         Hours = options.Hours ?? [new ProfileHour(0, 1, 1, 0, 1, 1)];
+        Faults = feeder.CreateFaultModel(options.SourceFaultMva);
         NotAssessed =
         [
             .. from limit in options.ChosenCriteria
@@ -49,6 +51,8 @@ internal sealed class HostingProblem
 
     public UnassessedCriterion[] NotAssessed { get; }
 
+    public IFaultModel? Faults { get; }
+
     public int[] ReverseBranches { get; }
 
     public (int Branch, double PickupA)[] Relays { get; }
@@ -64,7 +68,7 @@ internal sealed class HostingProblem
     public bool JudgesSourceFlow =>
         Judges(Limit.ReverseFlow) && (Options.ReverseFlowAt.Count == 0 || Options.ReverseFlowAt.Contains(SourceWord));
 
-    public bool RegulatorsFloat => Options.Regulators == RegulatorMode.Float && Feeder.IsThreePhase;
+    public bool RegulatorsFloat => Options.Regulators == RegulatorMode.Float && Feeder.ModelsControls;
 
     public bool SizesPv => Options is { PvShaped: true, Hours: not null, Direction: HostingDirection.Generation };
 
@@ -77,7 +81,8 @@ internal sealed class HostingProblem
     public Scales ScalesAt(double load, double pv) =>
         Options.Scales with { Load = Options.Scales.Load * load, Pv = Options.Scales.Pv * pv };
 
-    public Scales ScalesAt(int hour) => ScalesAt(Hours[hour].Load, Hours[hour].Pv);
+    public OperatingPoint PointAt(int hour) =>
+        new(Options.Scales) { Load = Hours[hour].Load, Pv = Hours[hour].Pv, ShapeFactors = Options.ShapeFactors?[hour] ?? [] };
 
     /// <summary>The same feeder and hours under other options.</summary>
     public HostingProblem With(HostingOptions options) => new(Feeder, options) { FlowOptions = FlowOptions };
@@ -115,15 +120,13 @@ internal sealed class HostingProblem
         Limit.Thermal when !Layout.Branches.Any(branch => branch.IsRated) => "no line or transformer has a rating",
         Limit.Protection when Options.Direction == HostingDirection.Load => "a load feeds no fault",
         Limit.Protection when Options.Relays.Count == 0 => "no relay's pickup is given",
-        Limit.Protection when !Feeder.IsThreePhase && Options.SourceFaultMva is null => "the source's fault level is not given",
+        Limit.Protection when Faults is null => "the source's fault level is not given",
         _ => null,
     };
 
-    /// <summary>OpenDSS names are the same in any case, so a three-phase feeder's are too.</summary>
     private int FindLoosely(string name, int row)
     {
-        int bus = Feeder.IsThreePhase ? Array.FindIndex(
-            Layout.Buses, other => other.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) : -1;
+        int bus = Array.FindIndex(Layout.Buses, other => other.Name.Equals(name, Layout.NameComparison));
         string entry = Options.Buses!.Count > 1 ? $" (entry {row + 1} of the list)" : "";
         return bus >= 0 ? bus : throw new InputException(Feeder.UnsuppliedBuses.Contains(name)
             ? $"Bus '{name}'{entry} is not supplied, so it can take nothing. Close a switch or add a line to supply it."
@@ -133,7 +136,7 @@ internal sealed class HostingProblem
 
     private int FindBranch(string name)
     {
-        StringComparison comparison = Feeder.IsThreePhase ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
+        StringComparison comparison = Layout.NameComparison;
         int[] found =
         [
             .. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].Name.Equals(name, comparison)),

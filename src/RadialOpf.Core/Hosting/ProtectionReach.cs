@@ -1,7 +1,5 @@
-using System.Numerics;
-using RadialOpf.Core.Network;
+using RadialOpf.Core.Faults;
 using RadialOpf.Core.PowerFlow;
-using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting;
 
@@ -22,15 +20,12 @@ internal static class ProtectionReach
         Capacity[] capacities = Array.ConvertAll(buses, _ => Capacity.Unbounded);
         if (!problem.Judges(Limit.Protection))
             return capacities;
-        FaultStudy? study = problem.Feeder is ThreePhaseFeeder threePhase ? new FaultStudy(threePhase) : null;
         HostingOptions options = problem.Options;
         double faultKvaPerKw = options.FaultCurrentMultiple * double.Hypot(
             1, options.HasVoltVar ? Search.InverterCurves.MostKvarPerKw : problem.UnitKvar);
         foreach (var (branch, pickupA) in problem.Relays)
         {
-            IEnumerable<Fault> faults = ZoneEnds(problem, branch)
-                .SelectMany(end => study is null ? [Balanced(problem, branch, end)] : Unbalanced(problem, study, branch, end));
-            foreach (Fault fault in faults)
+            foreach (Fault fault in ZoneEnds(problem, branch).SelectMany(end => problem.Faults!.At(end, branch)))
             {
                 cancellation.ThrowIfCancellationRequested();
                 for (int i = 0; i < buses.Length; i++)
@@ -66,48 +61,4 @@ internal static class ProtectionReach
         }
         return zone.Except(continued);
     }
-
-    /// <summary>A fault of all phases, and where the bus is grounded, one of each phase to ground.</summary>
-    private static IEnumerable<Fault> Unbalanced(HostingProblem problem, FaultStudy study, int branch, int bus)
-    {
-        ThreePhaseLayout layout = ((ThreePhaseFeeder)problem.Feeder).Buses;
-        Probe[] probes = layout.NodeProbes[layout.FirstProbe[bus]..layout.FirstProbe[bus + 1]];
-        int singlePhases = probes.Length > 1 && !probes[0].IsLineToLine ? probes.Length : 0;
-        for (int phase = probes.Length == 0 ? 0 : -1; phase < singlePhases; phase++)
-        {
-            FaultAtRelay seen = study.See(branch, bus, phase < 0 ? null : phase);
-            yield return new Fault(seen.Amps, seen.AmpsLostPerKva);
-        }
-    }
-
-    /// <summary>
-    /// A three-phase fault. The unit's current divides where its path meets the fault's. The source's impedance is given the
-    /// angle of the path's, which makes the fault current least.
-    /// </summary>
-    private static Fault Balanced(HostingProblem problem, int branch, int faulted)
-    {
-        RadialNetwork network = problem.Feeder.ToBalanced().Network;
-        var (relayFrom, relayTo) = (problem.Layout.Branches[branch].UpstreamBus, problem.Layout.Branches[branch].DownstreamBus);
-        var toFault = new Dictionary<int, Complex>();
-        Complex path = 0;
-        int root = faulted;
-        for (int bus = faulted; bus >= 0; bus = network.Parent[bus])
-        {
-            (toFault[bus], root) = (path, bus);
-            path += new Complex(network.R[bus], network.X[bus]);
-        }
-        double source = RadialNetwork.BaseKva / (1000 * problem.Options.SourceFaultMva.GetValueOrDefault());
-        double total = path.Magnitude + source;
-        double ampsPerUnit = PiSection.BaseAmps(network.BaseKv[relayFrom]) / network.VoltageScale[relayFrom];
-        var meets = new int[network.Count];
-        for (int bus = 0; bus < meets.Length; bus++)
-            meets[bus] = toFault.ContainsKey(bus) ? bus : network.Parent[bus] < 0 ? -1 : meets[network.Parent[bus]];
-        double Share(int meet) =>
-            meet < 0 ? 0 : (meet >= relayTo ? toFault[meet].Magnitude : (path - toFault[meet]).Magnitude + source) / total;
-        double volts = network.Sources.Find(candidate => candidate.Bus == root)!.Description.VPu;
-        return new Fault(volts / total * ampsPerUnit, bus =>
-            Share(meets[bus]) * network.VoltageScale[bus] / RadialNetwork.BaseKva * ampsPerUnit);
-    }
-
-    private sealed record Fault(double Amps, Func<int, double> AmpsLostPerKva);
 }

@@ -58,9 +58,7 @@ internal static class FeederInspector
     // A switch without a rating is usual, and limits nothing that its lines do not.
     private static IEnumerable<Finding> MissingRatings(Feeder feeder)
     {
-        HashSet<string> switches = [.. (feeder as BalancedFeeder)?.Description.Switches.Select(branch => branch.Label) ?? []];
-        string[] unrated = [.. feeder.Layout.Branches.Where(branch => !branch.IsRated && !switches.Contains(branch.Name))
-            .Select(b => b.Name)];
+        string[] unrated = [.. feeder.Layout.Branches.Where(branch => !branch.IsRated && !branch.IsSwitch).Select(b => b.Name)];
         return Finding.About(
             FindingKind.Ratings, unrated, $"{unrated.Length} of {feeder.Layout.Branches.Length} branches have no rating",
             "No overload can be found on them, so hosting capacity may be overstated.");

@@ -18,9 +18,6 @@ internal sealed record ScreenQuery
     public AddedUnit? Unit { get; init; }
 }
 
-/// <summary>A constant-power unit at a bus of the balanced network. Generation is positive.</summary>
-internal sealed record AddedUnit(int Bus, double Kw, double Kvar);
-
 /// <summary>All that the rest of a feeder needs to know of a subtree, seen from the bus that it hangs from.</summary>
 /// <param name="Injection">Its summed injections.</param>
 /// <param name="MostInjection">Its summed upper bounds (p̄, q̄).</param>
@@ -59,6 +56,7 @@ internal sealed record ScreenResult(
 internal sealed class SubtreeModel(RadialNetwork network, int partBuses = SubtreePartition.DefaultPartBuses)
 {
     private readonly C1Condition condition = new(network);
+    private Floors? lastFloors;
 
     public SubtreePart[] Parts { get; } = new SubtreePartition(network, partBuses).Parts;
 
@@ -80,7 +78,7 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
 
         foreach (var (child, aggregate) in Parts[part].Children.Zip(children))
             Hang(network.Parent[Parts[child].Root], aggregate);
-        double[] floors = query.VMinPu is null ? condition.SquaredFloors : new C1Condition(network, query.VMinPu).SquaredFloors;
+        double[] floors = SquaredFloors(query.VMinPu);
         foreach (int bus in Enumerable.Reverse(Parts[part].Buses))
             Hang(network.Parent[bus], Cross(bus, below.GetValueOrDefault(bus, SubtreeAggregate.Nothing), query, floors[bus]));
         return below[network.Parent[Parts[part].Root]];
@@ -105,6 +103,17 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
         return Conclude(query, aggregates[0]);
     }
 
+    /// <summary>Every part of a query has the same floors, so those of the last query are kept.</summary>
+    private double[] SquaredFloors(double? vMinPu)
+    {
+        if (vMinPu is not { } floor)
+            return condition.SquaredFloors;
+        Floors? floors = lastFloors;
+        if (floors?.VMinPu != floor)
+            lastFloors = floors = new Floors(floor, new C1Condition(network, floor).SquaredFloors);
+        return floors.Squared;
+    }
+
     private double Ceiling(int bus, ScreenQuery query) => network.ToSquared(bus, query.VMaxPu ?? network.VMaxPu[bus]);
 
     private SubtreeAggregate Cross(int bus, SubtreeAggregate below, ScreenQuery query, double squaredFloor)
@@ -125,4 +134,6 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
         C1Cone cone = breach is null ? below.Cone.Cross(network, bus, most, squaredFloor, out breach) : default;
         return new SubtreeAggregate(flow, most, excess + LinearDistFlow.Rise(network, bus, flow), tightest, cone, breach);
     }
+
+    private sealed record Floors(double VMinPu, double[] Squared);
 }

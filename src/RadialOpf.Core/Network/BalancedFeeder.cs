@@ -1,3 +1,6 @@
+using RadialOpf.Core.Faults;
+using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Hosting.Paths;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Network;
@@ -41,10 +44,20 @@ public sealed class BalancedFeeder : Feeder
 
     internal override FlowLayout Layout => layout.Value;
 
+    internal override object Document => Description;
+
+    internal override bool ModelsControls => false;
+
     /// <inheritdoc/>
     public override BalancedFeeder ToBalanced() => this;
 
     internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) => new BalancedBatchFlow(this, options);
+
+    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) =>
+        new CapacityScan(problem, PathKernels.TryCreate(problem, this));
+
+    internal override IFaultModel? CreateFaultModel(double? sourceFaultMva) =>
+        sourceFaultMva is { } mva ? new BalancedFaults(this, mva) : null;
 
     private string DescribeUnsupplied()
     {

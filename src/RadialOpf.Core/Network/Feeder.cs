@@ -1,3 +1,5 @@
+using RadialOpf.Core.Faults;
+using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Network;
@@ -26,9 +28,21 @@ public abstract class Feeder
 
     internal abstract FlowLayout Layout { get; }
 
+    /// <summary>What its own file format holds.</summary>
+    internal abstract object Document { get; }
+
+    /// <summary>Whether the model has regulators and switched capacitors that can act. In the paper's, all taps are fixed.</summary>
+    internal abstract bool ModelsControls { get; }
+
     /// <summary>This feeder in the paper's model: itself, or the single-phase equivalent of a three-phase feeder.</summary>
     public abstract BalancedFeeder ToBalanced();
 
     /// <summary>A solver with its own work space, for one thread.</summary>
     internal abstract IBatchFlow CreateBatchFlow(BatchFlowOptions options);
+
+    /// <summary>The quickest way to the capacities of a hosting problem on this feeder, for one thread.</summary>
+    internal abstract ICapacitySolver CreateCapacitySolver(HostingProblem problem);
+
+    /// <summary>Null when the feeder's file has no source impedance, and the fault level is not given either.</summary>
+    internal abstract IFaultModel? CreateFaultModel(double? sourceFaultMva);
 }

@@ -43,13 +43,18 @@ internal sealed class BalancedBatchFlow : IBatchFlow
     /// <inheritdoc cref="BranchFlowSweep.ComputeLinearGaps"/>
     public ReadOnlySpan<double> ComputeLinearGaps() => sweep.ComputeLinearGaps();
 
-    public void ConnectUnit(int lane, int bus, double kw, double kvar)
+    public void ReadLinearGaps(Span<double> gaps) => ComputeLinearGaps().CopyTo(gaps);
+
+    public void Connect(int lane, AddedUnit unit)
     {
         if (control is null)
-            sweep.AddUnit(lane, bus, kw / BaseKva, kvar / BaseKva);
+            sweep.AddUnit(lane, unit.Bus, unit.Kw / BaseKva, unit.Kvar / BaseKva);
         else
-            units.Add((lane, bus, kw / BaseKva, kvar / BaseKva));
+            units.Add((lane, unit.Bus, unit.Kw / BaseKva, unit.Kvar / BaseKva));
     }
+
+    public void Connect(int lane, DevicePower point) =>
+        Connect(lane, new AddedUnit(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar));
 
     public void DisconnectUnits()
     {
@@ -67,6 +72,13 @@ internal sealed class BalancedBatchFlow : IBatchFlow
 
     // A balanced feeder's taps are fixed, and a generator's voltage control is too fast to count as held.
     public void SolveWithControlsHeld() => Solve();
+
+    public void Resume() => Solve();
+
+    public ControlSnapshot SaveControls(int lane) => ControlSnapshot.None;
+
+    public void RestoreControls(int lane, ControlSnapshot snapshot) =>
+        ArgumentOutOfRangeException.ThrowIfNotEqual(snapshot, ControlSnapshot.None);
 
     public void ReadLoading(Span<double> loading) => ReadBranches(loading, ends => ends.Loading);
 
@@ -125,13 +137,8 @@ internal sealed class BalancedBatchFlow : IBatchFlow
             buses[bus] = new BusVoltage(network.BusNames[bus], VoltagesPu[bus * Lanes + lane], Math.IEEERemainder(angleDeg, 360));
         }
         ControlState[] controls = DescribeControls(lane);
-        return new FlowResult
+        return result.ToReport() with
         {
-            Converged = true,
-            Iterations = result.Iterations,
-            LossKw = result.LossKw,
-            SourceKw = result.SourceKw,
-            SourceKvar = result.SourceKvar,
             VMinPu = buses.Min(bus => bus.VPu),
             VMaxPu = buses.Max(bus => bus.VPu),
             Buses = buses,

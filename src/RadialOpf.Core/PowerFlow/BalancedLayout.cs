@@ -24,13 +24,17 @@ internal static class BalancedLayout
             nodes[bus] = new FlowNode(bus, null, network.VMinPu[bus], network.VMaxPu[bus]);
             if (network.Branches[bus] is { } branch)
             {
+                bool isRated = double.IsFinite(network.MaxCurrent[bus]);
                 branches.Add(
-                    new FlowBranch(branch.Label, parent, bus, branch is Transformer, double.IsFinite(network.MaxCurrent[bus])));
+                    new FlowBranch(branch.Label, parent, bus, branch is Transformer, isRated) { IsSwitch = branch is Switch });
             }
         }
         var devices = network.Devices.Select(device =>
             new FlowDevice(
-                device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva));
+                device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva)
+            {
+                NameplateKva = (device.Description as PvInverter)?.Kva,
+            });
         return new FlowLayout(buses, nodes, [.. branches], [.. devices], description.Geographic ?? false);
     }
 }

@@ -1,4 +1,4 @@
-using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.PowerFlow;
 
@@ -11,6 +11,12 @@ namespace RadialOpf.Core.PowerFlow;
 internal sealed record FlowLayout(
     FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[] Branches, FlowDevice[] Devices, bool IsGeographic)
 {
+    /// <summary>The series of multipliers that the file gives its devices.</summary>
+    public IReadOnlyList<LoadShape> Shapes { get; init; } = [];
+
+    /// <summary>How users' names of buses and branches are matched. OpenDSS ignores case, so three-phase feeders do too.</summary>
+    public StringComparison NameComparison { get; init; } = StringComparison.Ordinal;
+
     /// <summary>"bus", or "bus.phase" on a three-phase feeder.</summary>
     public string NodeName(int node) =>
         Nodes[node].Phase is { } phase ? $"{Buses[Nodes[node].Bus].Name}.{phase}" : Buses[Nodes[node].Bus].Name;
@@ -41,7 +47,12 @@ internal readonly record struct FlowNode(int Bus, int? Phase, double VMinPu, dou
 }
 
 /// <summary>A branch, from the bus nearer the source to the one further away.</summary>
-internal sealed record FlowBranch(string Name, int UpstreamBus, int DownstreamBus, bool IsTransformer, bool IsRated);
+internal sealed record FlowBranch(string Name, int UpstreamBus, int DownstreamBus, bool IsTransformer, bool IsRated)
+{
+    public bool IsSwitch { get; init; }
 
-/// <summary>A device and its injection at multiplier 1. Loads are negative.</summary>
-internal sealed record FlowDevice(string Name, DeviceKind Kind, int Bus, double Kw, double Kvar);
+    /// <summary>The buses of a transformer's further windings, where they are neither of its two ends.</summary>
+    public IReadOnlyList<int> OtherBuses { get; init; } = [];
+
+    public IEnumerable<int> Buses => [UpstreamBus, DownstreamBus, .. OtherBuses];
+}

@@ -48,31 +48,8 @@ public static class FlowSolver
         scales.Validate();
         IBatchFlow flow = feeder.CreateBatchFlow(
             new() { TolerancePu = TightTolerancePu, MaxIterations = 5000, Controls = controls });
-        flow.SetScales([scales]);
+        flow.Set(new OperatingPoint(scales));
         flow.Solve();
         return flow.Describe(0);
-    }
-
-    internal static void SetScales(this IBatchFlow flow, int lane, Scales scales)
-    {
-        FlowDevice[] devices = flow.Layout.Devices;
-        Span<double> multipliers = flow.Multipliers;
-        for (int device = 0; device < devices.Length; device++)
-            multipliers[device * Batch.Lanes + lane] = scales.Of(devices[device].Kind);
-    }
-
-    /// <summary>Sets every lane. The scales repeat until the lanes are full.</summary>
-    internal static void SetScales(this IBatchFlow flow, ReadOnlySpan<Scales> scales)
-    {
-        const int Kinds = (int)DeviceKind.Generator + 1;
-        Span<double> rows = stackalloc double[Kinds * Batch.Lanes], multipliers = flow.Multipliers;
-        for (int at = 0; at < rows.Length; at++)
-            rows[at] = scales[at % Batch.Lanes % scales.Length].Of((DeviceKind)(at / Batch.Lanes));
-        FlowDevice[] devices = flow.Layout.Devices;
-        for (int device = 0; device < devices.Length; device++)
-        {
-            rows.Slice((int)devices[device].Kind * Batch.Lanes, Batch.Lanes).CopyTo(
-                multipliers.Slice(device * Batch.Lanes, Batch.Lanes));
-        }
     }
 }

@@ -20,19 +20,32 @@ internal interface IBatchFlow
     /// <summary>Each node's voltage magnitude, as limits judge it. Meaningless in a lane that did not converge.</summary>
     ReadOnlySpan<double> VoltagesPu { get; }
 
-    /// <summary>
-    /// Input: connects an extra constant-power unit in one lane, split equally over the bus's phases. Generation is positive.
-    /// Calls add up, and last until <see cref="DisconnectUnits"/>.
-    /// </summary>
-    void ConnectUnit(int lane, int bus, double kw, double kvar);
+    /// <summary>Input: connects an extra unit in one lane. Calls add up, and last until <see cref="DisconnectUnits"/>.</summary>
+    void Connect(int lane, AddedUnit unit);
+
+    /// <summary>Input: the same on a device's own terminals. Its multiplier stays as it is.</summary>
+    void Connect(int lane, DevicePower point);
 
     void DisconnectUnits();
 
     /// <summary>Solves every lane, from the file's taps and capacitor states.</summary>
     void Solve();
 
-    /// <summary>Solves every lane with the taps and capacitor states that its last solve ended with.</summary>
+    /// <summary>Solves every lane with its controls where its last solve, or <see cref="RestoreControls"/>, left them.</summary>
     void SolveWithControlsHeld();
+
+    /// <summary>Solves every lane, and lets its controls act from where they stand.</summary>
+    void Resume();
+
+    ControlSnapshot SaveControls(int lane);
+
+    void RestoreControls(int lane, ControlSnapshot snapshot);
+
+    /// <summary>
+    /// The paper's modification gap in each lane: how far linear DistFlow's squared voltages lie above the real ones. It is NaN
+    /// where the feeder is not in the paper's model.
+    /// </summary>
+    void ReadLinearGaps(Span<double> gaps);
 
     /// <summary>Each branch's current over its rating, at its worst end and phase; 0 when unrated. One row per branch.</summary>
     void ReadLoading(Span<double> loading);
@@ -85,4 +98,14 @@ internal readonly record struct LaneResult(
 {
     public static LaneResult Failed(int iterations) =>
         new(false, iterations, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
+
+    /// <summary>The start of a report, which the solver completes with its voltages and flows.</summary>
+    public FlowResult ToReport() => new()
+    {
+        Converged = Converged,
+        Iterations = Iterations,
+        LossKw = LossKw,
+        SourceKw = SourceKw,
+        SourceKvar = SourceKvar,
+    };
 }

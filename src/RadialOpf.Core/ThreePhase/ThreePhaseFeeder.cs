@@ -1,3 +1,5 @@
+using RadialOpf.Core.Faults;
+using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 
@@ -48,9 +50,17 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     internal override FlowLayout Layout => Buses.Flow;
 
+    internal override object Document => Description;
+
+    internal override bool ModelsControls => true;
+
     public override BalancedFeeder ToBalanced() => balanced.Value;
 
     internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
+
+    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new CapacityScan(problem, paths: null);
+
+    internal override IFaultModel CreateFaultModel(double? sourceFaultMva) => new ThreePhaseFaults(this);
 
     public static string Some(IReadOnlyCollection<string> names) =>
         string.Join(", ", names.Take(NamesShown)) + (names.Count > NamesShown ? ", ..." : "");

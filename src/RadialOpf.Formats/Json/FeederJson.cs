@@ -19,8 +19,7 @@ public static class FeederJson
     public static string Write(Feeder feeder)
     {
         ArgumentNullException.ThrowIfNull(feeder);
-        object description = feeder is ThreePhaseFeeder unbalanced ? unbalanced.Description : feeder.ToBalanced().Description;
-        return DocumentWriter.ToFile(description, Version);
+        return DocumentWriter.ToFile(feeder.Document, Version);
     }
 
     internal static Feeder Read(DocumentNode document, string defaultName)

@@ -1,5 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 

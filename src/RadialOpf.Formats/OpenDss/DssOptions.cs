@@ -28,7 +28,7 @@ internal static class DssOptions
             case "loadmult": circuit.LoadMultiplier = value.Number(); break;
             case "genmult": circuit.GeneratorMultiplier = value.Number(); break;
             case "voltagebases": circuit.VoltageBasesKv = [.. value.Numbers().TakeWhile(kv => kv != 0)]; break;
-            case "earthmodel": circuit.EarthModel = ConductorLayout.ParseEarthModel(value); break;
+            case "earthmodel": circuit.EarthModel = DssLineValues.ToEarthModel(value); break;
             case "controlmode": circuit.ControlsOff = value.Choice("off static event time multirate") == "off"; break;
             case "numallociterations": circuit.AllocationRounds = value.Integer(0, 100); break;
             case "normvminpu": circuit.Limits = (circuit.Limits ?? new()) with { VMinPu = value.Positive() }; break;

@@ -22,13 +22,13 @@ internal static class HostingBenchmark
         foreach (Feeder feeder in Feeders.Select(settings.ReadFeeder))
         {
             IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = KernelBenchmark.TolerancePu });
-            Scales[][] batches =
-                [.. Minimum.Hours!.Select(hour => new Scales { Load = hour.Load, Pv = hour.Pv }).Chunk(Batch.Lanes)];
+            OperatingPoint[][] batches =
+                [.. Minimum.Hours!.Select(hour => new OperatingPoint(new() { Load = hour.Load, Pv = hour.Pv })).Chunk(Batch.Lanes)];
             void Flows()
             {
-                foreach (Scales[] batch in batches)
+                foreach (OperatingPoint[] batch in batches)
                 {
-                    flow.SetScales(batch);
+                    flow.Set(batch);
                     flow.Solve();
                 }
             }

@@ -71,7 +71,7 @@ public sealed class HostingPropertyTests
             ProfileHour[] corners =
                 [.. Enumerable.Range(0, 9).Select(i => new ProfileHour(i, 1, 1, i, load + i / 3 * width, pv + i % 3 * width))];
             var problem = new HostingProblem(new BalancedFeeder(feeder), options with { Hours = corners, Hourly = true });
-            PathKernels kernels = PathKernels.TryCreate(problem)!;
+            PathKernels kernels = PathKernels.TryCreate(problem, problem.Feeder.ToBalanced())!;
             kernels.LoadBoxes([.. Enumerable.Repeat(HourBox.Around(problem, [0, 8]), Batch.Lanes)]);
             foreach (BusTally bus in Scan(problem).Where(bus => bus.Minimum.Capacity.Kw is > 0 and < 1e6))
             {

@@ -126,7 +126,7 @@ public sealed class ThreePhaseHostingTests
         public Scan(Feeder feeder, HostingOptions options)
         {
             (flow, this.options) = (feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-10 }), options);
-            flow.SetScales([options.Scales]);
+            flow.Set(new OperatingPoint(options.Scales));
             flow.Solve();
             (before, loadingBefore) = (flow.VoltagesPu.ToArray(), Loading());
         }

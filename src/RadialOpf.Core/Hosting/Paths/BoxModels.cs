@@ -76,9 +76,11 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
 
     public void Build(HourBox[] boxes)
     {
-        network.Flow.SetScales(
-            Array.ConvertAll(
-                boxes, box => network.Problem.ScalesAt((box.LeastLoad + box.MostLoad) / 2, (box.LeastPv + box.MostPv) / 2)));
+        network.Flow.Set(Array.ConvertAll(boxes, box => new OperatingPoint(network.Problem.Options.Scales)
+        {
+            Load = (box.LeastLoad + box.MostLoad) / 2,
+            Pv = (box.LeastPv + box.MostPv) / 2,
+        }));
         network.Flow.Solve();
         Span<double> radii = stackalloc double[2 * Batch.Lanes];
         Valid = 0;

@@ -10,10 +10,9 @@ namespace RadialOpf.Core.Hosting.Paths;
 internal abstract class PathKernels
 {
     /// <summary>Null unless the unit is a fixed injection, nothing holds a voltage, and no impedance is negative.</summary>
-    public static PathKernels? TryCreate(HostingProblem problem)
+    public static PathKernels? TryCreate(HostingProblem problem, BalancedFeeder feeder)
     {
-        if (problem.Feeder is not BalancedFeeder feeder || problem.Options.Inverter != InverterMode.FixedPf
-            || problem.ReverseBranches.Length > 0
+        if (problem.Options.Inverter != InverterMode.FixedPf || problem.ReverseBranches.Length > 0
             || VoltageHolders.Find(feeder.Network).Length > 0
             || feeder.Network.R.Concat(feeder.Network.X).Any(value => value < 0))
         {
@@ -53,7 +52,7 @@ internal abstract class PathKernels
         public override void LoadHours(int[] hours)
         {
             hourCount = hours.Length;
-            network.Flow.SetScales(Array.ConvertAll(hours, network.Problem.ScalesAt));
+            network.Flow.Set(Array.ConvertAll(hours, network.Problem.PointAt));
             network.Flow.Solve();
             sides.Build(hourCount);
         }

@@ -28,6 +28,7 @@ internal sealed class CriteriaJudge
     private readonly double[] used = new double[Lanes], causes = new double[Lanes];
     private readonly Strain[] strains = new Strain[Lanes];
     private readonly RegulatorMarch march;
+    private OperatingPoint[] points = [];
     private bool readsKw;
 
     public CriteriaJudge(HostingProblem problem)
@@ -52,10 +53,9 @@ internal sealed class CriteriaJudge
     public bool HasBase(int lane) => baseResults[lane].Converged;
 
     /// <summary>Solves the feeder without units. The operating points repeat until the lanes are full.</summary>
-    public void Load(ReadOnlySpan<Scales> points)
+    public void Load(params OperatingPoint[] operatingPoints)
     {
-        Flow.SetScales(points);
-        Flow.DisconnectUnits();
+        Flow.Set(points = operatingPoints);
         Flow.Solve();
         Flow.Results.CopyTo(baseResults);
         Flow.VoltagesPu.CopyTo(baseVoltages);
@@ -71,6 +71,9 @@ internal sealed class CriteriaJudge
                 Flow.SetScales(lane, new Scales { Load = 0, Pv = 0, Capacitor = 0 });
         }
     }
+
+    /// <summary>Takes away the units on trial. Those of the operating points stay.</summary>
+    public void DisconnectUnits() => Flow.KeepOnlyUnitsOf(points);
 
     public void Solve()
     {
@@ -92,7 +95,7 @@ internal sealed class CriteriaJudge
             Flow.ReadDownstreamKw(downstreamKw);
         if (problem.RegulatorsFloat)
         {
-            Flow.DisconnectUnits();
+            DisconnectUnits();
             Flow.SolveWithControlsHeld();
         }
         for (int first = 0; first < Lanes; first += Vector<double>.Count)

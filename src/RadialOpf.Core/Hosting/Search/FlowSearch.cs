@@ -32,7 +32,7 @@ internal sealed class FlowSearch
     {
         IGrouping<int, SearchTask>[] byHour = [.. tasks.GroupBy(task => task.Hour)];
         Queue<SearchTask>[] queues = Array.ConvertAll(byHour, group => new Queue<SearchTask>(group));
-        judge.Load(Array.ConvertAll(byHour, group => problem.ScalesAt(hours[group.Key])));
+        judge.Load(Array.ConvertAll(byHour, group => problem.PointAt(hours[group.Key])));
         var running = new (SearchTask Task, SizeSearch? Search)[Lanes];
         while (true)
         {

@@ -34,7 +34,7 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
         }
         for (int round = 1; ; round++)
         {
-            judge.Flow.DisconnectUnits();
+            judge.DisconnectUnits();
             for (int lane = 0; lane < Lanes; lane++)
             {
                 var (kw, kvar) = InverterCurves.Output(problem, terminals[lane].AssumedPu);

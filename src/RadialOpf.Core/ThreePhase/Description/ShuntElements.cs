@@ -75,6 +75,12 @@ internal sealed record ThreePhaseShunt : ShuntElement
 /// <summary>How a device's power depends on its voltage, which is in per unit of its own rating.</summary>
 internal sealed record VoltageResponse : Located
 {
+    internal static VoltageResponse ConstantPower { get; } =
+        new() { Kind = ResponseKind.ConstantPower, VMinPu = 0, VMaxPu = double.PositiveInfinity };
+
+    internal static VoltageResponse ConstantImpedance { get; } =
+        new() { Kind = ResponseKind.ConstantImpedance, VMinPu = 0, VMaxPu = 1 };
+
     public required ResponseKind Kind { get; init; }
 
     /// <summary>At and below this a load is its rated admittance.</summary>

@@ -5,7 +5,7 @@ namespace RadialOpf.Core.ThreePhase;
 /// <summary>
 /// What a regulator or a capacitor control wants to do, given one lane's voltages. The rules are OpenDSS's static ones.
 /// </summary>
-internal readonly struct ControlRules(LaneState state, int lane)
+internal readonly struct ControlRules(ControlledLanes state, int lane)
 {
     // A regulator goes this share of the way at once, so that regulators in series do not overshoot together.
     private const double Damping = 0.7;

@@ -19,6 +19,7 @@ internal readonly record struct PlannedLeg(
 internal sealed class FlowPlan
 {
     private readonly Lazy<CurrentRows> upstream;
+    private readonly Lazy<Probe[][]> legsOfDevices;
 
     public FlowPlan(ThreePhaseNetwork network, ThreePhaseLayout layout)
     {
@@ -39,6 +40,7 @@ internal sealed class FlowPlan
         StartVolts = Array.ConvertAll(Legs, leg => network.StartVolts[leg.From] - network.StartVolts[leg.To]);
         Rated = CurrentRows.Rated(network, layout.Tree);
         upstream = new(() => CurrentRows.Upstream(network, layout.Tree));
+        legsOfDevices = new(() => [.. network.Legs.Where(leg => leg.Device >= 0).GroupBy(leg => leg.Device).Select(Probes)]);
     }
 
     public ThreePhaseNetwork Network { get; }
@@ -77,6 +79,12 @@ internal sealed class FlowPlan
     /// The scales hold each device's multiplier, then each bank's multiplier times its share switched on, then ones.
     /// </summary>
     public int RowOfOnes => Network.Devices.Count + Banks.Length;
+
+    /// <summary>The pairs of rows over which a set point spreads its power.</summary>
+    public Probe[] LegsOf(int device) => legsOfDevices.Value[device];
+
+    private Probe[] Probes(IEnumerable<Leg> legs) =>
+        [.. legs.Select(leg => new Probe(Pattern.RowOf(leg.From), Pattern.RowOf(leg.To), 1 / leg.RatedVolts, IsLineToLine: false))];
 
     private (Entry[], (int, int)[]) ByRow()
     {

@@ -6,8 +6,7 @@ namespace RadialOpf.Core.ThreePhase;
 internal sealed class LaneControls
 {
     private readonly FlowPlan plan;
-    private readonly LaneState state;
-    private readonly TappedFactors factors;
+    private readonly ControlledLanes state;
     private readonly int lane;
     private readonly WiredRegulator[] regulators;
     private readonly WiredCapacitor[] capacitors;
@@ -17,12 +16,12 @@ internal sealed class LaneControls
     private readonly List<Move> moves = [];
     private bool tapsMoved;
 
-    public LaneControls(FlowPlan plan, LaneState state, TappedFactors factors, int lane)
+    public LaneControls(FlowPlan plan, ControlledLanes state, int lane)
     {
-        (this.plan, this.state, this.factors, this.lane) = (plan, state, factors, lane);
+        (this.plan, this.state, this.lane) = (plan, state, lane);
         (regulators, capacitors) = (plan.Network.Controls.Regulators, plan.Network.Controls.Capacitors);
         (taps, reversed) = (new double[regulators.Length], new bool[regulators.Length]);
-        (stepsOn, hasOpened) = (new int[plan.Banks.Length], new bool[capacitors.Length]);
+        (stepsOn, hasOpened) = (new int[plan.Banks.Length], new bool[plan.Banks.Length]);
         Reset();
     }
 
@@ -44,19 +43,30 @@ internal sealed class LaneControls
         Array.Clear(hasOpened);
     }
 
-    /// <summary>Passes the taps and steps on to the kernels.</summary>
-    public void Apply()
+    public ControlSnapshot Save() => new(
+        [.. taps.Select((tap, k) => new RegulatorPosition(tap, reversed[k]))],
+        [.. stepsOn.Select((steps, bank) => new BankPosition(steps, hasOpened[bank]))]);
+
+    public void Restore(ControlSnapshot snapshot)
     {
-        if (tapsMoved)
-            factors.Update(lane);
-        tapsMoved = false;
-        Span<double> scales = state.Scales.Span;
-        for (int bank = 0; bank < stepsOn.Length; bank++)
+        for (int k = 0; k < regulators.Length; k++)
         {
-            int at = plan.Banks[bank] * Batch.Lanes + lane;
-            scales[at + stepsOn.Length * Batch.Lanes] = scales[at] * stepsOn[bank] / Bank(bank).Steps;
+            SetTap(k, snapshot.Regulators[k].TapPu);
+            reversed[k] = snapshot.Regulators[k].IsReversed;
         }
+        for (int bank = 0; bank < stepsOn.Length; bank++)
+            (stepsOn[bank], hasOpened[bank]) = snapshot.Banks[bank];
     }
+
+    /// <summary>Says whether a tap has moved since the last call, so that the solver's factors are out of date.</summary>
+    public bool TakeTapMoves()
+    {
+        (bool moved, tapsMoved) = (tapsMoved, false);
+        return moved;
+    }
+
+    /// <summary>A bank's multiplier, times the share of its steps that are on.</summary>
+    public double Switched(int bank, double multiplier) => multiplier * stepsOn[bank] / Bank(bank).Steps;
 
     /// <summary>Runs one round on the lane's present voltages, and says whether anything moved.</summary>
     public bool Act()
@@ -71,7 +81,6 @@ internal sealed class LaneControls
             if (!(move.DelaySeconds > soonest))
                 Make(move);
         }
-        Apply();
         return moves.Count > 0;
     }
 
@@ -103,7 +112,7 @@ internal sealed class LaneControls
         {
             CapacitorControl control = capacitors[k].Control;
             int change = rules.StepChange(capacitors[k], stepsOn[BankOf(capacitors[k])]);
-            double closingDelay = control.OnDelaySeconds + (hasOpened[k] ? control.DeadSeconds : 0);
+            double closingDelay = control.OnDelaySeconds + (hasOpened[BankOf(capacitors[k])] ? control.DeadSeconds : 0);
             if (change != 0)
                 moves.Add(new Move(MoveKind.Step, k, change, change > 0 ? closingDelay : control.OffDelaySeconds));
         }
@@ -122,7 +131,7 @@ internal sealed class LaneControls
                 break;
             default:
                 stepsOn[BankOf(capacitors[k])] += (int)move.Change;
-                hasOpened[k] |= move.Change < 0;
+                hasOpened[BankOf(capacitors[k])] |= move.Change < 0;
                 break;
         }
     }

@@ -37,13 +37,8 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
             };
             (least, most) = (Math.Min(least, judged), Math.Max(most, judged));
         }
-        return new FlowResult
+        return result.ToReport() with
         {
-            Converged = true,
-            Iterations = result.Iterations,
-            LossKw = result.LossKw,
-            SourceKw = result.SourceKw,
-            SourceKvar = result.SourceKvar,
             VMinPu = least,
             VMaxPu = most,
             Buses = buses,

@@ -19,6 +19,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     private readonly BatchFlowOptions options;
     private readonly BlockSolver solver;
     private readonly LaneState state;
+    private readonly TappedFactors factors;
     private readonly LaneControls[] controls;
     private readonly LaneResult[] results = new LaneResult[Lanes];
     private readonly int[] rounds = new int[Lanes];
@@ -31,8 +32,8 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         (this.plan, this.options) = (plan, options);
         solver = BlockSolver.Create(plan, options);
         state = solver.State;
-        var factors = new TappedFactors(plan.Network, state);
-        controls = [.. Enumerable.Range(0, Lanes).Select(lane => new LaneControls(plan, state, factors, lane))];
+        factors = new TappedFactors(plan.Network, state);
+        controls = [.. Enumerable.Range(0, Lanes).Select(lane => new LaneControls(plan, state, lane))];
         voltagesPu = new AlignedBuffer(Layout.Nodes.Length * Lanes);
     }
 
@@ -53,7 +54,10 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         }
     }
 
-    public void ConnectUnit(int lane, int bus, double kw, double kvar) => state.Units.Connect(lane, bus, kw, kvar);
+    public void Connect(int lane, AddedUnit unit) => state.Units.Connect(
+        lane, unit.Phases is { } some ? plan.Layout.UnitLegs(unit.Bus, some) : plan.Layout.UnitLegs(unit.Bus), unit.Kw, unit.Kvar);
+
+    public void Connect(int lane, DevicePower point) => state.Units.Connect(lane, plan.LegsOf(point.Device), point.Kw, point.Kvar);
 
     public void DisconnectUnits() => state.Units.Clear();
 
@@ -61,8 +65,16 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     {
         foreach (LaneControls lane in controls)
             lane.Reset();
-        Solve(options.Controls && plan.Network.Controls.Regulators.Length + plan.Network.Controls.Capacitors.Length > 0);
+        Resume();
     }
+
+    public void Resume() => Solve(options.Controls && plan.Network.Controls.Count > 0);
+
+    public ControlSnapshot SaveControls(int lane) => controls[lane].Save();
+
+    public void RestoreControls(int lane, ControlSnapshot snapshot) => controls[lane].Restore(snapshot);
+
+    public void ReadLinearGaps(Span<double> gaps) => gaps.Fill(double.NaN);
 
     public void SolveWithControlsHeld() => Solve(withControls: false);
 
@@ -107,7 +119,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         for (int first = 0; first < Lanes; first += state.Width)
         {
             for (int lane = first; lane < first + state.Width; lane++)
-                controls[lane].Apply();
+                ApplyControls(lane);
             solver.Start(first);
             solver.Step(first);
             uint solved = withControls ? Settle(first, all) : solver.Converge(first, all, options.TolerancePu);
@@ -144,10 +156,24 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
                 unmoved |= 1u << bit;
             else if (++rounds[first + bit] <= MostControlRounds)
                 moved |= 1u << bit;
+            ApplyControls(first + bit);
         }
         if (moved != 0)
             solver.Step(first);
         return moved;
+    }
+
+    /// <summary>Passes a lane's taps and steps on to the kernels.</summary>
+    private void ApplyControls(int lane)
+    {
+        if (controls[lane].TakeTapMoves())
+            factors.Update(lane);
+        Span<double> scales = state.Scales.Span;
+        for (int bank = 0; bank < plan.Banks.Length; bank++)
+        {
+            int at = plan.Banks[bank] * Lanes + lane;
+            scales[at + plan.Banks.Length * Lanes] = controls[lane].Switched(bank, scales[at]);
+        }
     }
 
     private LaneResult Result(int lane)

@@ -11,7 +11,7 @@ internal sealed class UnitLegs(FlowPlan plan)
     /// <summary>Each leg has four rows of all lanes: watts, vars, and the real and imaginary volts across it.</summary>
     public const int Stride = 4 * Batch.Lanes;
 
-    private readonly Dictionary<int, int> firstLegOfBus = [];
+    private readonly Dictionary<Probe, int> placeOfLeg = [];
     private readonly List<Probe> legs = [];
     private readonly List<double> values = [];
     private readonly List<int> passiveRows = [];
@@ -42,34 +42,31 @@ internal sealed class UnitLegs(FlowPlan plan)
         }
     }
 
-    public void Connect(int lane, int bus, double kw, double kvar)
+    /// <summary>Shares a unit's power equally among some legs.</summary>
+    public void Connect(int lane, ReadOnlySpan<Probe> across, double kw, double kvar)
     {
-        ReadOnlySpan<Probe> phases = plan.Layout.UnitLegs(bus);
-        if (firstLegOfBus.TryAdd(bus, legs.Count))
+        foreach (Probe probe in across)
         {
-            foreach (Probe phase in phases)
+            if (!placeOfLeg.TryGetValue(probe, out int leg))
             {
-                legs.Add(phase);
-                AddPath(phase.Row);
-                AddPath(phase.OtherRow);
+                leg = placeOfLeg[probe] = legs.Count;
+                legs.Add(probe);
+                AddPath(probe.Row);
+                AddPath(probe.OtherRow);
+                CollectionsMarshal.SetCount(values, legs.Count * Stride);
+                Values[(leg * Stride)..].Clear();
             }
-            int used = values.Count;
-            CollectionsMarshal.SetCount(values, legs.Count * Stride);
-            Values[used..].Clear();
+            Values[leg * Stride + lane] += 1000 * kw / across.Length;
+            Values[leg * Stride + Batch.Lanes + lane] += 1000 * kvar / across.Length;
         }
-        for (int leg = firstLegOfBus[bus], end = leg + phases.Length; leg < end; leg++)
-        {
-            Values[leg * Stride + lane] += 1000 * kw / phases.Length;
-            Values[leg * Stride + Batch.Lanes + lane] += 1000 * kvar / phases.Length;
-        }
-        Kw[lane] += phases.IsEmpty ? 0 : kw;
+        Kw[lane] += across.IsEmpty ? 0 : kw;
     }
 
     public void Clear()
     {
         foreach (int row in passiveRows)
             isOnPath[row] = false;
-        firstLegOfBus.Clear();
+        placeOfLeg.Clear();
         legs.Clear();
         values.Clear();
         passiveRows.Clear();

@@ -47,6 +47,8 @@ internal sealed class ControlWiring
 
     public WiredCapacitor[] Capacitors { get; }
 
+    public int Count => Regulators.Length + Capacitors.Length;
+
     /// <summary>The nodes, beyond the regulators' own, whose voltages the controls need between iterations.</summary>
     public IEnumerable<int> WatchedNodes => Regulators.SelectMany(each => each.Remote ?? [])
         .Concat(Capacitors.SelectMany(each => each.Pairs))

@@ -58,7 +58,7 @@ internal sealed class ResponseLaw
             Series = new PowerSeries(Math.Min(Math.Max(Math.Max(low, min), LeastPu), max), max, given[0] - 2, given[1] - 2);
     }
 
-    public static ResponseLaw Impedance { get; } = new(new() { Kind = ResponseKind.ConstantImpedance, VMinPu = 0, VMaxPu = 1 });
+    public static ResponseLaw Impedance { get; } = new(VoltageResponse.ConstantImpedance);
 
     public LawForm Form { get; }
 

@@ -55,7 +55,11 @@ internal sealed class ThreePhaseLayout
         }
         NodeProbes = [.. probes];
         Flow = new FlowLayout(buses, [.. nodes], [.. Tree.Branches.Select(Branch)], [.. network.Devices.Select(Device)],
-            description.Geographic ?? false);
+            description.Geographic ?? false)
+        {
+            Shapes = description.Shapes,
+            NameComparison = StringComparison.OrdinalIgnoreCase,
+        };
     }
 
     public BusTree Tree { get; }
@@ -73,6 +77,17 @@ internal sealed class ThreePhaseLayout
     {
         ReadOnlySpan<Probe> probes = NodeProbes.AsSpan(FirstProbe[bus]..FirstProbe[bus + 1]);
         return probes is [{ IsLineToLine: true }, _] ? probes[..1] : probes;
+    }
+
+    /// <summary>
+    /// The same for a unit on some of the bus's phases. On an ungrounded section a leg needs both of the phases that it joins.
+    /// </summary>
+    public Probe[] UnitLegs(int bus, Phases phases)
+    {
+        ReadOnlySpan<Probe> legs = UnitLegs(bus);
+        int first = FirstProbe[bus], count = FirstProbe[bus + 1] - first;
+        bool Has(int place) => phases.HasNumber(Flow.Nodes[first + place % count].Phase.GetValueOrDefault());
+        return [.. legs.ToArray().Where((leg, place) => Has(place) && (!leg.IsLineToLine || Has(place + 1)))];
     }
 
     public double UnloadedPu(Probe probe) =>
@@ -105,17 +120,29 @@ internal sealed class ThreePhaseLayout
         return candidateKv.MinBy(candidate => Math.Abs(1 - kv / candidate));
     }
 
-    private FlowBranch Branch((Primitive Primitive, Terminal[] Ends) branch) => new(
-        branch.Primitive.Element.Name,
-        Tree.PlaceOf[branch.Ends[0].Bus],
-        Tree.PlaceOf[branch.Ends.First(end => end.Bus != branch.Ends[0].Bus).Bus],
-        branch.Primitive.Element is ThreePhaseTransformer,
-        branch.Ends[0].RatedAmps is not null);
+    private FlowBranch Branch((Primitive Primitive, Terminal[] Ends) branch)
+    {
+        int[] buses = [.. branch.Ends.Select(end => Tree.PlaceOf[end.Bus]).Distinct()];
+        bool isTransformer = branch.Primitive.Element is ThreePhaseTransformer;
+        return new FlowBranch(
+            branch.Primitive.Element.Name, buses[0], buses[1], isTransformer, branch.Ends[0].RatedAmps is not null)
+        {
+            IsSwitch = branch.Primitive.Element is ThreePhaseLine { Switch: true },
+            OtherBuses = buses.Length > 2 ? buses[2..] : [],
+        };
+    }
 
     private FlowDevice Device(NetworkElement device)
     {
         var kva = device.InjectedKva * (device.Element is ThreePhaseCapacitor bank ? bank.ShareOn : 1);
+        var own = device.Element as ThreePhaseDevice;
         return new FlowDevice(
-            device.Element.Name, device.Kind, Tree.PlaceOf[network.Table.BusOf(device.Element.Bus)], kva.Real, kva.Imaginary);
+            device.Element.Name, device.Kind, Tree.PlaceOf[network.Table.BusOf(device.Element.Bus)], kva.Real, kva.Imaginary)
+        {
+            Terminals = device.Element.Across,
+            NameplateKva = own?.Kva,
+            Response = own is null ? VoltageResponse.ConstantImpedance : network.Description.Responses[own.Response],
+            Shape = own?.Shape,
+        };
     }
 }

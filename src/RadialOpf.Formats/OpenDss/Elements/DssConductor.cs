@@ -1,3 +1,5 @@
+using RadialOpf.Core.ThreePhase;
+
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>A bare wire (WireData), a concentric-neutral cable (CNData) or a tape-shielded cable (TSData).</summary>
@@ -8,7 +10,6 @@ internal sealed class DssConductor(DssConductor.Kind kind) : DssObject
     private const string Cable = " epsr inslayer diains diacable" + Wire;
     private const double GmrOfSolidWire = 0.7788;
     private const double AcOverDcResistance = 1.02;
-    private const double CopperOhmMetres = 2.3718e-8;
 
     private static readonly DssNames[] Names =
         [new(Wire), new("k diastrand gmrstrand rstrand" + Cable), new("diashield tapelayer tapelap" + Cable)];
@@ -83,15 +84,13 @@ internal sealed class DssConductor(DssConductor.Kind kind) : DssObject
         if (kind == Kind.TapeShield)
         {
             double diameter = Need(shield, "DiaShield") * radiusUnit, tape = Need(tapeThickness, "TapeLayer") * radiusUnit;
-            double ohm = CopperOhmMetres / (Math.PI * diameter * tape * Math.Sqrt(50 / (100 - tapeLapPercent)));
-            return new CableScreen(ohm, (diameter - tape) / 2, (diameter - tape) / 2, Strands: 0, permittivityOverLog);
+            return CableScreen.OfTape(diameter, tape, tapeLapPercent, permittivityOverLog);
         }
 
         double strand = Need(strandDiameter, "DiaStrand");
         double ring = (Need(cableDiameter, "DiaCable") - strand) / 2 * radiusUnit;
         double strandGmr = (givenStrandGmr ?? strand / 2 * GmrOfSolidWire) * gmrUnit;
-        double gmr = ring * Math.Pow(strandGmr * strands / ring, 1.0 / strands);
-        return new CableScreen(Need(strandOhm, "Rstrand") * perMetre / strands, gmr, ring, strands, permittivityOverLog);
+        return CableScreen.OfStrands(strands, ring, strandGmr, Need(strandOhm, "Rstrand") * perMetre, permittivityOverLog);
     }
 
     private double Need(double? value, string what) => value ?? throw DssValue.Error($"{FullName} needs {what}");

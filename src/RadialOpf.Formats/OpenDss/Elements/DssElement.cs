@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
@@ -46,6 +47,18 @@ internal abstract class DssElement : DssObject
         (copy.terminals, copy._open, copy.Enabled) = (replaced.terminals, replaced._open, true);
         return copy;
     }
+
+    /// <summary>This element as a line of unit length between its two terminals.</summary>
+    protected ThreePhaseLine AsLine(DssAssembly feeder, LineConstants constants, double? ratingA) => new()
+    {
+        Name = FullName,
+        From = feeder.Bus(Terminal(0).Bus),
+        FromNodes = Nodes(0, Phases),
+        To = feeder.Bus(Terminal(1).Bus),
+        ToNodes = Nodes(1, Phases),
+        Code = feeder.CodeOf(constants),
+        RatingA = ratingA > 0 ? ratingA : null,
+    };
 
     protected abstract void SetOwn(string property, DssValue value, DssCircuit circuit);
 

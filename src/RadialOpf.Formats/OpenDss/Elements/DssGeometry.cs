@@ -1,3 +1,5 @@
+using RadialOpf.Core.ThreePhase;
+
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>Conductors and their places on a pole or in a trench.</summary>

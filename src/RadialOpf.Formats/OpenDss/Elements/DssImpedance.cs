@@ -46,15 +46,6 @@ internal abstract class DssImpedance(double kvar) : DssElement
         feeder, new SequenceConstants(positiveOhm.Real, positiveOhm.Imaginary, zeroOhm.Real, zeroOhm.Imaginary, 0, 0)
             .ToMatrices(Phases));
 
-    protected void DescribeInSeries(DssAssembly feeder, LineConstants constants) => feeder.Lines.Add(new ThreePhaseLine
-    {
-        Name = FullName,
-        From = feeder.Bus(Terminal(0).Bus),
-        FromNodes = Nodes(0, Phases),
-        To = feeder.Bus(Terminal(1).Bus),
-        ToNodes = Nodes(1, Phases),
-        Code = feeder.CodeOf(constants),
-        LengthKm = 0,
-        RatingA = ratingA > 0 ? ratingA : null,
-    });
+    protected void DescribeInSeries(DssAssembly feeder, LineConstants constants) =>
+        feeder.Lines.Add(AsLine(feeder, constants, ratingA) with { LengthKm = 0 });
 }

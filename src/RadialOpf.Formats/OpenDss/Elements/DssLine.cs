@@ -10,9 +10,9 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
         earthmodel cncables tscables b1 b0 seasons ratings linetype
         """ + DeliveryProperties);
 
-    private static readonly LineConstants DefaultMatrices = SequenceConstants.Default.ToMatrices(3);
+    private static readonly LineConstants DefaultMatrices = DssLineValues.DefaultSequences.ToMatrices(3);
 
-    private SequenceConstants sequences = SequenceConstants.Default;
+    private SequenceConstants sequences = DssLineValues.DefaultSequences;
     private LineConstants matrices = DefaultMatrices;
     private EarthReturn earth = new();
     private EarthModel earthModel = defaultEarthModel;
@@ -50,17 +50,10 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
             ? earth.Rescale(OwnConstants(), feeder.FrequencyHz)
             : feeder.ConstantsPerMetre(geometry, earthModel, earth.OhmMetres);
         Phases = constants.Order;
-        feeder.Lines.Add(new ThreePhaseLine
+        feeder.Lines.Add(AsLine(feeder, constants, ratingA ?? geometry?.RatingA) with
         {
-            Name = FullName,
-            From = feeder.Bus(Terminal(0).Bus),
-            FromNodes = Nodes(0, Phases),
-            To = feeder.Bus(Terminal(1).Bus),
-            ToNodes = Nodes(1, Phases),
-            Code = feeder.CodeOf(constants),
             Length = length * (geometry is null ? codeUnitsPerLengthUnit : unitMetres ?? 1),
             LengthKm = isSwitch ? 0 : length * (unitMetres ?? lineCode?.UnitMetres) / 1000,
-            RatingA = (ratingA ?? geometry?.RatingA) is > 0 and var rating ? rating : null,
             Switch = isSwitch,
         });
     }
@@ -73,7 +66,7 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
             case "bus2": Connect(1, value); break;
             case "length": length = value.Positive(); break;
             case "normamps": ratingA = value.Number(); break;
-            case "earthmodel": earthModel = ConductorLayout.ParseEarthModel(value); break;
+            case "earthmodel": earthModel = DssLineValues.ToEarthModel(value); break;
             case "basefreq" or "rg" or "xg" or "rho": earth = earth.With(property, value); break;
             case "linecode": Use(circuit.Get<DssLineCode>("LineCode", value)); break;
             case "phases": SetPhases(value.ConductorCount()); break;
@@ -99,7 +92,7 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
                 isSwitch = value.Flag();
                 if (isSwitch)
                 {
-                    (sequences, sequencesPending, length) = (SequenceConstants.Switch, true, 0.001);
+                    (sequences, sequencesPending, length) = (DssLineValues.SwitchSequences, true, 0.001);
                     UseOwnConstants();
                 }
 

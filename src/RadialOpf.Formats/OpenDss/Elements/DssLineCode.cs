@@ -1,3 +1,5 @@
+using RadialOpf.Core.ThreePhase;
+
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>Constants per unit length that lines share.</summary>
@@ -12,9 +14,9 @@ internal sealed class DssLineCode : DssObject
 
     public override DssNames Properties => Names;
 
-    public SequenceConstants Sequences { get; private set; } = SequenceConstants.Default;
+    public SequenceConstants Sequences { get; private set; } = DssLineValues.DefaultSequences;
 
-    public LineConstants Matrices { get; private set; } = SequenceConstants.Default.ToMatrices(3);
+    public LineConstants Matrices { get; private set; } = DssLineValues.DefaultSequences.ToMatrices(3);
 
     public bool BySequence { get; private set; } = true;
 

@@ -47,7 +47,7 @@ internal sealed class DeploymentGrowth
         for (int site = 0; site < sites.Length; site++)
             loadUpToKw[site] = customers[site].Value + (site == 0 ? 0 : loadUpToKw[site - 1]);
         judge = new CriteriaJudge(problem);
-        judge.Load([problem.Options.Scales]);
+        judge.Load(problem.PointAt(0));
         if (!judge.HasBase(0))
         {
             throw new InputException(
@@ -91,7 +91,7 @@ internal sealed class DeploymentGrowth
         {
             cancellation.ThrowIfCancellationRequested();
             double plants = settings.LevelsPct.Values[level] / settings.PlantPct;
-            judge.Flow.DisconnectUnits();
+            judge.DisconnectUnits();
             foreach (var (lane, buses) in growing)
             {
                 for (int plant = 0; plant < plants; plant++)

@@ -104,7 +104,7 @@ internal static class WhatIf
     private static WhatIfFlow Flow(HostingProblem problem, int bus, double kw, ProfileHour hour)
     {
         var judge = new CriteriaJudge(problem);
-        judge.Load([problem.ScalesAt(hour.Load, hour.Pv)]);
+        judge.Load(new OperatingPoint(problem.ScalesAt(hour.Load, hour.Pv)));
         var trial = new UnitTrial(problem, judge);
         (trial.Buses[0], trial.SizesKw[0]) = (bus, kw);
         if (!judge.HasBase(0) || trial.Run()[0].Limit == Limit.Collapse)

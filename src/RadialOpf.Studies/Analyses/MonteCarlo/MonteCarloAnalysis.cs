@@ -77,7 +77,6 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         var statistics = new SampleStatistics(this, flow.Layout);
         var kept = new List<SampleRow>();
         Span<double> gaps = stackalloc double[Lanes];
-        gaps.Fill(double.NaN);
         for (long first = unit * perUnit; first < end; first += Lanes)
         {
             job.Cancellation.ThrowIfCancellationRequested();
@@ -87,7 +86,7 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
             uint converged = 0;
             for (int lane = 0; lane < lanes; lane++)
                 converged |= flow.Results[lane].Converged ? 1u << lane : 0;
-            (flow as BalancedBatchFlow)?.ComputeLinearGaps().CopyTo(gaps);
+            flow.ReadLinearGaps(gaps);
             nodes.Add(flow.VoltagesPu, converged);
             for (int lane = 0; lane < lanes; lane++)
             {

@@ -1,8 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics;
-using RadialOpf.Core.ThreePhase;
 
-namespace RadialOpf.Formats.OpenDss;
+namespace RadialOpf.Core.ThreePhase;
 
 internal enum EarthModel
 {
@@ -15,7 +14,21 @@ internal enum EarthModel
 internal sealed record Conductor(double X, double Height, double Rac, double Rdc, double Gmr, double Radius, CableScreen? Screen);
 
 /// <summary>A cable's grounded neutral strands or tape, as one conductor around the core.</summary>
-internal sealed record CableScreen(double Resistance, double Gmr, double Radius, int Strands, double PermittivityOverLog);
+internal sealed record CableScreen(double Resistance, double Gmr, double Radius, int Strands, double PermittivityOverLog)
+{
+    private const double CopperOhmMetres = 2.3718e-8;
+
+    /// <summary>A copper tape of some outer diameter and thickness, whose turns overlap by a percentage.</summary>
+    public static CableScreen OfTape(double diameter, double thickness, double lapPct, double permittivityOverLog)
+    {
+        double ohm = CopperOhmMetres / (Math.PI * diameter * thickness * Math.Sqrt(50 / (100 - lapPct)));
+        return new CableScreen(ohm, (diameter - thickness) / 2, (diameter - thickness) / 2, Strands: 0, permittivityOverLog);
+    }
+
+    /// <summary>Equal strands whose centres lie on a ring around the core.</summary>
+    public static CableScreen OfStrands(int strands, double ring, double strandGmr, double strandOhm, double permittivityOverLog) =>
+        new(strandOhm / strands, ring * Math.Pow(strandGmr * strands / ring, 1.0 / strands), ring, strands, permittivityOverLog);
+}
 
 /// <summary>
 /// Line constants from the places of the conductors (Kersting, Distribution System Modeling and Analysis, chapters 4 and 5).
@@ -28,9 +41,6 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
     private const double Epsilon0NanofaradsPerMetre = 8.854e-3;
 
     private readonly double omegaMu = Math.Tau * frequencyHz * Mu0;
-
-    public static EarthModel ParseEarthModel(DssValue value) =>
-        Enum.Parse<EarthModel>(value.Choice("carson fullcarson deri"), ignoreCase: true);
 
     /// <summary>Constants per metre, with a row for each conductor. Cable screens are grounded.</summary>
     public LineConstants Constants()
@@ -58,7 +68,7 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
             return screenOfA!.Radius;
         double centres = double.Hypot(a.X - b.X, a.Height - b.Height);
         if (centres == 0)
-            throw DssValue.Error("two conductors of its geometry are in the same place");
+            throw new InputException("two conductors of its geometry are in the same place.");
         return screenOfA is { Strands: > 0 and int strands }
             ? centres * Math.Pow(1 - Math.Pow(screenOfA.Radius / centres, strands), 1.0 / strands)
             : centres;
@@ -111,13 +121,13 @@ internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthMo
     private Complex[,] OverheadCapacitance()
     {
         if (conductors.Any(conductor => conductor.Height <= conductor.Radius))
-            throw DssValue.Error("a bare conductor of its geometry is not above the ground; check h=");
+            throw new InputException("a bare conductor of its geometry is not above the ground; check its height.");
         Complex[,] potential = SmallMatrix.Symmetric(conductors.Length, (i, j) =>
         {
             var (a, b) = (conductors[i], conductors[j]);
             double ratio = double.Hypot(a.X - b.X, a.Height + b.Height) / (i == j ? a.Radius : Distance(a, b, null));
             return Math.Log(ratio) / (Math.Tau * Epsilon0NanofaradsPerMetre);
         });
-        return SmallMatrix.Invert(potential) ?? throw DssValue.Error("conductors of its geometry overlap");
+        return SmallMatrix.Invert(potential) ?? throw new InputException("conductors of its geometry overlap.");
     }
 }

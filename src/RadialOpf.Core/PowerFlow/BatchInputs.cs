@@ -1,0 +1,57 @@
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.PowerFlow;
+
+/// <summary>Puts operating points into the lanes of a batch flow.</summary>
+internal static class BatchInputs
+{
+    private const int Lanes = Batch.Lanes;
+    private const int Kinds = (int)DeviceKind.Generator + 1;
+
+    /// <summary>Sets every lane, and disconnects earlier units. The points repeat until the lanes are full.</summary>
+    public static void Set(this IBatchFlow flow, params ReadOnlySpan<OperatingPoint> points)
+    {
+        FlowDevice[] devices = flow.Layout.Devices;
+        Span<double> byKind = stackalloc double[Kinds * Lanes], multipliers = flow.Multipliers;
+        for (int at = 0; at < byKind.Length; at++)
+            byKind[at] = points[at % Lanes % points.Length].SharedMultiplierOf((DeviceKind)(at / Lanes));
+        for (int device = 0; device < devices.Length; device++)
+            byKind.Slice((int)devices[device].Kind * Lanes, Lanes).CopyTo(multipliers.Slice(device * Lanes, Lanes));
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            OperatingPoint point = points[lane % points.Length];
+            for (int device = 0; device < devices.Length && point.ShapeFactors.Count > 0; device++)
+                multipliers[device * Lanes + lane] = point.MultiplierOf(devices[device]);
+            foreach (DevicePower set in point.SetPoints)
+                multipliers[set.Device * Lanes + lane] = 0;
+        }
+        flow.KeepOnlyUnitsOf(points);
+    }
+
+    /// <summary>Disconnects whatever was connected beyond the points' own set points and units.</summary>
+    public static void KeepOnlyUnitsOf(this IBatchFlow flow, ReadOnlySpan<OperatingPoint> points)
+    {
+        flow.DisconnectUnits();
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            OperatingPoint point = points[lane % points.Length];
+            for (int k = 0; k < point.SetPoints.Count; k++)
+                flow.Connect(lane, point.SetPoints[k]);
+            for (int k = 0; k < point.Units.Count; k++)
+                flow.Connect(lane, point.Units[k]);
+        }
+    }
+
+    /// <summary>Connects a unit on all the phases of a bus.</summary>
+    public static void ConnectUnit(this IBatchFlow flow, int lane, int bus, double kw, double kvar) =>
+        flow.Connect(lane, new AddedUnit(bus, kw, kvar));
+
+    /// <summary>Sets one lane's multipliers, and leaves its units as they are.</summary>
+    public static void SetScales(this IBatchFlow flow, int lane, Scales scales)
+    {
+        FlowDevice[] devices = flow.Layout.Devices;
+        Span<double> multipliers = flow.Multipliers;
+        for (int device = 0; device < devices.Length; device++)
+            multipliers[device * Lanes + lane] = scales.Of(devices[device].Kind);
+    }
+}

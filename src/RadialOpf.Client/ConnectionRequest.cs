@@ -15,7 +15,7 @@ public sealed record ConnectionRequest
     public bool PvShaped { get; init; }
 
     /// <summary>
-    /// The keys of a hosting analysis, such as <c>{"direction": "load"}</c>. A profile is built in, or given in place.
+    /// The keys of a hosting analysis, such as <c>{"direction": "load", "judge": "primary"}</c>. A profile is built in, or given in place.
     /// </summary>
     public JsonObject? Settings { get; init; }
 }
@@ -26,7 +26,7 @@ public sealed record ConnectionAnswer
     /// <summary>Whether no size up to the one asked about violates a criterion in any hour.</summary>
     public required bool Allowed { get; init; }
 
-    /// <summary>The answer in a sentence.</summary>
+    /// <summary>The answer in words, with the conditions under which it holds.</summary>
     public required string Verdict { get; init; }
 
     /// <summary>The most that may connect; infinite when nothing limits it.</summary>
@@ -52,4 +52,13 @@ public sealed record ConnectionAnswer
 
     /// <summary>What to know before trusting the answer.</summary>
     public required IReadOnlyList<string> Warnings { get; init; }
+
+    /// <summary>Whose limits counted: <c>all</c> or <c>primary</c>.</summary>
+    public string Judged { get; init; } = "all";
+
+    /// <summary>How many secondary buses there are, and how many of them and their branches are outside their limits already.</summary>
+    public JsonObject? Secondaries { get; init; }
+
+    /// <summary>If a violation that is already there is the limit: which, where and when, and what other settings give.</summary>
+    public string? HeldDown { get; init; }
 }

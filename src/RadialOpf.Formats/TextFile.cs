@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 using RadialOpf.Core;
+using RadialOpf.Formats.Finding;
 
 namespace RadialOpf.Formats;
 
@@ -51,9 +52,11 @@ internal static class TextFile
                 throw new InputException("This is a folder. Name a file in it.", file: path);
             // Excel keeps a file open for writing while it shows it.
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return ReadWithinLimit(file)
+            byte[] content = ReadWithinLimit(file)
                 ?? throw new InputException(
                     $"The file is larger than {MaxBytes >> 20} MB, which is the limit. Split it.", file: path);
+            ReadLog.NoteFile(path, content);
+            return content;
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {

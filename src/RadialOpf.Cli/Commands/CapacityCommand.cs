@@ -17,6 +17,9 @@ internal abstract class CapacityCommand : FeederCommand
 
     private readonly Func<ParseResult, Scales> scales;
     private readonly Option<HostingDirection> direction;
+    private readonly Option<JudgedPart> judge;
+    private readonly Option<BusLevel> level;
+    private readonly Option<SearchMethod> search;
     private readonly Option<RegulatorMode> regulators;
     private readonly Option<InverterMode> inverter;
     private readonly Option<ReactiveFlow> reactive;
@@ -26,6 +29,8 @@ internal abstract class CapacityCommand : FeederCommand
     protected CapacityCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
     {
         direction = Choice<HostingDirection>("--direction", "What is added.");
+        judge = Choice<JudgedPart>("--judge", "Whose limits count. Planners judge the primary, which is above 1 kV.");
+        level = Choice<BusLevel>("--level", "Which buses get a capacity.", byDefault: "primary with --judge primary, else all");
         profile = Text(
             "--profile", "A year of load and PV: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
         hours = Number(
@@ -46,7 +51,11 @@ internal abstract class CapacityCommand : FeederCommand
         relays = Text("--relays", "Relays as BRANCH=PICKUP_AMPS, with commas between.");
         faultMultiple = Number("--fault-current-multiple", "The unit's fault current over its rated current. [default: 1.2]");
         sourceFault = Number("--source-fault-mva", "The fault level at the source, which relays need on a balanced feeder.");
+        search = Choice<SearchMethod>("--search", "full solves every bus and hour by whole-feeder power flows, as a check.");
+        Threads = ThreadsOption();
     }
+
+    protected Func<ParseResult, int> Threads { get; }
 
     protected static string[]? List(string? text) =>
         text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
@@ -58,6 +67,9 @@ internal abstract class CapacityCommand : FeederCommand
         return new HostingAnalysis
         {
             Direction = parsed.GetValue(direction),
+            Judge = parsed.GetValue(judge),
+            Level = parsed.GetResult(level) is { Implicit: false } ? parsed.GetValue(level) : null,
+            Search = parsed.GetValue(search),
             Profile = parsed.GetValue(profile) is { } name ? new ProfileSource(name).Inline("") : null,
             Hours = parsed.GetValue(hours) is { } count ? (int)count : null,
             LoadScale = scale.Load,

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using RadialOpf.Cli.Output;
 using RadialOpf.Core;
+using RadialOpf.Grains.Silo;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -47,6 +48,17 @@ internal abstract class CliCommand : Command
     protected Option<string?> Text(string name, string description) =>
         Declare(new Option<string?>(name) { Description = description });
 
+    /// <summary>Declares --threads, and returns what reads it.</summary>
+    protected Func<ParseResult, int> ThreadsOption()
+    {
+        Option<int?> threads = Declare(new Option<int?>("--threads") { Description = "Compute threads. [default: one per core]" });
+        return parsed => (parsed.GetValue(threads) ?? Math.Min(Environment.ProcessorCount, GridOptions.MaxThreads)) switch
+        {
+            >= 1 and <= GridOptions.MaxThreads and var count => count,
+            var count => throw new InputException($"--threads is {count}. Give 1 to {GridOptions.MaxThreads}."),
+        };
+    }
+
     /// <summary>A finite number. The library's own parser would read a decimal comma, as in 0,5, as 5.</summary>
     protected Option<double?> Number(string name, string description) => Declare(new Option<double?>(name)
     {
@@ -65,14 +77,14 @@ internal abstract class CliCommand : Command
         },
     });
 
-    /// <summary>One of an enum's values, in kebab-case. The first is the default.</summary>
-    protected Option<T> Choice<T>(string name, string description) where T : struct, Enum
+    /// <summary>One of an enum's values, in kebab-case. The first is the default, unless another is described.</summary>
+    protected Option<T> Choice<T>(string name, string description, string? byDefault = null) where T : struct, Enum
     {
         Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(
             value => Spelling.Word(value), StringComparer.OrdinalIgnoreCase);
         return Declare(new Option<T>(name)
         {
-            Description = $"{description} [default: {choices.Keys.First()}]",
+            Description = $"{description} [default: {byDefault ?? choices.Keys.First()}]",
             HelpName = string.Join('|', choices.Keys),
             CustomParser = result =>
             {

@@ -14,7 +14,7 @@ internal sealed class HostingCommand : CapacityCommand
     public HostingCommand(Terminal terminal)
         : base("hosting", "Find how much generation or load each bus of a feeder can take.", terminal)
     {
-        buses = Text("--buses", "The buses to study, with commas between. [default: all]");
+        buses = Text("--buses", "The buses to study, with commas between. [default: those of --level]");
         hourly = Flag("--hourly", "Give the capacity in every hour of the profile.");
         eachCriterion = Flag("--each-criterion", "Give each criterion's own limit.");
     }
@@ -29,14 +29,15 @@ internal sealed class HostingCommand : CapacityCommand
         };
         settings.Validate();
         Terminal.Warn(settings.Profile?.Year.Warnings ?? []);
-        HostingResult result = Solve(feeder, settings.ToOptions(feeder.Name));
+        HostingResult result = Solve(feeder, settings.ToOptions(feeder.Name), Threads(parsed));
         Terminal.Warn(
         [
+            .. result.HeldDown is { } held ? [held.Describe(remedy => remedy.Flags)]
+                : result.ExistingViolations.Select(violation => $"Without any unit there is already {violation}."),
             .. result.Warnings,
             .. result.NotAssessed.Select(lacking => $"Not assessed: {lacking}."),
-            .. result.ExistingViolations.Select(violation => $"Without any unit there is already {violation}."),
         ]);
-        if (result is { Converged: true, ExistingViolations.Count: > 0 } && settings.AllowedWorseningPu == 0)
+        if (result is { Converged: true, ExistingViolations.Count: > 0, HeldDown: null } && settings.AllowedWorseningPu == 0)
         {
             Terminal.Note(
                 "A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how " +
@@ -50,22 +51,18 @@ internal sealed class HostingCommand : CapacityCommand
         return result.Converged ? ExitCode.Done : ExitCode.NoValidAnswer;
     }
 
-    /// <summary>Shares the buses of a large question among the cores. No bus's answer depends on the others.</summary>
-    private static HostingResult Solve(Feeder feeder, HostingOptions options)
+    private HostingResult Solve(Feeder feeder, HostingOptions options, int threads)
     {
-        const int FewestBusesPerCore = 32;
-        string[] names = Array.ConvertAll(new HostingProblem(feeder, options).FindBuses(), bus => feeder.Layout.Buses[bus].Name);
-        HostingResult[] parts =
-        [
-            .. names.Chunk(Math.Max(FewestBusesPerCore, (names.Length - 1) / Environment.ProcessorCount + 1))
-                .Select(part => Task.Run(() => HostingCapacity.Solve(feeder, options with { Buses = part }))).ToArray()
-                .Select(task => task.GetAwaiter().GetResult()),
-        ];
-        return parts[0] with
+        // A quick answer needs no bar.
+        using var progress = new ProgressLine(Terminal, quietSeconds: 1);
+        var counting = new Lock();
+        long done = 0, all = (long)new HostingProblem(feeder, options).FindBuses().Length * (options.Hours?.Count ?? 1);
+        void Advance(long busHours)
         {
-            Buses = [.. parts.SelectMany(part => part.Buses)],
-            Converged = parts.All(part => part.Converged),
-            ExistingViolations = BaseCase.Worst(parts.SelectMany(part => part.ExistingViolations)),
-        };
+            lock (counting)
+                progress.Show(done = Math.Min(all, done + busHours), all, "bus-hours");
+        }
+        Advance(0);
+        return HostingCapacity.Solve(new HostingProblem(feeder, options) { Progress = Advance }, threads, CancellationToken.None);
     }
 }

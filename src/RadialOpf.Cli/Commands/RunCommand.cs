@@ -13,16 +13,17 @@ namespace RadialOpf.Cli.Commands;
 internal sealed class RunCommand : CliCommand
 {
     private readonly Argument<string> study;
-    private readonly Option<string?> output;
-    private readonly Option<int?> threads;
+    private readonly Option<string?> output, profile;
+    private readonly Func<ParseResult, int> threads;
     private readonly Option<string?> server;
     private readonly Option<bool> detach;
 
     public RunCommand(Terminal terminal) : base("run", "Run a study over a fleet of feeders.", terminal)
     {
-        study = Positional("STUDY", "The study's YAML file.");
-        output = Text("--out", "The result folder. Earlier work in it is reused. [default: results/ and the study file's name]");
-        threads = Declare(new Option<int?>("--threads") { Description = "Compute threads. [default: one per core]" });
+        study = Positional("STUDY", "The study's YAML file, or a folder of feeders to find their hosting capacity.");
+        profile = Text("--profile", "With a folder: a year of load and PV. [default: builtin:synthetic]");
+        output = Text("--out", "The result folder. Earlier work in it is reused. [default: results/ and the study's name]");
+        threads = ThreadsOption();
         server = Text("--server", "Run on this server, and not here. Its token is read from RADIALOPF_TOKEN.");
         detach = Flag("--detach", "With --server: print the study's id, and do not wait.");
     }
@@ -32,22 +33,35 @@ internal sealed class RunCommand : CliCommand
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         string path = parsed.GetRequiredValue(study);
-        string folder = parsed.GetValue(output) ?? Path.Combine("results", Path.GetFileNameWithoutExtension(path));
+        bool isFleet = Directory.Exists(path);
+        if (!isFleet && parsed.GetValue(profile) is not null)
+            throw new InputException("--profile goes with a folder. A study file names its profiles itself, in its analyses.");
         if (parsed.GetValue(server) is null && parsed.GetValue(detach))
             throw new InputException("--detach needs --server: a local run ends with this process.");
-        if (parsed.GetValue(server) is not null && parsed.GetValue(threads) is not null)
+        if (parsed.GetValue(server) is not null && parsed.GetResult("--threads") is not null)
             Terminal.Warn(["--threads has no effect with --server. Give it to 'serve'."]);
-        StudyFile file = StudyFile.Read(path);
+        int threadCount = threads(parsed);
+        StudyFile file = isFleet ? StudyFile.OfFolder(path, parsed.GetValue(profile)) : StudyFile.Read(path);
+        string folder = parsed.GetValue(output) ?? Path.Combine("results", isFleet ? file.Name! : Path.GetFileNameWithoutExtension(path));
         Terminal.Warn(file.Warnings);
+        StudyResolver resolver = InputException.InFile(path, () => new StudyResolver(file, StudyFile.FolderOf(path)));
+        FoundReport.Print(Terminal, resolver);
+        using var reading = new ProgressLine(Terminal, quietSeconds: 1);
+        resolver.Progress = (done, all) =>
+        {
+            reading.Show(done, all, "feeders read");
+            if (done == all)
+                reading.Dispose();
+        };
         if (parsed.GetValue(server) is { } url)
-            return await RunOnServerAsync(url, file, folder, parsed, cancellation);
+            return await RunOnServerAsync(url, resolver, folder, parsed, cancellation);
         StudyStatus status;
         ResultFolder results;
         try
         {
             using var progress = new ProgressLine(Terminal);
             (status, results) = await LocalRun.RunAsync(
-                file, path, folder, parsed.GetValue(threads) ?? Environment.ProcessorCount,
+                resolver, path, folder, threadCount,
                 now => progress.Show(now.UnitsDone, now.Units, now.ScenariosDone, now.Failed, now.SecondsLeft), cancellation);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
@@ -56,11 +70,11 @@ internal sealed class RunCommand : CliCommand
             return ExitCode.NoValidAnswer;
         }
         return await StudyReport.PrintAsync(
-            Terminal, results, status.UnitsComputed, status.UnitsDone - status.UnitsComputed, WantsJson(parsed));
+            Terminal, results, status.UnitsComputed, status.UnitsDone - status.UnitsComputed, WantsJson(parsed), resolver);
     }
 
     private async Task<int> RunOnServerAsync(
-        string url, StudyFile file, string folder, ParseResult parsed, CancellationToken cancellation)
+        string url, StudyResolver resolver, string folder, ParseResult parsed, CancellationToken cancellation)
     {
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
         StudyInfo? info = null;
@@ -69,7 +83,7 @@ internal sealed class RunCommand : CliCommand
             // A folder that cannot be written must not come to light only in the morning.
             if (!parsed.GetValue(detach))
                 await LocalRun.Claim(folder).DisposeAsync();
-            info = await RemoteStudy.SubmitAsync(client, file, parsed.GetRequiredValue(study), cancellation);
+            info = await RemoteStudy.SubmitAsync(client, resolver, parsed.GetRequiredValue(study), cancellation);
             if (parsed.GetValue(detach))
             {
                 StudyStatusReport.Print(Terminal, info, WantsJson(parsed));

@@ -38,9 +38,12 @@ internal sealed class WhatIfCommand : CapacityCommand
         // An empty list would be left out of the request, and the server would take the default.
         request.Settings.Validate();
         WhatIfAnswer answer = parsed.GetValue(server) is { } url ? AskAsync(url, feeder, request).GetAwaiter()
-            .GetResult() : WhatIf.Answer(feeder, request);
+            .GetResult() : WhatIf.Answer(feeder, request, threads: Threads(parsed));
         Terminal.Warn(
-            [.. answer.Warnings.Except(feeder.Warnings), .. answer.NotAssessed.Select(lacking => $"Not assessed: {lacking}.")]);
+        [
+            .. new[] { answer.HeldDown }.OfType<string>(), .. answer.Warnings.Except(feeder.Warnings),
+            .. answer.NotAssessed.Select(lacking => $"Not assessed: {lacking}."),
+        ]);
         if (WantsJson(parsed))
             Terminal.Json(answer);
         else

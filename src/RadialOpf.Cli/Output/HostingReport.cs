@@ -15,7 +15,7 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
     private IEnumerable<HostingHourRow> Hourly => result.Buses.SelectMany(HostingHourRow.Of);
 
     private IEnumerable<HostingCriterionRow> Criteria =>
-        settings.EachCriterion ? result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result)) : [];
+        settings.EachCriterion ? result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result.NotAssessed)) : [];
 
     public object ToJson() => new
     {
@@ -24,6 +24,12 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         Hours = hours,
         Profile = settings.Profile?.Year.Name,
         result.Converged,
+        result.Judged,
+        result.Search,
+        result.Secondaries,
+        Explanation = result.HeldDown?.Describe(remedy => remedy.Flags),
+        result.HeldDown,
+        Medians = HostingMedians.Of(buses, feeder.Layout),
         Buses = buses,
         Hourly,
         Criteria,
@@ -35,11 +41,13 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
     public void Print(Terminal terminal)
     {
         bool hasPv = buses.Any(row => row.PvKw is not null);
-        int columns = settings.Profile is null ? 4 : hasPv ? 7 : 5;
-        string[] header = ["Bus", "kW", "Limit", "At", "Hour", "PV-shaped kW", "PV limit"];
+        int columns = settings.Profile is null ? 6 : hasPv ? 9 : 7;
+        string[] header = ["Bus", "kV", "Phases", "kW", "Limit", "At", "Hour", "PV-shaped kW", "PV limit"];
         terminal.Table(header[..columns], buses.Select(row => new[]
         {
-            row.Bus, Kw(row.HostingKw), Spelling.Word(row.Limit), row.At ?? "", row.Hour ?? "", Kw(row.PvKw),
+            row.Bus, $"{row.Kv:0.###}", row.Phases ?? "", Kw(row.HostingKw),
+            $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated == true ? ", already broken" : "")}", row.At ?? "", row.Hour ?? "",
+            Kw(row.PvKw),
             row.PvLimit is { } pv ? Spelling.Word(pv) : "",
         }[..columns]));
         terminal.Table(["Bus", "Criterion", "Status", "kW", "At", "Hour"], Criteria.Select(row => new[]
@@ -59,6 +67,15 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         terminal.Line(
             $"{feeder.Name}: the {Spelling.Word(settings.Direction)} that each bus can take " +
             $"{time}{Words.Tally(buses.Select(row => row.Limit))}.");
+        if (HostingMedians.Of(buses, feeder.Layout) is { PrimaryKw: { } primary } medians)
+        {
+            terminal.Line($"The median primary bus takes {Kw(primary)} kW" + (medians is { ThreePhaseKw: { } trunk, LateralKw: { } lateral }
+                ? $": {Kw(trunk)} kW among those with three phases, and {Kw(lateral)} kW among the others."
+                : "."));
+        }
+        if (result.HeldDown is { } held)
+            terminal.Line($"{held.Buses:N0} of {held.OfBuses:N0} are held down by violations that are already there: see the first warning.");
+        terminal.Line(result.Secondaries.Describe(result.Judged));
         terminal.Line("Each figure is for that bus alone. For several sites together, use 'radialopf envelope'.");
     }
 

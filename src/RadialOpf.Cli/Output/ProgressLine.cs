@@ -2,8 +2,8 @@ using System.Diagnostics;
 
 namespace RadialOpf.Cli.Output;
 
-/// <summary>A study's progress on standard error: one line redrawn on a screen, or a line every few seconds in a log.</summary>
-internal sealed class ProgressLine(Terminal terminal) : IDisposable
+/// <summary>Progress on standard error: one line redrawn on a screen, or a line every few seconds in a log.</summary>
+internal sealed class ProgressLine(Terminal terminal, double quietSeconds = 0) : IDisposable
 {
     private const int BarWidth = 24;
     private readonly Stopwatch clock = new();
@@ -14,15 +14,17 @@ internal sealed class ProgressLine(Terminal terminal) : IDisposable
     public static string Duration(double seconds) =>
         seconds < 90 ? $"{seconds:0} s" : seconds < 90 * 60 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.#} h";
 
-    public void Show(long unitsDone, long units, long scenariosDone, int failed, double? secondsLeft)
+    public void Show(long unitsDone, long units, long scenariosDone, int failed, double? secondsLeft) =>
+        Show(unitsDone, units, $"units, {scenariosDone:N0} scenarios{(failed > 0 ? $", {failed} failed" : "")}", secondsLeft);
+
+    public void Show(long done, long all, string what, double? secondsLeft = null)
     {
         clock.Start();
-        if (clock.Elapsed - lastShown < interval)
+        if (clock.Elapsed - lastShown < interval || clock.Elapsed.TotalSeconds < quietSeconds)
             return;
         lastShown = clock.Elapsed;
-        double share = units == 0 ? 1 : (double)unitsDone / units;
-        string text = $"{Math.Floor(100 * share),3}%  {unitsDone:N0}/{units:N0} units, {scenariosDone:N0} scenarios" +
-            $"{(failed > 0 ? $", {failed} failed" : "")}, {Duration(clock.Elapsed.TotalSeconds)}" +
+        double share = all == 0 ? 1 : (double)done / all;
+        string text = $"{Math.Floor(100 * share),3}%  {done:N0}/{all:N0} {what}, {Duration(clock.Elapsed.TotalSeconds)}" +
             (secondsLeft is { } left ? $", about {Duration(left)} left" : "");
         if (!terminal.CanRedrawProgress)
         {
@@ -38,5 +40,6 @@ internal sealed class ProgressLine(Terminal terminal) : IDisposable
     {
         if (drawnLength > 0)
             terminal.Error.Write($"\r{new string(' ', drawnLength)}\r");
+        drawnLength = 0;
     }
 }

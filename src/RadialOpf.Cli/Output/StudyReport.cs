@@ -1,5 +1,7 @@
 using RadialOpf.Core;
 using RadialOpf.Server.Web;
+using RadialOpf.Studies.Analyses.Hosting;
+using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Output;
@@ -11,7 +13,7 @@ internal static class StudyReport
 
     /// <summary>Writes the report, prints the findings, and returns the exit code.</summary>
     public static async Task<int> PrintAsync(
-        Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json)
+        Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json, StudyResolver? read = null)
     {
         Manifest manifest = results.Manifest;
         string[] warnings =
@@ -41,6 +43,9 @@ internal static class StudyReport
                 Report = report is null ? null : Path.GetFullPath(report),
                 Tables = manifest.Tables.Select(table => table.Name),
                 manifest.Failures,
+                Found = read?.Chosen,
+                PassedOver = read?.PassedOver.Select(other => new { other.Path, other.Reason }),
+                FeedersReused = read?.Reused,
             });
         }
         else
@@ -82,15 +87,18 @@ internal static class StudyReport
         : failure.Message.StartsWith(failure.Feeder, StringComparison.Ordinal) ? failure.Message
         : $"{failure.Feeder}: {failure.Message}";
 
-    private static IEnumerable<string> Capped(string[] messages, string table) =>
-        messages.Length <= RowsShown ? messages : messages.Take(RowsShown).Append(
-            $"... and {messages.Length - RowsShown} more, in the {table} table.");
+    private static IEnumerable<string> Capped(string[] messages, string table, int most = RowsShown) =>
+        messages.Length <= most ? messages : messages.Take(most).Append($"... and {messages.Length - most} more, in the {table} table.");
 
     private static void Print(Terminal terminal, SummarySection section)
     {
         terminal.Line(section.Title);
+        foreach (string alert in Capped([.. section.Alerts], HostingAnalysis.Summary.Name, 2 * RowsShown))
+            terminal.Line($"! {alert}");
         terminal.Line(section.Headline);
-        terminal.Table(section.Columns, section.Rows.Take(RowsShown));
+
+        // A small fleet is shown whole.
+        terminal.Table(section.Columns, section.Rows.Take(section.Rows.Skip(2 * RowsShown).Any() ? RowsShown : 2 * RowsShown));
         if (!section.Rows.Any())
             terminal.Line();
     }

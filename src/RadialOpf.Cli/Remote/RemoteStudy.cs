@@ -20,9 +20,8 @@ internal static class RemoteStudy
 
     /// <summary>Reads the feeders here, uploads those that the server lacks, and starts the study.</summary>
     public static async Task<StudyInfo> SubmitAsync(
-        RadialOpfClient client, StudyFile file, string path, CancellationToken cancellation)
+        RadialOpfClient client, StudyResolver resolver, string path, CancellationToken cancellation)
     {
-        StudyResolver resolver = InputException.InFile(path, () => new StudyResolver(file, StudyFile.FolderOf(path)));
         StudyRequest request = await resolver.ResolveAsync(
             (feeder, token) => client.UploadFeederAsync(FeederJson.Write(feeder), token), TransfersAtOnce, cancellation);
         // The server would find the same mistakes, but could not name their lines.

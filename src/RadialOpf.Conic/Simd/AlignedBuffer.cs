@@ -23,4 +23,7 @@ internal readonly struct AlignedBuffer
     public Span<double> Span => storage.AsSpan(start, Length);
 
     public ref double First => ref storage[start];
+
+    /// <summary>It holds for as long as this buffer is referenced.</summary>
+    public unsafe double* Address => (double*)Unsafe.AsPointer(ref storage[start]);
 }

@@ -7,31 +7,49 @@ namespace RadialOpf.Core.Hosting;
 /// <summary>What a planner should know about the feeder before anything is added.</summary>
 internal static class BaseCase
 {
-    /// <summary>Looks at the hours that leave a bus without capacity, and then at the outermost ones.</summary>
-    public static ExistingViolation[] FindViolations(HostingProblem problem, BusTally[] tallies)
+    /// <summary>A voltage this near to its limit has no room left, as behind a source that is set at the ceiling.</summary>
+    public const double AtLimitPu = 1e-5;
+
+    /// <summary>Those of some limits, each with its hour, that are broken in that hour without any unit.</summary>
+    public static HashSet<(int Hour, Limit Limit, int Element)> FindViolated(
+        HostingProblem problem, IEnumerable<(Capacity Capacity, int Hour)> limits)
     {
-        IEnumerable<int> blocked = tallies.Select(tally => tally.Minimum).Where(least => least.Capacity.Kw == 0)
-            .OrderByDescending(least => least.Capacity.Limit).Select(least => least.Hour).Distinct().Take(Batch.Lanes / 2);
-        int[] hours = [.. blocked.Union(HourOrder.Of(problem)).Take(Batch.Lanes)];
-        var judge = new CriteriaJudge(problem);
-        judge.Load([.. hours.Select(problem.PointAt)]);
-        return Violations(problem, judge, hours);
+        var byHour = limits.Where(least => least.Capacity.Limit is not (Limit.VoltageChange or Limit.Protection or Limit.Unbounded))
+            .Select(least => (least.Hour, least.Capacity.Limit, least.Capacity.Element)).Distinct().ToLookup(limit => limit.Hour);
+        var violated = new HashSet<(int, Limit, int)>();
+        CriteriaJudge? judge = null;
+        ILookup<int, int>? gauges = null;
+        foreach (var batch in byHour.Chunk(Batch.Lanes))
+        {
+            (judge ??= new CriteriaJudge(problem)).Load(Array.ConvertAll(batch, hour => problem.PointAt(hour.Key)));
+            gauges ??= judge.Gauges.Index().ToLookup(gauge => gauge.Item, gauge => gauge.Index);
+            foreach (var (lane, hour) in batch.Index())
+            {
+                violated.UnionWith(hour.Where(each => !judge.HasBase(lane) || each.Limit switch
+                {
+                    Limit.Overvoltage => judge.BaseVoltagesPu[each.Element * Batch.Lanes + lane] > problem.Options.VMaxPu - AtLimitPu,
+                    Limit.Undervoltage => judge.BaseVoltagesPu[each.Element * Batch.Lanes + lane] < problem.Options.VMinPu + AtLimitPu,
+                    Limit.Thermal => gauges[each.Element].Any(gauge => judge.BaseLoading[gauge * Batch.Lanes + lane] > 1),
+                    Limit.ReverseFlow => judge.BaseReverseKw(lane, each.Element) > 0,
+                    _ => false,
+                }));
+            }
+        }
+        return violated;
     }
 
-    /// <summary>The worst violation of each criterion in the first lanes of a judge that has just loaded these hours.</summary>
-    public static ExistingViolation[] Violations(HostingProblem problem, CriteriaJudge judge, int[] hours) =>
-        Worst(hours.SelectMany((hour, lane) => InLane(problem, judge, lane, problem.Options.Hours?[hour].Label)));
-
-    public static ExistingViolation[] Worst(IEnumerable<ExistingViolation> violations) =>
-    [
-        .. violations.GroupBy(violation => violation.Criterion).OrderBy(group => group.Key)
-            .Select(group => group.MaxBy(violation => group.Key == Limit.Undervoltage ? -violation.Value : violation.Value)!),
-    ];
-
-    public static IEnumerable<string> Warnings(HostingProblem problem)
+    public static IEnumerable<string> Warnings(HostingProblem problem, SearchMethod method)
     {
         var (options, layout) = (problem.Options, problem.Layout);
         int unrated = layout.Branches.Count(branch => !branch.IsRated);
+        if (options.Judge != problem.Scope.Part)
+            yield return "The feeder has no primary bus beside its source, so every node and branch is judged.";
+        if (method != options.Search && problem.Feeder.ModelsControls)
+        {
+            yield return options.Hourly && problem.RegulatorsFloat
+                ? "Hourly figures with floating regulators need the full search, which takes far longer than the minima alone."
+                : "The feeder does not fall into separate zones, so the full search was used, which takes far longer.";
+        }
         if (problem.Judges(Limit.Thermal) && unrated > 0)
             yield return $"{unrated:N0} of {layout.Branches.Length:N0} branches have no rating, and so no thermal limit.";
         if (layout.Nodes.Any(node => node.IsJudged && (node.VMinPu > options.VMinPu || node.VMaxPu < options.VMaxPu)))
@@ -40,23 +58,5 @@ internal static class BaseCase
             yield return "The taps of a balanced feeder are fixed, so its regulators do not float.";
         if (options.Hours?.All(hour => hour.Pv == 0) == true && layout.Devices.Any(device => device.Kind == DeviceKind.Pv))
             yield return "The profile has no PV in any hour, so the feeder's own PV counts as switched off.";
-    }
-
-    private static IEnumerable<ExistingViolation> InLane(HostingProblem problem, CriteriaJudge judge, int lane, string? hour)
-    {
-        if (!judge.HasBase(lane))
-        {
-            yield return new ExistingViolation(Limit.Collapse, 0, null, hour);
-            yield break;
-        }
-        LaneExtremes worst = judge.BaseExtremes(lane);
-        if (problem.Judges(Limit.Overvoltage) && worst.VMaxPu > problem.Options.VMaxPu)
-            yield return new ExistingViolation(Limit.Overvoltage, worst.VMaxPu, worst.VMaxAt, hour);
-        if (problem.Judges(Limit.Undervoltage) && worst.VMinPu < problem.Options.VMinPu)
-            yield return new ExistingViolation(Limit.Undervoltage, worst.VMinPu, worst.VMinAt, hour);
-        if (problem.Judges(Limit.Thermal) && worst.Loading > 1)
-            yield return new ExistingViolation(Limit.Thermal, worst.Loading, worst.LoadingAt, hour);
-        if (worst.ReverseKw > 0)
-            yield return new ExistingViolation(Limit.ReverseFlow, worst.ReverseKw, worst.ReverseAt, hour);
     }
 }

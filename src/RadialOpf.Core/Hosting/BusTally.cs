@@ -25,9 +25,26 @@ internal sealed class BusTally(HostingProblem problem, int bus, Capacity cap)
         return Hourly is null ? Math.Min(Math.Max(Minimum.Capacity.Kw, forPv), Capacity.MostKw) : double.PositiveInfinity;
     }
 
+    /// <summary>Keeps an hour's estimate, which sets no minimum.</summary>
+    public void Note(int hour, Capacity capacity) => Hourly?[hour] = capacity.Kw < cap.Kw ? capacity : cap;
+
+    /// <summary>
+    /// Gives each set of alike hours the figure of its first. An estimate that is below a minimum, by less than the search's
+    /// tolerance, is raised to it, so that the minima are those of the hours.
+    /// </summary>
+    public void CompleteHours(int[][] alike)
+    {
+        foreach (int[] hours in Hourly is null ? [] : alike)
+        {
+            Capacity first = Hourly![hours[0]];
+            foreach (int hour in hours)
+                Hourly[hour] = first with { Kw = Math.Max(first.Kw, Minimum.Capacity.Kw) };
+        }
+    }
+
     public void Add(int hour, double pv, Capacity capacity)
     {
-        Hourly?[hour] = capacity.Kw < cap.Kw ? capacity : cap;
+        Note(hour, capacity);
         if (capacity.Kw < Minimum.Capacity.Kw)
             Minimum = (capacity, hour);
         if (pv > 0 && capacity.Kw < PvShaped.Capacity.Kw * pv)

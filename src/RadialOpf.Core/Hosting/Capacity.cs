@@ -23,6 +23,7 @@ internal readonly record struct Capacity(double Kw, Limit Limit, int Element)
     public static Capacity Unsolvable => new(0, Limit.Collapse, -1);
 
     public static Capacity RoundedDown(double kw, Limit limit, int element) =>
-        kw >= MostKw
-            || limit == Limit.Unbounded ? Unbounded : new(Math.Floor(Math.Max(kw, 0) * StepsPerKw) / StepsPerKw, limit, element);
+        kw >= MostKw || limit == Limit.Unbounded ? Unbounded : new(RoundDown(kw), limit, element);
+
+    public static double RoundDown(double kw) => Math.Floor(Math.Max(kw, 0) * StepsPerKw) / StepsPerKw;
 }

@@ -15,31 +15,23 @@ internal sealed class CapacityScan(HostingProblem problem, PathKernels? paths) :
     private readonly Capacity?[] found = new Capacity?[Lanes];
     private FlowSearch? search;
 
-    /// <summary>
-    /// Finds the capacities of some buses of the layout. Without paths, every answer comes from full power flows.
-    /// </summary>
-    public static BusTally[] Run(
-        HostingProblem problem, int[] buses, bool usePaths = true, CancellationToken cancellation = default)
-    {
-        Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
-        BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
-        (usePaths ? problem.Feeder.CreateCapacitySolver(problem) : new CapacityScan(problem, null)).Run(tallies, cancellation);
-        return tallies;
-    }
-
-    public void Run(BusTally[] tallies, CancellationToken cancellation)
+    public SearchMethod Run(BusTally[] tallies, CancellationToken cancellation)
     {
         bool prunes = paths is not null && !problem.Options.Hourly && order.Length > Lanes;
         foreach (int[] hours in order.Chunk(Lanes).Take(prunes ? 1 : order.Length))
+        {
             Solve(hours, tallies, cancellation);
+            problem.Progress?.Invoke((long)tallies.Length * (prunes ? order.Length : hours.Length));
+        }
         if (!prunes)
-            return;
+            return paths is null ? SearchMethod.Full : SearchMethod.Fast;
         foreach (OpenHours[] batch in HourPruning.Run(problem, paths!, order[Lanes..], tallies, cancellation).Chunk(Lanes))
         {
             Solve(
                 [.. batch.Select(open => open.Hours[0])],
                 batch.SelectMany(open => open.Buses).Distinct().Select(bus => tallies[bus]), cancellation);
         }
+        return SearchMethod.Fast;
     }
 
     private void Solve(int[] hours, IEnumerable<BusTally> tallies, CancellationToken cancellation)

@@ -6,8 +6,7 @@ namespace RadialOpf.Core.Hosting;
 /// <summary>How much generation or load each bus of a feeder can take.</summary>
 public static class HostingCapacity
 {
-    /// <summary>A criterion's own limit is sought until some voltage has moved this far.</summary>
-    internal const double CriterionReachPu = 0.08;
+    private const int FewestBusesPerThread = 32;
 
     /// <summary>Raises a unit at one bus at a time, in every hour, up to the first violation.</summary>
     /// <param name="feeder">The feeder.</param>
@@ -17,53 +16,55 @@ public static class HostingCapacity
     public static HostingResult Solve(Feeder feeder, HostingOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(feeder);
-        var problem = new HostingProblem(feeder, options ?? new HostingOptions());
-        int[] buses = problem.FindBuses();
-        BusTally[] tallies = CapacityScan.Run(problem, buses, cancellation: cancellation);
-        CriterionLimit[][] criteria = problem.Options.EachCriterion
-            ? [.. problem.Criteria.Select(criterion => OwnLimits(problem, criterion, tallies, cancellation))]
-            : [];
-        ExistingViolation[] existing = BaseCase.FindViolations(problem, tallies);
-        bool converged = existing.All(violation => violation.Criterion != Limit.Collapse);
-        BusCapacity[] capacities =
-            [.. tallies.Select((tally, i) => Describe(problem, tally, [.. criteria.Select(limits => limits[i])]))];
-        return new HostingResult(capacities, converged, existing, problem.NotAssessed, [.. BaseCase.Warnings(problem)]);
+        return Solve(new HostingProblem(feeder, options ?? new HostingOptions()), threads: 1, cancellation);
     }
 
-    private static BusCapacity Describe(HostingProblem problem, BusTally tally, CriterionLimit[] criteria) => new(
-        problem.Layout.Buses[tally.Bus].Name,
-        problem.Describe(tally.Bus, tally.Minimum.Capacity, tally.Minimum.Hour),
-        problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0) ? problem.Describe(
-            tally.Bus, tally.PvShaped.Capacity, tally.PvShaped.Hour) : null,
-        tally.Hourly?.Select(
-            (capacity, hour) => problem.Describe(tally.Bus, capacity, hour) with { Hour = problem.Options.Hours?[hour] }) ?? [],
-        criteria);
-
-    private static CriterionLimit[] OwnLimits(
-        HostingProblem problem, Limit criterion, BusTally[] overall, CancellationToken cancellation)
+    /// <summary>The same on several threads, which changes no figure.</summary>
+    internal static HostingResult Solve(HostingProblem problem, int threads, CancellationToken cancellation)
     {
-        HostingOptions options = problem.Options;
-        HostingProblem alone = problem.With(options with
+        int[] buses = problem.FindBuses();
+        int count = Math.Clamp(buses.Length / FewestBusesPerThread, 1, threads);
+        if (threads > 1 && problem.Hours.Count > Batch.Lanes)
+            Settle(problem, threads, cancellation);
+
+        // Neighbouring buses cost alike, so each thread takes every n-th.
+        SearchedBuses[] parts = InParallel(
+            count, part => BusSearch.Run(problem, [.. buses.Where((_, place) => place % count == part)], cancellation));
+        BusCapacity[] capacities = [.. buses.Select((_, place) => parts[place % count].Buses[place / count])];
+        Survey survey = BaseSurvey.Run(problem, buses, cancellation);
+        HeldDown? heldDown = Diagnosis.Explain(
+            problem.Layout, capacities.Select(bus => (bus.Bus, bus.Level, bus.Minimum.Kw, bus.Minimum.IsAlreadyViolated)), survey.Violations,
+            () => Diagnosis.TryRemedies(problem, buses, survey, cancellation));
+        return new HostingResult(
+            capacities, survey.Violations.All(violation => violation.Criterion != Limit.Collapse), survey.Violations,
+            problem.NotAssessed, [.. BaseCase.Warnings(problem, parts[0].Method)])
         {
-            Criteria = [criterion, Limit.VoltageChange],
-            MaxVoltageChangePu = criterion == Limit.VoltageChange ? options.MaxVoltageChangePu : CriterionReachPu,
-            ReverseFlowAt = criterion == Limit.ReverseFlow ? options.ReverseFlowAt : [],
-            Relays = criterion == Limit.Protection ? options.Relays : [],
-            PvShaped = false,
-            Hourly = false,
+            Judged = problem.Scope.Part,
+            Search = parts[0].Method,
+            Secondaries = survey.Secondaries,
+            HeldDown = heldDown,
+        };
+    }
+
+    /// <summary>Shares the settling of the controls, which every thread would otherwise do for every hour.</summary>
+    private static void Settle(HostingProblem problem, int threads, CancellationToken cancellation)
+    {
+        if (problem.Feeder.Settled is null || problem.RegulatorsFloat)
+            return;
+        int[][] batches = [.. HourOrder.Of(problem).Chunk(Batch.Lanes)];
+        InParallel(threads, thread =>
+        {
+            IBatchFlow flow = problem.Feeder.CreateBatchFlow(problem.FlowOptions);
+            for (int batch = thread; batch < batches.Length && !cancellation.IsCancellationRequested; batch += threads)
+                problem.SolveWithoutUnit(flow, Array.ConvertAll(batches[batch], problem.PointAt));
+            return flow;
         });
-        int[] buses = Array.ConvertAll(overall, tally => tally.Bus);
-        (Capacity Capacity, int Hour)[] limits = criterion == Limit.Protection
-            ? Array.ConvertAll(ProtectionReach.Of(alone, buses, cancellation), capacity => (capacity, 0))
-            : Array.ConvertAll(CapacityScan.Run(alone, buses, cancellation: cancellation), tally => tally.Minimum);
-        return [.. overall.Zip(limits, (tally, own) =>
-        {
-            var (capacity, hour) = tally.Minimum.Capacity.Limit == criterion ? tally.Minimum : own;
-            Headroom limit = problem.Describe(tally.Bus, capacity, hour);
-            double kw = Math.Max(limit.Kw, tally.Minimum.Capacity.Kw);
-            return limit.Limit == criterion
-                ? new CriterionLimit(criterion, true, kw, limit.At, limit.Hour)
-                : new CriterionLimit(criterion, false, kw, null, null);
-        })];
+    }
+
+    private static T[] InParallel<T>(int count, Func<int, T> work)
+    {
+        Task<T>[] others = [.. Enumerable.Range(1, count - 1).Select(
+            part => Task.Factory.StartNew(() => work(part), default, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+        return [work(0), .. others.Select(task => task.GetAwaiter().GetResult())];
     }
 }

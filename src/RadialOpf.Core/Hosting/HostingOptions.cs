@@ -50,6 +50,16 @@ public enum ReactiveFlow
     Injecting,
 }
 
+/// <summary>How capacities are sought.</summary>
+public enum SearchMethod
+{
+    /// <summary>A reduced model of the feeder finds each capacity, and rules out the hours that cannot set a minimum.</summary>
+    Fast,
+
+    /// <summary>Whole-feeder power flows at every bus and in every hour: slow, and the reference for the other.</summary>
+    Full,
+}
+
 /// <summary>An overcurrent relay at the source end of a branch.</summary>
 /// <param name="Branch">The name of the line, switch or transformer.</param>
 /// <param name="PickupA">The current at which it starts to trip.</param>
@@ -100,7 +110,19 @@ public sealed record HostingOptions
     /// <summary>The sign of its reactive power.</summary>
     public ReactiveFlow Reactive { get; init; }
 
-    /// <summary>The buses to study; by default all.</summary>
+    /// <summary>Whose limits count: by default those of every node and branch.</summary>
+    public JudgedPart Judge { get; init; }
+
+    /// <summary>
+    /// Which buses to study, unless <see cref="Buses"/> names them: by default the primary ones where only the primary is judged,
+    /// and otherwise all.
+    /// </summary>
+    public BusLevel? Level { get; init; }
+
+    /// <summary>How capacities are sought.</summary>
+    public SearchMethod Search { get; init; }
+
+    /// <summary>The buses to study; by default those of <see cref="Level"/>.</summary>
     public IReadOnlyList<string>? Buses { get; init; }
 
     /// <summary>The branches in which power must not turn round, and "source" for the source, which is the default.</summary>

@@ -22,6 +22,7 @@ internal sealed class HostingProblem
         options.Validate();
         (Feeder, Options, Layout) = (feeder, options, feeder.Layout);
         Hours = options.Hours ?? [new ProfileHour(0, 1, 1, 0, 1, 1)];
+        Scope = new Scope(Layout, options.Judge);
         Faults = feeder.CreateFaultModel(options.SourceFaultMva);
         NotAssessed =
         [
@@ -51,6 +52,8 @@ internal sealed class HostingProblem
 
     public UnassessedCriterion[] NotAssessed { get; }
 
+    public Scope Scope { get; }
+
     public IFaultModel? Faults { get; }
 
     public int[] ReverseBranches { get; }
@@ -65,10 +68,13 @@ internal sealed class HostingProblem
 
     public BatchFlowOptions FlowOptions { get; init; } = new() { TolerancePu = 1e-9, MaxIterations = 300 };
 
+    /// <summary>Is told of each number of bus-hours that are done, from any thread.</summary>
+    public Action<long>? Progress { get; init; }
+
     public bool JudgesSourceFlow =>
         Judges(Limit.ReverseFlow) && (Options.ReverseFlowAt.Count == 0 || Options.ReverseFlowAt.Contains(SourceWord));
 
-    public bool RegulatorsFloat => Options.Regulators == RegulatorMode.Float && Feeder.ModelsControls;
+    public bool RegulatorsFloat => Options.Regulators == RegulatorMode.Float && Feeder.Settled is not null;
 
     public bool SizesPv => Options is { PvShaped: true, Hours: not null, Direction: HostingDirection.Generation };
 
@@ -84,6 +90,19 @@ internal sealed class HostingProblem
     public OperatingPoint PointAt(int hour) =>
         new(Options.Scales) { Load = Hours[hour].Load, Pv = Hours[hour].Pv, ShapeFactors = Options.ShapeFactors?[hour] ?? [] };
 
+    /// <summary>
+    /// Solves some operating points without a unit, in the same way as trials with one. Beside a load's jump there can be two
+    /// solutions, and another way could end at the other, which would pass for the unit's doing. Returns the lanes that are solved.
+    /// </summary>
+    public uint SolveWithoutUnit(IBatchFlow flow, OperatingPoint[] points)
+    {
+        flow.Set(points);
+        if (!RegulatorsFloat && Feeder.Settled is { } settled)
+            return settled.Solve(flow, points);
+        flow.Solve();
+        return flow.ConvergedLanes();
+    }
+
     /// <summary>The same feeder and hours under other options.</summary>
     public HostingProblem With(HostingOptions options) => new(Feeder, options) { FlowOptions = FlowOptions };
 
@@ -91,7 +110,7 @@ internal sealed class HostingProblem
     public int[] FindBuses()
     {
         if (Options.Buses is null)
-            return [.. Enumerable.Range(0, Layout.Buses.Length)];
+            return Scope.BusesAt(Scope.LevelOr(Options.Level));
         var places = Layout.Buses.Index().ToDictionary(bus => bus.Item.Name, bus => bus.Index, StringComparer.Ordinal);
         return
         [

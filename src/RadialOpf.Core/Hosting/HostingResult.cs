@@ -16,7 +16,20 @@ public sealed record HostingResult(
     bool Converged,
     IReadOnlyList<ExistingViolation> ExistingViolations,
     IReadOnlyList<UnassessedCriterion> NotAssessed,
-    IReadOnlyList<string> Warnings);
+    IReadOnlyList<string> Warnings)
+{
+    /// <summary>Whose limits counted.</summary>
+    public JudgedPart Judged { get; init; }
+
+    /// <summary>The method that was used, which is the full search wherever the fast one does not apply.</summary>
+    public SearchMethod Search { get; init; }
+
+    /// <summary>The secondaries that are outside their limits without any unit, whether they are judged or not.</summary>
+    public SecondaryCount Secondaries { get; init; } = new(0, 0, 0);
+
+    /// <summary>Null unless violations that are already there hold down a tenth of the primary buses.</summary>
+    public HeldDown? HeldDown { get; init; }
+}
 
 /// <summary>What one bus can take.</summary>
 /// <param name="Bus">As in the file.</param>
@@ -25,14 +38,28 @@ public sealed record HostingResult(
 /// <param name="Hourly">Every hour's capacity, if asked for.</param>
 /// <param name="Criteria">Each assessed criterion's own limit, if asked for.</param>
 public sealed record BusCapacity(
-    string Bus, Headroom Minimum, Headroom? PvShaped, IEnumerable<Headroom> Hourly, IReadOnlyList<CriterionLimit> Criteria);
+    string Bus, Headroom Minimum, Headroom? PvShaped, IEnumerable<Headroom> Hourly, IReadOnlyList<CriterionLimit> Criteria)
+{
+    /// <summary>Its nominal voltage, line to line.</summary>
+    public double Kv { get; init; }
+
+    /// <summary>Such as "ABC" or "B". The unit shares its power equally among them.</summary>
+    public string Phases { get; init; } = "ABC";
+
+    /// <summary>Primary or secondary.</summary>
+    public BusLevel Level { get; init; }
+}
 
 /// <summary>A capacity and what sets it.</summary>
 /// <param name="Kw">Rounded down to 0.1 kW; infinite when nothing limits it.</param>
 /// <param name="Limit">What a larger unit would violate first.</param>
 /// <param name="At">The bus, bus.phase or branch where it would.</param>
 /// <param name="Hour">When it would; null for a snapshot, and for a limit that holds in all hours alike.</param>
-public readonly record struct Headroom(double Kw, Limit Limit, string? At, ProfileHour? Hour);
+public readonly record struct Headroom(double Kw, Limit Limit, string? At, ProfileHour? Hour)
+{
+    /// <summary>Whether that limit is broken in that hour without any unit. It is worked out for minima, not for each hour.</summary>
+    public bool IsAlreadyViolated { get; init; }
+}
 
 /// <summary>The capacity if one criterion were the only one.</summary>
 /// <param name="Criterion">That criterion.</param>
@@ -49,23 +76,4 @@ public sealed record UnassessedCriterion(Limit Criterion, string Reason)
 {
     /// <summary>Such as "thermal: no line or transformer has a rating".</summary>
     public override string ToString() => $"{Spelling.Word(Criterion)}: {Reason}";
-}
-
-/// <summary>A violation that the feeder has without any unit.</summary>
-/// <param name="Criterion">What is violated.</param>
-/// <param name="Value">The voltage per unit, the current over the rating, or the reverse flow in kW; 0 for a collapse.</param>
-/// <param name="At">The bus, bus.phase or branch.</param>
-/// <param name="Hour">Such as "07-15 13:00"; null for a snapshot.</param>
-public sealed record ExistingViolation(Limit Criterion, double Value, string? At, string? Hour)
-{
-    /// <summary>Such as "undervoltage: 0.9131 pu at 18".</summary>
-    public override string ToString() => $"{Spelling.Word(Criterion)}: {Amount}{(Hour is null ? "" : $" on {Hour}")}";
-
-    private string Amount => Criterion switch
-    {
-        Limit.Collapse => "the power flow has no solution",
-        Limit.Thermal => FormattableString.Invariant($"{100 * Value:0.0}% of the rating of {At}"),
-        Limit.ReverseFlow => FormattableString.Invariant($"{Value:0.0} kW at {At}"),
-        _ => FormattableString.Invariant($"{Value:0.0000} pu at {At}"),
-    };
 }

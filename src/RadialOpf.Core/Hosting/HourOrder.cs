@@ -1,5 +1,6 @@
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.Hosting;
 
@@ -10,6 +11,9 @@ namespace RadialOpf.Core.Hosting;
 /// </summary>
 internal static class HourOrder
 {
+    // Where a unit's PV changes only the size on trial, and no voltage, hours need be less alike in it.
+    private const double UnitsPvWeight = 0.1;
+
     // Light load with much sun, heavy load with none, and then the other sides.
     private static readonly (int Load, int Pv)[] Directions =
     [
@@ -17,16 +21,21 @@ internal static class HourOrder
         (1, -3), (1, 1), (-1, -1), (-1, 2), (2, -1), (-2, 1), (1, -1), (-1, 1),
     ];
 
-    public static int[] Of(HostingProblem problem)
+    public static int[] Of(HostingProblem problem) => Of(problem, problem.Hours, splitsByUnitsPv: true);
+
+    /// <param name="problem">The question.</param>
+    /// <param name="hours">Some of its hours, whose places are returned.</param>
+    /// <param name="splitsByUnitsPv">Whether a PV-shaped unit's output counts fully in the boxes, beside the feeder's own PV.</param>
+    public static int[] Of(HostingProblem problem, IReadOnlyList<ProfileHour> hours, bool splitsByUnitsPv)
     {
-        int[] order = [.. Enumerable.Range(0, problem.Hours.Count)];
+        int[] order = [.. Enumerable.Range(0, hours.Count)];
         if (order.Length <= Batch.Lanes)
             return order;
         double SizeKw(DeviceKind kind) =>
             problem.Options.Scales.Of(kind) * problem.Layout.Devices.Sum(device => device.Kind == kind ? Math.Abs(device.Kw) : 0);
         double loadKw = SizeKw(DeviceKind.Load) + SizeKw(DeviceKind.ControllableLoad) + 1;
         double pvKw = SizeKw(DeviceKind.Pv) + (problem.SizesPv ? loadKw : 0);
-        (double Load, double Pv)[] points = [.. problem.Hours.Select(hour => (hour.Load * loadKw, hour.Pv * pvKw))];
+        (double Load, double Pv)[] points = [.. hours.Select(hour => (hour.Load * loadKw, hour.Pv * pvKw))];
         for (int place = 0; place < Batch.Lanes; place++)
         {
             double Reach(int at) => points[order[at]].Load * Directions[place].Load + points[order[at]].Pv * Directions[place].Pv;
@@ -35,6 +44,8 @@ internal static class HourOrder
                 best = Reach(other) > Reach(best) ? other : best;
             (order[place], order[best]) = (order[best], order[place]);
         }
+        if (!splitsByUnitsPv && SizeKw(DeviceKind.Pv) is var ownKw)
+            points = [.. hours.Select(hour => (hour.Load * loadKw, hour.Pv * (ownKw + UnitsPvWeight * (pvKw - ownKw))))];
         Split(order.AsSpan(Batch.Lanes), points);
         return order;
     }

@@ -53,8 +53,7 @@ public sealed class BalancedFeeder : Feeder
 
     internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) => new BalancedBatchFlow(this, options);
 
-    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) =>
-        new CapacityScan(problem, PathKernels.TryCreate(problem, this));
+    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new PathSearch(problem, this);
 
     internal override IFaultModel? CreateFaultModel(double? sourceFaultMva) =>
         sourceFaultMva is { } mva ? new BalancedFaults(this, mva) : null;

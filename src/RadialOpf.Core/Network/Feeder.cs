@@ -34,6 +34,9 @@ public abstract class Feeder
     /// <summary>Whether the model has regulators and switched capacitors that can act. In the paper's, all taps are fixed.</summary>
     internal abstract bool ModelsControls { get; }
 
+    /// <summary>Null on a feeder whose controls never move.</summary>
+    internal virtual SettledControls? Settled => null;
+
     /// <summary>This feeder in the paper's model: itself, or the single-phase equivalent of a three-phase feeder.</summary>
     public abstract BalancedFeeder ToBalanced();
 

@@ -42,6 +42,15 @@ internal static class BatchInputs
         }
     }
 
+    /// <summary>A bit for each lane whose last solve converged.</summary>
+    public static uint ConvergedLanes(this IBatchFlow flow)
+    {
+        uint lanes = 0;
+        for (int lane = 0; lane < Lanes; lane++)
+            lanes |= flow.Results[lane].Converged ? 1u << lane : 0;
+        return lanes;
+    }
+
     /// <summary>Connects a unit on all the phases of a bus.</summary>
     public static void ConnectUnit(this IBatchFlow flow, int lane, int bus, double kw, double kvar) =>
         flow.Connect(lane, new AddedUnit(bus, kw, kvar));

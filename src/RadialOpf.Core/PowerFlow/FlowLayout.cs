@@ -11,6 +11,8 @@ namespace RadialOpf.Core.PowerFlow;
 internal sealed record FlowLayout(
     FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[] Branches, FlowDevice[] Devices, bool IsGeographic)
 {
+    private HashSet<string>? sources;
+
     /// <summary>The series of multipliers that the file gives its devices.</summary>
     public IReadOnlyList<LoadShape> Shapes { get; init; } = [];
 
@@ -20,6 +22,8 @@ internal sealed record FlowLayout(
     /// <summary>"bus", or "bus.phase" on a three-phase feeder.</summary>
     public string NodeName(int node) =>
         Nodes[node].Phase is { } phase ? $"{Buses[Nodes[node].Bus].Name}.{phase}" : Buses[Nodes[node].Bus].Name;
+
+    public bool IsSource(string bus) => (sources ??= [.. Buses.Where(each => each.Parent < 0).Select(each => each.Name)]).Contains(bus);
 
     /// <summary>The index of a bus that the user named.</summary>
     public int FindBus(string name)
@@ -38,7 +42,16 @@ internal sealed record FlowLayout(
 /// <param name="X">Position towards the east.</param>
 /// <param name="Y">Position towards the north.</param>
 internal sealed record FlowBus(
-    string Name, int Parent, double BaseKv, double? DistanceKm, double DistanceOhm, double? X, double? Y);
+    string Name, int Parent, double BaseKv, double? DistanceKm, double DistanceOhm, double? X, double? Y)
+{
+    public Phases Phases { get; init; } = Phases.All;
+
+    public bool IsPrimary => BaseKv > 1;
+
+    public BusLevel Level => IsPrimary ? BusLevel.Primary : BusLevel.Secondary;
+
+    public bool IsAt(BusLevel level) => level == BusLevel.All || level == Level;
+}
 
 /// <summary>A voltage and its limits, which are 0 and infinity where it is not judged, as at a source.</summary>
 internal readonly record struct FlowNode(int Bus, int? Phase, double VMinPu, double VMaxPu)

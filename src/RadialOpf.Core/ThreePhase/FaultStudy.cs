@@ -19,7 +19,7 @@ internal sealed class FaultStudy
     {
         (this.feeder, pattern) = (feeder, feeder.Network.Pattern);
         factors = feeder.Network.FactoriseUnloaded(feeder.Network.Primitives);
-        before = feeder.Network.SolveFromSource(factors);
+        before = feeder.Network.SolveFromSource(pattern, factors);
     }
 
     /// <summary>What a relay at the source end of a branch sees of a fault at a bus. Both are places in the layout.</summary>

@@ -1,5 +1,6 @@
 using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Hosting.Zones;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 
@@ -30,6 +31,7 @@ internal sealed class ThreePhaseFeeder : Feeder
         UnsuppliedBuses =
             [.. Network.Table.BusNames.Where((_, bus) => Buses.Tree.PlaceOf[bus] < 0).Order(StringComparer.Ordinal)];
         Warnings = [.. description.Warnings, .. FindWarnings()];
+        Settled = Network.Controls.Count > 0 ? new SettledControls() : null;
         plan = new(() => new FlowPlan(Network, Buses));
         balanced = new(() => new BalancedFeeder(BalancedReduction.Reduce(this)));
     }
@@ -48,17 +50,21 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     public ThreePhaseLayout Buses { get; }
 
+    public FlowPlan Plan => plan.Value;
+
     internal override FlowLayout Layout => Buses.Flow;
 
     internal override object Document => Description;
 
     internal override bool ModelsControls => true;
 
+    internal override SettledControls? Settled { get; }
+
     public override BalancedFeeder ToBalanced() => balanced.Value;
 
     internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
 
-    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new CapacityScan(problem, paths: null);
+    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new ZoneSearch(problem, this);
 
     internal override IFaultModel CreateFaultModel(double? sourceFaultMva) => new ThreePhaseFaults(this);
 

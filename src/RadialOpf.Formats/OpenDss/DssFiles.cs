@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Formats.Finding;
 
 namespace RadialOpf.Formats.OpenDss;
 
@@ -42,8 +43,9 @@ internal sealed class DssFiles(string folder)
         return bytes;
     }
 
-    public string Find(DssValue name) =>
-        TryFind(name.Text) ?? TryFind(name.Text + ".dss") ?? TryMoved(name.Text) ?? throw Missing(name);
+    public string Find(DssValue name) => TryFindScript(name.Text) ?? throw Missing(name);
+
+    public string? TryFindScript(string name) => TryFind(name) ?? TryFind(name + ".dss") ?? TryMoved(name);
 
     /// <summary>A file or folder, with either kind of slash and in any letter case; null if there is none.</summary>
     public string? TryFind(string name, bool isFolder = false)
@@ -58,13 +60,18 @@ internal sealed class DssFiles(string folder)
         string whole = Path.GetFullPath(path, Path.GetFullPath(Folder));
         if (!FileFence.Allows(whole))
             return null;
+        ReadLog.NoteFolder(isFolder ? whole : Path.GetDirectoryName(whole));
         if (exists(whole))
             return whole;
         string? found = Path.GetPathRoot(whole);
         foreach (string part in whole[found!.Length..].Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries))
         {
-            if ((found = Child(found!, part)) is null)
+            if (Child(found!, part) is not { } child)
+            {
+                ReadLog.NoteFolder(found);
                 return null;
+            }
+            found = child;
         }
         return exists(found) ? found : null;
     }

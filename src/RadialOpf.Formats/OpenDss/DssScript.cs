@@ -12,7 +12,7 @@ internal sealed class DssScript
     private const int DeepestRedirect = 32;
     private const int WorkPerStatement = 100;
 
-    private static readonly DssNames Commands = new("""
+    public static readonly DssNames Commands = new("""
         new edit more m ~ select save show solve enable disable plot reset compile set dump open close redirect help quit ? next
         panel sample clear about calcvoltagebases setkvbase buildy get init export fileedit voltages currents powers seqvoltages
         seqcurrents seqpowers losses phaselosses cktlosses allocateloads formedit totals capacity classes userclasses zsc zsc10
@@ -55,20 +55,13 @@ internal sealed class DssScript
     private void Run(string path, string text)
     {
         openFiles.Add(Path.GetFullPath(path));
-        bool inComment = false;
-        int number = 0;
-        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        foreach (var (number, line) in DssTokenizer.Statements(text))
         {
-            place = (path, ++number);
-            if (inComment || line.TrimStart().StartsWith("/*"))
-            {
-                inComment = !line.Contains("*/", StringComparison.Ordinal);
-                continue;
-            }
+            place = (path, number);
             try
             {
                 // People leave out the blank after a tilde.
-                Execute(DssTokenizer.Split(line.TrimStart() is ['~', .. var rest] ? $"~ {rest}" : line));
+                Execute(DssTokenizer.Split(line.Span.TrimStart() is ['~', .. var rest] ? $"~ {rest}" : line.Span));
             }
             catch (InputException error) when (error.File is null)
             {

@@ -1,5 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Formats.Finding;
 
 namespace RadialOpf.Formats.Tables;
 
@@ -12,6 +13,7 @@ internal sealed class FeederTables
     public static BalancedFeeder ReadFolder(string folder)
     {
         var reader = new FeederTables();
+        ReadLog.NoteFolder(folder);
         foreach (string path in ListFiles(folder))
         {
             if (reader.KindOf(Path.GetFileNameWithoutExtension(path), Path.GetFileName(path)) is not { } kind)
@@ -38,6 +40,18 @@ internal sealed class FeederTables
         return reader.Build(Path.GetFileNameWithoutExtension(path));
     }
 
+    /// <summary>Whether files or sheets of these names are meant as a feeder: they have lines, and a source or loads.</summary>
+    public static bool AreFeeder(IEnumerable<string> names)
+    {
+        string[] kinds = [.. names.Select(Named).OfType<TableKind>().Select(kind => kind.Names[0])];
+        return kinds.Contains("lines") && (kinds.Contains("sources") || kinds.Contains("loads"));
+    }
+
+    public static bool IsTable(string name) => Named(name) is not null;
+
+    private static TableKind? Named(string name) =>
+        Array.Find(TableKind.All, kind => kind.Names.Any(known => ColumnSet.Normalize(known) == ColumnSet.Normalize(name)));
+
     // Names that start with a dot or a tilde are editors' own files.
     private static string[] ListFiles(string folder)
     {
@@ -57,7 +71,7 @@ internal sealed class FeederTables
         string normal = ColumnSet.Normalize(name);
         if (name.StartsWith('#') || normal is "notes" or "readme" or "license" or "profile" or "profiles")
             return null;
-        if (Array.Find(TableKind.All, kind => kind.Names.Any(known => ColumnSet.Normalize(known) == normal)) is { } found)
+        if (Named(name) is { } found)
             return found;
         string[] names = [.. TableKind.All.Select(kind => kind.Names[0])];
         if (Spelling.Suggest(name, names) is { Length: > 0 } suggestion)

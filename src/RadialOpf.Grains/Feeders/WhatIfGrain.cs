@@ -43,7 +43,8 @@ internal sealed class WhatIfGrain(FeederCache cache, ComputePool pool) : Grain, 
             return await pool.RunAsync(
                 () =>
                     JsonSerializer.Serialize(
-                        WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, token), DocumentWriter.ResultOptions), token);
+                        WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, cancellation: token),
+                        DocumentWriter.ResultOptions), token);
         }
         catch (OperationCanceledException) when (token.IsCancellationRequested && !cancellation.IsCancellationRequested)
         {

@@ -1,4 +1,4 @@
-using RadialOpf.Query.Sql;
+using RadialOpf.Core.Hosting;
 using RadialOpf.Studies.Analyses.C1Margin;
 using RadialOpf.Studies.Analyses.DgScaling;
 using RadialOpf.Studies.Analyses.Hosting;
@@ -14,8 +14,22 @@ internal sealed record FleetRow(PlannedFeeder Feeder, IReadOnlyList<StudyFailure
 {
     public string Name => Feeder.Name;
 
-    /// <summary>The median over the buses.</summary>
+    /// <summary>The median over the primary buses, or over all if none of those has a figure.</summary>
     public double? HostingKw { get; init; }
+
+    /// <summary>Whether that is the primary's.</summary>
+    public bool IsPrimary { get; init; }
+
+    /// <summary>The median over the primary buses with three phases, and over the others.</summary>
+    public double? ThreePhaseKw { get; init; }
+
+    /// <inheritdoc cref="ThreePhaseKw"/>
+    public double? LateralKw { get; init; }
+
+    /// <summary>Null unless violations that are already there hold the capacities down.</summary>
+    public string? HeldDown { get; init; }
+
+    public SecondaryCount Secondaries { get; init; } = new(0, 0, 0);
 
     public double? LeastHostingKw { get; init; }
 
@@ -58,7 +72,7 @@ internal static class FleetQuery
             .. results.Manifest.Feeders.Select(feeder => (feeder, row: found[feeder.Name])).Select(entry =>
                 new FleetRow(entry.feeder, [.. failures[entry.feeder.Name]])
                 {
-                    HostingKw = (double?)entry.row[1],
+                    HostingKw = (double?)(entry.row[13] ?? entry.row[1]),
                     LeastHostingKw = (double?)entry.row[2],
                     BusesWithoutCapacity = (long?)entry.row[3],
                     HostingLimit = (string?)entry.row[4],
@@ -70,6 +84,11 @@ internal static class FleetQuery
                     C1Margin = (double?)entry.row[10],
                     OpfPoints = (long?)entry.row[11],
                     OpfOptimal = (long?)entry.row[12],
+                    IsPrimary = entry.row[13] is not null,
+                    ThreePhaseKw = (double?)entry.row[14],
+                    LateralKw = (double?)entry.row[15],
+                    HeldDown = entry.row[16] is string { Length: > 0 } explanation ? explanation : null,
+                    Secondaries = new(Count(entry.row[17]), Count(entry.row[18]), Count(entry.row[19])),
                 }),
         ];
     }
@@ -90,14 +109,25 @@ internal static class FleetQuery
             (choice.NameOf<C1MarginAnalysis>(), C1MarginAnalysis.Table.Name, ["min(c1_margin)"]),
             (choice.NameOf<OpfAnalysis>(), OpfAnalysis.Table.Name,
                 ["count(*)", "count(*) FILTER (exact AND three_phase_meets_limits IS NOT false)"]),
+            (HasPrimaryMedians(results) ? choice.NameOf<HostingAnalysis>() : null, HostingAnalysis.Summary.Name,
+            [
+                "min(primary_median_kw)", "min(three_phase_median_kw)", "min(lateral_median_kw)", "min(explanation)",
+                "min(secondary_buses)", "min(secondaries_outside_limits)", "min(secondaries_overloaded)",
+            ]),
         ];
         names = [.. parts.Select(part => part.Analysis).OfType<string>()];
-        IEnumerable<string> columns = parts.SelectMany(part =>
-            part.Figures.Select((_, i) => part.Analysis is null ? "NULL" : $"{Quote.Name(part.Table)}.c{i}"));
-        IEnumerable<string> joins = parts.Where(part => part.Analysis is not null).Select(part =>
+        IEnumerable<string> columns = parts.SelectMany((part, place) =>
+            part.Figures.Select((_, i) => part.Analysis is null ? "NULL" : $"part{place}.c{i}"));
+        IEnumerable<string> joins = parts.Select((part, place) => part.Analysis is null ? "" :
             $" LEFT JOIN (SELECT feeder, {string.Join(", ", part.Figures.Select((figure, i) => $"{figure} AS c{i}"))} " +
-            $"FROM {results.Source(part.Table)} WHERE analysis = ? GROUP BY feeder) {Quote.Name(part.Table)} USING (feeder)");
+            $"FROM {results.Source(part.Table)} WHERE analysis = ? GROUP BY feeder) part{place} USING (feeder)");
         return $"SELECT feeder, {string.Join(", ", columns)} FROM {results.Source(StudyTables.Feeders.Name)}" +
             string.Concat(joins);
     }
+
+    private static int Count(object? value) => (int)((long?)value ?? 0);
+
+    /// <summary>Results of earlier releases lack them.</summary>
+    private static bool HasPrimaryMedians(StudyResults results) => results.Has(HostingAnalysis.Summary.Name)
+        && results.Table(HostingAnalysis.Summary.Name).Columns.Any(column => column.Name == "primary_median_kw");
 }

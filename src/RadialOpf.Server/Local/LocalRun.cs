@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using RadialOpf.Core;
-using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Planning;
@@ -15,12 +14,9 @@ internal static class LocalRun
     private const double PollShareOfElapsed = 0.05, ShortestPollSeconds = 0.03, LongestPollSeconds = 0.25;
 
     public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
-        StudyFile study, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress,
+        StudyResolver resolver, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress,
         CancellationToken cancellation)
     {
-        if (threads is < 1 or > GridOptions.MaxThreads)
-            throw new InputException($"--threads is {threads}. Give 1 to {GridOptions.MaxThreads}.");
-        StudyResolver resolver = InputException.InFile(studyPath, () => new StudyResolver(study, StudyFile.FolderOf(studyPath)));
         using FileStream claim = Claim(outPath);
         FolderBlobStore store = ResultFolder.StoreIn(outPath);
 
@@ -29,6 +25,7 @@ internal static class LocalRun
         try
         {
             var library = new FeederLibrary(store);
+            resolver.Known = new ReadFeeders(store);
             StudyRequest request = await resolver.ResolveAsync(library.AddAsync, threads, cancellation);
             StudyPlan plan = await InputException.InFileAsync(
                 studyPath, () => StudyPlan.CreateAsync(request, library, cancellation: cancellation));

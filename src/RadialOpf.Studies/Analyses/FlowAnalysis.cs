@@ -18,6 +18,12 @@ internal abstract record FlowAnalysis : Analysis
     /// <summary>A ceiling for every bus, in place of the feeder's own.</summary>
     public double? VMaxPu { get; init; }
 
+    /// <summary>Whose limits count.</summary>
+    public JudgedPart Judge { get; init; }
+
+    /// <summary>The buses whose voltages are reported: by default the primary ones where only those are judged, and else all.</summary>
+    public BusLevel? Level { get; init; }
+
     /// <summary>The factor on every capacitor.</summary>
     public double CapScale { get; init; } = 1;
 
@@ -31,12 +37,17 @@ internal abstract record FlowAnalysis : Analysis
         new Scales { Capacitor = CapScale }.Validate();
     }
 
-    /// <summary>The layout's nodes, with this analysis's limits on those that are judged.</summary>
+    /// <summary>The layout's nodes, with this analysis's limits on those that have any.</summary>
     public FlowNode[] JudgedNodes(FlowLayout layout) =>
         [
             .. layout.Nodes.Select(
                 node => node.IsJudged ? node with { VMinPu = VMinPu ?? node.VMinPu, VMaxPu = VMaxPu ?? node.VMaxPu } : node),
         ];
+
+    /// <summary>For a headline: what was judged, and how many secondary buses left their limits in some scenario.</summary>
+    protected string JudgedInWords(long secondariesOutside) =>
+        (Judge == JudgedPart.All ? " Every node and branch is judged." : " Only the primary is judged.")
+        + (secondariesOutside > 0 ? $" {secondariesOutside:N0} secondary buses leave their voltage limits." : "");
 
     /// <summary>How many plain power flows make a unit: a whole number of batches.</summary>
     protected static long FlowsPerUnit(FeederFacts feeder)

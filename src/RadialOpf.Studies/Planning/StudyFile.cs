@@ -1,9 +1,12 @@
 using System.Text.Json.Serialization;
 using RadialOpf.Core;
+using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Hosting;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -56,11 +59,32 @@ internal sealed record StudyFile
         };
     });
 
-    public static string FolderOf(string path) => Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".";
+    /// <summary>What a folder is studied by when there is no study file: generation and load on the primary, over 576 hours.</summary>
+    /// <param name="folder">The study's paths start from it.</param>
+    /// <param name="profile">A file or a built-in name; by default the synthetic year.</param>
+    public static StudyFile OfFolder(string folder, string? profile)
+    {
+        var generation = new HostingAnalysis
+        {
+            Judge = JudgedPart.Primary,
+            Profile = new ProfileSource(profile ?? "builtin:synthetic").Inline(""),
+        };
+        generation.Validate();
+        return new StudyFile
+        {
+            Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))) is { Length: > 0 } name ? name : "study",
+            Feeders = [new FeederEntry(new FeederKeys { Path = "." })],
+            Analyses = [new("generation", "hosting", generation), new("load", "hosting", generation with { Direction = HostingDirection.Load })],
+        };
+    }
+
+    /// <summary>Where the paths of a study file start from. A folder that is run without one stands for itself.</summary>
+    public static string FolderOf(string path) =>
+        Directory.Exists(path) ? path : Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".";
 }
 
 /// <summary>
-/// An entry of <c>feeders</c>: a path, glob or built-in name, alone or with further keys; or a synthetic fleet.
+/// An entry of <c>feeders</c>: a file, folder, glob or built-in name, alone or with further keys; or a synthetic fleet.
 /// </summary>
 internal sealed record FeederEntry(FeederKeys Keys) : IReadsItself<FeederEntry>
 {
@@ -93,6 +117,9 @@ internal sealed record SyntheticFleet
     public int Count { get; init; } = 1;
 
     public required int Buses { get; init; }
+
+    /// <summary>With single-phase laterals, regulators, capacitors and secondaries, in place of balanced feeders.</summary>
+    public bool ThreePhase { get; init; }
 
     /// <summary>By default the study's.</summary>
     public long? Seed { get; init; }

@@ -4,6 +4,7 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.Synthetic;
 using RadialOpf.Formats;
 using RadialOpf.Formats.Builtin;
+using RadialOpf.Formats.Finding;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -47,6 +48,21 @@ internal sealed class StudyResolver
             throw new InputException("The study has no feeders. List at least one.");
     }
 
+    /// <summary>The feeders that were chosen from folders and patterns, relative to the study.</summary>
+    public List<string> Chosen { get; } = [];
+
+    /// <summary>What was passed over there, each with the reason.</summary>
+    public List<(string Path, string Reason)> PassedOver { get; } = [];
+
+    /// <summary>What earlier runs have read, if they stored their feeders where this one does.</summary>
+    public ReadFeeders? Known { get; set; }
+
+    /// <summary>Is told how many feeders are read, and of how many, one call at a time.</summary>
+    public Action<int, int>? Progress { get; set; }
+
+    /// <summary>How many feeders were unchanged, and so not parsed again.</summary>
+    public int Reused { get; private set; }
+
     /// <param name="store">Stores one feeder where the study will run, and returns its hash.</param>
     /// <param name="threads">How many feeders to read at a time.</param>
     /// <param name="cancellation">Stops the reading.</param>
@@ -54,6 +70,7 @@ internal sealed class StudyResolver
         Func<Feeder, CancellationToken, Task<string>> store, int threads, CancellationToken cancellation)
     {
         var feeders = new RequestedFeeder[sources.Count];
+        int done = 0;
         var options = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         await Parallel.ForAsync(0, sources.Count, options, async (i, token) =>
         {
@@ -64,16 +81,23 @@ internal sealed class StudyResolver
                 Tags = source.Entry.Tags,
                 FileLine = source.Entry.FileLine,
             };
+            (string, string)? known = null;
             try
             {
-                Feeder feeder = source.Read();
-                feeders[i] = feeders[i] with { Name = source.Entry.Name ?? feeder.Name, Hash = await store(feeder, token) };
+                known = Known is null ? null : await Known.FindAsync(source.Origin, token);
+                var (name, hash) = known ?? await ReadAsync(source, store, token);
+                feeders[i] = feeders[i] with { Name = source.Entry.Name ?? name, Hash = hash };
             }
             catch (InputException error)
             {
                 // The path is made relative, so that the results do not depend on where the study was started from.
                 string? file = error.File is null ? null : Relative(error.File);
                 feeders[i] = feeders[i] with { Error = new InputException(error.Problem, error.Line, file).Message };
+            }
+            lock (feeders)
+            {
+                Reused += known is null ? 0 : 1;
+                Progress?.Invoke(++done, feeders.Length);
             }
         });
         // Copies of one template often keep its name; their paths still tell them apart.
@@ -89,20 +113,28 @@ internal sealed class StudyResolver
         };
     }
 
+    private async Task<(string Name, string Hash)> ReadAsync(
+        Source source, Func<Feeder, CancellationToken, Task<string>> store, CancellationToken cancellation)
+    {
+        using ReadLog? log = Known is null ? null : new ReadLog();
+        Feeder feeder = source.Read();
+        string hash = await store(feeder, cancellation);
+        if (log is not null)
+            await Known!.AddAsync(source.Origin, feeder.Name, hash, log, cancellation);
+        return (feeder.Name, hash);
+    }
+
     private string Relative(string path) => Path.GetRelativePath(folder, path).Replace('\\', '/');
 
     private IEnumerable<Source> Generated(FeederKeys entry, SyntheticFleet fleet)
     {
-        if (fleet.Count < 1 || fleet.Buses is < SyntheticFeeder.MinBuses or > Feeder.MaxBuses)
-        {
-            throw new InputException(
-                $"synthetic needs a count of 1 or more, and {SyntheticFeeder.MinBuses} to {Feeder.MaxBuses:N0} buses.",
-                entry.FileLine);
-        }
-        long seed = fleet.Seed ?? study.Seed;
-        return Enumerable.Range(0, fleet.Count).Select(index =>
-            new Source(entry, SyntheticFeeder.NameOf(fleet.Buses, seed, index), () =>
-                SyntheticFeeder.Generate(fleet.Buses, seed, index)));
+        int fewest = fleet.ThreePhase ? SyntheticThreePhaseFeeder.MinBuses : SyntheticFeeder.MinBuses;
+        if (fleet.Count < 1 || fleet.Buses < fewest || fleet.Buses > Feeder.MaxBuses)
+            throw new InputException($"synthetic needs a count of 1 or more, and {fewest} to {Feeder.MaxBuses:N0} buses.", entry.FileLine);
+        var (buses, seed) = (fleet.Buses, fleet.Seed ?? study.Seed);
+        return Enumerable.Range(0, fleet.Count).Select(index => fleet.ThreePhase
+            ? new Source(entry, SyntheticThreePhaseFeeder.NameOf(buses, seed, index), () => SyntheticThreePhaseFeeder.Generate(buses, seed, index))
+            : new Source(entry, SyntheticFeeder.NameOf(buses, seed, index), () => SyntheticFeeder.Generate(buses, seed, index)));
     }
 
     private IEnumerable<Source> Files(FeederKeys entry)
@@ -113,9 +145,33 @@ internal sealed class StudyResolver
         if (string.IsNullOrWhiteSpace(pattern) || pattern.Contains('\0', StringComparison.Ordinal))
             throw new InputException("A feeder's path is empty or not valid. Correct it.", entry.FileLine);
         int star = pattern.IndexOf('*', StringComparison.Ordinal);
-        IEnumerable<string> paths = star < 0 ? [Path.Combine(folder, pattern)] : Glob(
-            pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine);
-        return paths.Select(path => new Source(entry, Relative(path), () => FeederFile.Read(path)));
+        string named = Path.Combine(folder, pattern);
+        string[] paths = star >= 0 ? Choose(FeederFinder.Among(Glob(pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine)), entry)
+            : FindFleet(named, entry) is { } found ? Choose(found, entry)
+            : [named];
+        return paths.Select(path => new Source(entry, Relative(path), () => FeederFile.Read(path)) { Origin = Path.GetFullPath(path) });
+    }
+
+    /// <summary>Null for a file, and for a folder that an entry names for its own CSV tables, whatever lies beside them.</summary>
+    private static FoundFeeders? FindFleet(string path, FeederKeys entry)
+    {
+        if (!FileFence.Allows(path) || !Directory.Exists(path))
+            return null;
+        FoundFeeders found = FeederFinder.Under(path);
+        bool isOne = found.Feeders is [] ? FeederFinder.HasTable(path)
+            : entry.FileLine is not null && found.Feeders.Contains(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+        return isOne ? null : found;
+    }
+
+    private string[] Choose(FoundFeeders found, FeederKeys entry)
+    {
+        Chosen.AddRange(found.Feeders.Select(Relative));
+        PassedOver.AddRange(found.PassedOver.Select(other => (Relative(other.Path), other.Reason)));
+        string example = found.PassedOver is [var first, ..] ? $" {Relative(first.Path)} was passed over: {first.Reason}." : "";
+        return found.Feeders.Length > 0 ? found.Feeders : throw new InputException(
+            $"No feeder was found{(entry.Path == "." ? " here" : $" in '{entry.Path}'")}. A feeder is an OpenDSS script that builds a " +
+            $"circuit, a .json, .m or .xlsx file, or a folder of CSV tables.{example}",
+            entry.FileLine);
     }
 
     private string[] Glob(string pattern, int fixedLength, int? line)
@@ -135,5 +191,9 @@ internal sealed class StudyResolver
         }
     }
 
-    private sealed record Source(FeederKeys Entry, string Label, Func<Feeder> Read);
+    private sealed record Source(FeederKeys Entry, string Label, Func<Feeder> Read)
+    {
+        /// <summary>What tells it from every other feeder on this machine.</summary>
+        public string Origin { get; init; } = Label;
+    }
 }

@@ -23,4 +23,8 @@ internal sealed class AnalysisResults(ResultFolder folder, string analysis)
 
 /// <summary>A finding in words, and a ranking with the worst first. Whoever shows it decides how many rows to show.</summary>
 internal sealed record SummarySection(
-    string Title, string Headline, IReadOnlyList<string> Columns, IEnumerable<IReadOnlyList<string>> Rows);
+    string Title, string Headline, IReadOnlyList<string> Columns, IEnumerable<IReadOnlyList<string>> Rows)
+{
+    /// <summary>What must be read before the figures, a paragraph each, the worst first.</summary>
+    public IReadOnlyList<string> Alerts { get; init; } = [];
+}

@@ -114,7 +114,10 @@ internal sealed class ResultFolder
         foreach (Analyses.AnalysisEntry entry in Manifest.Analyses)
         {
             foreach (SummarySection section in await entry.Settings.SummariseAsync(new AnalysisResults(this, entry.Name)))
-                sections.Add(entry.Name == entry.Kind ? section : section with { Title = $"{section.Title}: {entry.Name}" });
+            {
+                bool isNamed = entry.Name == entry.Kind || section.Title.EndsWith($" {entry.Name}", StringComparison.Ordinal);
+                sections.Add(isNamed ? section : section with { Title = $"{section.Title}: {entry.Name}" });
+            }
         }
         return sections;
     }

@@ -10,7 +10,7 @@ namespace RadialOpf.Core.Hosting.Paths;
 internal abstract class PathKernels
 {
     /// <summary>Null unless the unit is a fixed injection, nothing holds a voltage, and no impedance is negative.</summary>
-    public static PathKernels? TryCreate(HostingProblem problem, BalancedFeeder feeder)
+    public static PathKernels? TryCreate(HostingProblem problem, BalancedFeeder feeder, int owner = Scope.Everyone)
     {
         if (problem.Options.Inverter != InverterMode.FixedPf || problem.ReverseBranches.Length > 0
             || VoltageHolders.Find(feeder.Network).Length > 0
@@ -18,7 +18,7 @@ internal abstract class PathKernels
         {
             return null;
         }
-        var network = new PathNetwork(problem, feeder);
+        var network = new PathNetwork(problem, feeder, owner);
         return problem.FlowOptions.Width switch
         {
             VectorWidth.Bits512 => new AtWidth<Lanes512>(network),

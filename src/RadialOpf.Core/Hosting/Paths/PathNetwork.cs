@@ -54,9 +54,14 @@ internal sealed class PathNetwork
     // Stands in for "no limit", so that no infinity meets a zero.
     private const double Unrated = 1e30;
 
-    public PathNetwork(HostingProblem problem, BalancedFeeder feeder)
+    private readonly int owner;
+
+    /// <param name="problem">The question.</param>
+    /// <param name="feeder">Its feeder.</param>
+    /// <param name="owner">The low-voltage network whose limits hold beside everyone's; see <see cref="Scope"/>.</param>
+    public PathNetwork(HostingProblem problem, BalancedFeeder feeder, int owner)
     {
-        (Problem, Network) = (problem, feeder.Network);
+        (Problem, Network, this.owner) = (problem, feeder.Network, owner);
         Flow = new BalancedBatchFlow(feeder, problem.FlowOptions);
         Buses = new PathBus[Network.Count];
         var depths = new int[Network.Count];
@@ -82,7 +87,10 @@ internal sealed class PathNetwork
 
     private PathBus Pack(int i, in PathBus parent, int branch)
     {
-        double SquaredRating(double current) => Problem.Judges(Limit.Thermal) ? Math.Min(current * current, Unrated) : Unrated;
+        bool Counts(int other) => other == Scope.Everyone || other == owner;
+        bool Judges(Limit limit) => Problem.Judges(limit) && Counts(Problem.Scope.OwnerOfBus(i));
+        bool isRated = Problem.Judges(Limit.Thermal) && (branch < 0 || Counts(Problem.Scope.OwnerOfBranch(branch)));
+        double SquaredRating(double current) => isRated ? Math.Min(current * current, Unrated) : Unrated;
 
         var (r, x, onePu) = (Network.R[i], Network.X[i], 1 / Network.VoltageScale[i]);
         var bus = new PathBus
@@ -101,9 +109,9 @@ internal sealed class PathNetwork
             Rating = SquaredRating(Network.MaxCurrent[i]),
             RatingAtParent = SquaredRating(Network.MaxCurrentAtParent[i]),
             OnePu = onePu,
-            Floor = Problem.Judges(Limit.Undervoltage) ? Problem.Options.VMinPu * onePu : 0,
-            Ceiling = (Problem.Judges(Limit.Overvoltage) ? Problem.Options.VMaxPu : 100) * onePu,
-            MostChange = (Problem.Judges(Limit.VoltageChange) ? Problem.Options.MaxVoltageChangePu : 100) * onePu,
+            Floor = Judges(Limit.Undervoltage) ? Problem.Options.VMinPu * onePu : 0,
+            Ceiling = (Judges(Limit.Overvoltage) ? Problem.Options.VMaxPu : 100) * onePu,
+            MostChange = (Judges(Limit.VoltageChange) ? Problem.Options.MaxVoltageChangePu : 100) * onePu,
         };
         bus.PathZ = Math.Sqrt(bus.PathR * bus.PathR + bus.PathX * bus.PathX);
         if (!bus.HasEnds)

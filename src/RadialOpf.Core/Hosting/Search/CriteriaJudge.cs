@@ -22,7 +22,8 @@ internal sealed class CriteriaJudge
 {
     private const int Lanes = Batch.Lanes;
     private readonly HostingProblem problem;
-    private readonly int[] judgedNodes, gauges;
+    private readonly int[] gauges;
+    private readonly JudgedRows rows;
     private readonly double[] baseVoltages, voltages, baseLoading, loading, baseKw, downstreamKw;
     private readonly LaneResult[] baseResults = new LaneResult[Lanes], results = new LaneResult[Lanes];
     private readonly double[] used = new double[Lanes], causes = new double[Lanes];
@@ -35,29 +36,38 @@ internal sealed class CriteriaJudge
     {
         this.problem = problem;
         Flow = problem.Feeder.CreateBatchFlow(problem.FlowOptions);
-        judgedNodes = [.. Enumerable.Range(0, problem.Layout.Nodes.Length).Where(node => problem.Layout.Nodes[node].IsJudged)];
         (baseVoltages, voltages) = (Rows(problem.Layout.Nodes.Length), Rows(problem.Layout.Nodes.Length));
         int branches = problem.Layout.Branches.Length;
-        march = new RegulatorMarch(problem, judgedNodes);
         gauges = Flow.ListGauges();
+        rows = new JudgedRows(problem, gauges);
+        march = new RegulatorMarch(problem, rows);
         (baseLoading, loading, baseKw, downstreamKw) = (Rows(gauges.Length), Rows(gauges.Length), Rows(branches), Rows(branches));
 
         static double[] Rows(int count) => new double[count * Lanes];
     }
 
-    /// <summary>Connect units here, then call <see cref="Solve"/> and <see cref="Assess"/>.</summary>
+    /// <summary>Call <see cref="Connect"/>, then <see cref="Solve"/> and <see cref="Assess"/>.</summary>
     public IBatchFlow Flow { get; }
 
     public ReadOnlySpan<double> BaseVoltagesPu => baseVoltages;
+
+    public ReadOnlySpan<double> BaseLoading => baseLoading;
+
+    /// <summary>The branch of each row of <see cref="BaseLoading"/>.</summary>
+    public int[] Gauges => gauges;
+
+    /// <summary>The power that flows back through a branch where that is judged, or with -1 into the sources, without units.</summary>
+    public double BaseReverseKw(int lane, int branch) => branch < 0 ? baseResults[lane].ReverseKw : -baseKw[branch * Lanes + lane];
 
     public bool HasBase(int lane) => baseResults[lane].Converged;
 
     /// <summary>Solves the feeder without units. The operating points repeat until the lanes are full.</summary>
     public void Load(params OperatingPoint[] operatingPoints)
     {
-        Flow.Set(points = operatingPoints);
-        Flow.Solve();
-        Flow.Results.CopyTo(baseResults);
+        uint solved = problem.SolveWithoutUnit(Flow, points = operatingPoints);
+        rows.ForgetUnits();
+        for (int lane = 0; lane < Lanes; lane++)
+            baseResults[lane] = (solved >> lane & 1) != 0 ? Flow.Results[lane] : LaneResult.Failed(Flow.Results[lane].Iterations);
         Flow.VoltagesPu.CopyTo(baseVoltages);
         Flow.ReadGauges(baseLoading);
         readsKw = problem.ReverseBranches.Length > 0
@@ -73,7 +83,17 @@ internal sealed class CriteriaJudge
     }
 
     /// <summary>Takes away the units on trial. Those of the operating points stay.</summary>
-    public void DisconnectUnits() => Flow.KeepOnlyUnitsOf(points);
+    public void DisconnectUnits()
+    {
+        Flow.KeepOnlyUnitsOf(points);
+        rows.ForgetUnits();
+    }
+
+    public void Connect(int lane, int bus, double kw, double kvar)
+    {
+        Flow.ConnectUnit(lane, bus, kw, kvar);
+        rows.AddUnit(lane, bus);
+    }
 
     public void Solve()
     {
@@ -95,15 +115,20 @@ internal sealed class CriteriaJudge
             Flow.ReadDownstreamKw(downstreamKw);
         if (problem.RegulatorsFloat)
         {
-            DisconnectUnits();
+            Flow.KeepOnlyUnitsOf(points);
             Flow.SolveWithControlsHeld();
         }
         for (int first = 0; first < Lanes; first += Vector<double>.Count)
         {
             var worst = new Worst();
-            JudgeVoltages(first, ref worst);
-            if (problem.Judges(Limit.Thermal))
-                JudgeLoading(first, ref worst);
+            foreach (JudgedRows.Owned owned in rows.InUse)
+            {
+                worst.Counted = owned.Mask(first);
+                JudgeVoltages(owned.Nodes, first, ref worst);
+                if (problem.Judges(Limit.Thermal))
+                    JudgeLoading(owned.Gauges, first, ref worst);
+            }
+            worst.Counted = Vector<long>.AllBitsSet;
             foreach (int branch in problem.ReverseBranches)
                 JudgeReverse(-At(baseKw, branch, first), -At(downstreamKw, branch, first), branch, ref worst);
             if (problem.JudgesSourceFlow)
@@ -123,12 +148,9 @@ internal sealed class CriteriaJudge
         return strains;
     }
 
-    public LaneExtremes BaseExtremes(int lane) =>
-        LaneExtremes.Of(problem, lane, baseResults[lane], baseVoltages, baseVoltages, gauges, baseLoading, baseKw);
-
     /// <summary>After <see cref="Assess"/>.</summary>
     public LaneExtremes Extremes(int lane) =>
-        LaneExtremes.Of(problem, lane, results[lane], voltages, Tripped, gauges, loading, downstreamKw);
+        LaneExtremes.Of(problem, rows, lane, results[lane], voltages, Tripped, gauges, loading);
 
     private ReadOnlySpan<double> Tripped => problem.RegulatorsFloat ? Flow.VoltagesPu : baseVoltages;
 
@@ -149,7 +171,7 @@ internal sealed class CriteriaJudge
         worst.Offer(
             after - before, Vector.Max(-before, Vector.Create(HostingProblem.ReverseAllowanceKw)), Limit.ReverseFlow, branch);
 
-    private void JudgeVoltages(int first, ref Worst worst)
+    private void JudgeVoltages(int[] nodes, int first, ref Worst worst)
     {
         var (over, under, steps) =
             (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage), problem.Judges(Limit.VoltageChange));
@@ -157,7 +179,7 @@ internal sealed class CriteriaJudge
         var (allowance, mostChange) =
             (Vector.Create(problem.VoltageAllowancePu), Vector.Create(problem.Options.MaxVoltageChangePu));
         ReadOnlySpan<double> tripped = Tripped;
-        foreach (int node in judgedNodes)
+        foreach (int node in nodes)
         {
             Vector<double> before = At(baseVoltages, node, first), after = At(voltages, node, first);
             if (over)
@@ -169,10 +191,10 @@ internal sealed class CriteriaJudge
         }
     }
 
-    private void JudgeLoading(int first, ref Worst worst)
+    private void JudgeLoading(int[] judgedGauges, int first, ref Worst worst)
     {
         var allowance = Vector.Create(problem.LoadingAllowance);
-        for (int gauge = 0; gauge < gauges.Length; gauge++)
+        foreach (int gauge in judgedGauges)
         {
             int branch = gauges[gauge];
             Vector<double> before = At(baseLoading, gauge, first), after = At(loading, gauge, first);
@@ -189,10 +211,11 @@ internal sealed class CriteriaJudge
     {
         public Vector<double> Used;
         public Vector<double> Cause;
+        public Vector<long> Counted;
 
         public void Offer(Vector<double> change, Vector<double> room, Limit limit, int element)
         {
-            Vector<long> worse = Vector.GreaterThan(change, Used * room);
+            Vector<long> worse = Vector.GreaterThan(change, Used * room) & Counted;
             if (worse == Vector<long>.Zero)
                 return;
             Used = Vector.ConditionalSelect(worse, change / room, Used);

@@ -7,7 +7,14 @@ namespace RadialOpf.Core.Hosting.Search;
 /// <param name="Hour">The hour's place in the batch.</param>
 /// <param name="EnoughKw">If it takes this much, its capacity is not wanted.</param>
 /// <param name="Found">Where the answer goes, at the hour's place.</param>
-internal readonly record struct SearchTask(int Bus, int Hour, double EnoughKw, Capacity?[] Found);
+internal readonly record struct SearchTask(int Bus, int Hour, double EnoughKw, Capacity?[] Found)
+{
+    /// <summary>Where to start, if not from a small size.</summary>
+    public Estimate? Estimate { get; init; }
+
+    /// <summary>The share by which a search from there may end below the limit.</summary>
+    public double Closeness { get; init; }
+}
 
 /// <summary>
 /// Finds capacities by full power flows, on any feeder and under any option. A lane keeps its hour, and with it the taps of
@@ -32,21 +39,23 @@ internal sealed class FlowSearch
     {
         IGrouping<int, SearchTask>[] byHour = [.. tasks.GroupBy(task => task.Hour)];
         Queue<SearchTask>[] queues = Array.ConvertAll(byHour, group => new Queue<SearchTask>(group));
-        judge.Load(Array.ConvertAll(byHour, group => problem.PointAt(hours[group.Key])));
+        int[] queueOfLane = ShareLanes(queues);
+        judge.Load(Array.ConvertAll(queueOfLane, queue => problem.PointAt(hours[byHour[queue].Key])));
         var running = new (SearchTask Task, SizeSearch? Search)[Lanes];
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
             for (int lane = 0; lane < Lanes; lane++)
             {
-                while (running[lane].Search is null && queues[lane % queues.Length].TryDequeue(out SearchTask task))
+                while (running[lane].Search is null && queues[queueOfLane[lane]].TryDequeue(out SearchTask task))
                 {
                     if (judge.HasBase(lane))
-                        running[lane] = (task, new SizeSearch(problem.Layout.Buses[task.Bus].BaseKv < 1 ? 1 : 10, task.EnoughKw));
+                        running[lane] = (task, Begin(task));
                     else
                         task.Found[task.Hour] = Capacity.Unsolvable;
                 }
                 (trial.Buses[lane], trial.SizesKw[lane]) = (running[lane].Task.Bus, running[lane].Search?.NextKw ?? 0);
+                trial.ExpectedPu[lane] = running[lane].Task.Estimate?.TerminalPu;
             }
             if (Array.TrueForAll(running, lane => lane.Search is null))
                 return;
@@ -58,4 +67,17 @@ internal sealed class FlowSearch
             }
         }
     }
+
+    /// <summary>Gives each hour a lane, and the spare lanes to the hours with most to do.</summary>
+    private static int[] ShareLanes(Queue<SearchTask>[] queues)
+    {
+        int[] lanes = Array.ConvertAll(queues, _ => 1);
+        for (int spare = Lanes - queues.Length; spare > 0; spare--)
+            lanes[Enumerable.Range(0, queues.Length).MaxBy(queue => (double)queues[queue].Count / lanes[queue])]++;
+        return [.. lanes.SelectMany((count, queue) => Enumerable.Repeat(queue, count))];
+    }
+
+    private SizeSearch Begin(SearchTask task) => task.Estimate is { } estimate
+        ? SizeSearch.From(estimate, task.EnoughKw, task.Closeness)
+        : new SizeSearch(SizeSearch.FirstKw(problem.Layout.Buses[task.Bus]), task.EnoughKw);
 }

@@ -6,16 +6,21 @@ namespace RadialOpf.Core.Hosting.Search;
 internal static class InverterCurves
 {
     public const double MostKvarPerKw = 0.44;
+    public const double MostCurtailed = 0.8;
+
+    /// <summary>The voltages, per unit, between which each action grows from nothing to its most.</summary>
+    public static readonly (double ZeroAt, double OneAt) Injects = (0.98, 0.92), Absorbs = (1.02, 1.08), Curtails = (1.06, 1.10);
 
     /// <summary>What one kW of capacity injects at a terminal voltage.</summary>
     public static (double Kw, double Kvar) Output(HostingProblem problem, double vPu)
     {
-        double share = problem.Options.HasVoltWatt ? 1 - 0.8 * Ramp(vPu, 1.06, 1.10) : 1;
+        double share = problem.Options.HasVoltWatt ? 1 - MostCurtailed * Ramp(vPu, Curtails) : 1;
         double kvar = problem.Options.HasVoltVar
-            ? MostKvarPerKw * (Ramp(vPu, 0.98, 0.92) - Ramp(vPu, 1.02, 1.08))
+            ? MostKvarPerKw * (Ramp(vPu, Injects) - Ramp(vPu, Absorbs))
             : share * problem.UnitKvar;
         return (share * problem.UnitKw, kvar);
     }
 
-    private static double Ramp(double vPu, double zeroAt, double oneAt) => Math.Clamp((vPu - zeroAt) / (oneAt - zeroAt), 0, 1);
+    private static double Ramp(double vPu, (double ZeroAt, double OneAt) ramp) =>
+        Math.Clamp((vPu - ramp.ZeroAt) / (ramp.OneAt - ramp.ZeroAt), 0, 1);
 }

@@ -14,35 +14,27 @@ internal sealed record LaneExtremes(
     double ChangePu,
     string? ChangeAt,
     double Loading,
-    string? LoadingAt,
-    double ReverseKw,
-    string? ReverseAt)
+    string? LoadingAt)
 {
     public static LaneExtremes Of(
-        HostingProblem problem, int lane, LaneResult totals, ReadOnlySpan<double> voltages, ReadOnlySpan<double> tripped,
-        int[] gauges, ReadOnlySpan<double> loading, ReadOnlySpan<double> downstreamKw)
+        HostingProblem problem, JudgedRows rows, int lane, LaneResult totals, ReadOnlySpan<double> voltages,
+        ReadOnlySpan<double> tripped, int[] gauges, ReadOnlySpan<double> loading)
     {
         FlowLayout layout = problem.Layout;
-        Largest low = new(), high = new(), change = new(), loaded = new(), reverse = new();
-        for (int node = 0, at = lane; node < layout.Nodes.Length; node++, at += Batch.Lanes)
+        Largest low = new(), high = new(), change = new(), loaded = new();
+        foreach (int node in rows.InLane(lane).SelectMany(owned => owned.Nodes))
         {
-            if (!layout.Nodes[node].IsJudged)
-                continue;
+            int at = node * Batch.Lanes + lane;
             low.Offer(-voltages[at], node);
             high.Offer(voltages[at], node);
             change.Offer(Math.Abs(voltages[at] - tripped[at]), node);
         }
-        for (int gauge = 0; gauge < gauges.Length; gauge++)
+        foreach (int gauge in rows.InLane(lane).SelectMany(owned => owned.Gauges))
             loaded.Offer(loading[gauge * Batch.Lanes + lane], gauges[gauge]);
-        foreach (int branch in problem.ReverseBranches)
-            reverse.Offer(-downstreamKw[branch * Batch.Lanes + lane], branch);
-        if (problem.JudgesSourceFlow)
-            reverse.Offer(totals.ReverseKw, -1);
         string? Node(Largest found) => found.At < 0 ? null : layout.NodeName(found.At);
         string? Branch(Largest found) => found.At < 0 ? null : layout.Branches[found.At].Name;
         return new LaneExtremes(
-            totals, -low.Value, Node(low), high.Value, Node(high), change.Value, Node(change), loaded.Value, Branch(loaded),
-            reverse.Value, Branch(reverse) ?? "the source");
+            totals, -low.Value, Node(low), high.Value, Node(high), change.Value, Node(change), loaded.Value, Branch(loaded));
     }
 
     private struct Largest()

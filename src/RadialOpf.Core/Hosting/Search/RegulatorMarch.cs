@@ -7,19 +7,20 @@ namespace RadialOpf.Core.Hosting.Search;
 /// voltage may cross its limit just before a tap moves, or a tap may push it across for a while. Between moves, each voltage
 /// changes in proportion to its step at a trip.
 /// </summary>
-internal sealed class RegulatorMarch(HostingProblem problem, int[] judgedNodes)
+internal sealed class RegulatorMarch(HostingProblem problem, JudgedRows rows)
 {
     // How far any voltage may move in one step of the search, and how far beyond its limit it may get unseen.
-    private const double StridePu = 0.003;
-    private const double UnseenPu = 0.0003;
+    public const double StridePu = 0.003;
+    public const double UnseenPu = 0.0003;
 
     // While a limit is within one tap's reach, the voltages that move taps go by this much at a time.
-    private const double TapReachPu = 0.0075;
-    private const double FineStridePu = 0.0004;
+    public const double TapReachPu = 0.0075;
+    public const double FineStridePu = 0.0004;
 
-    // Behind a service transformer a voltage can move far while the regulators see next to nothing.
-    private readonly bool[] movesTaps = Array.ConvertAll(problem.Layout.Nodes, node =>
-        problem.Layout.Buses[node.Bus].BaseKv >= Math.Min(1, problem.Layout.Buses[0].BaseKv));
+    private readonly bool[] movesTaps = Array.ConvertAll(problem.Layout.Nodes, node => MovesTaps(problem.Layout, node.Bus));
+
+    /// <summary>Behind a service transformer a voltage can move far while the regulators see next to nothing.</summary>
+    public static bool MovesTaps(FlowLayout layout, int bus) => layout.Buses[bus].BaseKv >= Math.Min(1, layout.Buses[0].BaseKv);
 
     /// <summary>
     /// The share by which a lane's unit may grow, from the rows of voltages without it, with it, and after its trip.
@@ -31,15 +32,18 @@ internal sealed class RegulatorMarch(HostingProblem problem, int[] judgedNodes)
         var (over, under) = (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage));
         double mostChange = problem.Judges(Limit.VoltageChange) ? options.MaxVoltageChangePu : Unjudged;
         double growth = double.PositiveInfinity, leastRoom = Unjudged, tapMover = 0;
-        foreach (int node in judgedNodes)
+        foreach (JudgedRows.Owned owned in rows.InLane(lane))
         {
-            int at = node * Batch.Lanes + lane;
-            double step = now[at] - tripped[at];
-            double above = over ? Math.Max(options.VMaxPu, before[at]) - now[at] : Unjudged;
-            double below = under ? now[at] - Math.Min(options.VMinPu, before[at]) : Unjudged;
-            growth = Math.Min(growth, Math.Clamp((step > 0 ? above : below) + UnseenPu, UnseenPu, StridePu) / Math.Abs(step));
-            leastRoom = Math.Min(Math.Min(leastRoom, mostChange - Math.Abs(step)), Math.Min(above, below));
-            tapMover = movesTaps[node] ? Math.Max(tapMover, Math.Abs(step)) : tapMover;
+            foreach (int node in owned.Nodes)
+            {
+                int at = node * Batch.Lanes + lane;
+                double step = now[at] - tripped[at];
+                double above = over ? Math.Max(options.VMaxPu, before[at]) - now[at] : Unjudged;
+                double below = under ? now[at] - Math.Min(options.VMinPu, before[at]) : Unjudged;
+                growth = Math.Min(growth, Math.Clamp((step > 0 ? above : below) + UnseenPu, UnseenPu, StridePu) / Math.Abs(step));
+                leastRoom = Math.Min(Math.Min(leastRoom, mostChange - Math.Abs(step)), Math.Min(above, below));
+                tapMover = movesTaps[node] ? Math.Max(tapMover, Math.Abs(step)) : tapMover;
+            }
         }
         return leastRoom < TapReachPu ? Math.Min(growth, FineStridePu / tapMover) : growth;
     }

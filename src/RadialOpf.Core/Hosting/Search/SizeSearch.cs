@@ -12,9 +12,10 @@ namespace RadialOpf.Core.Hosting.Search;
 /// </summary>
 /// <param name="firstKw">Small enough to lie before any peak.</param>
 /// <param name="enoughKw">The search gives up once this much is known to pass. That changes no answer below it.</param>
-internal sealed class SizeSearch(double firstKw, double enoughKw)
+/// <param name="tolerance">The share by which the answer may lie below the limit.</param>
+internal sealed class SizeSearch(double firstKw, double enoughKw, double tolerance = SizeSearch.Tolerance)
 {
-    private const double Tolerance = 4e-5;
+    public const double Tolerance = 4e-5;
 
     // Aiming a little beyond the line brackets the limit, where aiming at it would only creep up.
     private const double Overshoot = 1.02;
@@ -24,17 +25,37 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
 
     // With room for the tolerance, so that going on could not have ended below the size that is enough.
     private double giveUpKw = Math.Min(
-        enoughKw * (1 + 2 * Tolerance) + Capacity.StepKw, double.IsFinite(enoughKw) ? Capacity.MostKw : enoughKw);
+        enoughKw * (1 + 2 * tolerance) + Capacity.StepKw, double.IsFinite(enoughKw) ? Capacity.MostKw : enoughKw);
     private (double Kw, double Used) last;
     private double passingKw, failingKw = double.PositiveInfinity, halvedWidthKw = double.PositiveInfinity;
     private double postponedKw;
     private Strain failure;
+    private double? expectedElasticity;
     private int slowSteps;
 
     public double NextKw { get; private set; } = firstKw;
 
     /// <summary>Null if the search gave up.</summary>
     public Capacity? Result { get; private set; }
+
+    /// <summary>How fast the strain grew with the size between the last two trials, each as a share of itself.</summary>
+    public double Elasticity { get; private set; }
+
+    /// <summary>A size that is small enough to lie before any peak.</summary>
+    public static double FirstKw(FlowBus bus) => bus.BaseKv < 1 ? 1 : 10;
+
+    /// <summary>
+    /// A search that starts just below an estimate of the first violation, and so trusts that smaller sizes pass. A good estimate
+    /// takes one trial.
+    /// </summary>
+    public static SizeSearch From(Estimate estimate, double enoughKw, double closeness)
+    {
+        double firstKw = Math.Max(Capacity.RoundDown(estimate.Kw * (1 - closeness / 2)), Capacity.StepKw);
+        var search = new SizeSearch(firstKw, enoughKw, closeness) { expectedElasticity = estimate.Elasticity };
+        if (firstKw > enoughKw)
+            (search.NextKw, search.giveUpKw) = (enoughKw, enoughKw);
+        return search;
+    }
 
     /// <summary>Takes the outcome at <see cref="NextKw"/>, and says whether the search has ended.</summary>
     public bool Observe(Strain strain)
@@ -50,15 +71,19 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
         else
             (failingKw, failure) = (kw, strain);
         // Near a peak, a little room is much size.
-        double slope = (strain.Used - last.Used) / (kw - last.Kw),
-            slack = Tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);
-        if (strain.Passes && (strain.Used >= 1 - slack || kw >= Capacity.MostKw))
+        double slope = last.Kw == 0 && expectedElasticity is { } elasticity ? elasticity * strain.Used / kw
+            : (strain.Used - last.Used) / (kw - last.Kw);
+        double slack = tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);
+        bool endsWithinStep = expectedElasticity is not null && slope * (Capacity.RoundDown(kw) + Capacity.StepKw - kw) > 1 - strain.Used;
+        if (strain.Passes && (strain.Used >= 1 - slack || endsWithinStep || kw >= Capacity.MostKw))
             Result = Capacity.RoundedDown(kw, strain.Limit, strain.Element);
-        else if (failingKw <= Capacity.StepKw || failingKw - passingKw <= Math.Max(Capacity.StepKw / 5, Tolerance * passingKw))
+        else if (failingKw <= Capacity.StepKw || failingKw - passingKw <= Math.Max(Capacity.StepKw / 5, tolerance * passingKw))
             Result = Capacity.RoundedDown(passingKw, failure.Limit, failure.Element);
+        else if (double.IsFinite(failingKw) || (expectedElasticity is not null && strain.Used > 0.9 && slope > 0))
+            NextKw = Narrow(kw + (1 - slack / 2 - strain.Used) / slope);
         else
-            NextKw = double.IsFinite(failingKw) ? Narrow(kw + (1 - slack / 2 - strain.Used) / slope) : Climb(kw, strain);
-        last = (kw, strain.Used);
+            NextKw = Climb(kw, strain);
+        (last, Elasticity) = ((kw, strain.Used), slope * kw);
         return Result is not null || passingKw >= giveUpKw;
     }
 
@@ -74,6 +99,8 @@ internal sealed class SizeSearch(double firstKw, double enoughKw)
     private double Narrow(double secant)
     {
         double width = failingKw - passingKw;
+        if (double.IsInfinity(width))
+            return Math.Min(secant, LaterGrowth * passingKw);
         if (width <= halvedWidthKw / 2)
             (halvedWidthKw, slowSteps) = (width, 0);
         secant = Math.Max(secant, secant >= 0 && failure.Limit != Limit.Collapse ? Capacity.StepKw : 0);

@@ -12,6 +12,9 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     private const int MostRounds = 40;
     private const double TolerancePu = 1e-8;
 
+    // A search from an estimate takes few steps and needs no smooth slope. This is a hundred-thousandth of the unit's power.
+    private const double ExpectedTolerancePu = 1.5e-6;
+
     private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length).ToLookup(
         node => problem.Layout.Nodes[node].Bus);
     private readonly Terminal[] terminals = new Terminal[Lanes];
@@ -21,6 +24,9 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     /// <summary>Zero leaves a lane idle.</summary>
     public double[] SizesKw { get; } = new double[Lanes];
 
+    /// <summary>The terminal voltage to assume first, where it is roughly known.</summary>
+    public double?[] ExpectedPu { get; } = new double?[Lanes];
+
     public ReadOnlySpan<Strain> Run()
     {
         bool hasCurves = problem.Options.Inverter != InverterMode.FixedPf;
@@ -28,7 +34,7 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
         {
             terminals[lane] = new Terminal
             {
-                AssumedPu = hasCurves ? MeanPu(judge.BaseVoltagesPu, lane) : 1,
+                AssumedPu = hasCurves ? ExpectedPu[lane] ?? MeanPu(judge.BaseVoltagesPu, lane) : 1,
                 Settled = !hasCurves || SizesKw[lane] == 0,
             };
         }
@@ -39,7 +45,7 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
             {
                 var (kw, kvar) = InverterCurves.Output(problem, terminals[lane].AssumedPu);
                 if (SizesKw[lane] > 0)
-                    judge.Flow.ConnectUnit(lane, Buses[lane], kw * SizesKw[lane], kvar * SizesKw[lane]);
+                    judge.Connect(lane, Buses[lane], kw * SizesKw[lane], kvar * SizesKw[lane]);
             }
             judge.Solve();
             for (int lane = 0; lane < Lanes; lane++)
@@ -55,7 +61,7 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     private void Follow(ref Terminal terminal, int lane)
     {
         double assumed = terminal.AssumedPu, real = MeanPu(judge.Flow.VoltagesPu, lane), gap = real - assumed;
-        terminal.Settled = !judge.Flow.Results[lane].Converged || Math.Abs(gap) <= TolerancePu
+        terminal.Settled = !judge.Flow.Results[lane].Converged || Math.Abs(gap) <= (ExpectedPu[lane] is null ? TolerancePu : ExpectedTolerancePu)
             || InverterCurves.Output(problem, real) == InverterCurves.Output(problem, assumed);
         if (terminal.Settled)
             return;

@@ -33,7 +33,8 @@ internal sealed class EliminationOrder
 
     /// <param name="stages">The earliest stage of each node.</param>
     /// <param name="cliques">The nodes of each element; a negative one is ground.</param>
-    public EliminationOrder(NodeStage[] stages, IEnumerable<int[]> cliques)
+    /// <param name="eliminatesAllPassive">Whether a passive node stays passive whatever fill that makes.</param>
+    public EliminationOrder(NodeStage[] stages, IEnumerable<int[]> cliques, bool eliminatesAllPassive)
     {
         this.stages = [.. stages];
         neighbours = [.. stages.Select(_ => new HashSet<int>())];
@@ -42,7 +43,7 @@ internal sealed class EliminationOrder
         foreach (int[] clique in cliques)
             Join(clique);
         foreach (NodeStage stage in Enum.GetValues<NodeStage>())
-            EliminateStage(stage);
+            EliminateStage(stage, sparesFill: stage == NodeStage.Passive && !eliminatesAllPassive);
     }
 
     public SparseLdl ToPattern()
@@ -55,7 +56,7 @@ internal sealed class EliminationOrder
             order, columns!, stages.Count(stage => stage < NodeStage.Active), stages.Count(stage => stage < NodeStage.Tapped));
     }
 
-    private void EliminateStage(NodeStage stage)
+    private void EliminateStage(NodeStage stage, bool sparesFill)
     {
         var queue = new PriorityQueue<int, long>();
         for (int node = 0; node < stages.Length; node++)
@@ -66,7 +67,7 @@ internal sealed class EliminationOrder
         }
         while (queue.TryDequeue(out int node, out long priority))
         {
-            if (columns[node] is not null || priority != Priority(node) || (stage == NodeStage.Passive && !IsWorthRemoving(node)))
+            if (columns[node] is not null || priority != Priority(node) || (sparesFill && !IsWorthRemoving(node)))
                 continue;
             int[] column = columns[node] = [.. neighbours[node]];
             Join(column);

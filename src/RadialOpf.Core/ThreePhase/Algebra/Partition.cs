@@ -13,6 +13,9 @@ internal sealed class Partition
 
     public bool AreJoined(int a, int b) => Root(a) == Root(b);
 
+    /// <summary>The least member of an item's set.</summary>
+    public int Representative(int item) => Root(item) - 1;
+
     private int Root(int item)
     {
         int at = item + 1;

@@ -12,12 +12,12 @@ internal sealed class SparseLdl
     // A pivot this far below its diagonal is rounding noise: the last node of a section with no path to ground.
     private const double VanishingPivot = 1e-14;
 
-    private readonly int[] rowOfNode;
+    private readonly int[] rowOfNode, order;
 
     public SparseLdl(int[] order, int[][] columns, int firstActive, int firstTapped)
     {
         (Count, FirstActive, FirstTapped) = (order.Length, firstActive, firstTapped);
-        rowOfNode = new int[Count];
+        (rowOfNode, this.order) = (new int[Count], order);
         for (int row = 0; row < Count; row++)
             rowOfNode[order[row]] = row;
         Starts = new int[Count + 1];
@@ -50,6 +50,8 @@ internal sealed class SparseLdl
     public int[] Rows { get; }
 
     public int RowOf(int node) => node < 0 ? Ground : rowOfNode[node];
+
+    public int NodeOf(int row) => row == Ground ? NodeTable.Ground : order[row];
 
     /// <summary>The place of an entry among the values.</summary>
     public int Place(int row, int column)
@@ -99,16 +101,16 @@ internal sealed class SparseLdl
         }
     }
 
-    /// <summary>Turns injected currents into voltages, in place.</summary>
-    public void Solve(Complex[] factors, Complex[] x)
+    /// <summary>Turns injected currents into voltages, in place, from a first row on. No earlier row may have a current.</summary>
+    public void Solve(Complex[] factors, Complex[] x, int first = 0)
     {
         x[Ground] = 0;
-        for (int column = 0; column < Count; column++)
+        for (int column = first; column < Count; column++)
         {
             for (int k = Starts[column] + 1; k < Starts[column + 1] && x[column] != 0; k++)
                 x[Rows[k]] += factors[k] * x[column];
         }
-        for (int column = Count - 1; column >= 0; column--)
+        for (int column = Count - 1; column >= first; column--)
         {
             x[column] *= factors[Starts[column]];
             for (int k = Starts[column] + 1; k < Starts[column + 1]; k++)

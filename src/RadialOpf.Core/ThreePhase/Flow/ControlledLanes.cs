@@ -37,4 +37,19 @@ internal abstract class ControlledLanes(ControlWiring wiring)
             voltAmps += Volts(lane, branch.Nodes[conductor]) * Complex.Conjugate(Amps(lane, branch, conductor, regulator));
         return voltAmps / 1000;
     }
+
+    public Complex SourceKva(ThreePhaseNetwork network, int lane)
+    {
+        int[] nodes = network.Table.SourceNodes;
+        Complex voltAmps = 0;
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            for (int j = 0; j < nodes.Length; j++)
+            {
+                Complex amps = network.SourceAdmittance[i, j] * (network.SourceVolts[j] - Volts(lane, nodes[j]));
+                voltAmps += Volts(lane, nodes[i]) * Complex.Conjugate(amps);
+            }
+        }
+        return voltAmps / 1000;
+    }
 }

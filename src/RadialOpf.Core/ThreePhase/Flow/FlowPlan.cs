@@ -2,15 +2,6 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>A matrix entry and the row that it multiplies or adds to.</summary>
-internal readonly record struct Entry(double Re, double Im, nint Row)
-{
-    public Entry(Complex value, int row)
-        : this(value.Real, value.Imaginary, row)
-    {
-    }
-}
-
 /// <summary>A <see cref="Leg"/> by rows, with the row of the scales that applies to it and 1/(rated volts)².</summary>
 internal readonly record struct PlannedLeg(
     int From, int To, int ScaleRow, double G, double B, double StampedG, double StampedB, double PerVoltSquared);
@@ -24,8 +15,7 @@ internal sealed class FlowPlan
     public FlowPlan(ThreePhaseNetwork network, ThreePhaseLayout layout)
     {
         (Network, Layout, Pattern) = (network, layout, network.Pattern);
-        Factors = [.. network.SharedFactors.Select((value, place) => new Entry(value, Pattern.Rows[place]))];
-        (ForwardFactors, ForwardRows) = ByRow();
+        Factors = new NodalFactors(Pattern, network.SharedFactors);
         Sources = [.. network.Table.SourceNodes.Select(
             (node, phase) => new Entry(network.SourceAmps[phase], Pattern.RowOf(node)))];
         Banks = [.. Enumerable.Range(0, network.Devices.Count)
@@ -49,13 +39,7 @@ internal sealed class FlowPlan
 
     public SparseLdl Pattern { get; }
 
-    public Entry[] Factors { get; }
-
-    /// <summary>The active columns of the factors again, row by row, so that the forward pass stores each row once.</summary>
-    public Entry[] ForwardFactors { get; }
-
-    /// <summary>The rows that have any of those, and where each one's entries end.</summary>
-    public (int Row, int End)[] ForwardRows { get; }
+    public NodalFactors Factors { get; }
 
     /// <summary>The source's Norton currents.</summary>
     public Entry[] Sources { get; }
@@ -86,26 +70,7 @@ internal sealed class FlowPlan
     private Probe[] Probes(IEnumerable<Leg> legs) =>
         [.. legs.Select(leg => new Probe(Pattern.RowOf(leg.From), Pattern.RowOf(leg.To), 1 / leg.RatedVolts, IsLineToLine: false))];
 
-    private (Entry[], (int, int)[]) ByRow()
-    {
-        var byRow = new List<Entry>?[Pattern.Count];
-        for (int column = Pattern.FirstActive; column < Pattern.FirstTapped; column++)
-        {
-            foreach (Entry below in Factors.AsSpan((Pattern.Starts[column] + 1)..Pattern.Starts[column + 1]))
-                (byRow[below.Row] ??= []).Add(below with { Row = column });
-        }
-        var entries = new List<Entry>();
-        var rows = new List<(int, int)>();
-        for (int row = 0; row < byRow.Length; row++)
-        {
-            entries.AddRange(byRow[row] ?? []);
-            if (byRow[row] is not null)
-                rows.Add((row, entries.Count));
-        }
-        return ([.. entries], [.. rows]);
-    }
-
-    private PlannedLeg Plan(Leg leg)
+    public PlannedLeg Plan(Leg leg)
     {
         int scaleRow = leg.Device < 0 ? RowOfOnes : Network.Devices[leg.Device].Element switch
         {

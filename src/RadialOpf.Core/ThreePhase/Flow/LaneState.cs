@@ -60,20 +60,25 @@ internal sealed class LaneState : ControlledLanes
         return new Complex(row[0], row[Width]);
     }
 
-    public Complex SourceKva(int lane)
+    /// <summary>Takes the voltages, scales and taps of another state of the same feeder and width.</summary>
+    public void CopySolution(LaneState other)
     {
-        ThreePhaseNetwork network = plan.Network;
-        int[] nodes = network.Table.SourceNodes;
-        Complex voltAmps = 0;
-        for (int i = 0; i < nodes.Length; i++)
+        other.volts.Span.CopyTo(volts.Span);
+        other.Scales.Span.CopyTo(Scales.Span);
+        other.TapRatios.Span.CopyTo(TapRatios.Span);
+    }
+
+    /// <summary>The same from one lane into one lane.</summary>
+    public void CopyLane(int lane, LaneState other, int otherLane)
+    {
+        static void Copy(ReadOnlySpan<double> from, int fromLane, Span<double> to, int toLane, int stride)
         {
-            for (int j = 0; j < nodes.Length; j++)
-            {
-                Complex amps = network.SourceAdmittance[i, j] * (network.SourceVolts[j] - Volts(lane, nodes[j]));
-                voltAmps += Volts(lane, nodes[i]) * Complex.Conjugate(amps);
-            }
+            for (int row = 0; row < to.Length; row += stride)
+                to[row + toLane] = from[row + fromLane];
         }
-        return voltAmps / 1000;
+        Copy(other.BlockVolts(otherLane - otherLane % Width), otherLane % Width, BlockVolts(lane - lane % Width), lane % Width, Width);
+        Copy(other.Scales.Span, otherLane, Scales.Span, lane, Lanes);
+        Copy(other.TapRatios.Span, otherLane, TapRatios.Span, lane, Lanes);
     }
 
     private Span<double> Block(AlignedBuffer buffer, int firstLane) =>

@@ -115,7 +115,7 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
     private static T Inject<TForm>(ResponseLaw law, in Run run) where TForm : struct, IForm
     {
         T watts = default, one = T.Broadcast(1), maxSquared = T.Broadcast(law.MaxSquared);
-        T sagSquared = T.Broadcast(Math.Max(Math.Max(law.LowSquared, law.MinSquared), law.CutOffSquared));
+        T sagSquared = T.Broadcast(law.SagSquared);
         T kwAbove = T.Broadcast(law.Kw.Above), kvarAbove = T.Broadcast(law.Kvar.Above);
         double* x = run.X, legVolts = run.Volts, scales = run.Scales;
         PlannedLeg* leg = run.Legs;
@@ -134,18 +134,14 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
                 else if (TForm.Form == LawForm.Polynomial)
                 {
                     T inverse = one / T.Sqrt(squared);
-                    kw = Polynomial(law.Kw, inverse);
-                    kvar = Polynomial(law.Kvar, inverse);
+                    kw = LawFactors<T>.Polynomial(law.Kw, inverse);
+                    kvar = LawFactors<T>.Polynomial(law.Kvar, inverse);
                 }
                 else
                 {
-                    PowerSeries series = law.Series!;
-                    T root = T.Sqrt(T.Max(squared, T.Broadcast(series.LeastSquared)));
-                    for (int more = series.Roots - 1; more > 0; more--)
-                        root = T.Sqrt(root);
-                    T offset = T.Fma(root, T.Broadcast(series.Scale), -one);
-                    kw = Series(series.Kw, offset);
-                    kvar = Series(series.Kvar, offset);
+                    T offset = LawFactors<T>.SeriesOffset(law.Series!, squared, T.Broadcast(law.Series!.LeastSquared));
+                    kw = LawFactors<T>.Series(law.Series.Kw, offset);
+                    kvar = LawFactors<T>.Series(law.Series.Kvar, offset);
                 }
                 T deciding = squared;
                 if (TForm.Form != LawForm.Power)
@@ -159,8 +155,8 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
                 if (T.Bits(T.LessOrEqual(deciding, sagSquared)) != 0)
                 {
                     T inverse = one / T.Sqrt(squared);
-                    kw = Sag(law, law.Kw, deciding, inverse, kw);
-                    kvar = TForm.Form == LawForm.Power ? kw : Sag(law, law.Kvar, deciding, inverse, kvar);
+                    kw = LawFactors<T>.Sag(law, law.Kw, deciding, inverse, kw);
+                    kvar = TForm.Form == LawForm.Power ? kw : LawFactors<T>.Sag(law, law.Kvar, deciding, inverse, kvar);
                 }
                 kwScale = scale * kw;
                 kvarScale = TForm.Form == LawForm.Polynomial && !law.ScalesKvar ? kvar : scale * kvar;
@@ -172,32 +168,6 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
             Add(difference * volts, x, leg->From, leg->To, ground);
         }
         return watts;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Polynomial(in ResponseLaw.Factor factor, T inverse) =>
-        T.Fma(T.Fma(T.Broadcast(factor.P), inverse, T.Broadcast(factor.I)), inverse, T.Broadcast(factor.Z));
-
-    /// <summary>Horner's rule on the odd and the even terms apart, which halves the wait.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Series(double[] terms, T x)
-    {
-        T odd = T.Broadcast(terms[0]), even = T.Broadcast(terms[1]), squared = x * x;
-        for (int k = 3; k < terms.Length; k += 2)
-        {
-            odd = T.Fma(odd, squared, T.Broadcast(terms[k - 1]));
-            even = T.Fma(even, squared, T.Broadcast(terms[k]));
-        }
-        return T.Fma(odd, x, even);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Sag(ResponseLaw law, in ResponseLaw.Factor factor, T squared, T inverse, T inBand)
-    {
-        T sagging = T.Fma(T.Broadcast(factor.SagSlope), inverse, T.Broadcast(factor.SagLevel));
-        T value = T.Select(T.LessOrEqual(squared, T.Broadcast(law.MinSquared)), sagging, inBand);
-        value &= T.LessThan(T.Broadcast(law.CutOffSquared), squared);
-        return T.Select(T.LessOrEqual(squared, T.Broadcast(law.LowSquared)), T.Broadcast(1), value);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

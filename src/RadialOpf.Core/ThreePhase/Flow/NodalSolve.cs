@@ -23,7 +23,7 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
     }
 
     [MethodImpl(Kernel.Options)]
-    public static void Solve(FlowPlan plan, ReadOnlySpan<int> passiveRows, double* x, double* tappedFactors)
+    public static void Solve(NodalFactors plan, ReadOnlySpan<int> passiveRows, double* x, double* tappedFactors)
     {
         SparseLdl pattern = plan.Pattern;
         fixed (Entry* factors = plan.Factors)
@@ -39,7 +39,7 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
     }
 
     [MethodImpl(Kernel.Options)]
-    public static void FillPassive(FlowPlan plan, ReadOnlySpan<bool> alreadySolved, double* x)
+    public static void FillPassive(NodalFactors plan, ReadOnlySpan<bool> alreadySolved, double* x)
     {
         fixed (Entry* factors = plan.Factors)
         fixed (int* starts = plan.Pattern.Starts)
@@ -48,6 +48,32 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
             {
                 if (!alreadySolved[row])
                     default(Phasor<T>).PlusProducts(factors + starts[row] + 1, factors + starts[row + 1], x).Store(x, row);
+            }
+        }
+    }
+
+    /// <summary><see cref="SparseLdl.Factorise"/> for the tapped rows, in all lanes at once.</summary>
+    [MethodImpl(Kernel.Options)]
+    public static void FactoriseTapped(SparseLdl pattern, double[] pivotFloors, double* values)
+    {
+        var (starts, rows) = (pattern.Starts, pattern.Rows);
+        values -= 2L * T.Count * starts[pattern.FirstTapped];
+        for (int column = pattern.FirstTapped; column < pattern.Count; column++)
+        {
+            int start = starts[column], stop = starts[column + 1];
+            Phasor<T> pivot = Phasor<T>.Load(values, start), floor = new(T.Broadcast(pivotFloors[column]), default);
+            Phasor<T> inverse = Phasor<T>.Select(T.LessThan(pivot.Size, floor.Re), floor, pivot).Inverse;
+            inverse.Store(values, start);
+            for (int j = start + 1; j < stop; j++)
+            {
+                Phasor<T> factor = (default(Phasor<T>) - Phasor<T>.Load(values, j)) * inverse;
+                for (int i = j, place = starts[rows[j]]; i < stop; i++)
+                {
+                    while (rows[place] != rows[i])
+                        place++;
+                    Phasor<T>.Fma(factor, Phasor<T>.Load(values, i), Phasor<T>.Load(values, place)).Store(values, place);
+                }
+                factor.Store(values, j);
             }
         }
     }
@@ -64,7 +90,7 @@ internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
     }
 
     [MethodImpl(Kernel.Options)]
-    private static void Forward(FlowPlan plan, double* x)
+    private static void Forward(NodalFactors plan, double* x)
     {
         fixed (Entry* factors = plan.ForwardFactors)
         {

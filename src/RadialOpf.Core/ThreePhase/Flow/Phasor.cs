@@ -30,6 +30,20 @@ internal readonly unsafe struct Phasor<T> where T : struct, ILanes<T>
         get => T.Fma(Re, Re, Im * Im);
     }
 
+    /// <summary>The sum of both parts' sizes: a cheap bound on the magnitude, and at most 42% above it.</summary>
+    public T Size
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => T.Abs(Re) + T.Abs(Im);
+    }
+
+    /// <summary>One over this, and zero where this is zero.</summary>
+    public Phasor<T> Inverse
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new Phasor<T>(Re, -Im) * (T.Broadcast(1) / (SquaredMagnitude + T.Broadcast(1e-200)));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Phasor<T> operator +(Phasor<T> a, Phasor<T> b) => new(a.Re + b.Re, a.Im + b.Im);
 

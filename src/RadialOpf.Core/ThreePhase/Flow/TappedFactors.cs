@@ -3,6 +3,29 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.ThreePhase;
 
+/// <summary>An entry on or below the diagonal of a regulator's admittance, which is Y times the tap ratio to a power.</summary>
+/// <param name="Row">Its row.</param>
+/// <param name="Column">Its column.</param>
+/// <param name="Place">Its place among the values of the tapped rows.</param>
+/// <param name="Regulator">Whose it is.</param>
+/// <param name="Power">How many of its two conductors are tapped.</param>
+/// <param name="Y">At the file's tap.</param>
+internal readonly record struct TapStamp(int Row, int Column, int Place, int Regulator, int Power, Complex Y)
+{
+    public static TapStamp[] List(ControlWiring wiring, SparseLdl pattern) =>
+    [
+        .. from regulator in wiring.Regulators.Index()
+           let rows = Array.ConvertAll(regulator.Item.Transformer.Nodes, pattern.RowOf)
+           from i in Enumerable.Range(0, rows.Length)
+           from j in Enumerable.Range(0, rows.Length)
+           let y = regulator.Item.Transformer.Y[i, j]
+           where rows[i] >= rows[j] && rows[i] != pattern.Ground && y != 0
+           let power = (regulator.Item.Taps(i) ? 1 : 0) + (regulator.Item.Taps(j) ? 1 : 0)
+           let place = pattern.Place(rows[i], rows[j]) - pattern.Starts[pattern.FirstTapped]
+           select new TapStamp(rows[i], rows[j], place, regulator.Index, power, y),
+    ];
+}
+
 /// <summary>Factorises the tapped rows, a few per regulator, for one lane's taps.</summary>
 internal sealed class TappedFactors
 {
@@ -10,7 +33,7 @@ internal sealed class TappedFactors
     private readonly LaneState state;
     private readonly int offset;
     private readonly Complex[] values;
-    private readonly (int Place, int Regulator, int Power, Complex Y)[] stamps;
+    private readonly TapStamp[] stamps;
 
     public TappedFactors(ThreePhaseNetwork network, LaneState state)
     {
@@ -18,17 +41,7 @@ internal sealed class TappedFactors
         SparseLdl pattern = network.Pattern;
         offset = pattern.Starts[pattern.FirstTapped];
         values = new Complex[pattern.Rows.Length - offset];
-        stamps =
-        [
-            .. from regulator in network.Controls.Regulators.Index()
-               let rows = Array.ConvertAll(regulator.Item.Transformer.Nodes, pattern.RowOf)
-               from i in Enumerable.Range(0, rows.Length)
-               from j in Enumerable.Range(0, rows.Length)
-               let y = regulator.Item.Transformer.Y[i, j]
-               where rows[i] >= rows[j] && rows[i] != pattern.Ground && y != 0
-               let power = (regulator.Item.Taps(i) ? 1 : 0) + (regulator.Item.Taps(j) ? 1 : 0)
-               select (pattern.Place(rows[i], rows[j]) - offset, regulator.Index, power, y),
-        ];
+        stamps = TapStamp.List(network.Controls, pattern);
     }
 
     /// <summary>Brings a lane's factors into line with its tap ratios.</summary>
@@ -36,7 +49,7 @@ internal sealed class TappedFactors
     {
         network.SharedFactors.AsSpan(offset).CopyTo(values);
         ReadOnlySpan<double> ratios = state.TapRatios.Span;
-        foreach (var (place, regulator, power, y) in stamps)
+        foreach (var (_, _, place, regulator, power, y) in stamps)
         {
             double ratio = ratios[regulator * Batch.Lanes + lane];
             values[place] += y * (power == 0 ? 1 : power == 1 ? ratio : ratio * ratio);

@@ -39,6 +39,9 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
 
     public FlowLayout Layout => plan.Layout.Flow;
 
+    /// <summary>The phasors and scales of the last solve.</summary>
+    public LaneState State => state;
+
     public Span<double> Multipliers => state.Scales.Span[..(Layout.Devices.Length * Lanes)];
 
     public ReadOnlySpan<LaneResult> Results => results;
@@ -178,7 +181,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
 
     private LaneResult Result(int lane)
     {
-        Complex source = state.SourceKva(lane);
+        Complex source = state.SourceKva(plan.Network, lane);
         double lossKw = source.Real + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
         return new LaneResult(
             true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, Math.Max(0, -source.Real), worstLoading[lane]);

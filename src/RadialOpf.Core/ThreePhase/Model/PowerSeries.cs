@@ -11,7 +11,7 @@ internal sealed class PowerSeries
 
     public PowerSeries(double least, double most, double kwExponent, double kvarExponent)
     {
-        LeastSquared = least * least;
+        (LeastSquared, KwExponent, KvarExponent) = (least * least, kwExponent, kvarExponent);
         double stretch = 1;
         for (Roots = 1; (most - least) / (most + least) > WidestX; Roots++)
             (least, most, stretch) = (Math.Sqrt(least), Math.Sqrt(most), 2 * stretch);
@@ -22,6 +22,10 @@ internal sealed class PowerSeries
     }
 
     public double LeastSquared { get; }
+
+    public double KwExponent { get; }
+
+    public double KvarExponent { get; }
 
     public int Roots { get; }
 

@@ -75,6 +75,12 @@ internal sealed class ResponseLaw
     /// <summary>Between low and this, the load has dropped off.</summary>
     public double CutOffSquared { get; }
 
+    /// <summary>At and below this, the formula of the band no longer holds.</summary>
+    public double SagSquared => Math.Max(Math.Max(LowSquared, MinSquared), CutOffSquared);
+
+    /// <summary>Whether the power can jump at an edge of the band, so that a leg near it may have two solutions.</summary>
+    public bool Jumps => Form is LawForm.Series or LawForm.Polynomial;
+
     public bool ScalesKvar { get; }
 
     public PowerSeries? Series { get; }

@@ -51,7 +51,10 @@ internal sealed class ThreePhaseLayout
             var line = feeding?.Element as ThreePhaseLine;
             double km = parent < 0 ? 0 : buses[parent].DistanceKm.GetValueOrDefault() + (line?.LengthKm ?? 0);
             double ohm = parent < 0 ? 0 : buses[parent].DistanceOhm + (line is null ? 0 : description.SelfOhm(line).Magnitude);
-            buses[place] = new FlowBus(table.BusNames[bus], parent, baseKv, hasLengths ? km : null, ohm, own?.X, own?.Y);
+            buses[place] = new FlowBus(table.BusNames[bus], parent, baseKv, hasLengths ? km : null, ohm, own?.X, own?.Y)
+            {
+                Phases = phases.Aggregate(Phases.None, (all, node) => all | PhaseNames.OfNumber(table.Nodes[node].Number)),
+            };
         }
         NodeProbes = [.. probes];
         Flow = new FlowLayout(buses, [.. nodes], [.. Tree.Branches.Select(Branch)], [.. network.Devices.Select(Device)],

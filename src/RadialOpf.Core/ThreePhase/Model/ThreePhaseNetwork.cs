@@ -53,19 +53,20 @@ internal sealed class ThreePhaseNetwork
         SourceAmps = Array.ConvertAll(SourceVolts, volts => volts * (phases == 1 ? SourceAdmittance[0, 0] : y1));
 
         Controls = new ControlWiring(this);
-        Pattern = Order();
+        Pattern = Order(
+            Legs.SelectMany(leg => new[] { leg.From, leg.To }).Concat(Controls.WatchedNodes), eliminatesAllPassive: false);
         NominalVolts = Array.ConvertAll(
-            SolveFromSource(FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
+            SolveFromSource(Pattern, FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
 
         // A control may watch one of the lines that this replaces.
         Primitives = Array.ConvertAll(Primitives, Conditioned);
         Controls = new ControlWiring(this);
 
-        Complex[] whole = Assemble(Primitives, Legs);
+        Complex[] whole = Assemble(Pattern, Primitives, Legs);
         PivotFloors = Pattern.PivotFloors(whole);
         Pattern.Factorise(whole, 0, Pattern.Count, PivotFloors);
-        StartVolts = SolveFromSource(whole);
-        SharedFactors = Assemble(Primitives.Where(primitive => Controls.PlaceOf(primitive) < 0), Legs);
+        StartVolts = SolveFromSource(Pattern, whole);
+        SharedFactors = Assemble(Pattern, Primitives.Where(primitive => Controls.PlaceOf(primitive) < 0), Legs);
         Pattern.Factorise(SharedFactors, 0, Pattern.FirstTapped, PivotFloors);
     }
 
@@ -108,20 +109,58 @@ internal sealed class ThreePhaseNetwork
     /// <summary>The factors of these branches with no load, generator or capacitor connected.</summary>
     public Complex[] FactoriseUnloaded(IEnumerable<Primitive> primitives)
     {
-        Complex[] values = Assemble(primitives, Legs.Where(leg => leg.Device < 0));
+        Complex[] values = Assemble(Pattern, primitives, Legs.Where(leg => leg.Device < 0));
         Pattern.Factorise(values, 0, Pattern.Count, Pattern.PivotFloors(values));
         return values;
     }
 
-    public Complex[] SolveFromSource(Complex[] factors)
+    public Complex[] SolveFromSource(SparseLdl pattern, Complex[] factors)
     {
-        var volts = new Complex[Pattern.Count + 1];
+        var volts = new Complex[pattern.Count + 1];
         foreach (var (node, amps) in Table.SourceNodes.Zip(SourceAmps))
-            volts[Pattern.RowOf(node)] += amps;
-        Pattern.Solve(factors, volts);
+            volts[pattern.RowOf(node)] += amps;
+        pattern.Solve(factors, volts);
         return volts.All(each => each.Magnitude < 1e100)
             ? volts
             : throw new InputException("The network's admittance matrix cannot be solved. Check the impedances and their units.");
+    }
+
+    /// <summary>An order of elimination in which some active nodes come late, and the regulators' come last.</summary>
+    public SparseLdl Order(IEnumerable<int> activeNodes, bool eliminatesAllPassive)
+    {
+        var stages = new NodeStage[Table.Nodes.Count];
+        void Mark(IEnumerable<int> nodes, NodeStage stage)
+        {
+            foreach (int node in nodes.Where(node => node != NodeTable.Ground))
+                stages[node] = stage;
+        }
+        Mark(activeNodes.Concat(Table.SourceNodes), NodeStage.Active);
+        Mark(Controls.Regulators.SelectMany(regulator => regulator.Transformer.Nodes), NodeStage.Tapped);
+        IEnumerable<int[]> cliques = Primitives.Select(primitive => primitive.Nodes)
+            .Concat(Legs.Select(leg => new[] { leg.From, leg.To })).Append(Table.SourceNodes);
+        return new EliminationOrder(stages, cliques, eliminatesAllPassive).ToPattern();
+    }
+
+    public Complex[] Assemble(SparseLdl pattern, IEnumerable<Primitive> primitives, IEnumerable<Leg> legs)
+    {
+        var values = new Complex[pattern.Rows.Length];
+        void Add(int a, int b, Complex y) => pattern.Add(values, pattern.RowOf(a), pattern.RowOf(b), y);
+        void AddMatrix(int[] nodes, Complex[,] y)
+        {
+            for (int i = 0; i < nodes.Length; i++)
+            {
+                for (int j = 0; j < nodes.Length; j++)
+                    Add(nodes[i], nodes[j], y[i, j]);
+            }
+        }
+        AddMatrix(Table.SourceNodes, SourceAdmittance);
+        foreach (Primitive primitive in primitives)
+            AddMatrix(primitive.Nodes, primitive.Y);
+        foreach (var (node, y) in Primitives.SelectMany(primitive => primitive.Groundings))
+            Add(node, node, y);
+        foreach (Leg leg in legs)
+            AddMatrix([leg.From, leg.To], new[,] { { leg.Stamped, -leg.Stamped }, { -leg.Stamped, leg.Stamped } });
+        return values;
     }
 
     /// <summary>
@@ -204,42 +243,5 @@ internal sealed class ThreePhaseNetwork
             }
         }
         return legs;
-    }
-
-    private SparseLdl Order()
-    {
-        var stages = new NodeStage[Table.Nodes.Count];
-        void Mark(IEnumerable<int> nodes, NodeStage stage)
-        {
-            foreach (int node in nodes.Where(node => node != NodeTable.Ground))
-                stages[node] = stage;
-        }
-        int[][] legs = [.. Legs.Select(leg => new[] { leg.From, leg.To })];
-        Mark(legs.SelectMany(leg => leg).Concat(Table.SourceNodes).Concat(Controls.WatchedNodes), NodeStage.Active);
-        Mark(Controls.Regulators.SelectMany(regulator => regulator.Transformer.Nodes), NodeStage.Tapped);
-        return new EliminationOrder(stages,
-            Primitives.Select(primitive => primitive.Nodes).Concat(legs).Append(Table.SourceNodes)).ToPattern();
-    }
-
-    private Complex[] Assemble(IEnumerable<Primitive> primitives, IEnumerable<Leg> legs)
-    {
-        var values = new Complex[Pattern.Rows.Length];
-        void Add(int a, int b, Complex y) => Pattern.Add(values, Pattern.RowOf(a), Pattern.RowOf(b), y);
-        void AddMatrix(int[] nodes, Complex[,] y)
-        {
-            for (int i = 0; i < nodes.Length; i++)
-            {
-                for (int j = 0; j < nodes.Length; j++)
-                    Add(nodes[i], nodes[j], y[i, j]);
-            }
-        }
-        AddMatrix(Table.SourceNodes, SourceAdmittance);
-        foreach (Primitive primitive in primitives)
-            AddMatrix(primitive.Nodes, primitive.Y);
-        foreach (var (node, y) in Primitives.SelectMany(primitive => primitive.Groundings))
-            Add(node, node, y);
-        foreach (Leg leg in legs)
-            AddMatrix([leg.From, leg.To], new[,] { { leg.Stamped, -leg.Stamped }, { -leg.Stamped, leg.Stamped } });
-        return values;
     }
 }

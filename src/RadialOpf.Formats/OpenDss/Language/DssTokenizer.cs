@@ -12,6 +12,22 @@ internal static class DssTokenizer
     private const string OpeningQuotes = "(\"'[{";
     private const string ClosingQuotes = ")\"']}";
 
+    /// <summary>The lines of a script that lie outside block comments, each with its number.</summary>
+    public static List<(int Number, ReadOnlyMemory<char> Line)> Statements(string text)
+    {
+        var statements = new List<(int, ReadOnlyMemory<char>)>();
+        (bool inComment, int number) = (false, 0);
+        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        {
+            number++;
+            if (inComment || line.TrimStart().StartsWith("/*"))
+                inComment = !line.Contains("*/", StringComparison.Ordinal);
+            else if (text.AsSpan().Overlaps(line, out int start))
+                statements.Add((number, text.AsMemory(start, line.Length)));
+        }
+        return statements;
+    }
+
     public static List<DssParameter> Split(ReadOnlySpan<char> line)
     {
         var parameters = new List<DssParameter>();

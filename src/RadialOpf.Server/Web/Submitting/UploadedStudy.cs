@@ -23,15 +23,18 @@ internal static class UploadedStudy
         feeders:
           - builtin:sce47
           - builtin:sce56
-          # - path: "north/*.json"
+          # - path: north/
           #   tags: {substation: North}
         analyses:
           - kind: hosting
+            judge: primary
             profile: builtin:synthetic # or the name of your own CSV
           - kind: c1-margin
           - kind: dg-scaling
+            judge: primary
             load_scales: [0.3, 1.0]
           - kind: monte-carlo
+            judge: primary
             samples: 10000
             load: {uniform: [0.2, 1.2]}
             pv: {uniform: [0, 1]}

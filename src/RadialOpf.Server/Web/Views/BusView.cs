@@ -41,7 +41,7 @@ public sealed class BusView
 
         try
         {
-            Answer = query.Number("kw") is { } kw ? WhatIf.Answer(network, Question(kw), null, cancellation) : null;
+            Answer = query.Number("kw") is { } kw ? WhatIf.Answer(network, Question(kw), cancellation: cancellation) : null;
         }
         catch (InputException error)
         {
@@ -78,7 +78,7 @@ public sealed class BusView
     /// <summary>The kinds of unit that can be asked about, the study's own first.</summary>
     internal IEnumerable<(string Key, string Label)> Kinds => new (string Key, string Label)[]
     {
-        ("generation", "Generation at any hour"), ("pv", "Solar PV"), ("load", "Load"),
+        ("generation", "Generation at full power"), ("pv", "Solar PV"), ("load", "Load"),
     }.Where(kind => kind.Key != "pv" || Summary?.Hours > 1).OrderBy(kind => kind.Key != Show.Word(settings?.Direction));
 
     internal string Kind => Kinds.FirstOrDefault(kind => kind.Key == Study.Query["kind"], Kinds.First()).Key;
@@ -106,7 +106,7 @@ public sealed class BusView
         Kw = kw,
         Feeder = Feeder,
         PvShaped = Kind == "pv",
-        Settings = (settings ?? new HostingAnalysis()) with
+        Settings = (settings ?? new HostingAnalysis { Judge = JudgedPart.Primary }) with
         {
             Direction = Kind == "load" ? HostingDirection.Load : HostingDirection.Generation,
         },

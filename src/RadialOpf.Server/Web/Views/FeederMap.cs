@@ -67,6 +67,8 @@ internal sealed class FeederMap
             new Column("Bus", bus => new Cell(buses[bus].Name, study.BusLink(name, buses[bus].Name)))
                 .Sorted("name", bus => Grid.NaturalOrder(buses[bus].Name)),
             new Column("Nominal", bus => $"{buses[bus].BaseKv:0.###}").Number("kV").Sorted("kv", bus => buses[bus].BaseKv),
+            buses.All(bus => bus.Phases == Phases.All) ? null : new Column("Phases", bus => buses[bus].Phases.Letters())
+                .Sorted("phases", bus => buses[bus].Phases.Letters()),
             !assessed ? null : new Column(
                 "Capacity", bus => new Cell(Show.Capacity(hosting[bus]?.HostingKw), IsTrouble: hosting[bus]?.HostingKw < 1))
                 .Number("kW").Sorted("hosting", bus => hosting[bus]?.HostingKw),

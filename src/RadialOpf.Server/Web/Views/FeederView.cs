@@ -37,12 +37,12 @@ public sealed class FeederView
         FirstViolation = Read<DgScalingAnalysis, DgLimitRow>(DgScalingAnalysis.FirstLimit).SingleOrDefault();
         Cautions =
         [
+            .. HostingWords.Cautions(Hosting).Union(network.Warnings),
             .. Read<DgScalingAnalysis, DgLimitRow>(DgScalingAnalysis.LimitsByLoad)
             .Where(row => row.ViolationsWithoutPv is { Length: > 0 }).TakeLast(1)
                 .Select(row =>
                     $"At {100 * row.LoadScale:0.#}% load, limits are broken with no PV at all: " +
                     $"{Show.List(row.ViolationsWithoutPv)}."),
-            .. HostingWords.Cautions(Hosting).Union(network.Warnings),
         ];
         Profile = new VoltageProfile(network.Layout).Draw(
             Map.Flow.NodesPu, Map.Flow.Label, Judged<MonteCarloAnalysis>(network.Layout),

@@ -6,6 +6,8 @@ namespace RadialOpf.Server.Web.Views;
 /// <summary>Every analysis's own summary, as <c>run</c> prints it. It covers the kinds that have no picture too.</summary>
 public sealed class FindingsView
 {
+    /// <summary>A fleet up to this size is listed whole.</summary>
+    internal const int MostRows = 20;
     private const int RowsShown = 10;
 
     private FindingsView(StudyView study, IReadOnlyList<SummarySection> sections)
@@ -22,7 +24,8 @@ public sealed class FindingsView
         [
             .. sections.Select(section =>
                 (section, Grid.Of(
-                    section.Rows, RowsShown, section.Columns.Select((title, place) => Column(section, title, place))))),
+                    section.Rows, section.Rows.Skip(MostRows).Any() ? RowsShown : MostRows,
+                    section.Columns.Select((title, place) => Column(section, title, place))))),
         ];
     }
 

@@ -23,9 +23,9 @@ internal static class FleetColumns
         double mostKw = rows.Select(row => row.HostingKw).OfType<double>().Where(double.IsFinite).Append(1).Max();
 
         // A blank could be read as "nothing found", so a figure that is missing because its job failed says so.
-        IEnumerable<Column> For<T>(params Column[] columns) where T : Analysis => study.Choice.NameOf<T>() is not { } name
+        IEnumerable<Column> For<T>(params Column?[] columns) where T : Analysis => study.Choice.NameOf<T>() is not { } name
             ? []
-            : columns.Select((column, place) => column with
+            : columns.OfType<Column>().Select((column, place) => column with
             {
                 Cell = row => !row.Failures.Any(failure => (failure.Analysis ?? name) == name) ? column.Cell(row)
                     : place == 0 ? new Cell("failed", IsTrouble: true) : Show.Missing,
@@ -48,10 +48,14 @@ internal static class FleetColumns
             .. For<HostingAnalysis>(
                 new Column("Capacity", row =>
                     new Cell(Show.Capacity(row.HostingKw), Share: row.HostingKw / mostKw, IsTrouble: row.HostingKw < 1))
-                    .Number("median bus, kW").Sorted("hosting", row => row.HostingKw),
+                    .Number(rows.Any(row => row.IsPrimary) ? "primary median, kW" : "median bus, kW").Sorted("hosting", row => row.HostingKw),
+                rows.All(row => row.LateralKw is null) ? null : new Column("Three-phase", row => Show.Capacity(row.ThreePhaseKw))
+                    .Number("median, kW").Sorted("three-phase", row => row.ThreePhaseKw),
                 new Column("Least", row => new Cell(Show.Capacity(row.LeastHostingKw), IsTrouble: row.BusesWithoutCapacity > 0))
                     .Number("worst bus, kW").Sorted("least", row => row.LeastHostingKw),
-                new Column("Main limit", row => new Cell(Show.Word(row.HostingLimit), Note: row.HostingLacksData ? "*" : null))
+                new Column("Main limit", row => new Cell(
+                    Show.Word(row.HostingLimit),
+                    Note: $"{(row.HeldDown is null ? "" : "held down")}{(row.HostingLacksData ? "*" : "")}" is [_, ..] note ? note : null))
                     .Sorted("limit", row => row.HostingLimit)),
             .. For<MonteCarloAnalysis>(
                 new Column("Risk", row => new Cell(Show.Percent(row.Risk), IsTrouble: row.Risk > 0)).Number("of a violation")

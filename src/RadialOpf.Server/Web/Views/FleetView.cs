@@ -1,3 +1,4 @@
+using RadialOpf.Core.Hosting;
 using RadialOpf.Query.Fleet;
 using RadialOpf.Server.Web.Parts;
 using RadialOpf.Server.Web.Pictures;
@@ -45,6 +46,7 @@ public sealed class FleetView
         {
             HostingBasis = HostingWords.Basis(
                 study.Results.Read(HostingAnalysis.Summary, study.Choice.NameOf<HostingAnalysis>(), assessed.Name)[0]) +
+                $" {Secondaries().Describe(study.Choice.SettingsOf<HostingAnalysis>()!.Judge)}" +
                 (Rows.Count(row => row.HostingLacksData) is > 0 and int lacking
                     ? $" On {Show.Count(lacking, "feeder")}, marked *, a criterion lacks data and is not assessed." : "") +
                 string.Concat(
@@ -74,6 +76,10 @@ public sealed class FleetView
 
     internal static double? Median(IEnumerable<double> values) =>
         values.Order().ToArray() is [_, ..] sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : null;
+
+    private SecondaryCount Secondaries() => new(
+        Rows.Sum(row => row.Secondaries.Buses), Rows.Sum(row => row.Secondaries.BusesOutsideLimits),
+        Rows.Sum(row => row.Secondaries.BranchesOverloaded));
 
     /// <summary>The worst by each ranking in turn, and then the second worst by each.</summary>
     internal IEnumerable<FleetRow> Worst()

@@ -14,8 +14,12 @@ internal static class HostingWords
 
     public static IEnumerable<string> Cautions(HostingSummaryRow? summary)
     {
-        if (summary is { ExistingViolations.Length: > 0 })
+        if (summary is { Explanation.Length: > 0 })
+            yield return summary.Explanation;
+        else if (summary is { ExistingViolations.Length: > 0 })
             yield return $"Limits already broken before anything is added: {summary.ExistingViolations}";
+        if (summary is { SecondaryBuses: > 0, Basis: { } basis })
+            yield return basis;
         if (summary is { NotAssessed.Length: > 0 })
             yield return $"Not assessed for hosting capacity: {summary.NotAssessed}";
         if (summary is { Warnings.Length: > 0 })

@@ -28,7 +28,11 @@ internal sealed record DeploymentLimitRow(
     double? AllFailKw,
     Limit? Limit,
     string ExistingViolations,
-    string NotAssessed);
+    string NotAssessed,
+    JudgedPart? Judged,
+    int? SecondaryBuses,
+    int? SecondariesOutsideLimits,
+    int? SecondariesOverloaded);
 
 /// <summary>
 /// Grows random deployments of PV among a feeder's customers, and counts how many break a criterion at each level.
@@ -88,7 +92,7 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
         var growth = new DeploymentGrowth(this, job, Placements[placement]);
         return new UnitOutput(
             [], DeploymentMerger.StateOf(
-                growth.Run(first, Math.Min(DeploymentsPerUnit(feeder), Deployments - first)), growth.Existing));
+                growth.Run(first, Math.Min(DeploymentsPerUnit(feeder), Deployments - first)), growth.Survey));
     }
 
     public override IUnitMerger CreateMerger(JobContext job) =>
@@ -100,12 +104,15 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
         var worst = rows.GroupBy(entry => entry.Feeder)
             .Select(feeder => feeder.MinBy(entry => (entry.Row.SafePct, entry.Row.AllFailPct ?? double.MaxValue))).ToList();
         int lacking = worst.Count(entry => entry.Row.NotAssessed != "");
+        var secondaries = new SecondaryCount(
+            worst.Sum(entry => entry.Row.SecondaryBuses ?? 0), worst.Sum(entry => entry.Row.SecondariesOutsideLimits ?? 0),
+            worst.Sum(entry => entry.Row.SecondariesOverloaded ?? 0));
         string headline =
             $"{worst.Count(entry => entry.Row.Limit is not null):N0} of {worst.Count:N0} feeders have a deployment " +
             "that fails by " +
             $"{LevelsPct.Values[^1]:0.##}% of peak load{Words.Tally(worst.Select(entry => entry.Row.Limit).OfType<Limit>())}." +
             (lacking > 0 ? $" {lacking:N0} lack the data for a criterion (see {Limits.Name})." : "") +
-            " Each feeder's worst placement:";
+            $" {secondaries.Describe(Judge)} Each feeder's worst placement:";
         return
         [
             new SummarySection(

@@ -35,12 +35,12 @@ internal sealed class DeploymentGrowth
         (this.settings, this.placement, cancellation) = (settings, placement, job.Cancellation);
         problem = new HostingProblem(job.Feeder, settings.ToOptions());
         random = CounterRandom.For(job.Seed, $"deployment/{placement}/{job.FeederName}");
-        var customers = Customers(problem.Layout).OrderBy(site => problem.Layout.Buses[site.Key].DistanceOhm)
+        var customers = Customers(problem).OrderBy(site => problem.Layout.Buses[site.Key].DistanceOhm)
             .ThenBy(site => site.Key).ToArray();
         if (customers.Length == 0)
         {
             throw new InputException(
-                "The feeder has no load beyond its source, so there is nowhere to deploy PV. Use the hosting analysis.");
+                "The feeder has no load beyond its source at this level, so there is nowhere to deploy PV. Use the hosting analysis.");
         }
         sites = Array.ConvertAll(customers, site => site.Key);
         loadUpToKw = new double[sites.Length];
@@ -53,13 +53,13 @@ internal sealed class DeploymentGrowth
             throw new InputException(
                 "The power flow has no solution even before any PV is added. Check the feeder, or lower load_scale.");
         }
-        Existing = BaseCase.Violations(problem, judge, [0]);
+        Survey = BaseSurvey.Run(problem, sites, cancellation);
     }
 
-    public ExistingViolation[] Existing { get; }
+    public Survey Survey { get; }
 
     /// <summary>The loads at nameplate, without those at a source, which no line carries.</summary>
-    public static double PeakLoadKw(FlowLayout layout) => Customers(layout).Sum(site => site.Value);
+    public static double PeakLoadKw(HostingProblem problem) => Customers(problem).Sum(site => site.Value);
 
     /// <summary>The bus of one plant.</summary>
     public int SiteOf(int deployment, int plant)
@@ -76,11 +76,19 @@ internal sealed class DeploymentGrowth
             .Select(entry => new FirstFailures(placement, entry.Key.Level, entry.Key.Limit, entry.Value)),
     ];
 
-    private static IEnumerable<KeyValuePair<int, double>> Customers(FlowLayout layout) => layout.Devices
-        .Where(
-            device => device.Kind is DeviceKind.Load or DeviceKind.ControllableLoad && device.Kw < 0
-            && layout.Buses[device.Bus].Parent >= 0)
-        .AggregateBy(device => device.Bus, 0.0, (kw, device) => kw - device.Kw);
+    /// <summary>The load by the bus at which its plants go. At the primary level, that is the primary bus that feeds it.</summary>
+    private static IEnumerable<KeyValuePair<int, double>> Customers(HostingProblem problem)
+    {
+        FlowBus[] buses = problem.Layout.Buses;
+        BusLevel level = problem.Scope.LevelOr(problem.Options.Level);
+        var siteOf = new int[buses.Length];
+        for (int bus = 0; bus < buses.Length; bus++)
+            siteOf[bus] = level == BusLevel.Primary && buses[bus] is { IsPrimary: false, Parent: >= 0 } ? siteOf[buses[bus].Parent] : bus;
+        return problem.Layout.Devices
+            .Where(device => device.Kind is DeviceKind.Load or DeviceKind.ControllableLoad && device.Kw < 0)
+            .AggregateBy(device => siteOf[device.Bus], 0.0, (kw, device) => kw - device.Kw)
+            .Where(site => buses[site.Key].Parent >= 0 && buses[site.Key].IsAt(level));
+    }
 
     private List<(int Level, Limit Limit)> Grow(int[] deployments)
     {
@@ -99,7 +107,7 @@ internal sealed class DeploymentGrowth
                     if (plant == buses.Count)
                         buses.Add(SiteOf(deployments[lane], plant));
                     double kw = plantKw * Math.Min(1, plants - plant);
-                    judge.Flow.ConnectUnit(lane, buses[plant], kw, kw * problem.UnitKvar);
+                    judge.Connect(lane, buses[plant], kw, kw * problem.UnitKvar);
                 }
             }
             judge.Solve();

@@ -1,7 +1,7 @@
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
-using RadialOpf.Studies.Analyses.Hosting;
+using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Studies.Analyses.Deployment;
 
@@ -11,21 +11,21 @@ internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProbl
     private static readonly ResultTable<FirstFailures> Failures = new("failures");
 
     private readonly List<FirstFailures> failures = [];
-    private ExistingViolation[] violations = [];
+    private Survey? survey;
 
-    public static byte[] StateOf(FirstFailures[] failures, ExistingViolation[] existing) =>
-        new UnitOutput(Failures.ToChunk(failures), HostingMerger.Existing.ToChunk(existing)).ToBytes();
+    public static byte[] StateOf(FirstFailures[] failures, Survey survey) =>
+        new UnitOutput([Failures.ToChunk(failures)], StoredJson.Write(survey)).ToBytes();
 
     public void Add(UnitOutput unit)
     {
         var state = UnitOutput.FromBytes(unit.State);
         failures.AddRange(state.RowsOf(Failures));
-        violations = [.. state.RowsOf(HostingMerger.Existing)];
+        survey = StoredJson.Read<Survey>(state.State, "a unit's state", newestKnown: 1);
     }
 
     public IEnumerable<TableChunk> Finish()
     {
-        double peakKw = DeploymentGrowth.PeakLoadKw(problem.Layout);
+        double peakKw = DeploymentGrowth.PeakLoadKw(problem);
         foreach (Placement placement in settings.Placements)
         {
             DeploymentRow[] levels = [.. Levels(placement, peakKw)];
@@ -36,7 +36,8 @@ internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProbl
             [
                 new DeploymentLimitRow(
                     placement, peakKw, safe?.LevelPct ?? 0, safe?.PvKw ?? 0, lost?.LevelPct, lost?.PvKw, levels[^1].Limit,
-                    string.Join("; ", violations), string.Join("; ", problem.NotAssessed)),
+                    string.Join("; ", survey!.Violations), string.Join("; ", problem.NotAssessed), problem.Scope.Part,
+                    survey.Secondaries.Buses, survey.Secondaries.BusesOutsideLimits, survey.Secondaries.BranchesOverloaded),
             ]);
         }
     }

@@ -23,11 +23,13 @@ internal sealed record DgScalingRow(
     double SourceKw,
     double ReverseKw,
     bool? C1Holds,
-    string Violations);
+    string Violations,
+    int? SecondariesOutsideLimits);
 
 /// <summary>Where growing PV first crosses a limit. Without a crossing, the scale, limit and place are null.</summary>
 internal sealed record DgLimitRow(
-    double LoadScale, double? PvScale, double? PvKw, Limit? Limit, string? At, string ViolationsWithoutPv);
+    double LoadScale, double? PvScale, double? PvKw, Limit? Limit, string? At, string ViolationsWithoutPv,
+    JudgedPart? Judged = null, int? SecondariesOutsideWithoutPv = null);
 
 /// <summary>Scales a feeder's PV over a grid of levels, at each of some load levels.</summary>
 internal sealed record DgScalingAnalysis : ControlledAnalysis
@@ -83,14 +85,15 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
     {
         var all = await results.ReadAsync(FirstLimit);
         var limited = all.Where(entry => entry.Row.Limit is not null).OrderBy(entry => entry.Row.PvScale).ToList();
-        int already = (await results.ReadAsync(LimitsByLoad)).Where(entry => entry.Row.ViolationsWithoutPv != "")
-            .DistinctBy(entry => entry.Feeder).Count();
+        var byFeeder = (await results.ReadAsync(LimitsByLoad)).ToLookup(entry => entry.Feeder, entry => entry.Row);
+        int already = byFeeder.Count(rows => rows.Any(row => row.ViolationsWithoutPv != ""));
         int withoutPv = results.Feeders.Count(feeder => feeder.Facts?.PvKw == 0);
         string headline =
             $"{limited.Count} of {all.Count} feeders cross a limit as PV grows to {Words.Factor(PvScales.Values[^1])} today's" +
             $"{Words.Tally(limited.Select(entry => entry.Row.Limit!.Value))}." +
             (already > 0 ? $" {already} break a limit with no PV at all (see {LimitsByLoad.Name})." : "") +
-            (withoutPv > 0 ? $" {withoutPv} have no PV to scale." : "");
+            (withoutPv > 0 ? $" {withoutPv} have no PV to scale." : "") +
+            JudgedInWords(byFeeder.Sum(rows => rows.Max(row => row.SecondariesOutsideWithoutPv) ?? 0));
         return
         [
             new SummarySection(

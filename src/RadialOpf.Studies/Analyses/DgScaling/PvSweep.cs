@@ -19,7 +19,7 @@ internal sealed class PvSweep
     private readonly DgScalingAnalysis settings;
     private readonly CancellationToken cancellation;
     private readonly IBatchFlow flow;
-    private readonly FlowNode[] nodes;
+    private readonly FlowScope scope;
     private readonly C1Condition c1;
     private readonly double[] loading;
     private readonly double pvKw;
@@ -30,7 +30,8 @@ internal sealed class PvSweep
         this.settings = settings;
         cancellation = job.Cancellation;
         flow = job.Feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-9, Controls = settings.Regulators });
-        nodes = settings.JudgedNodes(flow.Layout);
+        scope = new FlowScope(settings, flow.Layout);
+        FlowNode[] nodes = scope.Nodes;
         c1 = new C1Condition(job.Feeder.ToBalanced().Network, settings.VMinPu);
         loading = new double[flow.Layout.Branches.Length * Lanes];
         pvKw = flow.Layout.Devices.Where(device => device.Kind == DeviceKind.Pv).Sum(device => device.Kw);
@@ -43,6 +44,7 @@ internal sealed class PvSweep
     {
         Solve(loadScale, [0]);
         string withoutPv = Describe(0);
+        int? secondaries = flow.Results[0].Converged ? SecondariesOutside(0) : null;
         Bounds allowed = WidenToLaneZero();
         Crossing? first = flow.Results[0].Converged ? null : new Crossing(0, Limit.Collapse, null);
         double safe = 0;
@@ -60,7 +62,8 @@ internal sealed class PvSweep
             first = FirstCrossing(between, allowed, ref safe) ?? known;
         }
         return new DgLimitRow(
-            loadScale, first is null ? null : safe, first is null ? null : safe * pvKw, first?.Limit, first?.At, withoutPv);
+            loadScale, first is null ? null : safe, first is null ? null : safe * pvKw, first?.Limit, first?.At, withoutPv,
+            scope.Part, secondaries);
     }
 
     private Scales ScalesAt(double loadScale, double pvScale) =>
@@ -104,14 +107,17 @@ internal sealed class PvSweep
         if (!flow.Results[lane].Converged)
             return [(Limit.Collapse, null)];
         var found = new List<(Limit, string?)>();
-        if (Largest(flow.VoltagesPu, lane, 1, bounds.VMaxPu) is ( > 0, var high))
+        if (Largest(flow.VoltagesPu, scope.JudgedNodes, lane, 1, bounds.VMaxPu) is ( > 0, var high))
             found.Add((Limit.Overvoltage, flow.Layout.NodeName(high)));
-        if (Largest(flow.VoltagesPu, lane, -1, bounds.VMinPu) is ( > 0, var low))
+        if (Largest(flow.VoltagesPu, scope.JudgedNodes, lane, -1, bounds.VMinPu) is ( > 0, var low))
             found.Add((Limit.Undervoltage, flow.Layout.NodeName(low)));
-        if (Largest(loading, lane, 1, bounds.Loading) is ( > 0, var branch))
+        if (Largest(loading, scope.JudgedBranches, lane, 1, bounds.Loading) is ( > 0, var branch))
             found.Add((Limit.Thermal, flow.Layout.Branches[branch].Name));
         return found;
     }
+
+    private int SecondariesOutside(int lane) =>
+        scope.CountSecondariesOutside(node => (flow.VoltagesPu[node * Lanes + lane], flow.VoltagesPu[node * Lanes + lane]));
 
     private string Describe(int lane) =>
         string.Join(' ', Violations(lane, limits).Select(violation => Spelling.Word(violation.Limit)));
@@ -121,15 +127,16 @@ internal sealed class PvSweep
         LaneResult result = flow.Results[lane];
         var row = new DgScalingRow(
             loadScale, pvScale, pvScale * pvKw, result.Converged, double.NaN, null, double.NaN, null, null, null, result.LossKw,
-            result.SourceKw, result.ReverseKw, c1.FindBreach(ScalesAt(loadScale, pvScale)) is null, Describe(lane));
+            result.SourceKw, result.ReverseKw, c1.FindBreach(ScalesAt(loadScale, pvScale)) is null, Describe(lane), null);
         if (!result.Converged)
             return row;
-        var (lowest, low) = Largest(flow.VoltagesPu, lane, -1, null);
-        var (highest, high) = Largest(flow.VoltagesPu, lane, 1, null);
-        var (most, branch) = Largest(loading, lane, 1, null);
+        var (lowest, low) = Largest(flow.VoltagesPu, scope.ReportedNodes, lane, -1, null);
+        var (highest, high) = Largest(flow.VoltagesPu, scope.ReportedNodes, lane, 1, null);
+        var (most, branch) = Largest(loading, scope.JudgedBranches, lane, 1, null);
         bool rated = branch >= 0 && flow.Layout.Branches[branch].IsRated;
         return row with
         {
+            SecondariesOutsideLimits = SecondariesOutside(lane),
             VMinPu = -lowest,
             VMinAt = flow.Layout.NodeName(low),
             VMaxPu = highest,
@@ -140,10 +147,10 @@ internal sealed class PvSweep
     }
 
     /// <summary>The largest of sign·(value − bound) in one lane, and its row.</summary>
-    private static (double Value, int Row) Largest(ReadOnlySpan<double> rows, int lane, int sign, double[]? bounds)
+    private static (double Value, int Row) Largest(ReadOnlySpan<double> rows, int[] among, int lane, int sign, double[]? bounds)
     {
         (double Value, int Row) largest = (double.NegativeInfinity, -1);
-        for (int row = 0; row < rows.Length / Lanes; row++)
+        foreach (int row in among)
         {
             double value = sign * (rows[row * Lanes + lane] - (bounds?[row] ?? 0));
             if (value > largest.Value)

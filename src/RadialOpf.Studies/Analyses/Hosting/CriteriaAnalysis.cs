@@ -10,11 +10,15 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 internal abstract record CriteriaAnalysis : Analysis
 {
     /// <summary>What a unit should cost, by the rough measurements below.</summary>
-    protected const double SecondsPerUnit = 0.6;
+    public const double SecondsPerUnit = 0.6;
 
     private static readonly HostingOptions Defaults = new();
 
     public IReadOnlyList<Limit>? Criteria { get; init; }
+
+    public JudgedPart Judge { get; init; }
+
+    public BusLevel? Level { get; init; }
 
     public double VMinPu { get; init; } = Defaults.VMinPu;
 
@@ -41,6 +45,8 @@ internal abstract record CriteriaAnalysis : Analysis
     protected HostingOptions CriteriaOptions(double defaultLoadScale) => new()
     {
         Criteria = Criteria,
+        Judge = Judge,
+        Level = Level,
         VMinPu = VMinPu,
         VMaxPu = VMaxPu,
         MaxVoltageChangePu = MaxVoltageChangePu,
@@ -53,6 +59,6 @@ internal abstract record CriteriaAnalysis : Analysis
     };
 
     /// <summary>What it takes to solve and judge one full power flow.</summary>
-    protected double SecondsPerTrial(FeederFacts feeder) =>
+    public double SecondsPerTrial(FeederFacts feeder) =>
         (feeder.Nodes + 30) * (!feeder.ThreePhase ? 15e-9 : Regulators == RegulatorMode.Float ? 200e-9 : 60e-9);
 }

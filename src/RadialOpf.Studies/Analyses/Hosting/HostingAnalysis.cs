@@ -1,7 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
-using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Planning;
@@ -20,8 +19,8 @@ internal sealed record RelayEntry
 }
 
 /// <summary>
-/// How much generation or load each bus can take. See <see cref="HostingOptions"/> for the settings. A unit is a run of buses,
-/// and on feeders where even a few buses take too long, a run of hours too.
+/// How much generation or load each bus can take. See <see cref="HostingOptions"/> for the settings. <see cref="HostingTiling"/>
+/// cuts the work into units.
 /// </summary>
 internal sealed record HostingAnalysis : CriteriaAnalysis
 {
@@ -42,6 +41,8 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     public InverterMode Inverter { get; init; }
 
+    public SearchMethod Search { get; init; }
+
     public IReadOnlyList<string>? Buses { get; init; }
 
     public IReadOnlyList<RelayEntry> Relays { get; init; } = [];
@@ -56,7 +57,7 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     public override IReadOnlyList<ResultTable> Tables => [Table, Summary, Limits, HourlyTable, ByCriterion];
 
-    private IReadOnlyList<ProfileHour>? ChosenHours => Hours is null or ExtremeHours ? Profile?.ExtremeDays : Profile?.AllHours;
+    internal IReadOnlyList<ProfileHour>? ChosenHours => Hours is null or ExtremeHours ? Profile?.ExtremeDays : Profile?.AllHours;
 
     public override Analysis InlineFiles(string studyFolder) => this with { Profile = Profile?.Inline(studyFolder) };
 
@@ -83,6 +84,7 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
             Direction = Direction,
             Hours = ChosenHours,
             Inverter = Inverter,
+            Search = Search,
             Buses = Buses,
             Relays = [.. Relays.Select(relay => new Relay(relay.Branch, relay.PickupA))],
             FaultCurrentMultiple = FaultCurrentMultiple,
@@ -104,33 +106,27 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     {
         HostingOptions options =
             ToOptions(feederName ?? feeder.Name) with { Buses = [bus], Hourly = true, EachCriterion = false };
-        return [.. HostingHourRow.Of(HostingCapacity.Solve(feeder, options, cancellation).Buses[0])];
+        var problem = new HostingProblem(feeder, options);
+        return [.. HostingHourRow.Of(BusSearch.Run(problem, problem.FindBuses(), cancellation).Buses[0])];
     }
 
     public override JobSize Size(FeederFacts feeder)
     {
-        Tiling tiling = Tile(feeder);
-        return new JobSize(tiling.BusRuns * tiling.HourRuns, (long)tiling.Buses * tiling.Hours);
+        var tiling = HostingTiling.Of(this, feeder);
+        return new JobSize(tiling.Units, (long)tiling.Buses * tiling.Hours);
     }
 
     public override UnitOutput Run(JobContext job, int unit)
     {
-        Tiling tiling = Tile(FeederFacts.Of(job.Feeder));
-        var (busRun, hourRun) = Math.DivRem(unit, tiling.HourRuns);
-        HostingOptions whole = ToOptions(job.FeederName);
-        IEnumerable<int> buses = new HostingProblem(job.Feeder, whole).FindBuses().Skip(busRun * tiling.BusesPerUnit)
-            .Take(tiling.BusesPerUnit);
-        HostingOptions part = whole with
-        {
-            Buses = [.. buses.Select(bus => job.Feeder.Layout.Buses[bus].Name)],
-            Hours = whole.Hours?.Skip(hourRun * tiling.HoursPerUnit).Take(tiling.HoursPerUnit).ToArray(),
-        };
-        // A list that repeats a bus can leave the last unit without any.
-        if (part.Buses.Count == 0)
-            return new UnitOutput();
-        HostingResult result = HostingCapacity.Solve(job.Feeder, part, job.Cancellation);
+        var tiling = HostingTiling.Of(this, FeederFacts.Of(job.Feeder));
+        var whole = new HostingProblem(job.Feeder, ToOptions(job.FeederName));
+        int[] all = whole.FindBuses();
+        SearchedBuses? found = null;
+        if (tiling.TileOf(unit, all.Length) is var (buses, hours) && all[buses] is [_, ..] own)
+            found = BusSearch.Run(whole.With(whole.Options with { Hours = whole.Options.Hours?.Take(hours).ToArray() }), own, job.Cancellation);
         return new UnitOutput(
-            [HourlyTable.ToChunk([.. result.Buses.SelectMany(HostingHourRow.Of)])], HostingMerger.StateOf(result, EachCriterion));
+            [HourlyTable.ToChunk([.. found?.Buses.SelectMany(HostingHourRow.Of) ?? []])],
+            HostingMerger.StateOf(whole, found, unit == 0 ? Diagnose(whole, all, job.Cancellation) : null));
     }
 
     public override IUnitMerger CreateMerger(JobContext job) =>
@@ -139,30 +135,12 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         HostingSummary.WriteAsync(this, results);
 
-    private Tiling Tile(FeederFacts feeder)
+    /// <summary>Whether the remedies are wanted shows only when all units are merged, so a sample decides whether to try them.</summary>
+    private static HostingMerger.Findings Diagnose(HostingProblem problem, int[] buses, CancellationToken cancellation)
     {
-        int buses = Buses?.Count ?? feeder.Buses, hours = ChosenHours?.Count ?? 1;
-        double busHours = SecondsPerUnit / SecondsPerBusHour(feeder, hours);
-        int busesPerUnit = (int)Math.Clamp(busHours / hours, Math.Min(Batch.Lanes, buses), buses);
-        int hoursPerUnit = (int)Math.Clamp(Math.Ceiling(busHours / busesPerUnit / Batch.Lanes) * Batch.Lanes, 1, hours);
-        return new Tiling(buses, hours, busesPerUnit, hoursPerUnit);
-    }
-
-    private double SecondsPerBusHour(FeederFacts feeder, int hours)
-    {
-        const double SecondsPerRow = 1.5e-6, SecondsPerPathBus = 10e-9;
-        bool followsPaths = !feeder.ThreePhase && Inverter == InverterMode.FixedPf && ReverseFlowAt.Count == 0;
-        double trials =
-            (feeder.ThreePhase && Regulators == RegulatorMode.Float ? 30 : 5) * (Inverter == InverterMode.FixedPf ? 1 : 4);
-        double search = !followsPaths ? trials * SecondsPerTrial(feeder)
-            : 2 * Math.Sqrt(feeder.Buses) * SecondsPerPathBus * (hours == 1 ? Batch.Lanes : Hourly ? 1 : 0.15);
-        return search * (EachCriterion ? 5 : 1) + (Hourly ? SecondsPerRow : 0);
-    }
-
-    private sealed record Tiling(int Buses, int Hours, int BusesPerUnit, int HoursPerUnit)
-    {
-        public int BusRuns => (Buses + BusesPerUnit - 1) / BusesPerUnit;
-
-        public int HourRuns => (Hours + HoursPerUnit - 1) / HoursPerUnit;
+        Survey survey = BaseSurvey.Run(problem, buses, cancellation);
+        return new(
+            survey,
+            Diagnosis.MayBeHeldDown(problem, buses, survey, cancellation) ? Diagnosis.TryRemedies(problem, buses, survey, cancellation) : []);
     }
 }

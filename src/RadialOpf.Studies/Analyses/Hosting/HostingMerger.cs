@@ -2,28 +2,33 @@ using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
 using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
 /// <summary>Takes each bus's least capacity over the runs of hours, and sums up the feeder.</summary>
 internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : IUnitMerger
 {
-    public static readonly ResultTable<ExistingViolation> Existing = new("existing");
-
     private readonly OrderedDictionary<string, HostingRow> buses = [];
     private readonly OrderedDictionary<(string Bus, Limit Criterion), HostingCriterionRow> criteria = [];
-    private ExistingViolation[] violations = [];
+    private Findings? findings;
+    private SearchMethod method = problem.Options.Search;
 
-    public static byte[] StateOf(HostingResult result, bool eachCriterion) => new UnitOutput(
-        HostingAnalysis.Table.ToChunk([.. result.Buses.Select(HostingRow.Of)]),
-        HostingAnalysis.ByCriterion.ToChunk(
-            eachCriterion ? [.. result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result))] : []),
-        Existing.ToChunk(result.ExistingViolations)).ToBytes();
+    /// <summary>What a unit hands on: the buses that it searched, the survey that it made, or both.</summary>
+    public static byte[] StateOf(HostingProblem problem, SearchedBuses? found, Findings? findings)
+    {
+        BusCapacity[] own = found?.Buses ?? [];
+        TableChunk[] rows =
+        [
+            HostingAnalysis.Table.ToChunk([.. own.Select(HostingRow.Of)]),
+            HostingAnalysis.ByCriterion.ToChunk(
+                problem.Options.EachCriterion ? [.. own.SelectMany(bus => HostingCriterionRow.Of(bus, problem.NotAssessed))] : []),
+        ];
+        return new UnitOutput(rows, StoredJson.Write(new Notes(found?.Method, findings))).ToBytes();
+    }
 
     public void Add(UnitOutput unit)
     {
-        if (unit.State.Length == 0)
-            return;
         var state = UnitOutput.FromBytes(unit.State);
         foreach (HostingRow row in state.RowsOf(HostingAnalysis.Table))
             buses[row.Bus] = buses.GetValueOrDefault(row.Bus)?.Least(row) ?? row;
@@ -32,7 +37,8 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
             if (!criteria.TryAdd((row.Bus, row.Criterion), row) && row.HostingKw < criteria[(row.Bus, row.Criterion)].HostingKw)
                 criteria[(row.Bus, row.Criterion)] = row;
         }
-        violations = BaseCase.Worst([.. violations, .. state.RowsOf(Existing)]);
+        Notes notes = StoredJson.Read<Notes>(state.State, "a unit's state", newestKnown: 1);
+        (method, findings) = (notes.Method ?? method, notes.Findings ?? findings);
     }
 
     public IEnumerable<TableChunk> Finish()
@@ -44,13 +50,22 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
                     count => new HostingLimitRow(count.Key, count.Value)),
             ];
         double Kw(int place) => finite.ElementAtOrDefault(place)?.HostingKw ?? double.PositiveInfinity;
+        var ((violations, secondaries, _), remedies) = findings!;
+        var medians = HostingMedians.Of(finite, problem.Layout);
+        HeldDown? heldDown = Diagnosis.Explain(
+            problem.Layout, finite.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
+            violations, () => remedies);
         var summary = new HostingSummaryRow(
             problem.Options.Direction, problem.Hours.Count, profile?.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2),
             Kw(finite.Length - 1),
             finite.FirstOrDefault()?.Bus, finite.Count(row => row.HostingKw == 0),
             limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,
             string.Join("; ", violations), string.Join("; ", problem.NotAssessed),
-            string.Join(' ', [.. profile?.Warnings ?? [], .. BaseCase.Warnings(problem)]));
+            string.Join(' ', [.. profile?.Warnings ?? [], .. BaseCase.Warnings(problem, method)]),
+            problem.Scope.Part, medians.PrimaryKw, medians.ThreePhaseKw, medians.LateralKw, medians.PvKw, secondaries.Buses,
+            secondaries.BusesOutsideLimits, secondaries.BranchesOverloaded, 
+            heldDown?.Buses ?? finite.Count(row => row.AlreadyViolated == true),
+            heldDown?.ToString() ?? "");
         return
         [
             HostingAnalysis.Table.ToChunk(buses.Values), HostingAnalysis.Summary.ToChunk([summary]),
@@ -58,4 +73,9 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
             HostingAnalysis.ByCriterion.ToChunk(criteria.Values),
         ];
     }
+
+    /// <summary>The feeder without any unit, and what other settings would give if that holds it down.</summary>
+    internal sealed record Findings(Survey Survey, Remedy[] Remedies);
+
+    private sealed record Notes(SearchMethod? Method, Findings? Findings);
 }

@@ -3,14 +3,15 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
-/// <summary>A bus's least capacity, and the nameplate of a PV-shaped unit.</summary>
+/// <summary>A bus's least capacity, and the nameplate of a PV-shaped unit. Earlier results lack the last four.</summary>
 internal sealed record HostingRow(
     string Bus, double HostingKw, Limit Limit, string? At, string? Hour, double? PvKw, Limit? PvLimit, string? PvAt,
-    string? PvHour)
+    string? PvHour, double? Kv = null, string? Phases = null, BusLevel? Level = null, bool? AlreadyViolated = null)
 {
     public static HostingRow Of(BusCapacity bus) => new(
         bus.Bus, bus.Minimum.Kw, bus.Minimum.Limit, bus.Minimum.At, bus.Minimum.Hour?.Label,
-        bus.PvShaped?.Kw, bus.PvShaped?.Limit, bus.PvShaped?.At, bus.PvShaped?.Hour?.Label);
+        bus.PvShaped?.Kw, bus.PvShaped?.Limit, bus.PvShaped?.At, bus.PvShaped?.Hour?.Label, bus.Kv, bus.Phases, bus.Level,
+        bus.Minimum.IsAlreadyViolated);
 
     /// <summary>The row for this one's hours and the other's together.</summary>
     public HostingRow Least(HostingRow other)
@@ -44,17 +45,20 @@ internal enum CriterionStatus
 internal sealed record HostingCriterionRow(
     string Bus, Limit Criterion, CriterionStatus Status, double? HostingKw, string? At, string? Hour)
 {
-    public static IEnumerable<HostingCriterionRow> Of(BusCapacity bus, HostingResult result) =>
+    public static IEnumerable<HostingCriterionRow> Of(BusCapacity bus, IEnumerable<UnassessedCriterion> notAssessed) =>
     [
         .. bus.Criteria.Select(own => new HostingCriterionRow(
             bus.Bus, own.Criterion, own.Reached ? CriterionStatus.Limits : CriterionStatus.Beyond, own.Kw, own.At,
             own.Hour?.Label)),
-        .. result.NotAssessed.Select(
+        .. notAssessed.Select(
             lacking => new HostingCriterionRow(bus.Bus, lacking.Criterion, CriterionStatus.NotAssessed, null, null, null)),
     ];
 }
 
-/// <summary>One feeder. Its figures are over the buses with a finite capacity, and infinite when there is none.</summary>
+/// <summary>
+/// One feeder. Its figures are over the buses with a finite capacity, and infinite when there is none. A median over some kind of
+/// bus is null when none was studied. Earlier results lack everything from <c>Judged</c> on.
+/// </summary>
 internal sealed record HostingSummaryRow(
     HostingDirection Direction,
     int Hours,
@@ -68,7 +72,46 @@ internal sealed record HostingSummaryRow(
     Limit MainLimit,
     string ExistingViolations,
     string NotAssessed,
-    string Warnings);
+    string Warnings,
+    JudgedPart? Judged,
+    double? PrimaryMedianKw,
+    double? ThreePhaseMedianKw,
+    double? LateralMedianKw,
+    double? PvMedianKw,
+    int? SecondaryBuses,
+    int? SecondariesOutsideLimits,
+    int? SecondariesOverloaded,
+    int? BusesHeldDown,
+    string? Explanation)
+{
+    /// <summary>What feeders are ranked by: the primary's median, where any primary bus was studied.</summary>
+    public double HeadlineKw => PrimaryMedianKw ?? MedianKw;
+
+    /// <summary>What was judged, and how the secondaries stand; null in earlier results.</summary>
+    public string? Basis => Judged is { } judged
+        ? new SecondaryCount(SecondaryBuses ?? 0, SecondariesOutsideLimits ?? 0, SecondariesOverloaded ?? 0).Describe(judged)
+        : null;
+}
+
+/// <summary>The medians that a planner compares feeders by, without the source. Each is null without such a bus.</summary>
+/// <param name="PrimaryKw">Of the primary buses.</param>
+/// <param name="ThreePhaseKw">Of those with three phases.</param>
+/// <param name="LateralKw">Of those with one or two.</param>
+/// <param name="PvKw">Of the PV-shaped capacity of the primary buses, or of all buses if none is primary.</param>
+internal sealed record HostingMedians(double? PrimaryKw, double? ThreePhaseKw, double? LateralKw, double? PvKw)
+{
+    public static HostingMedians Of(IEnumerable<HostingRow> rows, FlowLayout layout)
+    {
+        static double? Median(IEnumerable<double> kw) => kw.Order().ToArray() is [_, ..] sorted ? sorted[(sorted.Length - 1) / 2] : null;
+        HostingRow[] finite = [.. rows.Where(row => double.IsFinite(row.HostingKw) && !layout.IsSource(row.Bus))];
+        HostingRow[] primary = Array.FindAll(finite, row => row.Level == BusLevel.Primary);
+        return new(
+            Median(primary.Select(row => row.HostingKw)),
+            Median(primary.Where(row => row.Phases?.Length == 3).Select(row => row.HostingKw)),
+            Median(primary.Where(row => row.Phases?.Length < 3).Select(row => row.HostingKw)),
+            Median((primary.Length > 0 ? primary : finite).Select(row => row.PvKw).OfType<double>()));
+    }
+}
 
 /// <summary>How many of a feeder's buses one criterion limits.</summary>
 internal sealed record HostingLimitRow(Limit Limit, int Buses);

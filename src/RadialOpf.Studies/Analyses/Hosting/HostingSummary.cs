@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Core.Hosting;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
@@ -27,17 +28,39 @@ internal static class HostingSummary
             + Count(row => row.ExistingViolations != "", "have a violation already")
             + Count(row => row.NotAssessed != "", $"lack the data for a criterion (see {HostingAnalysis.Summary.Name})")
             + string.Concat(settings.Profile?.Year.Warnings.Select(warning => $" {warning}") ?? [])
-            + " The least headroom:";
+            + Judged(settings, [.. feeders.Select(entry => entry.Row)])
+            + (feeders.Any(entry => entry.Row.Judged is not null) ? " Medians are over the primary buses." : "") + " The least headroom:";
+        string Some(double? kw) => kw is { } value ? Kw(value) : "";
+        var ranked = feeders.OrderBy(entry => (entry.Row.HeadlineKw, entry.Row.MaxKw)).ToList();
+        (string Title, Func<HostingSummaryRow, string> Cell)[] columns =
+        [
+            ("Median kW", row => Kw(row.HeadlineKw)),
+            ("Three-phase kW", row => row.LateralMedianKw is null ? "" : Some(row.ThreePhaseMedianKw)),
+            ("Laterals kW", row => Some(row.LateralMedianKw)), ("PV-shaped kW", row => Some(row.PvMedianKw)),
+            ("Least kW", row => Kw(row.MinKw)), ("At bus", row => row.MinBus ?? ""), ("Most kW", row => Kw(row.MaxKw)),
+            ("Main limit", row => Spelling.Word(row.MainLimit)),
+            ("Buses held down", row => row.Explanation is { Length: > 0 } ? $"{row.BusesHeldDown:N0}" : ""),
+        ];
+        columns = Array.FindAll(columns, column => ranked.Count == 0 || ranked.Any(entry => column.Cell(entry.Row) != ""));
         return
         [
             new SummarySection(
-                $"Hosting capacity for {Spelling.Word(settings.Direction)}", headline,
-                ["Feeder", "Median kW", "Least kW", "At bus", "Most kW", "Main limit"],
-                feeders.OrderBy(entry => (entry.Row.MedianKw, entry.Row.MaxKw)).Select(entry => new[]
-                {
-                    entry.Feeder, Kw(entry.Row.MedianKw), Kw(entry.Row.MinKw), entry.Row.MinBus ?? "", Kw(entry.Row.MaxKw),
-                    Spelling.Word(entry.Row.MainLimit),
-                })),
+                $"Hosting capacity for {Spelling.Word(settings.Direction)}", headline, ["Feeder", .. columns.Select(column => column.Title)],
+                ranked.Select(entry => (IReadOnlyList<string>)[entry.Feeder, .. columns.Select(column => column.Cell(entry.Row))]))
+            {
+                Alerts = [.. ranked.Where(entry => entry.Row.Explanation is { Length: > 0 }).Select(entry => $"{entry.Feeder}: {entry.Row.Explanation}")],
+            },
         ];
+    }
+
+    /// <summary>What was judged, with the secondaries of the whole fleet.</summary>
+    public static string Judged(HostingAnalysis settings, HostingSummaryRow[] feeders)
+    {
+        var secondaries = new SecondaryCount(
+            feeders.Sum(row => row.SecondaryBuses ?? 0), feeders.Sum(row => row.SecondariesOutsideLimits ?? 0),
+            feeders.Sum(row => row.SecondariesOverloaded ?? 0));
+        int lacking = feeders.Count(row => row.PrimaryMedianKw is null && row.Judged is not null && row.Buses > 0);
+        return $" {secondaries.Describe(settings.Judge)}"
+            + (lacking > 0 ? $" On {lacking:N0} of {feeders.Length:N0} feeders no primary bus has a figure, and the secondaries stand in." : "");
     }
 }

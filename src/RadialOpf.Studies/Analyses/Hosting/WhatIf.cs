@@ -14,9 +14,10 @@ internal static class WhatIf
     /// <param name="feeder">The feeder.</param>
     /// <param name="request">The question.</param>
     /// <param name="screen">Screens through the subtree grains. Without it, every part is computed here.</param>
+    /// <param name="threads">How many may share the hours.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static WhatIfAnswer Answer(
-        Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null,
+        Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null, int threads = 1,
         CancellationToken cancellation = default)
     {
         HostingProblem problem = Pose(feeder, request);
@@ -24,10 +25,11 @@ internal static class WhatIf
         var warnings = new List<string>([.. feeder.Warnings, .. request.Settings.Profile?.Year.Warnings ?? []]);
         WhatIfScreen? screened = Screen(problem, bus, request.Kw, screen, warnings);
 
-        HostingResult result = HostingCapacity.Solve(feeder, problem.Options, cancellation);
+        HostingResult result = HostingCapacity.Solve(problem, threads, cancellation);
         BusCapacity capacity = result.Buses[0];
         Headroom room = capacity.PvShaped ?? capacity.Minimum;
         bool allowed = result.Converged && request.Kw <= room.Kw;
+        string conditions = WhatIfConditions.Describe(problem, request, result);
         ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
         warnings.AddRange(
         [
@@ -37,11 +39,12 @@ internal static class WhatIf
         return new WhatIfAnswer(
             request.Feeder ?? feeder.Name, capacity.Bus, request.Kw, problem.Options.Direction, allowed,
             result.Converged
-                ? Verdict(request, capacity.Bus, allowed, room)
+                ? $"{Verdict(request, capacity.Bus, allowed, room)} {conditions}"
                 : "No: the feeder has no power flow even without the unit.",
             room.Kw, room.Limit, room.At, room.Hour?.Label, screened,
             Flow(problem, bus, request.PvShaped ? request.Kw * hour.Pv : request.Kw, hour),
-            [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings]);
+            [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings], result.Judged, problem.Hours.Count,
+            request.Settings.Profile?.Year.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString());
     }
 
     private static HostingProblem Pose(Feeder feeder, WhatIfRequest request)
@@ -123,6 +126,6 @@ internal static class WhatIf
         string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
             : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is " +
-                $"{Spelling.Word(room.Limit)}{where}{when}.";
+                $"{Spelling.Word(room.Limit)}{where}{when}{(room.IsAlreadyViolated ? ", which is broken already without the unit" : "")}.";
     }
 }

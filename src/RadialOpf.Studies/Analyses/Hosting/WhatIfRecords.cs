@@ -31,7 +31,7 @@ internal sealed record WhatIfRequest
 /// <param name="Kw">The size asked about.</param>
 /// <param name="Direction">Generation or load.</param>
 /// <param name="Allowed">Whether no size up to it violates a criterion in any hour.</param>
-/// <param name="Verdict">The same in a sentence.</param>
+/// <param name="Verdict">The same in words, with the conditions under which it holds.</param>
 /// <param name="HostingKw">The most that may connect.</param>
 /// <param name="Limit">What sets that.</param>
 /// <param name="At">Where.</param>
@@ -40,6 +40,12 @@ internal sealed record WhatIfRequest
 /// <param name="Flow">The AC flow with the unit, in the limiting hour.</param>
 /// <param name="NotAssessed">Criteria that lack data.</param>
 /// <param name="Warnings">What else to know, violations that are already there included.</param>
+/// <param name="Judged">Whose limits counted.</param>
+/// <param name="Hours">How many were assessed; 1 for a snapshot.</param>
+/// <param name="Profile">Whose hours they are.</param>
+/// <param name="Criteria">Those that were assessed.</param>
+/// <param name="Secondaries">How the secondaries stand without the unit.</param>
+/// <param name="HeldDown">If a violation that is already there is the limit: which, and what other settings give.</param>
 internal sealed record WhatIfAnswer(
     string Feeder,
     string Bus,
@@ -54,7 +60,13 @@ internal sealed record WhatIfAnswer(
     WhatIfScreen? Screen,
     WhatIfFlow Flow,
     string[] NotAssessed,
-    string[] Warnings);
+    string[] Warnings,
+    JudgedPart Judged = JudgedPart.All,
+    int? Hours = null,
+    string? Profile = null,
+    Limit[]? Criteria = null,
+    SecondaryCount? Secondaries = null,
+    string? HeldDown = null);
 
 /// <summary>Linear DistFlow and C1 with the unit, and how many of the feeder's parts had to be computed for it.</summary>
 internal sealed record WhatIfScreen(

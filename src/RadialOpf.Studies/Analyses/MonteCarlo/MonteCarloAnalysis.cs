@@ -73,32 +73,25 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
     {
         long perUnit = SamplesPerUnit(FeederFacts.Of(job.Feeder)), end = Math.Min(Samples, (unit + 1) * perUnit);
         var (flow, sampler) = Prepare(job.Feeder, job.FeederName, job.Seed);
-        var nodes = new NodeStatistics(JudgedNodes(flow.Layout));
-        var statistics = new SampleStatistics(this, flow.Layout);
+        var scope = new FlowScope(this, flow.Layout);
+        var (reader, statistics) = (new BatchReader(flow, scope), new SampleStatistics(this, flow.Layout, scope));
         var kept = new List<SampleRow>();
-        Span<double> gaps = stackalloc double[Lanes];
         for (long first = unit * perUnit; first < end; first += Lanes)
         {
             job.Cancellation.ThrowIfCancellationRequested();
             sampler.Draw(first, flow.Multipliers);
             flow.Solve();
             int lanes = (int)Math.Min(Lanes, end - first);
-            uint converged = 0;
-            for (int lane = 0; lane < lanes; lane++)
-                converged |= flow.Results[lane].Converged ? 1u << lane : 0;
-            flow.ReadLinearGaps(gaps);
-            nodes.Add(flow.VoltagesPu, converged);
+            reader.Read(lanes);
             for (int lane = 0; lane < lanes; lane++)
             {
-                var sample = new Sample(
-                    first + lane, flow.Results[lane], nodes.LaneMin[lane], nodes.LaneMax[lane],
-                    Over: (nodes.LanesOver >> lane & 1) != 0, Under: (nodes.LanesUnder >> lane & 1) != 0, gaps[lane]);
+                Sample sample = reader.SampleIn(lane, first + lane);
                 statistics.Add(sample);
                 if (KeepSamples)
                     kept.Add(statistics.ToRow(sample));
             }
         }
-        return new UnitOutput(KeepSamples ? [SampleTable.ToChunk(kept)] : [], statistics.ToState(nodes.Totals()));
+        return new UnitOutput(KeepSamples ? [SampleTable.ToChunk(kept)] : [], statistics.ToState(reader.Totals()));
     }
 
     /// <summary>Solves one sample again, exactly as the study did, and gives the factor that each device drew.</summary>
@@ -113,7 +106,8 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         return (flow.Describe(0), [.. flow.Layout.Devices.Select((device, i) => (device, flow.Multipliers[i * Lanes]))]);
     }
 
-    protected override IUnitMerger CreateFlowMerger(JobContext job) => new SampleStatistics(this, job.Feeder.Layout);
+    protected override IUnitMerger CreateFlowMerger(JobContext job) =>
+        new SampleStatistics(this, job.Feeder.Layout, new FlowScope(this, job.Feeder.Layout));
 
     protected override async Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results)
     {
@@ -121,7 +115,8 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         var atRisk = all.Where(entry => entry.Row.PViolation > 0).OrderByDescending(entry => entry.Row.PViolation).ToList();
         long diverged = all.Sum(entry => entry.Row.Diverged);
         string headline = $"{atRisk.Count} of {all.Count} feeders break a limit in at least one of {Samples:N0} samples." +
-            (diverged > 0 ? $" {diverged:N0} samples had no power flow solution, and count as violations." : "");
+            (diverged > 0 ? $" {diverged:N0} samples had no power flow solution, and count as violations." : "") +
+            JudgedInWords(all.Sum(entry => entry.Row.SecondariesOutsideLimits ?? 0));
         return
         [
             new SummarySection(

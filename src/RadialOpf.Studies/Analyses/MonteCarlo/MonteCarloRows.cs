@@ -1,3 +1,5 @@
+using RadialOpf.Core.PowerFlow;
+
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
 /// <summary>
@@ -25,7 +27,9 @@ internal sealed record MonteCarloRow(
     double VMaxPu,
     double? LoadingPct,
     double MeanLossKw,
-    double? ModificationGap);
+    double? ModificationGap,
+    JudgedPart? Judged,
+    int? SecondariesOutsideLimits);
 
 /// <summary>One quantile of each quantity, taken separately over the samples that converged.</summary>
 internal sealed record QuantileRow(double Quantile, double VMinPu, double VMaxPu, double LossKw, double? LoadingPct);

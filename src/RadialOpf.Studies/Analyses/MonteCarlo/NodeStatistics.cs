@@ -27,14 +27,17 @@ internal sealed class NodeStatistics
     private const int Lanes = Batch.Lanes;
     private readonly Accumulator[] accumulators;
 
-    public NodeStatistics(FlowNode[] nodes) => accumulators =
+    /// <param name="nodes">Every node of the layout.</param>
+    /// <param name="among">The places of those to read.</param>
+    public NodeStatistics(FlowNode[] nodes, int[] among) => accumulators =
     [
-        .. nodes.Select(node => new Accumulator
+        .. among.Select(node => new Accumulator
         {
+            Node = node,
             Min = Vector256.Create(double.PositiveInfinity),
             Max = Vector256.Create(double.NegativeInfinity),
-            Floor = node.VMinPu,
-            Ceiling = node.VMaxPu,
+            Floor = nodes[node].VMinPu,
+            Ceiling = nodes[node].VMaxPu,
         }),
     ];
 
@@ -61,27 +64,31 @@ internal sealed class NodeStatistics
             AddLane(voltagesPu, BitOperations.TrailingZeroCount(counted));
     }
 
-    public NodeTotals[] Totals() =>
-    [
-        .. accumulators.Select(node => new NodeTotals(
-            Fold(node.Sum, (a, b) => a + b), Fold(node.SumOfSquares, (a, b) => a + b), Fold(node.Min, Math.Min),
-            Fold(node.Max, Math.Max),
-            node.Over, node.Under)),
-    ];
+    /// <summary>Writes each of its nodes' totals at that node's place.</summary>
+    public void WriteTotals(NodeTotals[] totals)
+    {
+        foreach (Accumulator node in accumulators)
+        {
+            totals[node.Node] = new NodeTotals(
+                Fold(node.Sum, (a, b) => a + b), Fold(node.SumOfSquares, (a, b) => a + b), Fold(node.Min, Math.Min),
+                Fold(node.Max, Math.Max), node.Over, node.Under);
+        }
+    }
 
     private static double Fold(Vector256<double> values, Func<double, double, double> join) =>
         join(join(values[0], values[1]), join(values[2], values[3]));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddAllLanes(ReadOnlySpan<Vector256<double>> voltages)
+    private void AddAllLanes(ReadOnlySpan<Vector256<double>> all)
     {
+        ReadOnlySpan<Vector256<double>> voltages = all.Slice(4 * accumulators[0].Node, 4);
         Vector256<double> minA = voltages[0], minB = voltages[1], minC = voltages[2], minD = voltages[3];
         Vector256<double> maxA = minA, maxB = minB, maxC = minC, maxD = minD, one = Vector256<double>.One;
         uint anyOver = 0, anyUnder = 0;
         foreach (ref Accumulator node in accumulators.AsSpan())
         {
-            Vector256<double> d = voltages[3], a = voltages[0], b = voltages[1], c = voltages[2];
-            voltages = voltages[4..];
+            voltages = all.Slice(4 * node.Node, 4);
+            Vector256<double> a = voltages[0], b = voltages[1], c = voltages[2], d = voltages[3];
             minA = Vector256.MinNative(minA, a);
             minB = Vector256.MinNative(minB, b);
             minC = Vector256.MinNative(minC, c);
@@ -128,11 +135,11 @@ internal sealed class NodeStatistics
 
     private void AddLane(ReadOnlySpan<double> voltagesPu, int lane)
     {
-        LaneMin[lane] = LaneMax[lane] = voltagesPu[lane];
+        LaneMin[lane] = LaneMax[lane] = voltagesPu[accumulators[0].Node * Lanes + lane];
         for (int i = 0; i < accumulators.Length; i++)
         {
             ref Accumulator node = ref accumulators[i];
-            double v = voltagesPu[i * Lanes + lane];
+            double v = voltagesPu[node.Node * Lanes + lane];
             LaneMin[lane] = Math.Min(LaneMin[lane], v);
             LaneMax[lane] = Math.Max(LaneMax[lane], v);
             node.Min = Vector256.MinNative(node.Min, Vector256.Create(v));
@@ -157,5 +164,6 @@ internal sealed class NodeStatistics
         public double Ceiling;
         public long Over;
         public long Under;
+        public int Node;
     }
 }

@@ -12,7 +12,7 @@ internal readonly record struct Sample(
 }
 
 /// <summary>A unit's statistics, and by merging those, a whole feeder's.</summary>
-internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout layout) : IUnitMerger
+internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout layout, FlowScope scope) : IUnitMerger
 {
     private const int VoltageBits = 16;
     private const int PowerBits = 11;
@@ -21,7 +21,7 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
         loading = new(PowerBits);
     private readonly WorstSamples[] worst = [.. Enum.GetValues<WorstBy>().Select(_ => new WorstSamples(settings.Worst))];
     private readonly NodeTotals[] nodes = [.. layout.Nodes.Select(_ => NodeTotals.None)];
-    private readonly bool hasRatings = layout.Branches.Any(branch => branch.IsRated);
+    private readonly bool hasRatings = scope.HasRatings;
     private double modificationGap = double.NaN;
 
     private enum Count
@@ -106,7 +106,7 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
                 new QuantileRow(
                     share, lowest.Quantile(share), highest.Quantile(share), loss.Quantile(share), loading.Quantile(share))),
         ]),
-        MonteCarloAnalysis.BusTable.ToChunk(lowest.Count == 0 ? [] : [.. layout.Nodes.Zip(nodes, BusRow)]),
+        MonteCarloAnalysis.BusTable.ToChunk(lowest.Count == 0 ? [] : [.. scope.ReportedNodes.Select(node => BusRow(layout.Nodes[node], nodes[node]))]),
         MonteCarloAnalysis.WorstTable.ToChunk([.. Enum.GetValues<WorstBy>().SelectMany(WorstRows)]),
     ];
 
@@ -121,7 +121,8 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
             over.High,
             under.Value, under.Low, under.High, thermal?.Value, thermal?.Low, thermal?.High, reverse.Value, reverse.Low,
             reverse.High,
-            lowest.Min, highest.Max, loading.Max, loss.Mean, modificationGap);
+            lowest.Min, highest.Max, loading.Max, loss.Mean, modificationGap, scope.Part,
+            scope.CountSecondariesOutside(node => (nodes[node].Min, nodes[node].Max)));
     }
 
     private BusStatisticsRow BusRow(FlowNode node, NodeTotals totals)

@@ -1,5 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Opf;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
@@ -43,6 +44,8 @@ internal abstract record ControlledAnalysis : FlowAnalysis
             throw new InputException("opf has no effect without control. Add control: opf, or leave opf out.");
         if (Control == Control.None)
             return;
+        if (Judge != JudgedPart.All)
+            throw new InputException("control: opf holds every node and branch to its limits. Leave out judge, or control.");
         Settings.ToOptions(new(), VMinPu, VMaxPu).Validate();
         if (Sweep.Scenarios > MaxControlledScenarios)
         {

@@ -1,0 +1,79 @@
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Hosting;
+
+/// <summary>The capacities of some buses, and the method that found them.</summary>
+internal sealed record SearchedBuses(BusCapacity[] Buses, SearchMethod Method);
+
+/// <summary>Finds and describes the capacities of some buses of the layout. No bus's answer depends on the others.</summary>
+internal static class BusSearch
+{
+    /// <summary>A criterion's own limit is sought until some voltage has moved this far.</summary>
+    public const double CriterionReachPu = 0.08;
+
+    public static BusTally[] Tally(HostingProblem problem, int[] buses, CancellationToken cancellation = default) =>
+        Tally(problem, buses, out _, cancellation);
+
+    public static SearchedBuses Run(HostingProblem problem, int[] buses, CancellationToken cancellation)
+    {
+        BusTally[] tallies = Tally(problem, buses, out SearchMethod method, cancellation);
+        CriterionLimit[][] criteria = problem.Options.EachCriterion
+            ? [.. problem.Criteria.Select(criterion => OwnLimits(problem, criterion, tallies, cancellation))]
+            : [];
+        HashSet<(int Hour, Limit Limit, int Element)> violated = BaseCase.FindViolated(
+            problem, tallies.SelectMany(tally => new[] { tally.Minimum, tally.PvShaped }.Take(problem.SizesPv ? 2 : 1)));
+        Headroom Least(BusTally tally, (Capacity Capacity, int Hour) least) => problem.Describe(tally.Bus, least.Capacity, least.Hour)
+            with { IsAlreadyViolated = violated.Contains((least.Hour, least.Capacity.Limit, least.Capacity.Element)) };
+        bool hasPv = problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0);
+        BusCapacity Describe(BusTally tally, int place) => new(
+            problem.Layout.Buses[tally.Bus].Name, Least(tally, tally.Minimum), hasPv ? Least(tally, tally.PvShaped) : null,
+            tally.Hourly?.Select(
+                (capacity, hour) => problem.Describe(tally.Bus, capacity, hour) with { Hour = problem.Options.Hours?[hour] }) ?? [],
+            [.. criteria.Select(limits => limits[place])])
+        {
+            Kv = problem.Layout.Buses[tally.Bus].BaseKv,
+            Phases = problem.Layout.Buses[tally.Bus].Phases.Letters(),
+            Level = problem.Layout.Buses[tally.Bus].Level,
+        };
+        return new SearchedBuses([.. tallies.Select(Describe)], method);
+    }
+
+    private static BusTally[] Tally(HostingProblem problem, int[] buses, out SearchMethod method, CancellationToken cancellation)
+    {
+        Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
+        BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
+        ICapacitySolver solver = problem.Options.Search == SearchMethod.Full
+            ? new CapacityScan(problem, paths: null)
+            : problem.Feeder.CreateCapacitySolver(problem);
+        method = solver.Run(tallies, cancellation);
+        return tallies;
+    }
+
+    private static CriterionLimit[] OwnLimits(
+        HostingProblem problem, Limit criterion, BusTally[] overall, CancellationToken cancellation)
+    {
+        HostingOptions options = problem.Options;
+        HostingProblem alone = problem.With(options with
+        {
+            Criteria = [criterion, Limit.VoltageChange],
+            MaxVoltageChangePu = criterion == Limit.VoltageChange ? options.MaxVoltageChangePu : CriterionReachPu,
+            ReverseFlowAt = criterion == Limit.ReverseFlow ? options.ReverseFlowAt : [],
+            Relays = criterion == Limit.Protection ? options.Relays : [],
+            PvShaped = false,
+            Hourly = false,
+        });
+        int[] buses = Array.ConvertAll(overall, tally => tally.Bus);
+        (Capacity Capacity, int Hour)[] limits = criterion == Limit.Protection
+            ? Array.ConvertAll(ProtectionReach.Of(alone, buses, cancellation), capacity => (capacity, 0))
+            : Array.ConvertAll(Tally(alone, buses, cancellation), tally => tally.Minimum);
+        return [.. overall.Zip(limits, (tally, own) =>
+        {
+            var (capacity, hour) = tally.Minimum.Capacity.Limit == criterion ? tally.Minimum : own;
+            Headroom limit = problem.Describe(tally.Bus, capacity, hour);
+            double kw = Math.Max(limit.Kw, tally.Minimum.Capacity.Kw);
+            return limit.Limit == criterion
+                ? new CriterionLimit(criterion, true, kw, limit.At, limit.Hour)
+                : new CriterionLimit(criterion, false, kw, null, null);
+        })];
+    }
+}

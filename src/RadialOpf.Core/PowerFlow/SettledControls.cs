@@ -1,0 +1,53 @@
+using System.Collections.Concurrent;
+
+namespace RadialOpf.Core.PowerFlow;
+
+/// <summary>
+/// Remembers where one feeder's controls settle at each operating point. Settling takes ten times as long as a flow, and every
+/// unit of work and every analysis of a study asks for the same hours. The flow is always solved afresh with the controls held
+/// there, so an answer never depends on what was remembered. Safe to share between threads.
+/// </summary>
+internal sealed class SettledControls
+{
+    // Over two years of hours, at some hundreds of bytes each.
+    private const int MostPoints = 20_000;
+
+    // Null where the controls hunt or the flow has no solution.
+    private readonly ConcurrentDictionary<(Scales, double Load, double Pv), ControlSnapshot?> known = [];
+
+    /// <summary>
+    /// Solves a flow whose lanes hold these points, with the controls where they settle from the file's positions. Returns a bit
+    /// for each lane that has such a solution.
+    /// </summary>
+    public uint Solve(IBatchFlow flow, OperatingPoint[] points)
+    {
+        var positions = new ControlSnapshot?[Batch.Lanes];
+        bool IsKnown(int lane) =>
+            Key(points[lane % points.Length]) is { } key && known.TryGetValue(key, out positions[lane]);
+        if (!Enumerable.Range(0, Batch.Lanes).All(IsKnown))
+        {
+            flow.Solve();
+            if (known.Count > MostPoints)
+                known.Clear();
+            for (int lane = 0; lane < Batch.Lanes; lane++)
+            {
+                positions[lane] = flow.Results[lane].Converged ? flow.SaveControls(lane) : null;
+                if (Key(points[lane % points.Length]) is { } key)
+                    known[key] = positions[lane];
+            }
+        }
+        uint solved = 0;
+        for (int lane = 0; lane < Batch.Lanes; lane++)
+        {
+            if (positions[lane] is not { } position)
+                continue;
+            flow.RestoreControls(lane, position);
+            solved |= 1u << lane;
+        }
+        flow.SolveWithControlsHeld();
+        return solved & flow.ConvergedLanes();
+    }
+
+    private static (Scales, double, double)? Key(OperatingPoint point) =>
+        point is { ShapeFactors.Count: 0, SetPoints.Count: 0, Units.Count: 0 } ? (point.Scales, point.Load, point.Pv) : null;
+}

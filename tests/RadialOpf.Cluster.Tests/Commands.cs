@@ -18,7 +18,7 @@ internal static class Commands
 
     /// <summary>Submits a study file, as <c>run --detach</c> does, and returns its id.</summary>
     public static async Task<string> SubmitFileAsync(this RadialOpfClient client, string path) =>
-        (await RemoteStudy.SubmitAsync(client, StudyFile.Read(path), path, CancellationToken.None)).Study;
+        (await RemoteStudy.SubmitAsync(client, path, CancellationToken.None)).Study;
 
     public static string Text(this CommandResult result, string key) => result.Json.GetProperty(key).ToString();
 }

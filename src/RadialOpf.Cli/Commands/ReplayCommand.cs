@@ -44,7 +44,7 @@ internal sealed class ReplayCommand : CliCommand
         Terminal.Warn(flow.Warnings);
         if (WantsJson(parsed))
         {
-            JsonObject json = FlowReport.ToJson(feeder, flow);
+            JsonNode json = JsonSerializer.SerializeToNode(FlowReport.ToJson(feeder, flow), DocumentWriter.ResultOptions)!;
             json["sample"] = parsed.GetValue(sample);
             json["devices"] = JsonSerializer.SerializeToNode(
                 draws.Select(draw => new { draw.Device.Name, draw.Device.Kind, draw.Multiplier }), DocumentWriter.ResultOptions);

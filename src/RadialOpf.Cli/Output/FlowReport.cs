@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
@@ -13,28 +12,26 @@ internal static class FlowReport
     private static readonly JsonSerializerOptions WithoutNulls =
         new(DocumentWriter.ResultOptions) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
-    public static JsonObject ToJson(Feeder feeder, FlowResult flow)
+    public static object ToJson(Feeder feeder, FlowResult flow)
     {
         double? Figure(double value) => flow.Converged ? value : null;
-        return JsonSerializer.SerializeToNode(
-            new
-            {
-                Feeder = feeder.Name,
-                flow.Converged,
-                flow.Iterations,
-                LossKw = Figure(flow.LossKw),
-                SourceKw = Figure(flow.SourceKw),
-                SourceKvar = Figure(flow.SourceKvar),
-                VMinPu = Figure(flow.VMinPu),
-                VMaxPu = Figure(flow.VMaxPu),
-                // Only three-phase feeders have the phase key.
-                Buses = JsonSerializer.SerializeToNode(flow.Buses, WithoutNulls),
-                flow.Branches,
-                flow.Controls,
-                feeder.UnsuppliedBuses,
-                Warnings = feeder.Warnings.Concat(flow.Warnings),
-            },
-            DocumentWriter.ResultOptions)!.AsObject();
+        return new
+        {
+            Feeder = feeder.Name,
+            flow.Converged,
+            flow.Iterations,
+            LossKw = Figure(flow.LossKw),
+            SourceKw = Figure(flow.SourceKw),
+            SourceKvar = Figure(flow.SourceKvar),
+            VMinPu = Figure(flow.VMinPu),
+            VMaxPu = Figure(flow.VMaxPu),
+            // Only three-phase feeders have the phase key.
+            Buses = flow.Buses.Select(bus => JsonSerializer.SerializeToElement(bus, WithoutNulls)),
+            flow.Branches,
+            flow.Controls,
+            feeder.UnsuppliedBuses,
+            Warnings = feeder.Warnings.Concat(flow.Warnings),
+        };
     }
 
     public static void Print(Terminal terminal, Feeder feeder, FlowResult flow)

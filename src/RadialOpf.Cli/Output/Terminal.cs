@@ -12,6 +12,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
     // Tables for a file or a pipe are not wrapped to any screen.
     private const int UnlimitedWidth = 2000;
 
+    // Laying out a table for the screen takes kilobytes a row, and nobody reads a longer one there.
+    private const int MostLaidOutRows = 5000;
+
     public TextWriter Out => output;
 
     public TextWriter Error => error;
@@ -36,8 +39,12 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
     public void Fail(string message) => Note($"error: {message}");
 
     /// <summary>One JSON object, with snake_case keys.</summary>
-    public void Json(object value) =>
-        output.WriteLine(JsonSerializer.Serialize(value, value.GetType(), DocumentWriter.ResultOptions));
+    public void Json(object value)
+    {
+        using (var text = new DecodingStream(output))
+            JsonSerializer.Serialize(text, value, value.GetType(), DocumentWriter.ResultOptions);
+        output.WriteLine();
+    }
 
     /// <summary>A table whose columns are set right where every cell is a number, unless it is the first.</summary>
     public void Table(IReadOnlyList<string> columns, IEnumerable<IReadOnlyList<string>> rows)
@@ -45,14 +52,19 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         IReadOnlyList<string>[] all = [.. rows];
         if (all.Length == 0)
             return;
+        bool[] numeric = [.. columns.Select((_, i) =>
+            i > 0 && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault())))];
+        if (all.Length > MostLaidOutRows)
+        {
+            WritePadded([columns, .. all], numeric);
+            return;
+        }
         Table table = new Table().Border(TableBorder.Simple);
         for (int i = 0; i < columns.Count; i++)
         {
-            bool numeric = i > 0
-                && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault()));
             table.AddColumn(new TableColumn(new Text(Plain(columns[i]), new Style(decoration: Decoration.Bold)))
             {
-                Alignment = numeric ? Justify.Right : Justify.Left,
+                Alignment = numeric[i] ? Justify.Right : Justify.Left,
             });
         }
         foreach (IReadOnlyList<string> row in all)
@@ -67,5 +79,15 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         if (!toScreen)
             console.Profile.Width = UnlimitedWidth;
         console.Write(table);
+    }
+
+    private void WritePadded(IReadOnlyList<string>[] rows, bool[] setRight)
+    {
+        int[] widths = [.. setRight.Select((_, i) => rows.Max(row => row[i].Length))];
+        string Pad(string cell, int i) => setRight[i] ? cell.PadLeft(widths[i]) : cell.PadRight(widths[i]);
+        Line();
+        foreach (IReadOnlyList<string> row in rows)
+            Line("  " + string.Join("   ", row.Select(Pad)));
+        Line();
     }
 }

@@ -18,6 +18,9 @@ internal static class RemoteStudy
 {
     private const int TransfersAtOnce = 8;
 
+    public static Task<StudyInfo> SubmitAsync(RadialOpfClient client, string path, CancellationToken cancellation) => SubmitAsync(
+        client, new StudyResolver(StudyFile.Read(path), Path.GetDirectoryName(Path.GetFullPath(path))!), path, cancellation);
+
     /// <summary>Reads the feeders here, uploads those that the server lacks, and starts the study.</summary>
     public static async Task<StudyInfo> SubmitAsync(
         RadialOpfClient client, StudyResolver resolver, string path, CancellationToken cancellation)

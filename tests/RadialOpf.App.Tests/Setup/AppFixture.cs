@@ -72,7 +72,7 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
         server = await starting;
         Client = new RadialOpfClient(ServerUrl, Token);
         await Client.WaitAsync(
-            (await RemoteStudy.SubmitAsync(Client, StudyFile.Read(study), study, CancellationToken.None)).Study);
+            (await RemoteStudy.SubmitAsync(Client, study, CancellationToken.None)).Study);
     }
 
     public async Task DisposeAsync()
@@ -95,7 +95,7 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
         string path = folder.Write(
             $"{name}.yaml",
             "version: 1\nfeeders: [{synthetic: {buses: 2000}}]\nanalyses: [{kind: monte-carlo, samples: 1000000000}]");
-        return (await RemoteStudy.SubmitAsync(Client, StudyFile.Read(path), path, CancellationToken.None)).Study;
+        return (await RemoteStudy.SubmitAsync(Client, path, CancellationToken.None)).Study;
     }
 
     /// <summary>Rows as the Parquet library reads them, which shares no code with DuckDB or the pages.</summary>

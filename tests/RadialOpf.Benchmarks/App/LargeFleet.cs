@@ -65,13 +65,16 @@ internal static class LargeFleet
                 HostingAnalysis.Summary.ToChunk(
                     [
                         new(HostingDirection.Generation, 576, "random", Buses, 100, Kw(), 9100, "1", 0, Limit.Overvoltage, "", "",
-                            ""),
+                            "", JudgedPart.All, Kw(), Kw(), null, Kw(), 0, 0, 0, 0, null),
                     ]),
             ],
             MonteCarloAnalysis =>
                 [
                     MonteCarloAnalysis.Table.ToChunk(
-                        [new(16, 0, share, 0, 1, share, 0, 1, 0, 0, 1, null, null, null, 0, 0, 1, 0.95, 1.06, null, 1, null)]),
+                        [
+                            new(16, 0, share, 0, 1, share, 0, 1, 0, 0, 1, null, null, null, 0, 0, 1, 0.95, 1.06, null, 1, null,
+                                JudgedPart.All, 0),
+                        ]),
                 ],
             DgScalingAnalysis => [DgScalingAnalysis.LimitsByLoad.ToChunk([new(1, 3 * share, Kw(), Limit.Overvoltage, "1", "")])],
             _ => [C1MarginAnalysis.Table.ToChunk([new(true, 1 + 20 * share, "1-2", "1-2", "", "", 1, "1", false)])],

@@ -28,7 +28,7 @@ internal static class QueryBenchmark
         using var http = new HttpClient { BaseAddress = server.Address };
         string path = folder.Write("study.yaml", LargeFleet.Yaml);
         string study =
-            (await client.WaitAsync((await RemoteStudy.SubmitAsync(client, StudyFile.Read(path), path, default)).Study)).Study;
+            (await client.WaitAsync((await RemoteStudy.SubmitAsync(client, path, default)).Study)).Study;
         await LargeFleet.PublishAsync((IBlobStore)server.Services.GetService(typeof(IBlobStore))!, study);
 
         var first = Stopwatch.StartNew();

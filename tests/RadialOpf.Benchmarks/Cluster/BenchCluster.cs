@@ -42,7 +42,7 @@ internal sealed class BenchCluster(Azurite? azurite) : IDisposable
     public async Task<string> SubmitAsync(string yaml)
     {
         string path = folder.Write("study.yaml", yaml);
-        return (await RemoteStudy.SubmitAsync(Client, StudyFile.Read(path), path, CancellationToken.None)).Study;
+        return (await RemoteStudy.SubmitAsync(Client, path, CancellationToken.None)).Study;
     }
 
     /// <summary>Runs a study to its end, and checks that every unit was computed.</summary>

@@ -49,23 +49,6 @@ internal static class HostingBenchmark
         return Task.CompletedTask;
     }
 
-    /// <summary>A snapshot of every bus of three-phase feeders, at 30% load.</summary>
-    public static Task RunThreePhaseAsync(Settings settings)
-    {
-        foreach (string file in new[] { "ieee123/IEEE123Master.dss", "epri-ckt5/Master_ckt5.dss", "ieee8500/Master.dss" })
-        {
-            Feeder feeder = settings.ReadFeeder($"opendss/{file}");
-            var clock = Stopwatch.StartNew();
-            HostingResult result = HostingCapacity.Solve(feeder, new HostingOptions { Scales = new Scales { Load = 0.3 } });
-            double seconds = clock.Elapsed.TotalSeconds;
-            Console.WriteLine(
-                $"{feeder.Name}: {result.Buses.Count:N0} buses in {seconds:0.00} s, " +
-                $"{seconds / result.Buses.Count * 1e3:0.00} ms each; " +
-                $"{result.Buses.Count(bus => bus.Minimum.Kw == 0):N0} take nothing");
-        }
-        return Task.CompletedTask;
-    }
-
     /// <summary>A whole study through the command line, from making the feeders to writing the tables.</summary>
     public static async Task RunFleetAsync(Settings settings)
     {
@@ -94,6 +77,6 @@ internal static class HostingBenchmark
     private static BusTally[] Scan(Feeder feeder, HostingOptions options)
     {
         var problem = new HostingProblem(feeder, options);
-        return CapacityScan.Run(problem, problem.FindBuses());
+        return BusSearch.Tally(problem, problem.FindBuses());
     }
 }

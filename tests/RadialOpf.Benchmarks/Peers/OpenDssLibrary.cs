@@ -56,5 +56,23 @@ internal sealed unsafe class OpenDssLibrary
         return voltages;
     }
 
+    /// <summary>The same in the order of <see cref="VoltagesPu"/>, without the cost of the names.</summary>
+    public double[] MagnitudesPu()
+    {
+        double* values = null;
+        int* counts = stackalloc int[4];
+        ((delegate* unmanaged<double**, int*, void>)Export("Circuit_Get_AllBusVmagPu"))(&values, counts);
+        double[] copy = new Span<double>(values, counts[0]).ToArray();
+        ((delegate* unmanaged<double**, void>)Export("DSS_Dispose_PDouble"))(&values);
+        return copy;
+    }
+
+    /// <summary>Scales generators of 1 kW to this size, which needs no new factorisation, and solves.</summary>
+    public void SolveWithGenerator(double kw)
+    {
+        ((delegate* unmanaged<double, void>)Export("Solution_Set_GenMult"))(kw);
+        solve();
+    }
+
     private nint Export(string name) => NativeLibrary.GetExport(library, name);
 }

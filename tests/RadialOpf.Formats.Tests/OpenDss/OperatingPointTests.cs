@@ -80,7 +80,7 @@ public sealed class OperatingPointTests
     public void Saved_controls_carry_on_in_another_solver_and_lane(string name)
     {
         ThreePhaseFeeder feeder = Scripts.Case(name);
-        IBatchFlow first = feeder.CreateBatchFlow(new()), second = feeder.CreateBatchFlow(new());
+        ThreePhaseBatchFlow first = feeder.CreateBatchFlow(new()), second = feeder.CreateBatchFlow(new());
         ControlSnapshot inFile = first.SaveControls(0);
         first.Solve();
         ControlSnapshot settled = first.SaveControls(0);

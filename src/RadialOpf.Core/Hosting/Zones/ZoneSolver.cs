@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
 using RadialOpf.Simd;
 

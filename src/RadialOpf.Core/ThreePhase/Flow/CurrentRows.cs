@@ -13,8 +13,11 @@ internal sealed class CurrentRows
 {
     private CurrentRows(ThreePhaseNetwork network, BusTree tree, Func<Primitive, Terminal[], IEnumerable<(int, double)>> choose)
     {
-        var entries = new List<Entry>();
-        var rows = new List<CurrentRow>();
+        // Lists that grow by doubling would leave three times their size behind.
+        (int Rows, int Width)[] sizes =
+            [.. tree.Branches.Select(branch => (choose(branch.Primitive, branch.Ends).Count(), branch.Primitive.Nodes.Length))];
+        var entries = new List<Entry>(sizes.Sum(size => size.Rows * size.Width));
+        var rows = new List<CurrentRow>(sizes.Sum(size => size.Rows));
         BranchEnds = new int[tree.Branches.Count];
         foreach (var (branch, (primitive, ends)) in tree.Branches.Index())
         {

@@ -7,28 +7,34 @@ feeders:
     tags: {substation: SCE}
   - path: builtin:sce56
     tags: {substation: SCE}
-  - synthetic: {count: 40, buses: 150, seed: 1}
+  # Made-up three-phase feeders, with laterals, regulators, switched capacitors and secondaries.
+  - synthetic: {count: 12, buses: 600, seed: 1, three_phase: true}
     tags: {substation: North}
-  - synthetic: {count: 20, buses: 500, seed: 2}
+  - synthetic: {count: 4, buses: 3000, seed: 2, three_phase: true}
     tags: {substation: South}
 analyses:
-  - kind: hosting               # how much generation can each bus take, all year?
+  - kind: hosting               # how much generation can each primary bus take, all year?
+    judge: primary              # a customer's own low voltage does not limit the whole feeder
     profile: builtin:synthetic  # computed, not measured: give your own year of load and PV here
   - kind: hosting
     name: hosting-load
+    judge: primary
     direction: load
     power_factor: 0.95
     profile: builtin:synthetic
   - kind: deployment            # how much rooftop PV, wherever it appears?
-    deployments: 200
+    judge: primary
+    deployments: 32
   - kind: c1-margin
   - kind: dg-scaling
+    judge: primary
     pv_scales: {from: 0, to: 3, step: 0.05}
     load_scales: [0.3, 1.0]
     v_min_pu: 0.95
     v_max_pu: 1.05
   - kind: monte-carlo
-    samples: 50000
+    judge: primary
+    samples: 2000
     load: {uniform: [0.2, 1.2], correlation: 0.8}
     pv: {beta: [2, 1.5], correlation: 0.9}    # one cloud covers most of a feeder
     v_min_pu: 0.95

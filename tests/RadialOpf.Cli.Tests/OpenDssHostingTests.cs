@@ -30,7 +30,7 @@ public sealed class OpenDssHostingTests
             CommandResult result = await Cli.RunAsync(
             [
                 "hosting", Repository.SharedFeeder($"opendss/{master}"), .. options.Split(' '), "--json",
-                .. expectedKw.Keys.SelectMany(bus => new[] { "--bus", bus }),
+                "--buses", string.Join(',', expectedKw.Keys),
             ]);
             Assert.Equal("fast", result.Json.GetProperty("search").GetString());
             Assert.Equal(expectedKw.Count, result.Json.GetProperty("buses").GetArrayLength());

@@ -49,14 +49,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
     /// <summary>A table whose columns are set right where every cell is a number, unless it is the first.</summary>
     public void Table(IReadOnlyList<string> columns, IEnumerable<IReadOnlyList<string>> rows)
     {
-        IReadOnlyList<string>[] all = [.. rows];
+        IReadOnlyList<string>[] all = [.. rows.Take(MostLaidOutRows + 1)];
         if (all.Length == 0)
             return;
         bool[] numeric = [.. columns.Select((_, i) =>
             i > 0 && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault())))];
         if (all.Length > MostLaidOutRows)
         {
-            WritePadded([columns, .. all], numeric);
+            WritePadded(rows.Prepend(columns), numeric);
             return;
         }
         Table table = new Table().Border(TableBorder.Simple);
@@ -81,9 +81,12 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         console.Write(table);
     }
 
-    private void WritePadded(IReadOnlyList<string>[] rows, bool[] setRight)
+    /// <summary>Goes through the rows twice, and keeps none.</summary>
+    private void WritePadded(IEnumerable<IReadOnlyList<string>> rows, bool[] setRight)
     {
-        int[] widths = [.. setRight.Select((_, i) => rows.Max(row => row[i].Length))];
+        var widths = new int[setRight.Length];
+        foreach (var (i, cell) in rows.SelectMany(row => row.Index()))
+            widths[i] = Math.Max(widths[i], cell.Length);
         string Pad(string cell, int i) => setRight[i] ? cell.PadLeft(widths[i]) : cell.PadRight(widths[i]);
         Line();
         foreach (IReadOnlyList<string> row in rows)

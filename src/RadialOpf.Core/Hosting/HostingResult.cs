@@ -59,6 +59,13 @@ public readonly record struct Headroom(double Kw, Limit Limit, string? At, Profi
 {
     /// <summary>Whether that limit is broken in that hour without any unit. It is worked out for minima, not for each hour.</summary>
     public bool IsAlreadyViolated { get; init; }
+
+    /// <summary>Compares the capacity and its cause, so that a minimum equals the figure of its hour.</summary>
+    /// <param name="other">Another capacity.</param>
+    public bool Equals(Headroom other) => (Kw, Limit, At, Hour).Equals((other.Kw, other.Limit, other.At, other.Hour));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Kw, Limit, At, Hour);
 }
 
 /// <summary>The capacity if one criterion were the only one.</summary>

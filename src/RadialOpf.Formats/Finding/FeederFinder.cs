@@ -87,16 +87,20 @@ internal static partial class FeederFinder
             if (PandapowerNet.Recognises(text))
                 return null;
             using var json = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
-            bool Has(string key, JsonValueKind kind) =>
-                json.RootElement.ValueKind == JsonValueKind.Object && json.RootElement.TryGetProperty(key, out JsonElement value) && value.ValueKind == kind;
-            bool hasSource = Has("sources", JsonValueKind.Array) || (Has("source", JsonValueKind.Object) && json.RootElement.GetProperty("source").TryGetProperty("bus", out _));
-            return hasSource || Has("lines", JsonValueKind.Array) ? null : "it has no source and no lines";
+            JsonElement root = json.RootElement;
+            bool hasPart = Has(root, "base_kv", JsonValueKind.Number) || Has(root, "sources", JsonValueKind.Array)
+                || Has(root, "lines", JsonValueKind.Array) || Has(root, "transformers", JsonValueKind.Array)
+                || (Has(root, "source", JsonValueKind.Object) && root.GetProperty("source").TryGetProperty("bus", out _));
+            return hasPart ? null : "it has no source and no lines";
         }
         catch (Exception error) when (error is InputException or JsonException)
         {
             return null;
         }
     }
+
+    private static bool Has(JsonElement json, string key, JsonValueKind kind) =>
+        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(key, out JsonElement value) && value.ValueKind == kind;
 
     [GeneratedRegex(@"\bbus\s*=\s*\[")]
     private static partial Regex BusMatrix();

@@ -15,7 +15,7 @@ internal sealed class Confirmation(HostingProblem problem)
     private const double TrustedShare = 0.06;
 
     // The share by which a minimum, and an hourly figure, may lie below the limit.
-    private const double Closeness = 2.4e-4, HourlyCloseness = 2e-3;
+    private const double Closeness = SizeSearch.Tolerance, HourlyCloseness = 2e-3;
 
     private FlowSearch? search;
 

@@ -48,7 +48,10 @@ internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
             var (zone, _, reading, above) = anchorList[place];
             Phasor<T> ratio = solver.Change(reading, inSitesZone: false) * Phasor<T>.Load(solver.Block.Rests, reading);
             T squared = ratio.SquaredMagnitude;
-            Anchors[place] = new Anchor { Ratio = ratio, Rise = T.Fma(ratio.Im * ratio.Im, T.Broadcast(0.5), ratio.Re) };
+
+            // Near one per unit, this is the magnitude without a square root.
+            T half = T.Broadcast(0.5), beforePu = T.Fma(Phasor<T>.Load(solver.Block.Readings, reading).SquaredMagnitude, half, half);
+            Anchors[place] = new Anchor { Ratio = ratio, Rise = T.Fma(ratio.Im * ratio.Im, half, ratio.Re) * beforePu };
             all[zone].SquaredChange = T.Max(all[zone].SquaredChange, squared);
             if (above >= 0)
                 all[zone].Spread = T.Max(all[zone].Spread, (ratio - Anchors[above].Ratio).Size);
@@ -113,7 +116,7 @@ internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
         /// <summary>The change over the voltage without the unit.</summary>
         public Phasor<T> Ratio;
 
-        /// <summary>The share by which the magnitude has risen.</summary>
+        /// <summary>How far the magnitude has risen, per unit.</summary>
         public T Rise;
     }
 }

@@ -15,7 +15,8 @@ public sealed record ConnectionRequest
     public bool PvShaped { get; init; }
 
     /// <summary>
-    /// The keys of a hosting analysis, such as <c>{"direction": "load", "judge": "primary"}</c>. A profile is built in, or given in place.
+    /// The keys of a hosting analysis, such as <c>{"direction": "load", "judge": "primary"}</c>. A profile is built in, or given
+    /// in place.
     /// </summary>
     public JsonObject? Settings { get; init; }
 }
@@ -56,7 +57,9 @@ public sealed record ConnectionAnswer
     /// <summary>Whose limits counted: <c>all</c> or <c>primary</c>.</summary>
     public string Judged { get; init; } = "all";
 
-    /// <summary>How many secondary buses there are, and how many of them and their branches are outside their limits already.</summary>
+    /// <summary>
+    /// How many secondary buses there are, and how many of them and their branches are outside their limits already.
+    /// </summary>
     public JsonObject? Secondaries { get; init; }
 
     /// <summary>If a violation that is already there is the limit: which, where and when, and what other settings give.</summary>

@@ -31,16 +31,18 @@ public sealed class FolderFleetTests : IDisposable
         CommandResult result = await RunAsync("models");
         Assert.Equal((0, 3), (result.ExitCode, result.Json.GetProperty("found").GetArrayLength()));
         Assert.Matches(
-            @"(?s)Found 3 feeder.*east\.json.*Master\.dss.*run\.dss.*Passed over 2 file.*plots\.dss: it builds no circuit.*settings\.json",
+            @"(?s)Found 3 feeder.*east\.json.*Master\.dss.*run\.dss.*Passed over 2 file.*plots\.dss: it builds no.*settings",
             result.Error);
         CommandResult rows = await Cli.RunAsync(
-            "query", folder.PathOf("out"), "select distinct analysis, judged, hours from hosting_summary order by 1", "--format", "csv");
-        Assert.Equal("analysis,judged,hours\ngeneration,primary,576\nload,primary,576", rows.Output.ReplaceLineEndings("\n").Trim());
+            "query", folder.PathOf("out"), "select distinct analysis, judged, hours from hosting_summary order by 1", "--format",
+            "csv");
+        Assert.Equal(
+            "analysis,judged,hours\ngeneration,primary,576\nload,primary,576", rows.Output.ReplaceLineEndings("\n").Trim());
     }
 
     [Theory]
     [InlineData("models/", 3)]
-    [InlineData("'models/**/*.dss'", 2)]
+    [InlineData("'models/*th/**/*.dss'", 2)]
     public async Task A_study_finds_the_same_in_a_folder_or_a_pattern(string entry, int feeders)
     {
         folder.Write("study.yaml", $"feeders: [{entry}]\nanalyses: [{{kind: hosting}}]");

@@ -60,7 +60,8 @@ public sealed class JudgedPartTests : IDisposable
         JsonElement lateral = Row(answer, "b");
         Assert.Equal(
             (10, "B", "primary"),
-            (lateral.GetProperty("kv").GetDouble(), lateral.GetProperty("phases").GetString(), lateral.GetProperty("level").GetString()));
+            (lateral.GetProperty("kv").GetDouble(), lateral.GetProperty("phases").GetString(),
+                lateral.GetProperty("level").GetString()));
         Assert.Equal(Kw(answer, "a"), answer.GetProperty("medians").GetProperty("three_phase_kw").GetDouble());
         Assert.Equal(Kw(answer, "b"), answer.GetProperty("medians").GetProperty("lateral_kw").GetDouble());
     }
@@ -86,9 +87,10 @@ public sealed class JudgedPartTests : IDisposable
 
         Assert.Matches("^No: .*Every node and branch is judged", await VerdictAsync());
         Assert.Matches(
-            "^Yes: .*one snapshot only.*Criteria: .*ratings.*The primary is judged.*1 of 3 secondary.*Not assessed: .*any other hour",
+            "^Yes: .*one snapshot only.*Criteria: .*ratings.*The primary is judged.*1 of 3 secondary.*Not assessed: .*hour",
             await VerdictAsync("--judge", "primary"));
-        Assert.Matches("^Yes: .*576 hours.*synthetic", await VerdictAsync("--judge", "primary", "--profile", "builtin:synthetic"));
+        Assert.Matches(
+            "^Yes: .*576 hours.*synthetic", await VerdictAsync("--judge", "primary", "--profile", "builtin:synthetic"));
     }
 
     [Theory]

@@ -15,7 +15,8 @@ public sealed class OpenDssHostingTests
     [InlineData("smartds")]
     public async Task Snapshots_and_extreme_days_agree_with_OpenDSS(string feeder)
     {
-        var (master, runs) = JsonNode.Parse(await File.ReadAllTextAsync(Repository.SharedFeeder("../cases/hosting/expected.json")))!
+        var (master, runs) =
+            JsonNode.Parse(await File.ReadAllTextAsync(Repository.SharedFeeder("../cases/hosting/expected.json")))!
             .AsObject().Single(entry => entry.Key.StartsWith(feeder, StringComparison.Ordinal));
         var wrong = new List<string>();
         int compared = 0;

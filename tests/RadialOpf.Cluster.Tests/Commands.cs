@@ -2,7 +2,6 @@ using RadialOpf.Cli;
 using RadialOpf.Cli.Output;
 using RadialOpf.Cli.Remote;
 using RadialOpf.Client;
-using RadialOpf.Studies.Planning;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Cluster.Tests;

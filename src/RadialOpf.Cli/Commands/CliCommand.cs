@@ -51,7 +51,8 @@ internal abstract class CliCommand : Command
     /// <summary>Declares --threads, and returns what reads it.</summary>
     protected Func<ParseResult, int> ThreadsOption()
     {
-        Option<int?> threads = Declare(new Option<int?>("--threads") { Description = "Compute threads. [default: one per core]" });
+        Option<int?> threads =
+            Declare(new Option<int?>("--threads") { Description = "Compute threads. [default: one per core]" });
         return parsed => (parsed.GetValue(threads) ?? Math.Min(Environment.ProcessorCount, GridOptions.MaxThreads)) switch
         {
             >= 1 and <= GridOptions.MaxThreads and var count => count,

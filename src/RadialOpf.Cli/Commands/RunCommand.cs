@@ -42,7 +42,8 @@ internal sealed class RunCommand : CliCommand
             Terminal.Warn(["--threads has no effect with --server. Give it to 'serve'."]);
         int threadCount = threads(parsed);
         StudyFile file = isFleet ? StudyFile.OfFolder(path, parsed.GetValue(profile)) : StudyFile.Read(path);
-        string folder = parsed.GetValue(output) ?? Path.Combine("results", isFleet ? file.Name! : Path.GetFileNameWithoutExtension(path));
+        string folder =
+            parsed.GetValue(output) ?? Path.Combine("results", isFleet ? file.Name! : Path.GetFileNameWithoutExtension(path));
         Terminal.Warn(file.Warnings);
         StudyResolver resolver = InputException.InFile(path, () => new StudyResolver(file, StudyFile.FolderOf(path)));
         FoundReport.Print(Terminal, resolver);

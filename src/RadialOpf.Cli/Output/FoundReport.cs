@@ -15,7 +15,8 @@ internal static class FoundReport
         List(terminal, $"Passed over {resolver.PassedOver.Count:N0} file(s):",
         [
             .. resolver.PassedOver.GroupBy(other => other.Reason, other => other.Path).Select(alike =>
-                $"{string.Join(", ", alike.Take(3))}{(alike.Count() > 3 ? $" and {alike.Count() - 3:N0} more" : "")}: {alike.Key}"),
+                string.Join(", ", alike.Take(3))
+                    + $"{(alike.Count() > 3 ? $" and {alike.Count() - 3:N0} more" : "")}: {alike.Key}"),
         ]);
     }
 

@@ -69,12 +69,13 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
             $"{time}{Words.Tally(buses.Select(row => row.Limit))}.");
         if (HostingMedians.Of(buses, feeder.Layout) is { PrimaryKw: { } primary } medians)
         {
-            terminal.Line($"The median primary bus takes {Kw(primary)} kW" + (medians is { ThreePhaseKw: { } trunk, LateralKw: { } lateral }
+            terminal.Line(
+                $"The median primary bus takes {Kw(primary)} kW" + (medians is { ThreePhaseKw: { } trunk, LateralKw: { } lateral }
                 ? $": {Kw(trunk)} kW among those with three phases, and {Kw(lateral)} kW among the others."
                 : "."));
         }
         if (result.HeldDown is { } held)
-            terminal.Line($"{held.Buses:N0} of {held.OfBuses:N0} are held down by violations that are already there: see the first warning.");
+            terminal.Line($"{held.Buses:N0} of {held.OfBuses:N0} are held down by existing violations: see the first warning.");
         terminal.Line(result.Secondaries.Describe(result.Judged));
         terminal.Line("Each figure is for that bus alone. For several sites together, use 'radialopf envelope'.");
     }

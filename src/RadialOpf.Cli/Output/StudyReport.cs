@@ -88,7 +88,8 @@ internal static class StudyReport
         : $"{failure.Feeder}: {failure.Message}";
 
     private static IEnumerable<string> Capped(string[] messages, string table, int most = RowsShown) =>
-        messages.Length <= most ? messages : messages.Take(most).Append($"... and {messages.Length - most} more, in the {table} table.");
+        messages.Length <= most ? messages
+            : messages.Take(most).Append($"... and {messages.Length - most} more, in the {table} table.");
 
     private static void Print(Terminal terminal, SummarySection section)
     {

@@ -8,5 +8,7 @@ internal interface IFaultModel
 }
 
 /// <param name="Amps">The relay's current with no added unit.</param>
-/// <param name="AmpsLostPerKva">For a bus, the most that this falls for each kVA of fault current that a unit feeds in there.</param>
+/// <param name="AmpsLostPerKva">
+/// For a bus, the most that this falls for each kVA of fault current that a unit feeds in there.
+/// </param>
 internal sealed record Fault(double Amps, Func<int, double> AmpsLostPerKva);

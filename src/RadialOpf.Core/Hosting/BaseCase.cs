@@ -14,7 +14,8 @@ internal static class BaseCase
     public static HashSet<(int Hour, Limit Limit, int Element)> FindViolated(
         HostingProblem problem, IEnumerable<(Capacity Capacity, int Hour)> limits)
     {
-        var byHour = limits.Where(least => least.Capacity.Limit is not (Limit.VoltageChange or Limit.Protection or Limit.Unbounded))
+        var byHour =
+            limits.Where(least => least.Capacity.Limit is not (Limit.VoltageChange or Limit.Protection or Limit.Unbounded))
             .Select(least => (least.Hour, least.Capacity.Limit, least.Capacity.Element)).Distinct().ToLookup(limit => limit.Hour);
         var violated = new HashSet<(int, Limit, int)>();
         CriteriaJudge? judge = null;
@@ -27,8 +28,10 @@ internal static class BaseCase
             {
                 violated.UnionWith(hour.Where(each => !judge.HasBase(lane) || each.Limit switch
                 {
-                    Limit.Overvoltage => judge.BaseVoltagesPu[each.Element * Batch.Lanes + lane] > problem.Options.VMaxPu - AtLimitPu,
-                    Limit.Undervoltage => judge.BaseVoltagesPu[each.Element * Batch.Lanes + lane] < problem.Options.VMinPu + AtLimitPu,
+                    Limit.Overvoltage =>
+                        judge.BaseVoltagesPu[each.Element * Batch.Lanes + lane] > problem.Options.VMaxPu - AtLimitPu,
+                    Limit.Undervoltage =>
+                        judge.BaseVoltagesPu[each.Element * Batch.Lanes + lane] < problem.Options.VMinPu + AtLimitPu,
                     Limit.Thermal => gauges[each.Element].Any(gauge => judge.BaseLoading[gauge * Batch.Lanes + lane] > 1),
                     Limit.ReverseFlow => judge.BaseReverseKw(lane, each.Element) > 0,
                     _ => false,

@@ -41,7 +41,8 @@ internal sealed class BaseSurvey
         var secondaries = new SecondaryCount(
             problem.Layout.Buses.Count(bus => !bus.IsPrimary && bus.Parent >= 0), survey.secondaryBuses.Count,
             survey.secondaryBranches.Count);
-        return new Survey([.. survey.findings.Select(each => survey.Describe(each.Key, each.Value))], secondaries, survey.onSecondaries);
+        return new Survey(
+            [.. survey.findings.Select(each => survey.Describe(each.Key, each.Value))], secondaries, survey.onSecondaries);
     }
 
     private static bool AnyAbove(ReadOnlySpan<double> lanes, double sign, double limit)
@@ -79,7 +80,11 @@ internal sealed class BaseSurvey
             }
         }
         foreach (int branch in problem.JudgesSourceFlow ? [.. problem.ReverseBranches, -1] : problem.ReverseBranches)
-            Note(Limit.ReverseFlow, branch, branch, [.. Enumerable.Range(0, Lanes).Select(lane => judge.BaseReverseKw(lane, branch))], 1, 0);
+        {
+            Note(Limit.ReverseFlow, branch, branch,
+                [.. Enumerable.Range(0, Lanes).Select(lane => judge.BaseReverseKw(lane, branch))], 1, 0);
+        }
+
         for (int lane = 0; lane < batch.Length; lane++)
         {
             if (!judge.HasBase(lane))
@@ -128,7 +133,9 @@ internal sealed class BaseSurvey
         {
             Places = limit == Limit.Collapse ? 0 : finding.Places.Count,
             Hours = finding.InHour.Count(isIn => isIn),
-            When = problem.Options.Hours is { } hours ? HourSpans.Describe([.. hours.Where((_, place) => finding.InHour[place])], hours.Count) : null,
+            When = problem.Options.Hours is { } hours
+                ? HourSpans.Describe([.. hours.Where((_, place) => finding.InHour[place])], hours.Count)
+                : null,
         };
     }
 

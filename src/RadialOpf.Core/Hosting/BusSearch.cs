@@ -22,13 +22,16 @@ internal static class BusSearch
             : [];
         HashSet<(int Hour, Limit Limit, int Element)> violated = BaseCase.FindViolated(
             problem, tallies.SelectMany(tally => new[] { tally.Minimum, tally.PvShaped }.Take(problem.SizesPv ? 2 : 1)));
-        Headroom Least(BusTally tally, (Capacity Capacity, int Hour) least) => problem.Describe(tally.Bus, least.Capacity, least.Hour)
-            with { IsAlreadyViolated = violated.Contains((least.Hour, least.Capacity.Limit, least.Capacity.Element)) };
+        Headroom Least(BusTally tally, (Capacity Capacity, int Hour) least) =>
+            problem.Describe(tally.Bus, least.Capacity, least.Hour)
+            with
+            { IsAlreadyViolated = violated.Contains((least.Hour, least.Capacity.Limit, least.Capacity.Element)) };
         bool hasPv = problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0);
         BusCapacity Describe(BusTally tally, int place) => new(
             problem.Layout.Buses[tally.Bus].Name, Least(tally, tally.Minimum), hasPv ? Least(tally, tally.PvShaped) : null,
             tally.Hourly?.Select(
-                (capacity, hour) => problem.Describe(tally.Bus, capacity, hour) with { Hour = problem.Options.Hours?[hour] }) ?? [],
+                (capacity, hour) => problem.Describe(tally.Bus, capacity, hour) with { Hour = problem.Options.Hours?[hour] })
+                    ?? [],
             [.. criteria.Select(limits => limits[place])])
         {
             Kv = problem.Layout.Buses[tally.Bus].BaseKv,

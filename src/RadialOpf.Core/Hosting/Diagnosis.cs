@@ -11,15 +11,20 @@ internal static class Diagnosis
     // The share of the buses that must be held down, and one at which a sample might still stand for that.
     private const double HeldShare = 0.1, SampledHeldShare = 0.03;
 
-    /// <summary>Null unless a tenth of the primary buses are held down, or of all buses if none is primary. A source does not count.</summary>
+    /// <summary>
+    /// Null unless a tenth of the primary buses are held down, or of all buses if none is primary. A source does not count.
+    /// </summary>
     public static HeldDown? Explain(
-        FlowLayout layout, IEnumerable<(string Name, BusLevel Level, double Kw, bool IsHeld)> buses, ExistingViolation[] violations,
+        FlowLayout layout, IEnumerable<(string Name, BusLevel Level, double Kw, bool IsHeld)> buses,
+        ExistingViolation[] violations,
         Func<Remedy[]> remedies)
     {
         var finite = buses.Where(bus => double.IsFinite(bus.Kw) && !layout.IsSource(bus.Name)).ToArray();
         BusLevel level = finite.Any(bus => bus.Level == BusLevel.Primary) ? BusLevel.Primary : BusLevel.Secondary;
         int all = finite.Count(bus => bus.Level == level), held = finite.Count(bus => bus.Level == level && bus.IsHeld);
-        return held > 0 && held >= HeldShare * all && violations.Length > 0 ? new HeldDown(held, all, level, violations, remedies()) : null;
+        return held > 0 && held >= HeldShare * all && violations.Length > 0
+            ? new HeldDown(held, all, level, violations, remedies())
+            : null;
     }
 
     /// <summary>Whether a sample of the buses is held down enough for the remedies to be wanted.</summary>
@@ -37,7 +42,8 @@ internal static class Diagnosis
         int[] sample = Sample(problem, buses);
         Remedy Try((string Setting, string Flags, HostingOptions Options) change)
         {
-            double[] kw = [.. BusSearch.Tally(problem.With(change.Options), sample, cancellation).Select(bus => bus.Minimum.Capacity.Kw).Order()];
+            double[] kw = [.. BusSearch.Tally(problem.With(change.Options), sample, cancellation)
+                .Select(bus => bus.Minimum.Capacity.Kw).Order()];
             return new Remedy(change.Setting, change.Flags, kw[(kw.Length - 1) / 2], kw.Length);
         }
         return [.. Changes(problem, survey).Select(Try)];
@@ -57,7 +63,8 @@ internal static class Diagnosis
         return [.. Enumerable.Range(0, count).Select(place => pool[(2 * place + 1) * pool.Length / (2 * count)])];
     }
 
-    private static IEnumerable<(string Setting, string Flags, HostingOptions Options)> Changes(HostingProblem problem, Survey survey)
+    private static IEnumerable<(string Setting, string Flags, HostingOptions Options)> Changes(
+        HostingProblem problem, Survey survey)
     {
         HostingOptions options = Plain(problem.Options);
         if (survey.Violations.Any(violation => violation.Criterion == Limit.Collapse))
@@ -68,7 +75,8 @@ internal static class Diagnosis
         if (worsening <= 0.05 && survey.Violations.Any(violation => violation.Criterion != Limit.ReverseFlow))
         {
             yield return (
-                FormattableString.Invariant($"allowed_worsening_pu: {worsening}"), FormattableString.Invariant($"--allowed-worsening {worsening}"),
+                FormattableString.Invariant($"allowed_worsening_pu: {worsening}"),
+                FormattableString.Invariant($"--allowed-worsening {worsening}"),
                 options with { AllowedWorseningPu = worsening });
         }
 
@@ -76,12 +84,20 @@ internal static class Diagnosis
         var keys = new List<(string Key, string Flag, double Value)>();
         foreach (ExistingViolation violation in survey.Violations)
         {
-            if (violation.Criterion == Limit.Overvoltage && Math.Ceiling(100 * violation.Value + 0.5) / 100 is < 1.2 and var ceiling)
+            if (violation.Criterion == Limit.Overvoltage
+                && Math.Ceiling(100 * violation.Value + 0.5) / 100 is < 1.2 and var ceiling)
+            {
                 (options, keys) = (options with { VMaxPu = ceiling }, [.. keys, ("v_max_pu", "--v-max", ceiling)]);
+            }
+
             if (violation.Criterion == Limit.Undervoltage && Math.Floor(100 * violation.Value - 0.5) / 100 is > 0.7 and var floor)
                 (options, keys) = (options with { VMinPu = floor }, [.. keys, ("v_min_pu", "--v-min", floor)]);
-            if (violation.Criterion == Limit.Thermal && Math.Floor(95 * options.Scales.Load / violation.Value) / 100 is > 0 and var load)
-                (options, keys) = (options with { Scales = options.Scales with { Load = load } }, [.. keys, ("load_scale", "--load-scale", load)]);
+            if (violation.Criterion == Limit.Thermal
+                && Math.Floor(95 * options.Scales.Load / violation.Value) / 100 is > 0 and var load)
+            {
+                (options, keys) = (options with { Scales = options.Scales with { Load = load } },
+                    [.. keys, ("load_scale", "--load-scale", load)]);
+            }
         }
         if (keys.Count > 0)
         {

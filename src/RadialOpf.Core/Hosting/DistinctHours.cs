@@ -12,9 +12,11 @@ internal static class DistinctHours
         var (hours, hasOwnShapes) = (problem.Hours, problem.Options.ShapeFactors is not null);
         int[][] sets =
         [
-            .. Enumerable.Range(0, hours.Count).GroupBy(hour => (hours[hour].Load, hasPv ? hours[hour].Pv : 0, hasOwnShapes ? hour : 0))
+            .. Enumerable.Range(0, hours.Count)
+            .GroupBy(hour => (hours[hour].Load, hasPv ? hours[hour].Pv : 0, hasOwnShapes ? hour : 0))
                 .Select(alike => alike.OrderByDescending(hour => hours[hour].Pv).ToArray()),
         ];
-        return Array.ConvertAll(HourOrder.Of(problem, [.. sets.Select(alike => hours[alike[0]])], splitsByUnitsPv: false), set => sets[set]);
+        return Array.ConvertAll(
+            HourOrder.Of(problem, [.. sets.Select(alike => hours[alike[0]])], splitsByUnitsPv: false), set => sets[set]);
     }
 }

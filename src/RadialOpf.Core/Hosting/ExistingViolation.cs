@@ -18,15 +18,17 @@ public sealed record ExistingViolation(Limit Criterion, double Value, string? At
     /// <summary>Those hours in words, such as "in 40 of 576 hours (Jun to Aug, 15:00 to 21:00)"; null for a snapshot.</summary>
     public string? When { get; init; }
 
-    /// <summary>With its extent, such as "undervoltage at 12 buses in all 576 hours, at worst 0.9131 pu at 18 on 07-15 13:00".</summary>
+    /// <summary>
+    /// With its extent, such as "undervoltage at 12 buses in all 576 hours, at worst 0.9131 pu at 18 on 07-15 13:00".
+    /// </summary>
     internal string InFull
     {
         get
         {
             string places = Criterion is Limit.Overvoltage or Limit.Undervoltage ? "buses" : "branches";
             string extent = Places > 1 ? FormattableString.Invariant($" at {Places:N0} {places}") : "";
-            return $"{Spelling.Word(Criterion)}{extent}{(When is null ? "" : $" {When}")}, {(Places > 1 || Hours > 1 ? "at worst " : "")}" +
-                $"{Amount}{(Hour is null ? "" : $" on {Hour}")}";
+            return $"{Spelling.Word(Criterion)}{extent}{(When is null ? "" : $" {When}")}, " +
+                $"{(Places > 1 || Hours > 1 ? "at worst " : "")}{Amount}{(Hour is null ? "" : $" on {Hour}")}";
         }
     }
 
@@ -50,7 +52,8 @@ public sealed record SecondaryCount(int Buses, int BusesOutsideLimits, int Branc
 {
     /// <summary>What was judged, and how the secondaries stand, in a sentence or two.</summary>
     internal string Describe(JudgedPart judged) =>
-        (judged == JudgedPart.All ? "Every node and branch is judged." : "The primary is judged, and a secondary only for a unit on it.")
+        (judged == JudgedPart.All ? "Every node and branch is judged."
+            : "The primary is judged, and a secondary only for a unit on it.")
         + (Buses == 0 ? "" : FormattableString.Invariant(
             $" Without any unit, {BusesOutsideLimits:N0} of {Buses:N0} secondary buses are outside the voltage limits,")
             + FormattableString.Invariant($" and {BranchesOverloaded:N0} service transformers or lines are overloaded."));
@@ -70,13 +73,15 @@ public sealed record HeldDown(
 
     internal string Describe(Func<Remedy, string> spell)
     {
-        string who = OfBuses == 1 ? "this bus" : FormattableString.Invariant($"{Buses:N0} of {OfBuses:N0} {Spelling.Word(Level)} buses");
+        string who =
+            OfBuses == 1 ? "this bus" : FormattableString.Invariant($"{Buses:N0} of {OfBuses:N0} {Spelling.Word(Level)} buses");
         string Kw(Remedy remedy) =>
             double.IsFinite(remedy.MedianKw) ? FormattableString.Invariant($"{remedy.MedianKw:N1} kW") : "any size";
         string subject = OfBuses == 1 ? "It" : Remedies is [var first, ..] && first.SampledBuses < OfBuses
             ? $"The median of a sample of {first.SampledBuses} buses"
             : "The median bus";
-        return $"Violations that are there without any unit hold down {who}: {string.Join("; ", Violations.Select(each => each.InFull))}. "
+        return $"Violations that are there without any unit hold down {who}: "
+            + $"{string.Join("; ", Violations.Select(each => each.InFull))}. "
             + (Remedies.Count == 0
                 ? "Correct the feeder or its data first."
                 : $"{subject} would take {string.Join("; ", Remedies.Select(remedy => $"{Kw(remedy)} with {spell(remedy)}"))}.");

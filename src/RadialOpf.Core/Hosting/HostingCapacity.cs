@@ -33,7 +33,8 @@ public static class HostingCapacity
         BusCapacity[] capacities = [.. buses.Select((_, place) => parts[place % count].Buses[place / count])];
         Survey survey = BaseSurvey.Run(problem, buses, cancellation);
         HeldDown? heldDown = Diagnosis.Explain(
-            problem.Layout, capacities.Select(bus => (bus.Bus, bus.Level, bus.Minimum.Kw, bus.Minimum.IsAlreadyViolated)), survey.Violations,
+            problem.Layout, capacities.Select(bus => (bus.Bus, bus.Level, bus.Minimum.Kw, bus.Minimum.IsAlreadyViolated)),
+            survey.Violations,
             () => Diagnosis.TryRemedies(problem, buses, survey, cancellation));
         return new HostingResult(
             capacities, survey.Violations.All(violation => violation.Criterion != Limit.Collapse), survey.Violations,

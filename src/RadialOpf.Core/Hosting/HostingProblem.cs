@@ -92,7 +92,8 @@ internal sealed class HostingProblem
 
     /// <summary>
     /// Solves some operating points without a unit, in the same way as trials with one. Beside a load's jump there can be two
-    /// solutions, and another way could end at the other, which would pass for the unit's doing. Returns the lanes that are solved.
+    /// solutions, and another way could end at the other, which would pass for the unit's doing. Returns the lanes that are
+    /// solved.
     /// </summary>
     public uint SolveWithoutUnit(IBatchFlow flow, OperatingPoint[] points)
     {

@@ -57,7 +57,9 @@ public sealed record BusCapacity(
 /// <param name="Hour">When it would; null for a snapshot, and for a limit that holds in all hours alike.</param>
 public readonly record struct Headroom(double Kw, Limit Limit, string? At, ProfileHour? Hour)
 {
-    /// <summary>Whether that limit is broken in that hour without any unit. It is worked out for minima, not for each hour.</summary>
+    /// <summary>
+    /// Whether that limit is broken in that hour without any unit. It is worked out for minima, not for each hour.
+    /// </summary>
     public bool IsAlreadyViolated { get; init; }
 
     /// <summary>Compares the capacity and its cause, so that a minimum equals the figure of its hour.</summary>

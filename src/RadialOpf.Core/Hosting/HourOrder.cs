@@ -25,7 +25,9 @@ internal static class HourOrder
 
     /// <param name="problem">The question.</param>
     /// <param name="hours">Some of its hours, whose places are returned.</param>
-    /// <param name="splitsByUnitsPv">Whether a PV-shaped unit's output counts fully in the boxes, beside the feeder's own PV.</param>
+    /// <param name="splitsByUnitsPv">
+    /// Whether a PV-shaped unit's output counts fully in the boxes, beside the feeder's own PV.
+    /// </param>
     public static int[] Of(HostingProblem problem, IReadOnlyList<ProfileHour> hours, bool splitsByUnitsPv)
     {
         int[] order = [.. Enumerable.Range(0, hours.Count)];

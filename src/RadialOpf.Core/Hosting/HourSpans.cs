@@ -13,8 +13,10 @@ internal static class HourSpans
             return FormattableString.Invariant($"in all {ofHours:N0} hours");
         static string Month(int place) => CultureInfo.InvariantCulture.DateTimeFormat.GetAbbreviatedMonthName(place + 1);
         string months = Runs(
-            hours.Select(hour => hour.Month - 1), 12, "all year", (first, last) => first == last ? Month(first) : $"{Month(first)} to {Month(last)}");
-        string times = Runs(hours.Select(hour => hour.Hour), 24, "at any time of day", (first, last) => $"{first:00}:00 to {last + 1:00}:00");
+            hours.Select(hour => hour.Month - 1), 12, "all year",
+            (first, last) => first == last ? Month(first) : $"{Month(first)} to {Month(last)}");
+        string times = Runs(
+            hours.Select(hour => hour.Hour), 24, "at any time of day", (first, last) => $"{first:00}:00 to {last + 1:00}:00");
         return FormattableString.Invariant($"in {hours.Count:N0} of {ofHours:N0} hours ({months}, {times})");
     }
 

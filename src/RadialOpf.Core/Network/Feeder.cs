@@ -31,7 +31,9 @@ public abstract class Feeder
     /// <summary>What its own file format holds.</summary>
     internal abstract object Document { get; }
 
-    /// <summary>Whether the model has regulators and switched capacitors that can act. In the paper's, all taps are fixed.</summary>
+    /// <summary>
+    /// Whether the model has regulators and switched capacitors that can act. In the paper's, all taps are fixed.
+    /// </summary>
     internal abstract bool ModelsControls { get; }
 
     /// <summary>Null on a feeder whose controls never move.</summary>

@@ -16,14 +16,17 @@ internal sealed record FlowLayout(
     /// <summary>The series of multipliers that the file gives its devices.</summary>
     public IReadOnlyList<LoadShape> Shapes { get; init; } = [];
 
-    /// <summary>How users' names of buses and branches are matched. OpenDSS ignores case, so three-phase feeders do too.</summary>
+    /// <summary>
+    /// How users' names of buses and branches are matched. OpenDSS ignores case, so three-phase feeders do too.
+    /// </summary>
     public StringComparison NameComparison { get; init; } = StringComparison.Ordinal;
 
     /// <summary>"bus", or "bus.phase" on a three-phase feeder.</summary>
     public string NodeName(int node) =>
         Nodes[node].Phase is { } phase ? $"{Buses[Nodes[node].Bus].Name}.{phase}" : Buses[Nodes[node].Bus].Name;
 
-    public bool IsSource(string bus) => (sources ??= [.. Buses.Where(each => each.Parent < 0).Select(each => each.Name)]).Contains(bus);
+    public bool IsSource(string bus) =>
+        (sources ??= [.. Buses.Where(each => each.Parent < 0).Select(each => each.Name)]).Contains(bus);
 
     /// <summary>The index of a bus that the user named.</summary>
     public int FindBus(string name)

@@ -48,7 +48,9 @@ internal sealed record DevicePower(int Device, double Kw, double Kvar);
 /// <summary>A constant-power unit at a bus of the layout. Generation is positive.</summary>
 internal sealed record AddedUnit(int Bus, double Kw, double Kvar)
 {
-    /// <summary>It shares its power equally among those of these phases that the bus has. A balanced feeder ignores this.</summary>
+    /// <summary>
+    /// It shares its power equally among those of these phases that the bus has. A balanced feeder ignores this.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Phases? Phases { get; init; }
 }

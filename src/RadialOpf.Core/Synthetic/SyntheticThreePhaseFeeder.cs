@@ -5,8 +5,8 @@ namespace RadialOpf.Core.Synthetic;
 
 /// <summary>
 /// Makes up three-phase feeders in the proportions of EPRI's ckt5 and J1. A tenth of the buses are three-phase primary and a
-/// quarter single-phase primary. The rest are service transformers and their customers, about two to each. A substation with a tap
-/// changer feeds a 12.47 kV trunk with switched capacitors, and on the longer feeders a bank of line regulators.
+/// quarter single-phase primary. The rest are service transformers and their customers, about two to each. A substation with a
+/// tap changer feeds a 12.47 kV trunk with switched capacitors, and on the longer feeders a bank of line regulators.
 /// </summary>
 internal sealed class SyntheticThreePhaseFeeder
 {
@@ -72,7 +72,8 @@ internal sealed class SyntheticThreePhaseFeeder
         int regulated = Between(0, 1) < 0.5 ? backbone / 2 : -1;
         AddPrimary(carriedKw, regulated, targetDrop: regulated < 0 ? Between(0.025, 0.04) : Between(0.045, 0.06));
         AddSubstation(carriedKw[0]);
-        int[] banks = [.. Enumerable.Range(0, Pick(1, 4)).Select(_ => Pick(1, backbone)).Distinct().Where(bus => bus != regulated)];
+        int[] banks =
+            [.. Enumerable.Range(0, Pick(1, 4)).Select(_ => Pick(1, backbone)).Distinct().Where(bus => bus != regulated)];
         double Kvar(int bus) => Math.Max(30, Math.Round(0.7 * PowerFactorTangent * carriedKw[bus] / banks.Length / 30) * 30);
         return new ThreePhaseFeeder(new ThreePhaseDescription
         {
@@ -107,10 +108,16 @@ internal sealed class SyntheticThreePhaseFeeder
     private static LineCode CodeOf((double R1, double X1, double R0, double X0, double RatingA) type, int place)
     {
         int order = place < Conductors.Length - 1 ? 3 : 1;
-        return new() { ROhm = Triangle.FromSequences(order, type.R1, type.R0), XOhm = Triangle.FromSequences(order, type.X1, type.X0) };
+        return new()
+        {
+            ROhm = Triangle.FromSequences(order, type.R1, type.R0),
+            XOhm = Triangle.FromSequences(order, type.X1, type.X0)
+        };
     }
 
-    /// <summary>A backbone, three-phase branches off it, and single-phase laterals with spurs, which take the phases in turn.</summary>
+    /// <summary>
+    /// A backbone, three-phase branches off it, and single-phase laterals with spurs, which take the phases in turn.
+    /// </summary>
     private void GrowPrimary(int backbone)
     {
         var busesOnPhase = new int[3];
@@ -124,7 +131,8 @@ internal sealed class SyntheticThreePhaseFeeder
             {
                 bool isSpur = bus > trunkBuses && Between(0, 1) < 0.3;
                 parents[bus] = isSpur ? Pick(trunkBuses, bus) : Pick(1, Math.Min(bus, trunkBuses));
-                phases[bus] = bus < trunkBuses ? 0 : isSpur ? phases[parents[bus]] : 1 + Array.IndexOf(busesOnPhase, busesOnPhase.Min());
+                phases[bus] =
+                    bus < trunkBuses ? 0 : isSpur ? phases[parents[bus]] : 1 + Array.IndexOf(busesOnPhase, busesOnPhase.Min());
                 left = Pick(0, isSpur ? 3 : Math.Min(10, trunkBuses / 3));
             }
             if (phases[bus] > 0)
@@ -136,11 +144,13 @@ internal sealed class SyntheticThreePhaseFeeder
     private void AddCustomers(int buses)
     {
         int shops = Math.Max(1, trunkBuses / 12);
-        int services = (int)((buses - shops) * TransformerShare / (1 - TrunkShare - LateralShare)), homes = buses - shops - services;
+        int services = (int)((buses - shops) * TransformerShare / (1 - TrunkShare - LateralShare)),
+            homes = buses - shops - services;
         double homeKw = Math.Min(HomeKw, MostHomesKw / homes), shopsKw = Between(800, 2500), pvShare = Between(0.03, 0.15);
         for (int shop = 0; shop < shops; shop++)
         {
-            (int at, string bus, double kw) = (Pick(1, trunkBuses), $"shop{shop + 1}", Math.Round(shopsKw / shops * Between(0.5, 1.5), 1));
+            (int at, string bus, double kw) =
+                (Pick(1, trunkBuses), $"shop{shop + 1}", Math.Round(shopsKw / shops * Between(0.5, 1.5), 1));
             double kva = Math.Ceiling(1.3 * kw / 75) * 75;
             AddTransformer($"service-{bus}", kva, [4.5], Winding(Primary(at), Wye, PhaseKv, 0.5), Winding(bus, Wye, 0.2772, 0.5));
             loads.Add(Device($"load-{bus}", bus, Wye, 0.277, kw, PowerFactorTangent));
@@ -181,7 +191,8 @@ internal sealed class SyntheticThreePhaseFeeder
         for (int bus = 1; bus < parents.Length; bus++)
         {
             double amps = carriedKw[bus] / (phases[bus] == 0 ? 3 : 1) / PhaseKv;
-            codes[bus] = phases[bus] > 0 ? 3 : 1.6 * amps < Conductors[2].RatingA ? 2 : 1.6 * amps < Conductors[1].RatingA ? 1 : 0;
+            codes[bus] =
+                phases[bus] > 0 ? 3 : 1.6 * amps < Conductors[2].RatingA ? 2 : 1.6 * amps < Conductors[1].RatingA ? 1 : 0;
             spans[bus] = Between(0.4, 1.6);
             double ohm = Conductors[codes[bus]].R1 + PowerFactorTangent * Conductors[codes[bus]].X1;
             drops[bus] = drops[parents[bus]] + amps * ohm * spans[bus] / (1000 * PhaseKv);
@@ -195,7 +206,8 @@ internal sealed class SyntheticThreePhaseFeeder
                 continue;
             }
             AddLine(
-                Primary(parents[bus]), Primary(bus), phases[bus] == 0 ? ThreePhases : [phases[bus]], codes[bus], spans[bus] * kmPerSpan,
+                Primary(parents[bus]), Primary(bus), phases[bus] == 0 ? ThreePhases : [phases[bus]], codes[bus],
+                spans[bus] * kmPerSpan,
                 Conductors[codes[bus]].RatingA);
         }
     }
@@ -205,7 +217,8 @@ internal sealed class SyntheticThreePhaseFeeder
         foreach (int phase in ThreePhases)
         {
             AddTransformer(
-                $"regulator-{phase}", Math.Max(1500, Math.Round(0.6 * carriedKw)), [0.1], Winding(Primary(parents[bus]), [[phase, 0]], PhaseKv, 0.01),
+                $"regulator-{phase}", Math.Max(1500, Math.Round(0.6 * carriedKw)), [0.1],
+                Winding(Primary(parents[bus]), [[phase, 0]], PhaseKv, 0.01),
                 Winding(Primary(bus), [[phase, 0]], PhaseKv, 0.01));
             AddControl($"regulator-{phase}", delaySeconds: 45);
         }
@@ -230,7 +243,8 @@ internal sealed class SyntheticThreePhaseFeeder
     });
 
     private void AddTransformer(string name, double kva, double[] xPct, params ThreePhaseWinding[] windings) =>
-        transformers.Add(new() { Name = name, Kva = kva, RatingKva = 1.1 * kva, XPct = xPct, AntiFloatPpm = 1, Windings = windings });
+        transformers.Add(
+            new() { Name = name, Kva = kva, RatingKva = 1.1 * kva, XPct = xPct, AntiFloatPpm = 1, Windings = windings });
 
     private void AddLine(string from, string to, int[] nodes, int code, double km, double ratingA) => lines.Add(new ThreePhaseLine
     {

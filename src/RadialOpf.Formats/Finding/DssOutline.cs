@@ -4,8 +4,8 @@ using RadialOpf.Formats.OpenDss;
 namespace RadialOpf.Formats.Finding;
 
 /// <summary>
-/// What an OpenDSS script includes, and whether it builds a circuit, itself or through those. Nothing else of it is carried out, so
-/// a mistake in it shows only when the feeder is read.
+/// What an OpenDSS script includes, and whether it builds a circuit, itself or through those. Nothing else of it is carried out,
+/// so a mistake in it shows only when the feeder is read.
 /// </summary>
 internal sealed class DssOutline
 {

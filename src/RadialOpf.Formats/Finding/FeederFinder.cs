@@ -13,8 +13,8 @@ namespace RadialOpf.Formats.Finding;
 internal sealed record FoundFeeders(string[] Feeders, (string Path, string Reason)[] PassedOver);
 
 /// <summary>
-/// Tells feeders from the files that lie beside them. It passes over only what is plainly no feeder: a file that is too damaged to
-/// tell is chosen, so that its fault is reported.
+/// Tells feeders from the files that lie beside them. It passes over only what is plainly no feeder: a file that is too damaged
+/// to tell is chosen, so that its fault is reported.
 /// </summary>
 internal static partial class FeederFinder
 {
@@ -25,10 +25,12 @@ internal static partial class FeederFinder
     {
         FileFence.Require(folder);
         var all = new FileSystemEnumerable<string>(
-            folder, (ref entry) => entry.ToFullPath(), new EnumerationOptions { RecurseSubdirectories = true, IgnoreInaccessible = false })
+            folder, (ref entry) => entry.ToFullPath(),
+            new EnumerationOptions { RecurseSubdirectories = true, IgnoreInaccessible = false })
         {
             ShouldIncludePredicate = (ref entry) => !entry.IsDirectory && entry.FileName[0] is not ('.' or '~'),
-            ShouldRecursePredicate = (ref entry) => entry.FileName[0] != '.' && !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
+            ShouldRecursePredicate = (ref entry) =>
+                entry.FileName[0] != '.' && !entry.Attributes.HasFlag(FileAttributes.ReparsePoint)
                 && !HoldsResults(entry.ToFullPath()),
         };
         try
@@ -45,12 +47,14 @@ internal static partial class FeederFinder
 
     /// <summary>Whether a folder holds some table of a feeder, so that reading it as one names what it lacks.</summary>
     public static bool HasTable(string folder) =>
-        Directory.EnumerateFiles(folder).Any(file => CsvSheet.HasExtension(file) && FeederTables.IsTable(Path.GetFileNameWithoutExtension(file)));
+        Directory.EnumerateFiles(folder)
+            .Any(file => CsvSheet.HasExtension(file) && FeederTables.IsTable(Path.GetFileNameWithoutExtension(file)));
 
     /// <summary>Chooses among some files, given by their full paths.</summary>
     public static FoundFeeders Among(IEnumerable<string> files)
     {
-        ILookup<string, string> byType = files.ToLookup(file => CsvSheet.HasExtension(file) ? "csv" : Path.GetExtension(file).ToUpperInvariant());
+        ILookup<string, string> byType =
+            files.ToLookup(file => CsvSheet.HasExtension(file) ? "csv" : Path.GetExtension(file).ToUpperInvariant());
         var scripts = byType[".DSS"].AsParallel().Select(path => (Path: path, Outline: DssOutline.Of(path))).ToArray();
 
         // Scripts that include each other in a ring are all kept, and reading them names the ring.
@@ -60,7 +64,8 @@ internal static partial class FeederFinder
         (string Path, string? Reason)[] judged =
         [
             .. scripts.Where(script => !included.Contains(script.Path))
-                .Select(script => (script.Path, script.Outline.BuildsCircuit ? null : "it builds no circuit, and no script includes it")),
+                .Select(script =>
+                    (script.Path, script.Outline.BuildsCircuit ? null : "it builds no circuit, and no script includes it")),
             .. byType[".JSON"].Concat(byType[".M"]).Concat(byType[".XLSX"]).Concat(byType[".XLSM"]).AsParallel()
                 .Select(path => (path, WhyNoFeeder(path))),
             .. byType["csv"].Except(included).GroupBy(file => Path.GetDirectoryName(file)!)
@@ -86,7 +91,8 @@ internal static partial class FeederFinder
                 return BusMatrix().IsMatch(text) ? null : "it has no MATPOWER bus table";
             if (PandapowerNet.Recognises(text))
                 return null;
-            using var json = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            using var json =
+                JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
             JsonElement root = json.RootElement;
             bool hasPart = Has(root, "base_kv", JsonValueKind.Number) || Has(root, "sources", JsonValueKind.Array)
                 || Has(root, "lines", JsonValueKind.Array) || Has(root, "transformers", JsonValueKind.Array)

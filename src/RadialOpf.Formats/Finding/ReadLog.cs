@@ -32,7 +32,8 @@ internal sealed class ReadLog : IDisposable
         {
             if (Directory.Exists(path))
             {
-                IEnumerable<string?> names = Directory.EnumerateFiles(path).Select(Path.GetFileName).Order(StringComparer.Ordinal);
+                IEnumerable<string?> names =
+                    Directory.EnumerateFiles(path).Select(Path.GetFileName).Order(StringComparer.Ordinal);
                 return "folder " + Hash(Encoding.UTF8.GetBytes(string.Join('/', names)));
             }
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);

@@ -21,7 +21,9 @@ internal abstract record FlowAnalysis : Analysis
     /// <summary>Whose limits count.</summary>
     public JudgedPart Judge { get; init; }
 
-    /// <summary>The buses whose voltages are reported: by default the primary ones where only those are judged, and else all.</summary>
+    /// <summary>
+    /// The buses whose voltages are reported: by default the primary ones where only those are judged, and else all.
+    /// </summary>
     public BusLevel? Level { get; init; }
 
     /// <summary>The factor on every capacitor.</summary>

@@ -16,7 +16,8 @@ internal sealed class FlowScope
         JudgedNodes = Array.FindAll(nodes, node => scope.OwnerOfNode(node) == Scope.Everyone);
         ReportedNodes = Array.FindAll(nodes, node => reported.Contains(Nodes[node].Bus));
         SecondaryNodes = Array.FindAll(nodes, node => !layout.Buses[Nodes[node].Bus].IsPrimary);
-        JudgedBranches = [.. Enumerable.Range(0, layout.Branches.Length).Where(branch => scope.OwnerOfBranch(branch) == Scope.Everyone)];
+        JudgedBranches =
+            [.. Enumerable.Range(0, layout.Branches.Length).Where(branch => scope.OwnerOfBranch(branch) == Scope.Everyone)];
     }
 
     public JudgedPart Part { get; }

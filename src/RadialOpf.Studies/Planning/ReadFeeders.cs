@@ -5,8 +5,9 @@ using RadialOpf.Storage.Blobs;
 namespace RadialOpf.Studies.Planning;
 
 /// <summary>
-/// Remembers which stored feeder each of the user's files gave, so that a rerun need not parse it again. An entry holds for as long
-/// as every file that was read has the same content, and every folder that was searched has the same files. Dates play no part.
+/// Remembers which stored feeder each of the user's files gave, so that a rerun need not parse it again. An entry holds for as
+/// long as every file that was read has the same content, and every folder that was searched has the same files. Dates play no
+/// part.
 /// </summary>
 internal sealed class ReadFeeders(IBlobStore store)
 {
@@ -37,7 +38,8 @@ internal sealed class ReadFeeders(IBlobStore store)
     public Task AddAsync(string origin, string name, string hash, ReadLog log, CancellationToken cancellation) =>
         store.WriteSealedAsync(
             BlobName(origin),
-            StoredJson.Write(new Entry(Version, name, hash, [.. log.Seen.Select(seen => new Seen(Path.GetRelativePath(origin, seen.Key), seen.Value))])),
+            StoredJson.Write(new Entry(
+                Version, name, hash, [.. log.Seen.Select(seen => new Seen(Path.GetRelativePath(origin, seen.Key), seen.Value))])),
             cancellation);
 
     private static string BlobName(string origin) => $"read/{Hashes.Of($"{Hashes.Engine}\n{origin}")[..40]}";

@@ -59,7 +59,9 @@ internal sealed record StudyFile
         };
     });
 
-    /// <summary>What a folder is studied by when there is no study file: generation and load on the primary, over 576 hours.</summary>
+    /// <summary>
+    /// What a folder is studied by when there is no study file: generation and load on the primary, over 576 hours.
+    /// </summary>
     /// <param name="folder">The study's paths start from it.</param>
     /// <param name="profile">A file or a built-in name; by default the synthetic year.</param>
     public static StudyFile OfFolder(string folder, string? profile)
@@ -72,9 +74,11 @@ internal sealed record StudyFile
         generation.Validate();
         return new StudyFile
         {
-            Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))) is { Length: > 0 } name ? name : "study",
+            Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))) is { Length: > 0 } name ? name
+                : "study",
             Feeders = [new FeederEntry(new FeederKeys { Path = "." })],
-            Analyses = [new("generation", "hosting", generation), new("load", "hosting", generation with { Direction = HostingDirection.Load })],
+            Analyses = [new("generation", "hosting", generation),
+                new("load", "hosting", generation with { Direction = HostingDirection.Load })],
         };
     }
 

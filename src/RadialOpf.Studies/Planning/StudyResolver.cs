@@ -130,10 +130,15 @@ internal sealed class StudyResolver
     {
         int fewest = fleet.ThreePhase ? SyntheticThreePhaseFeeder.MinBuses : SyntheticFeeder.MinBuses;
         if (fleet.Count < 1 || fleet.Buses < fewest || fleet.Buses > Feeder.MaxBuses)
-            throw new InputException($"synthetic needs a count of 1 or more, and {fewest} to {Feeder.MaxBuses:N0} buses.", entry.FileLine);
+        {
+            throw new InputException(
+                $"synthetic needs a count of 1 or more, and {fewest} to {Feeder.MaxBuses:N0} buses.", entry.FileLine);
+        }
+
         var (buses, seed) = (fleet.Buses, fleet.Seed ?? study.Seed);
         return Enumerable.Range(0, fleet.Count).Select(index => fleet.ThreePhase
-            ? new Source(entry, SyntheticThreePhaseFeeder.NameOf(buses, seed, index), () => SyntheticThreePhaseFeeder.Generate(buses, seed, index))
+            ? new Source(entry, SyntheticThreePhaseFeeder.NameOf(buses, seed, index),
+                () => SyntheticThreePhaseFeeder.Generate(buses, seed, index))
             : new Source(entry, SyntheticFeeder.NameOf(buses, seed, index), () => SyntheticFeeder.Generate(buses, seed, index)));
     }
 
@@ -146,13 +151,17 @@ internal sealed class StudyResolver
             throw new InputException("A feeder's path is empty or not valid. Correct it.", entry.FileLine);
         int star = pattern.IndexOf('*', StringComparison.Ordinal);
         string named = Path.Combine(folder, pattern);
-        string[] paths = star >= 0 ? Choose(FeederFinder.Among(Glob(pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine)), entry)
+        string[] paths =
+            star >= 0 ? Choose(FeederFinder.Among(Glob(pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine)), entry)
             : FindFleet(named, entry) is { } found ? Choose(found, entry)
             : [named];
-        return paths.Select(path => new Source(entry, Relative(path), () => FeederFile.Read(path)) { Origin = Path.GetFullPath(path) });
+        return paths.Select(
+            path => new Source(entry, Relative(path), () => FeederFile.Read(path)) { Origin = Path.GetFullPath(path) });
     }
 
-    /// <summary>Null for a file, and for a folder that an entry names for its own CSV tables, whatever lies beside them.</summary>
+    /// <summary>
+    /// Null for a file, and for a folder that an entry names for its own CSV tables, whatever lies beside them.
+    /// </summary>
     private static FoundFeeders? FindFleet(string path, FeederKeys entry)
     {
         if (!FileFence.Allows(path) || !Directory.Exists(path))
@@ -169,7 +178,8 @@ internal sealed class StudyResolver
         PassedOver.AddRange(found.PassedOver.Select(other => (Relative(other.Path), other.Reason)));
         string example = found.PassedOver is [var first, ..] ? $" {Relative(first.Path)} was passed over: {first.Reason}." : "";
         return found.Feeders.Length > 0 ? found.Feeders : throw new InputException(
-            $"No feeder was found{(entry.Path == "." ? " here" : $" in '{entry.Path}'")}. A feeder is an OpenDSS script that builds a " +
+            $"No feeder was found{(entry.Path == "." ? " here" : $" in '{entry.Path}'")}. " +
+            "A feeder is an OpenDSS script that builds a " +
             $"circuit, a .json, .m or .xlsx file, or a folder of CSV tables.{example}",
             entry.FileLine);
     }

@@ -5,7 +5,6 @@ using RadialOpf.Client;
 using RadialOpf.Server.Startup;
 using RadialOpf.Server.Web.Serving;
 using RadialOpf.Storage.Tables;
-using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 using RadialOpf.Testing;
 

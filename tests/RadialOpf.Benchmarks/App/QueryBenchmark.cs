@@ -7,7 +7,6 @@ using RadialOpf.Query.Sql;
 using RadialOpf.Server.Results;
 using RadialOpf.Server.Startup;
 using RadialOpf.Storage.Blobs;
-using RadialOpf.Studies.Planning;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Benchmarks.App;

@@ -3,7 +3,6 @@ using Azure.Storage.Blobs;
 using RadialOpf.Cli.Remote;
 using RadialOpf.Client;
 using RadialOpf.Storage.Blobs;
-using RadialOpf.Studies.Planning;
 using RadialOpf.Testing;
 using RadialOpf.Testing.Cluster;
 

@@ -23,7 +23,8 @@ internal static class HostingBenchmark
         {
             IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = KernelBenchmark.TolerancePu });
             OperatingPoint[][] batches =
-                [.. Minimum.Hours!.Select(hour => new OperatingPoint(new() { Load = hour.Load, Pv = hour.Pv })).Chunk(Batch.Lanes)];
+                [.. Minimum.Hours!.Select(hour => new OperatingPoint(new() { Load = hour.Load, Pv = hour.Pv }))
+                    .Chunk(Batch.Lanes)];
             void Flows()
             {
                 foreach (OperatingPoint[] batch in batches)

@@ -18,7 +18,8 @@ internal static class OpenDssBisection
 
     public static Task RunAsync(Settings settings)
     {
-        var peer = new OpenDssLibrary(settings["--dss"] ?? throw new ArgumentException("Give --dss and the path of libdss_capi.so."));
+        var peer =
+            new OpenDssLibrary(settings["--dss"] ?? throw new ArgumentException("Give --dss and the path of libdss_capi.so."));
         HostingOptions options =
             ZoneBenchmark.Minimum with { Criteria = [Limit.Overvoltage, Limit.VoltageChange], VMaxPu = VMaxPu };
         ProfileHour[] hours = ZoneBenchmark.Spread([.. options.Hours!.Where(hour => hour.Pv == 0)], 3);
@@ -34,7 +35,8 @@ internal static class OpenDssBisection
             foreach (var (hour, bus) in hours.SelectMany(hour => buses.Select(bus => (hour, bus))))
             {
                 double kw = Capacity(peer, script, feeder.Layout, bus, hour, clock);
-                double ours = HostingCapacity.Solve(feeder, options with { Hours = [hour], Buses = [bus.Name] }).Buses[0].Minimum.Kw;
+                double ours =
+                    HostingCapacity.Solve(feeder, options with { Hours = [hour], Buses = [bus.Name] }).Buses[0].Minimum.Kw;
                 differences.Add(Math.Abs(kw - ours) / Math.Max(1000, ours));
             }
             // A load model's jump gives a few buses two answers, and bisection may find either.
@@ -42,7 +44,8 @@ internal static class OpenDssBisection
             Timing.RequireAgreement("Our capacities and those of OpenDSS", median, 0.002);
             double theirSeconds = clock.Elapsed.TotalSeconds / differences.Count * all.Length * options.Hours!.Count;
             Console.WriteLine(
-                $"{master}: ours {ourSeconds:0.0} s, OpenDSS {theirSeconds:N0} s: {theirSeconds / ourSeconds:N0} times as fast; " +
+                $"{master}: ours {ourSeconds:0.0} s, OpenDSS {theirSeconds:N0} s: " +
+                $"{theirSeconds / ourSeconds:N0} times as fast; " +
                 $"capacities differ by {median:0.00%} at the median and {differences.Max():0.00%} at most");
         }
         return Task.CompletedTask;
@@ -61,12 +64,13 @@ internal static class OpenDssBisection
         foreach (int node in nodes)
         {
             peer.Run(FormattableString.Invariant(
-                $"new generator.unit{node} bus1={bus.Name}.{node} phases=1 kv={bus.BaseKv / Math.Sqrt(3)} kw={1.0 / nodes.Length} ") +
-                "pf=1 vminpu=0.5 vmaxpu=1.5");
+                $"new generator.unit{node} bus1={bus.Name}.{node} phases=1 kv={bus.BaseKv / Math.Sqrt(3)} ") +
+                FormattableString.Invariant($"kw={1.0 / nodes.Length} pf=1 vminpu=0.5 vmaxpu=1.5"));
         }
         peer.SolveWithGenerator(0);
         HashSet<string> primary = new(
-            layout.Buses.Where(each => each.Level == BusLevel.Primary).Select(each => each.Name), StringComparer.OrdinalIgnoreCase);
+            layout.Buses.Where(each => each.Level == BusLevel.Primary).Select(each => each.Name),
+            StringComparer.OrdinalIgnoreCase);
         int[] judged = [.. peer.VoltagesPu().Keys.Index()
             .Where(node => primary.Contains(node.Item[..node.Item.LastIndexOf('.')])).Select(node => node.Index)];
         double[] before = peer.MagnitudesPu();

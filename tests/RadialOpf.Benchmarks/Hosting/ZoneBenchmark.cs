@@ -20,7 +20,8 @@ internal static class ZoneBenchmark
 
     /// <summary>Those that <c>--feeder</c> names a part of, or else all.</summary>
     public static IEnumerable<string> Chosen(Settings settings) => Masters
-        .Where(master => master.Contains(settings["--feeder"] ?? "", StringComparison.Ordinal)).Select(master => $"opendss/{master}");
+        .Where(master => master.Contains(settings["--feeder"] ?? "", StringComparison.Ordinal))
+        .Select(master => $"opendss/{master}");
 
     public static Task RunAsync(Settings settings)
     {
@@ -54,7 +55,8 @@ internal static class ZoneBenchmark
             }
             var (days, year) = (Cost(Minimum), Cost(Minimum with { Hours = SyntheticProfile.Year.AllHours() }));
             Console.WriteLine(
-                $"{master}: 576 hours {days.All:0.0} s (base flows {days.Base:0.0}), 8,760 hours {year.All:0.0} s ({year.Base:0.0}): " +
+                $"{master}: 576 hours {days.All:0.0} s (base flows {days.Base:0.0}), " +
+                $"8,760 hours {year.All:0.0} s ({year.Base:0.0}): " +
                 $"{(year.All - year.Base) / (days.All - days.Base):0.0} times beside the base flows");
         }
         return Task.CompletedTask;
@@ -79,7 +81,8 @@ internal static class ZoneBenchmark
         foreach (HostingOptions warm in new[] { options, options, full })
         {
             Feeder feeder = read();
-            Search(feeder, warm with { Hours = [.. options.Hours!.Take(32)] }, Spread(new HostingProblem(feeder, warm).FindBuses(), 24));
+            Search(feeder, warm with { Hours = [.. options.Hours!.Take(32)] },
+                Spread(new HostingProblem(feeder, warm).FindBuses(), 24));
         }
         var (fastSeconds, all) = Search(read(), options);
         BusTally[] sample = Spread(all, sampled);

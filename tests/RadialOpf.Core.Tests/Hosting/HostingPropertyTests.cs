@@ -129,7 +129,8 @@ public sealed class HostingPropertyTests
     };
 
     private static BusTally[] Scan(HostingProblem problem, bool usePaths = true) =>
-        BusSearch.Tally(usePaths ? problem : problem.With(problem.Options with { Search = SearchMethod.Full }), problem.FindBuses());
+        BusSearch.Tally(
+            usePaths ? problem : problem.With(problem.Options with { Search = SearchMethod.Full }), problem.FindBuses());
 
     private static void AssertPruningIsExact(Feeder feeder, HostingOptions options)
     {

@@ -60,7 +60,9 @@ public sealed class ZoneSearchTests
         Assert.Contains(AssertAgree(feeder, options, buses: 8).Buses, bus => bus.Minimum.Kw > 1);
     }
 
-    /// <summary>Between them: every transformer connection and load model, open conductors, a loop, and reverse regulators.</summary>
+    /// <summary>
+    /// Between them: every transformer connection and load model, open conductors, a loop, and reverse regulators.
+    /// </summary>
     [Theory]
     [InlineData("transformers")]
     [InlineData("load-models")]
@@ -107,12 +109,14 @@ public sealed class ZoneSearchTests
         static (string, Headroom, Headroom?) Figures(BusCapacity bus) => (bus.Bus, bus.Minimum, bus.PvShaped);
         Assert.Equal(
             all.Select(Figures),
-            HostingCapacity.Solve(new HostingProblem(Fresh(), options), threads: 3, CancellationToken.None).Buses.Select(Figures));
+            HostingCapacity.Solve(new HostingProblem(Fresh(), options), threads: 3, CancellationToken.None)
+                .Buses.Select(Figures));
         foreach (BusCapacity bus in new[] { all[3], all[^1] })
             Assert.Equal(Figures(bus), Figures(HostingCapacity.Solve(Fresh(), options with { Buses = [bus.Bus] }).Buses[0]));
     }
 
-    private static ProfileHour[] EveryNthHour(int step) => [.. SyntheticProfile.Year.ExtremeDays().Where((_, i) => i % step == 0)];
+    private static ProfileHour[] EveryNthHour(int step) =>
+        [.. SyntheticProfile.Year.ExtremeDays().Where((_, i) => i % step == 0)];
 
     private static HostingOptions Sample(Feeder feeder, HostingOptions options, int count)
     {

@@ -18,13 +18,15 @@ public sealed class OperatingPointTests
     [Fact]
     public void A_device_follows_its_own_shape_and_else_the_shared_one()
     {
-        static ThreePhaseFeeder With(double homes, double shops, double others) => Scripts.OnTrunk(FormattableString.Invariant($"""
+        static ThreePhaseFeeder With(double homes, double shops, double others) => Scripts.OnTrunk(
+            FormattableString.Invariant($"""
             {Shapes}New Load.one bus1=b.1 phases=1 kv=7.2 kw={200 * homes} pf=0.9 yearly=homes
             New Load.two bus1=c kv=12.47 kw={600 * shops} pf=0.9 yearly=shops
             New Load.three bus1=c.2.3 phases=1 kv=12.47 kw={300 * others} pf=0.9
             """));
         ThreePhaseFeeder feeder = With(1, 1, 1);
-        double[] factors = [.. feeder.Layout.Shapes.Select(shape => shape.Name.EndsWith("homes", StringComparison.Ordinal) ? 0.3 : 1.4)];
+        double[] factors =
+            [.. feeder.Layout.Shapes.Select(shape => shape.Name.EndsWith("homes", StringComparison.Ordinal) ? 0.3 : 1.4)];
 
         AssertSame(With(0.3, 1.4, 1), feeder, Nameplate with { ShapeFactors = factors });
         Assert.Equal(0.5 * 0.6, (new OperatingPoint(new() { Load = 0.5 }) { Load = 0.6, ShapeFactors = factors })

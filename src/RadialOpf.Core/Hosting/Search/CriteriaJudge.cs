@@ -56,8 +56,11 @@ internal sealed class CriteriaJudge
     /// <summary>The branch of each row of <see cref="BaseLoading"/>.</summary>
     public int[] Gauges => gauges;
 
-    /// <summary>The power that flows back through a branch where that is judged, or with -1 into the sources, without units.</summary>
-    public double BaseReverseKw(int lane, int branch) => branch < 0 ? baseResults[lane].ReverseKw : -baseKw[branch * Lanes + lane];
+    /// <summary>
+    /// The power that flows back through a branch where that is judged, or with -1 into the sources, without units.
+    /// </summary>
+    public double BaseReverseKw(int lane, int branch) =>
+        branch < 0 ? baseResults[lane].ReverseKw : -baseKw[branch * Lanes + lane];
 
     public bool HasBase(int lane) => baseResults[lane].Converged;
 

@@ -25,7 +25,9 @@ internal sealed class JudgedRows
         InUse[0].Lanes = uint.MaxValue;
     }
 
-    /// <summary>The rows that are always judged come first, and then those of the networks in the order of their owners.</summary>
+    /// <summary>
+    /// The rows that are always judged come first, and then those of the networks in the order of their owners.
+    /// </summary>
     public List<Owned> InUse { get; }
 
     public IEnumerable<Owned> InLane(int lane) => InUse.Where(owned => (owned.Lanes >> lane & 1) != 0);

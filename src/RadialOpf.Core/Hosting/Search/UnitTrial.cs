@@ -61,7 +61,8 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     private void Follow(ref Terminal terminal, int lane)
     {
         double assumed = terminal.AssumedPu, real = MeanPu(judge.Flow.VoltagesPu, lane), gap = real - assumed;
-        terminal.Settled = !judge.Flow.Results[lane].Converged || Math.Abs(gap) <= (ExpectedPu[lane] is null ? TolerancePu : ExpectedTolerancePu)
+        terminal.Settled =
+            !judge.Flow.Results[lane].Converged || Math.Abs(gap) <= (ExpectedPu[lane] is null ? TolerancePu : ExpectedTolerancePu)
             || InverterCurves.Output(problem, real) == InverterCurves.Output(problem, assumed);
         if (terminal.Settled)
             return;

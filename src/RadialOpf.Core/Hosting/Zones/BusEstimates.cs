@@ -22,7 +22,9 @@ internal sealed class BusEstimates(HostingProblem problem, BusTally tally, Site 
     /// <summary>The most that the minimum and the PV-shaped nameplate are expected to be, from the hours so far.</summary>
     public (double Kw, double PvKw) Ceilings { get; private set; } = (tally.Minimum.Capacity.Kw, tally.PvShaped.Capacity.Kw);
 
-    /// <summary>Whether the full flow has given more than the ceilings, so that hours were passed over on a false premise.</summary>
+    /// <summary>
+    /// Whether the full flow has given more than the ceilings, so that hours were passed over on a false premise.
+    /// </summary>
     public bool WasTooLow => tally.Minimum.Capacity.Kw > Ceilings.Kw * (1 + Tolerance / 3) + Capacity.StepKw
         || (problem.SizesPv && tally.PvShaped.Capacity.Kw > Ceilings.PvKw * (1 + Tolerance / 3) + Capacity.StepKw);
 
@@ -37,8 +39,12 @@ internal sealed class BusEstimates(HostingProblem problem, BusTally tally, Site 
     public void Add(int hour, Estimate estimate)
     {
         double pv = PvOf(hour);
-        if (estimate.LeastKw >= EnoughKw(hour) && estimate.MostKw >= Ceilings.Kw && !(pv > 0 && estimate.MostKw < Ceilings.PvKw * pv))
+        if (estimate.LeastKw >= EnoughKw(hour) && estimate.MostKw >= Ceilings.Kw
+            && !(pv > 0 && estimate.MostKw < Ceilings.PvKw * pv))
+        {
             return;
+        }
+
         if (estimate.MostKw < Capacity.StepKw)
             AddConfirmed(hour, new Capacity(0, estimate.Limit, estimate.Element));
         else
@@ -55,7 +61,8 @@ internal sealed class BusEstimates(HostingProblem problem, BusTally tally, Site 
     }
 
     /// <summary>Starts again from what is confirmed, which no estimate lowers from now on.</summary>
-    public void TrustOnlyConfirmed() => (Ceilings, trustsEstimates) = ((tally.Minimum.Capacity.Kw, tally.PvShaped.Capacity.Kw), false);
+    public void TrustOnlyConfirmed() =>
+        (Ceilings, trustsEstimates) = ((tally.Minimum.Capacity.Kw, tally.PvShaped.Capacity.Kw), false);
 
     private static double Enough(double kw, double pvKw, double pv)
     {

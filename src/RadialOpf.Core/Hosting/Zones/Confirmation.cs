@@ -42,9 +42,14 @@ internal sealed class Confirmation(HostingProblem problem)
             Capacity capacity = answer.GetValueOrDefault();
             bus.Tally.Note(hour, capacity);
             if (capacity.Kw == 0)
+            {
                 bus.AddConfirmed(hour, capacity);
+            }
             else
-                bus.Add(hour, new(capacity.Kw, capacity.Kw, capacity.Kw * (1 + HourlyCloseness), capacity.Limit, capacity.Element, 1, estimate.TerminalPu));
+            {
+                bus.Add(hour, new(capacity.Kw, capacity.Kw, capacity.Kw * (1 + HourlyCloseness), capacity.Limit, capacity.Element,
+                    1, estimate.TerminalPu));
+            }
         }
     }
 
@@ -61,7 +66,8 @@ internal sealed class Confirmation(HostingProblem problem)
             var tasks = new List<SearchTask>();
             int perLane = Math.Max((byHour.Peek().Count() + Lanes - 1) / Lanes, Math.Min(byHour.Peek().Count(), 6));
             int LanesFor(IGrouping<int, int> group) => (group.Count() + perLane - 1) / perLane;
-            for (int lanes = 0; byHour.TryPeek(out var group) && (lanes += LanesFor(group)) <= Lanes; hours.Add(byHour.Dequeue().Key))
+            for (int lanes = 0; byHour.TryPeek(out var group) && (lanes += LanesFor(group)) <= Lanes;
+                hours.Add(byHour.Dequeue().Key))
             {
                 foreach (int k in group)
                 {
@@ -83,7 +89,8 @@ internal sealed class Confirmation(HostingProblem problem)
         bus.Open.RemoveAll(open => open.Estimate.LeastKw >= bus.ConfirmedEnoughKw(open.Hour));
         (int Hour, Estimate Estimate)[] next =
         [
-            .. bus.Open.Where(open => open.Estimate.LeastKw < bus.Tally.Minimum.Capacity.Kw).OrderBy(open => open.Estimate.Kw).Take(most)
+            .. bus.Open.Where(open => open.Estimate.LeastKw < bus.Tally.Minimum.Capacity.Kw).OrderBy(open => open.Estimate.Kw)
+            .Take(most)
                 .Union(bus.Open.Where(open => open.Estimate.LeastKw < bus.Tally.PvShaped.Capacity.Kw * bus.PvOf(open.Hour))
                     .OrderBy(open => open.Estimate.Kw / bus.PvOf(open.Hour)).Take(most)),
         ];
@@ -92,7 +99,8 @@ internal sealed class Confirmation(HostingProblem problem)
         return next.Select(open => new Question(bus, open.Hour, open.Estimate, bus.ConfirmedEnoughKw(open.Hour)));
     }
 
-    private bool IsTrusted(Question question) => !problem.RegulatorsFloat && question.Estimate is { Kw: < Capacity.MostKw } estimate
+    private bool IsTrusted(Question question) =>
+        !problem.RegulatorsFloat && question.Estimate is { Kw: < Capacity.MostKw } estimate
         && estimate.Kw - estimate.LeastKw <= Math.Max(TrustedShare * estimate.Kw, 10 * Capacity.StepKw);
 
     /// <summary>A bus-hour for the full flow, which may stop once it takes the size that is enough.</summary>

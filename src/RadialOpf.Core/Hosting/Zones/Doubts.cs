@@ -12,7 +12,9 @@ internal static class Doubts
     /// <summary>The share of a table's second difference by which a jump between two knots may be missed.</summary>
     public const double OfRoughness = 0.3;
 
-    /// <summary>How many cells ahead, on the way down, a jump may come early, and how much it counts beside one in the cell.</summary>
+    /// <summary>
+    /// How many cells ahead, on the way down, a jump may come early, and how much it counts beside one in the cell.
+    /// </summary>
     public const int EarlyCells = 3;
 
     /// <inheritdoc cref="EarlyCells"/>

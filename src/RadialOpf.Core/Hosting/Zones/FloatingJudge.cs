@@ -7,10 +7,11 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Judges a trial with floating regulators, and paces its search as <see cref="RegulatorMarch"/> does. It reads every watch, which
-/// costs little beside the rounds of the controls.
+/// Judges a trial with floating regulators, and paces its search as <see cref="RegulatorMarch"/> does. It reads every watch,
+/// which costs little beside the rounds of the controls.
 /// </summary>
-internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> solver, ZoneJudge<T> judge) where T : unmanaged, ILanes<T>
+internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> solver, ZoneJudge<T> judge)
+    where T : unmanaged, ILanes<T>
 {
     private readonly AlignedBuffer withUnit = new(model.Watches.Length * T.Count);
 
@@ -23,9 +24,14 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
             for (int watch = group.First; watch < group.End && judge.Counts(group); watch++)
             {
                 if (group.Kind == WatchKind.Voltage)
-                    T.Store(T.Sqrt(judge.Read(model.Watches[watch], group.Zone).SquaredMagnitude), ref withUnit.Address[watch * T.Count]);
+                {
+                    T.Store(T.Sqrt(judge.Read(model.Watches[watch], group.Zone).SquaredMagnitude),
+                        ref withUnit.Address[watch * T.Count]);
+                }
                 else
+                {
                     judge.JudgeCurrent(watch, group, lanes);
+                }
             }
         }
     }
@@ -50,7 +56,8 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
                 T tripped = T.Sqrt(judge.Read(model.Watches[watch], group.Zone).SquaredMagnitude), step = T.Abs(now - tripped);
                 judge.OfferVoltage(watch, group.Zone, now, tripped, lanes);
                 T above = T.Max(ceiling, before) - now, below = now - T.Min(floor, before);
-                pace = T.Max(pace, step / T.Min(T.Max(T.Select(T.LessThan(tripped, now), above, below) + unseen, unseen), stride));
+                pace = T.Max(
+                    pace, step / T.Min(T.Max(T.Select(T.LessThan(tripped, now), above, below) + unseen, unseen), stride));
                 leastRoom = T.Min(T.Min(leastRoom, mostChange - step), T.Min(above, below));
                 if (RegulatorMarch.MovesTaps(problem.Layout, problem.Layout.Nodes[model.Watches[watch].Element].Bus))
                     tapMover = T.Max(tapMover, step);

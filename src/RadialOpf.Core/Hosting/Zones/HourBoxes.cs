@@ -15,11 +15,14 @@ internal sealed unsafe class HourBoxes<T>(ZoneModel model) where T : unmanaged, 
     private const int Lanes = Batch.Lanes;
     private const double Safety = 2;
 
-    private readonly double[] roomsAbove = new double[model.Watches.Length * Lanes], roomsBelow = new double[model.Watches.Length * Lanes];
+    private readonly double[] roomsAbove = new double[model.Watches.Length * Lanes],
+        roomsBelow = new double[model.Watches.Length * Lanes];
     private readonly double[] changeShares = new double[Lanes], voltageSpreads = new double[Lanes];
     private readonly AlignedBuffer spill = new(T.Count);
 
-    /// <summary>Notes the extremes of a batch of hours, as a box. Returns how much room its voltages have in the unit's direction.</summary>
+    /// <summary>
+    /// Notes the extremes of a batch of hours, as a box. Returns how much room its voltages have in the unit's direction.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public double Measure(int box, ZoneBlock<T>[] blocks, int typicalLane)
     {
@@ -77,7 +80,8 @@ internal sealed unsafe class HourBoxes<T>(ZoneModel model) where T : unmanaged, 
             T.Store(T.Load(ref roomsAbove[k * Lanes + block.FirstLane]), ref block.RoomsAbove[k * T.Count]);
             T.Store(T.Load(ref roomsBelow[k * Lanes + block.FirstLane]), ref block.RoomsBelow[k * T.Count]);
         }
-        new Phasor<T>(T.Load(ref changeShares[block.FirstLane]), T.Load(ref voltageSpreads[block.FirstLane])).Store(block.Spreads, 0);
+        new Phasor<T>(T.Load(ref changeShares[block.FirstLane]), T.Load(ref voltageSpreads[block.FirstLane]))
+            .Store(block.Spreads, 0);
         block.DoubtEveryJump();
     }
 

@@ -5,13 +5,15 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>A node with a complex weight. Lists of these say where a current enters, or which voltages make up a quantity.</summary>
+/// <summary>
+/// A node with a complex weight. Lists of these say where a current enters, or which voltages make up a quantity.
+/// </summary>
 internal readonly record struct NodeWeight(int Node, Complex Weight);
 
 /// <summary>
 /// The feeder's admittance matrix without its loads and generation, ordered so that the nodes of kept buses come last. What is
-/// left of the factors after all other rows is Kron's reduction to those nodes, which is exact. The earlier rows give the voltages
-/// inside a zone, from those at its border and from the currents that enter it.
+/// left of the factors after all other rows is Kron's reduction to those nodes, which is exact. The earlier rows give the
+/// voltages inside a zone, from those at its border and from the currents that enter it.
 /// </summary>
 internal sealed class KronReduction
 {
@@ -58,8 +60,8 @@ internal sealed class KronReduction
         .All(row => Below(row).All(other => other >= Pattern.FirstActive || zoneOfRow[other] == zoneOfRow[row]));
 
     /// <summary>
-    /// The admittance with which a leg is in the matrix. Shunts and capacitors are linear, and a floating star point would have no
-    /// voltage without its legs. All other legs are left out, which makes iterations at light load the shortest.
+    /// The admittance with which a leg is in the matrix. Shunts and capacitors are linear, and a floating star point would have
+    /// no voltage without its legs. All other legs are left out, which makes iterations at light load the shortest.
     /// </summary>
     public Complex StampOf(Leg leg) =>
         leg.Device < 0 || network.Devices[leg.Device].Kind == DeviceKind.Capacitor || IsStarPoint(leg.To) ? leg.Stamped : 0;
@@ -69,7 +71,8 @@ internal sealed class KronReduction
     public double NoLoadVoltsOfRow(int row) => noLoadVolts[row].Modulus();
 
     /// <summary>Whether this node is in the zone's interior or is kept, so that the zone's fields give its voltage.</summary>
-    public bool Reaches(int zone, int node) => Pattern.RowOf(node) is var row && (row >= Pattern.FirstActive || zoneOfRow[row] == zone);
+    public bool Reaches(int zone, int node) =>
+        Pattern.RowOf(node) is var row && (row >= Pattern.FirstActive || zoneOfRow[row] == zone);
 
     /// <summary>The kept rows that a zone's interior, or some further nodes, touch.</summary>
     public int[] Border(int zone, IEnumerable<int> nodes) =>

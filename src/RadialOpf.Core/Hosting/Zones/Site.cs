@@ -4,7 +4,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>A bus as the place of a unit in a zone model: how the unit's currents reach the state, and what they change nearby.</summary>
+/// <summary>
+/// A bus as the place of a unit in a zone model: how the unit's currents reach the state, and what they change nearby.
+/// </summary>
 internal sealed unsafe class Site
 {
     public required int Bus { get; init; }
@@ -42,7 +44,9 @@ internal sealed unsafe class Site
     /// <summary>The impedances between its legs with the loads held, row by row, as terms on the legs' currents.</summary>
     public required Entry[] Thevenin { get; init; }
 
-    /// <summary>How the bus's mean voltage rises with one leg's watts (the real part) and vars, when all legs give alike.</summary>
+    /// <summary>
+    /// How the bus's mean voltage rises with one leg's watts (the real part) and vars, when all legs give alike.
+    /// </summary>
     public required Complex PuPerVa { get; init; }
 
     /// <summary>For each zone, a bit for each phase class on which its trunk can carry the unit's current.</summary>

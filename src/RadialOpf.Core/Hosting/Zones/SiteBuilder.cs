@@ -47,7 +47,8 @@ internal sealed class SiteBuilder
         {
             if (primitive.Element is not ThreePhaseTransformer { Windings: var windings })
                 continue;
-            bool Joins(ThreePhaseWinding winding) => winding.Across.Any(coil => coil.All(node => node is > 0 and <= NodeTable.LastPhase));
+            bool Joins(ThreePhaseWinding winding) =>
+                winding.Across.Any(coil => coil.All(node => node is > 0 and <= NodeTable.LastPhase));
             bool isMain = model.Zones.IsMainTransformer(branch), hasDelta = windings.Any(Joins);
             mixesPhases[model.Zones.ZoneOfBus[branch.DownstreamBus]] |= isMain && (hasDelta || windings.Length > 2);
             hasOpenBank |= isMain && windings[0].Across.Length < 3 && (hasDelta || windings.Length > 2);
@@ -83,8 +84,10 @@ internal sealed class SiteBuilder
             Terms = terms,
             Reach = reach,
             Thevenin = thevenin,
-            PuPerVa = thevenin.Select((term, at) => term.Value * angles[at % count] / angles[at / count]).Aggregate(Complex.Add) / count,
-            Carried = Carried(zone, isPlain ? (byte)angles.Aggregate(0, (bits, volts) => bits | 1 << ZoneModel.PhaseOf(volts)) : EveryPhase),
+            PuPerVa = thevenin.Select((term, at) => term.Value * angles[at % count] / angles[at / count])
+                .Aggregate(Complex.Add) / count,
+            Carried = Carried(
+                zone, isPlain ? (byte)angles.Aggregate(0, (bits, volts) => bits | 1 << ZoneModel.PhaseOf(volts)) : EveryPhase),
             Concentration = isPlain && !hasOpenBank ? 1.2 : 1.2 * count,
             Steepest = [.. voltageGroups[zone].Where(group => !group.InServices).SelectMany(group => Steepest(group, reach))],
         };
@@ -119,7 +122,10 @@ internal sealed class SiteBuilder
         {
             toBorder[leg] = model.Kron.Inject(zone, model.Quantities[legs[leg]]);
             for (int place = 0; place < readings.Count; place++)
-                terms[place * legs.Length + leg] = new Entry(model.Kron.Read(model.Quantities[readings[place]]), model.FirstUnitRow + leg);
+            {
+                terms[place * legs.Length + leg] =
+                    new Entry(model.Kron.Read(model.Quantities[readings[place]]), model.FirstUnitRow + leg);
+            }
         }
         return (terms, toBorder);
     }
@@ -132,7 +138,8 @@ internal sealed class SiteBuilder
         double Pull(int watch, nint lumpRow)
         {
             Reading reading = model.Readings[model.Watches[watch].Reading];
-            return Array.Find(model.Terms[reading.FirstOfLumps..reading.FirstOfService], term => term.Row == lumpRow).Value.Modulus();
+            return Array.Find(model.Terms[reading.FirstOfLumps..reading.FirstOfService], term => term.Row == lumpRow)
+                .Value.Modulus();
         }
         int FromKept(int watch) => layout.Nodes[model.Watches[watch].Element].Bus == model.Zones.KeptBuses[group.Zone] ? 0 : 1;
         IEnumerable<int> pulled = model.Lumps.Index()

@@ -4,7 +4,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>Lists the voltages and currents that a problem judges, as readings of its zone model, and sorts them into groups.</summary>
+/// <summary>
+/// Lists the voltages and currents that a problem judges, as readings of its zone model, and sorts them into groups.
+/// </summary>
 internal sealed class WatchList(ZoneModel model, bool withServices)
 {
     // The two ends of a line differ by its charging current. Below this share of its rating, one end stands for both.
@@ -95,8 +97,10 @@ internal sealed class WatchList(ZoneModel model, bool withServices)
         }
     }
 
-    private bool HasEqualEnds(Primitive primitive) => primitive is { Element: ThreePhaseLine { RatingA: { } amps }, Terminals: [var from, _] }
-        && from.Phases.All(conductor => (primitive.Y[conductor, conductor] + primitive.Y[conductor, conductor + from.End]).Modulus()
+    private bool HasEqualEnds(Primitive primitive) =>
+        primitive is { Element: ThreePhaseLine { RatingA: { } amps }, Terminals: [var from, _] }
+        && from.Phases.All(
+            conductor => (primitive.Y[conductor, conductor] + primitive.Y[conductor, conductor + from.End]).Modulus()
             * 2 * model.Kron.NoLoadVolts(primitive.Nodes[conductor]).Modulus() < LeastChargingShare * amps);
 
     private void AddCurrent(Key key, int branch, Primitive primitive, Terminal end, int conductor)

@@ -14,7 +14,9 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
     // Voltages that differ by less are level, as along a line without load.
     private const double Level = 1e-9;
 
-    /// <summary>The room to the ceiling in per unit. For a current it is in volt-amperes, or in a service a share of its load.</summary>
+    /// <summary>
+    /// The room to the ceiling in per unit. For a current it is in volt-amperes, or in a service a share of its load.
+    /// </summary>
     public double[] RoomAbove { get; } = new double[model.Watches.Length];
 
     public int[] ByRoomAbove { get; } = new int[model.Watches.Length];
@@ -24,8 +26,9 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
     public int[] ByRoomBelow { get; } = new int[model.Watches.Length];
 
     /// <summary>
-    /// A voltage is covered if the one at the other end of a line has no more room in any lane. Unless that line carries the unit's
-    /// current, both change alike, and only the other need be read. This gives the line, by the watch at its far end; else -1.
+    /// A voltage is covered if the one at the other end of a line has no more room in any lane. Unless that line carries the
+    /// unit's current, both change alike, and only the other need be read. This gives the line, by the watch at its far end; else
+    /// -1.
     /// </summary>
     public int[] CoveredAbove { get; } = new int[model.Watches.Length];
 
@@ -90,13 +93,18 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
             foreach (ZoneBlock<T> block in blocks)
             {
                 T mask = T.Load(ref counted[block.FirstLane]);
-                rises |= T.Bits(mask & T.LessThan(T.Load(ref block.RoomsAbove[lower * T.Count]) + T.Broadcast(Level), T.Load(ref block.RoomsAbove[upper * T.Count])));
-                upperIsTighter |= T.Bits(mask & T.LessThan(T.Load(ref block.RoomsBelow[upper * T.Count]) + T.Broadcast(Level), T.Load(ref block.RoomsBelow[lower * T.Count])));
+                rises |= T.Bits(mask & T.LessThan(T.Load(ref block.RoomsAbove[lower * T.Count]) + T.Broadcast(Level),
+                    T.Load(ref block.RoomsAbove[upper * T.Count])));
+                upperIsTighter |= T.Bits(mask & T.LessThan(T.Load(ref block.RoomsBelow[upper * T.Count]) + T.Broadcast(Level),
+                    T.Load(ref block.RoomsBelow[lower * T.Count])));
             }
             if (rises == 0)
                 CoveredAbove[lower] = lower;
-            if (upperIsTighter == 0 && model.Watches[upper].Zone == model.Watches[lower].Zone && (CoveredBelow[upper] < 0 || !model.Watches[lower].IsOnTrunk))
+            if (upperIsTighter == 0 && model.Watches[upper].Zone == model.Watches[lower].Zone
+                && (CoveredBelow[upper] < 0 || !model.Watches[lower].IsOnTrunk))
+            {
                 CoveredBelow[upper] = lower;
+            }
         }
     }
 

@@ -103,7 +103,8 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Phasor<T> Current(LumpLeg leg, Phasor<T> volts, T deciding, T scale)
     {
-        Phasor<T> factors = LawFactors<T>.Scaled(leg.Law, volts.SquaredMagnitude * T.Broadcast(leg.RatedSquared), deciding, scale);
+        Phasor<T> factors =
+            LawFactors<T>.Scaled(leg.Law, volts.SquaredMagnitude * T.Broadcast(leg.RatedSquared), deciding, scale);
         return new Phasor<T>(
             T.Fnma(factors.Re, T.Broadcast(leg.RatedVa.Real), T.Broadcast(leg.StampedVa.Real)),
             T.Fnma(factors.Im, T.Broadcast(leg.RatedVa.Imaginary), T.Broadcast(leg.StampedVa.Imaginary))) * volts;
@@ -189,7 +190,10 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
         fixed (Entry* terms = tables.FlowTerms)
         {
             for (int reading = 0; reading < starts.Length - 1; reading++)
-                default(Phasor<T>).PlusProducts(terms + starts[reading], terms + starts[reading + 1], volts).Store(Readings, reading);
+            {
+                default(Phasor<T>).PlusProducts(terms + starts[reading], terms + starts[reading + 1], volts)
+                    .Store(Readings, reading);
+            }
         }
     }
 
@@ -238,8 +242,10 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
     private void AddToTable(LumpLeg leg, double* knot, double* volts)
     {
         static Phasor<T> Constant(Complex value) => new(T.Broadcast(value.Real), T.Broadcast(value.Imaginary));
-        Phasor<T> own = (Phasor<T>.Load(volts, leg.Flow.From) - Phasor<T>.Load(volts, leg.Flow.To)) * Constant(leg.PerNoLoadVolts);
-        Phasor<T> perKw = own * T.Broadcast(-leg.RatedVa.Real), perKvar = new Phasor<T>(own.Im, -own.Re) * T.Broadcast(leg.RatedVa.Imaginary);
+        Phasor<T> own =
+            (Phasor<T>.Load(volts, leg.Flow.From) - Phasor<T>.Load(volts, leg.Flow.To)) * Constant(leg.PerNoLoadVolts);
+        Phasor<T> perKw = own * T.Broadcast(-leg.RatedVa.Real),
+            perKvar = new Phasor<T>(own.Im, -own.Re) * T.Broadcast(leg.RatedVa.Imaginary);
         T squared = own.SquaredMagnitude * T.Broadcast(leg.RatedSquared), scale = ScaleOf(leg);
         ResponseLaw law = leg.Law;
         perKw *= scale;
@@ -247,7 +253,8 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
 
         // Each term of a law is a power of the voltage, so it is its value here times a number that belongs to the knot.
         T inverse = T.Broadcast(1) / T.Sqrt(squared), kwTerm = T.Broadcast(law.Kw.P) * inverse * inverse;
-        T kvarTerm = T.Broadcast(law.Kvar.P) * inverse * inverse, kwLevel = T.Broadcast(law.Kw.Z), kvarLevel = T.Broadcast(law.Kvar.Z);
+        T kvarTerm = T.Broadcast(law.Kvar.P) * inverse * inverse, kwLevel = T.Broadcast(law.Kw.Z),
+            kvarLevel = T.Broadcast(law.Kvar.Z);
         T kwCurrent = T.Broadcast(law.Kw.I), kvarCurrent = T.Broadcast(law.Kvar.I);
         if (law.Series is { } series)
         {
@@ -259,7 +266,8 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
         T kwAbove = T.Broadcast(law.Kw.Above), kvarAbove = T.Broadcast(law.Kvar.Above);
         foreach (ref readonly ZoneTables.Knot at in tables.KnotsOf(law).AsSpan())
         {
-            T moved = squared * T.Broadcast(at.Squared), perVolt = inverse * T.Broadcast(at.Inverse), above = T.LessThan(maxSquared, moved);
+            T moved = squared * T.Broadcast(at.Squared), perVolt = inverse * T.Broadcast(at.Inverse),
+            above = T.LessThan(maxSquared, moved);
             T kw = T.Select(above, kwAbove, T.Fma(kwTerm, T.Broadcast(at.Kw), T.Fma(kwCurrent, perVolt, kwLevel)));
             T kvar = T.Select(above, kvarAbove, T.Fma(kvarTerm, T.Broadcast(at.Kvar), T.Fma(kvarCurrent, perVolt, kvarLevel)));
             if (T.Bits(T.LessOrEqual(moved, sagSquared)) != 0)
@@ -268,7 +276,8 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
                 kvar = LawFactors<T>.Sag(law, law.Kvar, moved, perVolt, kvar);
             }
             Phasor<T> sum = Phasor<T>.Load(knot, 0);
-            new Phasor<T>(T.Fma(kw, perKw.Re, T.Fma(kvar, perKvar.Re, sum.Re)), T.Fma(kw, perKw.Im, T.Fma(kvar, perKvar.Im, sum.Im)))
+            new Phasor<T>(
+                T.Fma(kw, perKw.Re, T.Fma(kvar, perKvar.Re, sum.Re)), T.Fma(kw, perKw.Im, T.Fma(kvar, perKvar.Im, sum.Im)))
                 .Store(knot, 0);
             knot += KnotVectors * T.Count;
         }

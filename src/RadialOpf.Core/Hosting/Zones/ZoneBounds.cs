@@ -50,7 +50,8 @@ internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
             T squared = ratio.SquaredMagnitude;
 
             // Near one per unit, this is the magnitude without a square root.
-            T half = T.Broadcast(0.5), beforePu = T.Fma(Phasor<T>.Load(solver.Block.Readings, reading).SquaredMagnitude, half, half);
+            T half = T.Broadcast(0.5),
+                beforePu = T.Fma(Phasor<T>.Load(solver.Block.Readings, reading).SquaredMagnitude, half, half);
             Anchors[place] = new Anchor { Ratio = ratio, Rise = T.Fma(ratio.Im * ratio.Im, half, ratio.Re) * beforePu };
             all[zone].SquaredChange = T.Max(all[zone].SquaredChange, squared);
             if (above >= 0)
@@ -76,7 +77,10 @@ internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
             all[parents[zone]].BelowDoubtVa += all[zone].BelowDoubtVa;
         }
         for (int zone = 0; zone < parents.Length; zone++)
-            all[zone].DoubtPu = T.Fma(all[zone].BelowDoubtVa, T.Broadcast(puPerVa[zone]), zone == 0 ? default : all[parents[zone]].DoubtPu);
+        {
+            all[zone].DoubtPu =
+                T.Fma(all[zone].BelowDoubtVa, T.Broadcast(puPerVa[zone]), zone == 0 ? default : all[parents[zone]].DoubtPu);
+        }
     }
 
     /// <summary>Puts a share of each zone's whole change in doubt, its angle and the unit's local part included.</summary>

@@ -96,13 +96,18 @@ internal sealed unsafe class ZoneControls<T> : ControlledLanes where T : unmanag
             LaneControls lane = controls[block.FirstLane + bit];
             tapsMoved |= lane.TakeTapMoves();
             foreach (var (lump, bank) in bankLumps)
-                block.LumpScales[lump * T.Count + bit] = lane.Switched(bank, block.Scales[model.Feeder.Plan.Banks[bank] * Lanes + bit]);
+            {
+                block.LumpScales[lump * T.Count + bit] =
+                    lane.Switched(bank, block.Scales[model.Feeder.Plan.Banks[bank] * Lanes + bit]);
+            }
         }
         if (tapsMoved || always)
             Factorise(block);
     }
 
-    /// <summary>As <see cref="TappedFactors"/>, for all lanes at once. Also finds the currents that the moved taps draw.</summary>
+    /// <summary>
+    /// As <see cref="TappedFactors"/>, for all lanes at once. Also finds the currents that the moved taps draw.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     private void Factorise(ZoneBlock<T> block)
     {
@@ -119,9 +124,13 @@ internal sealed unsafe class ZoneControls<T> : ControlledLanes where T : unmanag
             T now = Power(T.Load(ref TapRatios.Address[stamp.Regulator * Lanes + block.FirstLane]), stamp.Power);
             (Phasor<T>.Load(values, stamp.Place) + Constant(stamp.Y) * now).Store(values, stamp.Place);
             Phasor<T> less = Constant(stamp.Y) * (Power(T.Load(ref block.TapRatios[stamp.Regulator * Lanes]), stamp.Power) - now);
-            Phasor<T>.Fma(less, Phasor<T>.Load(block.Rows, stamp.Column), Phasor<T>.Load(drawn, stamp.Row)).Store(drawn, stamp.Row);
+            Phasor<T>.Fma(less, Phasor<T>.Load(block.Rows, stamp.Column), Phasor<T>.Load(drawn, stamp.Row))
+                .Store(drawn, stamp.Row);
             if (stamp.Row != stamp.Column)
-                Phasor<T>.Fma(less, Phasor<T>.Load(block.Rows, stamp.Row), Phasor<T>.Load(drawn, stamp.Column)).Store(drawn, stamp.Column);
+            {
+                Phasor<T>.Fma(less, Phasor<T>.Load(block.Rows, stamp.Row), Phasor<T>.Load(drawn, stamp.Column))
+                    .Store(drawn, stamp.Column);
+            }
         }
         NodalSolve<T>.FactoriseTapped(pattern, model.Kron.PivotFloors, values);
     }

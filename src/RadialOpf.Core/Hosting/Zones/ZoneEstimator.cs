@@ -3,7 +3,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>Searches a zone model for the capacity of one site in each hour of a batch, with the least and most that it may be.</summary>
+/// <summary>
+/// Searches a zone model for the capacity of one site in each hour of a batch, with the least and most that it may be.
+/// </summary>
 internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
 {
     // The search ends this close to the limit, and its last slope takes it the rest of the way.
@@ -51,7 +53,9 @@ internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
         }
     }
 
-    /// <summary>One trial at the size that is enough settles most hours, unless something may come and go on the way there.</summary>
+    /// <summary>
+    /// One trial at the size that is enough settles most hours, unless something may come and go on the way there.
+    /// </summary>
     private void Screen(Site site, ReadOnlySpan<double> enoughKw, double likelyKw)
     {
         bool screens = !problem.RegulatorsFloat;
@@ -104,7 +108,12 @@ internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
     {
         if (lane.SmallKw > 0 && (outcome.MayPeak || outcome.Strain.Used is < 0.25 or > 4))
         {
-            lane = new Lane { Search = new(lane.SmallKw, lane.EnoughKw, Tolerance), EnoughKw = lane.EnoughKw, LeastKw = double.PositiveInfinity };
+            lane = new Lane
+            {
+                Search = new(lane.SmallKw, lane.EnoughKw, Tolerance),
+                EnoughKw = lane.EnoughKw,
+                LeastKw = double.PositiveInfinity
+            };
             return null;
         }
         SizeSearch search = lane.Search!;
@@ -114,11 +123,19 @@ internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
         // Across a tap's move the last slope means nothing, and between moves a strain is nearly in proportion to the size.
         elasticity = problem.RegulatorsFloat ? Math.Clamp(elasticity, 0.7, 1) : elasticity;
         if (!outcome.Strain.Passes)
+        {
             lane.Failure = (kw, outcome);
+        }
         else if (outcome.AtWorst > 1)
-            lane.LeastKw = Math.Min(lane.LeastKw, outcome.AtWorst - used < 0.05 ? kw * Math.Max(0, 1 - (outcome.AtWorst - 1) / elasticity) : lane.SafeKw);
+        {
+            lane.LeastKw = Math.Min(lane.LeastKw,
+                outcome.AtWorst - used < 0.05 ? kw * Math.Max(0, 1 - (outcome.AtWorst - 1) / elasticity) : lane.SafeKw);
+        }
         else if (double.IsInfinity(lane.LeastKw))
+        {
             lane.SafeKw = kw;
+        }
+
         if (!hasEnded)
             return null;
         lane.Search = null;
@@ -143,7 +160,8 @@ internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
         var (failingKw, failure) = lane.Failure;
         bool isTiny = failingKw <= 10 * Capacity.StepKw;
         return new Estimate(
-            isTiny ? Math.Max(result.Kw, failingKw / failure.Strain.Used) : result.Kw, isTiny ? 0 : Math.Min(lane.LeastKw, 0.98 * result.Kw),
+            isTiny ? Math.Max(result.Kw, failingKw / failure.Strain.Used) : result.Kw,
+            isTiny ? 0 : Math.Min(lane.LeastKw, 0.98 * result.Kw),
             failure.AtBest <= 1 ? double.PositiveInfinity : failingKw * (isTiny ? 0.999 : 1.02), result.Limit, result.Element, 1,
             outcome.TerminalPu);
     }
@@ -156,7 +174,9 @@ internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
         /// <summary>The size to start again from; zero if the search began there.</summary>
         public double SmallKw;
 
-        /// <summary>The largest size so far that passes beyond doubt, and the least at which a doubt could make it fail.</summary>
+        /// <summary>
+        /// The largest size so far that passes beyond doubt, and the least at which a doubt could make it fail.
+        /// </summary>
         public double SafeKw, LeastKw;
 
         public (double Kw, ZoneOutcome Outcome) Failure;

@@ -9,9 +9,9 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// <summary>
 /// Judges a trial in a zone model by the rules of <see cref="CriteriaJudge"/>, and reads only the watches that can matter.
 /// <para>
-/// The changes at a zone's two kept buses bracket those inside it, give or take a slack for the angles along its path, for its own
-/// loads and for a unit within it. A group's watches are read from the least room upwards, until that bracket can no longer beat
-/// the worst strain found so far. The unit's own zone comes first, since it mostly holds the worst.
+/// The changes at a zone's two kept buses bracket those inside it, give or take a slack for the angles along its path, for its
+/// own loads and for a unit within it. A group's watches are read from the least room upwards, until that bracket can no longer
+/// beat the worst strain found so far. The unit's own zone comes first, since it mostly holds the worst.
 /// </para>
 /// </summary>
 internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
@@ -46,10 +46,13 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         serviceJumps = new AlignedBuffer(model.Services.Count * T.Count);
         floats = problem.RegulatorsFloat;
         bounds = new ZoneBounds<T>(model, solver);
-        firstGroups = [.. Enumerable.Range(0, model.ReadingsOfZone.Length + 1).Select(zone => model.Groups.Count(group => group.Zone < zone))];
+        firstGroups = [.. Enumerable.Range(0, model.ReadingsOfZone.Length + 1)
+            .Select(zone => model.Groups.Count(group => group.Zone < zone))];
         servicesSolvedIn = new long[model.Services.Count];
-        (over, under, steps) = (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage), problem.Judges(Limit.VoltageChange));
-        (mostChange, allowancePu, loadingAllowance) = (problem.Options.MaxVoltageChangePu, problem.VoltageAllowancePu, problem.LoadingAllowance);
+        (over, under, steps) =
+            (problem.Judges(Limit.Overvoltage), problem.Judges(Limit.Undervoltage), problem.Judges(Limit.VoltageChange));
+        (mostChange, allowancePu, loadingAllowance) =
+            (problem.Options.MaxVoltageChangePu, problem.VoltageAllowancePu, problem.LoadingAllowance);
     }
 
     public ref Worst Found => ref *found;
@@ -141,13 +144,24 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
             doubt += T.Min(jumpPu, step * T.Broadcast(0.5));
         }
         if (steps)
-            Found.Offer(step, T.Broadcast(mostChange), floats ? T.Fma(step, T.Broadcast(Doubts.OfStepAtTap), doubt) : doubt, lanes, Limit.VoltageChange, node);
+        {
+            Found.Offer(step, T.Broadcast(mostChange), floats ? T.Fma(step, T.Broadcast(Doubts.OfStepAtTap), doubt) : doubt,
+                lanes, Limit.VoltageChange, node);
+        }
+
         if (floats)
             doubt += T.Min(T.Abs(rise) * T.Broadcast(Doubts.OfRiseAtTap), T.Broadcast(RegulatorMarch.UnseenPu));
         if (over)
-            Found.Offer(rise, T.Max(T.Load(ref solver.Block.RoomsAbove[place * T.Count]), allowance), doubt, lanes, Limit.Overvoltage, node);
+        {
+            Found.Offer(rise, T.Max(T.Load(ref solver.Block.RoomsAbove[place * T.Count]), allowance), doubt, lanes,
+                Limit.Overvoltage, node);
+        }
+
         if (under)
-            Found.Offer(-rise, T.Max(T.Load(ref solver.Block.RoomsBelow[place * T.Count]), allowance), doubt, lanes, Limit.Undervoltage, node);
+        {
+            Found.Offer(-rise, T.Max(T.Load(ref solver.Block.RoomsBelow[place * T.Count]), allowance), doubt, lanes,
+                Limit.Undervoltage, node);
+        }
     }
 
     [MethodImpl(Kernel.Options)]
@@ -160,13 +174,15 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
 
         // A lateral carries a part of its zone's load, and a service's own legs are exact.
         T doubt = group.Kind == WatchKind.TrunkCurrent ? zone->BelowDoubtVa * T.Broadcast(1 / watch.RatedVa)
-            : group.InServices ? T.Min(T.Load(ref serviceJumps.Address[watch.Service * T.Count]) * T.Broadcast(1 / watch.RatedVa), T.Abs(after - before))
+            : group.InServices ? T.Min(
+                T.Load(ref serviceJumps.Address[watch.Service * T.Count]) * T.Broadcast(1 / watch.RatedVa), T.Abs(after - before))
             : T.Min(zone->OwnDoubtVa * T.Broadcast(1 / watch.RatedVa), before * zone->Growth);
         T moved = (amps - solver.Block.ValueOf(watch)).Size, spread = T.Load(ref solver.Block.RoomsBelow[place * T.Count]);
         doubt = T.Fma(T.Abs(after - before), Found.DoubtShare, doubt);
 
         // In a box's other hours the current starts elsewhere, so the same step ends elsewhere.
-        doubt += T.Min(moved * spread / (before + T.Broadcast(1e-30)), spread) * T.Broadcast(2) + moved * Found.CurveShare * T.Broadcast(0.5);
+        doubt += T.Min(moved * spread / (before + T.Broadcast(1e-30)), spread) * T.Broadcast(2)
+            + moved * Found.CurveShare * T.Broadcast(0.5);
         T room = T.Max(T.Load(ref solver.Block.RoomsAbove[place * T.Count]), T.Broadcast(loadingAllowance));
         Found.Offer(after - before, room, doubt, lanes, Limit.Thermal, watch.Element);
 
@@ -195,7 +211,8 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Kernel.Options)]
     private Phasor<T> TappedCurrent(in Watch watch) => ZoneBlock<T>.Tapped(
         watch, Phasor<T>.Load(solver.Block.Readings, watch.Reading) + solver.Change(watch.Reading, inSitesZone: false),
-        Phasor<T>.Load(solver.Block.Readings, watch.TappedReading) + solver.Change(watch.TappedReading, inSitesZone: false), TapRatios);
+        Phasor<T>.Load(solver.Block.Readings, watch.TappedReading) + solver.Change(watch.TappedReading, inSitesZone: false),
+        TapRatios);
 
     [MethodImpl(Kernel.Options)]
     private void JudgeZone(int place, T localPu)
@@ -212,21 +229,29 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
                 JudgeVoltages(k, zone, localPu);
                 continue;
             }
-            bool carries = (site.Carried[place] >> group.Phase & 1) != 0 && (group.Kind == WatchKind.TrunkCurrent || place == site.Zone);
-            T most = group.InServices ? T.Fma(zone->Growth + T.Sqrt(zone->SquaredChange), T.Broadcast(2), T.Broadcast(Doubts.OfJump))
+            bool carries =
+                (site.Carried[place] >> group.Phase & 1) != 0 && (group.Kind == WatchKind.TrunkCurrent || place == site.Zone);
+            T most =
+                group.InServices ? T.Fma(zone->Growth + T.Sqrt(zone->SquaredChange), T.Broadcast(2), T.Broadcast(Doubts.OfJump))
                 : group.Kind == WatchKind.TrunkCurrent ? bounds.Zones[model.Zones.Carrier[place]].BelowVa
                 : zone->OwnVa;
             most *= T.Broadcast(1) + Found.DoubtShare;
             T withUnit = group.InServices && place == site.Zone && site.Service >= 0 ? T.Broadcast(double.MaxValue)
                 : carries && !group.InServices ? T.Fma(Found.LegVa, T.Broadcast(site.Concentration), most)
                 : most;
-            for (int at = group.First; at < group.End && Found.Reached(withUnit, order.RoomAbove[at]) is var lanes && T.Bits(lanes) != 0; at++)
+            for (int at = group.First;
+                at < group.End && Found.Reached(withUnit, order.RoomAbove[at]) is var lanes && T.Bits(lanes) != 0; at++)
             {
                 int watch = order.ByRoomAbove[at];
 
                 // Only the laterals on the unit's own path carry its current.
-                if (place == site.Zone && group.Kind == WatchKind.LateralCurrent && ReachOf(model.Watches[watch]) * model.Watches[watch].RatedVa < 0.01)
-                    lanes = Found.Reached(T.Fma(Found.LegVa, T.Broadcast(group.InServices ? 0 : 0.01), most), order.RoomAbove[at]);
+                if (place == site.Zone && group.Kind == WatchKind.LateralCurrent
+                    && ReachOf(model.Watches[watch]) * model.Watches[watch].RatedVa < 0.01)
+                {
+                    lanes = Found.Reached(
+                        T.Fma(Found.LegVa, T.Broadcast(group.InServices ? 0 : 0.01), most), order.RoomAbove[at]);
+                }
+
                 if (T.Bits(lanes) != 0)
                     JudgeCurrent(watch, group, lanes);
             }
@@ -245,7 +270,8 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
             T growth = group.InServices ? zone->Growth + T.Broadcast(Doubts.OfJump) : zone->Growth + zone->Growth;
             T slack = T.Fma(T.Load(ref solver.Block.GroupDrops[place * T.Count]), growth, zone->DoubtPu);
             slack = T.Fma(zone->Spread, T.Broadcast(TurnShare), slack);
-            slack = T.Fma(T.Max(T.Abs(top), T.Abs(bottom)), T.Broadcast(group.InServices ? ServiceGain : ZoneGain) + Found.DoubtShare, slack);
+            slack = T.Fma(T.Max(T.Abs(top), T.Abs(bottom)),
+                T.Broadcast(group.InServices ? ServiceGain : ZoneGain) + Found.DoubtShare, slack);
             rise = T.Max(top, bottom) + slack;
             fall = slack - T.Min(top, bottom);
         }
@@ -306,7 +332,8 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
 
     [MethodImpl(Kernel.Options)]
     private void JudgeVoltage(int place, int zone, T lanes) => OfferVoltage(
-        place, zone, T.Sqrt(Read(model.Watches[place], zone).SquaredMagnitude), T.Load(ref solver.Block.Sizes[place * T.Count]), lanes);
+        place, zone, T.Sqrt(Read(model.Watches[place], zone).SquaredMagnitude), T.Load(ref solver.Block.Sizes[place * T.Count]),
+        lanes);
 
     /// <summary>The worst strain so far in each lane, as in <see cref="Strain"/>.</summary>
     internal struct Worst

@@ -69,7 +69,8 @@ internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, I
     {
         (this.model, problem) = (model, model.Problem);
         var tables = new ZoneTables(model);
-        blocks = [.. Enumerable.Range(0, Batch.Lanes / T.Count).Select(block => new ZoneBlock<T>(model, tables, block * T.Count))];
+        blocks =
+            [.. Enumerable.Range(0, Batch.Lanes / T.Count).Select(block => new ZoneBlock<T>(model, tables, block * T.Count))];
         solver = new ZoneSolver<T>(model, tables);
         order = new WatchOrder(model);
         boxes = new(() => new HourBoxes<T>(model), isThreadSafe: false);
@@ -111,7 +112,8 @@ internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, I
     [MethodImpl(Kernel.Options)]
     public override void Try(ReadOnlySpan<double> sizesKw, bool isScreen, Span<ZoneOutcome> outcomes)
     {
-        T kw = T.Load(ref Unsafe.AsRef(in sizesKw[0])), lanes = T.LessThan(default, kw), toleranceVa = kw * T.Broadcast(1000 * (isScreen ? ScreenTolerance : Tolerance));
+        T kw = T.Load(ref Unsafe.AsRef(in sizesKw[0])), lanes = T.LessThan(default, kw),
+        toleranceVa = kw * T.Broadcast(1000 * (isScreen ? ScreenTolerance : Tolerance));
         T failed, safeGrowth = T.Broadcast(double.PositiveInfinity);
         if (floating is null)
         {
@@ -173,7 +175,8 @@ internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, I
             }
             T before = T.Load(ref rows[0]), change = T.Load(ref rows[T.Count]) - before;
             T doubt = T.Fma(T.Abs(change), judge.Found.DoubtShare, judge.DoubtKw);
-            judge.Found.Offer(change, T.Max(-before, T.Broadcast(HostingProblem.ReverseAllowanceKw)), doubt, lanes, Limit.ReverseFlow, branch);
+            judge.Found.Offer(
+                change, T.Max(-before, T.Broadcast(HostingProblem.ReverseAllowanceKw)), doubt, lanes, Limit.ReverseFlow, branch);
         }
     }
 

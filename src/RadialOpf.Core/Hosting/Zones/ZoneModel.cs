@@ -23,7 +23,9 @@ internal sealed class ZoneModel
 {
     public const int MostUnitLegs = 3;
 
-    /// <summary>Phases are told apart by their angle on the unloaded feeder, in steps of 30 degrees, and without its sign.</summary>
+    /// <summary>
+    /// Phases are told apart by their angle on the unloaded feeder, in steps of 30 degrees, and without its sign.
+    /// </summary>
     public const int PhaseClasses = 6;
 
     // A term that moves its reading by less than this, when its row changes by its whole size, is dropped.
@@ -155,7 +157,9 @@ internal sealed class ZoneModel
     private static NodeWeight[] Across(int from, int to, Complex weight) =>
         to == NodeTable.Ground ? [new(from, weight)] : [new(from, weight), new(to, -weight)];
 
-    /// <summary>A current enters where its voltage is read, turned back by the angle that the reading was turned through.</summary>
+    /// <summary>
+    /// A current enters where its voltage is read, turned back by the angle that the reading was turned through.
+    /// </summary>
     private static IEnumerable<NodeWeight> AsCurrent(NodeWeight[] voltage) =>
         voltage.Select(term => term with { Weight = Complex.Conjugate(term.Weight) });
 
@@ -167,7 +171,8 @@ internal sealed class ZoneModel
         bool IsInMatrix(Leg leg) => leg.Device < 0 || (devices[leg.Device].Kind == DeviceKind.Capacitor
             && !switched.Contains(leg.Device) && Problem.Options.Scales.Capacitor == 1
             && ((ThreePhaseCapacitor)network.Devices[leg.Device].Element).StepsOff == 0);
-        var legs = network.Legs.Where(leg => !IsInMatrix(leg) && leg.Rated != 0).Select(leg => (Leg: leg, Scaled: Scale(leg))).ToArray();
+        var legs =
+            network.Legs.Where(leg => !IsInMatrix(leg) && leg.Rated != 0).Select(leg => (Leg: leg, Scaled: Scale(leg))).ToArray();
         double largeVa = legs.Length <= MostUnlumpedLegs ? 0 : LargeLegShare * legs.Sum(each => each.Scaled.RatedVa.Modulus());
         var groups = legs.Index().GroupBy(each => (
             Zone: Zones.ZoneOfBus[devices[each.Item.Leg.Device].Bus],
@@ -213,7 +218,8 @@ internal sealed class ZoneModel
 
                 // The two halves of a centre tap share a class and move apart, so neither is an anchor.
                 places[(zone, phase)] = places.ContainsKey((zone, phase)) ? -1 : Anchors.Count;
-                Anchors.Add((zone, phase, AddReading(voltage, zone, -1, phase), places.GetValueOrDefault((Zones.Parents[zone], phase), -1)));
+                Anchors.Add((zone, phase, AddReading(voltage, zone, -1, phase),
+                    places.GetValueOrDefault((Zones.Parents[zone], phase), -1)));
             }
         }
     }

@@ -6,9 +6,9 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// <summary>
 /// Cuts a three-phase feeder into zones, each so small that its loads see nearly the same change of voltage.
 /// <para>
-/// A few buses are <i>kept</i>: the source, the ends of regulators, large transformers and loops, one bus wherever the voltage drop
-/// since the last has grown too large, and the junctions between all those. Each kept bus has a zone, which holds itself, the
-/// path up to the next kept bus, and the laterals that leave either. Zones are numbered with parents first.
+/// A few buses are <i>kept</i>: the source, the ends of regulators, large transformers and loops, one bus wherever the voltage
+/// drop since the last has grown too large, and the junctions between all those. Each kept bus has a zone, which holds itself,
+/// the path up to the next kept bus, and the laterals that leave either. Zones are numbered with parents first.
 /// </para>
 /// <para>
 /// A <i>service</i> is a small low-voltage network with its transformer. Nothing in it is kept, and it belongs to the zone that
@@ -68,7 +68,9 @@ internal sealed class ZonePartition
     private bool ClosesLoop(FlowBranch branch) =>
         buses[branch.DownstreamBus].Parent != branch.UpstreamBus || branch.OtherBuses.Count > 0;
 
-    /// <summary>Where the model must know the voltages themselves: at taps, at meters, and where reverse flow is judged.</summary>
+    /// <summary>
+    /// Where the model must know the voltages themselves: at taps, at meters, and where reverse flow is judged.
+    /// </summary>
     private IEnumerable<int> ControlBuses(HostingProblem problem)
     {
         ControlWiring wiring = feeder.Network.Controls;

@@ -20,10 +20,14 @@ internal struct Reading
 
     public int End;
 
-    /// <summary>Its place among its zone's readings, by which a <see cref="Site"/> finds its terms on the unit's currents.</summary>
+    /// <summary>
+    /// Its place among its zone's readings, by which a <see cref="Site"/> finds its terms on the unit's currents.
+    /// </summary>
     public int PlaceInZone;
 
-    /// <summary>The lump of loads on its own phase, whose response scales what the terms miss in an hour; -1 without one.</summary>
+    /// <summary>
+    /// The lump of loads on its own phase, whose response scales what the terms miss in an hour; -1 without one.
+    /// </summary>
     public int OwnLump;
 }
 
@@ -89,7 +93,9 @@ internal enum WatchKind
 /// <summary>Watches of one zone, kind, phase and owner. They lie together, and one bound serves them all.</summary>
 internal sealed record WatchGroup(int Zone, WatchKind Kind, int Phase, int Owner, bool InServices, int First, int End)
 {
-    /// <summary>The anchors on its phase at the zone's two kept buses, or twice the same; -1 if neither bus has that phase.</summary>
+    /// <summary>
+    /// The anchors on its phase at the zone's two kept buses, or twice the same; -1 if neither bus has that phase.
+    /// </summary>
     public (int Top, int Bottom) Anchors { get; init; }
 
     /// <summary>The voltages among which the largest change lies, while the unit is in another zone.</summary>

@@ -47,9 +47,16 @@ internal sealed class ZoneScan(HostingProblem problem, ThreePhaseFeeder feeder, 
 
             // The batches that come closest to a limit lower the ceilings most, which spares work in the others.
             foreach (int box in Enumerable.Range(0, wanted.Length).OrderBy(box => open is null ? 0 : roomsPu[box]))
-                Estimate(open is null ? buses : [.. buses.Where((_, bus) => (open[bus] >> box & 1) != 0)], solved[box], hourly, cancellation);
+            {
+                Estimate(open is null ? buses : [.. buses.Where((_, bus) => (open[bus] >> box & 1) != 0)], solved[box], hourly,
+                    cancellation);
+            }
+
             if (!isRepeat)
-                problem.Progress?.Invoke((long)buses.Length * span.Sum(hours => hours.Length) * problem.Hours.Count / AlikeHours.Length);
+            {
+                problem.Progress?.Invoke(
+                    (long)buses.Length * span.Sum(hours => hours.Length) * problem.Hours.Count / AlikeHours.Length);
+            }
         }
     }
 

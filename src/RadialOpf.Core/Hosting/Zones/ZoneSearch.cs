@@ -21,11 +21,16 @@ internal sealed class ZoneSearch(HostingProblem problem, ThreePhaseFeeder feeder
 
     public SearchMethod Run(BusTally[] tallies, CancellationToken cancellation)
     {
-        bool withServices = problem.Scope.Part == JudgedPart.All || tallies.Any(tally => !problem.Layout.Buses[tally.Bus].IsPrimary);
+        bool withServices =
+            problem.Scope.Part == JudgedPart.All || tallies.Any(tally => !problem.Layout.Buses[tally.Bus].IsPrimary);
 
         // With floating regulators no single hour's estimate is sure enough to report.
-        if ((problem.Options.Hourly && problem.RegulatorsFloat) || ZoneModel.TryCreate(problem, feeder, withServices) is not { } model)
+        if ((problem.Options.Hourly && problem.RegulatorsFloat)
+            || ZoneModel.TryCreate(problem, feeder, withServices) is not { } model)
+        {
             return new CapacityScan(problem, paths: null).Run(tallies, cancellation);
+        }
+
         var (builder, kernels) = (new SiteBuilder(model), ZoneKernels.Create(model));
         var scan = new ZoneScan(problem, feeder, kernels, confirmation);
         var buses = new List<BusEstimates>();

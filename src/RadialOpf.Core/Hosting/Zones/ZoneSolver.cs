@@ -13,7 +13,8 @@ namespace RadialOpf.Core.Hosting.Zones;
 ///          the loads:   each lump's current for its voltage, and each leg's in the unit's own service
 /// </code>
 /// The unit is the only large nonlinearity, and its own step takes care of it. What is left converges as fast as the loads are
-/// weak, by a factor of ten or more in each round. A lane that has converged keeps its currents, so its neighbours never change it.
+/// weak, by a factor of ten or more in each round. A lane that has converged keeps its currents, so its neighbours never change
+/// it.
 /// </summary>
 internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
 {
@@ -35,7 +36,8 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
 
     public ZoneSolver(ZoneModel model, ZoneTables tables)
     {
-        (this.model, this.tables, lumps, readings, firstLumpRow) = (model, tables, [.. model.Lumps], model.Readings, model.FirstLumpRow);
+        (this.model, this.tables, lumps, readings, firstLumpRow) =
+            (model, tables, [.. model.Lumps], model.Readings, model.FirstLumpRow);
         terms = (Entry*)Unsafe.AsPointer(ref model.Terms[0]);
         state = new AlignedBuffer(2 * (model.EndRow - model.FirstRow) * T.Count);
         X = state.Address - 2L * T.Count * model.FirstRow;
@@ -44,7 +46,8 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         decidingVolts = new AlignedBuffer(lumps.Length * T.Count);
         zoneOfLump = Array.ConvertAll(lumps, lump => lump.Zone);
         tabledLumps = [.. Enumerable.Range(0, lumps.Length).Where(lump => tables.PlaceOf[lump] >= 0)];
-        singleLegs = [.. lumps.Index().Where(each => tables.PlaceOf[each.Index] < 0).Select(each => (each.Index, each.Item.Legs[0]))];
+        singleLegs =
+            [.. lumps.Index().Where(each => tables.PlaceOf[each.Index] < 0).Select(each => (each.Index, each.Item.Legs[0]))];
         tapCurrents = new AlignedBuffer(2 * (model.Kron.Pattern.Count - model.Kron.Pattern.FirstTapped) * T.Count);
         hasCurves = model.Problem.Options.Inverter != InverterMode.FixedPf;
     }
@@ -104,7 +107,9 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         T.Store(watts, ref unit.First);
     }
 
-    /// <summary>Iterates the lanes of a mask until their currents move by less than some volt-amperes, and returns those that fail.</summary>
+    /// <summary>
+    /// Iterates the lanes of a mask until their currents move by less than some volt-amperes, and returns those that fail.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public T Converge(T moving, T toleranceVa)
     {
@@ -159,7 +164,9 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasor<T> Growth(int lump) => Phasor<T>.Load(X, firstLumpRow + lump) * Phasor<T>.Load(Block.PerLumpCurrent, lump);
 
-    /// <summary>Works out the legs of a service other than the unit's, whose small excess the rest of the feeder does not feel.</summary>
+    /// <summary>
+    /// Works out the legs of a service other than the unit's, whose small excess the rest of the feeder does not feel.
+    /// </summary>
     public void SolveService(int place)
     {
         const int Rounds = 3;
@@ -168,12 +175,15 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
             MoveService(place, T.LessOrEqual(default, default));
     }
 
-    /// <summary>The volt-amperes by which a solved service's legs may be off, as they are near an edge or have crossed one.</summary>
+    /// <summary>
+    /// The volt-amperes by which a solved service's legs may be off, as they are near an edge or have crossed one.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public T JumpsNear(int place)
     {
         Service service = model.Services[place];
-        T jumpVa = default, window = T.Load(ref Block.ServiceVa[place * T.Count]) * T.Broadcast(3 * Doubts.OfJump * service.PuPerVa);
+        T jumpVa = default,
+            window = T.Load(ref Block.ServiceVa[place * T.Count]) * T.Broadcast(3 * Doubts.OfJump * service.PuPerVa);
         for (int k = 0; k < service.Legs.Length; k++)
         {
             var (leg, reading, lump, _) = service.Legs[k];
@@ -283,7 +293,8 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
                 leg, volts, T.Load(ref deciding[place * T.Count]), T.Load(ref block.LumpScales[place * T.Count]));
             if (leg.Law.Jumps)
             {
-                T isNear = T.LessThan(ToEdge(leg.Law, squared), T.Broadcast(keepsPieces ? 10 * Doubts.NearEdge : Doubts.NearEdge));
+                T isNear =
+                    T.LessThan(ToEdge(leg.Law, squared), T.Broadcast(keepsPieces ? 10 * Doubts.NearEdge : Doubts.NearEdge));
                 T doubt = isNear & T.Min(current.Size * T.Broadcast(Doubts.OfJump), LegWatts);
                 T.Store(T.Select(moving, doubt, T.Load(ref LumpDoubts[place * T.Count])), ref LumpDoubts[place * T.Count]);
             }
@@ -306,13 +317,14 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         doubt = default;
         for (uint left = (1u << T.Count) - 1; left != 0;)
         {
-            int lane = BitOperations.TrailingZeroCount(left), cell = (int)Math.Min((uint)double.ConvertToIntegerNative<int>(spill[lane]), (uint)cells - 1);
+            int lane = BitOperations.TrailingZeroCount(left),
+            cell = (int)Math.Min((uint)double.ConvertToIntegerNative<int>(spill[lane]), (uint)cells - 1);
             T here = T.LessOrEqual(T.Broadcast(cell), inside) & T.LessThan(inside, T.Broadcast(cell + 1));
             double* knot = knots + cell * stride;
             Phasor<T> low = Phasor<T>.Load(knot, 0), step = Phasor<T>.Load(knot + stride, 0) - low;
             T share = along - T.Broadcast(cell), far = T.Abs(fromCentre);
             value = Phasor<T>.Select(here, new(T.Fma(step.Re, share, low.Re), T.Fma(step.Im, share, low.Im)), value);
-            T rough = T.Load(ref knot[2 * T.Count]) * T.Min(far, T.Broadcast(1)) ;
+            T rough = T.Load(ref knot[2 * T.Count]) * T.Min(far, T.Broadcast(1));
             doubt = T.Select(here, rough, doubt);
             left &= ~(T.Bits(here) | 1u << lane);
         }
@@ -360,7 +372,8 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
                 Phasor<T> conjugate = new Phasor<T>(power.Re, -power.Im) * LegWatts;
                 for (int leg = 0; leg < legs; leg++)
                 {
-                    Phasor<T> volts = Phasor<T>.Load(open, leg).PlusProducts(thevenin + leg * legs, thevenin + (leg + 1) * legs, currents);
+                    Phasor<T> volts =
+                        Phasor<T>.Load(open, leg).PlusProducts(thevenin + leg * legs, thevenin + (leg + 1) * legs, currents);
                     (conjugate * volts * (T.Broadcast(1) / volts.SquaredMagnitude)).Store(currents, first + leg);
                 }
                 if (!hasCurves)
@@ -380,15 +393,16 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>
-    /// Moves the voltage that the curves are set for towards the real one, by a secant step that allows for the curves' own effect
-    /// on it. Returns the power that was still amiss.
+    /// Moves the voltage that the curves are set for towards the real one, by a secant step that allows for the curves' own
+    /// effect on it. Returns the power that was still amiss.
     /// </summary>
     [MethodImpl(Kernel.Options)]
     private T FollowCurves(T realPu, ref T assumedPu, ref Phasor<T> power)
     {
         Phasor<T> amiss = UnitCurves<T>.Output(model.Problem, realPu) - power;
         T gap = realPu - assumedPu;
-        T effect = LegWatts * T.Abs(T.Fma(amiss.Re, T.Broadcast(Site.PuPerVa.Real), amiss.Im * T.Broadcast(Site.PuPerVa.Imaginary)));
+        T effect =
+            LegWatts * T.Abs(T.Fma(amiss.Re, T.Broadcast(Site.PuPerVa.Real), amiss.Im * T.Broadcast(Site.PuPerVa.Imaginary)));
         assumedPu += gap * T.Abs(gap) / (T.Abs(gap) + effect + T.Broadcast(1e-30));
         power = UnitCurves<T>.Output(model.Problem, assumedPu);
         return amiss.Size * LegWatts;

@@ -3,7 +3,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>How the full flow's results are carried into a zone model: where its readings lie there, and the knots of its tables.</summary>
+/// <summary>
+/// How the full flow's results are carried into a zone model: where its readings lie there, and the knots of its tables.
+/// </summary>
 internal sealed class ZoneTables
 {
     /// <summary>From knot to knot, as a share of the squared voltage.</summary>
@@ -11,7 +13,7 @@ internal sealed class ZoneTables
 
     // How far a voltage can move where no criterion bounds its change, and where taps move it too.
     private const double FreeReachPu = 0.14;
-    
+
     // Loads near the edge of their band jump together within a few thousandths, and coarser tables were off by percents.
     private const double KnotPu = 0.001;
 
@@ -29,8 +31,10 @@ internal sealed class ZoneTables
         Count = count;
 
         SparseLdl reduced = model.Kron.Pattern, full = model.Feeder.Network.Pattern;
-        FlowRows = [.. Enumerable.Range(model.FirstRow, reduced.Count - model.FirstRow).Select(row => full.RowOf(reduced.NodeOf(row)))];
-        FlowTerms = [.. model.Quantities.SelectMany(quantity => quantity).Select(term => new Entry(term.Weight, full.RowOf(term.Node)))];
+        FlowRows =
+            [.. Enumerable.Range(model.FirstRow, reduced.Count - model.FirstRow).Select(row => full.RowOf(reduced.NodeOf(row)))];
+        FlowTerms =
+            [.. model.Quantities.SelectMany(quantity => quantity).Select(term => new Entry(term.Weight, full.RowOf(term.Node)))];
         FlowStarts = new int[model.Quantities.Count + 1];
         for (int reading = 0; reading < model.Quantities.Count; reading++)
             FlowStarts[reading + 1] = FlowStarts[reading] + model.Quantities[reading].Length;
@@ -57,13 +61,16 @@ internal sealed class ZoneTables
     public Knot[] KnotsOf(ResponseLaw law)
     {
         Knot At(double squared) => law.Series is { } series
-            ? new(squared, 1 / Math.Sqrt(squared), Math.Pow(squared, series.KwExponent / 2), Math.Pow(squared, series.KvarExponent / 2))
+            ? new(squared, 1 / Math.Sqrt(squared), Math.Pow(squared, series.KwExponent / 2),
+                Math.Pow(squared, series.KvarExponent / 2))
             : new(squared, 1 / Math.Sqrt(squared), 1 / squared, 1 / squared);
         return knotsOfLaws.TryGetValue(law, out Knot[]? knots)
             ? knots
             : knotsOfLaws[law] = [.. Enumerable.Range(-Centre, Knots).Select(knot => At(1 + knot * Spacing))];
     }
 
-    /// <summary>The factors that a knot puts on a leg's squared voltage, on its inverse, and on the steepest terms of its law.</summary>
+    /// <summary>
+    /// The factors that a knot puts on a leg's squared voltage, on its inverse, and on the steepest terms of its law.
+    /// </summary>
     internal readonly record struct Knot(double Squared, double Inverse, double Kw, double Kvar);
 }

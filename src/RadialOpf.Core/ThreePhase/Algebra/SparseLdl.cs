@@ -101,7 +101,9 @@ internal sealed class SparseLdl
         }
     }
 
-    /// <summary>Turns injected currents into voltages, in place, from a first row on. No earlier row may have a current.</summary>
+    /// <summary>
+    /// Turns injected currents into voltages, in place, from a first row on. No earlier row may have a current.
+    /// </summary>
     public void Solve(Complex[] factors, Complex[] x, int first = 0)
     {
         x[Ground] = 0;

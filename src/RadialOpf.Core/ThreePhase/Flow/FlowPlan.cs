@@ -68,7 +68,8 @@ internal sealed class FlowPlan
     public Probe[] LegsOf(int device) => legsOfDevices.Value[device];
 
     private Probe[] Probes(IEnumerable<Leg> legs) =>
-        [.. legs.Select(leg => new Probe(Pattern.RowOf(leg.From), Pattern.RowOf(leg.To), 1 / leg.RatedVolts, IsLineToLine: false))];
+        [.. legs.Select(
+            leg => new Probe(Pattern.RowOf(leg.From), Pattern.RowOf(leg.To), 1 / leg.RatedVolts, IsLineToLine: false))];
 
     public PlannedLeg Plan(Leg leg)
     {

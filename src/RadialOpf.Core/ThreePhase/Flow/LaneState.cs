@@ -76,7 +76,8 @@ internal sealed class LaneState : ControlledLanes
             for (int row = 0; row < to.Length; row += stride)
                 to[row + toLane] = from[row + fromLane];
         }
-        Copy(other.BlockVolts(otherLane - otherLane % Width), otherLane % Width, BlockVolts(lane - lane % Width), lane % Width, Width);
+        Copy(other.BlockVolts(otherLane - otherLane % Width), otherLane % Width, BlockVolts(lane - lane % Width), lane % Width,
+            Width);
         Copy(other.Scales.Span, otherLane, Scales.Span, lane, Lanes);
         Copy(other.TapRatios.Span, otherLane, TapRatios.Span, lane, Lanes);
     }

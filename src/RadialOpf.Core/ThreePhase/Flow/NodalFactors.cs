@@ -17,7 +17,9 @@ internal readonly record struct Entry(double Re, double Im, nint Row)
 internal sealed class NodalFactors
 {
     /// <param name="pattern">Their pattern.</param>
-    /// <param name="values">Factors up to the tapped rows, and from there what is left of the matrix without the regulators.</param>
+    /// <param name="values">
+    /// Factors up to the tapped rows, and from there what is left of the matrix without the regulators.
+    /// </param>
     public NodalFactors(SparseLdl pattern, Complex[] values)
     {
         Pattern = pattern;

@@ -58,9 +58,11 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     }
 
     public void Connect(int lane, AddedUnit unit) => state.Units.Connect(
-        lane, unit.Phases is { } some ? plan.Layout.UnitLegs(unit.Bus, some) : plan.Layout.UnitLegs(unit.Bus), unit.Kw, unit.Kvar);
+        lane, unit.Phases is { } some ? plan.Layout.UnitLegs(unit.Bus, some) : plan.Layout.UnitLegs(unit.Bus), unit.Kw,
+        unit.Kvar);
 
-    public void Connect(int lane, DevicePower point) => state.Units.Connect(lane, plan.LegsOf(point.Device), point.Kw, point.Kvar);
+    public void Connect(int lane, DevicePower point) =>
+        state.Units.Connect(lane, plan.LegsOf(point.Device), point.Kw, point.Kvar);
 
     public void DisconnectUnits() => state.Units.Clear();
 

@@ -48,14 +48,16 @@ internal static class FleetColumns
             .. For<HostingAnalysis>(
                 new Column("Capacity", row =>
                     new Cell(Show.Capacity(row.HostingKw), Share: row.HostingKw / mostKw, IsTrouble: row.HostingKw < 1))
-                    .Number(rows.Any(row => row.IsPrimary) ? "primary median, kW" : "median bus, kW").Sorted("hosting", row => row.HostingKw),
+                    .Number(rows.Any(row => row.IsPrimary) ? "primary median, kW" : "median bus, kW")
+                    .Sorted("hosting", row => row.HostingKw),
                 rows.All(row => row.LateralKw is null) ? null : new Column("Three-phase", row => Show.Capacity(row.ThreePhaseKw))
                     .Number("median, kW").Sorted("three-phase", row => row.ThreePhaseKw),
                 new Column("Least", row => new Cell(Show.Capacity(row.LeastHostingKw), IsTrouble: row.BusesWithoutCapacity > 0))
                     .Number("worst bus, kW").Sorted("least", row => row.LeastHostingKw),
                 new Column("Main limit", row => new Cell(
                     Show.Word(row.HostingLimit),
-                    Note: $"{(row.HeldDown is null ? "" : "held down")}{(row.HostingLacksData ? "*" : "")}" is [_, ..] note ? note : null))
+                    Note: $"{(row.HeldDown is null ? "" : "held down")}{(row.HostingLacksData ? "*" : "")}" is [_, ..] note ? note
+                        : null))
                     .Sorted("limit", row => row.HostingLimit)),
             .. For<MonteCarloAnalysis>(
                 new Column("Risk", row => new Cell(Show.Percent(row.Risk), IsTrouble: row.Risk > 0)).Number("of a violation")

@@ -40,7 +40,8 @@ internal sealed class DeploymentGrowth
         if (customers.Length == 0)
         {
             throw new InputException(
-                "The feeder has no load beyond its source at this level, so there is nowhere to deploy PV. Use the hosting analysis.");
+                "The feeder has no load beyond its source at this level, so there is nowhere to deploy PV. " +
+                "Use the hosting analysis.");
         }
         sites = Array.ConvertAll(customers, site => site.Key);
         loadUpToKw = new double[sites.Length];
@@ -76,14 +77,20 @@ internal sealed class DeploymentGrowth
             .Select(entry => new FirstFailures(placement, entry.Key.Level, entry.Key.Limit, entry.Value)),
     ];
 
-    /// <summary>The load by the bus at which its plants go. At the primary level, that is the primary bus that feeds it.</summary>
+    /// <summary>
+    /// The load by the bus at which its plants go. At the primary level, that is the primary bus that feeds it.
+    /// </summary>
     private static IEnumerable<KeyValuePair<int, double>> Customers(HostingProblem problem)
     {
         FlowBus[] buses = problem.Layout.Buses;
         BusLevel level = problem.Scope.LevelOr(problem.Options.Level);
         var siteOf = new int[buses.Length];
         for (int bus = 0; bus < buses.Length; bus++)
-            siteOf[bus] = level == BusLevel.Primary && buses[bus] is { IsPrimary: false, Parent: >= 0 } ? siteOf[buses[bus].Parent] : bus;
+        {
+            siteOf[bus] =
+                level == BusLevel.Primary && buses[bus] is { IsPrimary: false, Parent: >= 0 } ? siteOf[buses[bus].Parent] : bus;
+        }
+
         return problem.Layout.Devices
             .Where(device => device.Kind is DeviceKind.Load or DeviceKind.ControllableLoad && device.Kw < 0)
             .AggregateBy(device => siteOf[device.Bus], 0.0, (kw, device) => kw - device.Kw)

@@ -123,7 +123,11 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
         int[] all = whole.FindBuses();
         SearchedBuses? found = null;
         if (tiling.TileOf(unit, all.Length) is var (buses, hours) && all[buses] is [_, ..] own)
-            found = BusSearch.Run(whole.With(whole.Options with { Hours = whole.Options.Hours?.Take(hours).ToArray() }), own, job.Cancellation);
+        {
+            found = BusSearch.Run(
+                whole.With(whole.Options with { Hours = whole.Options.Hours?.Take(hours).ToArray() }), own, job.Cancellation);
+        }
+
         return new UnitOutput(
             [HourlyTable.ToChunk([.. found?.Buses.SelectMany(HostingHourRow.Of) ?? []])],
             HostingMerger.StateOf(whole, found, unit == 0 ? Diagnose(whole, all, job.Cancellation) : null));
@@ -135,12 +139,16 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         HostingSummary.WriteAsync(this, results);
 
-    /// <summary>Whether the remedies are wanted shows only when all units are merged, so a sample decides whether to try them.</summary>
+    /// <summary>
+    /// Whether the remedies are wanted shows only when all units are merged, so a sample decides whether to try them.
+    /// </summary>
     private static HostingMerger.Findings Diagnose(HostingProblem problem, int[] buses, CancellationToken cancellation)
     {
         Survey survey = BaseSurvey.Run(problem, buses, cancellation);
         return new(
             survey,
-            Diagnosis.MayBeHeldDown(problem, buses, survey, cancellation) ? Diagnosis.TryRemedies(problem, buses, survey, cancellation) : []);
+            Diagnosis.MayBeHeldDown(problem, buses, survey, cancellation)
+                ? Diagnosis.TryRemedies(problem, buses, survey, cancellation)
+                : []);
     }
 }

@@ -22,7 +22,8 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
         [
             HostingAnalysis.Table.ToChunk([.. own.Select(HostingRow.Of)]),
             HostingAnalysis.ByCriterion.ToChunk(
-                problem.Options.EachCriterion ? [.. own.SelectMany(bus => HostingCriterionRow.Of(bus, problem.NotAssessed))] : []),
+                problem.Options.EachCriterion ? [.. own.SelectMany(bus => HostingCriterionRow.Of(bus, problem.NotAssessed))]
+                    : []),
         ];
         return new UnitOutput(rows, StoredJson.Write(new Notes(found?.Method, findings))).ToBytes();
     }
@@ -53,7 +54,8 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
         var ((violations, secondaries, _), remedies) = findings!;
         var medians = HostingMedians.Of(finite, problem.Layout);
         HeldDown? heldDown = Diagnosis.Explain(
-            problem.Layout, finite.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
+            problem.Layout,
+            finite.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
             violations, () => remedies);
         var summary = new HostingSummaryRow(
             problem.Options.Direction, problem.Hours.Count, profile?.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2),
@@ -63,7 +65,7 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
             string.Join("; ", violations), string.Join("; ", problem.NotAssessed),
             string.Join(' ', [.. profile?.Warnings ?? [], .. BaseCase.Warnings(problem, method)]),
             problem.Scope.Part, medians.PrimaryKw, medians.ThreePhaseKw, medians.LateralKw, medians.PvKw, secondaries.Buses,
-            secondaries.BusesOutsideLimits, secondaries.BranchesOverloaded, 
+            secondaries.BusesOutsideLimits, secondaries.BranchesOverloaded,
             heldDown?.Buses ?? finite.Count(row => row.AlreadyViolated == true),
             heldDown?.ToString() ?? "");
         return

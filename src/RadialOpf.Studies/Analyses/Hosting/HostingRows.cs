@@ -102,7 +102,8 @@ internal sealed record HostingMedians(double? PrimaryKw, double? ThreePhaseKw, d
 {
     public static HostingMedians Of(IEnumerable<HostingRow> rows, FlowLayout layout)
     {
-        static double? Median(IEnumerable<double> kw) => kw.Order().ToArray() is [_, ..] sorted ? sorted[(sorted.Length - 1) / 2] : null;
+        static double? Median(IEnumerable<double> kw) =>
+            kw.Order().ToArray() is [_, ..] sorted ? sorted[(sorted.Length - 1) / 2] : null;
         HostingRow[] finite = [.. rows.Where(row => double.IsFinite(row.HostingKw) && !layout.IsSource(row.Bus))];
         HostingRow[] primary = Array.FindAll(finite, row => row.Level == BusLevel.Primary);
         return new(

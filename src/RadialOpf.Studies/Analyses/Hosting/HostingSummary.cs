@@ -29,7 +29,8 @@ internal static class HostingSummary
             + Count(row => row.NotAssessed != "", $"lack the data for a criterion (see {HostingAnalysis.Summary.Name})")
             + string.Concat(settings.Profile?.Year.Warnings.Select(warning => $" {warning}") ?? [])
             + Judged(settings, [.. feeders.Select(entry => entry.Row)])
-            + (feeders.Any(entry => entry.Row.Judged is not null) ? " Medians are over the primary buses." : "") + " The least headroom:";
+            + (feeders.Any(entry => entry.Row.Judged is not null) ? " Medians are over the primary buses." : "")
+            + " The least headroom:";
         string Some(double? kw) => kw is { } value ? Kw(value) : "";
         var ranked = feeders.OrderBy(entry => (entry.Row.HeadlineKw, entry.Row.MaxKw)).ToList();
         (string Title, Func<HostingSummaryRow, string> Cell)[] columns =
@@ -45,10 +46,13 @@ internal static class HostingSummary
         return
         [
             new SummarySection(
-                $"Hosting capacity for {Spelling.Word(settings.Direction)}", headline, ["Feeder", .. columns.Select(column => column.Title)],
-                ranked.Select(entry => (IReadOnlyList<string>)[entry.Feeder, .. columns.Select(column => column.Cell(entry.Row))]))
+                $"Hosting capacity for {Spelling.Word(settings.Direction)}", headline,
+                ["Feeder", .. columns.Select(column => column.Title)],
+                ranked.Select(
+                    entry => (IReadOnlyList<string>)[entry.Feeder, .. columns.Select(column => column.Cell(entry.Row))]))
             {
-                Alerts = [.. ranked.Where(entry => entry.Row.Explanation is { Length: > 0 }).Select(entry => $"{entry.Feeder}: {entry.Row.Explanation}")],
+                Alerts = [.. ranked.Where(entry => entry.Row.Explanation is { Length: > 0 })
+                    .Select(entry => $"{entry.Feeder}: {entry.Row.Explanation}")],
             },
         ];
     }
@@ -61,6 +65,8 @@ internal static class HostingSummary
             feeders.Sum(row => row.SecondariesOverloaded ?? 0));
         int lacking = feeders.Count(row => row.PrimaryMedianKw is null && row.Judged is not null && row.Buses > 0);
         return $" {secondaries.Describe(settings.Judge)}"
-            + (lacking > 0 ? $" On {lacking:N0} of {feeders.Length:N0} feeders no primary bus has a figure, and the secondaries stand in." : "");
+            + (lacking > 0
+                ? $" On {lacking:N0} of {feeders.Length:N0} feeders no primary bus has a figure, and the secondaries stand in."
+                : "");
     }
 }

@@ -26,12 +26,14 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
 
     public static HostingTiling Of(HostingAnalysis settings, FeederFacts feeder)
     {
-        bool isPrimary = feeder.ThreePhase && (settings.Level ?? (settings.Judge == JudgedPart.Primary ? BusLevel.Primary : null)) == BusLevel.Primary;
+        bool isPrimary = feeder.ThreePhase
+            && (settings.Level ?? (settings.Judge == JudgedPart.Primary ? BusLevel.Primary : null)) == BusLevel.Primary;
         int buses = settings.Buses?.Count ?? (int)Math.Ceiling(feeder.Buses * (isPrimary ? PrimaryShare : 1));
         int hours = settings.ChosenHours?.Count ?? 1;
         bool usesZones = feeder.ThreePhase && settings.Search == SearchMethod.Fast
             && !(settings.Hourly && settings.Regulators == RegulatorMode.Float);
-        var (busesPerUnit, hoursPerUnit) = usesZones ? InZones(settings, feeder, hours) : ByBusHours(settings, feeder, buses, hours);
+        var (busesPerUnit, hoursPerUnit) =
+            usesZones ? InZones(settings, feeder, hours) : ByBusHours(settings, feeder, buses, hours);
         return new HostingTiling(buses, hours, (buses + busesPerUnit - 1) / busesPerUnit, hoursPerUnit);
     }
 
@@ -47,29 +49,36 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
     }
 
     /// <summary>
-    /// Each unit pays for its hours' flows, and each of its buses for the full flows that confirm its minima. So units are as large
-    /// as they may be, with all hours in one unless their flows alone would fill it.
+    /// Each unit pays for its hours' flows, and each of its buses for the full flows that confirm its minima. So units are as
+    /// large as they may be, with all hours in one unless their flows alone would fill it.
     /// </summary>
     private static (int Buses, int Hours) InZones(HostingAnalysis settings, FeederFacts feeder, int hours)
     {
         const double UnitSeconds = 1.5, SecondsPerNodeHour = 90e-9, ConfirmingFlows = 2.5, FewestHours = 576;
         bool floats = settings.Regulators == RegulatorMode.Float;
-        double nodes = feeder.Nodes + 300, effort = (settings.Inverter == InverterMode.FixedPf ? 1 : 2.5) * (settings.EachCriterion ? 5 : 1);
-        double perBusHour = effort * nodes * (floats ? 1e-6 : settings.Hourly ? 5e-9 : 0.4e-9) + (settings.Hourly ? SecondsPerRow : 0);
-        double mostHours = floats ? Math.Max(4 * Batch.Lanes, UnitSeconds / perBusHour) : Math.Max(FewestHours, UnitSeconds / 2 / (nodes * SecondsPerNodeHour));
+        double nodes = feeder.Nodes + 300,
+            effort = (settings.Inverter == InverterMode.FixedPf ? 1 : 2.5) * (settings.EachCriterion ? 5 : 1);
+        double perBusHour =
+            effort * nodes * (floats ? 1e-6 : settings.Hourly ? 5e-9 : 0.4e-9) + (settings.Hourly ? SecondsPerRow : 0);
+        double mostHours = floats ? Math.Max(4 * Batch.Lanes, UnitSeconds / perBusHour)
+            : Math.Max(FewestHours, UnitSeconds / 2 / (nodes * SecondsPerNodeHour));
         int runs = (int)Math.Ceiling(hours / mostHours), hoursPerUnit = (hours + runs - 1) / runs;
-        double perBus = hoursPerUnit * perBusHour + effort * ConfirmingFlows * settings.SecondsPerTrial(feeder) * (floats ? 30 : 0.7);
+        double perBus =
+            hoursPerUnit * perBusHour + effort * ConfirmingFlows * settings.SecondsPerTrial(feeder) * (floats ? 30 : 0.7);
         return ((int)Math.Clamp(UnitSeconds / perBus, floats ? 1 : Batch.Lanes, int.MaxValue / 2), hoursPerUnit);
     }
 
     private static (int Buses, int Hours) ByBusHours(HostingAnalysis settings, FeederFacts feeder, int buses, int hours)
     {
         const double SecondsPerPathBus = 10e-9;
-        bool followsPaths = !feeder.ThreePhase && settings is { Inverter: InverterMode.FixedPf, ReverseFlowAt.Count: 0, Search: SearchMethod.Fast };
-        double trials = (feeder.ThreePhase && settings.Regulators == RegulatorMode.Float ? 30 : 5) * (settings.Inverter == InverterMode.FixedPf ? 1 : 4);
+        bool followsPaths = !feeder.ThreePhase
+            && settings is { Inverter: InverterMode.FixedPf, ReverseFlowAt.Count: 0, Search: SearchMethod.Fast };
+        double trials = (feeder.ThreePhase && settings.Regulators == RegulatorMode.Float ? 30 : 5)
+            * (settings.Inverter == InverterMode.FixedPf ? 1 : 4);
         double search = !followsPaths ? trials * settings.SecondsPerTrial(feeder)
             : 2 * Math.Sqrt(feeder.Buses) * SecondsPerPathBus * (hours == 1 ? Batch.Lanes : settings.Hourly ? 1 : 0.15);
-        double busHours = CriteriaAnalysis.SecondsPerUnit / (search * (settings.EachCriterion ? 5 : 1) + (settings.Hourly ? SecondsPerRow : 0));
+        double busHours =
+            CriteriaAnalysis.SecondsPerUnit / (search * (settings.EachCriterion ? 5 : 1) + (settings.Hourly ? SecondsPerRow : 0));
         int busesPerUnit = (int)Math.Clamp(busHours / hours, Math.Min(Batch.Lanes, buses), buses);
         return (busesPerUnit, (int)Math.Clamp(Math.Ceiling(busHours / busesPerUnit / Batch.Lanes) * Batch.Lanes, 1, hours));
     }

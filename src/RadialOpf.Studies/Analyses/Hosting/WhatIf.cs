@@ -126,6 +126,7 @@ internal static class WhatIf
         string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
             : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is " +
-                $"{Spelling.Word(room.Limit)}{where}{when}{(room.IsAlreadyViolated ? ", which is broken already without the unit" : "")}.";
+                $"{Spelling.Word(room.Limit)}{where}{when}" +
+            $"{(room.IsAlreadyViolated ? ", which is broken already without the unit" : "")}.";
     }
 }

@@ -13,8 +13,10 @@ internal static class WhatIfConditions
         IEnumerable<string> left =
         [
             .. result.NotAssessed.Select(lacking => $"{Spelling.Word(lacking.Criterion)} ({lacking.Reason})"),
-            .. Enum.GetValues<Limit>().Where(limit => limit <= Limit.Protection).Except(options.ChosenCriteria).Select(limit => Spelling.Word(limit)),
-            .. options.Hours is null ? ["any other hour"] : options.Hours.Count < 8760 ? ["the year's other hours"] : Array.Empty<string>(),
+            .. Enum.GetValues<Limit>().Where(limit => limit <= Limit.Protection).Except(options.ChosenCriteria)
+            .Select(limit => Spelling.Word(limit)),
+            .. options.Hours is null ? ["any other hour"] : options.Hours.Count < 8760 ? ["the year's other hours"]
+                : Array.Empty<string>(),
             "flicker", "harmonics", "unbalance", "islanding", "other switching states",
         ];
         return $"This holds {Time(options, request)}, with {Unit(problem)}. Criteria: {Criteria(problem)}. " +
@@ -30,16 +32,19 @@ internal static class WhatIfConditions
             bool flatters = options.Direction == HostingDirection.Generation && scales.Load > 0.5;
             return $"for one snapshot only, with {level}{(flatters ? " (heavy load flatters generation: give a profile)" : "")}";
         }
-        return $"for {options.Hours!.Count:N0} hours of the profile '{year.Name}'{(scales is { Load: 1, Pv: 1 } ? "" : $", on top of {level}")}";
+        return $"for {options.Hours!.Count:N0} hours of the profile '{year.Name}'" +
+            $"{(scales is { Load: 1, Pv: 1 } ? "" : $", on top of {level}")}";
     }
 
     private static string Unit(HostingProblem problem)
     {
         HostingOptions options = problem.Options;
-        string factor = options.PowerFactor == 1 ? "unity power factor" : $"power factor {options.PowerFactor:0.###} {Spelling.Word(options.Reactive)}";
+        string factor = options.PowerFactor == 1 ? "unity power factor"
+            : $"power factor {options.PowerFactor:0.###} {Spelling.Word(options.Reactive)}";
         string output = options.Inverter == InverterMode.FixedPf ? factor
             : $"the {Spelling.Word(options.Inverter)} curve{(options.HasVoltVar ? "" : $" at {factor}")}";
-        return output + (problem.Feeder.Settled is null ? "" : problem.RegulatorsFloat ? " and floating regulators" : " and regulators held");
+        return output + (problem.Feeder.Settled is null ? "" : problem.RegulatorsFloat ? " and floating regulators"
+            : " and regulators held");
     }
 
     private static string Criteria(HostingProblem problem)
@@ -54,6 +59,7 @@ internal static class WhatIfConditions
             _ => Spelling.Word(limit),
         };
         return (problem.Criteria.Count == 0 ? "none" : string.Join(", ", problem.Criteria.Select(Name)))
-            + (options.AllowedWorseningPu > 0 ? $", with existing violations allowed to worsen by {options.AllowedWorseningPu} pu" : "");
+            + (options.AllowedWorseningPu > 0 ? $", with existing violations allowed to worsen by {options.AllowedWorseningPu} pu"
+                : "");
     }
 }

@@ -19,7 +19,8 @@ internal sealed class BatchReader
         int[] primary = [.. Enumerable.Range(0, scope.Nodes.Length).Except(scope.SecondaryNodes)];
         levels =
         [
-            .. from level in new[] { (Is: BusLevel.Primary, Nodes: primary), (Is: BusLevel.Secondary, Nodes: scope.SecondaryNodes) }
+            .. from level in new[] { (Is: BusLevel.Primary, Nodes: primary),
+                (Is: BusLevel.Secondary, Nodes: scope.SecondaryNodes) }
                where level.Nodes.Length > 0
                select (new NodeStatistics(scope.Nodes, level.Nodes), level.Is == BusLevel.Primary || scope.Part == JudgedPart.All,
                    scope.Level == BusLevel.All || scope.Level == level.Is),

@@ -106,7 +106,8 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
                 new QuantileRow(
                     share, lowest.Quantile(share), highest.Quantile(share), loss.Quantile(share), loading.Quantile(share))),
         ]),
-        MonteCarloAnalysis.BusTable.ToChunk(lowest.Count == 0 ? [] : [.. scope.ReportedNodes.Select(node => BusRow(layout.Nodes[node], nodes[node]))]),
+        MonteCarloAnalysis.BusTable.ToChunk(
+            lowest.Count == 0 ? [] : [.. scope.ReportedNodes.Select(node => BusRow(layout.Nodes[node], nodes[node]))]),
         MonteCarloAnalysis.WorstTable.ToChunk([.. Enum.GetValues<WorstBy>().SelectMany(WorstRows)]),
     ];
 

@@ -39,9 +39,3 @@ analyses:
     pv: {beta: [2, 1.5], correlation: 0.9}    # one cloud covers most of a feeder
     v_min_pu: 0.95
     v_max_pu: 1.05
-  - kind: opf                   # what would optimal inverters and capacitors save?
-    objective: import
-    load_scales: [0.3, 1.0]
-    pv_scales: [1, 3]
-    v_min_pu: 0.95
-    v_max_pu: 1.05

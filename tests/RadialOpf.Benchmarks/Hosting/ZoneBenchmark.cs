@@ -27,10 +27,10 @@ internal static class ZoneBenchmark
     {
         (string Name, HostingOptions Options, int Sample)[] works =
         [
-            ("minimum", Minimum, 16),
-            ("volt-var", Minimum with { Inverter = InverterMode.VoltVar }, 8),
-            ("hourly", Minimum with { Hourly = true }, 8),
-            ("floating", Minimum with { Regulators = RegulatorMode.Float }, 2),
+            ("minimum", Minimum, 32),
+            ("volt-var", Minimum with { Inverter = InverterMode.VoltVar }, 12),
+            ("hourly", Minimum with { Hourly = true }, 16),
+            ("floating", Minimum with { Regulators = RegulatorMode.Float }, 6),
         ];
         foreach (var (name, options, sample) in works.Where(work => (settings["--work"] ?? work.Name) == work.Name))
         {
@@ -82,13 +82,24 @@ internal static class ZoneBenchmark
         {
             Feeder feeder = read();
             Search(feeder, warm with { Hours = [.. options.Hours!.Take(32)] },
-                Spread(new HostingProblem(feeder, warm).FindBuses(), 24));
+                Spread(new HostingProblem(feeder, warm).FindBuses(), sampled));
         }
-        var (fastSeconds, all) = Search(read(), options);
-        BusTally[] sample = Spread(all, sampled);
+
+        // With floating regulators even the fast search of every bus takes many minutes, so both are timed on the same few.
+        int[] buses = new HostingProblem(read(), options).FindBuses();
+        var (fastSeconds, all) =
+            Search(read(), options, options.Regulators == RegulatorMode.Float ? Spread(buses, sampled) : buses);
         double baseSeconds = BaseFlowSeconds(read(), options);
-        var (sampleSeconds, exact) = Search(read(), full, [.. sample.Select(tally => tally.Bus)]);
-        double fullSeconds = baseSeconds + (sampleSeconds - baseSeconds) * all.Length / sampled;
+
+        // The sample grows until its buses cost more than what every run pays, so that the difference is no noise.
+        double oneSeconds = Search(read(), full, [Spread(all, 1)[0].Bus]).Seconds, sampleSeconds = 0;
+        BusTally[] sample = [], exact = [];
+        for (int count = sampled; sample.Length < all.Length && sampleSeconds < 2.5 * oneSeconds; count *= 4)
+        {
+            sample = Spread(all, Math.Min(count, all.Length));
+            (sampleSeconds, exact) = Search(read(), full, [.. sample.Select(tally => tally.Bus)]);
+        }
+        double fullSeconds = oneSeconds + (sampleSeconds - oneSeconds) * (all.Length - 1) / (sample.Length - 1);
 
         static double Error(Capacity found, Capacity right) => found.Kw == right.Kw ? 0 : Math.Abs(found.Kw - right.Kw);
         foreach (var (found, right) in sample.Zip(exact).SelectMany(
@@ -98,7 +109,8 @@ internal static class ZoneBenchmark
         }
         double[] hourly = [.. sample.Zip(exact).SelectMany(bus => (bus.First.Hourly ?? []).Zip(
             bus.Second.Hourly ?? [], (found, right) => Error(found, right) / Math.Max(200, right.Kw)))];
-        return $"{all.Length:N0} buses, fast {fastSeconds:0.00} s (base flows {baseSeconds:0.00}), full {fullSeconds:0} s: " +
+        return $"{all.Length:N0} buses, fast {fastSeconds:0.00} s (base flows {baseSeconds:0.00}), " +
+            $"full {fullSeconds:0} s (from {sample.Length} buses): " +
             $"{fullSeconds / fastSeconds:0} times as fast" + (hourly is [] ? "" :
             $"; {hourly.Count(error => error > 0.005)} of {hourly.Length:N0} bus-hours are off by 0.5% and 1 kW, " +
             $"the worst by {hourly.Max():0.00%}");

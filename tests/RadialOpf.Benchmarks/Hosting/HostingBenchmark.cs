@@ -51,16 +51,23 @@ internal static class HostingBenchmark
     }
 
     /// <summary>A whole study through the command line, from making the feeders to writing the tables.</summary>
-    public static async Task RunFleetAsync(Settings settings)
+    public static Task RunFleetAsync(Settings settings) => RunFleetAsync($"count: {settings["--count"] ?? "1000"}, buses: 500");
+
+    /// <summary>The same for three-phase feeders of the size of EPRI's.</summary>
+    public static Task RunThreePhaseFleetAsync(Settings settings) =>
+        RunFleetAsync($"count: {settings["--count"] ?? "50"}, buses: 3000, three_phase: true");
+
+    private static async Task RunFleetAsync(string fleet)
     {
         using var folder = new TempFolder();
         string study = folder.Write("fleet.yaml", $$"""
             version: 1
             name: fleet
             feeders:
-              - synthetic: {count: {{settings["--count"] ?? "1000"}}, buses: 500, seed: 1}
+              - synthetic: {seed: 1, {{fleet}} }
             analyses:
               - kind: hosting
+                judge: primary
                 profile: builtin:synthetic
             """);
         var clock = Stopwatch.StartNew();

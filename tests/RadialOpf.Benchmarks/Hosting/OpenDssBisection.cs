@@ -34,7 +34,8 @@ internal static class OpenDssBisection
             var differences = new List<double>();
             foreach (var (hour, bus) in hours.SelectMany(hour => buses.Select(bus => (hour, bus))))
             {
-                double kw = Capacity(peer, script, feeder.Layout, bus, hour, clock);
+                if (Capacity(peer, script, feeder.Layout, bus, hour, clock) is not { } kw)
+                    continue;
                 double ours =
                     HostingCapacity.Solve(feeder, options with { Hours = [hour], Buses = [bus.Name] }).Buses[0].Minimum.Kw;
                 differences.Add(Math.Abs(kw - ours) / Math.Max(1000, ours));
@@ -46,12 +47,13 @@ internal static class OpenDssBisection
             Console.WriteLine(
                 $"{master}: ours {ourSeconds:0.0} s, OpenDSS {theirSeconds:N0} s: " +
                 $"{theirSeconds / ourSeconds:N0} times as fast; " +
-                $"capacities differ by {median:0.00%} at the median and {differences.Max():0.00%} at most");
+                $"{differences.Count} capacities differ by {median:0.00%} at the median and {differences.Max():0.00%} at most");
         }
         return Task.CompletedTask;
     }
 
-    private static double Capacity(
+    /// <summary>Null in an hour in which OpenDSS does not converge even without a unit.</summary>
+    private static double? Capacity(
         OpenDssLibrary peer, string script, FlowLayout layout, FlowBus bus, ProfileHour hour, Stopwatch clock)
     {
         int[] nodes = [.. bus.Phases.Letters().Select(letter => char.ToUpperInvariant(letter) - 'A' + 1)];
@@ -68,6 +70,8 @@ internal static class OpenDssBisection
                 FormattableString.Invariant($"kw={1.0 / nodes.Length} pf=1 vminpu=0.5 vmaxpu=1.5"));
         }
         peer.SolveWithGenerator(0);
+        if (!peer.Converged)
+            return null;
         HashSet<string> primary = new(
             layout.Buses.Where(each => each.Level == BusLevel.Primary).Select(each => each.Name),
             StringComparer.OrdinalIgnoreCase);
@@ -92,14 +96,17 @@ internal static class OpenDssBisection
         return low;
     }
 
-    /// <summary>A solve in the script would move the taps from where the file has them, and ours start.</summary>
+    /// <summary>
+    /// A solve in the script would move the taps from where the file has them, and ours start. A trace would write a file.
+    /// </summary>
     private static string CopyWithoutSolves(string master, TempFolder folder)
     {
         string root = Path.GetDirectoryName(master)!;
         foreach (string file in Directory.EnumerateFiles(root, "*", SearchOption.AllDirectories))
         {
             folder.Write(Path.GetRelativePath(root, file), string.Join('\n', File.ReadLines(file).Where(
-                line => !line.TrimStart().StartsWith("solve", StringComparison.OrdinalIgnoreCase))));
+                line => !line.TrimStart().StartsWith("solve", StringComparison.OrdinalIgnoreCase)))
+                .Replace("debugtrace=yes", "debugtrace=no", StringComparison.OrdinalIgnoreCase));
         }
         return folder.PathOf(Path.GetFileName(master));
     }

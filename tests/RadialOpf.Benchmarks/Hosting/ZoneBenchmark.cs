@@ -12,6 +12,9 @@ namespace RadialOpf.Benchmarks.Hosting;
 /// </summary>
 internal static class ZoneBenchmark
 {
+    // A run as short as this is timed again, as the compiler is still optimising it.
+    private const double StillCompilingSeconds = 5;
+
     private static readonly string[] Masters =
         ["epri-ckt5/Master_ckt5.dss", "epri-j1-pv/Master_withPV.dss", "epri-ckt24/master_ckt24.dss", "ieee8500/Master.dss"];
 
@@ -57,7 +60,8 @@ internal static class ZoneBenchmark
             Console.WriteLine(
                 $"{master}: 576 hours {days.All:0.0} s (base flows {days.Base:0.0}), " +
                 $"8,760 hours {year.All:0.0} s ({year.Base:0.0}): " +
-                $"{(year.All - year.Base) / (days.All - days.Base):0.0} times beside the base flows");
+                (year.All < year.Base ? "less than all its base flows, as every bus soon has nothing"
+                    : $"{(year.All - year.Base) / (days.All - days.Base):0.0} times beside the base flows"));
         }
         return Task.CompletedTask;
     }
@@ -89,6 +93,8 @@ internal static class ZoneBenchmark
         int[] buses = new HostingProblem(read(), options).FindBuses();
         var (fastSeconds, all) =
             Search(read(), options, options.Regulators == RegulatorMode.Float ? Spread(buses, sampled) : buses);
+        if (fastSeconds < StillCompilingSeconds)
+            fastSeconds = Search(read(), options, [.. all.Select(tally => tally.Bus)]).Seconds;
         double baseSeconds = BaseFlowSeconds(read(), options);
 
         // The sample grows until its buses cost more than what every run pays, so that the difference is no noise.

@@ -56,8 +56,13 @@ internal static class FleetColumns
                     .Number("worst bus, kW").Sorted("least", row => row.LeastHostingKw),
                 new Column("Main limit", row => new Cell(
                     Show.Word(row.HostingLimit),
-                    Note: $"{(row.HeldDown is null ? "" : "held down")}{(row.HostingLacksData ? "*" : "")}" is [_, ..] note ? note
-                        : null))
+                    Note: (row.HostingLacksData, row.HeldDown) switch
+                    {
+                        (true, null) => "*",
+                        (true, _) => "* held down",
+                        (false, null) => null,
+                        _ => " held down",
+                    }))
                     .Sorted("limit", row => row.HostingLimit)),
             .. For<MonteCarloAnalysis>(
                 new Column("Risk", row => new Cell(Show.Percent(row.Risk), IsTrouble: row.Risk > 0)).Number("of a violation")

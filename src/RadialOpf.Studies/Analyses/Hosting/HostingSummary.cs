@@ -33,10 +33,11 @@ internal static class HostingSummary
             + " The least headroom:";
         string Some(double? kw) => kw is { } value ? Kw(value) : "";
         var ranked = feeders.OrderBy(entry => (entry.Row.HeadlineKw, entry.Row.MaxKw)).ToList();
+        bool hasLaterals = ranked.Any(entry => entry.Row.LateralMedianKw is not null);
         (string Title, Func<HostingSummaryRow, string> Cell)[] columns =
         [
             ("Median kW", row => Kw(row.HeadlineKw)),
-            ("Three-phase kW", row => row.LateralMedianKw is null ? "" : Some(row.ThreePhaseMedianKw)),
+            ("Three-phase kW", row => hasLaterals ? Some(row.ThreePhaseMedianKw) : ""),
             ("Laterals kW", row => Some(row.LateralMedianKw)), ("PV-shaped kW", row => Some(row.PvMedianKw)),
             ("Least kW", row => Kw(row.MinKw)), ("At bus", row => row.MinBus ?? ""), ("Most kW", row => Kw(row.MaxKw)),
             ("Main limit", row => Spelling.Word(row.MainLimit)),

@@ -45,6 +45,21 @@ public sealed class ZoneSearchTests
             AssertAgree(feeder, Questions[question] with { Hours = EveryNthHour(19) }, buses: 5);
     }
 
+    // Above 1.05 pu J1's loads change their model, and one that jumps lifts its neighbours across too.
+    [SharedTheory]
+    [InlineData(0.019)]
+    [InlineData(0.024)]
+    public void A_cascade_of_load_jumps_hides_no_hour(double mostChangePu) => AssertAgree(
+        FeederFile.Read(Repository.SharedFeeder("opendss/epri-j1-pv/Master_withPV.dss")),
+        Primary with
+        {
+            Hours = EveryNthHour(5),
+            VMaxPu = 1.1,
+            MaxVoltageChangePu = mostChangePu,
+            Buses = ["B16719", "B59252", "B23880"],
+        },
+        buses: 3);
+
     [Theory]
     [MemberData(nameof(Seeds))]
     public void Random_feeders_with_regulators_and_a_shape_for_each_device_do_too(int seed)

@@ -20,6 +20,11 @@ internal static class Doubts
     /// <inheritdoc cref="EarlyCells"/>
     public const double OfEarlyJump = 0.7;
 
+    /// <summary>
+    /// How many times more those jumps count in a step at a trip, which crosses many, so that one sets off others.
+    /// </summary>
+    public const double OfCascade = 2.5;
+
     /// <summary>The most by which a load model jumps, as a share of its current.</summary>
     public const double OfJump = 0.16;
 

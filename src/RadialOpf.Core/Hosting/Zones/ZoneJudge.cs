@@ -145,10 +145,12 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         }
         if (steps)
         {
-            Found.Offer(step, T.Broadcast(mostChange), floats ? T.Fma(step, T.Broadcast(Doubts.OfStepAtTap), doubt) : doubt,
-                lanes, Limit.VoltageChange, node);
+            T stepDoubt = T.Fma(bounds.Zones[zone].DoubtPu, T.Broadcast(Doubts.OfCascade), doubt);
+            Found.Offer(
+                step, T.Broadcast(mostChange), floats ? T.Fma(step, T.Broadcast(Doubts.OfStepAtTap), stepDoubt) : stepDoubt,
+                lanes,
+                Limit.VoltageChange, node);
         }
-
         if (floats)
             doubt += T.Min(T.Abs(rise) * T.Broadcast(Doubts.OfRiseAtTap), T.Broadcast(RegulatorMarch.UnseenPu));
         if (over)

@@ -45,8 +45,8 @@ internal abstract class ZoneKernels
 internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, ILanes<T>
 {
     // The currents' last move, as a share of the unit's. The solve that follows it leaves a tenth of that or less.
+    // A screen needs it as much as a search: one load's jump can set off others, a round at a time.
     private const double Tolerance = 2e-3;
-    private const double ScreenTolerance = 0.04;
 
     // The same as a share of all the loads, which is close enough to decide a tap.
     private const double ControlTolerance = 5e-4;
@@ -113,7 +113,7 @@ internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, I
     public override void Try(ReadOnlySpan<double> sizesKw, bool isScreen, Span<ZoneOutcome> outcomes)
     {
         T kw = T.Load(ref Unsafe.AsRef(in sizesKw[0])), lanes = T.LessThan(default, kw),
-        toleranceVa = kw * T.Broadcast(1000 * (isScreen ? ScreenTolerance : Tolerance));
+        toleranceVa = kw * T.Broadcast(1000 * Tolerance);
         T failed, safeGrowth = T.Broadcast(double.PositiveInfinity);
         if (floating is null)
         {

@@ -11,8 +11,8 @@ public sealed record OpfCertificate
     /// <summary>Those that fail, and where. An answer can still be shown exact by its replay.</summary>
     public required IReadOnlyList<string> FailedAssumptions { get; init; }
 
-    /// <summary>Whether condition C1 holds.</summary>
-    public bool C1Holds => C1Violation is null;
+    /// <summary>Whether condition C1 holds. It is no condition on three phases, and is false there.</summary>
+    public bool C1Holds => C1Violation is null && !IsOfThreePhases;
 
     /// <summary>Where C1 fails.</summary>
     public required C1Violation? C1Violation { get; init; }
@@ -33,6 +33,15 @@ public sealed record OpfCertificate
 
     /// <summary>No dispatch within the chosen model's limits has a lower objective.</summary>
     public double? Bound { get; init; }
+
+    /// <summary>Why a three-phase dispatch has no <see cref="Bound"/>.</summary>
+    public string? WhyNoBound { get; init; }
+
+    /// <summary>Whether the paper's theorem shows these to be the only optimal flows and voltages of SOCP-m.</summary>
+    public bool Unique { get; init; }
+
+    /// <summary>The convex steps of the local search, where there was one.</summary>
+    public int? Steps { get; init; }
 
     /// <summary>The objective of the replay less <see cref="Bound"/>, where the replay meets every limit.</summary>
     public double? Gap { get; init; }
@@ -66,6 +75,8 @@ public sealed record OpfCertificate
 
     /// <summary>Its iterations.</summary>
     public required int SolverIterations { get; init; }
+
+    internal bool IsOfThreePhases { get; init; }
 }
 
 /// <summary>Set points run through an AC power flow.</summary>
@@ -77,7 +88,7 @@ public sealed record ReplayReport
     /// <summary>Whether it has one that meets every limit.</summary>
     public bool MeetsLimits => Converged && Violations.Count == 0;
 
-    /// <summary>The objective there; given on the balanced model.</summary>
+    /// <summary>The objective there, on the model that was solved.</summary>
     public double? Objective { get; init; }
 
     /// <summary>Loss in lines and transformers.</summary>

@@ -1,3 +1,4 @@
+using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf;
@@ -38,11 +39,39 @@ public enum CapacitorMode
     Switched,
 }
 
+/// <summary>Which model of a feeder is solved.</summary>
+public enum NetworkModel
+{
+    /// <summary>Every conductor of a three-phase feeder.</summary>
+    ThreePhase,
+
+    /// <summary>The paper's model: a balanced feeder itself, or the balanced equivalent of a three-phase one.</summary>
+    Balanced,
+}
+
 /// <summary>The optimal power flow to solve.</summary>
 public sealed record OpfOptions
 {
-    /// <summary>How the voltage ceiling is stated.</summary>
-    public OpfModel Model { get; init; }
+    private readonly OpfModel? model;
+
+    /// <summary>How the balanced model states the voltage ceiling. Setting it makes that model the default.</summary>
+    public OpfModel Model
+    {
+        get => model ?? OpfModel.SocpM;
+        init => model = value;
+    }
+
+    /// <summary>By default the feeder's own model, unless <see cref="Model"/> is set.</summary>
+    public NetworkModel? Network { get; init; }
+
+    /// <summary>Whether a three-phase feeder's regulators and controlled capacitors settle around the set points.</summary>
+    public bool Controls { get; init; } = true;
+
+    /// <summary>Whose limits count on the three-phase model. A low-voltage network with a dispatched unit always does.</summary>
+    public JudgedPart Judge { get; init; }
+
+    /// <summary>Whether to bound a three-phase dispatch from below. By default that is done up to a size of feeder.</summary>
+    public bool? Bound { get; init; }
 
     /// <summary>What is minimised.</summary>
     public OpfObjective Objective { get; init; }
@@ -68,9 +97,25 @@ public sealed record OpfOptions
     /// <summary>The most relaxations that the search over switched capacitors may solve.</summary>
     public int NodeLimit { get; init; } = 2000;
 
+    internal string ObjectiveUnit => Objective == OpfObjective.Cost ? "cost/h" : "kW";
+
+    internal OperatingRules Rules => new(VMinPu, VMaxPu, Ratings, Judge, Controls);
+
+    internal IEnumerable<string> Warnings =>
+        Ratings ? [] : ["Ratings are switched off, so lines and transformers may be overloaded."];
+
+    /// <summary>Whether a feeder of this kind is solved on its three-phase model.</summary>
+    internal bool UsesThreePhases(bool isThreePhase) => UsesThreePhases(isThreePhase, Network ?? (model is null ? null : NetworkModel.Balanced));
+
+    internal static bool UsesThreePhases(bool isThreePhase, NetworkModel? network) => isThreePhase || network != NetworkModel.ThreePhase
+        ? isThreePhase && network != NetworkModel.Balanced
+        : throw new InputException("The network three-phase is asked for, but this feeder is balanced. Leave network out.");
+
     internal void Validate()
     {
         Scales.Validate();
+        if (Network == NetworkModel.ThreePhase && model is not null)
+            throw new InputException("A model states the ceiling of the balanced network only. Leave out model, or network.");
         foreach (var (name, value) in new[] { ("floor", VMinPu), ("ceiling", VMaxPu) })
         {
             if (value is { } limit && !(limit is > 0 and < 100))

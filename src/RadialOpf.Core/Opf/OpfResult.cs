@@ -1,15 +1,18 @@
 using System.Text.Json.Serialization;
 using RadialOpf.Core.Opf.Model;
+using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf;
 
 /// <summary>What an optimal power flow established.</summary>
 public enum OpfStatus
 {
-    /// <summary>The set points meet every limit in the AC power flow, and reach the relaxation's bound.</summary>
+    /// <summary>
+    /// The set points meet every limit in the AC power flow, and reach the relaxation's bound: on three phases, to within 0.1%.
+    /// </summary>
     Optimal,
 
-    /// <summary>The relaxation was solved, but its set points miss a limit or its objective. Only its bound is known.</summary>
+    /// <summary>No set points were found that meet the limits, and nothing shows that there are none.</summary>
     Inexact,
 
     /// <summary>No set points meet the model's limits.</summary>
@@ -23,6 +26,9 @@ public enum OpfStatus
 
     /// <summary>The solver reached no answer.</summary>
     Stalled,
+
+    /// <summary>The set points meet every limit in the AC power flow, and no bound shows them to be the best.</summary>
+    Feasible,
 }
 
 /// <summary>The answer to an optimal power flow.</summary>
@@ -46,6 +52,14 @@ public sealed record OpfResult
     /// <summary>True when the objective is only a lower bound, which no known dispatch reaches.</summary>
     public bool ObjectiveIsBound { get; init; }
 
+    /// <summary>No dispatch within the limits has a lower objective. On three phases that holds at the taps found.</summary>
+    public double? BoundKw { get; init; }
+
+    /// <summary>How far the dispatch's objective is above <see cref="BoundKw"/>, as a share of its own size.</summary>
+    public double? GapPct => ObjectiveIsBound || (ObjectiveKw, BoundKw) is not ({ } reached, { } bound) ? null
+        : reached <= bound ? 0
+        : 100 * (reached - bound) / Math.Abs(reached);
+
     /// <summary>The dispatch's loss in lines and transformers.</summary>
     public double? LossKw { get; init; }
 
@@ -58,11 +72,14 @@ public sealed record OpfResult
     /// <summary>The dispatch. Empty unless it meets every limit in the AC power flow.</summary>
     public IReadOnlyList<SetPoint> Devices { get; init; } = [];
 
-    /// <summary>Voltages and nodal prices. Empty unless the answer is exact.</summary>
+    /// <summary>Voltages and nodal prices. Empty unless the answer is exact, or a local optimum on three phases.</summary>
     public IReadOnlyList<BusPrice> Buses { get; init; } = [];
 
-    /// <summary>For an infeasible problem, what the set points that come closest still miss, worst first.</summary>
+    /// <summary>Without a dispatch, what the set points that come closest still miss, worst first.</summary>
     public IReadOnlyList<LimitViolation> UnmetLimits { get; init; } = [];
+
+    /// <summary>Where a three-phase feeder's regulators and controlled capacitors stand.</summary>
+    public IReadOnlyList<ControlState> Controls { get; init; } = [];
 
     /// <summary>The evidence.</summary>
     public required OpfCertificate Certificate { get; init; }

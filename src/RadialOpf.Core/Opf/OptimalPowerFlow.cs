@@ -2,6 +2,7 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Evidence;
 using RadialOpf.Core.Opf.Model;
 using RadialOpf.Core.Opf.Search;
+using RadialOpf.Core.Opf.Unbalanced;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf;
@@ -9,17 +10,29 @@ namespace RadialOpf.Core.Opf;
 /// <summary>Globally optimal set points with the evidence that they are, or a plain statement that they are not.</summary>
 public static class OptimalPowerFlow
 {
-    /// <summary>Solves an optimal power flow. A three-phase feeder is solved through its balanced equivalent.</summary>
+    /// <summary>Solves an optimal power flow. It uses the feeder's own model, unless the options ask otherwise.</summary>
     /// <param name="feeder">The feeder.</param>
-    /// <param name="options">By default SOCP-m for the least loss, with continuous capacitors.</param>
+    /// <param name="options">By default the least loss, with continuous capacitors.</param>
     /// <exception cref="InputException">A cost is not convex, or a lower limit is above its upper one.</exception>
     public static OpfResult Solve(Feeder feeder, OpfOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(feeder);
-        var problem = new OpfProblem(feeder.ToBalanced(), options ?? new OpfOptions());
-        var engine = new OpfEngine(problem, isSweep: false);
+        return Solve(feeder, options ?? new OpfOptions(), CancellationToken.None);
+    }
+
+    internal static OpfResult Solve(Feeder feeder, OpfOptions options, CancellationToken cancellation)
+    {
+        var phases = feeder as ThreePhaseFeeder;
+        if (options.UsesThreePhases(phases is not null))
+        {
+            var opf = new PhaseOpf(phases!, options);
+            return new PhaseResultWriter(opf.Model, options, opf.Solve(feeder.Layout.MultipliersAt(options.Scales), cancellation))
+                .Write();
+        }
+        var problem = new OpfProblem(feeder.ToBalanced(), options);
+        var engine = new OpfEngine(problem, isSweep: false) { Cancellation = cancellation };
         OpfResult result = new ResultWriter(problem, engine, engine.Solve([problem.Typical])[0]).Write();
-        return feeder is ThreePhaseFeeder phases ? ThreePhaseReplay.AddTo(result, phases, problem.Options) : result;
+        return phases is null ? result : new ThreePhaseReplay(phases, problem).AddTo(result);
     }
 
     /// <summary>

@@ -25,6 +25,9 @@ internal sealed record FlowLayout(
     public string NodeName(int node) =>
         Nodes[node].Phase is { } phase ? $"{Buses[Nodes[node].Bus].Name}.{phase}" : Buses[Nodes[node].Bus].Name;
 
+    /// <summary>The multiplier on each device.</summary>
+    public double[] MultipliersAt(Scales scales) => Array.ConvertAll(Devices, device => scales.Of(device.Kind));
+
     public bool IsSource(string bus) =>
         (sources ??= [.. Buses.Where(each => each.Parent < 0).Select(each => each.Name)]).Contains(bus);
 

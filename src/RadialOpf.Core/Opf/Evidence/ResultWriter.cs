@@ -50,6 +50,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ObjectiveKw = certificate.Bound,
             ObjectiveUnit = Unit,
             ObjectiveIsBound = certificate.Bound is not null,
+            BoundKw = certificate.Bound,
             UnmetLimits = unmet,
             Certificate = certificate,
             Warnings = [.. Warnings()],
@@ -71,8 +72,8 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
 
     private IEnumerable<string> Warnings()
     {
-        if (!problem.Options.Ratings)
-            yield return "Ratings are switched off, so lines and transformers may be overloaded.";
+        foreach (string warning in problem.Options.Warnings)
+            yield return warning;
         if (problem is { Epsilon: 0, Options.Epsilon: null })
         {
             yield return "No sampled dispatch showed a modification gap, so epsilon is 0 and this is plain SOCP. " +
@@ -96,14 +97,14 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
     {
         var condition = new C1Condition(problem.Network, problem.Options.VMinPu);
         Relaxed relaxed = outcome.Relaxed, plain = outcome.Plain;
-        LimitViolation? c2 = outcome.Dispatch is { } dispatch
+        LimitViolation? c2 = (outcome.TieBroken ?? relaxed).Dispatch is { } dispatch
             ? LinearVoltages.C2Violation(problem, dispatch.Multipliers, dispatch.SetPoints)
             : null;
         (double Pu, double Kw)? coneGap = point.Length > 0 ? ConeGap(problem.Network, point) : null;
         double? reached = outcome.Replayed?.Report is { MeetsLimits: true } replay ? replay.Objective : null;
         double? Above(double? bound) => reached - bound is { } excess ? Math.Max(excess, 0) : null;
         bool isStricter = problem.Options.Model != OpfModel.Socp;
-        return new OpfCertificate
+        var certificate = new OpfCertificate
         {
             FailedAssumptions = [.. Assumptions.Failed(problem)],
             C1Violation = condition.FindBreach(problem.Options.Scales) is { } breach ? condition.Describe(breach) : null,
@@ -111,19 +112,27 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             C2Violation = c2,
             ConeGapPu = coneGap?.Pu,
             ConeGapKw = coneGap?.Kw,
-            Bound = relaxed.FiniteBound,
-            Gap = Above(relaxed.FiniteBound),
+            Bound = outcome.Bound,
+            Gap = Above(outcome.Bound),
+            Steps = outcome.Steps,
             Replay = outcome.Replayed?.Report,
             SocpStatus = !isStricter ? null
                 : ReferenceEquals(relaxed, plain) ? outcome.Status
                 : engine.Certify([new OpfOutcome(default, plain, plain, plain.Dispatch, null)])[0].Status,
             SocpBound = plain.FiniteBound,
-            ModificationCost = isStricter && outcome.HasDispatch ? Above(plain.FiniteBound) : null,
+            ModificationCost = isStricter && outcome is { HasDispatch: true, Status: not OpfStatus.Feasible } ? Above(plain.FiniteBound) : null,
             Epsilon = problem.Epsilon,
             Nodes = relaxed.Nodes,
             SolverStatus = Spelling.Word(relaxed.Status),
             SolverPrecision = relaxed.Precision,
             SolverIterations = relaxed.Iterations,
+        };
+
+        // The theorem needs every optimum of the relaxation to be exact, which a replay cannot show but C1 does.
+        return certificate with
+        {
+            Unique = outcome.Status == OpfStatus.Optimal && certificate is { AssumptionsHold: true, C1Holds: true }
+                && problem.Options is { Model: OpfModel.SocpM, Capacitors: CapacitorMode.Continuous },
         };
     }
 
@@ -131,10 +140,13 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
     {
         OpfStatus.Optimal =>
             $"These set points are globally optimal for {ModelName}: they meet every limit in the AC power flow, " +
-            "and reach its bound.",
+            "and reach its bound." + (certificate.Unique ? " No other optimum has other flows or voltages." : ""),
+        OpfStatus.Feasible =>
+            $"{ModelName} is inexact, so a local search found these set points. They meet every limit in the AC power flow" +
+            (certificate.Gap is { } gap ? $", and no dispatch is better by more than {gap:G4} {Unit}." : "."),
         OpfStatus.Inexact =>
-            $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound and there is no dispatch. " +
-            $"In the AC power flow its set points {Shortfall(certificate.Replay!)}.",
+            $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound, and a local search found no " +
+            $"dispatch. In the AC power flow the relaxation's set points {Shortfall(certificate.Replay!)}.",
         OpfStatus.NodeLimit when outcome.HasDispatch =>
             $"The search over switched capacitors stopped after {certificate.Nodes} nodes. These set points meet every limit, " +
             $"and are within {certificate.Gap:G4} {Unit} of the optimum. Raise the node limit to close the gap.",

@@ -1,42 +1,70 @@
 using System.Numerics;
+using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.Opf.Model;
-using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Evidence;
 
-/// <summary>Tries the dispatch of a balanced equivalent on the three-phase feeder that it stands for.</summary>
-internal static class ThreePhaseReplay
+/// <summary>
+/// Tries the dispatches of a balanced equivalent on the three-phase feeder that it stands for, whose devices have the same names.
+/// A capacitor gives its kvar at its rated voltage and loses its control, as it has none in the equivalent.
+/// </summary>
+internal sealed class ThreePhaseReplay
 {
-    private const double TolerancePu = 1e-9;
+    private readonly OpfProblem problem;
+    private readonly ThreePhaseFeeder feeder;
+    private readonly ThreePhaseDispatchModel model;
+    private readonly Injector[] injectors;
+    private readonly int[] equivalents;
 
-    public static OpfResult AddTo(OpfResult result, ThreePhaseFeeder feeder, OpfOptions options)
+    public ThreePhaseReplay(ThreePhaseFeeder feeder, OpfProblem problem)
     {
-        string caveat = "The status and the certificate are those of this three-phase feeder's balanced equivalent" +
-            (feeder.Description.Regulators.Count > 0 ? ", in which every regulator is fixed at a constant ratio." : ".");
-        if (result.LossKw is null)
-            return result with { Warnings = [.. result.Warnings, caveat] };
+        (this.problem, this.feeder) = (problem, feeder);
+        model = new ThreePhaseDispatchModel(
+            feeder.Description.CapacitorControls.Count == 0 ? feeder : new(feeder.Description with { CapacitorControls = [] }),
+            problem.Options.Rules);
+        var places = problem.Network.Devices.Index().ToDictionary(each => each.Item.Name, each => each.Index);
+        equivalents = Array.ConvertAll(model.Layout.Devices, device => places[device.Name]);
+        injectors = [.. problem.Controls.Select(control => Array.IndexOf(equivalents, control)).Select(place =>
+            new Injector(model.Layout.Devices[place].Name, model.Layout.Devices[place].Kind, model.Layout.Devices[place].Bus, place)
+            {
+                SizeKva = 0,
+                IsAdmittance = model.Layout.Devices[place].Kind == DeviceKind.Capacitor,
+            })];
+    }
 
-        ThreePhaseFeeder dispatched =
-            SetPoints.Apply(feeder, result.Devices.ToDictionary(point => point.Name, point => new Complex(point.Kw, point.Kvar)));
-        ThreePhaseBatchFlow flow = dispatched.CreateBatchFlow(new BatchFlowOptions { TolerancePu = TolerancePu });
-        for (int lane = 0; lane < Batch.Lanes; lane++)
-            flow.SetScales(lane, new Scales { Load = options.Scales.Load });
-        var judge = new LimitJudge(flow, VoltageBand.Of(flow.Layout, options.VMinPu, options.VMaxPu), sources: []);
-        judge.Solve();
-        ReplayReport replay = judge.Report(lane: 0);
-        if (!options.Ratings)
-            replay = replay with { Violations = [.. replay.Violations.Where(violation => violation.Limit != Limits.Thermal)] };
-        string finding = replay.MeetsLimits ? "meet every limit"
-            : replay.Converged ? $"miss a limit: {ResultWriter.Name(replay.Violations)}"
-            : "have no power flow solution";
-        return result with
+    /// <summary>Replays set points in kW and kvar, with a multiplier for each device of the equivalent.</summary>
+    public ReplayReport Run(double[] multipliers, IEnumerable<Complex> setPoints) => model.Gauges.Report(
+        model.Solve(injectors, new Trial(Array.ConvertAll(equivalents, place => multipliers[place]), [.. setPoints])));
+
+    /// <summary>Labels the equivalent's result. Set points that fail on the feeder itself are no valid answer.</summary>
+    public OpfResult AddTo(OpfResult result)
+    {
+        string caveat = "The figures and the certificate are those of this three-phase feeder's balanced equivalent" +
+            (feeder.Description.Regulators.Count > 0 ? ", in which every regulator is fixed at a constant ratio." : ".");
+        result = result with
         {
-            Summary = $"{result.Summary} On the three-phase model, with its regulators acting, they {finding}.",
+            Summary = $"On the balanced equivalent alone: {result.Summary}",
+            Warnings = [.. result.Warnings, caveat],
+        };
+        if (result.LossKw is null)
+            return result;
+        ReplayReport replay = Run(problem.Typical, result.Devices.Select(point => new Complex(point.Kw, point.Kvar)));
+        string finding = replay.MeetsLimits ? "meet every limit, but need not be the best"
+            : replay.Converged ? $"miss a limit, so they must not be used: {ResultWriter.Name(replay.Violations)}"
+            : "have no power flow solution";
+        result = result with
+        {
+            Summary = $"{result.Summary} On the three-phase model they {finding}.",
             Certificate = result.Certificate with { ThreePhaseReplay = replay },
-            Warnings = replay.MeetsLimits
-                ? [.. result.Warnings, caveat]
-                : [.. result.Warnings, caveat, "The set points miss a limit of the three-phase model."],
+        };
+        return replay.MeetsLimits ? result : result with
+        {
+            Status = OpfStatus.Inexact,
+            UnmetLimits = replay.Violations,
+            Certificate = result.Certificate with { Unique = false },
+            Warnings = [.. result.Warnings, "The set points miss a limit of the three-phase model."],
         };
     }
 }

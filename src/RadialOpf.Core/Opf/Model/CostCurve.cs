@@ -11,12 +11,15 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
     public static CostCurve Identity { get; } = new(0, [(1, 0)]);
 
     /// <summary>Checks a device's cost. A piecewise linear one continues its first and last pieces beyond its points.</summary>
-    public static CostCurve? From(Cost? cost, Device owner)
+    public static CostCurve? From(Cost? cost, Device owner) => From(cost, DescriptionValidator.Describe(owner), owner);
+
+    /// <inheritdoc cref="From(Cost?, Device)"/>
+    public static CostCurve? From(Cost? cost, string ownersName, Located owner)
     {
         if (cost is null)
             return null;
         InputException Error(string problem) =>
-            new($"{DescriptionValidator.Describe(owner)}: its cost {problem}", cost.FileLine ?? owner.FileLine);
+            new($"{ownersName}: its cost {problem}", cost.FileLine ?? owner.FileLine);
 
         double?[] terms = [cost.Fixed, cost.PerKw, cost.PerKwSquared];
         if (terms.Concat(cost.Points.SelectMany(point => new double?[] { point.Kw, point.Cost }))
@@ -49,6 +52,14 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
         return new CostCurve(0, [.. lines]);
     }
 
+    /// <summary>A source's share of an objective, as a function of its import.</summary>
+    public static CostCurve? OfSource(Source source, OpfObjective objective) => objective switch
+    {
+        OpfObjective.Import => Identity,
+        OpfObjective.Cost => From(source.Cost, source),
+        _ => null,
+    };
+
     public double At(double kw)
     {
         double highest = double.NegativeInfinity;
@@ -58,8 +69,14 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
     }
 
     /// <summary>The slope just above a power.</summary>
-    public double SlopeAt(double kw) =>
-        2 * PerKwSquared * kw + Lines.Max(line => (line.PerKw * kw + line.AtZero, line.PerKw)).PerKw;
+    public double SlopeAt(double kw) => TangentAt(kw).PerKw;
+
+    /// <summary>The highest of the straight lines just above a power.</summary>
+    public (double PerKw, double AtZero) LineAt(double kw) => Lines.MaxBy(line => (line.PerKw * kw + line.AtZero, line.PerKw));
+
+    /// <summary>A line that touches the cost at a power, and is nowhere above it.</summary>
+    public (double PerKw, double AtZero) TangentAt(double kw) =>
+        (LineAt(kw).PerKw + 2 * PerKwSquared * kw, LineAt(kw).AtZero - PerKwSquared * kw * kw);
 
     /// <summary>A bound on the slope's size within ± a power.</summary>
     public double SteepestWithin(double kw) => 2 * PerKwSquared * kw + Lines.Max(line => Math.Abs(line.PerKw));

@@ -38,12 +38,7 @@ internal sealed class OpfProblem
         Controls = [.. Enumerable.Range(0, devices.Count).Where(device => devices[device].Kind != DeviceKind.Load)];
         bool byCost = options.Objective == OpfObjective.Cost;
         ControlCosts = Array.ConvertAll(Controls, device => byCost ? CostOfInjection(devices[device].Description) : null);
-        SourceCosts = [.. Network.Sources.Select(source => options.Objective switch
-        {
-            OpfObjective.Import => CostCurve.Identity,
-            OpfObjective.Cost => CostCurve.From(source.Description.Cost, source.Description),
-            _ => null,
-        })];
+        SourceCosts = [.. Network.Sources.Select(source => CostCurve.OfSource(source.Description, options.Objective))];
         if (byCost && SourceCosts.Concat(ControlCosts).All(cost => cost is null))
         {
             throw new InputException(
@@ -103,7 +98,7 @@ internal sealed class OpfProblem
             ? setPoints[control].Real
             : multipliers[device] * devices[device].P);
 
-    public string ObjectiveUnit => Options.Objective == OpfObjective.Cost ? "cost/h" : "kW";
+    public string ObjectiveUnit => Options.ObjectiveUnit;
 
     public NetworkDevice DeviceOf(int control) => devices[Controls[control]];
 

@@ -17,8 +17,17 @@ internal sealed record OpfOutcome(OpfStatus Status, Relaxed Relaxed, Relaxed Pla
     /// <summary>The relaxation that the set points come from, if it is not the one that gives the bound.</summary>
     public Relaxed? TieBroken { get; init; }
 
+    /// <summary>The convex steps of the local search that followed an inexact relaxation.</summary>
+    public int? Steps { get; init; }
+
+    /// <summary>
+    /// The bound that the set points are measured against. A local search keeps to the real limits, not to a stricter model's.
+    /// </summary>
+    public double? Bound => Status == OpfStatus.Feasible ? Plain.FiniteBound : Relaxed.FiniteBound;
+
     /// <summary>Whether the set points may be shown: they meet every limit, and are optimal or within a known gap.</summary>
-    public bool HasDispatch => Status is OpfStatus.Optimal or OpfStatus.NodeLimit && Replayed is { Report.MeetsLimits: true };
+    public bool HasDispatch =>
+        Status is OpfStatus.Optimal or OpfStatus.Feasible or OpfStatus.NodeLimit && Replayed is { Report.MeetsLimits: true };
 }
 
 /// <summary>
@@ -28,8 +37,11 @@ internal sealed record OpfOutcome(OpfStatus Status, Relaxed Relaxed, Relaxed Pla
 internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
 {
     private readonly Dictionary<(OpfModel, Aim), Relaxation> relaxations = [];
+    private LocalRecovery? recovery;
 
     public DispatchReplay Replay { get; } = new(problem);
+
+    public CancellationToken Cancellation { get; init; }
 
     /// <summary>Each scenario is a multiplier for every device. Its outcome does not depend on the others.</summary>
     public OpfOutcome[] Solve(IReadOnlyList<double[]> scenarios)
@@ -43,7 +55,7 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
             Certify([.. chosen.Select((relaxed, i) => new OpfOutcome(default, relaxed, plain[i], relaxed.Dispatch, null))]);
         if (problem.Options.Objective != OpfObjective.Loss)
             BreakTies(scenarios, outcomes);
-        return outcomes;
+        return Array.ConvertAll(outcomes, outcome => outcome.Status == OpfStatus.Inexact ? Recover(outcome) : outcome);
     }
 
     public Relaxed[] Relax(OpfModel model, Aim aim, IReadOnlyList<double[]> scenarios)
@@ -93,6 +105,15 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
         })]);
         foreach (var (i, outcome) in inexact.Zip(again).Where(pair => pair.Second.Status == OpfStatus.Optimal))
             outcomes[i] = outcome;
+    }
+
+    /// <summary>The same outcome with set points that a local search finds, if their replay meets every limit.</summary>
+    private OpfOutcome Recover(OpfOutcome inexact)
+    {
+        var (dispatch, steps) = (recovery ??= new LocalRecovery(problem)).Run(inexact.Dispatch!, Cancellation);
+        return dispatch is not null && Replay.Run([dispatch]) is [{ Report.MeetsLimits: true } replayed]
+            ? inexact with { Status = OpfStatus.Feasible, Dispatch = dispatch, Replayed = replayed, Steps = steps }
+            : inexact with { Steps = steps };
     }
 
     /// <summary>Whether plain SOCP's answer is also a model's. The stricter models allow only what plain SOCP allows.</summary>

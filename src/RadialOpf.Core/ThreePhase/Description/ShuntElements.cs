@@ -38,6 +38,46 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <summary>Whether this load ignores multipliers.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Fixed { get; init; }
+
+    /// <summary>What optimal power flow may do with it, where that is not the default for its kind.</summary>
+    public DispatchLimits? Dispatch { get; init; }
+
+    /// <summary>A PV system's nameplate, which is at least its output.</summary>
+    internal double InverterKva => Math.Max(Kva ?? 0, double.Hypot(Kw, Kvar));
+
+    /// <summary>The corners of the box that its kW and kvar may be dispatched in. A load's kvar follows its kW.</summary>
+    internal (Complex Least, Complex Most) RangeAs(DeviceKind kind)
+    {
+        DispatchLimits given = Dispatch ?? new();
+        return kind switch
+        {
+            DeviceKind.Pv => (new Complex(given.MinKw ?? 0, given.MinKvar ?? -InverterKva),
+                new Complex(Math.Clamp(given.MaxKw ?? Kw, 0, InverterKva), given.MaxKvar ?? InverterKva)),
+            DeviceKind.Load => (given.MinKw ?? 0, given.MaxKw ?? Kw),
+            _ => (new Complex(given.MinKw ?? Kw, given.MinKvar ?? Kvar), new Complex(given.MaxKw ?? Kw, given.MaxKvar ?? Kvar)),
+        };
+    }
+}
+
+/// <summary>
+/// The range and the cost of a source's or device's power, which bind optimal power flow only. Powers have the signs of the
+/// element's own: a load's are drawn.
+/// </summary>
+internal sealed record DispatchLimits : Located
+{
+    public double? MinKw { get; init; }
+
+    public double? MaxKw { get; init; }
+
+    public double? MinKvar { get; init; }
+
+    public double? MaxKvar { get; init; }
+
+    public Cost? Cost { get; init; }
+
+    /// <summary>A source at a bus with these limits and this cost.</summary>
+    internal Source ToSource(string bus) =>
+        new() { Bus = bus, MinKw = MinKw, MaxKw = MaxKw, MinKvar = MinKvar, MaxKvar = MaxKvar, Cost = Cost, FileLine = FileLine };
 }
 
 /// <summary>A constant admittance in equal steps. Powers are totals at rated voltage with every step on.</summary>

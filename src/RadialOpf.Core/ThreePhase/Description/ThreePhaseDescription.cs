@@ -91,6 +91,9 @@ internal sealed record ThreePhaseSource : Located
     public required double R0Ohm { get; init; }
 
     public required double X0Ohm { get; init; }
+
+    /// <summary>Limits on its import, and the cost of that.</summary>
+    public DispatchLimits? Dispatch { get; init; }
 }
 
 internal abstract record NamedElement : Located

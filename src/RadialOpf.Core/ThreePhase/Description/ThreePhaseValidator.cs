@@ -42,6 +42,9 @@ internal static class ThreePhaseValidator
             top.Require(named.Count <= MostElements, "it has too many elements. Split it.");
             CheckElement(check, element, feeder, named);
         }
+        CheckRanges(feeder.Loads, DeviceKind.Load);
+        CheckRanges(feeder.Pv, DeviceKind.Pv);
+        CheckRanges(feeder.Generators, DeviceKind.Generator);
         foreach (LoadShape shape in feeder.Shapes)
             CheckShape(new Checker(shape, () => $"Shape '{shape.Name}'"), shape);
 
@@ -62,9 +65,29 @@ internal static class ThreePhaseValidator
         check.Require(source.VPu is >= 0.5 and <= 1.5, "its voltage is outside 0.5 to 1.5 pu. Give it per unit, such as 1.02.");
         check.Finite(("angle_deg", source.AngleDeg), ("r1_ohm", source.R1Ohm), ("x1_ohm", source.X1Ohm));
         check.Finite(("r0_ohm", source.R0Ohm), ("x0_ohm", source.X0Ohm));
+        check.Ordered("min_kw", source.Dispatch?.MinKw, "max_kw", source.Dispatch?.MaxKw);
+        check.Ordered("min_kvar", source.Dispatch?.MinKvar, "max_kvar", source.Dispatch?.MaxKvar);
         check.Require(
             Math.Min(double.Hypot(source.R1Ohm, source.X1Ohm), double.Hypot(source.R0Ohm, source.X0Ohm)) >= 1e-12,
             "an impedance is zero. For a stiff source give a small one, such as 0.0001 ohm.");
+    }
+
+    private static void CheckRanges(IEnumerable<ThreePhaseDevice> devices, DeviceKind kind)
+    {
+        foreach (ThreePhaseDevice device in devices.Where(device => device.Dispatch is not null))
+        {
+            var check = new Checker(device, () => $"{device.Name}, dispatch");
+            var (least, most) = device.RangeAs(kind);
+            check.Ordered("min_kw", least.Real, "max_kw", most.Real);
+            check.Ordered("min_kvar", least.Imaginary, "max_kvar", most.Imaginary);
+            check.Require(
+                kind != DeviceKind.Pv || (least.Real >= 0 && least.Imaginary <= 0 && most.Imaginary >= 0),
+                "an inverter's range must hold zero kvar, and no negative kW. Correct it, or make this a generator.");
+            check.Require(
+                kind != DeviceKind.Load || device is { Kw: > 0, Fixed: false, Dispatch: { MinKvar: null, MaxKvar: null } },
+                "a load is dispatched at the power factor of its kw and kvar. Give it a kw above zero, and no fixed, " +
+                "min_kvar or max_kvar.");
+        }
     }
 
     private static void CheckCode(Checker check, LineCode code)

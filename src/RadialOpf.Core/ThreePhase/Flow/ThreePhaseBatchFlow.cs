@@ -108,8 +108,11 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     }
 
     public FlowResult Describe(int lane) => results[lane].Converged
-        ? new LaneReport(plan, state, lane).Describe(results[lane], VoltagesPu, [.. controls[lane].Describe(controlsActed)])
+        ? new LaneReport(plan, state, lane).Describe(results[lane], VoltagesPu, DescribeControls(lane, controlsActed))
         : LaneReport.Failure(results[lane], hunting: rounds[lane] > MostControlRounds);
+
+    /// <summary>Where a lane's controls stand. Only those that are active can have run out of range.</summary>
+    public ControlState[] DescribeControls(int lane, bool active) => [.. controls[lane].Describe(active)];
 
     /// <summary>The current in each phase of a branch's terminal.</summary>
     public double[] PhaseAmps(int lane, Primitive branch, int terminal) => Array.ConvertAll(

@@ -1,5 +1,6 @@
 using System.Numerics;
 using RadialOpf.Core.Network;
+using RadialOpf.Simd;
 
 namespace RadialOpf.Core.ThreePhase;
 
@@ -17,7 +18,18 @@ internal sealed record NetworkElement(ShuntElement Element, DeviceKind Kind, Com
 /// <param name="RatedVolts">Infinite for a shunt.</param>
 /// <param name="Law">How the admittance follows the voltage.</param>
 internal readonly record struct Leg(
-    int From, int To, int Device, Complex Rated, Complex Stamped, double RatedVolts, ResponseLaw Law);
+    int From, int To, int Device, Complex Rated, Complex Stamped, double RatedVolts, ResponseLaw Law)
+{
+    /// <summary>What it draws per volt, at a multiplier. A second voltage decides which piece of its law holds.</summary>
+    public Complex AdmittanceAt(double scale, double squaredVolts, double decidingSquaredVolts)
+    {
+        double perVoltSquared = 1 / (RatedVolts * RatedVolts);
+        Lanes1 PerUnit(double squared) => Lanes1.Broadcast(squared * perVoltSquared);
+        Phasor<Lanes1> factors =
+            LawFactors<Lanes1>.Scaled(Law, PerUnit(squaredVolts), PerUnit(decidingSquaredVolts), Lanes1.Broadcast(scale));
+        return new Complex(Rated.Real * factors.Re.V, Rated.Imaginary * factors.Im.V);
+    }
+}
 
 /// <summary>
 /// The supplied part of a feeder as a nodal admittance matrix, in volts, amps and siemens. The source is a Norton equivalent.

@@ -1,0 +1,51 @@
+using RadialOpf.Core.Opf.Local.Models;
+
+namespace RadialOpf.Core.Opf.Local;
+
+/// <summary>
+/// Sets aside the limits that no device can mend. All limits share one slack, so a single overloaded service transformer would
+/// otherwise excuse every other miss, and a planner would be sent after limits that can be met.
+/// </summary>
+internal static class ClosestPoint
+{
+    private const double Margin = 1e-3;
+
+    /// <summary>
+    /// The problem with those limits widened to where a flow has them. A limit counts if it is missed by more than a multiple of
+    /// what all levers can do for it, to first order.
+    /// </summary>
+    public static DispatchProblem WithoutHopelessLimits(DispatchProblem problem, FlowState state, double multiple)
+    {
+        Gauges gauges = problem.Gauges;
+        Lever[] levers = Lever.Of(problem.Injectors);
+        int[] missed = [.. Enumerable.Range(0, gauges.Count).Where(k => gauges.Miss(k, state.Readings[k]) > Gauges.Tolerance)];
+        if (levers.Length == 0 || missed.Length == 0)
+            return problem;
+        var sensitivities = new Sensitivities(problem.Model, problem.Injectors, levers, state);
+        var (floors, ceilings, isWidened) = (gauges.Floors.ToArray(), gauges.Ceilings.ToArray(), false);
+        foreach (var (gauge, gradient) in missed.Zip(sensitivities.Gradients(missed.Select(sensitivities.Along))))
+        {
+            double reading = state.Readings[gauge], side = gauges.Side(gauge, reading), help = 0;
+            foreach (var (lever, slope) in levers.Zip(gradient))
+            {
+                Injector injector = problem.Injectors[lever.Injector];
+                double edge = lever.PartOf(side * slope > 0 ? injector.Least : injector.Most);
+                help += slope == 0 ? 0 : Math.Abs(slope * (edge - lever.PartOf(state.Settings[lever.Injector])) / lever.UnitKva);
+            }
+            if (gauges.Miss(gauge, reading) > multiple * help)
+                ((side > 0 ? ceilings : floors)[gauge], isWidened) = (reading + side * (Margin + help * (gauges.IsCurrent(gauge) ? 1 : 0)), true);
+        }
+        return isWidened ? problem with { Gauges = gauges with { Floors = floors, Ceilings = ceilings } } : problem;
+    }
+
+    /// <summary>Searches with the controls held, for the best point within the limits or else the closest to them.</summary>
+    public static Searched Search(DispatchProblem problem, FlowState start)
+    {
+        DispatchProblem clearly = WithoutHopelessLimits(problem, start, multiple: 2);
+        Searched found = SequentialSearch.Run(clearly, start);
+        if (clearly.MeetsLimits(found.State) || WithoutHopelessLimits(clearly, start, multiple: 1) is var wider && wider == clearly)
+            return found;
+        Searched again = SequentialSearch.Run(wider, start);
+        return again with { Steps = found.Steps + again.Steps };
+    }
+}

@@ -1,0 +1,113 @@
+using System.Numerics;
+using RadialOpf.Core.Opf.Local.Models;
+using RadialOpf.Core.PowerFlow;
+
+namespace RadialOpf.Core.Opf.Local;
+
+/// <summary>The end of a local search.</summary>
+/// <param name="State">
+/// The best settings found, or the closest to the limits, with the controls settled around them from the file's state. Null if no
+/// settings gave a power flow.
+/// </param>
+/// <param name="Steps">The convex steps of all its rounds.</param>
+/// <param name="Last">The step that found the state to be a local optimum at its taps, if one did.</param>
+/// <param name="Leaves">Ranges of the injectors that together hold every setting.</param>
+/// <param name="Nodes">The searches made for switched capacitors.</param>
+internal sealed record LocalOutcome(FlowState? State, int Steps, Proposal? Last, List<Injector[]> Leaves, int Nodes);
+
+/// <summary>
+/// Finds good settings on a feeder whose controls answer them. A round holds the controls, finds the best settings for them, and
+/// lets them settle again. That ends when they stay where they were. They may instead go round in circles, so only settings that
+/// were judged with settled controls are ever kept, and the lines between the best and the others are tried as well.
+/// </summary>
+internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
+{
+    private const int MostRounds = 8;
+    private const int LinePasses = 2;
+
+    // Settings that are optimal at their own taps are preferred to others that are better by less than this share.
+    private const double NegligibleGain = 1e-3;
+
+    private LocalOutcome outcome = new(null, 0, null, [problem.Injectors], 0);
+    private FlowState? best;
+
+    /// <summary>Searches from some settings, or if their flow has no solution, from the best of a spread of others.</summary>
+    public static LocalOutcome Run(DispatchProblem problem, IEnumerable<Complex> start, int nodeLimit) =>
+        new LocalSearch(problem, nodeLimit).Run([.. start]);
+
+    private LocalOutcome Run(Complex[] start)
+    {
+        best = problem.Solve(OnSteps(start));
+        if (best is not null)
+            Alternate(best);
+        if ((best is null || (problem.Model.HasActiveControls && !problem.MeetsLimits(best))) && Lever.Of(problem.Injectors).Length > 0
+            && BestOf(Spread()) is { } other && !ReferenceEquals(problem.Better(best, other), best))
+        {
+            Alternate(best = other);
+        }
+        return outcome.State is { } optimum && problem.MeetsLimits(optimum)
+            && problem.Objective(optimum) - problem.Objective(best!) <= NegligibleGain * Math.Abs(problem.Objective(optimum))
+            ? outcome
+            : outcome with { State = best, Last = null };
+    }
+
+    private void Alternate(FlowState state)
+    {
+        var seen = new HashSet<ControlSnapshot>();
+        var aims = new List<Complex[]>();
+        while (seen.Count < MostRounds && seen.Add(state.Controls))
+        {
+            var capacitors = new CapacitorSearch(problem, nodeLimit);
+            Searched held = capacitors.Run(state);
+            outcome = outcome with { Steps = outcome.Steps + held.Steps, Nodes = outcome.Nodes + capacitors.Nodes };
+            FlowState? settled = problem.Model.HasActiveControls ? problem.Solve(held.State.Settings) : held.State;
+            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"round held {problem.Objective(held.State):F4} {problem.Gauges.WorstMiss(held.State.Readings):E1} settled {(settled is null ? 0 : problem.Objective(settled)):F4} {problem.Gauges.WorstMiss(settled?.Readings ?? []):E1} taps {string.Join(" ", settled?.Controls.Regulators.Select(r => Math.Round((r.TapPu - 1) * 160)) ?? [])} | {string.Join(" ", settled?.Controls.Banks.Select(r => r.StepsOn) ?? [])}");
+            best = problem.Better(best, settled);
+            aims.Add(held.State.Settings);
+            if (settled is null)
+                break;
+            if (StandAlike(settled.Controls, state.Controls))
+            {
+                outcome = outcome with { State = settled, Last = held.Last, Leaves = capacitors.Leaves };
+                if (problem.MeetsLimits(settled) || !problem.MeetsLimits(best!))
+                    return;
+                break;
+            }
+            state = settled;
+        }
+        foreach (Complex[] aim in aims)
+            SearchLine(aim);
+    }
+
+    private static bool StandAlike(ControlSnapshot a, ControlSnapshot b) =>
+        a.Regulators.SequenceEqual(b.Regulators) && a.Banks.Zip(b.Banks).All(pair => pair.First.StepsOn == pair.Second.StepsOn);
+
+    /// <summary>Tries points from the best towards some settings, and then again within the first gap between those.</summary>
+    private void SearchLine(Complex[] aim)
+    {
+        double length = 1;
+        for (int pass = 0; pass < LinePasses; pass++, length /= Batch.Lanes)
+        {
+            best = problem.Better(best, BestOf(Enumerable.Range(1, Batch.Lanes).Select(
+                k => best!.Settings.Zip(aim, (from, to) => from + (to - from) * (length * k / (Batch.Lanes + 1))))));
+        }
+    }
+
+    /// <summary>Sixteen settings, in which all injectors give the same shares of their ranges.</summary>
+    private IEnumerable<IEnumerable<Complex>> Spread() =>
+        from kw in (double[])[1, 2.0 / 3, 1.0 / 3, 0]
+        from kvar in (double[])[0, 0.5, -0.5, 1]
+        select problem.Injectors.Select(each =>
+            new Complex(double.Lerp(each.Least.Real, each.Most.Real, kw), kvar * each.SizeKva));
+
+    private FlowState? BestOf(IEnumerable<IEnumerable<Complex>> settings)
+    {
+        problem.Cancellation.ThrowIfCancellationRequested();
+        Trial[] trials = [.. settings.Select(each => problem.TrialAt(OnSteps([.. each])))];
+        problem.Model.Solve(problem.Injectors, trials);
+        return Enumerable.Range(0, trials.Length).Select(problem.Model.Read).Aggregate(problem.Better);
+    }
+
+    private IEnumerable<Complex> OnSteps(Complex[] settings) =>
+        CapacitorSearch.Rounded(problem.Injectors, settings).Zip(settings, (injector, setting) => injector.Confine(setting));
+}

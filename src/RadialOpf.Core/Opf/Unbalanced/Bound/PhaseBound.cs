@@ -1,0 +1,78 @@
+using RadialOpf.Conic;
+using RadialOpf.Conic.Blocks;
+using RadialOpf.Core.Opf.Local;
+using RadialOpf.Core.Opf.Local.Models;
+
+namespace RadialOpf.Core.Opf.Unbalanced.Bound;
+
+/// <summary>What the relaxation showed.</summary>
+/// <param name="Objective">
+/// No dispatch within the limits is lower, at these taps. It is infinite if there is none, and null if nothing is known.
+/// </param>
+/// <param name="WhyNone">The reason for that, as the end of a sentence.</param>
+/// <param name="Solution">How the solver ended, if it ran.</param>
+internal sealed record Bounded(double? Objective, string? WhyNone = null, BlockSolution? Solution = null);
+
+/// <summary>Bounds the dispatches of one three-phase feeder from below, or shows that there are none.</summary>
+/// <param name="model">The feeder.</param>
+/// <param name="isAskedFor">Whether to go on above the size at which the bound takes more than seconds.</param>
+internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
+{
+    public const int MostLegsByDefault = 1000;
+
+    private const int MostLegs = 8000;
+    private const int LargestOrder = 48;
+
+    // The solve stops once the bound is within this share of the dispatch's objective.
+    private const double CloseEnough = 2e-8;
+
+    private static readonly ConeSettings Settings = new() { Tolerance = 1e-10, MaxIterations = 100 };
+
+    private readonly Lazy<Junctions> junctions = new(() => new Junctions(model.Feeder));
+
+    /// <summary>Finds the bound at the taps of a flow, which need not meet the limits.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="state">The flow.</param>
+    public Bounded Find(DispatchProblem problem, FlowState state)
+    {
+        if (Relax(problem, state, out Bounded without) is not { } relaxation)
+            return without;
+        double objective = problem.Objective(state);
+        double enough = problem.MeetsLimits(state)
+            ? relaxation.ToValue(objective - CloseEnough * Math.Abs(objective))
+            : relaxation.HighestValue;
+        BlockSolution solution = BlockSolver.Solve(relaxation.Program, Settings, enough, problem.Cancellation);
+        return solution.Bound > relaxation.HighestValue ? new(double.PositiveInfinity, Solution: solution)
+            : double.IsFinite(solution.Bound) ? new(relaxation.ToObjective(solution.Bound), Solution: solution)
+            : new(null, "the semidefinite solver reached no answer", solution);
+    }
+
+    /// <summary>The relaxation, or else null and what is known without one.</summary>
+    public PhaseRelaxation? Relax(DispatchProblem problem, FlowState state, out Bounded without)
+    {
+        RelaxedLeg[] legs = LegRanges.ListLegs(model, problem.Injectors, state);
+        without = new Bounded(null, WhyNot(legs, state));
+        if (without.WhyNone is not null)
+            return null;
+        if (!LegRanges.Narrow(model, problem, legs, model.CircuitAt(state.Controls)))
+        {
+            without = new Bounded(double.PositiveInfinity);
+            return null;
+        }
+        var tree = new CliqueTree(model, junctions.Value, legs, state.Controls);
+        without = new Bounded(null, "too many branches and devices meet at one bus, or within one loop");
+        return tree.LargestOrder > LargestOrder ? null : new PhaseRelaxation(model, problem, state, tree);
+    }
+
+    private string? WhyNot(RelaxedLeg[] legs, FlowState state)
+    {
+        int count = legs.Count(leg => !leg.IsFixed);
+        bool IsFarOff(RelaxedLeg leg) =>
+            (state.Volts[leg.From] - state.Volts[leg.To]).Magnitude / leg.RatedVolts is < LegRanges.LeastShare or > LegRanges.MostShare;
+        return count > MostLegs ? $"its loads and devices have {count:N0} legs, and the limit is {MostLegs:N0}"
+            : count > MostLegsByDefault && !isAskedFor
+                ? $"its loads and devices have {count:N0} legs, and above {MostLegsByDefault:N0} it is found only with bound on"
+            : legs.Any(leg => !leg.IsFixed && IsFarOff(leg)) ? "a device is more than half off its rated voltage; check its kv"
+            : null;
+    }
+}

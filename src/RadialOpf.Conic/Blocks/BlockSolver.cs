@@ -17,8 +17,9 @@ internal sealed class BlockSolver
     private const double StepShare = 0.99;
     private const int MostRefinements = 3;
 
-    // Rounding has taken over when so many iterations bring neither a more precise point nor a higher bound.
+    // Rounding has taken over when so many iterations bring neither the residual nor the gap down to this share.
     private const int Patience = 6;
+    private const double Gain = 0.8;
 
     private readonly BlockProgram program;
     private readonly FrontalFactors factors;
@@ -68,18 +69,22 @@ internal sealed class BlockSolver
 
     private BlockSolution Solve(ConeSettings settings, double enoughBound, CancellationToken cancellation)
     {
+        // A start that is smaller than the answer takes many short steps to grow, and a larger one only a few long ones.
+        (double firstS, double firstZ) = (Math.Max(1, Math.Sqrt(Largest(h))), Math.Max(1, Largest(program.Cost)));
+        (double leastResidual, double leastGap) = (double.PositiveInfinity, double.PositiveInfinity);
         foreach (var (cone, own, _, _) in cones)
         {
-            cone.AddIdentity(s.AsSpan(own), 1);
-            cone.AddIdentity(z.AsSpan(own), 1);
+            cone.AddIdentity(s.AsSpan(own), firstS);
+            cone.AddIdentity(z.AsSpan(own), firstZ);
         }
         var best = new BlockSolution(ConeStatus.Stalled, [.. x], [.. z], double.PositiveInfinity, 0, double.NegativeInfinity);
         for (int iteration = 0, lastGain = 0; iteration - lastGain < Patience && Scale(); iteration++)
         {
             cancellation.ThrowIfCancellationRequested();
-            (double precision, double bound) = Measure();
-            if (precision < best.Precision / 2 || (precision > settings.ReducedTolerance && best.Precision > 1e-3))
-                lastGain = iteration;
+            (double residual, double gap, double bound) = Measure();
+            double precision = Math.Max(residual, gap);
+            if (residual > gap ? residual < Gain * leastResidual : gap < Gain * leastGap || residual < Gain * leastResidual)
+                (lastGain, leastResidual, leastGap) = (iteration, Math.Min(residual, leastResidual), gap);
             if (precision < best.Precision)
                 best = best with { X = [.. x], Z = [.. z], Precision = precision };
             best = best with { Iterations = iteration, Bound = bound > best.Bound ? bound : best.Bound };
@@ -102,7 +107,7 @@ internal sealed class BlockSolver
     /// Finds the residuals. Any z of the cones with Gᵀz = -q has hᵀz = -qᵀx + sᵀz - rzᵀz, and sᵀz is never negative, which
     /// gives the bound.
     /// </summary>
-    private (double Precision, double Bound) Measure()
+    private (double Residual, double Gap, double Bound) Measure()
     {
         Array.Clear(rx);
         AddQuadratic(rx, 1, x);
@@ -120,7 +125,7 @@ internal sealed class BlockSolver
             bound -= Math.Sqrt(DenseMatrix.Dot(own, own)) * program.Blocks[block].LargestMultiplier;
         }
         double residual = Math.Max(Largest(rx) / Math.Max(1, Largest(program.Cost)), Largest(rz) / Math.Max(1, Largest(h)));
-        return (Math.Max(residual, DenseMatrix.Dot(lambda, lambda) / Math.Max(1, Math.Abs(objective))), bound);
+        return (residual, DenseMatrix.Dot(lambda, lambda) / Math.Max(1, Math.Abs(objective)), bound);
     }
 
     private void Step()
@@ -144,7 +149,8 @@ internal sealed class BlockSolver
             + ofS * ofZ * DenseMatrix.Dot(ds, dz)) / gap;
         double shortest = Math.Min(ofS, ofZ);
         double centring = left * left * (shortest > 0.5 ? left : 1) * gap / degree;
-        DenseMatrix.AddMultiple(target, -1, ds);
+        // After a short predictor its second-order term describes a point far beyond reach, and gets less weight.
+        DenseMatrix.AddMultiple(target, -Math.Min(1, 4 * shortest), ds);
         foreach (var (cone, own, _, _) in cones)
         {
             cone.Multiply(target.AsSpan(own), dz.AsSpan(own));
@@ -158,6 +164,7 @@ internal sealed class BlockSolver
         (ofS, ofZ) = Reach(1 / share);
         foreach (var (cone, own, _, _) in cones)
             cone.UnscaleMultiplier(dz.AsSpan(own));
+        if (Environment.GetEnvironmentVariable("TRACE") == "2") Console.Error.WriteLine($"     gap {gap:E1} rx {Largest(rx):E1} rz {Largest(rz):E1} aff {shortest:F2} steps {ofS:F2} {ofZ:F2} obj {-DenseMatrix.Dot(program.Cost, x):E6} x {Largest(x):E1} z {Largest(z):E1}");
         AddProduct(rz, rows, dx);
         DenseMatrix.AddMultiple(x, share * ofS, dx);
         DenseMatrix.AddMultiple(s, -share * ofS, rz);

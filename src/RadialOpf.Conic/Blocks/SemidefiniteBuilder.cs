@@ -27,10 +27,6 @@ internal sealed class SemidefiniteBuilder
 
     public IReadOnlyList<Unknown> Unknowns => unknowns;
 
-    /// <summary>No point of interest has a higher objective, so a bound above this shows that there is none.</summary>
-    public double HighestObjective =>
-        unknowns.Sum(unknown => Math.Sqrt(DenseMatrix.Dot(unknown.Cost, unknown.Cost)) * unknown.LargestTrace);
-
     public Unknown AddUnknown(int order, double largestTrace)
     {
         unknowns.Add(new Unknown(order, largestTrace));

@@ -1,6 +1,7 @@
 using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Hosting.Paths;
+using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Network;
@@ -54,6 +55,8 @@ public sealed class BalancedFeeder : Feeder
     internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) => new BalancedBatchFlow(this, options);
 
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new PathSearch(problem, this);
+
+    internal override DispatchModel CreateDispatchModel(OperatingRules rules) => new BalancedDispatchModel(this, rules);
 
     internal override IFaultModel? CreateFaultModel(double? sourceFaultMva) =>
         sourceFaultMva is { } mva ? new BalancedFaults(this, mva) : null;

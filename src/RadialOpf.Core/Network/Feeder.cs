@@ -1,5 +1,6 @@
 using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Network;
@@ -47,6 +48,9 @@ public abstract class Feeder
 
     /// <summary>The quickest way to the capacities of a hosting problem on this feeder, for one thread.</summary>
     internal abstract ICapacitySolver CreateCapacitySolver(HostingProblem problem);
+
+    /// <summary>The feeder for a local search, for one thread.</summary>
+    internal abstract DispatchModel CreateDispatchModel(OperatingRules rules);
 
     /// <summary>Null when the feeder's file has no source impedance, and the fault level is not given either.</summary>
     internal abstract IFaultModel? CreateFaultModel(double? sourceFaultMva);

@@ -5,6 +5,9 @@ namespace RadialOpf.Core.Opf;
 /// <summary>The evidence for an answer. Objectives and bounds are in the result's unit.</summary>
 public sealed record OpfCertificate
 {
+    /// <summary>The assumption of the theorem that every three-phase model fails.</summary>
+    internal const string Unbalance = "phases that are not alike";
+
     /// <summary>Whether the theorem's assumptions hold.</summary>
     public bool AssumptionsHold => FailedAssumptions.Count == 0;
 
@@ -12,7 +15,7 @@ public sealed record OpfCertificate
     public required IReadOnlyList<string> FailedAssumptions { get; init; }
 
     /// <summary>Whether condition C1 holds. It is no condition on three phases, and is false there.</summary>
-    public bool C1Holds => C1Violation is null && !IsOfThreePhases;
+    public bool C1Holds => C1Violation is null && !FailedAssumptions.Contains(Unbalance);
 
     /// <summary>Where C1 fails.</summary>
     public required C1Violation? C1Violation { get; init; }
@@ -75,8 +78,6 @@ public sealed record OpfCertificate
 
     /// <summary>Its iterations.</summary>
     public required int SolverIterations { get; init; }
-
-    internal bool IsOfThreePhases { get; init; }
 }
 
 /// <summary>Set points run through an AC power flow.</summary>

@@ -99,6 +99,8 @@ public sealed record OpfOptions
 
     internal string ObjectiveUnit => Objective == OpfObjective.Cost ? "cost/h" : "kW";
 
+    internal double LossWeight => Objective == OpfObjective.Loss ? 1 : 0;
+
     internal OperatingRules Rules => new(VMinPu, VMaxPu, Ratings, Judge, Controls);
 
     internal IEnumerable<string> Warnings =>

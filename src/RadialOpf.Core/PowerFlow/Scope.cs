@@ -60,6 +60,8 @@ internal sealed class Scope
     /// <summary>What is judged. That is everything on a feeder without a primary, which would otherwise have no limits.</summary>
     public JudgedPart Part { get; }
 
+    public bool JudgesEverything => Part == JudgedPart.All || Array.TrueForAll(networkOfBus, network => network == Everyone);
+
     /// <summary>The same number for all buses of one low-voltage network; <see cref="Everyone"/> on the primary.</summary>
     public int NetworkOfBus(int bus) => networkOfBus[bus];
 

@@ -2,6 +2,7 @@ using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Hosting.Zones;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.ThreePhase;
@@ -65,6 +66,8 @@ internal sealed class ThreePhaseFeeder : Feeder
     internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
 
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new ZoneSearch(problem, this);
+
+    internal override DispatchModel CreateDispatchModel(OperatingRules rules) => new ThreePhaseDispatchModel(this, rules);
 
     internal override IFaultModel CreateFaultModel(double? sourceFaultMva) => new ThreePhaseFaults(this);
 

@@ -14,23 +14,9 @@ internal sealed class EnvelopeProblem
 
     public EnvelopeProblem(BalancedFeeder feeder, EnvelopeOptions options)
     {
-        options.Validate();
         (Feeder, Options) = (options.Ratings ? feeder : feeder.WithoutRatings(), options);
-        if (options.Sites.Count == 0)
-            throw new InputException("There are no sites. Name at least one bus.");
-        if (Network.Devices.Find(device => device.Description is Generator { VPu: not null }) is { } holder)
-        {
-            throw new InputException(
-                $"Joint capacity does not model a generator that holds a voltage, and '{holder.Name}' does. " +
-                "Give it a fixed kvar.");
-        }
         Band = VoltageBand.Of(feeder.Layout, options.VMinPu, options.VMaxPu);
-        Buses = [.. options.Sites.Select(FindBus)];
-        if (options.Sites.GroupBy(site => site.Bus)
-            .FirstOrDefault(group => group.Count() > 1)?.ToArray() is [var first, var second, ..])
-        {
-            throw new InputException($"Sites, row {second.Row}: bus '{first.Bus}' is already in row {first.Row}. List it once.");
-        }
+        Buses = options.FindBuses(feeder.Layout);
 
         // Shunts count at the most that they can inject within the band, which keeps linear DistFlow an upper bound.
         var injections = new Complex[Network.Count];
@@ -68,25 +54,7 @@ internal sealed class EnvelopeProblem
 
     public double[] LinearVoltages { get; }
 
-    /// <summary>The most reactive power that a site may absorb per unit of its output.</summary>
-    public double Absorption => NetworkDevices.KvarPerKw(Options.MinPf);
-
     public Complex Existing(NetworkDevice device) => Options.Scales.Of(device.Kind) * new Complex(device.P, device.Q);
-
-    private int FindBus(Site site)
-    {
-        try
-        {
-            int bus = Feeder.Layout.FindBus(site.Bus);
-            return Network.Parent[bus] >= 0
-                ? bus
-                : throw new InputException($"Bus '{site.Bus}' is a source, so the feeder sets it no limit. Leave it out.");
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"Sites, row {site.Row}: {error.Problem}");
-        }
-    }
 
     private double SizeAlone(int bus, double? maxKw)
     {

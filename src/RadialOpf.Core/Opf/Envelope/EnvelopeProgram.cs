@@ -38,11 +38,11 @@ internal sealed class EnvelopeProgram
         network = problem.Network;
         objectiveScale = network.Count / problem.SiteSizes.Sum();
         unity = [.. problem.Buses.Select((_, site) => AddPart(site))];
-        absorbing = [.. problem.Buses.Select((_, site) => problem.Absorption > 0 ? AddPart(site) : default)];
+        absorbing = [.. problem.Buses.Select((_, site) => problem.Options.Absorption > 0 ? AddPart(site) : default)];
         AddSharing();
         Flows = new BranchFlowRows(builder, network, sizes, problem.Buses.SelectMany((bus, site) => new Injection[]
         {
-            new(bus, unity[site], default), new(bus, absorbing[site], -problem.Absorption * absorbing[site]),
+            new(bus, unity[site], default), new(bus, absorbing[site], -problem.Options.Absorption * absorbing[site]),
         }));
         var rows = new LimitRows(builder, network);
         rows.AddFloors(Flows.V, problem.Band);
@@ -70,7 +70,7 @@ internal sealed class EnvelopeProgram
     public Complex[] Allocation(double[] x)
     {
         double Part(Term term) => term.At(x) > NegligibleShare * term.Coefficient ? term.At(x) * BaseKva : 0;
-        Complex[] kva = [.. unity.Zip(absorbing, (a, b) => new Complex(Part(a) + Part(b), -problem.Absorption * Part(b)))];
+        Complex[] kva = [.. unity.Zip(absorbing, (a, b) => new Complex(Part(a) + Part(b), -problem.Options.Absorption * Part(b)))];
 
         // The solver meets each site's own limit, and equality, only to its tolerance.
         double[] kw =
@@ -131,7 +131,7 @@ internal sealed class EnvelopeProgram
             path[bus] = parent < 0 ? (0, 0, -1) : path[parent];
             if (parent >= 0 && a[bus] != default)
             {
-                path[bus] = (path[parent].R + network.R[bus], path[parent].Absorbed + problem.Absorption * network.X[bus], bus);
+                path[bus] = (path[parent].R + network.R[bus], path[parent].Absorbed + problem.Options.Absorption * network.X[bus], bus);
                 double step = Math.Max(path[bus].R - path[bus].Absorbed, 0) - Math.Max(path[parent].R - path[parent].Absorbed, 0);
                 rise[bus] = new Term(builder.AddVariable(stage: Stage.OfFlows(bus)), 1);
                 builder.AddDefinition(
@@ -159,7 +159,7 @@ internal sealed class EnvelopeProgram
         limits.Add((builder.AddSecondOrder(0.5, 0.5 * Flows.V[bus]), 4, Limits.Thermal, network.Branches[bus]!.Label));
         builder.AddUnderNorm(0.5, -0.5 * Flows.V[bus]);
         builder.AddUnderNorm(inverse * problem.LinearFlows[bus].Real, inverse * a, inverse * b);
-        builder.AddUnderNorm(inverse * problem.LinearFlows[bus].Imaginary, -inverse * problem.Absorption * b);
+        builder.AddUnderNorm(inverse * problem.LinearFlows[bus].Imaginary, -inverse * problem.Options.Absorption * b);
     }
 
     /// <summary>For each bus with sites at or below it, a variable that is the sum of their parts.</summary>

@@ -51,24 +51,10 @@ internal sealed class OutputSampler
         {
             for (int site = 0; site < kva.Length; site++)
             {
-                Complex output = kva[site] * Share(firstSample + lane, site);
+                Complex output = kva[site] * problem.Options.ShareIn(firstSample + lane, site);
                 flow.ConnectUnit(lane, problem.Buses[site], output.Real, output.Imaginary);
             }
         }
         judge.Solve();
-    }
-
-    /// <summary>
-    /// Limits are mostly broken at corners, so those come first: all sites on, then each one alone and all but each one, for up
-    /// to half the samples. The rest are random corners, with a random share of the sites on, and random points inside.
-    /// </summary>
-    private double Share(int sample, int site)
-    {
-        if (sample == 0)
-            return 1;
-        if (sample <= Math.Min(2 * problem.Buses.Length, problem.Options.Samples / 2))
-            return (site == (sample - 1) / 2) == (sample % 2 == 1) ? 1 : 0;
-        CounterRandom random = problem.Options.Random.Child(sample);
-        return sample % 2 == 0 ? random.Uniform(site) : random.Uniform(site) < random.Uniform(-1) ? 1 : 0;
     }
 }

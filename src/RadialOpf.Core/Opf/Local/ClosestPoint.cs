@@ -18,24 +18,27 @@ internal static class ClosestPoint
     {
         Gauges gauges = problem.Gauges;
         Lever[] levers = Lever.Of(problem.Injectors);
-        int[] missed = [.. Enumerable.Range(0, gauges.Count).Where(k => gauges.Miss(k, state.Readings[k]) > Gauges.Tolerance)];
+        int[] missed = gauges.Missed(state.Readings);
         if (levers.Length == 0 || missed.Length == 0)
             return problem;
         var sensitivities = new Sensitivities(problem.Model, problem.Injectors, levers, state);
-        var (floors, ceilings, isWidened) = (gauges.Floors.ToArray(), gauges.Ceilings.ToArray(), false);
+        Gauges? widened = null;
         foreach (var (gauge, gradient) in missed.Zip(sensitivities.Gradients(missed.Select(sensitivities.Along))))
         {
-            double reading = state.Readings[gauge], side = gauges.Side(gauge, reading), help = 0;
+            (int side, double miss) = (gauges.Side(gauge, state.Readings[gauge]), gauges.Miss(gauge, state.Readings[gauge]));
+            double help = 0;
             foreach (var (lever, slope) in levers.Zip(gradient))
             {
                 Injector injector = problem.Injectors[lever.Injector];
                 double edge = lever.PartOf(side * slope > 0 ? injector.Least : injector.Most);
                 help += slope == 0 ? 0 : Math.Abs(slope * (edge - lever.PartOf(state.Settings[lever.Injector])) / lever.UnitKva);
             }
-            if (gauges.Miss(gauge, reading) > multiple * help)
-                ((side > 0 ? ceilings : floors)[gauge], isWidened) = (reading + side * (Margin + help * (gauges.IsCurrent(gauge) ? 1 : 0)), true);
+
+            // A current also follows the voltage, which other limits may have to move.
+            if (miss > multiple * help)
+                (widened ??= gauges.Copy()).Tighten(gauge, side, -(miss + Margin + (gauges.IsCurrent(gauge) ? help : 0)));
         }
-        return isWidened ? problem with { Gauges = gauges with { Floors = floors, Ceilings = ceilings } } : problem;
+        return widened is null ? problem : problem with { Gauges = widened };
     }
 
     /// <summary>Searches with the controls held, for the best point within the limits or else the closest to them.</summary>

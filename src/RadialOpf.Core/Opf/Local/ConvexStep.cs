@@ -1,19 +1,21 @@
 using System.Numerics;
 using RadialOpf.Conic.Blocks;
 using RadialOpf.Core.Opf.Local.Models;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Local;
 
 /// <summary>What a convex step expects.</summary>
 /// <param name="Settings">Where it leads.</param>
 /// <param name="Length">The largest change of any lever.</param>
+/// <param name="SwingPu">The largest change of any voltage phasor.</param>
 /// <param name="Objective">The objective there.</param>
 /// <param name="Readings">Every gauge there.</param>
 /// <param name="Prices">The limits that it watched, with how much the objective would fall were each one unit wider.</param>
 /// <param name="Solution">How the cone solver ended.</param>
 internal sealed record Proposal(
-    Complex[] Settings, double Length, double Objective, double[] Readings, (int Gauge, int Side, double Price)[] Prices,
-    BlockSolution Solution);
+    Complex[] Settings, double Length, double SwingPu, double Objective, double[] Readings,
+    (int Gauge, int Side, double Price)[] Prices, BlockSolution Solution);
 
 /// <summary>
 /// The convex model about one solved flow. Voltage limits are tangents, and ratings are circles about the linearised current.
@@ -77,7 +79,8 @@ internal sealed class ConvexStep
             if (round == MostRounds || Gauges.WorstMiss(after) <= slack + Gauges.Tolerance / 10)
             {
                 return new Proposal(
-                    objective.SettingsAfter(step), step.Max(Math.Abs), objective.Predict(step), after,
+                    objective.SettingsAfter(step), step.Max(Math.Abs), changes.Take(Gauges.FirstCurrent).Max(SmallMatrix.Modulus),
+                    objective.Predict(step), after,
                     [.. limits.Zip(prices, (limit, price) => (limit.Gauge, limit.Side, price))], solution);
             }
             WatchPeaks(after, slack - NearMiss);

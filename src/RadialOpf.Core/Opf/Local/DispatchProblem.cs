@@ -9,10 +9,10 @@ namespace RadialOpf.Core.Opf.Local;
 /// <param name="Model">The feeder.</param>
 /// <param name="Injectors">What is dispatched.</param>
 /// <param name="Multipliers">The factor on each of the layout's devices.</param>
-/// <param name="CountsLoss">Whether the loss in kW is a part of the objective.</param>
+/// <param name="LossWeight">The objective's part for each kW of loss.</param>
 /// <param name="SourceCosts">Each source's part, as a function of its import.</param>
 internal sealed record DispatchProblem(
-    DispatchModel Model, Injector[] Injectors, double[] Multipliers, bool CountsLoss, CostCurve?[] SourceCosts)
+    DispatchModel Model, Injector[] Injectors, double[] Multipliers, double LossWeight, CostCurve?[] SourceCosts)
 {
     /// <summary>The limits to meet. The search for the closest point widens those that cannot be met.</summary>
     public Gauges Gauges { get; init; } = Model.Gauges;
@@ -36,8 +36,18 @@ internal sealed record DispatchProblem(
         Objective(state.LossKw, state.SourceKva.Select(kva => kva.Real), state.Settings);
 
     public double Objective(double lossKw, IEnumerable<double> importsKw, Complex[] settings) =>
-        FixedCost + (CountsLoss ? lossKw : 0) + SourceCosts.Zip(importsKw, (cost, kw) => cost?.At(kw) ?? 0).Sum()
+        FixedCost + LossWeight * lossKw + SourceCosts.Zip(importsKw, (cost, kw) => cost?.At(kw) ?? 0).Sum()
         + Injectors.Zip(settings, (injector, setting) => injector.Cost?.At(setting.Real) ?? 0).Sum();
+
+    /// <summary>
+    /// The problem as it would be if loads did not follow their voltages, so that import changes only with loss and output.
+    /// </summary>
+    public DispatchProblem WithFirmLoads(double importPrice) => this with
+    {
+        LossWeight = LossWeight + importPrice,
+        SourceCosts = new CostCurve?[SourceCosts.Length],
+        Injectors = Array.ConvertAll(Injectors, each => each with { Cost = (each.Cost ?? CostCurve.None).Plus(-importPrice) }),
+    };
 
     public bool MeetsLimits(FlowState state) => Gauges.WorstMiss(state.Readings) <= Gauges.Tolerance;
 

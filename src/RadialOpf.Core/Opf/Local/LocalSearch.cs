@@ -23,7 +23,10 @@ internal sealed record LocalOutcome(FlowState? State, int Steps, Proposal? Last,
 internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
 {
     private const int MostRounds = 8;
-    private const int LinePasses = 2;
+    private const int LinesSearched = 3, LinePasses = 2;
+
+    // So many rounds may end within the limits but no better than an earlier one.
+    private const int MostSetbacks = 2;
 
     // Settings that are optimal at their own taps are preferred to others that are better by less than this share.
     private const double NegligibleGain = 1e-3;
@@ -38,9 +41,11 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
     private LocalOutcome Run(Complex[] start)
     {
         best = problem.Solve(OnSteps(start));
+        if (Lever.Of(problem.Injectors).Length == 0)
+            return outcome with { State = best };
         if (best is not null)
-            Alternate(best);
-        if ((best is null || (problem.Model.HasActiveControls && !problem.MeetsLimits(best))) && Lever.Of(problem.Injectors).Length > 0
+            Alternate(FirmLoadsOptimum(best));
+        if ((best is null || (problem.Model.HasActiveControls && !problem.MeetsLimits(best)))
             && BestOf(Spread()) is { } other && !ReferenceEquals(problem.Better(best, other), best))
         {
             Alternate(best = other);
@@ -51,31 +56,60 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
             : outcome with { State = best, Last = null };
     }
 
+    /// <summary>
+    /// With taps held, absorbing reactive power lowers the voltage and with it the load. Regulators then undo that, and only the
+    /// loss remains. So where import has a price, settings that do not count on lower voltages are found first.
+    /// </summary>
+    private FlowState FirmLoadsOptimum(FlowState start)
+    {
+        double price = problem.SourceCosts[0]?.SlopeAt(start.SourceKva[0].Real) ?? 0;
+        if (!problem.Model.HasActiveControls || start.Controls.Regulators.IsEmpty || price <= 0)
+            return start;
+        LocalOutcome firm = Run(problem.WithFirmLoads(price), start.Settings, nodeLimit);
+        outcome = outcome with { Steps = firm.Steps, Nodes = firm.Nodes };
+        return best = problem.Better(start, firm.State)!;
+    }
+
     private void Alternate(FlowState state)
     {
-        var seen = new HashSet<ControlSnapshot>();
-        var aims = new List<Complex[]>();
-        while (seen.Count < MostRounds && seen.Add(state.Controls))
+        DispatchProblem aimed = problem with { Gauges = problem.Gauges.Copy() };
+        var (seen, aims) = (new List<ControlSnapshot>(), new List<Complex[]>());
+        for (int round = 0, setbacks = 0; round < MostRounds && setbacks < MostSetbacks; round++)
         {
-            var capacitors = new CapacitorSearch(problem, nodeLimit);
+            var capacitors = new CapacitorSearch(aimed, nodeLimit);
             Searched held = capacitors.Run(state);
             outcome = outcome with { Steps = outcome.Steps + held.Steps, Nodes = outcome.Nodes + capacitors.Nodes };
-            FlowState? settled = problem.Model.HasActiveControls ? problem.Solve(held.State.Settings) : held.State;
-            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"round held {problem.Objective(held.State):F4} {problem.Gauges.WorstMiss(held.State.Readings):E1} settled {(settled is null ? 0 : problem.Objective(settled)):F4} {problem.Gauges.WorstMiss(settled?.Readings ?? []):E1} taps {string.Join(" ", settled?.Controls.Regulators.Select(r => Math.Round((r.TapPu - 1) * 160)) ?? [])} | {string.Join(" ", settled?.Controls.Banks.Select(r => r.StepsOn) ?? [])}");
-            best = problem.Better(best, settled);
             aims.Add(held.State.Settings);
-            if (settled is null)
+            seen.Add(state.Controls);
+            if ((problem.Model.HasActiveControls ? problem.Solve(held.State.Settings) : held.State) is not { } settled)
                 break;
-            if (StandAlike(settled.Controls, state.Controls))
+            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"round held {problem.Objective(held.State):F4} {problem.Gauges.WorstMiss(held.State.Readings):E1} settled {problem.Objective(settled):F4} {problem.Gauges.WorstMiss(settled.Readings):E1} taps {string.Join(" ", settled.Controls.Regulators.Select(r => Math.Round((r.TapPu - 1) * 160)))} | {string.Join(" ", settled.Controls.Banks.Select(r => r.StepsOn))}");
+            best = problem.Better(best, settled);
+            bool spoilt = problem.MeetsLimits(held.State) && !problem.MeetsLimits(settled);
+            if (StandAlike(settled.Controls, state.Controls) && !spoilt)
             {
                 outcome = outcome with { State = settled, Last = held.Last, Leaves = capacitors.Leaves };
-                if (problem.MeetsLimits(settled) || !problem.MeetsLimits(best!))
+                if (ReferenceEquals(best, settled))
                     return;
                 break;
             }
+            if (problem.MeetsLimits(settled) && !ReferenceEquals(best, settled))
+                setbacks++;
+            if (seen.Exists(earlier => StandAlike(earlier, settled.Controls)))
+            {
+                if (!spoilt)
+                    break;
+
+                // Going round again would end alike, so the limits that settling broke are given room for it.
+                foreach (int gauge in problem.Gauges.Missed(settled.Readings))
+                {
+                    double reading = settled.Readings[gauge];
+                    aimed.Gauges.Tighten(gauge, problem.Gauges.Side(gauge, reading), 2 * problem.Gauges.Miss(gauge, reading));
+                }
+            }
             state = settled;
         }
-        foreach (Complex[] aim in aims)
+        foreach (Complex[] aim in aims.TakeLast(LinesSearched))
             SearchLine(aim);
     }
 

@@ -13,62 +13,113 @@ internal sealed record Searched(FlowState State, int Steps, Proposal? Last);
 /// the objective plus a weight times the worst miss of a limit. A step that gains too little of what it promised is corrected
 /// once for the curvature that it met, and otherwise halves the box that steps are trusted in.
 /// </summary>
-internal static class SequentialSearch
+internal sealed class SequentialSearch
 {
-    private const int MostSteps = 40;
+    private const int MostSteps = 30;
     private const double FirstTrust = 2;
     private const double LeastTrust = 1e-7;
     private const double LeastShareOfPromise = 0.1;
     private const double GoodShareOfPromise = 0.75;
 
-    // Gains below this share of the objective end the search. After a step has failed, the coarser share does.
-    private const double FineGain = 1e-7, CoarseGain = 1e-5;
+    // Gains below a share of the objective end the search. It grows with each step that disappoints, as at a load's jump.
+    private const double FinestGain = 1e-7, CoarsestGain = 1e-3, Coarsening = 10;
 
     // The price of a miss of one, in ranges of the objective. The higher is tried when the lower leaves a miss.
-    private const double LowPenalty = 100, HighPenalty = 1e5;
+    private const double LowPenalty = 100, HighPenalty = 1e4;
 
-    public static Searched Run(DispatchProblem problem, FlowState state)
+    // A step that leaves this share of a miss has found no way to the limits.
+    private const double StuckShare = 0.99;
+
+    // A smooth flow departs from its tangent by less than this times the square of the change.
+    private const double MostCurvature = 10;
+
+    private readonly DispatchProblem problem;
+
+    // The limits that steps aim for, which keep clear of the jumps that have been met.
+    private readonly Gauges aim;
+    private double trust = FirstTrust, penalty = LowPenalty, weight, leastGain = FinestGain;
+    private FlowState best;
+
+    private SequentialSearch(DispatchProblem problem, FlowState start) =>
+        (this.problem, best, aim) = (problem, start, problem.Gauges.Copy());
+
+    public static Searched Run(DispatchProblem problem, FlowState start) => new SequentialSearch(problem, start).Run(start);
+
+    private Searched Run(FlowState state)
     {
         Lever[] levers = Lever.Of(problem.Injectors);
-        Gauges gauges = problem.Gauges;
-        (double trust, double penalty, double weight, double leastGain) = (FirstTrust, LowPenalty, 0, FineGain);
-        var found = new Searched(state, 0, null);
-        for (ConvexStep? model = null; levers.Length > 0 && found.Steps < MostSteps && trust > LeastTrust;)
+        (int steps, Proposal? proposal) = (0, null);
+        for (ConvexStep? model = null; levers.Length > 0 && steps < MostSteps && trust > LeastTrust; steps++)
         {
-            model ??= new ConvexStep(problem, levers, state, found.Last);
-            Proposal proposal = model.Propose(state.Readings, trust, penalty * model.Range);
-            found = found with { Steps = found.Steps + 1, Last = proposal };
+            model ??= new ConvexStep(problem with { Gauges = aim }, levers, state, proposal);
+            proposal = model.Propose(state.Readings, trust, penalty * model.Range);
+            (double miss, double left) = (aim.WorstMiss(state.Readings), aim.WorstMiss(proposal.Readings));
+            if (left > Gauges.Tolerance && left > StuckShare * miss && penalty == LowPenalty)
+            {
+                penalty = HighPenalty;
+                proposal = model.Propose(state.Readings, trust, penalty * model.Range);
+                left = aim.WorstMiss(proposal.Readings);
+            }
 
             // Any weight above the limits' prices makes an optimum a minimum of the merit. A larger one only rejects good steps.
             weight = Math.Min(penalty * model.Range, Math.Max(2 * proposal.Prices.Sum(each => each.Price), weight / 4));
-            double Merit(FlowState? at) =>
-                at is null ? double.PositiveInfinity : problem.Objective(at) + weight * gauges.WorstMiss(at.Readings);
-            (double merit, double left) = (Merit(state), gauges.WorstMiss(proposal.Readings));
-            double promise = merit - proposal.Objective - weight * left, miss = gauges.WorstMiss(state.Readings);
-            double scale = Math.Max(Math.Abs(problem.Objective(state)), 1e-3 * model.Range);
-            if (left > Gauges.Tolerance && left > 0.99 * miss && penalty == LowPenalty)
+            double promise = Merit(state) - proposal.Objective - weight * left;
+            double enough = leastGain * Math.Max(Math.Abs(proposal.Objective), 1e-3 * model.Range);
+            if (problem.MeetsLimits(best)
+                ? promise <= enough || (leastGain > FinestGain && problem.Objective(best) - proposal.Objective <= enough)
+                : left > Gauges.Tolerance && left > StuckShare * miss)
             {
-                penalty = HighPenalty;
-                continue;
+                return new Searched(problem.MeetsLimits(best) ? best : state, steps + 1, proposal);
             }
-            if (miss <= Gauges.Tolerance ? promise <= leastGain * scale : left > 0.999 * miss && promise <= CoarseGain * Math.Abs(merit))
-                break;
 
-            FlowState? next = problem.Solve(proposal.Settings, state.Controls);
-            if (next is not null && merit - Merit(next) < LeastShareOfPromise * promise)
+            FlowState? next = Try(proposal, state);
+            bool metJump = next is not null && left <= Gauges.Tolerance && KeepClearOfJumps(proposal, next);
+            if (next is not null && !metJump && Merit(state) - Merit(next) < LeastShareOfPromise * promise)
             {
-                found = found with { State = problem.Better(found.State, next)! };
                 double[] corrected = [.. state.Readings.Select((now, k) => now + next.Readings[k] - proposal.Readings[k])];
-                next = problem.Solve(model.Propose(corrected, trust, penalty * model.Range).Settings, state.Controls);
+                next = Try(model.Propose(corrected, trust, penalty * model.Range), state);
             }
-            found = found with { State = problem.Better(found.State, next)! };
-            double share = (merit - Merit(next)) / promise;
-            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"  step {found.Steps} obj {problem.Objective(state):F5} miss {miss:E1} left {left:E1} promise {promise:E1} share {share:F2} len {proposal.Length:E1} w {weight:E1} rows {proposal.Prices.Length} it {proposal.Solution.Iterations} {proposal.Solution.Precision:E0}");
+            double share = (Merit(state) - Merit(next)) / promise;
+            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"  step {steps} obj {problem.Objective(state):F5} miss {miss:E1} left {left:E1} promise {promise:E1} share {share:F2} len {proposal.Length:E1} w {weight:E1} rows {proposal.Prices.Length} it {proposal.Solution.Iterations} {proposal.Solution.Precision:E0} {metJump}");
+            if (metJump || !(share > GoodShareOfPromise))
+                leastGain = Math.Min(leastGain * Coarsening, CoarsestGain);
             if (share >= LeastShareOfPromise)
                 (state, model, trust) = (next!, null, Math.Min(share > GoodShareOfPromise ? 2 * trust : trust, FirstTrust));
-            else
-                (trust, leastGain) = (proposal.Length / 2, CoarseGain);
+            else if (!metJump)
+                trust = proposal.Length / 2;
         }
-        return problem.MeetsLimits(found.State) ? found : found with { State = state };
+        return new Searched(problem.MeetsLimits(best) ? best : state, steps, proposal);
+    }
+
+    private double Merit(FlowState? state) =>
+        state is null ? double.PositiveInfinity : problem.Objective(state) + weight * aim.WorstMiss(state.Readings);
+
+    private FlowState? Try(Proposal proposal, FlowState from)
+    {
+        FlowState? next = problem.Solve(proposal.Settings, from.Controls);
+        best = problem.Better(best, next)!;
+        return next;
+    }
+
+    /// <summary>
+    /// Many load models jump at 0.95 or 1.05 pu, just where a limit lies, so the flow may land beyond a limit however short the
+    /// step. Such a limit is aimed at from as far inside as the jump was long.
+    /// </summary>
+    private bool KeepClearOfJumps(Proposal proposal, FlowState landed)
+    {
+        bool found = false;
+        foreach (int gauge in problem.Model.HasJumps ? problem.Gauges.Missed(landed.Readings) : [])
+        {
+            (double reading, double expected) = (landed.Readings[gauge], proposal.Readings[gauge]);
+            int side = aim.Side(gauge, reading);
+            double change = aim.IsCurrent(gauge) ? Math.Max(proposal.SwingPu, proposal.Length) : proposal.SwingPu;
+            double jump = Math.Min(side * (reading - expected), 2 * aim.Miss(gauge, reading));
+            if (jump > MostCurvature * change * change)
+            {
+                aim.Tighten(gauge, side, jump);
+                found = true;
+            }
+        }
+        return found;
     }
 }

@@ -21,10 +21,10 @@ internal sealed class StepObjective
         double[][] gradients = sensitivities.Gradients(
             [sensitivities.Loss(), .. problem.SourceCosts.Select((_, source) => sensitivities.Import(source))]);
         (loss, Imports, lossCurvature) = (gradients[0], gradients[1..], sensitivities.LossCurvature());
-        lossPrice = (problem.CountsLoss ? 1 : 0)
+        lossPrice = problem.LossWeight
             + problem.SourceCosts.Select((cost, source) => cost?.SlopeAt(State.SourceKva[source].Real) ?? 0).Append(0).Max();
         int count = Levers.Length;
-        Gradient = problem.CountsLoss ? [.. loss] : new double[count];
+        Gradient = Array.ConvertAll(loss, slope => problem.LossWeight * slope);
         Curvature = new DenseMatrix(count, count);
         DenseMatrix.AddMultiple(Curvature.Values, lossPrice, lossCurvature.Values);
 
@@ -46,7 +46,7 @@ internal sealed class StepObjective
                 Curvature[i, i] += 2 * cost.PerKwSquared * lever.UnitKva * lever.UnitKva;
                 range += cost.SteepestWithin(Math.Abs(kw)) * lever.UnitKva;
             }
-            range += (problem.CountsLoss ? Math.Abs(loss[i]) : 0) + Math.Abs(Curvature[i, i]);
+            range += problem.LossWeight * Math.Abs(loss[i]) + Math.Abs(Curvature[i, i]);
         }
         Range = range > 0 ? range : 1;
     }

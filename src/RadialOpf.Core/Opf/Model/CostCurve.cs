@@ -10,6 +10,8 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
 
     public static CostCurve Identity { get; } = new(0, [(1, 0)]);
 
+    public static CostCurve None { get; } = new(0, [(0, 0)]);
+
     /// <summary>Checks a device's cost. A piecewise linear one continues its first and last pieces beyond its points.</summary>
     public static CostCurve? From(Cost? cost, Device owner) => From(cost, DescriptionValidator.Describe(owner), owner);
 
@@ -80,6 +82,8 @@ internal sealed record CostCurve(double PerKwSquared, (double PerKw, double AtZe
 
     /// <summary>A bound on the slope's size within ± a power.</summary>
     public double SteepestWithin(double kw) => 2 * PerKwSquared * kw + Lines.Max(line => Math.Abs(line.PerKw));
+
+    public CostCurve Plus(double perKw) => this with { Lines = [.. Lines.Select(line => (line.PerKw + perKw, line.AtZero))] };
 
     /// <summary>The same cost as a function of the opposite power, as a load's is of its injection.</summary>
     public CostCurve Mirrored() => this with { Lines = [.. Lines.Select(line => (-line.PerKw, line.AtZero))] };

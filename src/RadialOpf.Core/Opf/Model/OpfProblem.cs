@@ -1,5 +1,6 @@
 using System.Numerics;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf.Model;
 
@@ -28,6 +29,8 @@ internal sealed class OpfProblem
     public OpfProblem(BalancedFeeder feeder, OpfOptions options, PvMultiplier pvMultiplier = PvMultiplier.Nameplate)
     {
         options.Validate();
+        if (options.Judge != JudgedPart.All && !new Scope(feeder.Layout, options.Judge).JudgesEverything)
+            throw new InputException("The balanced model holds every bus and branch to its limits. Leave out judge.");
         Feeder = options.Ratings ? feeder : feeder.WithoutRatings();
         Options = options;
         PvMultiplier = pvMultiplier;

@@ -20,7 +20,7 @@ internal sealed class LocalRecovery(OpfProblem problem)
         double[] multipliers = start.Multipliers;
         Injector[] injectors = [.. problem.Controls.Select((device, control) => Describe(control, multipliers[device]))];
         var posed = new DispatchProblem(
-            model, injectors, multipliers, problem.Options.Objective == OpfObjective.Loss, problem.SourceCosts)
+            model, injectors, multipliers, problem.Options.LossWeight, problem.SourceCosts)
         {
             FixedCost = problem.Options.Objective == OpfObjective.Import ? problem.SubstationKw(multipliers) : 0,
             Cancellation = cancellation,

@@ -57,7 +57,7 @@ internal sealed class PhaseOpf
 
     /// <summary>A scenario is a multiplier for every device.</summary>
     public DispatchProblem Pose(double[] multipliers, CancellationToken cancellation = default) =>
-        new(Model, injectors.At(multipliers), multipliers, options.Objective == OpfObjective.Loss, [sourceCost])
+        new(Model, injectors.At(multipliers), multipliers, options.LossWeight, [sourceCost])
         {
             Cancellation = cancellation,
         };
@@ -81,7 +81,7 @@ internal sealed class PhaseOpf
             OpfStatus status = bounded.Objective is double.PositiveInfinity ? OpfStatus.Infeasible : OpfStatus.Inexact;
             return new PhaseOutcome(status, problem, search, bounded);
         }
-        double price = Math.Max(problem.CountsLoss ? 1 : 0, problem.Injectors.Select(each => each.Cost).Append(sourceCost)
+        double price = Math.Max(problem.LossWeight, problem.Injectors.Select(each => each.Cost).Append(sourceCost)
             .Max(cost => cost?.SteepestWithin(Model.Gauges.PowerUnitKva) ?? 0));
         bounded = bounded.Objective > objective + Rounding * price * Model.Gauges.PowerUnitKva
             ? bounded with { Objective = null, WhyNone = "the relaxation does not hold this flow, as when a load is at a jump" }
@@ -95,7 +95,8 @@ internal sealed class PhaseOpf
         Bounded? lowest = null;
         foreach (Injector[] leaf in search.Leaves.Count <= MostLeaves ? search.Leaves : [problem.Injectors])
         {
-            Bounded found = bound.Find(problem with { Injectors = leaf }, state);
+            DispatchProblem part = problem with { Injectors = leaf };
+            Bounded found = problem.MeetsLimits(state) ? bound.Find(part, state) : bound.RuleOut(part, state);
             if (found.Objective is null)
                 return found;
             lowest = lowest?.Objective <= found.Objective ? lowest : found;

@@ -42,8 +42,7 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
             Warnings = [.. options.Warnings, .. dispatch is null ? [] : OutsideOwnBand(dispatch)],
             Certificate = new OpfCertificate
             {
-                IsOfThreePhases = true,
-                FailedAssumptions = ["phases that are not alike"],
+                FailedAssumptions = [OpfCertificate.Unbalance],
                 C1Violation = null,
                 Bound = outcome.FiniteBound,
                 WhyNoBound = outcome.Bound.WhyNone,
@@ -99,7 +98,7 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
         var sensitivities = new Sensitivities(model, Problem.Injectors, [], dispatch);
         IEnumerable<Functional> parts =
         [
-            sensitivities.Loss().Times(Problem.CountsLoss ? 1 : 0),
+            sensitivities.Loss().Times(Problem.LossWeight),
             sensitivities.Import(0).Times(Problem.SourceCosts[0]?.SlopeAt(dispatch.SourceKva[0].Real) ?? 0),
             .. (outcome.Search.Last?.Prices ?? []).Select(each => sensitivities.Along(each.Gauge).Times(each.Side * each.Price)),
         ];

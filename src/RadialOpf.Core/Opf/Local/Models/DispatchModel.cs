@@ -48,6 +48,9 @@ internal abstract class DispatchModel
     /// <summary>Whether a regulator or capacitor can move by itself.</summary>
     public virtual bool HasActiveControls => false;
 
+    /// <summary>Whether a load's power jumps at the edge of its band of voltages.</summary>
+    public virtual bool HasJumps => false;
+
     protected IBatchFlow Flow { get; }
 
     /// <summary>Null if the flow has no solution.</summary>

@@ -73,14 +73,24 @@ internal sealed record Gauges
 
     public double PowerUnitKva { get; }
 
-    public double[] Floors { get; init; }
+    public double[] Floors { get; private init; }
 
-    public double[] Ceilings { get; init; }
+    public double[] Ceilings { get; private init; }
 
     /// <summary>For each gauge, one just upstream that mostly moves with it, or itself.</summary>
     public int[] Upstream { get; }
 
     public bool HasRatings => Ceilings.AsSpan(FirstCurrent..FirstPower).Contains(1);
+
+    /// <summary>The same limits in arrays of their own, for <see cref="Tighten"/>.</summary>
+    public Gauges Copy() => this with { Floors = [.. Floors], Ceilings = [.. Ceilings] };
+
+    /// <summary>Moves one side of a gauge's limits inwards, or outwards for a negative amount.</summary>
+    public void Tighten(int gauge, int side, double amount) => (side > 0 ? Ceilings : Floors)[gauge] -= side * amount;
+
+    /// <summary>The gauges that miss a limit.</summary>
+    public int[] Missed(double[] readings) =>
+        [.. Enumerable.Range(0, Count).Where(gauge => Miss(gauge, readings[gauge]) > Tolerance)];
 
     public bool IsCurrent(int gauge) => gauge >= FirstCurrent && gauge < FirstPower;
 
@@ -132,7 +142,7 @@ internal sealed record Gauges
     /// <summary>A sentence, after a space, that names an option under which no limit would be missed; or nothing.</summary>
     public string Remedy(double[] readings)
     {
-        int[] missed = [.. Enumerable.Range(0, Count).Where(gauge => Miss(gauge, readings[gauge]) > Tolerance)];
+        int[] missed = Missed(readings);
         bool IsSecondary(int gauge) => gauge < FirstPower && Scope.Everyone !=
             (IsCurrent(gauge) ? scope.NetworkOfBranch(BranchOf(gauge)) : scope.NetworkOfBus(layout.Nodes[gauge].Bus));
         return scope is { HasPrimary: true, Part: JudgedPart.All } && missed.All(IsSecondary)
@@ -160,8 +170,7 @@ internal sealed record Gauges
                 .Append(0).Max(),
             Violations =
             [
-                .. Enumerable.Range(0, Count).Where(gauge => Miss(gauge, readings[gauge]) > Tolerance)
-                    .OrderByDescending(gauge => Miss(gauge, readings[gauge])).Select(gauge => Describe(gauge, readings[gauge]))
+                .. Missed(readings).OrderByDescending(gauge => Miss(gauge, readings[gauge])).Select(gauge => Describe(gauge, readings[gauge]))
                     .DistinctBy(violation => (violation.Limit, violation.At)),
             ],
         };

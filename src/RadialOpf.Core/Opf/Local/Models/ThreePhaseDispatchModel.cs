@@ -32,6 +32,8 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
 
     public override bool HasActiveControls { get; }
 
+    public override bool HasJumps => Feeder.Plan.LegGroups.Exists(group => group.Law.Jumps);
+
     /// <summary>A branch's admittance matrix with its tap where it stands.</summary>
     public Complex[,] AdmittanceOf(Primitive branch, ControlSnapshot controls)
     {

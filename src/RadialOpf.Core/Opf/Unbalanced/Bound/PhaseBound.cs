@@ -24,27 +24,45 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
     private const int LargestOrder = 48;
 
     // The solve stops once the bound is within this share of the dispatch's objective.
-    private const double CloseEnough = 2e-8;
+    private const double CloseEnough = 1e-7;
+
+    // The solver's multipliers start at one, and its rounding is a billion times smaller than this.
+    private const double ClearlyAboveZero = 1e-4;
 
     private static readonly ConeSettings Settings = new() { Tolerance = 1e-10, MaxIterations = 100 };
 
     private readonly Lazy<Junctions> junctions = new(() => new Junctions(model.Feeder));
 
-    /// <summary>Finds the bound at the taps of a flow, which need not meet the limits.</summary>
-    /// <param name="problem">The problem.</param>
-    /// <param name="state">The flow.</param>
+    /// <summary>Finds the bound at the taps of a flow that meets the limits.</summary>
     public Bounded Find(DispatchProblem problem, FlowState state)
     {
         if (Relax(problem, state, out Bounded without) is not { } relaxation)
             return without;
-        double objective = problem.Objective(state);
-        double enough = problem.MeetsLimits(state)
-            ? relaxation.ToValue(objective - CloseEnough * Math.Abs(objective))
-            : relaxation.HighestValue;
+        double objective = problem.Objective(state), enough = relaxation.ToValue(objective - CloseEnough * Math.Abs(objective));
         BlockSolution solution = BlockSolver.Solve(relaxation.Program, Settings, enough, problem.Cancellation);
-        return solution.Bound > relaxation.HighestValue ? new(double.PositiveInfinity, Solution: solution)
-            : double.IsFinite(solution.Bound) ? new(relaxation.ToObjective(solution.Bound), Solution: solution)
+        return double.IsFinite(solution.Bound)
+            ? new(relaxation.ToObjective(solution.Bound), Solution: solution)
             : new(null, "the semidefinite solver reached no answer", solution);
+    }
+
+    /// <summary>
+    /// Looks for evidence that no dispatch meets the limits, at the taps of the closest flow. With no objective every dispatch
+    /// has the value zero, so a bound above zero rules them all out.
+    /// </summary>
+    public Bounded RuleOut(DispatchProblem problem, FlowState closest)
+    {
+        problem = problem with
+        {
+            LossWeight = 0,
+            SourceCosts = [null],
+            Injectors = Array.ConvertAll(problem.Injectors, injector => injector with { Cost = null }),
+        };
+        if (Relax(problem, closest, out Bounded without) is not { } relaxation)
+            return without;
+        BlockSolution solution = BlockSolver.Solve(relaxation.Program, Settings, ClearlyAboveZero, problem.Cancellation);
+        return solution.Bound > ClearlyAboveZero
+            ? new(double.PositiveInfinity, Solution: solution with { Status = ConeStatus.Infeasible, Precision = 0 })
+            : new(null, "the relaxation does not rule the limits out", solution);
     }
 
     /// <summary>The relaxation, or else null and what is known without one.</summary>

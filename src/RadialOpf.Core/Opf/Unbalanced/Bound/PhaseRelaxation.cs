@@ -31,7 +31,7 @@ internal sealed class PhaseRelaxation
         (this.model, this.problem, this.state, this.tree) = (model, problem, state, tree);
         circuit = model.CircuitAt(state.Controls);
         (double perKw, constant) = problem.SourceCosts[0]?.TangentAt(state.SourceKva[0].Real) ?? default;
-        (perWattImported, perWattLost) = (perKw / 1000, (perKw + (problem.CountsLoss ? 1 : 0)) / 1000);
+        (perWattImported, perWattLost) = (perKw / 1000, (perKw + problem.LossWeight) / 1000);
         ILookup<Junction?, int> gauges = Enumerable.Range(0, problem.Gauges.FirstPower).Where(IsNear)
             .ToLookup(gauge => tree.Junctions.Holding(circuit.GaugeTerms[gauge].Select(term => (int)term.Row)));
         foreach (PlacedJunction placed in tree.Place(builder))
@@ -52,13 +52,10 @@ internal sealed class PhaseRelaxation
         Unit = sizes.Average() is > 0 and var mean ? mean : 1;
         foreach (double[] cost in builder.Unknowns.Select(unknown => unknown.Cost))
             Array.ConvertAll(cost, entry => entry / Unit).CopyTo(cost, 0);
-        (Program, HighestValue) = (builder.Build(), builder.HighestObjective);
+        Program = builder.Build();
     }
 
     public BlockProgram Program { get; }
-
-    /// <summary>No operating point within the limits gives the program a higher value.</summary>
-    public double HighestValue { get; }
 
     private double Unit { get; }
 

@@ -14,6 +14,7 @@ internal static class OpfRobustness
 {
     private const int MaxBuses = 2000;
     private const double LeastSettledShare = 0.999;
+    private const double MostReducedShare = 0.01;
 
     public static Task RunAsync(Settings settings)
     {
@@ -37,9 +38,12 @@ internal static class OpfRobustness
             Console.WriteLine($"{times,6} {ending.Status}, with the solver ending as {ending.Solver}");
         double settled = endings.Count(ending => ending.Status != OpfStatus.Stalled) / (double)count;
         Console.WriteLine($"{100 * settled:0.00}% solved or proven infeasible, and none wrongly called exact");
+        double reduced = endings.Count(ending => ending.Solver.StartsWith("almost-", StringComparison.Ordinal)) / (double)count;
+        Console.WriteLine($"{100 * reduced:0.00}% ended at reduced precision");
         if (ecos is not null)
             Console.WriteLine($"ECOS found set points within the limits for {compared} loss problems, and beat no bound");
         Timing.RequireAgreement("The share settled and 100%", 1 - settled, 1 - LeastSettledShare);
+        Timing.RequireAgreement("The share at reduced precision and 0%", reduced, MostReducedShare);
         return Task.CompletedTask;
     }
 

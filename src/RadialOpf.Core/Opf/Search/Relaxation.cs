@@ -24,6 +24,12 @@ internal sealed record Relaxed(ConeStatus Status, double Precision, int Iteratio
     /// <summary>Whether that search left part of its tree unexplored.</summary>
     public bool HitNodeLimit { get; init; }
 
+    /// <summary>Whether an almost solved point lies far beyond the sizes that its variables were measured in.</summary>
+    public bool OutgrewSizes { get; init; }
+
+    /// <summary>Whether the solver ended with no answer at all.</summary>
+    public bool GaveUp => Status is ConeStatus.Stalled or ConeStatus.IterationLimit;
+
     public double? FiniteBound => double.IsFinite(Bound) ? Bound : null;
 
     public bool IsInfeasible => !HitNodeLimit && Status is ConeStatus.Infeasible or ConeStatus.AlmostInfeasible;
@@ -35,7 +41,10 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
     // What breaks a tie is a small part of the objective, so it shows only in a tighter solve.
     private const double TieTolerance = 1e-10;
 
-    private readonly List<(OpfProgram Program, IConeSolver Solver)> scalings = [];
+    // Variables are measured in their sizes, so this is a squared current at ten times the current that was expected.
+    private const double LargestSuitedValue = 100;
+
+    private readonly List<ScaledProgram> scalings = [];
 
     private bool IsSwitched => problem.Options.Capacitors == CapacitorMode.Switched;
 
@@ -65,31 +74,68 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
         int[] open = [.. Enumerable.Range(0, nodes.Length)];
         for (int attempt = 0; attempt < FlowSizes.Attempts && open.Length > 0; attempt++)
         {
-            var (program, solver) = Scaling(attempt);
-            solver.Solve(
-                open.Length,
-                (i, b) => program.Fill(b, nodes[open[i]].Multipliers, nodes[open[i]].Switching),
+            var (program, solver, feasibilitySolver) = Scaling(attempt);
+            void Run(IConeSolver chosen, int[] which, Func<Relaxed, Relaxed, bool> replaces) => chosen.Solve(
+                which.Length,
+                (i, b) => program.Fill(b, nodes[which[i]].Multipliers, nodes[which[i]].Switching),
                 (i, solution) =>
-                    answers[open[i]] = Read(program, solution, nodes[open[i]].Multipliers, nodes[open[i]].Switching));
-            open = Array.FindAll(open, i => answers[i].Status is ConeStatus.Stalled or ConeStatus.IterationLimit);
+                {
+                    Relaxed answer = Read(program, solution, nodes[which[i]].Multipliers, nodes[which[i]].Switching);
+                    if (answers[which[i]] is not { } earlier || replaces(answer, earlier))
+                        answers[which[i]] = answer;
+                });
+
+            Run(solver, open, Improves);
+            open = Array.FindAll(open, i => DeservesAnotherAttempt(answers[i]));
+
+            // The objective stays in the residual of evidence of infeasibility until the solver's τ has vanished, and near the
+            // edge of feasibility rounding ends the solve before that. The same constraints without an objective avoid this.
+            if (Array.FindAll(open, i => answers[i].Status == ConeStatus.AlmostInfeasible) is [_, ..] doubtful)
+            {
+                Run(feasibilitySolver.Value, doubtful, static (later, _) => later.Status == ConeStatus.Infeasible);
+                open = Array.FindAll(open, i => DeservesAnotherAttempt(answers[i]));
+            }
         }
         return answers;
     }
 
-    private (OpfProgram Program, IConeSolver Solver) Scaling(int attempt)
+    /// <summary>
+    /// Larger sizes help a point that has outgrown its sizes, but would blur one that has not. Only the true objective gives a
+    /// verdict, so the other aims keep an "almost" answer.
+    /// </summary>
+    private bool DeservesAnotherAttempt(Relaxed answer) => answer.GaveUp || (aim == Aim.Objective
+        && answer is { Status: ConeStatus.AlmostInfeasible } or { Status: ConeStatus.AlmostSolved, OutgrewSizes: true });
+
+    /// <summary>Whether a later attempt's answer should replace an earlier one that fell short of full precision.</summary>
+    private static bool Improves(Relaxed later, Relaxed earlier) => earlier.GaveUp
+        || later.Status is ConeStatus.Solved or ConeStatus.Infeasible
+        || (later.Status == earlier.Status && later.Precision < earlier.Precision);
+
+    private ScaledProgram Scaling(int attempt)
     {
         if (attempt == scalings.Count)
         {
             var program = new OpfProgram(problem, model, aim, problem.Sizes.ForAttempt(attempt));
-            ConeProgram cones = program.Program;
-            ConeSettings settings = aim == Aim.ObjectiveThenLoss
-                ? SettingsFor(cones) with { Tolerance = TieTolerance }
-                : SettingsFor(cones);
-            scalings.Add((program, isSweep || IsSwitched
-                ? ConeSolver.ForSweeps(cones, settings)
-                : ConeSolver.ForSingleSolves(cones, settings)));
+            scalings.Add(new ScaledProgram(
+                program, SolverFor(program.Program), new Lazy<IConeSolver>(() => SolverFor(WithoutObjective(program.Program)))));
         }
         return scalings[attempt];
+    }
+
+    private IConeSolver SolverFor(ConeProgram cones)
+    {
+        ConeSettings settings = aim == Aim.ObjectiveThenLoss
+            ? SettingsFor(cones) with { Tolerance = TieTolerance }
+            : SettingsFor(cones);
+        return isSweep || IsSwitched ? ConeSolver.ForSweeps(cones, settings) : ConeSolver.ForSingleSolves(cones, settings);
+    }
+
+    private static ConeProgram WithoutObjective(ConeProgram cones)
+    {
+        var noSquares = new SparseRows.Builder();
+        for (int variable = 0; variable < cones.VariableCount; variable++)
+            noSquares.Add([]);
+        return cones with { P = noSquares.Build(), Q = new double[cones.VariableCount] };
     }
 
     private Relaxed Read(OpfProgram program, ConeSolution solution, double[] multipliers, Switching[]? switching)
@@ -101,6 +147,10 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
             Objective = program.ToObjective(solution.Objective, multipliers),
             Bound = program.ToObjective(Math.Min(solution.Objective, solution.DualObjective), multipliers),
             Detail = isSweep ? null : (program, solution.Clone()),
+            OutgrewSizes = solution.Status == ConeStatus.AlmostSolved && solution.X.Max(Math.Abs) > LargestSuitedValue,
         };
     }
+
+    /// <summary>The program in one attempt's sizes. Few solves need the solver that ignores its objective.</summary>
+    private sealed record ScaledProgram(OpfProgram Program, IConeSolver Solver, Lazy<IConeSolver> FeasibilitySolver);
 }

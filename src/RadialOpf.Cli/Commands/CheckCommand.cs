@@ -32,24 +32,42 @@ internal sealed class CheckCommand : FeederCommand
                 report.SufficientConditions,
                 report.OutsideTheorem,
                 BalancedEquivalent = feeder.IsThreePhase,
+                report.WeakC1Holds,
+                report.WeakC1Margin,
+                report.WeakC1Limit,
             });
             return ExitCode.Done;
         }
         Terminal.Line($"{feeder.Name}: condition C1 {(report.C1Holds ? "holds" : "does not hold")}.");
-        Terminal.Line(double.IsFinite(report.C1Margin)
-            ? $"C1 margin: {report.C1Margin:0.0000} times the generation and capacitors."
-            : "C1 margin: unlimited.");
-        if (report.C1Limit is { } limit)
-        {
-            Terminal.Line(
-                $"{(report.C1Holds ? "Beyond the margin it fails" : "It fails")} at line {limit.Line}, on the path " +
-                $"{string.Join(" > ", limit.Path)}.");
-            Terminal.Line(limit.Reason);
-        }
+        PrintMargin("C1", report.C1Margin);
+        PrintLimit(report.C1Holds, report.C1Limit);
         string conditions = string.Join(", ", report.SufficientConditions.Select(name => $"({name})").DefaultIfEmpty("none"));
         Terminal.Line($"Of the sufficient conditions (i) to (v), these hold: {conditions}.");
+        Terminal.Line(
+            $"Weak C1, which allows a zero resistance or reactance, {(report.WeakC1Holds ? "holds" : "does not hold")}.");
+        PrintMargin("Weak C1", report.WeakC1Margin);
+        if (report.WeakC1Margin != report.C1Margin || report.WeakC1Limit?.Line != report.C1Limit?.Line)
+            PrintLimit(report.WeakC1Holds, report.WeakC1Limit);
         foreach (string feature in report.OutsideTheorem)
-            Terminal.Line($"Outside the theorem, so only a replay can show exactness: {feature}.");
+        {
+            Terminal.Line(report.WeakC1Holds && feature.StartsWith(ExactnessCheck.ImpedanceNotPositive, StringComparison.Ordinal)
+                ? $"Outside the paper's theorem, but covered by weak C1: {feature}."
+                : $"Outside the theorem, so only a replay can show exactness: {feature}.");
+        }
         return ExitCode.Done;
+    }
+
+    private void PrintMargin(string condition, double margin) => Terminal.Line(double.IsFinite(margin)
+        ? $"{condition} margin: {margin:0.0000} times the generation and capacitors."
+        : $"{condition} margin: unlimited.");
+
+    private void PrintLimit(bool holds, C1Violation? limit)
+    {
+        if (limit is null)
+            return;
+        Terminal.Line(
+            $"{(holds ? "Beyond the margin it fails" : "It fails")} at line {limit.Line}, on the path " +
+            $"{string.Join(" > ", limit.Path)}.");
+        Terminal.Line(limit.Reason);
     }
 }

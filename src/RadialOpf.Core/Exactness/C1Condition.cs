@@ -5,18 +5,22 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Exactness;
 
-/// <summary>The paper's condition C1 on one network, and its margin.</summary>
+/// <summary>The paper's condition C1 or its weak form on one network, and its margin.</summary>
 internal sealed class C1Condition
 {
     private const double UnboundedMargin = 1e12;
     private const double MarginPrecision = 1e-10;
 
+    private readonly C1Form form;
+
     /// <param name="network">The network.</param>
     /// <param name="vMinPu">A voltage floor for every bus, in place of the feeder's own.</param>
-    public C1Condition(RadialNetwork network, double? vMinPu = null)
+    /// <param name="form">Which test the products must pass.</param>
+    public C1Condition(RadialNetwork network, double? vMinPu = null, C1Form form = C1Form.Strict)
     {
         if (vMinPu is { } floor && !(floor is > 0 and < 2))
             throw new InputException($"The voltage floor is {floor}. Give it per unit and above zero, such as 0.95.");
+        this.form = form;
         Network = network;
         Injections = new BusInjections(network);
         SquaredFloors = new double[network.Count];
@@ -47,7 +51,7 @@ internal sealed class C1Condition
         {
             if (Network.Parent[bus] is not (>= 0 and var parent))
                 continue;
-            C1Cone crossed = cones[bus].Cross(Network, bus, flows[bus], SquaredFloors[bus], out C1Breach? breach);
+            C1Cone crossed = cones[bus].Cross(Network, bus, flows[bus], SquaredFloors[bus], out C1Breach? breach, form);
             if (breach is not null)
                 return breach;
             cones[parent] = cones[parent].Union(crossed);
@@ -85,9 +89,15 @@ internal sealed class C1Condition
             path.Add(Network.BusNames[bus]);
         path.Add(Network.BusNames[Network.Parent[breach.At]]);
         string line = Network.Branches[breach.At]!.Label, origin = Network.Branches[breach.Origin]!.Label;
-        string reason = breach.Origin == breach.At
-            ? $"Line {line} lacks a positive resistance or reactance, which the theorem assumes."
-            : $"With the largest possible reverse flow, less loss on line {origin} need not raise the flow out of line {line}.";
+        string reason = (form, breach.Origin == breach.At) switch
+        {
+            (C1Form.Strict, true) => $"Line {line} lacks a positive resistance or reactance, which the theorem assumes.",
+            (C1Form.Strict, false) =>
+                $"With the largest possible reverse flow, less loss on line {origin} need not raise the flow out of line {line}.",
+            (_, true) => $"Line {line} has a negative resistance or reactance, which weak C1 does not allow.",
+            (_, false) =>
+                $"With the largest possible reverse flow, less loss on line {origin} may lower the flow out of line {line}.",
+        };
         return new C1Violation(line, origin, path, reason);
     }
 }

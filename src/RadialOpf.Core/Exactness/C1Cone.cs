@@ -9,7 +9,7 @@ namespace RadialOpf.Core.Exactness;
 /// </summary>
 internal readonly record struct C1Cone(C1Ray Flattest, C1Ray Steepest)
 {
-    public bool IsEmpty => Flattest.P == 0;
+    public bool IsEmpty => Flattest is { P: 0, Q: 0 };
 
     public C1Cone Union(C1Cone other) => IsEmpty ? other : other.IsEmpty ? this : new C1Cone(
         other.Flattest.IsFlatterThan(Flattest) ? other.Flattest : Flattest,
@@ -20,15 +20,17 @@ internal readonly record struct C1Cone(C1Ray Flattest, C1Ray Steepest)
     /// <param name="bus">The bus.</param>
     /// <param name="mostFlow">Ŝ(p̄, q̄) on the line.</param>
     /// <param name="squaredFloor">The bus's lower limit on v.</param>
-    /// <param name="breach">Set when a product is not positive; the cone returned then means nothing.</param>
-    public C1Cone Cross(RadialNetwork network, int bus, Complex mostFlow, double squaredFloor, out C1Breach? breach)
+    /// <param name="breach">Set when a product fails the test; the cone returned then means nothing.</param>
+    /// <param name="form">Which test the products must pass.</param>
+    public C1Cone Cross(
+        RadialNetwork network, int bus, Complex mostFlow, double squaredFloor, out C1Breach? breach, C1Form form = C1Form.Strict)
     {
         breach = null;
         // The two ends of a line without impedance are one bus to the theorem.
         if (network.IsZeroImpedance(bus))
             return this;
         double r = network.R[bus], x = network.X[bus];
-        if (!(r > 0 && x > 0))
+        if (!Passes(form, r, x))
         {
             breach = new C1Breach(bus, bus);
             return default;
@@ -42,7 +44,7 @@ internal readonly record struct C1Cone(C1Ray Flattest, C1Ray Steepest)
         foreach (C1Ray ray in (ReadOnlySpan<C1Ray>)[Flattest, Steepest])
         {
             double weight = p * ray.P + q * ray.Q, newP = ray.P - r * weight, newQ = ray.Q - x * weight;
-            if (!(newP > 0 && newQ > 0))
+            if (!Passes(form, newP, newQ))
             {
                 breach = new C1Breach(ray.Origin, bus);
                 return default;
@@ -52,6 +54,20 @@ internal readonly record struct C1Cone(C1Ray Flattest, C1Ray Steepest)
         }
         return result;
     }
+
+    // The weak test needs no tolerance: an entry that is zero on paper only ever has an exact zero subtracted from it.
+    private static bool Passes(C1Form form, double p, double q) =>
+        form == C1Form.Strict ? p > 0 && q > 0 : p >= 0 && q >= 0 && p + q > 0;
+}
+
+/// <summary>What is asked of each product A·…·A·u.</summary>
+internal enum C1Form
+{
+    /// <summary>The paper's C1: both entries are positive.</summary>
+    Strict,
+
+    /// <summary>Weak C1, whose theorem is in docs/certificates.md: neither entry is negative, and one is positive.</summary>
+    Weak,
 }
 
 /// <summary>A direction in the (P, Q) plane, and the bus whose line it started from.</summary>
@@ -64,6 +80,6 @@ internal readonly record struct C1Ray(double P, double Q, int Origin)
 }
 
 /// <summary>
-/// The u of the line above <paramref name="Origin"/> stops being positive at the line above <paramref name="At"/>.
+/// The u of the line above <paramref name="Origin"/> fails the test at the line above <paramref name="At"/>.
 /// </summary>
 internal readonly record struct C1Breach(int Origin, int At);

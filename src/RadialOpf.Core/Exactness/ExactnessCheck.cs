@@ -6,7 +6,10 @@ namespace RadialOpf.Core.Exactness;
 /// <summary>Tells, before any optimisation, whether the paper's theorem promises an exact relaxation.</summary>
 public static class ExactnessCheck
 {
-    /// <summary>Checks condition C1 with every device at its nameplate, and finds its margin.</summary>
+    /// <summary>The one feature outside the paper's theorem that weak C1 can cover.</summary>
+    internal const string ImpedanceNotPositive = "resistance or reactance not above zero";
+
+    /// <summary>Checks condition C1 and its weak form with every device at its nameplate, and finds their margins.</summary>
     /// <param name="feeder">The feeder.</param>
     /// <param name="vMinPu">A voltage floor for every bus, in place of the feeder's own.</param>
     /// <param name="scales">Factors on the nameplates; by default all 1.</param>
@@ -16,13 +19,16 @@ public static class ExactnessCheck
         scales ??= new Scales();
         scales.Validate();
         var condition = new C1Condition(feeder.Network, vMinPu);
-        C1Breach? breach = condition.FindBreach(scales);
-        var (margin, limit) = condition.FindMargin(scales);
+        var strict = Assess(condition, scales);
+        var weak = Assess(new C1Condition(feeder.Network, vMinPu, C1Form.Weak), scales);
         return new ExactnessReport
         {
-            C1Holds = breach is null,
-            C1Margin = margin,
-            C1Limit = (breach ?? limit) is { } first ? condition.Describe(first) : null,
+            C1Holds = strict.Holds,
+            C1Margin = strict.Margin,
+            C1Limit = strict.Limit,
+            WeakC1Holds = weak.Holds,
+            WeakC1Margin = weak.Margin,
+            WeakC1Limit = weak.Limit,
             SufficientConditions = SufficientConditions.Holding(condition, condition.Injections.UpperBounds(scales)),
             OutsideTheorem = [.. OutsideTheorem(feeder.Network)],
         };
@@ -41,13 +47,20 @@ public static class ExactnessCheck
         string Line(int bus) => $"line {network.Branches[bus]!.Label}";
         string?[] found =
         [
-            Find("resistance or reactance not above zero", bus =>
+            Find(ImpedanceNotPositive, bus =>
                 !network.IsZeroImpedance(bus) && !(network.R[bus] > 0 && network.X[bus] > 0), Line),
             Find("ratings", bus => double.IsFinite(network.MaxCurrent[bus]), Line),
             Find("shunt admittance", bus =>
                 network.ShuntG[bus] != 0 || network.ShuntB[bus] != 0, bus => $"bus {network.BusNames[bus]}"),
         ];
         return found.OfType<string>();
+    }
+
+    private static (bool Holds, double Margin, C1Violation? Limit) Assess(C1Condition condition, Scales scales)
+    {
+        C1Breach? breach = condition.FindBreach(scales);
+        var (margin, limit) = condition.FindMargin(scales);
+        return (breach is null, margin, (breach ?? limit) is { } first ? condition.Describe(first) : null);
     }
 }
 
@@ -63,15 +76,30 @@ public sealed record ExactnessReport
     /// <summary>Where C1 fails, or where it will fail first beyond the margin; null when it never does.</summary>
     public required C1Violation? C1Limit { get; init; }
 
+    /// <summary>
+    /// Whether weak C1 holds, which allows a line's resistance or its reactance to be zero. With C2 and the theorem's other
+    /// assumptions, it proves that some optimum of the relaxation is exact; C1 proves that of every optimum.
+    /// </summary>
+    public bool WeakC1Holds { get; init; }
+
+    /// <summary>The factor by which generation and capacitors can grow before weak C1 fails. It may be infinite.</summary>
+    public double WeakC1Margin { get; init; }
+
+    /// <summary>Where weak C1 fails, or where it will fail first beyond its margin; null when it never does.</summary>
+    public C1Violation? WeakC1Limit { get; init; }
+
     /// <summary>Those of the paper's conditions "i" to "v" that hold. Each implies C1.</summary>
     public required IReadOnlyList<string> SufficientConditions { get; init; }
 
-    /// <summary>Features that the theorem does not cover. With them, only a replay can show an answer to be exact.</summary>
+    /// <summary>
+    /// Features that the paper's theorem does not cover. Weak C1 can cover a zero resistance or reactance. With the others,
+    /// only a replay can show an answer to be exact.
+    /// </summary>
     public required IReadOnlyList<string> OutsideTheorem { get; init; }
 }
 
-/// <summary>A product of condition C1 that is not positive.</summary>
-/// <param name="Line">The line at which the product stops being positive.</param>
+/// <summary>A product that fails condition C1 or its weak form.</summary>
+/// <param name="Line">The line at which the product first fails.</param>
 /// <param name="FromLine">The line further out at which the product starts.</param>
 /// <param name="Path">
 /// The buses from the far end of <paramref name="FromLine"/> to the near end of <paramref name="Line"/>.

@@ -13,3 +13,12 @@ public sealed class SharedTheoryAttribute : TheoryAttribute
 {
     public SharedTheoryAttribute() => Skip = Repository.SkipWithoutShared();
 }
+
+/// <summary>A theory that runs the semidefinite solver CSDP.</summary>
+public sealed class CsdpTheoryAttribute : TheoryAttribute
+{
+    public CsdpTheoryAttribute() => Skip = Repository.SkipUnless(
+        $"{Environment.GetEnvironmentVariable("PATH")}".Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, "csdp"))),
+        "Needs csdp on PATH (Debian's coinor-csdp).");
+}

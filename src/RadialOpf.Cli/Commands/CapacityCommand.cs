@@ -68,7 +68,7 @@ internal abstract class CapacityCommand : FeederCommand
         {
             Direction = parsed.GetValue(direction),
             Judge = parsed.GetValue(judge),
-            Level = parsed.GetResult(level) is { Implicit: false } ? parsed.GetValue(level) : null,
+            Level = Given(parsed, level),
             Search = parsed.GetValue(search),
             Profile = parsed.GetValue(profile) is { } name ? new ProfileSource(name).Inline("") : null,
             Hours = parsed.GetValue(hours) is { } count ? (int)count : null,

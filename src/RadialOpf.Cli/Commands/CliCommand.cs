@@ -28,6 +28,10 @@ internal abstract class CliCommand : Command
     /// <summary>Returns the exit code.</summary>
     protected abstract Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation);
 
+    /// <summary>A choice, or null if the user left it to its default.</summary>
+    protected static T? Given<T>(ParseResult parsed, Option<T> choice) where T : struct, Enum =>
+        parsed.GetResult(choice) is { Implicit: false } ? parsed.GetValue(choice) : null;
+
     protected bool WantsJson(ParseResult parsed) => parsed.GetValue(json);
 
     protected Argument<string> Positional(string name, string description)

@@ -4,21 +4,24 @@ using System.Text.Json.Nodes;
 using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Envelope;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Formats.Sites;
+using RadialOpf.Studies.Analyses.Hosting;
 
 namespace RadialOpf.Cli.Commands;
 
 internal sealed class EnvelopeCommand : FeederCommand
 {
-    private readonly Option<string?> sites, sitesFile;
+    private readonly Option<string?> sites, sitesFile, profile;
     private readonly Option<Sharing> sharing;
-    private readonly Option<double?> minPf, vMin, vMax;
+    private readonly Option<double?> minPf, vMin, vMax, hours;
     private readonly Option<int> samples;
     private readonly Option<OnOrOff> ratings;
     private readonly Func<ParseResult, Scales> scales;
+    private readonly Func<ParseResult, (NetworkModel? Network, bool Controls, JudgedPart Judge)> network;
 
     public EnvelopeCommand(Terminal terminal) : base("envelope", "Find what candidate sites can safely use together.", terminal)
     {
@@ -26,6 +29,9 @@ internal sealed class EnvelopeCommand : FeederCommand
         sitesFile = Text("--sites-file", "Or a CSV file with the column bus, and perhaps max_kw and feeder.");
         sharing = Choice<Sharing>("--sharing", "The largest total, or the same for each.");
         minPf = Number("--min-pf", "Let inverters absorb reactive power, down to this power factor. [default: 1]");
+        network = NetworkOptions("the feeder's own");
+        profile = Text("--profile", "A year in which it must hold: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
+        hours = Number("--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 8760]");
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
@@ -39,8 +45,17 @@ internal sealed class EnvelopeCommand : FeederCommand
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        EnvelopeResult result = JointCapacity.Find(Balanced(feeder), new EnvelopeOptions
+        ProfileSource? year = parsed.GetValue(profile) is { } name ? new ProfileSource(name).Inline("") : null;
+        Terminal.Warn(year?.Year.Warnings ?? []);
+        bool usesEquivalent = feeder.IsThreePhase && network(parsed).Network == NetworkModel.Balanced;
+        if (usesEquivalent)
+            Balanced(feeder);
+        EnvelopeResult result = JointCapacity.Find(feeder, new EnvelopeOptions
         {
+            Network = network(parsed).Network,
+            Controls = network(parsed).Controls,
+            Judge = network(parsed).Judge,
+            Hours = ProfileSource.Choose(year, (int?)parsed.GetValue(hours), wholeYearByDefault: true),
             Sites = ReadSites(feeder, parsed),
             Sharing = parsed.GetValue(sharing),
             MinPf = parsed.GetValue(minPf) ?? 1,
@@ -54,7 +69,7 @@ internal sealed class EnvelopeCommand : FeederCommand
         {
             JsonObject json = JsonSerializer.SerializeToNode(result, DocumentWriter.ResultOptions)!.AsObject();
             json.Insert(0, "feeder", feeder.Name);
-            json.Insert(1, "balanced_equivalent", feeder.IsThreePhase);
+            json.Insert(1, "balanced_equivalent", usesEquivalent);
             Terminal.Json(json);
         }
         else
@@ -62,6 +77,13 @@ internal sealed class EnvelopeCommand : FeederCommand
             Print(feeder, result);
         }
         return result.TotalKw is null ? ExitCode.NoValidAnswer : ExitCode.Done;
+    }
+
+    private static string LimitingOutputs(IReadOnlyList<SiteAllocation> sites)
+    {
+        string[] down = [.. sites.Where(site => site is { Kw: > 0, LimitingShare: < 1 })
+            .Select(site => site.LimitingShare == 0 ? $"{site.Bus} off" : $"{site.Bus} at {100 * site.LimitingShare:0}%")];
+        return sites[0].LimitingShare is null ? "" : down.Length == 0 ? ", with every site on" : $", with {Core.ThreePhase.ThreePhaseFeeder.Some(down)}";
     }
 
     private Site[] ReadSites(Feeder feeder, ParseResult parsed)
@@ -92,12 +114,13 @@ internal sealed class EnvelopeCommand : FeederCommand
         Terminal.Table(["Site", "kW", "kvar", "Power factor"], result.Sites.Select(site =>
             new[] { site.Bus, $"{Math.Floor(10 * site.Kw + 1e-3) / 10:0.0}", OpfReport.Fixed(site.Kvar, 1),
                 $"{site.Pf:0.000}" }));
-        Terminal.Line($"Limited by {result.Limit}{(result.At is null ? "" : $" at {result.At}")}.");
-        Terminal.Line(result.UpperBoundKw is { } bound
-            ? $"By plain SOCP, no allocation is above {Math.Ceiling(bound):N0} kW."
-            : "Plain SOCP gives no upper bound.");
         Terminal.Line(
-            $"At full output: {OpfReport.Describe(certificate.Replay)}. C1 {(certificate.C1Holds ? "holds" : "does not hold")}.");
+            $"Limited by {result.Limit}{(result.At is null ? "" : $" at {result.At}")}{(result.Hour is null ? "" : $" on {result.Hour}")}" +
+            $"{LimitingOutputs(result.Sites)}.");
+        if (result.UpperBoundKw is { } bound)
+            Terminal.Line($"By plain SOCP, no allocation is above {Math.Ceiling(bound):N0} kW.");
+        string c1 = certificate.BoundKw is null ? "" : $" C1 {(certificate.C1Holds ? "holds" : "does not hold")}.";
+        Terminal.Line($"At full output: {OpfReport.Describe(certificate.Replay)}.{c1}");
         Terminal.Line($"Not assessed: {string.Join(", ", certificate.NotAssessed)}.");
     }
 }

@@ -34,7 +34,7 @@ internal sealed class ExportCommand : RelaxationCommand
             ".dat-s" or ".sdpa" => Format.Sdpa,
             _ => null,
         };
-        Format? given = parsed.GetResult(format) is { Implicit: false } ? parsed.GetValue(format) : null;
+        Format? given = Given(parsed, format);
         if (path is not null && ((given ?? named) is null || (given ?? named) != (named ?? given)))
         {
             throw new InputException(

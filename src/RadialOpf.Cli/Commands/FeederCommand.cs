@@ -1,6 +1,7 @@
 using System.CommandLine;
 using RadialOpf.Cli.Output;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats;
 
@@ -36,6 +37,15 @@ internal abstract class FeederCommand : CliCommand
             Pv = parsed.GetValue(pv) ?? 1,
             Capacitor = parsed.GetValue(capacitor) ?? 1,
         };
+    }
+
+    /// <summary>Declares which model is solved and how it is run, and returns what reads that.</summary>
+    protected Func<ParseResult, (NetworkModel? Network, bool Controls, JudgedPart Judge)> NetworkOptions(string networkByDefault)
+    {
+        var network = Choice<NetworkModel>("--network", "Every conductor, or the paper's balanced reduction.", networkByDefault);
+        var controls = Choice<OnOrOff>("--controls", "Whether a three-phase feeder's regulators and switched capacitors act.");
+        var judge = Choice<JudgedPart>("--judge", "Whose limits count. A low-voltage network with a unit on it always does.");
+        return parsed => (Given(parsed, network), parsed.GetValue(controls) == OnOrOff.On, parsed.GetValue(judge));
     }
 
     /// <summary>The feeder in the paper's model, saying so if that is an approximation.</summary>

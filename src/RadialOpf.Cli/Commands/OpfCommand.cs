@@ -5,6 +5,8 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
+using RadialOpf.Core.Opf.Unbalanced.Bound;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Cli.Commands;
@@ -14,10 +16,15 @@ internal sealed class OpfCommand : RelaxationCommand
     private readonly Option<CapacitorMode> capacitors;
     private readonly Option<int> nodeLimit;
     private readonly Option<bool> prices;
+    private readonly Option<OnOrOff> bound;
+    private readonly Func<ParseResult, (NetworkModel? Network, bool Controls, JudgedPart Judge)> network;
 
     public OpfCommand(Terminal terminal)
-        : base("opf", "Find globally optimal set points, with the evidence that they are.", terminal)
+        : base("opf", "Find set points that meet every limit, and how near to the best they are.", terminal)
     {
+        network = NetworkOptions("the feeder's own, or balanced with --model");
+        bound = Choice<OnOrOff>(
+            "--bound", "Whether to bound a three-phase dispatch from below.", $"on, up to {PhaseBound.MostLegsByDefault:N0} legs of loads and devices");
         capacitors = Choice<CapacitorMode>("--capacitors", "Whether a capacitor may take any output, or is on or off.");
         nodeLimit = Declare(new Option<int>("--node-limit")
         {
@@ -29,22 +36,31 @@ internal sealed class OpfCommand : RelaxationCommand
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        OpfOptions options =
-            ReadOptions(parsed) with { Capacitors = parsed.GetValue(capacitors), NodeLimit = parsed.GetValue(nodeLimit) };
+        OpfOptions options = ReadOptions(parsed) with
+        {
+            Capacitors = parsed.GetValue(capacitors),
+            NodeLimit = parsed.GetValue(nodeLimit),
+            Network = network(parsed).Network,
+            Controls = network(parsed).Controls,
+            Judge = network(parsed).Judge,
+            Bound = Given(parsed, bound) is { } given ? given == OnOrOff.On : null,
+        };
+        bool onThreePhases = options.UsesThreePhases(feeder.IsThreePhase);
         OpfResult result = OptimalPowerFlow.Solve(feeder, options);
-        Terminal.Warn([.. feeder.ToBalanced().Warnings.Except(feeder.Warnings), .. result.Warnings]);
+        Terminal.Warn([.. onThreePhases ? [] : feeder.ToBalanced().Warnings.Except(feeder.Warnings), .. result.Warnings]);
         if (WantsJson(parsed))
         {
             JsonObject json = JsonSerializer.SerializeToNode(result, DocumentWriter.ResultOptions)!.AsObject();
             json.Insert(0, "feeder", feeder.Name);
-            json.Insert(1, "model", Spelling.Word(options.Model));
-            json.Insert(2, "balanced_equivalent", feeder.IsThreePhase);
+            json.Insert(1, "model", onThreePhases ? "sequential" : Spelling.Word(options.Model));
+            json.Insert(2, "balanced_equivalent", options.UsesEquivalentOf(feeder));
+            json.Insert(3, "network", Spelling.Word(onThreePhases ? NetworkModel.ThreePhase : NetworkModel.Balanced));
             Terminal.Json(json);
         }
         else
         {
             OpfReport.Print(Terminal, feeder, result, parsed.GetValue(prices));
         }
-        return result.Exact ? ExitCode.Done : ExitCode.NoValidAnswer;
+        return result.Status is OpfStatus.Optimal or OpfStatus.Feasible ? ExitCode.Done : ExitCode.NoValidAnswer;
     }
 }

@@ -17,7 +17,7 @@ internal abstract class RelaxationCommand : FeederCommand
     protected RelaxationCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
     {
         model = Choice<OpfModel>(
-            "--model", "Whether the ceiling is on the linear voltage, on the real one, or on that less epsilon.");
+            "--model", "Whether the balanced network's ceiling is on the linear voltage, the real one, or that less epsilon.");
         objective = Choice<OpfObjective>("--objective", "What to minimise.");
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
@@ -26,9 +26,11 @@ internal abstract class RelaxationCommand : FeederCommand
         epsilon = Number("--epsilon", "What opf-epsilon takes off the squared ceiling. [default: the sampled modification gap]");
     }
 
-    protected OpfOptions ReadOptions(ParseResult parsed) => new()
+    protected OpfOptions ReadOptions(ParseResult parsed) =>
+        Given(parsed, model) is { } given ? ReadLimits(parsed) with { Model = given } : ReadLimits(parsed);
+
+    private OpfOptions ReadLimits(ParseResult parsed) => new()
     {
-        Model = parsed.GetValue(model),
         Objective = parsed.GetValue(objective),
         Scales = scales(parsed),
         VMinPu = parsed.GetValue(vMin),

@@ -66,9 +66,9 @@ internal sealed class WhatIfCommand : CapacityCommand
             string voltages = screen.BelowCeiling ? "within the ceiling" : "above the ceiling, which settles nothing";
             Terminal.Line($"Linear screen: up to {screen.LinearVPu:0.0000} pu at bus {screen.TightestBus}, {voltages}.");
             Terminal.Line(
-                screen.C1Holds
-                    ? "Condition C1 holds with the unit."
-                    : $"Condition C1 fails with the unit, at line {screen.C1Line}.");
+                screen.ThreePhase ? "That is the tangent of the three-phase flow: an estimate, and no bound."
+                : screen.C1Holds ? "Condition C1 holds with the unit."
+                : $"Condition C1 fails with the unit, at line {screen.C1Line}.");
         }
         WhatIfFlow flow = answer.Flow;
         string when = answer.Hour is null ? "" : $" on {answer.Hour}";

@@ -19,6 +19,8 @@ internal static class OpfReport
             new[] { point.Name, point.Bus, Fixed(point.Kw, 1), Fixed(point.Kvar, 1) }));
         terminal.Table(["Bus", "Voltage pu", "Price per kW", "Price per kvar"], result.Buses.Where(_ => prices).Select(bus =>
             new[] { bus.Bus, $"{bus.VPu:0.00000}", Fixed(bus.PricePerKw, 5), Fixed(bus.PricePerKvar, 5) }));
+        terminal.Table(["Control", "Stands at"], result.Controls.Select(control =>
+            new[] { control.Name, control.Quantity == "tap_pu" ? $"{control.Value:0.00000} pu" : $"{control.Value} step(s) on" }));
         terminal.Line("Certificate");
         foreach (var (check, finding) in Findings(result.Certificate, result.ObjectiveUnit)
             .Where(line => line.Finding is not null))
@@ -38,6 +40,22 @@ internal static class OpfReport
 
     private static (string Check, string? Finding)[] Findings(OpfCertificate proof, string unit) =>
     [
+        .. proof.FailedAssumptions.Contains(OpfCertificate.Unbalance) ? [] : OfTheorem(proof),
+        ("Three-phase replay", proof.ThreePhaseReplay is { } phases ? Describe(phases) : null),
+        ("Lower bound", proof.Bound is { } bound
+            ? $"{bound:0.000} {unit}{(proof.Gap is { } gap ? $", {gap:0.0e+0} below the replay" : "")}"
+            : proof.WhyNoBound is { } reason ? $"none, as {reason}" : null),
+        ("Epsilon", proof.Epsilon is { } epsilon ? $"{epsilon:G4} pu squared" : null),
+        ("Modification", proof.ModificationCost is { } cost ? $"costs at most {cost:0.000} {unit}, by plain SOCP's bound" : null),
+        ("Local search", proof.Steps > 0 ? $"{proof.Steps} convex steps" : null),
+        ("Capacitor search", proof.Nodes is { } nodes ? $"{nodes} nodes" : null),
+        ("Solver", proof.SolverIterations == 0
+            ? null
+            : $"{proof.SolverStatus} to {proof.SolverPrecision:0.0e+0} in {proof.SolverIterations} iterations"),
+    ];
+
+    private static (string Check, string? Finding)[] OfTheorem(OpfCertificate proof) =>
+    [
         ("Assumptions", proof.AssumptionsHold
             ? "hold"
             : $"the theorem does not cover {string.Join("; ", proof.FailedAssumptions)}"),
@@ -45,13 +63,6 @@ internal static class OpfReport
         ("C2", proof.C2Holds is null ? null : proof.C2Violation is { } c2 ? $"fails: {c2}" : "holds"),
         ("Cone gap", proof.ConeGapKw is { } kw ? $"{proof.ConeGapPu:0.0e+0} pu at most, and {kw:0.000} kW of loss in all" : null),
         ("AC replay", proof.Replay is { } replay ? Describe(replay) : null),
-        ("Three-phase replay", proof.ThreePhaseReplay is { } phases ? Describe(phases) : null),
-        ("Lower bound", proof.Bound is { } bound
-            ? $"{bound:0.000} {unit}{(proof.Gap is { } gap ? $", {gap:0.0e+0} below the replay" : "")}"
-            : null),
-        ("Epsilon", proof.Epsilon is { } epsilon ? $"{epsilon:G4} pu squared" : null),
-        ("Modification", proof.ModificationCost is { } cost ? $"costs at most {cost:0.000} {unit}, by plain SOCP's bound" : null),
-        ("Capacitor search", proof.Nodes is { } nodes ? $"{nodes} nodes" : null),
-        ("Solver", $"{proof.SolverStatus} to {proof.SolverPrecision:0.0e+0} in {proof.SolverIterations} iterations"),
+        ("Uniqueness", proof.Unique ? "by the theorem, every optimum has these flows and voltages" : null),
     ];
 }

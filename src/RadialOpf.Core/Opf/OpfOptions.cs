@@ -1,3 +1,4 @@
+using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 
@@ -108,6 +109,8 @@ public sealed record OpfOptions
 
     /// <summary>Whether a feeder of this kind is solved on its three-phase model.</summary>
     internal bool UsesThreePhases(bool isThreePhase) => UsesThreePhases(isThreePhase, Network ?? (model is null ? null : NetworkModel.Balanced));
+
+    internal bool UsesEquivalentOf(Feeder feeder) => feeder.IsThreePhase && !UsesThreePhases(isThreePhase: true);
 
     internal static bool UsesThreePhases(bool isThreePhase, NetworkModel? network) => isThreePhase || network != NetworkModel.ThreePhase
         ? isThreePhase && network != NetworkModel.Balanced

@@ -56,9 +56,7 @@ public sealed record OpfResult
     public double? BoundKw { get; init; }
 
     /// <summary>How far the dispatch's objective is above <see cref="BoundKw"/>, as a share of its own size.</summary>
-    public double? GapPct => ObjectiveIsBound || (ObjectiveKw, BoundKw) is not ({ } reached, { } bound) ? null
-        : reached <= bound ? 0
-        : 100 * (reached - bound) / Math.Abs(reached);
+    public double? GapPct => ObjectiveIsBound ? null : GapPctOf(ObjectiveKw, BoundKw);
 
     /// <summary>The dispatch's loss in lines and transformers.</summary>
     public double? LossKw { get; init; }
@@ -90,6 +88,9 @@ public sealed record OpfResult
     /// <summary>The relaxation's own point, which obeys the power flow equations only if its cones are tight.</summary>
     [JsonIgnore]
     public IReadOnlyList<BranchFlowState> RelaxedPoint { get; init; } = [];
+
+    internal static double? GapPctOf(double? objective, double? bound) =>
+        objective <= bound ? 0 : 100 * (objective - bound) / Math.Abs(objective ?? 0);
 }
 
 /// <summary>What one device injects. A load's figures are negative.</summary>

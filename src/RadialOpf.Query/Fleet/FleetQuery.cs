@@ -57,6 +57,9 @@ internal sealed record FleetRow(PlannedFeeder Feeder, IReadOnlyList<StudyFailure
 
     /// <summary>Without those whose set points break a limit on the three-phase model.</summary>
     public long? OpfOptimal { get; init; }
+
+    /// <summary>The points that have set points within every limit, whether or not those are shown to be optimal.</summary>
+    public long? OpfDispatched { get; init; }
 }
 
 /// <summary>Joins each analysis's verdict on each feeder, in one query.</summary>
@@ -89,6 +92,7 @@ internal static class FleetQuery
                     LateralKw = (double?)entry.row[15],
                     HeldDown = entry.row[16] is string { Length: > 0 } explanation ? explanation : null,
                     Secondaries = new(Count(entry.row[17]), Count(entry.row[18]), Count(entry.row[19])),
+                    OpfDispatched = (long?)entry.row[20],
                 }),
         ];
     }
@@ -114,6 +118,8 @@ internal static class FleetQuery
                 "min(primary_median_kw)", "min(three_phase_median_kw)", "min(lateral_median_kw)", "min(explanation)",
                 "min(secondary_buses)", "min(secondaries_outside_limits)", "min(secondaries_overloaded)",
             ]),
+            (choice.NameOf<OpfAnalysis>(), OpfAnalysis.Table.Name,
+                ["count(objective_kw) FILTER (three_phase_meets_limits IS NOT false)"]),
         ];
         names = [.. parts.Select(part => part.Analysis).OfType<string>()];
         IEnumerable<string> columns = parts.SelectMany((part, place) =>

@@ -60,7 +60,7 @@ public class JointCapacityTests
                 return;
 
             allocated++;
-            Assert.InRange(total.Certificate!.BoundKw, equal.TotalKw!.Value - 0.01, total.UpperBoundKw!.Value + 0.01);
+            Assert.InRange(total.Certificate!.BoundKw!.Value, equal.TotalKw!.Value - 0.01, total.UpperBoundKw!.Value + 0.01);
             Assert.Single(equal.Sites.DistinctBy(site => site.Kw));
             foreach (var (result, on) in new[] { total, equal }.SelectMany(
                 _ => Enumerable.Range(0, 1 << buses.Length), (result, on) => (result, on)))
@@ -88,7 +88,7 @@ public class JointCapacityTests
         EnvelopeResult result = Find(feeder, Options("b", "c") with { MinPf = 0.8, VMinPu = 0.99, Sharing = Sharing.Equal });
 
         Assert.Equal((EnvelopeStatus.Reduced, "undervoltage"), (result.Status, result.Limit));
-        Assert.Equal(result.Certificate!.SafeShare * result.Certificate.BoundKw, result.TotalKw!.Value, 0.1);
+        Assert.Equal(result.Certificate!.SafeShare * result.Certificate.BoundKw!.Value, result.TotalKw!.Value, 0.1);
         Load alone = new() { Bus = "c", Kw = -result.Sites[1].Kw, Kvar = -result.Sites[1].Kvar };
         Assert.InRange(FlowSolver.Solve(new BalancedFeeder(feeder with { Loads = [alone] })).VMinPu, 0.99 - 1e-6, 0.9902);
     }

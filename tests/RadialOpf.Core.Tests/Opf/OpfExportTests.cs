@@ -99,12 +99,4 @@ public class OpfExportTests
         write(text, feeder, Cases[name].Options);
         return (text.ToString(), OptimalPowerFlow.Solve(feeder, Cases[name].Options).Certificate.Bound!.Value);
     }
-
-    private sealed class CsdpTheoryAttribute : TheoryAttribute
-    {
-        public CsdpTheoryAttribute() => Skip = Repository.SkipUnless(
-            $"{Environment.GetEnvironmentVariable("PATH")}".Split(Path.PathSeparator)
-                .Any(folder => File.Exists(Path.Combine(folder, "csdp"))),
-            "Needs csdp on PATH (Debian's coinor-csdp).");
-    }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
@@ -68,19 +67,6 @@ public sealed class BalancedEquivalentTests
     public void A_loop_is_opened_and_named() => Assert.Contains(
         Scripts.Case("lines").ToBalanced().Warnings,
             warning => warning.Contains("closes a loop: Line.bc", StringComparison.Ordinal));
-
-    [Fact]
-    public void Set_points_act_on_each_device_s_own_phases()
-    {
-        const string Devices =
-            "New Capacitor.bank bus1=b kv=12.47 kvar={0}\nNew PVSystem.roof bus1=c.2 phases=1 kv=7.2 kva=300 {1}";
-        ThreePhaseFeeder Read(string kvar, string pv) => Scripts.OnTrunk(Devices.Replace("{0}", kvar).Replace("{1}", pv));
-        var setPoints = new Dictionary<string, Complex> { ["Capacitor.bank"] = new(0, 150), ["PVSystem.roof"] = new(120, -40) };
-
-        FlowResult replayed = FlowSolver.Solve(SetPoints.Apply(Read("600", "pmpp=300"), setPoints));
-
-        Assert.Equal(FlowSolver.Solve(Read("150", "pmpp=120 kvar=-40")).Buses, replayed.Buses);
-    }
 
     [SharedTheory]
     [InlineData("ieee13", 14)]

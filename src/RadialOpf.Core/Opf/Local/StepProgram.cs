@@ -56,7 +56,7 @@ internal sealed class StepProgram
         var quadratic = new DenseMatrix(costs.Count, costs.Count);
         for (int i = 0; i < levers.Length; i++)
             DenseMatrix.AddMultiple(quadratic.Row(i)[..levers.Length], 1 / objective.Unit, objective.Curvature.Row(i));
-        BlockSolution solution = BlockSolver.Solve(
+        BlockSolution solution = BlockConeSolver.Solve(
             new BlockProgram([.. costs], blocks, [costs.Count]) { Quadratic = quadratic }, Settings, cancellation: cancellation);
         double[] prices = new double[limitRows.Count];
         foreach (var (limit, row, scale) in limitRows)

@@ -84,9 +84,10 @@ internal static class ThreePhaseValidator
                 kind != DeviceKind.Pv || (least.Real >= 0 && least.Imaginary <= 0 && most.Imaginary >= 0),
                 "an inverter's range must hold zero kvar, and no negative kW. Correct it, or make this a generator.");
             check.Require(
-                kind != DeviceKind.Load || device is { Kw: > 0, Fixed: false, Dispatch: { MinKvar: null, MaxKvar: null } },
-                "a load is dispatched at the power factor of its kw and kvar. Give it a kw above zero, and no fixed, " +
-                "min_kvar or max_kvar.");
+                kind != DeviceKind.Load || (device is { Kw: > 0, Fixed: false, Dispatch: { MinKvar: null, MaxKvar: null } }
+                    && least.Real >= 0 && least.Real <= device.Kw && device.Kw <= most.Real),
+                "a load is dispatched at the power factor of its kw and kvar. Give it a kw above zero and within its range, " +
+                "and no fixed, min_kvar or max_kvar.");
         }
     }
 

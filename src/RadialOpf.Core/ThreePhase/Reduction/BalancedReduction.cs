@@ -51,14 +51,17 @@ internal sealed class BalancedReduction
             : [$"The balanced equivalent is radial, so it leaves out what closes a loop: {ThreePhaseFeeder.Some(opened)}."];
         string[] limitsWarning = Description.Limits is not null ? []
             : ["The feeder sets no voltage limits, so its balanced equivalent has the paper's: 0.9 to 1.1 pu."];
+        string[] ranged =
+            [.. Description.Pv.Where(pv => (pv.Dispatch?.MinKw ?? pv.Dispatch?.MinKvar ?? pv.Dispatch?.MaxKvar) is not null).Select(pv => pv.Name)];
+        string[] rangeWarning = ranged.Length == 0 ? []
+            : [$"In the balanced equivalent these inverters may use their whole kVA: {ThreePhaseFeeder.Some(ranged)}."];
         var atNeutral = new FeederDescription
         {
             Name = Description.Name,
             Notes = $"The balanced equivalent of a three-phase feeder. {Description.Notes}".TrimEnd(),
             BaseKv = buses[0].BaseKv,
-            Source = new Source
+            Source = (Description.Source.Dispatch ?? new()).ToSource(buses[0].Name) with
             {
-                Bus = buses[0].Name,
                 VPu = Tidy(Description.Source.VPu * Description.Source.Kv / buses[0].BaseKv),
             },
             Limits = Description.Limits ?? PaperLimits,
@@ -67,12 +70,13 @@ internal sealed class BalancedReduction
             Lines = lines,
             Transformers = transformers,
             Switches = switches,
-            Loads = [.. devices[DeviceKind.Load].Select(each => ToLoad(each.Flow))],
+            Loads = [.. devices[DeviceKind.Load].Where(each => RangeOf(each.Device) is null).Select(each => ToLoad(each.Flow))],
+            ControllableLoads = [.. devices[DeviceKind.Load].Where(each => RangeOf(each.Device) is not null).Select(ToControllable)],
             Pv = [.. devices[DeviceKind.Pv].Select(each => ToPv(each.Flow, (ThreePhaseDevice)each.Device.Element))],
-            Generators = [.. devices[DeviceKind.Generator].Select(each => ToGenerator(each.Flow))],
+            Generators = [.. devices[DeviceKind.Generator].Select(ToGenerator)],
             Capacitors = [.. devices[DeviceKind.Capacitor].Select(each => ToCapacitor(each.Flow, each.Device))],
             Shunts = [.. Description.Shunts.Select(ToShunt).OfType<Shunt>()],
-            Warnings = [.. feeder.Warnings, .. loopWarning, .. limitsWarning],
+            Warnings = [.. feeder.Warnings, .. loopWarning, .. limitsWarning, .. rangeWarning],
         };
         return regulators.Count == 0 ? atNeutral : RegulatorFactors.Apply(atNeutral, regulators, PaperLimits.VMaxPu);
     }
@@ -191,8 +195,31 @@ internal sealed class BalancedReduction
     private Load ToLoad(FlowDevice load) =>
         new() { Name = load.Name, Bus = buses[load.Bus].Name, Kw = Tidy(-load.Kw), Kvar = Tidy(-load.Kvar) };
 
-    private Generator ToGenerator(FlowDevice generator) =>
-        new() { Name = generator.Name, Bus = buses[generator.Bus].Name, Kw = Tidy(generator.Kw), Kvar = Tidy(generator.Kvar) };
+    private static DispatchLimits? RangeOf(NetworkElement device) => ((ThreePhaseDevice)device.Element).Dispatch;
+
+    private ControllableLoad ToControllable((NetworkElement Device, FlowDevice Flow) load) => new()
+    {
+        Name = load.Flow.Name,
+        Bus = buses[load.Flow.Bus].Name,
+        MinKw = Math.Min(RangeOf(load.Device)!.MinKw ?? 0, -load.Flow.Kw),
+        MaxKw = Math.Max(RangeOf(load.Device)!.MaxKw ?? 0, -load.Flow.Kw),
+        SetKw = -load.Flow.Kw,
+        Pf = (load.Flow.Kvar > 0 ? load.Flow.Kw : -load.Flow.Kw) / double.Hypot(load.Flow.Kw, load.Flow.Kvar),
+        Cost = RangeOf(load.Device)!.Cost,
+    };
+
+    private Generator ToGenerator((NetworkElement Device, FlowDevice Flow) generator) => new()
+    {
+        Name = generator.Flow.Name,
+        Bus = buses[generator.Flow.Bus].Name,
+        Kw = Tidy(generator.Flow.Kw),
+        Kvar = Tidy(generator.Flow.Kvar),
+        MinKw = RangeOf(generator.Device)?.MinKw,
+        MaxKw = RangeOf(generator.Device)?.MaxKw,
+        MinKvar = RangeOf(generator.Device)?.MinKvar,
+        MaxKvar = RangeOf(generator.Device)?.MaxKvar,
+        Cost = RangeOf(generator.Device)?.Cost,
+    };
 
     private PvInverter ToPv(FlowDevice pv, ThreePhaseDevice device) => new()
     {
@@ -200,6 +227,7 @@ internal sealed class BalancedReduction
         Bus = buses[pv.Bus].Name,
         Kva = Tidy(Math.Max(device.Kva ?? 0, double.Hypot(pv.Kw, pv.Kvar))),
         Kw = Tidy(Math.Max(0, pv.Kw)),
+        Cost = device.Dispatch?.Cost,
         SetKvar = pv.Kvar == 0 ? null : Tidy(pv.Kvar),
     };
 

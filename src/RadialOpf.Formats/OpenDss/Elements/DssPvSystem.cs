@@ -20,13 +20,33 @@ internal sealed class DssPvSystem() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
 
     public override DssNames Properties => Names;
 
+    private double PanelKw => irradiance * peakKw * (temperatureFactor?.At(celsius) ?? 1);
+
+    private bool IsOn => PanelKw >= kva * cutOutPercent / 100;
+
+    private double AvailableKw => IsOn ? Math.Min(PanelKw * (efficiency?.At(PanelKw / kva) ?? 1), peakKw * limitPercent / 100) : 0;
+
+    private double MostKvar => IsOn || !varsFollowInverter ? mostKvar ?? kva : 0;
+
+    private double MostAbsorbedKvar => IsOn || !varsFollowInverter ? mostAbsorbedKvar ?? MostKvar : 0;
+
     public override void Describe(DssAssembly feeder)
     {
         ResponseKind kind = constantImpedance ? ResponseKind.ConstantImpedance
             : limitCurrent ? ResponseKind.CurrentLimited
             : ResponseKind.Generator;
         (double kw, double kvar) = Output();
-        feeder.Pv.Add(Device(feeder, kw, kvar, new() { Kind = kind, VMinPu = VMinPu, VMaxPu = VMaxPu }) with { Kva = kva });
+        var range = new DispatchLimits
+        {
+            MaxKw = Math.Min(AvailableKw, kva) > kw ? Math.Min(AvailableKw, kva) : null,
+            MinKvar = MostAbsorbedKvar < kva ? 0 - MostAbsorbedKvar : null,
+            MaxKvar = MostKvar < kva ? MostKvar : null,
+        };
+        feeder.Pv.Add(Device(feeder, kw, kvar, new() { Kind = kind, VMinPu = VMinPu, VMaxPu = VMaxPu }) with
+        {
+            Kva = kva,
+            Dispatch = range == new DispatchLimits() ? null : range,
+        });
     }
 
     protected override void SetPower(string property, DssValue value, DssCircuit circuit)
@@ -58,11 +78,8 @@ internal sealed class DssPvSystem() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
 
     private (double Kw, double Kvar) Output()
     {
-        double panelKw = irradiance * peakKw * (temperatureFactor?.At(celsius) ?? 1);
-        bool on = panelKw >= kva * cutOutPercent / 100;
-        double kw = on ? Math.Min(panelKw * (efficiency?.At(panelKw / kva) ?? 1), peakKw * limitPercent / 100) : 0;
-        double wanted = on || !varsFollowInverter ? setKvar ?? KvarAt(kw, powerFactor) : 0;
-        double kvar = Math.Clamp(wanted, -(mostAbsorbedKvar ?? mostKvar ?? kva), mostKvar ?? kva);
+        double kw = AvailableKw, wanted = IsOn || !varsFollowInverter ? setKvar ?? KvarAt(kw, powerFactor) : 0;
+        double kvar = Math.Clamp(wanted, 0 - MostAbsorbedKvar, MostKvar);
         if (powerFactorPriority && kvar != wanted)
             kw *= kvar / wanted;
         double overload = double.Hypot(kw, kvar) / kva;

@@ -19,7 +19,7 @@ public sealed class DispatchView
         // Unless one is asked for, a point that is in trouble comes before those that are not.
         Point = study.Query.Number("point") is { } asked
             ? points[(int)Math.Clamp(asked, 0, points.Count - 1)]
-            : points.FirstOrDefault(point => !point.Exact, points[0]);
+            : points.OrderBy(point => point.Status == OpfStatus.Feasible ? 1 : point.Exact ? 2 : 0).First();
         Devices = Grid.Of(
             devices.Where(device => (device.LoadScale, device.PvScale) == (Point.LoadScale, Point.PvScale)),
             Here is null ? MostDevicesInReport : MostDevices,
@@ -38,13 +38,19 @@ public sealed class DispatchView
     internal Grid Devices { get; }
 
     internal string Tone =>
-        Point is { Exact: true, ThreePhaseMeetsLimits: not false } ? "good" : Point.ObjectiveKw is null ? "bad" : "warn";
+        Point.ObjectiveKw is null || Point.ThreePhaseMeetsLimits == false ? "bad" : Point.Exact ? "good" : "warn";
+
+    private bool IsOnThreePhases => Point.Network == NetworkModel.ThreePhase;
 
     internal string Verdict => Point.Status switch
     {
+        _ when Point is { ObjectiveKw: not null, ThreePhaseMeetsLimits: false } => "Not safe on the three phases",
+        OpfStatus.Optimal when IsOnThreePhases => "Within 0.1% of the best",
+        OpfStatus.Feasible => "Within every limit, and not proven optimal",
+        OpfStatus.Inexact => "No dispatch found",
         OpfStatus.Optimal => Point.ThreePhaseMeetsLimits is null ? "Proven optimal" : "Optimal on the balanced equivalent",
         OpfStatus.Infeasible => "No dispatch meets the model's limits",
-        OpfStatus.Inexact or OpfStatus.NodeLimit => "Not proven optimal",
+        OpfStatus.NodeLimit => "Not proven optimal",
         _ => "No answer",
     };
 
@@ -52,16 +58,20 @@ public sealed class DispatchView
     {
         ($"Least {Show.Word(settings.Objective)}",
             Point.ObjectiveKw is { } reached ? $"{Objective(reached)} with these set points" : null),
-        ("Lower bound",
-            Point.BoundKw is { } bound ? $"No dispatch within the model's limits does better than {Objective(bound)}." : null),
+        ("Lower bound", Point.BoundKw is { } bound
+            ? $"No dispatch within the model's limits does better than {Objective(bound)}{(IsOnThreePhases ? " at these taps" : "")}."
+            : null),
+        ("Gap to that", Point is { Exact: false, GapPct: { } gap } ? Show.Number(gap, 2, "%") : null),
         ("Loss", Point.LossKw is null ? null : Show.Number(Point.LossKw, 1, " kW") +
             (Point.UncontrolledLossKw is { } before ? $", against {Show.Number(before, 1, " kW")} without control" : "")),
         ("PV curtailed", Point.CurtailedKw is { } curtailed ? Show.Number(curtailed, 1, " kW") : null),
-        ("Condition C1", Point.C1Holds
+        ("Condition C1", IsOnThreePhases ? null
+            : Point.C1Holds
             ? "Holds: the lines and injections are of the kind for which the relaxation is exact."
             : "Fails at this operating point, so exactness is not promised in advance. Only the AC check can show it."),
         ("Three phases", Point.ThreePhaseMeetsLimits switch
         {
+            _ when IsOnThreePhases => "Solved on the full three-phase model.",
             true => "The set points meet every limit on the full three-phase model too.",
             false => "The set points break a limit on the full three-phase model.",
             null => null,

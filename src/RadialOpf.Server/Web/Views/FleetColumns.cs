@@ -74,9 +74,8 @@ internal static class FleetColumns
                 new Column("C1 margin", row => new Cell(Show.Factor(row.C1Margin), IsTrouble: row.C1Margin <= 1)).Number()
                     .Sorted("c1", row => row.C1Margin)),
             .. For<OpfAnalysis>(
-                new Column(
-                    "OPF", row => new Cell($"{row.OpfOptimal} of {row.OpfPoints}", IsTrouble: row.OpfOptimal < row.OpfPoints))
-                    .Number("points optimal").Sorted("opf", row => (double?)row.OpfOptimal / row.OpfPoints)),
+                new Column("OPF", row => new Cell(OpfCounts(row), IsTrouble: row.OpfDispatched < row.OpfPoints))
+                    .Number("points optimal").Sorted("opf", row => (row.OpfOptimal + row.OpfDispatched) / (2.0 * row.OpfPoints))),
         ];
     }
 
@@ -84,4 +83,7 @@ internal static class FleetColumns
         row.ViolatesWithoutPv ? new Cell("without PV", IsTrouble: true)
         : row.PvLimitScale is double.PositiveInfinity ? row.Feeder.Facts?.PvKw == 0 ? "no PV" : "none"
         : new Cell(Show.Factor(row.PvLimitScale), IsTrouble: row.PvLimitScale <= 1);
+
+    private static string OpfCounts(FleetRow row) => $"{row.OpfOptimal} of {row.OpfPoints}" +
+        (row.OpfDispatched - row.OpfOptimal is > 0 and var feasible ? $", and {feasible} feasible" : "");
 }

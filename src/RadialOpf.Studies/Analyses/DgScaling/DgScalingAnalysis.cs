@@ -107,11 +107,10 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
         ];
     }
 
-    private IEnumerable<ControlledScenario> PointsFrom(JobContext job, long first) => LoadScales.Values
+    private IEnumerable<ControlledScenario> PointsFrom(JobContext job, FlowLayout layout, long first) => LoadScales.Values
         .SelectMany(_ => PvScales.Values, (load, pv) => new Scales { Load = load, Pv = pv, Capacitor = CapScale })
         .Skip((int)first)
-        .Select(scales =>
-            new ControlledScenario([.. job.Feeder.ToBalanced().Layout.Devices.Select(device => scales.Of(device.Kind))], scales));
+        .Select(scales => new ControlledScenario(layout.MultipliersAt(scales), scales));
 
     private int LoadsPerUnit(FeederFacts feeder) =>
         (int)Math.Max(1, FlowsPerUnit(feeder) / FlowsPerPoint / PvScales.Values.Count);

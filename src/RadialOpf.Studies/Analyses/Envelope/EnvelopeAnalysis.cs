@@ -1,9 +1,11 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Envelope;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Sites;
 using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -24,7 +26,8 @@ internal sealed record EnvelopeRow(
     string? NotAssessed,
     bool? C1Holds,
     bool BalancedEquivalent,
-    string Summary);
+    string Summary,
+    string? Hour = null);
 
 internal sealed record EnvelopeSiteRow(Sharing Sharing, double MinPf, string Bus, double Kw, double Kvar, double Pf);
 
@@ -60,6 +63,21 @@ internal sealed record EnvelopeAnalysis : Analysis
 
     public bool Ratings { get; init; } = true;
 
+    /// <inheritdoc cref="EnvelopeOptions.Network"/>
+    public NetworkModel? Network { get; init; }
+
+    /// <inheritdoc cref="EnvelopeOptions.Controls"/>
+    public bool Controls { get; init; } = true;
+
+    /// <inheritdoc cref="EnvelopeOptions.Judge"/>
+    public JudgedPart Judge { get; init; }
+
+    /// <summary>A year in which the allocation must hold.</summary>
+    public ProfileSource? Profile { get; init; }
+
+    /// <summary>576 for each month's lightest and heaviest day alone; by default the whole year.</summary>
+    public int? Hours { get; init; }
+
     public int Samples { get; init; } = EnvelopeOptions.DefaultSamples;
 
     public override IReadOnlyList<ResultTable> Tables => [Table, SiteTable];
@@ -77,13 +95,19 @@ internal sealed record EnvelopeAnalysis : Analysis
             VMaxPu = VMaxPu,
             Ratings = Ratings,
             Samples = Samples,
+            Network = Network,
+            Controls = Controls,
+            Judge = Judge,
         };
 
-    public override Analysis InlineFiles(string studyFolder) => SitesFile is null || Sites.Count > 0 ? this : this with
+    public override Analysis InlineFiles(string studyFolder) => (SitesFile is null || Sites.Count > 0 ? this : this with
     {
         SitesFile = null,
         Sites = [.. SiteFile.Read(Path.Combine(studyFolder, SitesFile), [])
             .Select(row => new SiteEntry(row.Bus, row.Feeder, row.MaxKw, row.Row))],
+    }) with
+    {
+        Profile = Profile?.Inline(studyFolder),
     };
 
     public override void Validate()
@@ -100,6 +124,7 @@ internal sealed record EnvelopeAnalysis : Analysis
             throw new InputException(
                 $"Give sharing as [total], [equal] or both, and at most {MaxPowerFactors} values of min_pf.");
         }
+        ProfileSource.Choose(Profile, Hours, wholeYearByDefault: true);
         foreach (EnvelopeOptions options in Cases)
             options.Validate();
         foreach (var (_, site) in Listed())
@@ -110,21 +135,25 @@ internal sealed record EnvelopeAnalysis : Analysis
 
     public override UnitOutput Run(JobContext job, int unit)
     {
-        BalancedFeeder feeder = job.Feeder.ToBalanced();
+        Feeder feeder = job.Feeder;
         Site[] sites = FarthestEnds is { } count
             ? Farthest(feeder.Layout, count)
             : [.. Listed().Where(entry => (entry.Feeder ?? job.FeederName) == job.FeederName).Select(entry => entry.Site)];
         if (sites.Length == 0)
             return new UnitOutput();
-        EnvelopeOptions options =
-            Cases.ElementAt(unit) with { Sites = sites, Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}") };
+        EnvelopeOptions options = Cases.ElementAt(unit) with
+        {
+            Sites = sites,
+            Hours = ProfileSource.Choose(Profile, Hours, wholeYearByDefault: true),
+            Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}"),
+        };
         EnvelopeResult result = JointCapacity.Find(feeder, options, job.Cancellation);
         EnvelopeCertificate? proof = result.Certificate;
         static string? Spaced(IEnumerable<string>? limits) => limits is null ? null : string.Join(' ', limits);
         var row = new EnvelopeRow(
             options.Sharing, options.MinPf, sites.Length, result.Status, result.Exact, result.TotalKw, result.UpperBoundKw,
             result.Limit, result.At, Spaced(proof?.Proven), Spaced(proof?.Sampled), Spaced(proof?.NotAssessed), proof?.C1Holds,
-            job.Feeder.IsThreePhase, result.Summary);
+            feeder.IsThreePhase && Network == NetworkModel.Balanced, result.Summary, result.Hour);
         IEnumerable<EnvelopeSiteRow> allocations =
             result.Sites.Select(site => new EnvelopeSiteRow(row.Sharing, row.MinPf, site.Bus, site.Kw, site.Kvar, site.Pf));
         return new UnitOutput(Table.ToChunk([row]), SiteTable.ToChunk([.. allocations]));
@@ -137,7 +166,9 @@ internal sealed record EnvelopeAnalysis : Analysis
         var strays = Listed().Where(entry => entry.Feeder is not null && !names.Contains(entry.Feeder)).ToList();
         int withRoom = feeders.Count(rows => rows.Any(row => row.TotalKw >= 1));
         int unrated = feeders.Count(rows => rows.Any(row => row.NotAssessed?.Split(' ').Contains("thermal") == true));
+        int unproven = feeders.Count(rows => rows.Any(row => row.Proven is ""));
         string headline = $"{withRoom} of {feeders.Count} feeders have room for their sites together." +
+            (unproven > 0 ? $" On {unproven} the limits are checked by power flows, and none is proven." : "") +
             (unrated > 0 ? $" On {unrated} no rating was assessed, so the real capacity may be far lower." : "") +
             (strays is [var first, ..]
                 ? $" {strays.Count} site(s) are on no feeder of this study, and were not assessed: " +
@@ -158,10 +189,13 @@ internal sealed record EnvelopeAnalysis : Analysis
         ];
     }
 
-    private static Site[] Farthest(FlowLayout layout, int count)
+    /// <summary>Where only the primary is judged, its own ends are taken, whatever services hang on them.</summary>
+    private Site[] Farthest(FlowLayout layout, int count)
     {
-        var parents = layout.Buses.Select(bus => bus.Parent).ToHashSet();
-        IEnumerable<FlowBus> ends = layout.Buses.Where((bus, index) => bus.Parent >= 0 && !parents.Contains(index));
+        BusLevel level = new Scope(layout, Judge).LevelOr(null);
+        bool IsSite(FlowBus bus) => bus is { Parent: >= 0, Phases: not Phases.None } && bus.IsAt(level);
+        var parents = layout.Buses.Where(IsSite).Select(bus => bus.Parent).ToHashSet();
+        IEnumerable<FlowBus> ends = layout.Buses.Where((bus, index) => IsSite(bus) && !parents.Contains(index));
         return [.. ends.OrderByDescending(bus => bus.DistanceOhm).Take(count)
             .Select((bus, place) => new Site(bus.Name, null, place + 1))];
     }

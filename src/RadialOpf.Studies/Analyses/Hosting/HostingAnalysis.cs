@@ -29,9 +29,6 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     public static readonly ResultTable<HostingLimitRow> Limits = new("hosting_limits");
     public static readonly ResultTable<HostingHourRow> HourlyTable = new("hosting_hourly");
     public static readonly ResultTable<HostingCriterionRow> ByCriterion = new("hosting_criteria");
-    private const int ExtremeHours = 576;
-    private const int YearHours = 8760;
-
     public HostingDirection Direction { get; init; }
 
     public ProfileSource? Profile { get; init; }
@@ -57,22 +54,14 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     public override IReadOnlyList<ResultTable> Tables => [Table, Summary, Limits, HourlyTable, ByCriterion];
 
-    internal IReadOnlyList<ProfileHour>? ChosenHours => Hours is null or ExtremeHours ? Profile?.ExtremeDays : Profile?.AllHours;
+    internal IReadOnlyList<ProfileHour>? ChosenHours => ProfileSource.Choose(Profile, Hours, wholeYearByDefault: false);
 
     public override Analysis InlineFiles(string studyFolder) => this with { Profile = Profile?.Inline(studyFolder) };
 
     public override void Validate()
     {
-        if (Hours is not (null or ExtremeHours or YearHours or Core.Profiles.Profile.LeapYearHours))
-        {
-            throw new InputException(
-                $"hours is {Hours}. Give 576 for each month's lightest and heaviest day, or 8760 for the whole year.");
-        }
-        if (Profile is null && (Hours is not null || Hourly))
-        {
-            throw new InputException(
-                "Hours need a profile. Give a file with a year of load and PV, or builtin:synthetic to try things out.");
-        }
+        if (Profile is null && Hourly)
+            throw new InputException(ProfileSource.Missing);
         ToOptions(null).Validate();
     }
 

@@ -12,6 +12,11 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 [JsonConverter(typeof(Converter))]
 internal sealed class ProfileSource : IReadsItself<ProfileSource>
 {
+    public const string Missing =
+        "Hours need a profile. Give a file with a year of load and PV, or builtin:synthetic to try things out.";
+
+    private const int ExtremeHours = 576;
+
     private readonly string? name;
     private readonly Profile? inlined;
     private IReadOnlyList<ProfileHour>? extremeDays, allHours;
@@ -29,6 +34,15 @@ internal sealed class ProfileSource : IReadsItself<ProfileSource>
     public IReadOnlyList<ProfileHour> AllHours => allHours ??= Year.AllHours();
 
     private bool IsBuiltin => name?.StartsWith(BuiltinFeeders.Prefix, StringComparison.OrdinalIgnoreCase) ?? false;
+
+    /// <summary>The hours that the setting of that name asks for, or null without a profile.</summary>
+    public static IReadOnlyList<ProfileHour>? Choose(ProfileSource? profile, int? hours, bool wholeYearByDefault) => hours switch
+    {
+        not (null or ExtremeHours or Profile.CommonYearHours or Profile.LeapYearHours) => throw new InputException(
+            $"hours is {hours}. Give 576 for each month's lightest and heaviest day, or 8760 for the whole year."),
+        not null when profile is null => throw new InputException(Missing),
+        _ => hours == ExtremeHours || (hours is null && !wholeYearByDefault) ? profile?.ExtremeDays : profile?.AllHours,
+    };
 
     public static ProfileSource Read(DocumentNode node, string key) =>
         node is MapNode ? new(DocumentBinder.Bind<Profile>(node, key)) : new(DocumentBinder.Bind<string>(node, key));

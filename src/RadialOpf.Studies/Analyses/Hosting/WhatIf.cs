@@ -1,14 +1,17 @@
+using System.Numerics;
 using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Hosting.Search;
 using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Opf.Local;
+using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
-/// <summary>Answers one connection request: first the linear screen and C1, then the AC verdict, which alone decides.</summary>
+/// <summary>Answers one connection request: a linear screen, and the AC verdict, which alone decides.</summary>
 internal static class WhatIf
 {
     /// <param name="feeder">The feeder.</param>
@@ -23,7 +26,6 @@ internal static class WhatIf
         HostingProblem problem = Pose(feeder, request);
         int bus = problem.FindBuses()[0];
         var warnings = new List<string>([.. feeder.Warnings, .. request.Settings.Profile?.Year.Warnings ?? []]);
-        WhatIfScreen? screened = Screen(problem, bus, request.Kw, screen, warnings);
 
         HostingResult result = HostingCapacity.Solve(problem, threads, cancellation);
         BusCapacity capacity = result.Buses[0];
@@ -31,6 +33,8 @@ internal static class WhatIf
         bool allowed = result.Converged && request.Kw <= room.Kw;
         string conditions = WhatIfConditions.Describe(problem, request, result);
         ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
+        double kw = request.PvShaped ? request.Kw * hour.Pv : request.Kw;
+        WhatIfScreen? screened = feeder.IsThreePhase ? Tangent(problem, bus, kw, hour) : Screen(problem, bus, request.Kw, screen);
         warnings.AddRange(
         [
             .. result.Warnings,
@@ -42,7 +46,7 @@ internal static class WhatIf
                 ? $"{Verdict(request, capacity.Bus, allowed, room)} {conditions}"
                 : "No: the feeder has no power flow even without the unit.",
             room.Kw, room.Limit, room.At, room.Hour?.Label, screened,
-            Flow(problem, bus, request.PvShaped ? request.Kw * hour.Pv : request.Kw, hour),
+            Flow(problem, bus, kw, hour),
             [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings], result.Judged, problem.Hours.Count,
             request.Settings.Profile?.Year.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString());
     }
@@ -69,39 +73,36 @@ internal static class WhatIf
     /// <summary>
     /// At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.
     /// </summary>
-    private static WhatIfScreen? Screen(
-        HostingProblem problem, int bus, double kw, Func<ScreenQuery, WhatIfScreen>? screen, List<string> warnings)
+    private static WhatIfScreen Screen(HostingProblem problem, int bus, double kw, Func<ScreenQuery, WhatIfScreen>? screen)
     {
-        RadialNetwork network;
-        try
-        {
-            network = problem.Feeder.ToBalanced().Network;
-        }
-        catch (InputException error)
-        {
-            warnings.Add($"There is no linear screen, as the feeder has no balanced equivalent. {error.Message}");
-            return null;
-        }
-        int place = Array.IndexOf(network.BusNames, problem.Layout.Buses[bus].Name);
-        if (problem.Feeder.IsThreePhase)
-        {
-            warnings.Add(place < 0
-                ? "There is no linear screen, as the balanced equivalent lacks this bus."
-                : "The linear screen and C1 are those of the balanced equivalent, and prove nothing about single phases.");
-        }
-        if (place < 0)
-            return null;
         var query = new ScreenQuery
         {
             Scales = problem.ScalesAt(problem.Hours.Min(hour => hour.Load), problem.Hours.Max(hour => hour.Pv)),
             VMinPu = problem.Options.VMinPu,
             VMaxPu = problem.Options.VMaxPu,
-            Unit = new AddedUnit(place, kw * problem.UnitKw, kw * problem.UnitKvar),
+            Unit = new AddedUnit(bus, kw * problem.UnitKw, kw * problem.UnitKvar),
         };
         if (screen is not null)
             return screen(query);
-        var model = new SubtreeModel(network);
+        var model = new SubtreeModel(problem.Feeder.ToBalanced().Network);
         return WhatIfScreen.Of(model.Screen(query), model.Parts.Length, model.Parts.Length);
+    }
+
+    /// <summary>The three-phase flow of the limiting hour, to first order in the unit and with the taps held.</summary>
+    private static WhatIfScreen? Tangent(HostingProblem problem, int bus, double kw, ProfileHour hour)
+    {
+        HostingOptions options = problem.Options;
+        DispatchModel model = problem.Feeder.CreateDispatchModel(
+            new(options.VMinPu, options.VMaxPu, Ratings: false, options.Judge, Controls: true) { UnitBuses = [bus] });
+        Injector[] unit = [new("unit", DeviceKind.Pv, bus, null) { SizeKva = 1 }];
+        if (model.Solve(unit, new Trial(model.Layout.MultipliersAt(problem.ScalesAt(hour.Load, hour.Pv)), [0])) is not { } state)
+            return null;
+        Complex[] changes = new Sensitivities(model, unit, [new(0, IsReactive: false, 1), new(0, IsReactive: true, 1)], state)
+            .Changes([kw * problem.UnitKw, kw * problem.UnitKvar]);
+        double Pu(int node) => state.Readings[node] + changes[node].Real;
+        int worst = Enumerable.Range(0, model.Layout.Nodes.Length).MaxBy(node => Pu(node) - model.Gauges.Ceilings[node]);
+        string name = model.Layout.Buses[model.Layout.Nodes[worst].Bus].Name;
+        return new WhatIfScreen(Pu(worst), name, Pu(worst) <= model.Gauges.Ceilings[worst], false, null, 0, 0) { ThreePhase = true };
     }
 
     private static WhatIfFlow Flow(HostingProblem problem, int bus, double kw, ProfileHour hour)

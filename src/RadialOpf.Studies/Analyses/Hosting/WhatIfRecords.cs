@@ -36,7 +36,7 @@ internal sealed record WhatIfRequest
 /// <param name="Limit">What sets that.</param>
 /// <param name="At">Where.</param>
 /// <param name="Hour">When.</param>
-/// <param name="Screen">Null when the bus has no place in the balanced model.</param>
+/// <param name="Screen">Null when a three-phase feeder has no power flow to take the tangent of.</param>
 /// <param name="Flow">The AC flow with the unit, in the limiting hour.</param>
 /// <param name="NotAssessed">Criteria that lack data.</param>
 /// <param name="Warnings">What else to know, violations that are already there included.</param>
@@ -72,6 +72,12 @@ internal sealed record WhatIfAnswer(
 internal sealed record WhatIfScreen(
     double LinearVPu, string? TightestBus, bool BelowCeiling, bool C1Holds, string? C1Line, int Parts, int PartsComputed)
 {
+    /// <summary>
+    /// Whether this is the tangent of the three-phase flow. That is an estimate and no bound, has no parts, and C1 is false
+    /// because it says nothing of three phases.
+    /// </summary>
+    public bool ThreePhase { get; init; }
+
     public static WhatIfScreen Of(ScreenResult result, int parts, int partsComputed) => new(
         result.LinearVPu, result.TightestBus, result.BelowCeiling, result.C1Violation is null, result.C1Violation?.Line, parts,
         partsComputed);

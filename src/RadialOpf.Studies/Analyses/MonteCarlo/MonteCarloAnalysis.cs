@@ -147,9 +147,8 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
     }
 
     /// <summary>Draws are keyed by the devices' names, so a balanced equivalent gets those of its three-phase feeder.</summary>
-    private IEnumerable<ControlledScenario> SamplesFrom(JobContext job, long first)
+    private IEnumerable<ControlledScenario> SamplesFrom(JobContext job, FlowLayout layout, long first)
     {
-        FlowLayout layout = job.Feeder.ToBalanced().Layout;
         var sampler = new MultiplierSampler(this, layout, job.FeederName, job.Seed);
         double[] drawn = new double[layout.Devices.Length * Lanes];
         sampler.Prepare(drawn);

@@ -1,6 +1,5 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Opf;
-using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
@@ -35,7 +34,12 @@ internal abstract record ControlledAnalysis : FlowAnalysis
 
     private OpfSettings Settings => Opf ?? new OpfSettings();
 
-    private OpfOptions Options => Settings.ToOptions(Sweep.Typical, VMinPu, VMaxPu);
+    private OpfOptions Options => Settings.ToOptions(Sweep.Typical, VMinPu, VMaxPu) with
+    {
+        Judge = Judge,
+        Controls = Regulators,
+        Bound = Settings.Bound ?? false,
+    };
 
     public override void Validate()
     {
@@ -44,8 +48,6 @@ internal abstract record ControlledAnalysis : FlowAnalysis
             throw new InputException("opf has no effect without control. Add control: opf, or leave opf out.");
         if (Control == Control.None)
             return;
-        if (Judge != JudgedPart.All)
-            throw new InputException("control: opf holds every node and branch to its limits. Leave out judge, or control.");
         Settings.ToOptions(new(), VMinPu, VMaxPu).Validate();
         if (Sweep.Scenarios > MaxControlledScenarios)
         {
@@ -74,7 +76,7 @@ internal abstract record ControlledAnalysis : FlowAnalysis
 
     public sealed override IUnitMerger CreateMerger(JobContext job) => Control == Control.None
         ? CreateFlowMerger(job)
-        : new BothMergers(CreateFlowMerger(job), SizeFlows(FeederFacts.Of(job.Feeder)).Units, Sweep.CreateTotals(job));
+        : new BothMergers(CreateFlowMerger(job), SizeFlows(FeederFacts.Of(job.Feeder)).Units, Sweep.CreateTotals(job, Options));
 
     public sealed override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
     {

@@ -1,6 +1,7 @@
 using RadialOpf.Core;
-using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
+using RadialOpf.Core.Opf.Model;
+using RadialOpf.Core.Opf.Scenarios;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Planning;
@@ -10,6 +11,7 @@ namespace RadialOpf.Studies.Analyses.Opf;
 
 /// <summary>
 /// One operating point. The objective is that of a dispatch, so without one it is null and only the bound is known.
+/// The network is null in a study that was stored when only the balanced one could be solved.
 /// </summary>
 internal sealed record OpfRow(
     double LoadScale,
@@ -28,7 +30,9 @@ internal sealed record OpfRow(
     bool? C2Holds,
     double? ConeGapKw,
     bool? ThreePhaseMeetsLimits,
-    string Summary);
+    string Summary,
+    double? GapPct = null,
+    NetworkModel? Network = null);
 
 internal sealed record OpfDeviceRow(
     double LoadScale, double PvScale, string Name, string Kind, string Bus, double Kw, double Kvar);
@@ -48,7 +52,20 @@ internal sealed record OpfAnalysis : Analysis
     // A point alone, with its model and its certificate, costs about this many scenarios of a sweep.
     private const int SweepScenariosPerPoint = 12;
 
-    public OpfModel Model { get; init; }
+    /// <inheritdoc cref="OpfSettings.Model"/>
+    public OpfModel? Model { get; init; }
+
+    /// <inheritdoc cref="OpfOptions.Network"/>
+    public NetworkModel? Network { get; init; }
+
+    /// <inheritdoc cref="OpfOptions.Controls"/>
+    public bool Controls { get; init; } = true;
+
+    /// <inheritdoc cref="OpfOptions.Judge"/>
+    public JudgedPart Judge { get; init; }
+
+    /// <inheritdoc cref="OpfOptions.Bound"/>
+    public bool? Bound { get; init; }
 
     public OpfObjective Objective { get; init; }
 
@@ -81,6 +98,8 @@ internal sealed record OpfAnalysis : Analysis
     private OpfSettings Settings => new()
     {
         Model = Model,
+        Network = Network,
+        Bound = Bound,
         Objective = Objective,
         Capacitors = Capacitors,
         Ratings = Ratings,
@@ -90,7 +109,11 @@ internal sealed record OpfAnalysis : Analysis
 
     private IEnumerable<OpfOptions> Points => LoadScales.Values.SelectMany(
         _ => PvScales.Values, (load, pv) =>
-            Settings.ToOptions(new Scales { Load = load, Pv = pv, Capacitor = CapScale }, VMinPu, VMaxPu));
+            Settings.ToOptions(new Scales { Load = load, Pv = pv, Capacitor = CapScale }, VMinPu, VMaxPu) with
+            {
+                Controls = Controls,
+                Judge = Judge,
+            });
 
     public override void Validate()
     {
@@ -111,23 +134,22 @@ internal sealed record OpfAnalysis : Analysis
     public override UnitOutput Run(JobContext job, int unit)
     {
         OpfOptions[] points = Points.Chunk(PointsPerUnit(FeederFacts.Of(job.Feeder))).ElementAt(unit);
-        BalancedFeeder balanced = job.Feeder.ToBalanced();
-        List<Uncontrolled> uncontrolled = new UncontrolledFlow(balanced, points[0])
-            .Solve(points.Select(point => balanced.Network.Devices.Select(device => point.Scales.Of(device.Kind)).ToArray()));
+        var solver = ScenarioSolver.For(job.Feeder, points[0], PvMultiplier.Nameplate, job.Cancellation);
+        List<Uncontrolled> uncontrolled = solver.WithoutControl(points.Select(point => solver.Layout.MultipliersAt(point.Scales)));
+        NetworkModel network = points[0].UsesThreePhases(job.Feeder.IsThreePhase) ? NetworkModel.ThreePhase : NetworkModel.Balanced;
         OpfTotals totals = CreateMerger(job);
         var (rows, devices, buses) = (new List<OpfRow>(), new List<OpfDeviceRow>(), new List<OpfBusRow>());
         foreach (var (point, before) in points.Zip(uncontrolled))
         {
             job.Cancellation.ThrowIfCancellationRequested();
-            OpfResult result = OptimalPowerFlow.Solve(job.Feeder, point);
+            OpfResult result = OptimalPowerFlow.Solve(job.Feeder, point, job.Cancellation);
             (double load, double pv, OpfCertificate proof) = (point.Scales.Load, point.Scales.Pv, result.Certificate);
             totals.Add(result.Status, before, result.LossKw, result.CurtailedKw);
             rows.Add(new OpfRow(
                 load, pv, result.Status, result.Exact, result.ObjectiveIsBound ? null : result.ObjectiveKw, proof.Bound,
-                result.LossKw,
-                before.LossKw, before.LossKw - result.LossKw, result.CurtailedKw, result.ImportKw, proof.ModificationCost,
-                proof.C1Holds,
-                proof.C2Holds, proof.ConeGapKw, proof.ThreePhaseReplay?.MeetsLimits, result.Summary));
+                result.LossKw, before.LossKw, before.LossKw - result.LossKw, result.CurtailedKw, result.ImportKw,
+                proof.ModificationCost, proof.C1Holds, proof.C2Holds, proof.ConeGapKw, proof.ThreePhaseReplay?.MeetsLimits,
+                result.Summary, result.GapPct, network));
             devices.AddRange(
                 result.Devices.Select(set => new OpfDeviceRow(load, pv, set.Name, set.Kind, set.Bus, set.Kw, set.Kvar)));
             if (Prices)
@@ -140,7 +162,7 @@ internal sealed record OpfAnalysis : Analysis
         return new UnitOutput(Prices ? [.. chunks, BusTable.ToChunk(buses)] : chunks, totals.ToState());
     }
 
-    public override OpfTotals CreateMerger(JobContext job) => new(SummaryTable, job.Feeder.IsThreePhase);
+    public override OpfTotals CreateMerger(JobContext job) => new(SummaryTable, Points.First().UsesEquivalentOf(job.Feeder));
 
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         [await OpfTotals.SummariseAsync(results, SummaryTable, $"Optimal power flow, for the least {Spelling.Word(Objective)}")];

@@ -10,9 +10,18 @@ internal sealed record OpfSettings
     // A scenario in a sweep takes about two microseconds per bus, so this many make a unit of a few tenths of a second.
     private const int BusScenariosPerUnit = 150_000;
     private const int BusesWorthOfOverhead = 20;
+
+    // A three-phase dispatch takes about fifty microseconds per node.
+    private const int NodeScenariosPerUnit = 12_000;
     private const int RelaxationsPerSearch = 20;
 
-    public OpfModel Model { get; init; }
+    /// <summary>Giving one makes the balanced network the default.</summary>
+    public OpfModel? Model { get; init; }
+
+    public NetworkModel? Network { get; init; }
+
+    /// <summary>Whether to bound each three-phase dispatch, which costs many times what finding it does.</summary>
+    public bool? Bound { get; init; }
 
     /// <summary>
     /// The least import curtails PV only where a limit demands it. The least loss curtails all that is exported.
@@ -31,18 +40,25 @@ internal sealed record OpfSettings
     {
         var options = new OpfOptions
         {
-            Model = Model,
+            Network = Network,
+            Bound = Bound,
             Objective = Objective,
             Capacitors = Capacitors,
             Ratings = Ratings,
-            Epsilon = Epsilon
+            Epsilon = Epsilon,
+            Scales = scales,
+            VMinPu = vMinPu,
+            VMaxPu = vMaxPu,
         };
-        return options with { Scales = scales, VMinPu = vMinPu, VMaxPu = vMaxPu, NodeLimit = NodeLimit ?? options.NodeLimit };
+        options = options with { NodeLimit = NodeLimit ?? options.NodeLimit };
+        return Model is { } model ? options with { Model = model } : options;
     }
 
     public int ScenariosPerUnit(FeederFacts feeder)
     {
-        int relaxations = Math.Max(BusScenariosPerUnit / (feeder.Buses + BusesWorthOfOverhead), 2 * Batch.Lanes);
-        return Capacitors == CapacitorMode.Switched ? relaxations / RelaxationsPerSearch : relaxations;
+        int solves = feeder.ThreePhase && Model is null && Network != NetworkModel.Balanced
+            ? NodeScenariosPerUnit / (feeder.Nodes + BusesWorthOfOverhead)
+            : Math.Max(BusScenariosPerUnit / (feeder.Buses + BusesWorthOfOverhead), 2 * Batch.Lanes);
+        return Math.Max(1, Capacitors == CapacitorMode.Switched ? solves / RelaxationsPerSearch : solves);
     }
 }

@@ -1,7 +1,6 @@
-using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Model;
-using RadialOpf.Core.Opf.Search;
+using RadialOpf.Core.Opf.Scenarios;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
 
@@ -23,52 +22,50 @@ internal sealed record ControlledRow(
     double PvKw,
     double? CurtailedKw,
     double? VMinPu,
-    double? VMaxPu);
+    double? VMaxPu,
+    double? GapPct = null);
 
-/// <summary>A multiplier for each device of the balanced feeder, and the scales that they come from, if any.</summary>
+/// <summary>A multiplier for each device of a layout, and the scales that they come from, if any.</summary>
 internal sealed record ControlledScenario(double[] Multipliers, Scales? Scales);
 
-/// <summary>An analysis's scenarios under optimal power flow, a lane each.</summary>
+/// <summary>An analysis's scenarios under optimal power flow.</summary>
 /// <param name="Scenarios">How many there are.</param>
 /// <param name="Typical">Their scales, roughly; zero only for what is zero in all.</param>
 /// <param name="PvMultiplier">What a multiplier on PV stands for.</param>
 /// <param name="SummaryTable">Gets a row per feeder.</param>
 /// <param name="ScenarioTable">Gets a row per scenario, if they are kept.</param>
-/// <param name="From">The scenarios of a job from an index on.</param>
+/// <param name="From">The scenarios of a job from an index on, for the devices of a layout.</param>
 internal sealed record OpfSweep(
     long Scenarios,
     Scales Typical,
     PvMultiplier PvMultiplier,
     ResultTable<OpfSummaryRow> SummaryTable,
     ResultTable<ControlledRow>? ScenarioTable,
-    Func<JobContext, long, IEnumerable<ControlledScenario>> From)
+    Func<JobContext, FlowLayout, long, IEnumerable<ControlledScenario>> From)
 {
     private const int ScenariosBetweenCancellations = 256;
 
-    public OpfTotals CreateTotals(JobContext job) => new(SummaryTable, job.Feeder.IsThreePhase);
+    public OpfTotals CreateTotals(JobContext job, OpfOptions options) => new(SummaryTable, options.UsesEquivalentOf(job.Feeder));
 
     public UnitOutput Run(JobContext job, OpfOptions options, long first, int count)
     {
-        BalancedFeeder feeder = job.Feeder.ToBalanced();
-        var engine = new OpfEngine(new OpfProblem(feeder, options, PvMultiplier), isSweep: true);
-        var uncontrolled = new UncontrolledFlow(feeder, options);
-        OpfTotals totals = CreateTotals(job);
+        var solver = ScenarioSolver.For(job.Feeder, options, PvMultiplier, job.Cancellation);
+        OpfTotals totals = CreateTotals(job, options);
         var rows = new List<ControlledRow>();
-        foreach (ControlledScenario[] batch in From(job, first).Take((int)Math.Min(count, Scenarios - first))
+        foreach (ControlledScenario[] batch in From(job, solver.Layout, first).Take((int)Math.Min(count, Scenarios - first))
             .Chunk(ScenariosBetweenCancellations))
         {
             job.Cancellation.ThrowIfCancellationRequested();
             double[][] multipliers = Array.ConvertAll(batch, scenario => scenario.Multipliers);
-            foreach (var (scenario, before, outcome) in batch.Zip(uncontrolled.Solve(multipliers), engine.Solve(multipliers)))
+            foreach (var (scenario, before, solved) in batch.Zip(solver.WithoutControl(multipliers), solver.Solve(multipliers)))
             {
-                ReplayReport? after = outcome.HasDispatch ? outcome.Replayed!.Report : null;
-                double? curtailedKw = outcome.HasDispatch ? engine.CurtailedKw(outcome.Dispatch!) : null;
-                totals.Add(outcome.Status, before, after?.LossKw, curtailedKw);
+                ReplayReport? after = solved.Dispatch;
+                totals.Add(solved.Status, before, after?.LossKw, solved.CurtailedKw);
                 rows.Add(new ControlledRow(
-                    first + rows.Count, scenario.Scales?.Load, scenario.Scales?.Pv, outcome.Status,
-                    outcome.Status == OpfStatus.Optimal,
-                    before.IsSafe, after?.Objective, outcome.Relaxed.FiniteBound, outcome.Plain.FiniteBound, after?.LossKw,
-                    before.LossKw - after?.LossKw, before.PvKw, curtailedKw, after?.VMinPu, after?.VMaxPu));
+                    first + rows.Count, scenario.Scales?.Load, scenario.Scales?.Pv, solved.Status,
+                    solved.Status == OpfStatus.Optimal, before.IsSafe, after?.Objective, solved.Bound, solved.SocpBound,
+                    after?.LossKw, before.LossKw - after?.LossKw, before.PvKw, solved.CurtailedKw, after?.VMinPu, after?.VMaxPu,
+                    OpfResult.GapPctOf(after?.Objective, solved.Bound)));
             }
         }
         return new UnitOutput(ScenarioTable is null ? [] : [ScenarioTable.ToChunk(rows)], totals.ToState());

@@ -1,12 +1,13 @@
 using RadialOpf.Core.Opf;
+using RadialOpf.Core.Opf.Scenarios;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Opf;
 
 /// <summary>
-/// A feeder's scenarios together. Means are over the certified ones; that of the loss saved, over those of them that also have a
-/// power flow without control.
+/// A feeder's scenarios together. Means are over those with set points; that of the loss saved, over those of them that also
+/// have a power flow without control. A study that was stored before feasible scenarios were counted has null there.
 /// </summary>
 internal sealed record OpfSummaryRow(
     long Scenarios,
@@ -20,7 +21,11 @@ internal sealed record OpfSummaryRow(
     double MeanLossSavedKw,
     double MeanCurtailedKw,
     double ShareCurtailed,
-    bool BalancedEquivalent);
+    bool BalancedEquivalent,
+    long? Feasible = null)
+{
+    public double ShareDispatched() => (double)(Certified + (Feasible ?? 0)) / Scenarios;
+}
 
 /// <summary>A unit's sums over its scenarios, and by merging those, a whole feeder's.</summary>
 internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedEquivalent) : IUnitMerger
@@ -31,6 +36,7 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
     {
         Scenarios,
         Certified,
+        Feasible,
         Inexact,
         Infeasible,
         SafeUncontrolled,
@@ -51,6 +57,7 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
         int equivalents = all.Count(entry => entry.Row.BalancedEquivalent);
         (string Name, long Count)[] others =
         [
+            ("feasible, with set points that meet every limit", all.Sum(entry => entry.Row.Feasible ?? 0)),
             ("infeasible", all.Sum(entry => entry.Row.Infeasible)),
             ("inexact", all.Sum(entry => entry.Row.Inexact)),
             ("unsolved", all.Sum(entry => entry.Row.Unsolved)),
@@ -61,12 +68,13 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
             (equivalents > 0 ? $" {equivalents} three-phase feeder(s) were solved as balanced equivalents." : "");
         static string Kw(double mean) => double.IsNaN(mean) ? "" : $"{Math.Round(mean, 1) + 0:N1}";
         return new SummarySection(
-            title, headline, ["Feeder", "Certified", "Safe uncontrolled", "Loss saved kW", "Curtailed kW"],
-            all.OrderBy(entry => entry.Row.ShareCertified).ThenByDescending(entry => entry.Row.MeanCurtailedKw)
+            title, headline, ["Feeder", "Certified", "With set points", "Safe uncontrolled", "Loss saved kW", "Curtailed kW"],
+            all.OrderBy(entry => entry.Row.ShareDispatched()).ThenBy(entry => entry.Row.ShareCertified)
+                .ThenByDescending(entry => entry.Row.MeanCurtailedKw)
                 .Select(entry => new[]
             {
-                entry.Feeder, Words.Percent(entry.Row.ShareCertified), Words.Percent(entry.Row.ShareSafeUncontrolled),
-                Kw(entry.Row.MeanLossSavedKw), Kw(entry.Row.MeanCurtailedKw),
+                entry.Feeder, Words.Percent(entry.Row.ShareCertified), Words.Percent(entry.Row.ShareDispatched()),
+                Words.Percent(entry.Row.ShareSafeUncontrolled), Kw(entry.Row.MeanLossSavedKw), Kw(entry.Row.MeanCurtailedKw),
             }));
     }
 
@@ -76,9 +84,9 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
         this[Sum.Inexact] += status == OpfStatus.Inexact ? 1 : 0;
         this[Sum.Infeasible] += status == OpfStatus.Infeasible ? 1 : 0;
         this[Sum.SafeUncontrolled] += before.IsSafe ? 1 : 0;
-        if (status != OpfStatus.Optimal)
+        if (status is not (OpfStatus.Optimal or OpfStatus.Feasible))
             return;
-        this[Sum.Certified]++;
+        this[status == OpfStatus.Optimal ? Sum.Certified : Sum.Feasible]++;
         this[Sum.Compared] += before.LossKw is null ? 0 : 1;
         this[Sum.LossKw] += lossKw ?? 0;
         this[Sum.LossSavedKw] += before.LossKw - lossKw ?? 0;
@@ -97,13 +105,14 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
 
     public IEnumerable<TableChunk> Finish()
     {
-        double all = this[Sum.Scenarios], certified = this[Sum.Certified], inexact = this[Sum.Inexact],
-        infeasible = this[Sum.Infeasible];
+        (double all, double certified) = (this[Sum.Scenarios], this[Sum.Certified]);
+        (double inexact, double infeasible) = (this[Sum.Inexact], this[Sum.Infeasible]);
+        double dispatched = certified + this[Sum.Feasible];
         var row = new OpfSummaryRow(
-            (long)all, (long)certified, (long)inexact, (long)infeasible, (long)(all - certified - inexact - infeasible),
-            certified / all,
-            this[Sum.SafeUncontrolled] / all, this[Sum.LossKw] / certified, this[Sum.LossSavedKw] / this[Sum.Compared],
-            this[Sum.CurtailedKw] / certified, this[Sum.CurtailedKw] / this[Sum.PvKw], balancedEquivalent);
+            (long)all, (long)certified, (long)inexact, (long)infeasible, (long)(all - dispatched - inexact - infeasible),
+            certified / all, this[Sum.SafeUncontrolled] / all, this[Sum.LossKw] / dispatched,
+            this[Sum.LossSavedKw] / this[Sum.Compared], this[Sum.CurtailedKw] / dispatched,
+            this[Sum.CurtailedKw] / this[Sum.PvKw], balancedEquivalent, (long)this[Sum.Feasible]);
         return [table.ToChunk([row])];
     }
 }

@@ -46,7 +46,7 @@ internal sealed class Reshaping
         Complex[] change = new Complex[sites];
         for (int round = 0; round < MostRounds && (StateLimits(change) || round == 0); round++)
         {
-            double[] x = BlockSolver.Solve(Program(trust), Settings).X;
+            double[] x = BlockConeSolver.Solve(Program(trust), Settings).X;
             change = [.. allocation.Select((_, site) => unitKw * new Complex(x[KwOf(site)], count > kwCount ? x[kwCount + site] : 0))];
         }
 

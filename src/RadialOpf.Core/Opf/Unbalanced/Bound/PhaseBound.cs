@@ -39,7 +39,7 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
         if (Relax(problem, state, out Bounded without) is not { } relaxation)
             return without;
         double objective = problem.Objective(state), enough = relaxation.ToValue(objective - CloseEnough * Math.Abs(objective));
-        BlockSolution solution = BlockSolver.Solve(relaxation.Program, Settings, enough, problem.Cancellation);
+        BlockSolution solution = BlockConeSolver.Solve(relaxation.Program, Settings, enough, problem.Cancellation);
         return double.IsFinite(solution.Bound)
             ? new(relaxation.ToObjective(solution.Bound), Solution: solution)
             : new(null, "the semidefinite solver reached no answer", solution);
@@ -59,7 +59,7 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
         };
         if (Relax(problem, closest, out Bounded without) is not { } relaxation)
             return without;
-        BlockSolution solution = BlockSolver.Solve(relaxation.Program, Settings, ClearlyAboveZero, problem.Cancellation);
+        BlockSolution solution = BlockConeSolver.Solve(relaxation.Program, Settings, ClearlyAboveZero, problem.Cancellation);
         return solution.Bound > ClearlyAboveZero
             ? new(double.PositiveInfinity, Solution: solution with { Status = ConeStatus.Infeasible, Precision = 0 })
             : new(null, "the relaxation does not rule the limits out", solution);

@@ -12,7 +12,7 @@ namespace RadialOpf.Conic.Blocks;
 ///   (P + G̃ᵀG̃) dx = -rx - G̃ᵀ(d + r̃z)       dz̃ = d + r̃z + G̃ dx
 /// </code>
 /// </summary>
-internal sealed class BlockSolver
+internal sealed class BlockConeSolver
 {
     private const double StepShare = 0.99;
     private const int MostRefinements = 3;
@@ -29,7 +29,7 @@ internal sealed class BlockSolver
     private readonly int degree;
     private double[] scratch = [];
 
-    private BlockSolver(BlockProgram program)
+    private BlockConeSolver(BlockProgram program)
     {
         this.program = program;
         factors = new FrontalFactors(program);
@@ -57,7 +57,7 @@ internal sealed class BlockSolver
     /// <param name="cancellation">Stops the work.</param>
     public static BlockSolution Solve(
         BlockProgram program, ConeSettings settings, double enoughBound = double.PositiveInfinity,
-        CancellationToken cancellation = default) => new BlockSolver(program).Solve(settings, enoughBound, cancellation);
+        CancellationToken cancellation = default) => new BlockConeSolver(program).Solve(settings, enoughBound, cancellation);
 
     private static double Largest(double[] vector)
     {

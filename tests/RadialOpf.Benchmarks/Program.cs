@@ -10,6 +10,7 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["opf"] = RadialOpf.Benchmarks.Opf.OpfBenchmark.RunAsync,
     ["opf-size"] = RadialOpf.Benchmarks.Opf.OpfSizeBenchmark.RunAsync,
     ["opf-robustness"] = RadialOpf.Benchmarks.Opf.OpfRobustness.RunAsync,
+    ["opf-three-phase"] = RadialOpf.Benchmarks.Opf.ThreePhaseOpfBenchmark.RunAsync,
     ["flow-peer"] = RadialOpf.Benchmarks.Flow.PeerFlowBenchmark.RunAsync,
     ["study"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunAsync,
     ["depth"] = RadialOpf.Benchmarks.Flow.StudyBenchmark.RunDepthAsync,

@@ -164,7 +164,6 @@ internal sealed class BlockConeSolver
         (ofS, ofZ) = Reach(1 / share);
         foreach (var (cone, own, _, _) in cones)
             cone.UnscaleMultiplier(dz.AsSpan(own));
-        if (Environment.GetEnvironmentVariable("TRACE") == "2") Console.Error.WriteLine($"     gap {gap:E1} rx {Largest(rx):E1} rz {Largest(rz):E1} aff {shortest:F2} steps {ofS:F2} {ofZ:F2} obj {-DenseMatrix.Dot(program.Cost, x):E6} x {Largest(x):E1} z {Largest(z):E1}");
         AddProduct(rz, rows, dx);
         DenseMatrix.AddMultiple(x, share * ofS, dx);
         DenseMatrix.AddMultiple(s, -share * ofS, rz);

@@ -113,7 +113,7 @@ public sealed class CheckedEnvelopeTests
     {
         Feeder feeder = ThreePhaseOpfTests.Case("laterals.dss");
 
-        EnvelopeResult result = JointCapacity.Find(feeder, At("") with { Sites = [new("T4", 100, 1), new("a2", 40, 2)] });
+        EnvelopeResult result = JointCapacity.Find(feeder, new() { Sites = [new("T4", 100, 1), new("a2", 40, 2)] });
 
         Assert.Equal([("t4", 100), ("a2", 40)], result.Sites.Select(site => (site.Bus, site.Kw)));
         Assert.Equal("max-kw", result.Limit);
@@ -139,10 +139,7 @@ public sealed class CheckedEnvelopeTests
         Assert.Equal((false, 0, true), (result.Exact, result.Certificate!.Proven.Count, result.Certificate.EveryCorner));
         Assert.True(Passes(feeder, options, result.Sites, Corners(sites, 1)), result.Summary);
         Assert.False(Passes(feeder, options, result.Sites, [limiting]));
-
-        // A regulator can make a point inside fail while the corners beyond it pass.
-        if (Environment.GetEnvironmentVariable("STRICT") is not null || !options.Controls || feeder.Settled is null)
-            Assert.False(Passes(feeder, options, result.Sites, Corners(sites, 1.02)), $"{options} {string.Join(' ', limiting)}");
+        Assert.False(Passes(feeder, options, result.Sites, Corners(sites, 1.02)));
         return result.TotalKw!.Value;
     }
 

@@ -27,7 +27,9 @@ public class OpfCertificateTests
             Assert.True(modified is { Exact: true, Certificate: { C2Holds: true, ConeGapKw: < 1e-3 } }, modified.Summary);
             Assert.Equal(
                 modified.ObjectiveKw!.Value - plain.Certificate.Bound!.Value, modified.Certificate.ModificationCost!.Value, 1e-3);
-            Assert.True(tightened.Certificate.C2Holds != true || tightened.ObjectiveKw >= modified.ObjectiveKw - 1e-3);
+            Assert.True(tightened.Status == OpfStatus.Feasible
+                ? tightened.ObjectiveKw >= plain.Certificate.Bound - 1e-3
+                : tightened.Certificate.C2Holds != true || tightened.ObjectiveKw >= modified.ObjectiveKw - 1e-3);
             Assert.True(!tightened.Exact
                 || tightened.Certificate.Replay!.VMaxPu <= Math.Sqrt(Math.Pow(options.VMaxPu.Value, 2) - 0.008) + 1e-6);
             binding += plain.Certificate.C2Holds == false ? 1 : 0;
@@ -44,10 +46,10 @@ public class OpfCertificateTests
             var (feeder, options) = HardOpfCases.Create(seed, maxBuses: 250);
             OpfResult result = Solve(feeder, options);
             Assert.Null(result.Exact ? HardOpfCases.Refute(feeder, options, result) : null);
-            Assert.True(result.Exact || result.Devices.Count == 0);
+            Assert.True(result.Status is OpfStatus.Optimal or OpfStatus.Feasible || result.Devices.Count == 0);
             statuses.Add(result.Status);
         });
-        Assert.Equal([OpfStatus.Optimal, OpfStatus.Inexact, OpfStatus.Infeasible], statuses.Distinct().Order());
+        Assert.Equal([OpfStatus.Optimal, OpfStatus.Inexact, OpfStatus.Infeasible, OpfStatus.Feasible], statuses.Distinct().Order());
     }
 
     [Fact]
@@ -63,7 +65,7 @@ public class OpfCertificateTests
 
             // Ratings are outside the theorem: waste can pay, by absorbing reactive power. That must show as a gap in the cones.
             Assert.True(free.Exact
-                && (rated.Exact || rated is { Status: OpfStatus.Inexact, Certificate.ConeGapKw: > 0.1 }), rated.Summary);
+                && (rated.Exact || rated is { Status: OpfStatus.Feasible, Certificate.ConeGapKw: > 0.1 }), rated.Summary);
             if (!rated.Exact)
                 return;
             double loading = HardOpfCases.FlowAt(feeder, options, rated.Devices).Branches.Max(branch => branch.LoadingPct)!.Value;

@@ -155,8 +155,8 @@ public sealed class ThreePhaseOpfTests
     [Fact]
     public void The_equivalent_is_not_exact_where_its_set_points_fail_on_the_phases()
     {
-        OpfResult result = OptimalPowerFlow.Solve(Case("ceiling.dss"), OptionsOf("ceiling.dss") with { Network = NetworkModel.Balanced });
-        FlowResult flow = ThreePhaseCases.FlowAt(Case("ceiling.dss"), new(), result.Devices);
+        OpfResult result = OptimalPowerFlow.Solve(Case("four-wire.dss"), OptionsOf("four-wire.dss") with { Network = NetworkModel.Balanced });
+        FlowResult flow = ThreePhaseCases.FlowAt(Case("four-wire.dss"), new(), result.Devices);
 
         Assert.Equal((OpfStatus.Inexact, false), (result.Status, result.Exact));
         Assert.StartsWith("On the balanced equivalent alone", result.Summary, StringComparison.Ordinal);

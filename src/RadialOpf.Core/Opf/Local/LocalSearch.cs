@@ -22,11 +22,8 @@ internal sealed record LocalOutcome(FlowState? State, int Steps, Proposal? Last,
 /// </summary>
 internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
 {
-    private const int MostRounds = 8;
-    private const int LinesSearched = 3, LinePasses = 2;
-
-    // So many rounds may end within the limits but no better than an earlier one.
-    private const int MostSetbacks = 2;
+    private const int MostRounds = 12, MostFreeRounds = 7;
+    private const int LinesSearched = 2, LinePasses = 2;
 
     // Settings that are optimal at their own taps are preferred to others that are better by less than this share.
     private const double NegligibleGain = 1e-3;
@@ -72,45 +69,50 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
 
     private void Alternate(FlowState state)
     {
-        DispatchProblem aimed = problem with { Gauges = problem.Gauges.Copy() };
+        Gauges aimed = problem.Gauges.Copy();
         var (seen, aims) = (new List<ControlSnapshot>(), new List<Complex[]>());
-        for (int round = 0, setbacks = 0; round < MostRounds && setbacks < MostSetbacks; round++)
+        bool keepsTaps = false;
+        for (int round = 0; round < MostRounds; round++)
         {
-            var capacitors = new CapacitorSearch(aimed, nodeLimit);
+            var capacitors = new CapacitorSearch(problem with { Gauges = keepsTaps ? problem.Model.KeepingTaps(aimed, state) : aimed }, nodeLimit);
             Searched held = capacitors.Run(state);
             outcome = outcome with { Steps = outcome.Steps + held.Steps, Nodes = outcome.Nodes + capacitors.Nodes };
             aims.Add(held.State.Settings);
             seen.Add(state.Controls);
             if ((problem.Model.HasActiveControls ? problem.Solve(held.State.Settings) : held.State) is not { } settled)
                 break;
-            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"round held {problem.Objective(held.State):F4} {problem.Gauges.WorstMiss(held.State.Readings):E1} settled {problem.Objective(settled):F4} {problem.Gauges.WorstMiss(settled.Readings):E1} taps {string.Join(" ", settled.Controls.Regulators.Select(r => Math.Round((r.TapPu - 1) * 160)))} | {string.Join(" ", settled.Controls.Banks.Select(r => r.StepsOn))}");
-            best = problem.Better(best, settled);
-            bool spoilt = problem.MeetsLimits(held.State) && !problem.MeetsLimits(settled);
+            best = problem.Better(best, settled)!;
+            bool isBest = ReferenceEquals(best, settled), spoilt = problem.MeetsLimits(held.State) && !problem.MeetsLimits(settled);
             if (StandAlike(settled.Controls, state.Controls) && !spoilt)
             {
-                outcome = outcome with { State = settled, Last = held.Last, Leaves = capacitors.Leaves };
-                if (ReferenceEquals(best, settled))
+                // An optimum that the relays' windows hold back is no optimum at its taps.
+                if (!keepsTaps)
+                    outcome = outcome with { State = settled, Last = held.Last, Leaves = capacitors.Leaves };
+                if (!keepsTaps && (isBest || !problem.MeetsLimits(best)))
                     return;
+            }
+            bool isRepeated = seen.Exists(earlier => StandAlike(earlier, settled.Controls));
+            if (keepsTaps && !spoilt && (isRepeated || (!isBest && problem.MeetsLimits(best))))
                 break;
-            }
-            if (problem.MeetsLimits(settled) && !ReferenceEquals(best, settled))
-                setbacks++;
-            if (seen.Exists(earlier => StandAlike(earlier, settled.Controls)))
-            {
-                if (!spoilt)
-                    break;
+            if (keepsTaps && spoilt && isRepeated)
+                MakeRoom(aimed, settled);
 
-                // Going round again would end alike, so the limits that settling broke are given room for it.
-                foreach (int gauge in problem.Gauges.Missed(settled.Readings))
-                {
-                    double reading = settled.Readings[gauge];
-                    aimed.Gauges.Tighten(gauge, problem.Gauges.Side(gauge, reading), 2 * problem.Gauges.Miss(gauge, reading));
-                }
-            }
-            state = settled;
+            // Once the taps' answer has undone a round's gain, later rounds start from the best and keep the taps where they are.
+            bool turns = !keepsTaps && (isRepeated || (!isBest && round > 0 && problem.MeetsLimits(best)) || round >= MostFreeRounds);
+            (state, keepsTaps) = (turns && problem.MeetsLimits(best) ? best : settled, keepsTaps || turns);
         }
-        foreach (Complex[] aim in aims.TakeLast(LinesSearched))
+        foreach (Complex[] aim in aims.Take(1).Union(aims.TakeLast(LinesSearched)))
             SearchLine(aim);
+    }
+
+    /// <summary>Going round again would end alike, so the limits that settling broke are given room for it.</summary>
+    private void MakeRoom(Gauges aimed, FlowState settled)
+    {
+        foreach (int gauge in problem.Gauges.Missed(settled.Readings))
+        {
+            double reading = settled.Readings[gauge];
+            aimed.Tighten(gauge, problem.Gauges.Side(gauge, reading), 2 * problem.Gauges.Miss(gauge, reading));
+        }
     }
 
     private static bool StandAlike(ControlSnapshot a, ControlSnapshot b) =>

@@ -80,7 +80,6 @@ internal sealed class SequentialSearch
                 next = Try(model.Propose(corrected, trust, penalty * model.Range), state);
             }
             double share = (Merit(state) - Merit(next)) / promise;
-            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.Error.WriteLine($"  step {steps} obj {problem.Objective(state):F5} miss {miss:E1} left {left:E1} promise {promise:E1} share {share:F2} len {proposal.Length:E1} w {weight:E1} rows {proposal.Prices.Length} it {proposal.Solution.Iterations} {proposal.Solution.Precision:E0} {metJump}");
             if (metJump || !(share > GoodShareOfPromise))
                 leastGain = Math.Min(leastGain * Coarsening, CoarsestGain);
             if (share >= LeastShareOfPromise)

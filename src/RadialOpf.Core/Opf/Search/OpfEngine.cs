@@ -111,9 +111,16 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
     private OpfOutcome Recover(OpfOutcome inexact)
     {
         var (dispatch, steps) = (recovery ??= new LocalRecovery(problem)).Run(inexact.Dispatch!, Cancellation);
-        return dispatch is not null && Replay.Run([dispatch]) is [{ Report.MeetsLimits: true } replayed]
-            ? inexact with { Status = OpfStatus.Feasible, Dispatch = dispatch, Replayed = replayed, Steps = steps }
-            : inexact with { Steps = steps };
+        if (dispatch is null || Replay.Run([dispatch]) is not [{ Report.MeetsLimits: true } replayed])
+            return inexact with { Steps = steps };
+        bool reachesBound = problem.Options.Model == OpfModel.Socp && Verdict(inexact.Relaxed, replayed) == OpfStatus.Optimal;
+        return inexact with
+        {
+            Status = reachesBound ? OpfStatus.Optimal : OpfStatus.Feasible,
+            Dispatch = dispatch,
+            Replayed = replayed,
+            Steps = steps,
+        };
     }
 
     /// <summary>Whether plain SOCP's answer is also a model's. The stricter models allow only what plain SOCP allows.</summary>

@@ -23,7 +23,7 @@ internal sealed class BalancedDispatchModel : DispatchModel
 
     public BalancedDispatchModel(BalancedFeeder feeder, OperatingRules rules)
         : base(
-            new BalancedBatchFlow(feeder, LimitJudge.FlowOptions, holdVoltages: false),
+            new BalancedBatchFlow(feeder, LimitJudge.FlowOptions, holdVoltages: false), relays: 0,
             [.. feeder.Network.Sources.Select(source => source.Description)], rules)
     {
         network = feeder.Network;

@@ -31,11 +31,11 @@ internal abstract class DispatchModel
     private readonly double[] currents;
     private IReadOnlyList<Trial> trials = [];
 
-    protected DispatchModel(IBatchFlow flow, IReadOnlyList<Source> sources, OperatingRules rules)
+    protected DispatchModel(IBatchFlow flow, int relays, IReadOnlyList<Source> sources, OperatingRules rules)
     {
         (Flow, Sources) = (flow, sources);
-        Gauges = new Gauges(flow.Layout, flow.ListGauges(), sources, rules);
-        currents = new double[(Gauges.FirstPower - Gauges.FirstCurrent) * Lanes];
+        Gauges = new Gauges(flow.Layout, flow.ListGauges(), relays, sources, rules);
+        currents = new double[(Gauges.FirstRelay - Gauges.FirstCurrent) * Lanes];
     }
 
     public FlowLayout Layout => Flow.Layout;
@@ -88,7 +88,7 @@ internal abstract class DispatchModel
             return (-1, double.PositiveInfinity);
         (int Gauge, double Miss) worst = (0, double.NegativeInfinity);
         ReadOnlySpan<double> voltages = Flow.VoltagesPu;
-        for (int gauge = 0, nodes = Gauges.FirstCurrent; gauge < Gauges.FirstPower; gauge++)
+        for (int gauge = 0, nodes = Gauges.FirstCurrent; gauge < Gauges.FirstRelay; gauge++)
         {
             double reading = gauge < nodes ? voltages[gauge * Lanes + lane] : currents[(gauge - nodes) * Lanes + lane];
             if (Gauges.Miss(gauge, reading) is var miss && miss > worst.Miss)
@@ -104,7 +104,7 @@ internal abstract class DispatchModel
             return null;
         double[] readings = new double[Gauges.Count];
         ReadOnlySpan<double> voltages = Flow.VoltagesPu;
-        for (int gauge = 0, nodes = Gauges.FirstCurrent; gauge < Gauges.FirstPower; gauge++)
+        for (int gauge = 0, nodes = Gauges.FirstCurrent; gauge < Gauges.FirstRelay; gauge++)
             readings[gauge] = gauge < nodes ? voltages[gauge * Lanes + lane] : currents[(gauge - nodes) * Lanes + lane];
         Complex[] imports = ReadImports(lane);
         for (int gauge = Gauges.FirstPower; gauge < readings.Length; gauge++)
@@ -112,9 +112,13 @@ internal abstract class DispatchModel
             Complex kva = imports[(gauge - Gauges.FirstPower) / 2];
             readings[gauge] = (Gauges.IsKvar(gauge) ? kva.Imaginary : kva.Real) / Gauges.PowerUnitKva;
         }
-        return new FlowState(
-            trials[lane], Flow.Results[lane].LossKw, imports, readings, Flow.SaveControls(lane), ReadVolts(lane));
+        var state = new FlowState(trials[lane], Flow.Results[lane].LossKw, imports, readings, Flow.SaveControls(lane), ReadVolts(lane));
+        ReadRelays(state, readings.AsSpan(Gauges.FirstRelay..Gauges.FirstPower));
+        return state;
     }
+
+    /// <summary>Some limits and those beside them under which the regulators stay where they stand in a settled flow.</summary>
+    public virtual Gauges KeepingTaps(Gauges limits, FlowState settled) => limits;
 
     /// <summary>The network with its taps where they stand.</summary>
     public abstract Circuit CircuitAt(ControlSnapshot controls);
@@ -126,6 +130,10 @@ internal abstract class DispatchModel
     public abstract InjectorLeg[] LegsOf(Injector injector);
 
     protected virtual void Run(Injector[] injectors, ControlSnapshot? held) => Flow.Solve();
+
+    protected virtual void ReadRelays(FlowState state, Span<double> readings)
+    {
+    }
 
     protected abstract Complex[] ReadImports(int lane);
 

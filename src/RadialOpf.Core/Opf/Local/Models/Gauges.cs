@@ -22,7 +22,8 @@ internal sealed record OperatingRules(double? VMinPu, double? VMaxPu, bool Ratin
 
 /// <summary>
 /// Every quantity that has limits. The gauges are the layout's nodes in pu, then the flow's rated currents as shares of their
-/// ratings, then each source's kW and kvar in a unit of its own. One that is not judged has infinite limits.
+/// ratings, then the regulators' relays, and then each source's kW and kvar in a unit of its own. One that is not judged has
+/// infinite limits.
 /// </summary>
 internal sealed record Gauges
 {
@@ -36,12 +37,14 @@ internal sealed record Gauges
 
     /// <param name="layout">The feeder's.</param>
     /// <param name="branches">The branch of each rated current.</param>
+    /// <param name="relays">How many regulators there are.</param>
     /// <param name="sources">With their limits.</param>
     /// <param name="rules">Which limits hold.</param>
-    public Gauges(FlowLayout layout, int[] branches, IReadOnlyList<Source> sources, OperatingRules rules)
+    public Gauges(FlowLayout layout, int[] branches, int relays, IReadOnlyList<Source> sources, OperatingRules rules)
     {
         (this.layout, this.branches, this.sources) = (layout, branches, sources);
-        (FirstCurrent, FirstPower) = (layout.Nodes.Length, layout.Nodes.Length + branches.Length);
+        (FirstCurrent, FirstRelay) = (layout.Nodes.Length, layout.Nodes.Length + branches.Length);
+        FirstPower = FirstRelay + relays;
         PowerUnitKva = Math.Max(1, layout.Devices.Sum(device => Math.Abs(device.Kw)));
         Floors = [.. Enumerable.Repeat(double.NegativeInfinity, FirstPower + 2 * sources.Count)];
         Ceilings = Array.ConvertAll(Floors, floor => -floor);
@@ -67,6 +70,8 @@ internal sealed record Gauges
 
     public int FirstCurrent { get; }
 
+    public int FirstRelay { get; }
+
     public int FirstPower { get; }
 
     public int Count => Floors.Length;
@@ -80,7 +85,7 @@ internal sealed record Gauges
     /// <summary>For each gauge, one just upstream that mostly moves with it, or itself.</summary>
     public int[] Upstream { get; }
 
-    public bool HasRatings => Ceilings.AsSpan(FirstCurrent..FirstPower).Contains(1);
+    public bool HasRatings => Ceilings.AsSpan(FirstCurrent..FirstRelay).Contains(1);
 
     /// <summary>The same limits in arrays of their own, for <see cref="Tighten"/>.</summary>
     public Gauges Copy() => this with { Floors = [.. Floors], Ceilings = [.. Ceilings] };
@@ -92,7 +97,7 @@ internal sealed record Gauges
     public int[] Missed(double[] readings) =>
         [.. Enumerable.Range(0, Count).Where(gauge => Miss(gauge, readings[gauge]) > Tolerance)];
 
-    public bool IsCurrent(int gauge) => gauge >= FirstCurrent && gauge < FirstPower;
+    public bool IsCurrent(int gauge) => gauge >= FirstCurrent && gauge < FirstRelay;
 
     public bool IsKvar(int gauge) => (gauge - FirstPower) % 2 == 1;
 
@@ -166,7 +171,7 @@ internal sealed record Gauges
             LossKw = state.LossKw,
             VMinPu = voltages.Length > 0 ? voltages.Min() : null,
             VMaxPu = voltages.Length > 0 ? voltages.Max() : null,
-            MaxLoadingPct = 100 * (HasRatings ? Judged(FirstCurrent, FirstPower) : readings[FirstCurrent..FirstPower])
+            MaxLoadingPct = 100 * (HasRatings ? Judged(FirstCurrent, FirstRelay) : readings[FirstCurrent..FirstRelay])
                 .Append(0).Max(),
             Violations =
             [

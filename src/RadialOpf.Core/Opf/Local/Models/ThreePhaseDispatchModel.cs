@@ -21,6 +21,7 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
     public ThreePhaseDispatchModel(ThreePhaseFeeder feeder, OperatingRules rules)
         : base(
             feeder.CreateBatchFlow(new() { TolerancePu = FlowTolerancePu, MaxIterations = MostFlowIterations }),
+            feeder.Network.Controls.Regulators.Length,
             [(feeder.Description.Source.Dispatch ?? new()).ToSource(feeder.Description.Source.Bus)], rules)
     {
         (Feeder, network, flow) = (feeder, feeder.Network, (ThreePhaseBatchFlow)Flow);
@@ -90,6 +91,24 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
         return flow.DescribeControls(lane: 0, active: false);
     }
 
+    public override Gauges KeepingTaps(Gauges limits, FlowState settled)
+    {
+        limits = limits.Copy();
+        foreach (var (k, regulator) in network.Controls.Regulators.Index())
+        {
+            int gauge = limits.FirstRelay + k;
+            if (RegulatorRelays.Window(regulator, settled.Controls.Regulators[k], settled.Readings[gauge]) is { } window)
+                (limits.Floors[gauge], limits.Ceilings[gauge]) = window;
+        }
+        return limits;
+    }
+
+    protected override void ReadRelays(FlowState state, Span<double> readings)
+    {
+        foreach (var (k, terms) in Relays(state.Controls).Index())
+            readings[k] = terms.Aggregate(Complex.Zero, (sum, term) => sum + term.Value * state.Volts[term.Row]).Modulus();
+    }
+
     protected override double NameplateKvar(int device) => network.Devices[device].InjectedKva.Imaginary;
 
     /// <summary>A dispatched capacitor has all its steps on, so that its multiplier alone sets its size.</summary>
@@ -135,7 +154,7 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
         IEnumerable<Entry[]> voltages = Feeder.Buses.NodeProbes.Select(
             probe => new Entry[] { new(probe.PerVolt, probe.Row), new(-probe.PerVolt, probe.OtherRow) });
         var circuit = new Circuit(
-            pattern, [new SourceRows(rows, network.SourceAdmittance, SourceAmps)], [.. voltages, .. RatedCurrents(controls)]);
+            pattern, [new SourceRows(rows, network.SourceAdmittance, SourceAmps)], [.. voltages, .. RatedCurrents(controls), .. Relays(controls)]);
         circuit.Add(rows, network.SourceAdmittance, isLoss: false);
         foreach (Primitive branch in network.Primitives)
         {
@@ -145,6 +164,9 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
         }
         return circuit;
     }
+
+    private IEnumerable<Entry[]> Relays(ControlSnapshot controls) => network.Controls.Regulators.Select(
+        regulator => RegulatorRelays.Terms(regulator, AdmittanceOf(regulator.Transformer, controls), network.Pattern));
 
     private IEnumerable<Entry[]> RatedCurrents(ControlSnapshot controls)
     {

@@ -82,7 +82,6 @@ internal static class LegRanges
                     return false;
             }
         }
-        if (Environment.GetEnvironmentVariable("TRACE") == "3") foreach (var leg in legs) Console.Error.WriteLine($"{leg.GetType().Name} {leg.To == pattern.Ground} {leg.LeastVolts / leg.RatedVolts:F3} {leg.MostVolts / leg.RatedVolts:F3} {leg.LargestAmps() * leg.RatedVolts / 1000:F1}");
         return true;
     }
 

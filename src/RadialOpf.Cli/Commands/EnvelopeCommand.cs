@@ -30,8 +30,10 @@ internal sealed class EnvelopeCommand : FeederCommand
         sharing = Choice<Sharing>("--sharing", "The largest total, or the same for each.");
         minPf = Number("--min-pf", "Let inverters absorb reactive power, down to this power factor. [default: 1]");
         network = NetworkOptions("the feeder's own");
-        profile = Text("--profile", "A year in which it must hold: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
-        hours = Number("--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 8760]");
+        profile = Text(
+            "--profile", "A year in which it must hold: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
+        hours = Number(
+            "--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 8760]");
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
@@ -83,7 +85,8 @@ internal sealed class EnvelopeCommand : FeederCommand
     {
         string[] down = [.. sites.Where(site => site is { Kw: > 0, LimitingShare: < 1 })
             .Select(site => site.LimitingShare == 0 ? $"{site.Bus} off" : $"{site.Bus} at {100 * site.LimitingShare:0}%")];
-        return sites[0].LimitingShare is null ? "" : down.Length == 0 ? ", with every site on" : $", with {Core.ThreePhase.ThreePhaseFeeder.Some(down)}";
+        return sites[0].LimitingShare is null ? "" : down.Length == 0 ? ", with every site on"
+            : $", with {Core.ThreePhase.ThreePhaseFeeder.Some(down)}";
     }
 
     private Site[] ReadSites(Feeder feeder, ParseResult parsed)
@@ -114,9 +117,8 @@ internal sealed class EnvelopeCommand : FeederCommand
         Terminal.Table(["Site", "kW", "kvar", "Power factor"], result.Sites.Select(site =>
             new[] { site.Bus, $"{Math.Floor(10 * site.Kw + 1e-3) / 10:0.0}", OpfReport.Fixed(site.Kvar, 1),
                 $"{site.Pf:0.000}" }));
-        Terminal.Line(
-            $"Limited by {result.Limit}{(result.At is null ? "" : $" at {result.At}")}{(result.Hour is null ? "" : $" on {result.Hour}")}" +
-            $"{LimitingOutputs(result.Sites)}.");
+        string where = result.At is null ? "" : $" at {result.At}", when = result.Hour is null ? "" : $" on {result.Hour}";
+        Terminal.Line($"Limited by {result.Limit}{where}{when}{LimitingOutputs(result.Sites)}.");
         if (result.UpperBoundKw is { } bound)
             Terminal.Line($"By plain SOCP, no allocation is above {Math.Ceiling(bound):N0} kW.");
         string c1 = certificate.BoundKw is null ? "" : $" C1 {(certificate.C1Holds ? "holds" : "does not hold")}.";

@@ -24,7 +24,8 @@ internal sealed class OpfCommand : RelaxationCommand
     {
         network = NetworkOptions("the feeder's own, or balanced with --model");
         bound = Choice<OnOrOff>(
-            "--bound", "Whether to bound a three-phase dispatch from below.", $"on, up to {PhaseBound.MostLegsByDefault:N0} legs of loads and devices");
+            "--bound", "Whether to bound a three-phase dispatch from below.",
+            $"on, up to {PhaseBound.MostLegsByDefault:N0} legs of loads and devices");
         capacitors = Choice<CapacitorMode>("--capacitors", "Whether a capacitor may take any output, or is on or off.");
         nodeLimit = Declare(new Option<int>("--node-limit")
         {

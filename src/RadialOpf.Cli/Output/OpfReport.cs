@@ -20,7 +20,8 @@ internal static class OpfReport
         terminal.Table(["Bus", "Voltage pu", "Price per kW", "Price per kvar"], result.Buses.Where(_ => prices).Select(bus =>
             new[] { bus.Bus, $"{bus.VPu:0.00000}", Fixed(bus.PricePerKw, 5), Fixed(bus.PricePerKvar, 5) }));
         terminal.Table(["Control", "Stands at"], result.Controls.Select(control =>
-            new[] { control.Name, control.Quantity == "tap_pu" ? $"{control.Value:0.00000} pu" : $"{control.Value} step(s) on" }));
+            new[] { control.Name,
+                control.Quantity == "tap_pu" ? $"{control.Value:0.00000} pu" : $"{control.Value} step(s) on" }));
         terminal.Line("Certificate");
         foreach (var (check, finding) in Findings(result.Certificate, result.ObjectiveUnit)
             .Where(line => line.Finding is not null))

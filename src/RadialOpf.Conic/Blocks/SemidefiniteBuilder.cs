@@ -46,7 +46,8 @@ internal sealed class SemidefiniteBuilder
     }
 
     /// <summary>Adds Σ tr(form · X) ≤ most. No point of interest leaves more room than <paramref name="largestSlack"/>.</summary>
-    public void AddAtMost(int stage, double most, double largestSlack, params ReadOnlySpan<(Unknown Unknown, double[] Form)> terms)
+    public void AddAtMost(
+        int stage, double most, double largestSlack, params ReadOnlySpan<(Unknown Unknown, double[] Form)> terms)
     {
         double squared = 0;
         foreach (var (_, form) in terms)

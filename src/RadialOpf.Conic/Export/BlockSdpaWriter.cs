@@ -26,7 +26,10 @@ internal static class BlockSdpaWriter
             {
                 double value = factor * (k < 0 ? -block.Constants[packed] : block.Rows[packed, k]);
                 if (value != 0)
-                    file.WriteLine(Invariant($"{(k < 0 ? 0 : block.Variables[k] + 1)} {place + 1} {row + 1} {column + 1} {value:R}"));
+                {
+                    file.WriteLine(
+                        Invariant($"{(k < 0 ? 0 : block.Variables[k] + 1)} {place + 1} {row + 1} {column + 1} {value:R}"));
+                }
             }
         }
         foreach (var (place, block) in matrices.Index())

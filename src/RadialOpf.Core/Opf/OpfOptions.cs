@@ -108,11 +108,13 @@ public sealed record OpfOptions
         Ratings ? [] : ["Ratings are switched off, so lines and transformers may be overloaded."];
 
     /// <summary>Whether a feeder of this kind is solved on its three-phase model.</summary>
-    internal bool UsesThreePhases(bool isThreePhase) => UsesThreePhases(isThreePhase, Network ?? (model is null ? null : NetworkModel.Balanced));
+    internal bool UsesThreePhases(bool isThreePhase) =>
+        UsesThreePhases(isThreePhase, Network ?? (model is null ? null : NetworkModel.Balanced));
 
     internal bool UsesEquivalentOf(Feeder feeder) => feeder.IsThreePhase && !UsesThreePhases(isThreePhase: true);
 
-    internal static bool UsesThreePhases(bool isThreePhase, NetworkModel? network) => isThreePhase || network != NetworkModel.ThreePhase
+    internal static bool UsesThreePhases(bool isThreePhase, NetworkModel? network) =>
+        isThreePhase || network != NetworkModel.ThreePhase
         ? isThreePhase && network != NetworkModel.Balanced
         : throw new InputException("The network three-phase is asked for, but this feeder is balanced. Leave network out.");
 

@@ -54,7 +54,7 @@ internal static class PaperCaseStudy
     {
         BalancedFeeder feeder = BuiltinFeeders.Read(name).ToBalanced();
         // The first solve also compiles the solver, so the second is timed.
-        OpfResult first = OptimalPowerFlow.Solve(feeder, Setup);
+        OpfResult first = OptimalPowerFlow.Solve(feeder, Setup, cancellation);
         bool lowered = first.Status == OpfStatus.Infeasible;
         OpfOptions options = lowered ? Setup with { VMinPu = LowerFloorPu } : Setup;
         string? note = lowered
@@ -62,7 +62,7 @@ internal static class PaperCaseStudy
                 $"{LowerFloorPu} pu."
             : null;
         var clock = Stopwatch.StartNew();
-        OpfResult socp = OptimalPowerFlow.Solve(feeder, options);
+        OpfResult socp = OptimalPowerFlow.Solve(feeder, options, cancellation);
         double socpSeconds = clock.Elapsed.TotalSeconds;
         SdpOutcome? sdp = csdp is null ? null : await csdp.SolveAsync(
             file => OpfExport.WriteSdpa(file, feeder, options), cancellation);

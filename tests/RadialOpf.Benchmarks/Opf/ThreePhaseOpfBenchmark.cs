@@ -54,18 +54,21 @@ internal static class ThreePhaseOpfBenchmark
         Console.WriteLine($"  {result.ObjectiveKw:0.000} kW in {result.Certificate.Steps} steps and {1e3 * seconds[0]:0} ms" +
             (peer is null
                 ? "; give --dss to compare with OpenDSS"
-                : $", the time of {seconds[0] / flow:0} OpenDSS flows of {1e6 * flow:0} us; its replay agrees within {difference:0.0e0} pu"));
+                : $", the time of {seconds[0] / flow:0} OpenDSS flows of {1e6 * flow:0} us; " +
+                    $"its replay agrees within {difference:0.0e0} pu"));
     }
 
     /// <summary>Lets OpenDSS settle its own controls around the set points, and then holds them.</summary>
-    private static double Replay(OpenDssLibrary peer, string master, ThreePhaseFeeder feeder, OpfOptions options, OpfResult result)
+    private static double Replay(
+        OpenDssLibrary peer, string master, ThreePhaseFeeder feeder, OpfOptions options, OpfResult result)
     {
         peer.Run("clear");
         peer.Run($"redirect \"{master}\"");
         foreach (SetPoint point in result.Devices)
         {
             ThreePhaseDevice? pv = feeder.Description.Pv.FirstOrDefault(each => each.Name == point.Name);
-            int[] nodes = [.. (pv?.Across ?? []).Select(leg => leg[0]).Concat((pv?.Across ?? []).Select(leg => leg[1])).Distinct()];
+            int[] nodes =
+                [.. (pv?.Across ?? []).Select(leg => leg[0]).Concat((pv?.Across ?? []).Select(leg => leg[1])).Distinct()];
             string wiring = pv?.Across switch
             {
                 null => "",
@@ -107,9 +110,10 @@ internal static class ThreePhaseOpfBenchmark
             Console.WriteLine($"  CSDP is not run: its matrix would take {8e-9 * equations * equations:0.0} GB");
             return;
         }
-        SdpOutcome theirs = await csdp.SolveAsync(file => BlockSdpaWriter.Write(file, relaxation.Program), CancellationToken.None);
+        SdpOutcome theirs =
+            await csdp.SolveAsync(file => BlockSdpaWriter.Write(file, relaxation.Program), CancellationToken.None);
         Console.WriteLine(
-            $"  CSDP: {theirs.Status}, {relaxation.ToObjective(theirs.Objective ?? double.NaN):0.000} kW in {theirs.Seconds:0.0} s, " +
-            $"{theirs.Seconds / seconds:0} times as long");
+            $"  CSDP: {theirs.Status}, {relaxation.ToObjective(theirs.Objective ?? double.NaN):0.000} kW " +
+            $"in {theirs.Seconds:0.0} s, {theirs.Seconds / seconds:0} times as long");
     }
 }

@@ -29,10 +29,12 @@ public sealed class CheckedEnvelopeTests
         {
             double[] totals = [.. from pf in (double[])[1, 0.9]
                                   from sharing in (Sharing[])[Sharing.Equal, Sharing.Total]
-                                  select AssertTight(feeder, At(sites) with { Sharing = sharing, MinPf = pf, Controls = controls })];
+                                  select AssertTight(
+                                      feeder, At(sites) with { Sharing = sharing, MinPf = pf, Controls = controls })];
 
             // More freedom never gives less.
-            Assert.True(totals[1] >= totals[0] && totals[2] >= totals[0] && totals[3] >= 0.99 * Math.Max(totals[1], totals[2]), string.Join(' ', totals));
+            Assert.True(totals[1] >= totals[0] && totals[2] >= totals[0] && totals[3] >= 0.99 * Math.Max(totals[1], totals[2]),
+                string.Join(' ', totals));
         }
     }
 
@@ -79,16 +81,18 @@ public sealed class CheckedEnvelopeTests
     {
         Feeder feeder = FeederFile.Read(path.StartsWith("builtin", StringComparison.Ordinal) ? path : Repository.PathOf(path));
         IReadOnlyList<ProfileHour> hours = ProfileFile.Read("builtin:synthetic").ExtremeDays();
-        EnvelopeOptions options = At(string.Join(',', feeder.Layout.Buses.Where(bus => bus.IsPrimary).TakeLast(3).Select(bus => bus.Name))) with
-        {
-            Scales = new Scales { Load = 0.5, Pv = 0.3, Capacitor = 0 },
-            Hours = hours,
-            Samples = 32,
-        };
+        EnvelopeOptions options =
+            At(string.Join(',', feeder.Layout.Buses.Where(bus => bus.IsPrimary).TakeLast(3).Select(bus => bus.Name))) with
+            {
+                Scales = new Scales { Load = 0.5, Pv = 0.3, Capacitor = 0 },
+                Hours = hours,
+                Samples = 32,
+            };
 
         EnvelopeResult result = JointCapacity.Find(feeder, options);
         bool PassesAllYear(double factor) => hours.All(hour => Passes(
-            feeder, options with { Scales = options.Scales with { Load = 0.5 * hour.Load, Pv = 0.3 * hour.Pv } }, result.Sites, Corners(3, factor)));
+            feeder, options with { Scales = options.Scales with { Load = 0.5 * hour.Load, Pv = 0.3 * hour.Pv } }, result.Sites,
+            Corners(3, factor)));
 
         Assert.True(PassesAllYear(1) && !PassesAllYear(1.02), result.Summary);
         Assert.Contains(hours, hour => hour.Label == result.Hour);
@@ -128,7 +132,8 @@ public sealed class CheckedEnvelopeTests
     };
 
     private static IEnumerable<double[]> Corners(int sites, double factor) =>
-        Enumerable.Range(0, 1 << sites).Select(bits => Enumerable.Range(0, sites).Select(site => factor * (bits >> site & 1)).ToArray());
+        Enumerable.Range(0, 1 << sites)
+            .Select(bits => Enumerable.Range(0, sites).Select(site => factor * (bits >> site & 1)).ToArray());
 
     private static double AssertTight(Feeder feeder, EnvelopeOptions options)
     {
@@ -143,7 +148,8 @@ public sealed class CheckedEnvelopeTests
         return result.TotalKw!.Value;
     }
 
-    private static bool Passes(Feeder feeder, EnvelopeOptions options, IReadOnlyList<SiteAllocation> sites, IEnumerable<double[]> shares)
+    private static bool Passes(
+        Feeder feeder, EnvelopeOptions options, IReadOnlyList<SiteAllocation> sites, IEnumerable<double[]> shares)
     {
         const double Tolerance = 1e-6;
         IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-9, Controls = options.Controls });
@@ -151,7 +157,8 @@ public sealed class CheckedEnvelopeTests
         {
             flow.Set(Array.ConvertAll(batch, own => new OperatingPoint(options.Scales)
             {
-                Units = [.. sites.Zip(own, (site, share) => new AddedUnit(feeder.Layout.FindBus(site.Bus), share * site.Kw, share * site.Kvar))],
+                Units = [.. sites.Zip(
+                    own, (site, share) => new AddedUnit(feeder.Layout.FindBus(site.Bus), share * site.Kw, share * site.Kvar))],
             }));
             flow.Solve();
             return flow.Results.ToArray().All(lane => lane.Converged && lane.MaxLoading <= 1 + Tolerance)

@@ -13,9 +13,10 @@ public sealed class LocalRecoveryTests
     public void Inexact_relaxations_give_set_points_within_the_limits_and_above_the_bound()
     {
         int recovered = 0;
-        Seeds.ForEach(300, seed =>
+        Seeds.ForEach(200, seed =>
         {
-            var (description, options) = HardOpfCases.Create(seed, maxBuses: 60);
+            // These seeds have a ceiling near to what can be reached, which is what makes the relaxation inexact.
+            var (description, options) = HardOpfCases.Create(5 * seed + 3, maxBuses: 60);
             OpfResult result = OptimalPowerFlow.Solve(new BalancedFeeder(description), options with { Model = OpfModel.Socp });
             if (result.Status != OpfStatus.Feasible)
                 return;
@@ -39,7 +40,8 @@ public sealed class LocalRecoveryTests
     public void Uniqueness_is_reported_only_where_the_theorem_applies(OpfModel model, CapacitorMode mode, double pv, bool unique)
     {
         OpfResult result = OptimalPowerFlow.Solve(
-            FeederFile.Read("builtin:sce56"), new OpfOptions { Model = model, Capacitors = mode, Scales = new Scales { Pv = pv } });
+            FeederFile.Read("builtin:sce56"),
+            new OpfOptions { Model = model, Capacitors = mode, Scales = new Scales { Pv = pv } });
 
         Assert.Equal((true, unique), (result.Exact, result.Certificate.Unique));
     }

@@ -49,7 +49,8 @@ public class OpfCertificateTests
             Assert.True(result.Status is OpfStatus.Optimal or OpfStatus.Feasible || result.Devices.Count == 0);
             statuses.Add(result.Status);
         });
-        Assert.Equal([OpfStatus.Optimal, OpfStatus.Inexact, OpfStatus.Infeasible, OpfStatus.Feasible], statuses.Distinct().Order());
+        Assert.Equal(
+            [OpfStatus.Optimal, OpfStatus.Inexact, OpfStatus.Infeasible, OpfStatus.Feasible], statuses.Distinct().Order());
     }
 
     [Fact]

@@ -31,7 +31,8 @@ public sealed class ThreePhaseOpfTests
         Assert.InRange(result.Certificate.Steps!.Value, 1, 10);
         Assert.InRange(result.BoundKw!.Value, bound - 1e-6 * Math.Abs(bound), result.ObjectiveKw.Value);
         Assert.All(result.Devices, device => Assert.Equal(
-            expected.GetProperty("devices").GetProperty(device.Name.Split('.')[1]).GetProperty("kw").GetDouble(), device.Kw, 0.5));
+            expected.GetProperty("devices").GetProperty(device.Name.Split('.')[1]).GetProperty("kw").GetDouble(), device.Kw,
+            0.5));
         Assert.False(result.Certificate.C1Holds);
     }
 
@@ -71,7 +72,8 @@ public sealed class ThreePhaseOpfTests
     public void Published_feeders_get_set_points_that_hold_with_their_regulators_acting(string master, int inverters)
     {
         ThreePhaseFeeder feeder = ThreePhaseCases.WithInverters(
-            (ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder($"opendss/{master}")), inverters, shareOfLoad: 0.4, seed: 1);
+            (ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder($"opendss/{master}")), inverters, shareOfLoad: 0.4,
+            seed: 1);
         var options = new OpfOptions { Scales = new Scales { Load = 0.6 } };
 
         OpfResult result = OptimalPowerFlow.Solve(feeder, options);
@@ -87,7 +89,8 @@ public sealed class ThreePhaseOpfTests
     [InlineData(OpfObjective.Import, null)]
     [InlineData(OpfObjective.Cost, null)]
     [InlineData(OpfObjective.Cost, 900.0)]
-    public void Alike_phases_give_the_balanced_optimum_for_every_device_cost_and_limit(OpfObjective objective, double? mostImportKw)
+    public void Alike_phases_give_the_balanced_optimum_for_every_device_cost_and_limit(
+        OpfObjective objective, double? mostImportKw)
     {
         ThreePhaseFeeder feeder = AlikePhases(mostImportKw);
         var options = new OpfOptions { Objective = objective, VMinPu = 0.97, VMaxPu = 1.05 };
@@ -98,7 +101,8 @@ public sealed class ThreePhaseOpfTests
         Assert.Equal((OpfStatus.Optimal, OpfStatus.Optimal), (phases.Status, balanced.Status));
         Assert.Equal(balanced.ObjectiveKw!.Value, phases.ObjectiveKw!.Value, 1e-5 * Math.Abs(balanced.ObjectiveKw.Value) + 1e-3);
         Assert.Equal(
-            balanced.Devices.Select(device => (device.Name, device.Kind)).Order(), phases.Devices.Select(device => (device.Name, device.Kind)).Order());
+            balanced.Devices.Select(device => (device.Name, device.Kind)).Order(),
+            phases.Devices.Select(device => (device.Name, device.Kind)).Order());
         Assert.All(phases.Buses.Join(balanced.Buses, bus => bus.Bus, bus => bus.Bus, (ours, theirs) => (ours, theirs)), pair =>
         {
             Assert.Equal(pair.theirs.PricePerKw, pair.ours.PricePerKw, 2e-4);
@@ -112,13 +116,15 @@ public sealed class ThreePhaseOpfTests
         ThreePhaseDescription file = Case("laterals.dss").Description;
         ThreePhaseCapacitor Bank(string bus, int steps, double kvar) =>
             new() { Name = bus, Bus = bus, Across = [[1, 0], [2, 0], [3, 0]], Kv = 7.2, Kvar = kvar, Steps = steps };
-        var feeder = new ThreePhaseFeeder(file with { Pv = [], Capacitors = [Bank("t2", 1, 700), Bank("t3", 3, 600), Bank("t4", 1, 450)] });
+        var feeder = new ThreePhaseFeeder(
+            file with { Pv = [], Capacitors = [Bank("t2", 1, 700), Bank("t3", 3, 600), Bank("t4", 1, 450)] });
         var options = new OpfOptions { Capacitors = CapacitorMode.Switched, VMinPu = 0.9 };
         double best = (from a in Enumerable.Range(0, 2)
                        from b in Enumerable.Range(0, 4)
                        from c in Enumerable.Range(0, 2)
                        select ThreePhaseCases.FlowAt(
-                           feeder, options, [new("t2", "", "", 0, 700 * a), new("t3", "", "", 0, 200 * b), new("t4", "", "", 0, 450 * c)]).LossKw).Min();
+                           feeder, options, [new("t2", "", "", 0, 700 * a), new("t3", "", "", 0, 200 * b),
+                               new("t4", "", "", 0, 450 * c)]).LossKw).Min();
 
         OpfResult result = OptimalPowerFlow.Solve(feeder, options);
 
@@ -136,7 +142,8 @@ public sealed class ThreePhaseOpfTests
         OpfResult unknown = OptimalPowerFlow.Solve(Case("regulator-floor.dss"), options with { Bound = false });
 
         Assert.Equal((OpfStatus.Infeasible, OpfStatus.Inexact), (ruledOut.Status, unknown.Status));
-        Assert.All([ruledOut, unknown], result => Assert.Equal((0, "undervoltage"), (result.Devices.Count, result.UnmetLimits[0].Limit)));
+        Assert.All([ruledOut, unknown],
+            result => Assert.Equal((0, "undervoltage"), (result.Devices.Count, result.UnmetLimits[0].Limit)));
     }
 
     [Fact]
@@ -147,7 +154,8 @@ public sealed class ThreePhaseOpfTests
         var shed = file.Loads.First(load => load.Across.Length == 3) with { Name = "shed", Bus = "shed", Kw = 100 };
 
         OpfResult result = OptimalPowerFlow.Solve(
-            new ThreePhaseFeeder(file with { Lines = [.. file.Lines, stub], Loads = [.. file.Loads, shed] }), OptionsOf("ceiling.dss"));
+            new ThreePhaseFeeder(file with { Lines = [.. file.Lines, stub], Loads = [.. file.Loads, shed] }),
+            OptionsOf("ceiling.dss"));
 
         Assert.Equal((OpfStatus.Infeasible, "stub"), (result.Status, Assert.Single(result.UnmetLimits).At));
     }
@@ -155,12 +163,14 @@ public sealed class ThreePhaseOpfTests
     [Fact]
     public void The_equivalent_is_not_exact_where_its_set_points_fail_on_the_phases()
     {
-        OpfResult result = OptimalPowerFlow.Solve(Case("four-wire.dss"), OptionsOf("four-wire.dss") with { Network = NetworkModel.Balanced });
+        OpfResult result =
+            OptimalPowerFlow.Solve(Case("four-wire.dss"), OptionsOf("four-wire.dss") with { Network = NetworkModel.Balanced });
         FlowResult flow = ThreePhaseCases.FlowAt(Case("four-wire.dss"), new(), result.Devices);
 
         Assert.Equal((OpfStatus.Inexact, false), (result.Status, result.Exact));
         Assert.StartsWith("On the balanced equivalent alone", result.Summary, StringComparison.Ordinal);
-        Assert.Equal(flow.VMaxPu, result.UnmetLimits.Where(limit => limit.Limit == "overvoltage").Max(limit => limit.Value), 1e-7);
+        Assert.Equal(
+            flow.VMaxPu, result.UnmetLimits.Where(limit => limit.Limit == "overvoltage").Max(limit => limit.Value), 1e-7);
     }
 
     [Fact]
@@ -189,8 +199,19 @@ public sealed class ThreePhaseOpfTests
         ThreePhaseLine Line(string from, string to, double? ratingA = null) =>
             new() { Name = to, From = from, To = to, FromNodes = [1, 2, 3], ToNodes = [1, 2, 3], Code = 0, RatingA = ratingA };
         ThreePhaseDevice Device(string name, string bus, double kw, double kvar, DispatchLimits? range = null) =>
-            new() { Name = name, Bus = bus, Across = [[1, 0], [2, 0], [3, 0]], Kv = 7.2, Kw = kw, Kvar = kvar, Response = 0, Dispatch = range };
-        var pieces = new Cost { Points = [new() { Kw = 0, Cost = 0 }, new() { Kw = 300, Cost = 24 }, new() { Kw = 900, Cost = 132 }] };
+            new()
+            {
+                Name = name,
+                Bus = bus,
+                Across = [[1, 0], [2, 0], [3, 0]],
+                Kv = 7.2,
+                Kw = kw,
+                Kvar = kvar,
+                Response = 0,
+                Dispatch = range
+            };
+        var pieces =
+            new Cost { Points = [new() { Kw = 0, Cost = 0 }, new() { Kw = 300, Cost = 24 }, new() { Kw = 900, Cost = 132 }] };
         return new ThreePhaseFeeder(new ThreePhaseDescription
         {
             Source = new ThreePhaseSource
@@ -212,7 +233,8 @@ public sealed class ThreePhaseOpfTests
                 Device("pump", "d", 300, 100, new() { MinKw = 50, Cost = new Cost { PerKw = -0.16, PerKwSquared = 1e-4 } }),
             ],
             Pv = [Device("roof", "c", 800, 0, new() { Cost = new Cost { PerKw = 0.02 } }) with { Kva = 850 }],
-            Generators = [Device("engine", "b", 200, 0, new() { MinKw = 0, MaxKw = 900, MinKvar = -200, MaxKvar = 400, Cost = pieces })],
+            Generators =
+                [Device("engine", "b", 200, 0, new() { MinKw = 0, MaxKw = 900, MinKvar = -200, MaxKvar = 400, Cost = pieces })],
         });
     }
 }

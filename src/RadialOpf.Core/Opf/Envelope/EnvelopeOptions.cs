@@ -29,7 +29,8 @@ internal sealed record Site(string Bus, double? MaxKw, int Row)
                 : layout.FindBus(Bus);
             return layout.Buses[bus] switch
             {
-                { Parent: < 0 } => throw new InputException($"Bus '{Bus}' is a source, so the feeder sets it no limit. Leave it out."),
+                { Parent: < 0 } =>
+                    throw new InputException($"Bus '{Bus}' is a source, so the feeder sets it no limit. Leave it out."),
                 { Phases: Phases.None } => throw new InputException($"Bus '{Bus}' has no supplied phase. Leave it out."),
                 _ => bus,
             };

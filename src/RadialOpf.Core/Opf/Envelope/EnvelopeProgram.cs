@@ -70,7 +70,8 @@ internal sealed class EnvelopeProgram
     public Complex[] Allocation(double[] x)
     {
         double Part(Term term) => term.At(x) > NegligibleShare * term.Coefficient ? term.At(x) * BaseKva : 0;
-        Complex[] kva = [.. unity.Zip(absorbing, (a, b) => new Complex(Part(a) + Part(b), -problem.Options.Absorption * Part(b)))];
+        Complex[] kva =
+            [.. unity.Zip(absorbing, (a, b) => new Complex(Part(a) + Part(b), -problem.Options.Absorption * Part(b)))];
 
         // The solver meets each site's own limit, and equality, only to its tolerance.
         double[] kw =
@@ -131,7 +132,8 @@ internal sealed class EnvelopeProgram
             path[bus] = parent < 0 ? (0, 0, -1) : path[parent];
             if (parent >= 0 && a[bus] != default)
             {
-                path[bus] = (path[parent].R + network.R[bus], path[parent].Absorbed + problem.Options.Absorption * network.X[bus], bus);
+                path[bus] =
+                    (path[parent].R + network.R[bus], path[parent].Absorbed + problem.Options.Absorption * network.X[bus], bus);
                 double step = Math.Max(path[bus].R - path[bus].Absorbed, 0) - Math.Max(path[parent].R - path[parent].Absorbed, 0);
                 rise[bus] = new Term(builder.AddVariable(stage: Stage.OfFlows(bus)), 1);
                 builder.AddDefinition(

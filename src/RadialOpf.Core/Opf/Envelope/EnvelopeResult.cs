@@ -71,7 +71,7 @@ internal sealed record EnvelopeCertificate
     /// <summary>The share of the model's optimum that passed them all.</summary>
     public required double SafeShare { get; init; }
 
-    /// <summary>Whether the samples held every combination of sites that are on and off.</summary>
+    /// <summary>Whether the samples held every combination of sites that are on and off, in every hour.</summary>
     public bool EveryCorner { get; init; }
 
     /// <summary>The largest total that SOCP-m allows, where that was solved.</summary>

@@ -27,10 +27,16 @@ internal static class JointCapacity
             Summary = $"The balanced equivalent allows {Math.Floor(proposed.TotalKw ?? 0):N0} kW, which was then checked on " +
                 $"the three-phase model. {result.Summary}",
             Certificate = result.Certificate is { } own
-                ? own with { BoundKw = certificate.BoundKw, C1Violation = certificate.C1Violation, ConeGapKw = certificate.ConeGapKw }
+                ? own with
+                {
+                    BoundKw = certificate.BoundKw,
+                    C1Violation = certificate.C1Violation,
+                    ConeGapKw = certificate.ConeGapKw
+                }
                 : null,
         };
-        return result.TotalKw == proposed.TotalKw ? result with { Limit = proposed.Limit, At = proposed.At, Hour = proposed.Hour } : result;
+        return result.TotalKw == proposed.TotalKw ? result with { Limit = proposed.Limit, At = proposed.At, Hour = proposed.Hour }
+            : result;
     }
 
     /// <summary>The proof is for one operating point at which every limit counts. Otherwise limits are only checked.</summary>

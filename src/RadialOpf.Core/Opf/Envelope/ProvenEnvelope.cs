@@ -33,7 +33,8 @@ internal sealed class ProvenEnvelope
     /// <summary>The answer for a feeder whose flow fails with every site off.</summary>
     public static EnvelopeResult AlreadyFailing(ReplayReport before)
     {
-        string fault = before.Converged ? $"misses a limit: {ResultWriter.Name(before.Violations)}" : "has no power flow solution";
+        string fault =
+            before.Converged ? $"misses a limit: {ResultWriter.Name(before.Violations)}" : "has no power flow solution";
         return new EnvelopeResult(
             EnvelopeStatus.Infeasible, $"With every site off, the feeder already {fault}. No allocation is safe.")
         {
@@ -94,7 +95,8 @@ internal sealed class ProvenEnvelope
             ? ", the most that SOCP-m allows."
             : $". SOCP-m allows {certificate.BoundKw:N0} kW, but that did not pass the AC checks.") +
         (certificate.Proven.Count > 0 ? " Overvoltage is ruled out for every combination of outputs up to the allocation." : "") +
-        $" {certificate.Samples:N0} combinations were checked, and showed no {string.Join(" or ", certificate.Sampled)} violation.";
+        $" {certificate.Samples:N0} combinations were checked, and showed no " +
+        $"{string.Join(" or ", certificate.Sampled)} violation.";
 
     private EnvelopeCertificate Certificate(
         Complex[] kva, ReplayReport replay, double share, double boundKw, EnvelopeProgram program, ConeSolution solution)

@@ -120,7 +120,8 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
                 : ReferenceEquals(relaxed, plain) ? outcome.Status
                 : engine.Certify([new OpfOutcome(default, plain, plain, plain.Dispatch, null)])[0].Status,
             SocpBound = plain.FiniteBound,
-            ModificationCost = isStricter && outcome is { HasDispatch: true, Status: not OpfStatus.Feasible } ? Above(plain.FiniteBound) : null,
+            ModificationCost =
+                isStricter && outcome is { HasDispatch: true, Status: not OpfStatus.Feasible } ? Above(plain.FiniteBound) : null,
             Epsilon = problem.Epsilon,
             Nodes = relaxed.Nodes,
             SolverStatus = Spelling.Word(relaxed.Status),

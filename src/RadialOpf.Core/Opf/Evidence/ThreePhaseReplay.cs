@@ -27,7 +27,8 @@ internal sealed class ThreePhaseReplay
         var places = problem.Network.Devices.Index().ToDictionary(each => each.Item.Name, each => each.Index);
         equivalents = Array.ConvertAll(model.Layout.Devices, device => places[device.Name]);
         injectors = [.. problem.Controls.Select(control => Array.IndexOf(equivalents, control)).Select(place =>
-            new Injector(model.Layout.Devices[place].Name, model.Layout.Devices[place].Kind, model.Layout.Devices[place].Bus, place)
+            new Injector(
+                model.Layout.Devices[place].Name, model.Layout.Devices[place].Kind, model.Layout.Devices[place].Bus, place)
             {
                 SizeKva = 0,
                 IsAdmittance = model.Layout.Devices[place].Kind == DeviceKind.Capacitor,

@@ -60,7 +60,8 @@ internal sealed class CapacitorSearch(DispatchProblem problem, int nodeLimit)
         }
         double Steps(int k) => injectors[k].StepKvar > 0 ? relaxed.Settings[k].Imaginary / injectors[k].StepKvar : 0;
         double OffStep(int k) => Math.Abs(Steps(k) - Math.Round(Steps(k)));
-        int split = Enumerable.Range(0, injectors.Length).MaxBy(k => OffStep(k) > OnStep ? OffStep(k) * injectors[k].StepKvar : -1);
+        int split =
+            Enumerable.Range(0, injectors.Length).MaxBy(k => OffStep(k) > OnStep ? OffStep(k) * injectors[k].StepKvar : -1);
         bool isLeaf = OffStep(split) <= OnStep;
         if ((isLeaf || Nodes == 1) && Solve(Rounded(injectors, relaxed.Settings), relaxed) is { } rounded
             && ReferenceEquals(problem.Better(best!.State, rounded.State), rounded.State))

@@ -46,8 +46,12 @@ internal static class ClosestPoint
     {
         DispatchProblem clearly = WithoutHopelessLimits(problem, start, multiple: 2);
         Searched found = SequentialSearch.Run(clearly, start);
-        if (clearly.MeetsLimits(found.State) || WithoutHopelessLimits(clearly, start, multiple: 1) is var wider && wider == clearly)
+        if (clearly.MeetsLimits(found.State)
+            || WithoutHopelessLimits(clearly, start, multiple: 1) is var wider && wider == clearly)
+        {
             return found;
+        }
+
         Searched again = SequentialSearch.Run(wider, start);
         return again with { Steps = found.Steps + again.Steps };
     }

@@ -46,7 +46,8 @@ internal sealed class ConvexStep
         objective = new StepObjective(problem, Sensitivities);
         double worst = Gauges.WorstMiss(last?.Readings ?? []);
         Watch(
-            (last?.Prices ?? []).Select(each => each.Gauge).Where(gauge => Gauges.Miss(gauge, last!.Readings[gauge]) > worst - NearMiss),
+            (last?.Prices ?? []).Select(each => each.Gauge)
+                .Where(gauge => Gauges.Miss(gauge, last!.Readings[gauge]) > worst - NearMiss),
             state.Readings);
         WatchPeaks(state.Readings, threshold: Gauges.Tolerance);
     }

@@ -126,8 +126,10 @@ internal sealed class FlowJacobian
             for (nuint re = 0, im = (nuint)width; re < (nuint)width; re += (nuint)Vector<double>.Count, im = re + (nuint)width)
             {
                 Vector<double> xRe = Vector.LoadUnsafe(ref x, re), xIm = Vector.LoadUnsafe(ref x, im);
-                Vector.FusedMultiplyAdd(a, xRe, Vector.FusedMultiplyAdd(b, xIm, Vector.LoadUnsafe(ref y, re))).StoreUnsafe(ref y, re);
-                Vector.FusedMultiplyAdd(c, xRe, Vector.FusedMultiplyAdd(d, xIm, Vector.LoadUnsafe(ref y, im))).StoreUnsafe(ref y, im);
+                Vector.FusedMultiplyAdd(a, xRe, Vector.FusedMultiplyAdd(b, xIm, Vector.LoadUnsafe(ref y, re)))
+                    .StoreUnsafe(ref y, re);
+                Vector.FusedMultiplyAdd(c, xRe, Vector.FusedMultiplyAdd(d, xIm, Vector.LoadUnsafe(ref y, im)))
+                    .StoreUnsafe(ref y, im);
             }
         }
     }

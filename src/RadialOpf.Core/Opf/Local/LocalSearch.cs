@@ -74,7 +74,8 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
         bool keepsTaps = false;
         for (int round = 0; round < MostRounds; round++)
         {
-            var capacitors = new CapacitorSearch(problem with { Gauges = keepsTaps ? problem.Model.KeepingTaps(aimed, state) : aimed }, nodeLimit);
+            var capacitors = new CapacitorSearch(
+                problem with { Gauges = keepsTaps ? problem.Model.KeepingTaps(aimed, state) : aimed }, nodeLimit);
             Searched held = capacitors.Run(state);
             outcome = outcome with { Steps = outcome.Steps + held.Steps, Nodes = outcome.Nodes + capacitors.Nodes };
             aims.Add(held.State.Settings);
@@ -82,7 +83,8 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
             if ((problem.Model.HasActiveControls ? problem.Solve(held.State.Settings) : held.State) is not { } settled)
                 break;
             best = problem.Better(best, settled)!;
-            bool isBest = ReferenceEquals(best, settled), spoilt = problem.MeetsLimits(held.State) && !problem.MeetsLimits(settled);
+            bool isBest = ReferenceEquals(best, settled),
+                spoilt = problem.MeetsLimits(held.State) && !problem.MeetsLimits(settled);
             if (StandAlike(settled.Controls, state.Controls) && !spoilt)
             {
                 // An optimum that the relays' windows hold back is no optimum at its taps.
@@ -98,7 +100,8 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
                 MakeRoom(aimed, settled);
 
             // Once the taps' answer has undone a round's gain, later rounds start from the best and keep the taps where they are.
-            bool turns = !keepsTaps && (isRepeated || (!isBest && round > 0 && problem.MeetsLimits(best)) || round >= MostFreeRounds);
+            bool turns =
+                !keepsTaps && (isRepeated || (!isBest && round > 0 && problem.MeetsLimits(best)) || round >= MostFreeRounds);
             (state, keepsTaps) = (turns && problem.MeetsLimits(best) ? best : settled, keepsTaps || turns);
         }
         foreach (Complex[] aim in aims.Take(1).Union(aims.TakeLast(LinesSearched)))

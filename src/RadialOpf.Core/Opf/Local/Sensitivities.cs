@@ -35,7 +35,8 @@ internal sealed class Sensitivities
         (gauges, Levers, State, circuit) = (model.Gauges, levers, state, model.CircuitAt(state.Controls));
         InjectorLeg[][] legs = Array.ConvertAll(injectors, model.LegsOf);
         jacobian = new FlowJacobian(circuit, model.SlopesOfLoads(injectors, state).Concat(injectors.SelectMany(
-            (injector, k) => legs[k].Select(leg => Slope(injector, leg, 1000 * injector.Power(state.Settings[k]) / legs[k].Length)))));
+            (injector, k) =>
+                legs[k].Select(leg => Slope(injector, leg, 1000 * injector.Power(state.Settings[k]) / legs[k].Length)))));
         injections = Array.ConvertAll(levers, lever =>
         {
             (Injector injector, InjectorLeg[] own) = (injectors[lever.Injector], legs[lever.Injector]);

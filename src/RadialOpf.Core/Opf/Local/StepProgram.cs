@@ -71,7 +71,8 @@ internal sealed class StepProgram
         int tangents = limits.Count(limit => limit.Across is null);
         var block = new ConeBlock(
             [.. Enumerable.Range(0, slack + 1)],
-            [new NonNegativeCone(1 + tangents), .. Enumerable.Range(tangents, limits.Count - tangents).Select(_ => new DiscCone())]);
+            [new NonNegativeCone(1 + tangents),
+                .. Enumerable.Range(tangents, limits.Count - tangents).Select(_ => new DiscCone())]);
         block.Rows[0, slack] = -1;
         (int nextTangent, int nextDisc) = (1, 1 + tangents);
         foreach (var (place, limit) in limits.Index())

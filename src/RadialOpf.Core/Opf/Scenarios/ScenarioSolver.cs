@@ -17,7 +17,8 @@ internal readonly record struct Uncontrolled(bool IsSafe, double? LossKw, double
 /// <param name="CurtailedKw">The PV output that they leave unused.</param>
 /// <param name="Bound">What they are measured against.</param>
 /// <param name="SocpBound">Plain SOCP's bound, on the balanced model.</param>
-internal sealed record Controlled(OpfStatus Status, ReplayReport? Dispatch, double? CurtailedKw, double? Bound, double? SocpBound);
+internal sealed record Controlled(
+    OpfStatus Status, ReplayReport? Dispatch, double? CurtailedKw, double? Bound, double? SocpBound);
 
 /// <summary>
 /// Solves many scenarios of one feeder, with control and without, for one thread. A scenario is a multiplier for each device
@@ -32,7 +33,8 @@ internal abstract class ScenarioSolver
     /// <param name="options">Its scales are those of a typical scenario.</param>
     /// <param name="pvMultiplier">What multipliers on PV stand for.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static ScenarioSolver For(Feeder feeder, OpfOptions options, PvMultiplier pvMultiplier, CancellationToken cancellation) =>
+    public static ScenarioSolver For(
+        Feeder feeder, OpfOptions options, PvMultiplier pvMultiplier, CancellationToken cancellation) =>
         options.UsesThreePhases(feeder.IsThreePhase)
             ? new PhaseScenarios((ThreePhaseFeeder)feeder, options, pvMultiplier, cancellation)
             : new BalancedScenarios(feeder, options, pvMultiplier, cancellation);

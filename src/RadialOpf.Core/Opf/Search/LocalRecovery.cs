@@ -27,7 +27,8 @@ internal sealed class LocalRecovery(OpfProblem problem)
         };
         LocalOutcome found = LocalSearch.Run(posed, start.SetPoints.Select(power => power * BaseKva), problem.Options.NodeLimit);
         return (found.State is { } state
-            ? new Dispatch(multipliers, [.. injectors.Zip(state.Settings, (injector, setting) => injector.Power(setting) / BaseKva)])
+            ? new Dispatch(
+                multipliers, [.. injectors.Zip(state.Settings, (injector, setting) => injector.Power(setting) / BaseKva)])
             : null, found.Steps);
     }
 
@@ -48,8 +49,14 @@ internal sealed class LocalRecovery(OpfProblem problem)
             _ when !device.HasChoice() => injector,
             PvInverter => injector with { Least = new(0, -kva), Most = new(injector.Most.Real, kva), Kva = kva, SizeKva = kva },
             ControllableLoad load =>
-                injector with { Least = injector.Least.Real, Most = injector.Most.Real, KvarPerKw = NetworkDevices.KvarPerKw(load.Pf) },
-            Capacitor when problem.Options.Capacitors == CapacitorMode.Switched => injector with { StepKvar = injector.Most.Imaginary },
+                injector with
+                {
+                    Least = injector.Least.Real,
+                    Most = injector.Most.Real,
+                    KvarPerKw = NetworkDevices.KvarPerKw(load.Pf)
+                },
+            Capacitor when problem.Options.Capacitors == CapacitorMode.Switched =>
+                injector with { StepKvar = injector.Most.Imaginary },
             _ => injector,
         };
     }

@@ -39,7 +39,8 @@ internal sealed class PhaseInjectors
 
     /// <summary>Where the devices that feed or draw real power at will are connected.</summary>
     public int[] UnitBuses =>
-        [.. dispatched.Select(each => layout.Devices[each.Device]).Where(own => own.Kind != DeviceKind.Capacitor).Select(own => own.Bus)];
+        [.. dispatched.Select(each => layout.Devices[each.Device]).Where(own => own.Kind != DeviceKind.Capacitor)
+            .Select(own => own.Bus)];
 
     /// <summary>The injectors of a scenario, which has a multiplier for every device.</summary>
     public Injector[] At(double[] multipliers) =>
@@ -47,7 +48,8 @@ internal sealed class PhaseInjectors
 
     private static CostCurve? CostOf(NetworkElement device)
     {
-        CostCurve? cost = CostCurve.From((device.Element as ThreePhaseDevice)?.Dispatch?.Cost, device.Element.Name, device.Element);
+        CostCurve? cost =
+            CostCurve.From((device.Element as ThreePhaseDevice)?.Dispatch?.Cost, device.Element.Name, device.Element);
         return device.Kind == DeviceKind.Load ? cost?.Mirrored() : cost;
     }
 
@@ -90,7 +92,9 @@ internal sealed class PhaseInjectors
         (least, most) = (share * multiplier * least, share * multiplier * most);
         injector = injector with { SizeKva = Math.Max(least.Magnitude, most.Magnitude) };
         return flow.Kind == DeviceKind.Load
-            ? injector with { Kind = DeviceKind.ControllableLoad, Least = -most, Most = -least, KvarPerKw = device.Kvar / device.Kw }
+            ? injector
+            with
+            { Kind = DeviceKind.ControllableLoad, Least = -most, Most = -least, KvarPerKw = device.Kvar / device.Kw }
             : injector with { Least = least, Most = most };
     }
 }

@@ -4,7 +4,6 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Evidence;
 using RadialOpf.Core.Opf.Local;
 using RadialOpf.Core.Opf.Local.Models;
-using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Unbalanced;
@@ -14,7 +13,8 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
 {
     private DispatchProblem Problem => outcome.Problem;
 
-    private string AtTaps => model.Feeder.Network.Controls.Count > 0 ? " with regulators and controlled capacitors as they stand" : "";
+    private string AtTaps =>
+        model.Feeder.Network.Controls.Count > 0 ? " with regulators and controlled capacitors as they stand" : "";
 
     public OpfResult Write()
     {
@@ -68,11 +68,12 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
         OpfStatus.Optimal or OpfStatus.Feasible => "These set points meet every limit in the three-phase power flow. " +
             (result.BoundKw is { } bound
                 ? $"No dispatch{AtTaps} is below {bound:0.###} {result.ObjectiveUnit}, so they are within " +
-                    $"{Math.Ceiling(1e4 * result.GapPct ?? 0) / 1e4:0.####}% of the best."
+                    $"{Math.Ceiling(100 * result.GapPct ?? 0) / 100:0.##}% of the best."
                 : $"A better dispatch may exist: there is no bound, as {outcome.Bound.WhyNone}."),
         _ => (Lever.Of(Problem.Injectors).Length == 0 ? "There is nothing to dispatch, and the feeder misses a limit: "
-                : result.Status == OpfStatus.Infeasible ? "No set points meet the limits, as the relaxation shows. At the closest, "
-                : "No set points were found that meet the limits, though that does not show that there are none. At the closest, ")
+                : result.Status == OpfStatus.Infeasible
+                ? "No set points meet the limits, as the relaxation shows. At the closest, "
+                : "No set points were found that meet the limits, though some may exist. At the closest, ")
             + $"{ResultWriter.Name(result.UnmetLimits)}.{model.Gauges.Remedy(outcome.Search.State!.Readings)}",
     };
 
@@ -86,7 +87,10 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
                 ? (own.First.Kind, own.First.Power(own.Second))
                 : (device.Kind, new Complex(device.Kw, device.Kvar));
             if (chosen.ContainsKey(place) || kind == DeviceKind.Generator)
-                yield return new(device.Name, Spelling.Word(kind), model.Layout.Buses[device.Bus].Name, kva.Real + 0.0, kva.Imaginary + 0.0);
+            {
+                yield return new(
+                    device.Name, Spelling.Word(kind), model.Layout.Buses[device.Bus].Name, kva.Real + 0.0, kva.Imaginary + 0.0);
+            }
         }
     }
 
@@ -102,22 +106,27 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
             sensitivities.Import(0).Times(Problem.SourceCosts[0]?.SlopeAt(dispatch.SourceKva[0].Real) ?? 0),
             .. (outcome.Search.Last?.Prices ?? []).Select(each => sensitivities.Along(each.Gauge).Times(each.Side * each.Price)),
         ];
-        IGrouping<int, double>[] buses = [.. model.Layout.Nodes.Zip(dispatch.Readings).GroupBy(each => each.First.Bus, each => each.Second)];
+        IGrouping<int, double>[] buses =
+            [.. model.Layout.Nodes.Zip(dispatch.Readings).GroupBy(each => each.First.Bus, each => each.Second)];
         Complex[] prices = sensitivities.Prices(parts, buses.Select(bus => model.LegsAt(bus.Key)));
-        return [.. buses.Zip(prices, (bus, price) => new BusPrice(model.Layout.Buses[bus.Key].Name, bus.Average(), -price.Real, -price.Imaginary))];
+        return [.. buses.Zip(prices,
+            (bus, price) => new BusPrice(model.Layout.Buses[bus.Key].Name, bus.Average(), -price.Real, -price.Imaginary))];
     }
 
     private IEnumerable<string> OutsideOwnBand(FlowState dispatch)
     {
         bool IsOutside(Injector injector) => model.Layout.Devices[injector.Device!.Value].Response is var response
             && (response.Kind is not (ResponseKind.Generator or ResponseKind.CurrentLimited or ResponseKind.ConstantPower)
-                || model.LegsOf(injector).Select(leg => (dispatch.Volts[leg.From] - dispatch.Volts[leg.To]).Magnitude / leg.RatedVolts)
-                    .Any(pu => pu < response.VMinPu - LimitJudge.VoltageTolerancePu || pu > response.VMaxPu + LimitJudge.VoltageTolerancePu));
+                || model.LegsOf(injector)
+                    .Select(leg => (dispatch.Volts[leg.From] - dispatch.Volts[leg.To]).Magnitude / leg.RatedVolts)
+                    .Any(pu => pu < response.VMinPu - LimitJudge.VoltageTolerancePu
+                        || pu > response.VMaxPu + LimitJudge.VoltageTolerancePu));
         string[] names = [.. Problem.Injectors.Where(each => !each.IsAdmittance && IsOutside(each)).Select(each => each.Name)];
         if (names.Length > 0)
         {
-            yield return $"A set point is the power at a device's terminals. The file's model of {names.Length} device(s) holds " +
-                $"no constant power at the voltage found, so it needs another setting to give that: {ThreePhaseFeeder.Some(names)}.";
+            yield return $"A set point is the power at a device's terminals. The file's model of {names.Length} " +
+                "device(s) holds no constant power at the voltage found, so it needs another setting to give that: " +
+                $"{ThreePhaseFeeder.Some(names)}.";
         }
     }
 }

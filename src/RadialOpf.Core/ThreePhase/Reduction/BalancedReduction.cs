@@ -52,7 +52,8 @@ internal sealed class BalancedReduction
         string[] limitsWarning = Description.Limits is not null ? []
             : ["The feeder sets no voltage limits, so its balanced equivalent has the paper's: 0.9 to 1.1 pu."];
         string[] ranged =
-            [.. Description.Pv.Where(pv => (pv.Dispatch?.MinKw ?? pv.Dispatch?.MinKvar ?? pv.Dispatch?.MaxKvar) is not null).Select(pv => pv.Name)];
+            [.. Description.Pv.Where(pv => (pv.Dispatch?.MinKw ?? pv.Dispatch?.MinKvar ?? pv.Dispatch?.MaxKvar) is not null)
+                .Select(pv => pv.Name)];
         string[] rangeWarning = ranged.Length == 0 ? []
             : [$"In the balanced equivalent these inverters may use their whole kVA: {ThreePhaseFeeder.Some(ranged)}."];
         var atNeutral = new FeederDescription
@@ -71,7 +72,8 @@ internal sealed class BalancedReduction
             Transformers = transformers,
             Switches = switches,
             Loads = [.. devices[DeviceKind.Load].Where(each => RangeOf(each.Device) is null).Select(each => ToLoad(each.Flow))],
-            ControllableLoads = [.. devices[DeviceKind.Load].Where(each => RangeOf(each.Device) is not null).Select(ToControllable)],
+            ControllableLoads =
+                [.. devices[DeviceKind.Load].Where(each => RangeOf(each.Device) is not null).Select(ToControllable)],
             Pv = [.. devices[DeviceKind.Pv].Select(each => ToPv(each.Flow, (ThreePhaseDevice)each.Device.Element))],
             Generators = [.. devices[DeviceKind.Generator].Select(ToGenerator)],
             Capacitors = [.. devices[DeviceKind.Capacitor].Select(each => ToCapacitor(each.Flow, each.Device))],

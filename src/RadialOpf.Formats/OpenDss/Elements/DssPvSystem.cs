@@ -24,7 +24,8 @@ internal sealed class DssPvSystem() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
 
     private bool IsOn => PanelKw >= kva * cutOutPercent / 100;
 
-    private double AvailableKw => IsOn ? Math.Min(PanelKw * (efficiency?.At(PanelKw / kva) ?? 1), peakKw * limitPercent / 100) : 0;
+    private double AvailableKw =>
+        IsOn ? Math.Min(PanelKw * (efficiency?.At(PanelKw / kva) ?? 1), peakKw * limitPercent / 100) : 0;
 
     private double MostKvar => IsOn || !varsFollowInverter ? mostKvar ?? kva : 0;
 

@@ -59,7 +59,8 @@ public sealed class DispatchView
         ($"Least {Show.Word(settings.Objective)}",
             Point.ObjectiveKw is { } reached ? $"{Objective(reached)} with these set points" : null),
         ("Lower bound", Point.BoundKw is { } bound
-            ? $"No dispatch within the model's limits does better than {Objective(bound)}{(IsOnThreePhases ? " at these taps" : "")}."
+            ? $"No dispatch within the model's limits does better than {Objective(bound)}" +
+                (IsOnThreePhases ? " at these taps." : ".")
             : null),
         ("Gap to that", Point is { Exact: false, GapPct: { } gap } ? Show.Number(gap, 2, "%") : null),
         ("Loss", Point.LossKw is null ? null : Show.Number(Point.LossKw, 1, " kW") +

@@ -102,7 +102,9 @@ internal static class WhatIf
         double Pu(int node) => state.Readings[node] + changes[node].Real;
         int worst = Enumerable.Range(0, model.Layout.Nodes.Length).MaxBy(node => Pu(node) - model.Gauges.Ceilings[node]);
         string name = model.Layout.Buses[model.Layout.Nodes[worst].Bus].Name;
-        return new WhatIfScreen(Pu(worst), name, Pu(worst) <= model.Gauges.Ceilings[worst], false, null, 0, 0) { ThreePhase = true };
+        return new WhatIfScreen(
+            Pu(worst), name, Pu(worst) <= model.Gauges.Ceilings[worst], false, null, 0, 0)
+        { ThreePhase = true };
     }
 
     private static WhatIfFlow Flow(HostingProblem problem, int bus, double kw, ProfileHour hour)

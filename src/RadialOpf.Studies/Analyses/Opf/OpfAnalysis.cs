@@ -135,8 +135,10 @@ internal sealed record OpfAnalysis : Analysis
     {
         OpfOptions[] points = Points.Chunk(PointsPerUnit(FeederFacts.Of(job.Feeder))).ElementAt(unit);
         var solver = ScenarioSolver.For(job.Feeder, points[0], PvMultiplier.Nameplate, job.Cancellation);
-        List<Uncontrolled> uncontrolled = solver.WithoutControl(points.Select(point => solver.Layout.MultipliersAt(point.Scales)));
-        NetworkModel network = points[0].UsesThreePhases(job.Feeder.IsThreePhase) ? NetworkModel.ThreePhase : NetworkModel.Balanced;
+        List<Uncontrolled> uncontrolled =
+            solver.WithoutControl(points.Select(point => solver.Layout.MultipliersAt(point.Scales)));
+        NetworkModel network =
+            points[0].UsesThreePhases(job.Feeder.IsThreePhase) ? NetworkModel.ThreePhase : NetworkModel.Balanced;
         OpfTotals totals = CreateMerger(job);
         var (rows, devices, buses) = (new List<OpfRow>(), new List<OpfDeviceRow>(), new List<OpfBusRow>());
         foreach (var (point, before) in points.Zip(uncontrolled))

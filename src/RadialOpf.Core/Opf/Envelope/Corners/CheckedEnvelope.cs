@@ -5,7 +5,9 @@ using RadialOpf.Core.Opf.Model;
 
 namespace RadialOpf.Core.Opf.Envelope.Corners;
 
-/// <summary>A joint capacity that rests on the feeder's own power flows. It is checked in many combinations, and not proven.</summary>
+/// <summary>
+/// A joint capacity that rests on the feeder's own power flows. It is checked in many combinations, and not proven.
+/// </summary>
 internal sealed class CheckedEnvelope
 {
     // The linear program is dense in the sites.
@@ -21,7 +23,8 @@ internal sealed class CheckedEnvelope
         if (options.Sites.Count > MostSites)
         {
             throw new InputException(
-                $"There are {options.Sites.Count:N0} sites. On three phases, or with a profile or judge, the limit is {MostSites:N0}.");
+                $"There are {options.Sites.Count:N0} sites. On three phases, or with a profile or judge, the " +
+                $"limit is {MostSites:N0}.");
         }
         int[] buses = options.FindBuses(feeder.Layout);
         Sites = [.. options.Sites.Zip(buses, (site, bus) => site with { Bus = feeder.Layout.Buses[bus].Name })];
@@ -36,7 +39,8 @@ internal sealed class CheckedEnvelope
 
     public EnvelopeResult Find()
     {
-        double[] mostKw = Array.ConvertAll(Sites, site => Math.Min(site.MaxKw ?? double.PositiveInfinity, CornerSearch.UnboundedKw));
+        double[] mostKw =
+            Array.ConvertAll(Sites, site => Math.Min(site.MaxKw ?? double.PositiveInfinity, CornerSearch.UnboundedKw));
         if (options.Sharing == Sharing.Equal)
             Array.Fill(mostKw, mostKw.Min());
         return Run(Array.ConvertAll(Sites, _ => (Complex)FirstKw), mostKw, isProposed: false);
@@ -55,7 +59,8 @@ internal sealed class CheckedEnvelope
         var search = new CornerSearch(flows, options);
         Fitted fitted = search.Run(
             shape, mostKw,
-            [worst.Combination.Hour, hours.MinBy(hour => flows.Hours[hour]?.Load), hours.MinBy(hour => flows.Hours[hour]?.Load - flows.Hours[hour]?.Pv)],
+            [worst.Combination.Hour, hours.MinBy(hour => flows.Hours[hour]?.Load),
+                hours.MinBy(hour => flows.Hours[hour]?.Load - flows.Hours[hour]?.Pv)],
             mayReshape: !isProposed && (options.Absorption > 0 || (options.Sharing == Sharing.Total && Sites.Length > 1)));
         return fitted.Allocation.Any(kva => kva.Real >= CornerSearch.UnboundedKw)
             ? new EnvelopeResult(EnvelopeStatus.Unbounded, ProvenEnvelope.NoLimit)
@@ -69,7 +74,8 @@ internal sealed class CheckedEnvelope
         EnvelopeResult result = ProvenEnvelope.AlreadyFailing(Gauges.Report(state));
         return result with
         {
-            Summary = result.Summary + (hour is null ? "" : $" That is on {hour}, the worst of {hours:N0} different hours that fail.")
+            Summary =
+                result.Summary + (hour is null ? "" : $" That is on {hour}, the worst of {hours:N0} different hours that fail.")
                 + (state is null ? "" : Gauges.Remedy(state.Readings)),
             Hour = hour,
         };
@@ -82,30 +88,36 @@ internal sealed class CheckedEnvelope
         (string limit, string? at) = fitted.Failure switch
         {
             null => ("max-kw", Sites.MinBy(site => site.MaxKw ?? double.PositiveInfinity)!.Bus),
-            { Gauge: >= 0 and var gauge } when nearest is not null && Gauges.Describe(gauge, nearest.Readings[gauge]) is var missed =>
+            { Gauge: >= 0 and var gauge } when nearest is not null
+                && Gauges.Describe(gauge, nearest.Readings[gauge]) is var missed =>
                 (missed.Limit, missed.At),
             _ => (Limits.Collapse, (string?)null),
         };
-        string[] limits = [Limits.Overvoltage, Limits.Undervoltage, .. Gauges.HasRatings ? [Limits.Thermal] : Array.Empty<string>()];
+        string[] limits =
+            [Limits.Overvoltage, Limits.Undervoltage, .. Gauges.HasRatings ? [Limits.Thermal] : Array.Empty<string>()];
         string corners = search.ChecksEveryCorner ? "every combination of sites on and off" : "each limit's worst corner";
-        string year = options.Hours is { } hours ? $" The worst of them were checked in all {hours.Count:N0} hours." : "";
+        string year = options.Hours is not { } hours ? ""
+            : search.ChecksEveryCornerInEveryHour ? $" Every corner was checked in all {hours.Count:N0} hours."
+            : $" The worst corners were checked in all {hours.Count:N0} hours, and the others in some.";
         return new EnvelopeResult(
             EnvelopeStatus.Reduced,
             $"The sites can use {Math.Floor(fitted.TotalKw):N0} kW together. That is checked, not proven: {search.Checked:N0} " +
-            $"{(isThreePhase ? "three-phase" : "AC")} power flows, with {corners}, showed no {string.Join(" or ", limits)} violation.{year}")
+            $"{(isThreePhase ? "three-phase" : "AC")} power flows, with {corners}, showed no " +
+            $"{string.Join(", ", limits[..^1])} or {limits[^1]} violation.{year}")
         {
             TotalKw = fitted.TotalKw,
             Limit = limit,
             At = at,
             Hour = limiting is null ? null : flows.Hours[limiting.Hour]?.Label,
-            Sites = [.. Sites.Select((site, k) => SiteAllocation.Of(site, fitted.Allocation[k]) with { LimitingShare = limiting?.Shares[k] })],
+            Sites = [.. Sites.Select(
+                (site, k) => SiteAllocation.Of(site, fitted.Allocation[k]) with { LimitingShare = limiting?.Shares[k] })],
             Certificate = new EnvelopeCertificate
             {
                 Proven = [],
                 Sampled = limits,
                 NotAssessed = [.. new[] { Limits.Thermal }.Except(limits), .. EnvelopeCertificate.NeverAssessed],
                 Samples = search.Checked,
-                EveryCorner = search.ChecksEveryCorner,
+                EveryCorner = flows.Hours.Length == 1 ? search.ChecksEveryCorner : search.ChecksEveryCornerInEveryHour,
                 SafeShare = safeShare,
                 BoundKw = null,
                 FailedAssumptions = isThreePhase ? [OpfCertificate.Unbalance] : [],

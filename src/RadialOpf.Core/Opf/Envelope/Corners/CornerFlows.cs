@@ -10,7 +10,8 @@ namespace RadialOpf.Core.Opf.Envelope.Corners;
 /// <summary>An hour, and each site's share of its allocation. Where every share is 0 or 1 it is a corner.</summary>
 internal sealed record Combination(int Hour, double[] Shares)
 {
-    public bool Equals(Combination? other) => other is not null && Hour == other.Hour && Shares.AsSpan().SequenceEqual(other.Shares);
+    public bool Equals(Combination? other) =>
+        other is not null && Hour == other.Hour && Shares.AsSpan().SequenceEqual(other.Shares);
 
     public override int GetHashCode() => Shares.Aggregate(Hour, HashCode.Combine);
 }
@@ -32,11 +33,18 @@ internal sealed class CornerFlows
     {
         (scales, this.cancellation) = (options.Scales, cancellation);
         Model = feeder.CreateDispatchModel(
-            new(options.VMinPu, options.VMaxPu, options.Ratings, options.Judge, options.Controls) { SourceLimits = false, UnitBuses = buses });
-        injectors = Array.ConvertAll(buses, bus => new Injector(Model.Layout.Buses[bus].Name, DeviceKind.Pv, bus, null) { SizeKva = 1 });
-        Levers = [.. buses.SelectMany((_, site) => new Lever[] { new(site, IsReactive: false, 1), new(site, IsReactive: true, 1) })];
+            new(options.VMinPu, options.VMaxPu, options.Ratings, options.Judge, options.Controls)
+            {
+                SourceLimits = false,
+                UnitBuses = buses
+            });
+        injectors =
+            Array.ConvertAll(buses, bus => new Injector(Model.Layout.Buses[bus].Name, DeviceKind.Pv, bus, null) { SizeKva = 1 });
+        Levers =
+            [.. buses.SelectMany((_, site) => new Lever[] { new(site, IsReactive: false, 1), new(site, IsReactive: true, 1) })];
         bool hasPv = scales.Pv > 0 && Array.Exists(Model.Layout.Devices, device => device.Kind == DeviceKind.Pv);
-        Hours = options.Hours is null ? [null] : [.. options.Hours.DistinctBy(hour => (hour.Load, hasPv ? hour.Pv : 0)).Cast<ProfileHour?>()];
+        Hours = options.Hours is null ? [null]
+            : [.. options.Hours.DistinctBy(hour => (hour.Load, hasPv ? hour.Pv : 0)).Cast<ProfileHour?>()];
     }
 
     public DispatchModel Model { get; }
@@ -58,11 +66,13 @@ internal sealed class CornerFlows
         {
             cancellation.ThrowIfCancellationRequested();
             Model.Solve(injectors, Array.ConvertAll(batch, each => ToTrial(allocation, each)));
-            return batch.Select((each, lane) => Model.Worst(lane) is var (gauge, miss) ? new Verdict(each, gauge, miss) : default).ToArray();
+            return batch.Select((each, lane) => Model.Worst(lane) is var (gauge, miss) ? new Verdict(each, gauge, miss) : default)
+                .ToArray();
         });
 
     /// <summary>Null if the flow has no solution.</summary>
-    public FlowState? Solve(Complex[] allocation, Combination combination) => Model.Solve(injectors, ToTrial(allocation, combination));
+    public FlowState? Solve(Complex[] allocation, Combination combination) =>
+        Model.Solve(injectors, ToTrial(allocation, combination));
 
     /// <summary>Null if the flow has no solution.</summary>
     public Sensitivities? Linearise(Complex[] allocation, Combination combination) =>
@@ -70,6 +80,7 @@ internal sealed class CornerFlows
 
     private Trial ToTrial(Complex[] allocation, Combination combination) => new(
         Model.Layout.MultipliersAt(
-            Hours[combination.Hour] is { } hour ? scales with { Load = scales.Load * hour.Load, Pv = scales.Pv * hour.Pv } : scales),
+            Hours[combination.Hour] is { } hour ? scales with { Load = scales.Load * hour.Load, Pv = scales.Pv * hour.Pv }
+                : scales),
         [.. allocation.Zip(combination.Shares, (kva, share) => kva * share)]);
 }

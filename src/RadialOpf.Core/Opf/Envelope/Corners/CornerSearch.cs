@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace RadialOpf.Core.Opf.Envelope.Corners;
 
-/// <summary>An allocation that passed some combinations, and the failure of a slightly larger one unless the sites are full.</summary>
+/// <summary>
+/// An allocation that passed some combinations, and the failure of a slightly larger one unless the sites are full.
+/// </summary>
 internal sealed record Fitted(Complex[] Allocation, Verdict? Failure)
 {
     public double TotalKw => Allocation.Sum(kva => kva.Real);
@@ -23,12 +25,24 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
     private const double LeastGain = 5e-4;
     private const int RampSteps = 16, HourStride = 16;
 
+    private const int NodeFlowsPerSample = 100_000, NodesWorthOfOverhead = 200, MostYearSamples = 1_000_000;
+
     private readonly List<Combination> pool = [];
 
     /// <summary>The combinations that the last allocation passed.</summary>
     public int Checked { get; private set; }
 
     public bool ChecksEveryCorner => flows.Sites < 30 && 1 << flows.Sites <= options.Samples;
+
+    public bool ChecksEveryCornerInEveryHour => ChecksEveryCorner && YearSamples >= (long)flows.Hours.Length << flows.Sites;
+
+    /// <summary>
+    /// The corners to spread over the hours. Taps differ from hour to hour and with them the worst corner, so as many are tried
+    /// as some seconds allow. Without controls the worst corners stay the same, and fewer do.
+    /// </summary>
+    private int YearSamples => flows.Hours.Length == 1 ? 0 : (int)Math.Min(
+        MostYearSamples, (long)options.Samples * NodeFlowsPerSample / (flows.Model.Layout.Nodes.Length + flows.Sites
+            + NodesWorthOfOverhead) / (flows.Model.HasActiveControls ? 1 : 8));
 
     /// <param name="shape">The sites' kW and kvar, up to a common factor.</param>
     /// <param name="mostKw">Each site's own limit.</param>
@@ -66,7 +80,8 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
     {
         Complex[] At(double factor) => [.. shape.Zip(mostKw, (kva, most) =>
             kva.Real * factor >= most && most > 0 ? new Complex(most, kva.Imaginary * (most / kva.Real)) : kva * factor)];
-        Verdict? Failure(double factor) => flows.Judge(At(factor), pool).Where(verdict => verdict.Fails).Cast<Verdict?>().FirstOrDefault();
+        Verdict? Failure(double factor) =>
+            flows.Judge(At(factor), pool).Where(verdict => verdict.Fails).Cast<Verdict?>().FirstOrDefault();
         double full = shape.Zip(mostKw, (kva, most) => kva.Real > 0 ? most / kva.Real : 0).Max();
         (double passes, double fails, double growth) = (0, Math.Min(1, full), 1.02);
         Verdict? failure;
@@ -100,7 +115,8 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
         for (int step = 0; step < MostReshapingSteps; step++)
         {
             model ??= new Reshaping(
-                flows, options, best.Allocation, [.. WorstFirst(flows.Judge(best.Allocation, pool)).Take(CornersReshaped).Select(each => each.Combination)]);
+                flows, options, best.Allocation,
+                [.. WorstFirst(flows.Judge(best.Allocation, pool)).Take(CornersReshaped).Select(each => each.Combination)]);
             Complex[] proposed = model.Propose(trust);
             double promise = proposed.Sum(kva => kva.Real) - best.TotalKw;
             if (!(promise > LeastGain * best.TotalKw + LeastKw))
@@ -122,7 +138,8 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
         IEnumerable<Combination> Suggested() => Tightest(2).SelectMany(each => new[] { flows.Uniform(each.Hour, 0), each })
             .Distinct().SelectMany(reference => WorstCorners.Near(flows, allocation, reference));
         IEnumerable<Combination> InHours(int stride) =>
-            from corner in Tightest(verdicts.Count).Select(each => each with { Hour = 0 }).Prepend(flows.Uniform(0, 1)).Distinct().Take(CornersInEveryHour)
+            from corner in Tightest(verdicts.Count).Select(each => each with { Hour = 0 }).Prepend(flows.Uniform(0, 1)).Distinct()
+                .Take(CornersInEveryHour)
             from hour in Enumerable.Range(0, flows.Hours.Length)
             where hour % stride == 0
             select corner with { Hour = hour };
@@ -134,7 +151,11 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
             select corner with { Shares = Array.ConvertAll(corner.Shares, share => share * step / RampSteps) };
         IEnumerable<Combination> Sampled() => Tightest(2).Select(each => each.Hour).Distinct().SelectMany(Samples);
 
-        Func<IEnumerable<Combination>>[] sets = [Suggested, () => InHours(HourStride), Sampled, Ramps, () => InHours(1), Suggested, Sampled];
+        Func<IEnumerable<Combination>>[] sets =
+        [
+            Suggested, () => InHours(HourStride), Sampled, Ramps, () => InHours(1), Suggested, Sampled,
+            () => OverTheYear().Take(YearSamples / HourStride), () => OverTheYear().Take(YearSamples),
+        ];
         foreach (Func<IEnumerable<Combination>> set in onlyCorners ? sets[..1] : sets)
         {
             Combination[] fresh = [.. set().Distinct().Where(each => !verdicts.ContainsKey(each))];
@@ -147,7 +168,18 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
         return [.. WorstFirst(verdicts.Values.Where(verdict => verdict.Fails)).Take(AddedPerRound)];
     }
 
-    /// <summary>Every corner where there are few enough, with the samples' points inside; and otherwise all the samples.</summary>
+    /// <summary>A corner for each hour in turn: where there are few, each hour goes round them all from a random start.</summary>
+    private IEnumerable<Combination> OverTheYear() =>
+        from turn in Enumerable.Range(0, ChecksEveryCorner ? 1 << flows.Sites : MostYearSamples)
+        from hour in Enumerable.Range(0, flows.Hours.Length)
+        let random = options.Random.Child(-1 - hour)
+        let bits = ChecksEveryCorner ? turn + (int)(random.Uniform(0) * (1 << flows.Sites)) : 0
+        select new Combination(hour, [.. Enumerable.Range(0, flows.Sites).Select(
+            site => ChecksEveryCorner ? bits >> site & 1 : Math.Round(random.Child(turn).Uniform(site)))]);
+
+    /// <summary>
+    /// Every corner where there are few enough, with the samples' points inside; and otherwise all the samples.
+    /// </summary>
     private IEnumerable<Combination> Samples(int hour)
     {
         Combination Of(Func<int, double> shareOf) => new(hour, [.. Enumerable.Range(0, flows.Sites).Select(shareOf)]);

@@ -47,7 +47,8 @@ internal sealed class Reshaping
         for (int round = 0; round < MostRounds && (StateLimits(change) || round == 0); round++)
         {
             double[] x = BlockConeSolver.Solve(Program(trust), Settings).X;
-            change = [.. allocation.Select((_, site) => unitKw * new Complex(x[KwOf(site)], count > kwCount ? x[kwCount + site] : 0))];
+            change =
+                [.. allocation.Select((_, site) => unitKw * new Complex(x[KwOf(site)], count > kwCount ? x[kwCount + site] : 0))];
         }
 
         // An interior-point solver leaves a little of a variable that is zero.
@@ -65,9 +66,11 @@ internal sealed class Reshaping
         foreach (var (combination, tangents, stated) in corners)
         {
             double[] now = tangents.State.Readings;
-            Complex[] moves = tangents.Changes([.. change.Zip(combination.Shares, (kva, share) => kva * share).SelectMany(kva => new[] { kva.Real, kva.Imaginary })]);
+            Complex[] moves = tangents.Changes([.. change.Zip(combination.Shares, (kva, share) => kva * share)
+                .SelectMany(kva => new[] { kva.Real, kva.Imaginary })]);
             double After(int gauge) => now[gauge] + moves[gauge].Real;
-            int[] added = [.. gauges.Peaks(gauge => gauges.Miss(gauge, After(gauge)), double.NegativeInfinity).Take(LimitsPerRound).Where(stated.Add)];
+            int[] added = [.. gauges.Peaks(gauge => gauges.Miss(gauge, After(gauge)), double.NegativeInfinity)
+                .Take(LimitsPerRound).Where(stated.Add)];
             foreach (var (gauge, slopes) in added.Zip(tangents.Gradients(added.Select(tangents.Along))))
             {
                 int side = gauges.Side(gauge, After(gauge));
@@ -78,7 +81,8 @@ internal sealed class Reshaping
                     if (count > kwCount)
                         row[kwCount + site] = side * share * unitKw * slopes[2 * site + 1];
                 }
-                limits.Add((row, Math.Max(0, side > 0 ? gauges.Ceilings[gauge] - now[gauge] : now[gauge] - gauges.Floors[gauge])));
+                limits.Add(
+                    (row, Math.Max(0, side > 0 ? gauges.Ceilings[gauge] - now[gauge] : now[gauge] - gauges.Floors[gauge])));
                 breaks |= gauges.Miss(gauge, After(gauge)) > Gauges.Tolerance;
             }
         }
@@ -110,7 +114,8 @@ internal sealed class Reshaping
                 (0.0, 1.0, Math.Min(trust, -kvar)), (0, -1, trust), (-options.Absorption, -1, options.Absorption * kw + kvar),
             },
         ];
-        var block = new ConeBlock(count == kwCount ? [KwOf(site)] : [KwOf(site), kwCount + site], new NonNegativeCone(rows.Length));
+        var block =
+            new ConeBlock(count == kwCount ? [KwOf(site)] : [KwOf(site), kwCount + site], new NonNegativeCone(rows.Length));
         foreach (var (place, row) in rows.Index())
             (block.Rows[place, 0], block.Rows[place, 1], block.Constants[place]) = row;
         return block;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using RadialOpf.Core.Opf.Local;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.ThreePhase;
 
@@ -41,7 +40,8 @@ internal static class WorstCorners
         IEnumerable<Combination> Corners(int side)
         {
             int[] atRisk = [.. gauges.Peaks(gauge => Risk(gauge, side), double.NegativeInfinity).Take(MostLimits)];
-            double[][] rows = sensitivities.Gradients(atRisk.SelectMany(gauge => new[] { sensitivities.Along(gauge), sensitivities.Across(gauge) }));
+            double[][] rows = sensitivities.Gradients(
+                atRisk.SelectMany(gauge => new[] { sensitivities.Along(gauge), sensitivities.Across(gauge) }));
             return atRisk.Select((gauge, k) =>
             {
                 Complex towards = gauges.IsCurrent(gauge) && side < 0 ? allOn[gauge] : side;

@@ -37,7 +37,8 @@ internal sealed class BalancedDispatchModel : DispatchModel
         IEnumerable<Entry[]> voltages =
             buses.Select(bus => new Entry[] { new(network.VoltageScale[bus] / BaseVolts, pattern.RowOf(bus)) });
         circuit = new Circuit(
-            pattern, sources, [.. voltages, .. Flow.ListGauges().Select(branch => Current(Layout.Branches[branch].DownstreamBus))]);
+            pattern, sources,
+            [.. voltages, .. Flow.ListGauges().Select(branch => Current(Layout.Branches[branch].DownstreamBus))]);
         foreach (SourceRows source in sources)
             circuit.Add(source.Rows, source.Admittance, isLoss: false);
         foreach (int bus in buses)

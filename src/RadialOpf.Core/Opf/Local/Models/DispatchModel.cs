@@ -60,7 +60,9 @@ internal abstract class DispatchModel
         return Read(lane: 0);
     }
 
-    /// <summary>Solves up to <see cref="Batch.Lanes"/> trials. Unless they are held, controls settle from the file's state.</summary>
+    /// <summary>
+    /// Solves up to <see cref="Batch.Lanes"/> trials. Unless they are held, controls settle from the file's state.
+    /// </summary>
     public void Solve(Injector[] injectors, IReadOnlyList<Trial> trials, ControlSnapshot? held = null)
     {
         this.trials = trials;
@@ -112,7 +114,8 @@ internal abstract class DispatchModel
             Complex kva = imports[(gauge - Gauges.FirstPower) / 2];
             readings[gauge] = (Gauges.IsKvar(gauge) ? kva.Imaginary : kva.Real) / Gauges.PowerUnitKva;
         }
-        var state = new FlowState(trials[lane], Flow.Results[lane].LossKw, imports, readings, Flow.SaveControls(lane), ReadVolts(lane));
+        var state =
+            new FlowState(trials[lane], Flow.Results[lane].LossKw, imports, readings, Flow.SaveControls(lane), ReadVolts(lane));
         ReadRelays(state, readings.AsSpan(Gauges.FirstRelay..Gauges.FirstPower));
         return state;
     }
@@ -147,7 +150,8 @@ internal abstract class DispatchModel
             Flow.ConnectUnit(lane, injector.Bus, kva.Real, kva.Imaginary);
             return;
         }
-        Flow.Multipliers[device * Lanes + lane] = injector.IsAdmittance && setting != 0 ? setting.Imaginary / NameplateKvar(device) : 0;
+        Flow.Multipliers[device * Lanes + lane] =
+            injector.IsAdmittance && setting != 0 ? setting.Imaginary / NameplateKvar(device) : 0;
         if (!injector.IsAdmittance)
             Flow.Connect(lane, new DevicePower(device, kva.Real, kva.Imaginary));
     }

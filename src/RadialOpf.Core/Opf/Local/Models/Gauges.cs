@@ -138,7 +138,8 @@ internal sealed record Gauges
     {
         bool isHigh = Side(gauge, reading) > 0;
         double bound = isHigh ? Ceilings[gauge] : Floors[gauge];
-        return gauge < FirstCurrent ? new(isHigh ? Limits.Overvoltage : Limits.Undervoltage, layout.NodeName(gauge), reading, bound)
+        return gauge < FirstCurrent
+            ? new(isHigh ? Limits.Overvoltage : Limits.Undervoltage, layout.NodeName(gauge), reading, bound)
             : gauge < FirstPower ? new(Limits.Thermal, layout.Branches[BranchOf(gauge)].Name, 100 * reading, 100)
             : new(IsKvar(gauge) ? Limits.SourceKvar : Limits.SourceKw, sources[(gauge - FirstPower) / 2].Bus,
                 reading * PowerUnitKva, bound * PowerUnitKva);
@@ -175,7 +176,8 @@ internal sealed record Gauges
                 .Append(0).Max(),
             Violations =
             [
-                .. Missed(readings).OrderByDescending(gauge => Miss(gauge, readings[gauge])).Select(gauge => Describe(gauge, readings[gauge]))
+                .. Missed(readings).OrderByDescending(gauge => Miss(gauge, readings[gauge]))
+                .Select(gauge => Describe(gauge, readings[gauge]))
                     .DistinctBy(violation => (violation.Limit, violation.At)),
             ],
         };

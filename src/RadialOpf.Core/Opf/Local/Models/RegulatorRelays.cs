@@ -25,7 +25,8 @@ internal static class RegulatorRelays
             return voltage;
         int conductor = regulator.Transformer.Terminals[control.Winding - 1].Phases[phase];
         Complex perAmp = new Complex(setting.RVolts, setting.XVolts) / (control.CtAmps * setting.Volts);
-        return [.. voltage, .. regulator.Transformer.Nodes.Select((node, k) => new Entry(perAmp * admittance[conductor, k], pattern.RowOf(node)))];
+        return [.. voltage, .. regulator.Transformer.Nodes.Select(
+            (node, k) => new Entry(perAmp * admittance[conductor, k], pattern.RowOf(node)))];
     }
 
     /// <summary>
@@ -36,12 +37,14 @@ internal static class RegulatorRelays
     {
         RegulatorControl control = regulator.Control;
         double half = control.Setting.BandVolts / (2 * control.Setting.Volts);
-        if (position.IsReversed || control.Phase > PhaseChoice.Third || control.Setting.ZVolts != 0 || control.MostStepsAtOnce == 0
+        if (position.IsReversed || control.Phase > PhaseChoice.Third || control.Setting.ZVolts != 0
+            || control.MostStepsAtOnce == 0
             || Math.Abs(reading - 1) > half)
         {
             return null;
         }
-        double stepsUp = Math.Round((position.TapPu - regulator.FileTap) / regulator.StepPu) * (control.TapWinding == control.Winding ? 1 : -1);
+        double stepsUp = Math.Round((position.TapPu - regulator.FileTap) / regulator.StepPu)
+            * (control.TapWinding == control.Winding ? 1 : -1);
         double floor = stepsUp < 0 ? Math.Max(1 - half, 1 + half - regulator.StepPu) : 1 - half;
         double ceiling = stepsUp > 0 ? Math.Min(1 + half, 1 - half + regulator.StepPu) : 1 + half;
         return (Math.Min(floor + MarginPu, reading), Math.Max(ceiling - MarginPu, reading));

@@ -154,7 +154,8 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
         IEnumerable<Entry[]> voltages = Feeder.Buses.NodeProbes.Select(
             probe => new Entry[] { new(probe.PerVolt, probe.Row), new(-probe.PerVolt, probe.OtherRow) });
         var circuit = new Circuit(
-            pattern, [new SourceRows(rows, network.SourceAdmittance, SourceAmps)], [.. voltages, .. RatedCurrents(controls), .. Relays(controls)]);
+            pattern, [new SourceRows(rows, network.SourceAdmittance, SourceAmps)],
+            [.. voltages, .. RatedCurrents(controls), .. Relays(controls)]);
         circuit.Add(rows, network.SourceAdmittance, isLoss: false);
         foreach (Primitive branch in network.Primitives)
         {

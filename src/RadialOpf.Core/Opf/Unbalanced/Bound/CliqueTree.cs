@@ -7,7 +7,9 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
-/// <summary>A junction in the relaxation: its clique, and the voltage of each row in and just above it, as a row of that.</summary>
+/// <summary>
+/// A junction in the relaxation: its clique, and the voltage of each row in and just above it, as a row of that.
+/// </summary>
 internal sealed record PlacedJunction(Junction Junction, Clique Clique, Dictionary<int, Complex[]> Volts);
 
 /// <summary>
@@ -18,7 +20,8 @@ internal sealed record PlacedJunction(Junction Junction, Clique Clique, Dictiona
 /// </code>
 /// From the leaves up, this gives each subtree's admittance and the signal of its current. Where two signals meet there is a
 /// clique, which holds them and a signal for what the rest of the feeder does to V'. The signals of a clique share no leg, so
-/// they are independent, whatever neutrals or floating sections lie between. Two cliques agree on the products of what they share.
+/// they are independent, whatever neutrals or floating sections lie between. Two cliques agree on the products of what they
+/// share.
 /// </summary>
 internal sealed class CliqueTree
 {
@@ -29,17 +32,14 @@ internal sealed class CliqueTree
     private readonly ThreePhaseNetwork network;
     private readonly Dictionary<Junction, Reduced> reduced = [];
 
-    public CliqueTree(ThreePhaseDispatchModel model, Junctions junctions, RelaxedLeg[] legs, ControlSnapshot controls)
+    public CliqueTree(ThreePhaseDispatchModel model, RelaxedLeg[] legs, ControlSnapshot controls)
     {
-        (this.model, network, Junctions) = (model, model.Feeder.Network, junctions);
-        Legs = legs.ToLookup(leg => junctions.Holding([leg.From, leg.To]));
-        foreach (Junction junction in Enumerable.Reverse(junctions.All))
+        (this.model, network, Junctions) = (model, model.Feeder.Network, new Junctions(model.Feeder, legs));
+        foreach (Junction junction in Enumerable.Reverse(Junctions.All))
             reduced[junction] = Reduce(junction, controls);
     }
 
     public Junctions Junctions { get; }
-
-    public ILookup<Junction?, RelaxedLeg> Legs { get; }
 
     /// <summary>The signal of each leg that has an unknown, and the amps that one of it stands for.</summary>
     public Dictionary<RelaxedLeg, (Signal Signal, double Amps)> Currents { get; } = [];
@@ -61,7 +61,8 @@ internal sealed class CliqueTree
                 clique = new Clique(builder, [new Signal(1), .. own.Signals], stage: 0);
                 Complex[] one = clique.Row(clique.Signals[0], 0, 1);
                 builder.AddEquation(clique.Stage, 1, clique.Form((1, one, one)));
-                upper = Matrix.Build.DenseOfRowArrays(network.SourceVolts.Select(volts => clique.Row(clique.Signals[0], 0, volts)));
+                upper = Matrix.Build.DenseOfRowArrays(
+                    network.SourceVolts.Select(volts => clique.Row(clique.Signals[0], 0, volts)));
             }
             else
             {
@@ -70,10 +71,11 @@ internal sealed class CliqueTree
                 if (own.Mixture is not null)
                     (clique, upper) = Open(builder, parent.Clique, upper, own, stage: -place);
             }
-            Matrix volts = own.FromUpper * upper;
+            Matrix? volts = own.FromUpper?.Multiply(upper);
             foreach (var (signal, columns) in own.Signals.Zip(own.FromSignals))
-                AddColumns(volts, clique.OffsetOf(signal), columns);
-            var byRow = junction.Rows.Concat(own.Upper).Zip(volts.ToRowArrays().Concat(upper.ToRowArrays())).ToDictionary();
+                AddColumns(volts!, clique.OffsetOf(signal), columns);
+            var byRow =
+                own.Upper.Concat(junction.Rows).Zip(upper.ToRowArrays().Concat(volts?.ToRowArrays() ?? [])).ToDictionary();
             byRow[network.Pattern.Ground] = new Complex[clique.Order];
             yield return placed[junction] = new PlacedJunction(junction, clique, byRow);
         }
@@ -96,7 +98,8 @@ internal sealed class CliqueTree
         (Complex[] Above, Complex[] Below)[] shared =
         [
             .. mixture.ToRowArrays().Select((row, k) => (row, clique.Row(outside, k, 1))),
-            .. own.Mixture!.ToRowArrays().Select((row, k) => (parent.Row(own.Sent!, k, 1), (Complex[])[.. new Complex[outside.Size], .. row])),
+            .. own.Mixture!.ToRowArrays()
+            .Select((row, k) => (parent.Row(own.Sent!, k, 1), (Complex[])[.. new Complex[outside.Size], .. row])),
         ];
         for (int i = 0; i < shared.Length; i++)
         {
@@ -117,9 +120,10 @@ internal sealed class CliqueTree
         int[] sourceRows = Array.ConvertAll(network.Table.SourceNodes, pattern.RowOf);
         int[] upper = junction.Parent is null
             ? [.. sourceRows.Select((_, phase) => SourceRow(phase))]
-            : [.. junction.Branches.SelectMany(branch => branch.Nodes).Select(pattern.RowOf).Intersect(junction.Parent.Rows)];
+            : junction.Rows.Count == 0 ? [.. junction.Terminals]
+            : [.. junction.Branches.SelectMany(branch => branch.Nodes).Select(pattern.RowOf)
+                .Intersect(junction.Parent.Terminals)];
         List<int> rows = [.. junction.Rows, .. upper];
-        int count = junction.Rows.Count;
         Matrix y = Matrix.Build.Dense(rows.Count, rows.Count);
         void Add(IEnumerable<int> at, Func<int, int, Complex> entry)
         {
@@ -129,7 +133,11 @@ internal sealed class CliqueTree
         }
         int phases = sourceRows.Length;
         if (junction.Parent is null)
-            Add([.. sourceRows, .. upper], (i, j) => network.SourceAdmittance[i % phases, j % phases] * (i / phases == j / phases ? 1 : -1));
+        {
+            Add([.. sourceRows, .. upper],
+                (i, j) => network.SourceAdmittance[i % phases, j % phases] * (i / phases == j / phases ? 1 : -1));
+        }
+
         foreach (Primitive branch in junction.Branches)
         {
             Complex[,] admittance = model.AdmittanceOf(branch, controls);
@@ -138,14 +146,14 @@ internal sealed class CliqueTree
         }
 
         var (signals, drawn) = (new List<Signal>(), new List<Matrix>());
-        foreach (RelaxedLeg leg in Legs[junction])
+        foreach (RelaxedLeg leg in junction.Legs)
         {
             Add([leg.From, leg.To], (i, j) => i == j ? leg.Stamp : -leg.Stamp);
             if (leg.IsFixed)
                 continue;
             (Signal signal, double amps) = Currents[leg] = (new Signal(1), Math.Max(leg.LargestAmps(), 1e-12));
             signals.Add(signal);
-            drawn.Add(Matrix.Build.Dense(count, 1, (i, _) => rows[i] == leg.From ? amps : rows[i] == leg.To ? -amps : 0));
+            drawn.Add(Matrix.Build.Dense(rows.Count, 1, (i, _) => rows[i] == leg.From ? amps : rows[i] == leg.To ? -amps : 0));
         }
         foreach (Reduced child in junction.Children.Select(child => reduced[child]))
         {
@@ -154,12 +162,20 @@ internal sealed class CliqueTree
                 continue;
             signals.Add(child.Sent);
             drawn.Add(Matrix.Build.Dense(
-                count, child.Sent.Size, (i, j) => Array.IndexOf(child.Upper, rows[i]) is >= 0 and var k ? child.Drawn![k, j] : 0));
+                rows.Count, child.Sent.Size,
+                (i, j) => Array.IndexOf(child.Upper, rows[i]) is >= 0 and var k ? child.Drawn![k, j] : 0));
         }
-        return Eliminate(y, upper, signals, drawn, isRoot: junction.Parent is null);
+        (Reduced result, Matrix[] sent) =
+            junction.Rows.Count == 0 ? (new Reduced(upper, y, null, signals, []), [.. drawn])
+                : Eliminate(y, upper, signals, drawn);
+        if (signals.Count < 2 || junction.Parent is null)
+            return result with { Sent = signals.FirstOrDefault(), Drawn = sent.FirstOrDefault() };
+        (Matrix mixture, Matrix function) = Signal.Mix(sent);
+        return result with { Sent = new Signal(mixture.RowCount), Drawn = function, Mixture = mixture };
     }
 
-    private static Reduced Eliminate(Matrix y, int[] upper, List<Signal> signals, List<Matrix> drawn, bool isRoot)
+    /// <summary>Solves for a junction's own rows, and returns what it then draws from its parent for each signal.</summary>
+    private static (Reduced, Matrix[]) Eliminate(Matrix y, int[] upper, List<Signal> signals, List<Matrix> drawn)
     {
         int count = y.RowCount - upper.Length;
         Matrix own = y.SubMatrix(0, count, 0, count), coupling = y.SubMatrix(count, upper.Length, 0, count);
@@ -167,23 +183,19 @@ internal sealed class CliqueTree
             own[i, i] += Math.Max(Leak * own[i, i].Modulus(), 1e-30);
         var factors = (-own).LU();
         Matrix fromUpper = factors.Solve(coupling.Transpose());
-        Matrix[] fromSignals = [.. drawn.Select(columns => factors.Solve(columns))];
-        Matrix[] sent = Array.ConvertAll(fromSignals, columns => coupling * columns);
-        var result = new Reduced(
-            upper, y.SubMatrix(count, upper.Length, count, upper.Length) + coupling * fromUpper, fromUpper, signals, fromSignals);
-        if (signals.Count < 2 || isRoot)
-            return result with { Sent = signals.FirstOrDefault(), Drawn = sent.FirstOrDefault() };
-        (Matrix mixture, Matrix function) = Signal.Mix(sent);
-        return result with { Sent = new Signal(mixture.RowCount), Drawn = function, Mixture = mixture };
+        Matrix[] fromSignals = [.. drawn.Select(columns => factors.Solve(columns.SubMatrix(0, count, 0, columns.ColumnCount)))];
+        Matrix admittance = y.SubMatrix(count, upper.Length, count, upper.Length) + coupling * fromUpper;
+        return (new Reduced(upper, admittance, fromUpper, signals, fromSignals),
+            Array.ConvertAll(fromSignals, coupling.Multiply));
     }
 
     /// <summary>A junction with all below it.</summary>
     /// <param name="Upper">The rows of its parent that it touches.</param>
     /// <param name="Admittance">What it draws there for their voltages.</param>
-    /// <param name="FromUpper">Its own voltages for theirs.</param>
+    /// <param name="FromUpper">Its own voltages for theirs, unless it is a bundle.</param>
     /// <param name="Signals">Those of its legs and children.</param>
     /// <param name="FromSignals">Its own voltages for each of those.</param>
-    private sealed record Reduced(int[] Upper, Matrix Admittance, Matrix FromUpper, List<Signal> Signals, Matrix[] FromSignals)
+    private sealed record Reduced(int[] Upper, Matrix Admittance, Matrix? FromUpper, List<Signal> Signals, Matrix[] FromSignals)
     {
         /// <summary>The signal that it passes up, if there is an unknown below it.</summary>
         public Signal? Sent { get; init; }

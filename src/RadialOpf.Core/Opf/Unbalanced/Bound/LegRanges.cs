@@ -77,7 +77,8 @@ internal static class LegRanges
                 double middle = (centre[leg.From] - centre[leg.To]).Modulus(), radius = LeastRadius * middle;
                 for (int k = 0; k < row.Length; k++)
                     radius += row[k] * amps[k];
-                (leg.LeastVolts, leg.MostVolts) = (Math.Max(leg.LeastVolts, middle - radius), Math.Min(leg.MostVolts, middle + radius));
+                (leg.LeastVolts, leg.MostVolts) =
+                    (Math.Max(leg.LeastVolts, middle - radius), Math.Min(leg.MostVolts, middle + radius));
                 if (leg.LeastVolts >= leg.MostVolts)
                     return false;
             }

@@ -23,7 +23,8 @@ internal sealed class LegRows(SemidefiniteBuilder builder, Clique clique, Relaxe
             (Curve upper, Curve lower) = (Power(1), Power(-1));
             if (Math.Max(upper.Excess(upper.Chord), lower.Excess(lower.Chord)) < Straight * load.VoltAmps)
             {
-                builder.AddEquation(clique.Stage, upper.Chord.AtZero, clique.Form((part, volts, amps), (-upper.Chord.Slope, volts, volts)));
+                builder.AddEquation(
+                    clique.Stage, upper.Chord.AtZero, clique.Form((part, volts, amps), (-upper.Chord.Slope, volts, volts)));
                 continue;
             }
             isStraight = false;
@@ -53,8 +54,8 @@ internal sealed class LegRows(SemidefiniteBuilder builder, Clique clique, Relaxe
     }
 
     /// <summary>
-    /// The power is t · conj(κ), where κ is the admittance of one kvar, t = δ · v, and δ is the setting's distance from its middle.
-    /// McCormick's four inequalities hold that product: (w ± δ)(v - a) and (w ± δ)(b - v) are not negative.
+    /// The power is t · conj(κ), where κ is the admittance of one kvar, t = δ · v, and δ is the setting's distance from its
+    /// middle. McCormick's four inequalities hold that product: (w ± δ)(v - a) and (w ± δ)(b - v) are not negative.
     /// </summary>
     public void AddCapacitor(CapacitorLeg capacitor, SettingRows setting, double middleKvar)
     {
@@ -67,7 +68,8 @@ internal sealed class LegRows(SemidefiniteBuilder builder, Clique clique, Relaxe
             {
                 builder.AddAtMost(
                     clique.Stage, side * edge * (w - sign * middleKvar), 2 * w * (b - a),
-                    clique.Form((side * w, volts, volts), (side * sign * toProduct, volts, amps)), setting.Kvar(-side * sign * edge));
+                    clique.Form((side * w, volts, volts), (side * sign * toProduct, volts, amps)),
+                    setting.Kvar(-side * sign * edge));
             }
         }
         double most = w * w * (perKvar * Complex.Conjugate(perKvar)).Real;
@@ -80,7 +82,8 @@ internal sealed class LegRows(SemidefiniteBuilder builder, Clique clique, Relaxe
         foreach (var (slope, atZero) in curve.Ceilings(near: load.SquaredVolts))
         {
             builder.AddAtMost(
-                clique.Stage, atZero + margin, negative.Excess((-slope, -atZero - margin)), clique.Form(product, (-slope, volts, volts)));
+                clique.Stage, atZero + margin, negative.Excess((-slope, -atZero - margin)),
+                clique.Form(product, (-slope, volts, volts)));
         }
     }
 }

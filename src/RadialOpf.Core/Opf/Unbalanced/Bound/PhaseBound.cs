@@ -18,7 +18,7 @@ internal sealed record Bounded(double? Objective, string? WhyNone = null, BlockS
 /// <param name="isAskedFor">Whether to go on above the size at which the bound takes more than seconds.</param>
 internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
 {
-    public const int MostLegsByDefault = 1000;
+    public const int MostLegsByDefault = 5000;
 
     private const int MostLegs = 8000;
     private const int LargestOrder = 48;
@@ -30,8 +30,6 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
     private const double ClearlyAboveZero = 1e-4;
 
     private static readonly ConeSettings Settings = new() { Tolerance = 1e-10, MaxIterations = 100 };
-
-    private readonly Lazy<Junctions> junctions = new(() => new Junctions(model.Feeder));
 
     /// <summary>Finds the bound at the taps of a flow that meets the limits.</summary>
     public Bounded Find(DispatchProblem problem, FlowState state)
@@ -77,8 +75,8 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
             without = new Bounded(double.PositiveInfinity);
             return null;
         }
-        var tree = new CliqueTree(model, junctions.Value, legs, state.Controls);
-        without = new Bounded(null, "too many branches and devices meet at one bus, or within one loop");
+        var tree = new CliqueTree(model, legs, state.Controls);
+        without = new Bounded(null, "too many conductors meet at one bus, or within one loop");
         return tree.LargestOrder > LargestOrder ? null : new PhaseRelaxation(model, problem, state, tree);
     }
 
@@ -86,7 +84,8 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
     {
         int count = legs.Count(leg => !leg.IsFixed);
         bool IsFarOff(RelaxedLeg leg) =>
-            (state.Volts[leg.From] - state.Volts[leg.To]).Magnitude / leg.RatedVolts is < LegRanges.LeastShare or > LegRanges.MostShare;
+            (state.Volts[leg.From] - state.Volts[leg.To])
+                .Magnitude / leg.RatedVolts is < LegRanges.LeastShare or > LegRanges.MostShare;
         return count > MostLegs ? $"its loads and devices have {count:N0} legs, and the limit is {MostLegs:N0}"
             : count > MostLegsByDefault && !isAskedFor
                 ? $"its loads and devices have {count:N0} legs, and above {MostLegsByDefault:N0} it is found only with bound on"

@@ -38,17 +38,19 @@ internal sealed class PhaseRelaxation
         {
             problem.Cancellation.ThrowIfCancellationRequested();
             AddLoss(placed);
-            foreach (RelaxedLeg leg in tree.Legs[placed.Junction])
+            foreach (RelaxedLeg leg in placed.Junction.Legs)
                 AddLeg(placed, leg);
             foreach (int gauge in gauges[placed.Junction])
                 AddLimit(placed, gauge);
             if (placed.Junction.Parent is null)
                 AddSource(placed);
         }
-        constant += problem.FixedCost + problem.Injectors.Where((_, k) => !settings.ContainsKey(k)).Sum(each => each.Cost?.At(0) ?? 0);
+        constant += problem.FixedCost
+            + problem.Injectors.Where((_, k) => !settings.ContainsKey(k)).Sum(each => each.Cost?.At(0) ?? 0);
 
         // The solver starts from multipliers of size one, so that is made the mean size of a clique's costs.
-        double[] sizes = [.. builder.Unknowns.Where(each => each.Order > 1).Select(each => Math.Sqrt(DenseMatrix.Dot(each.Cost, each.Cost)))];
+        double[] sizes =
+            [.. builder.Unknowns.Where(each => each.Order > 1).Select(each => Math.Sqrt(DenseMatrix.Dot(each.Cost, each.Cost)))];
         Unit = sizes.Average() is > 0 and var mean ? mean : 1;
         foreach (double[] cost in builder.Unknowns.Select(unknown => unknown.Cost))
             Array.ConvertAll(cost, entry => entry / Unit).CopyTo(cost, 0);
@@ -63,7 +65,8 @@ internal sealed class PhaseRelaxation
 
     public double ToValue(double objective) => (objective - constant) / Unit;
 
-    private static void AddCost((Unknown Unknown, double[] Form) term) => DenseMatrix.AddMultiple(term.Unknown.Cost, 1, term.Form);
+    private static void AddCost((Unknown Unknown, double[] Form) term) =>
+        DenseMatrix.AddMultiple(term.Unknown.Cost, 1, term.Form);
 
     private bool IsNear(int gauge) =>
         problem.Gauges.Miss(gauge, state.Readings[gauge]) > -(problem.Gauges.IsCurrent(gauge) ? NearLoading : NearVoltagePu);
@@ -76,9 +79,16 @@ internal sealed class PhaseRelaxation
             Complex[,] y = model.AdmittanceOf(branch, state.Controls);
             Complex[][] volts = Array.ConvertAll(branch.Nodes, node => placed.Volts[pattern.RowOf(node)]);
             for (int i = 0; i < volts.Length; i++)
-                Hermitian.AddForm(clique.Unknown.Cost, perWattLost, volts[i], clique.Sum(volts.Select((row, j) => (y[i, j], row))));
+            {
+                Hermitian.AddForm(
+                    clique.Unknown.Cost, perWattLost, volts[i], clique.Sum(volts.Select((row, j) => (y[i, j], row))));
+            }
+
             foreach (var (node, grounding) in branch.Groundings)
-                AddCost(clique.Form((perWattLost * grounding.Real, placed.Volts[pattern.RowOf(node)], placed.Volts[pattern.RowOf(node)])));
+            {
+                AddCost(clique.Form(
+                    (perWattLost * grounding.Real, placed.Volts[pattern.RowOf(node)], placed.Volts[pattern.RowOf(node)])));
+            }
         }
     }
 
@@ -122,7 +132,9 @@ internal sealed class PhaseRelaxation
         return rows;
     }
 
-    /// <summary>A cost is its tangent at the dispatch, plus the most by which one of its other pieces lies above that one.</summary>
+    /// <summary>
+    /// A cost is its tangent at the dispatch, plus the most by which one of its other pieces lies above that one.
+    /// </summary>
     private void AddOtherPieces(CostCurve cost, double atKw, int stage, Func<double, (Unknown, double[])> kw, double largestKw)
     {
         var own = cost.LineAt(atKw);

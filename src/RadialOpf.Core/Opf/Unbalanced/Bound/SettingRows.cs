@@ -36,7 +36,8 @@ internal sealed class SettingRows
     private (Unknown, double[]) Term(double perKw, double perKvar) =>
         (unknown, [perKw * RadiusKva / 2, perKvar * RadiusKva / Hermitian.RootTwo, 0, -perKw * RadiusKva / 2]);
 
-    private void AddRange(SemidefiniteBuilder builder, int stage, Func<double, (Unknown, double[])> part, double least, double most)
+    private void AddRange(
+        SemidefiniteBuilder builder, int stage, Func<double, (Unknown, double[])> part, double least, double most)
     {
         if (least == most)
         {

@@ -61,11 +61,13 @@ public class OpfCommandTests
     {
         string feeder = Repository.SharedFeeder("opendss/ieee13/IEEE13Nodeckt.dss");
 
-        CommandResult result = await Cli.RunAsync("opf", feeder, "--v-min", "0.9", "--v-max", "1.1", "--json");
+        CommandResult result = await Cli.RunAsync(
+            "opf", feeder, "--network", "balanced", "--v-min", "0.9", "--v-max", "1.1", "--json");
 
         JsonElement replay = result.Json.GetProperty("certificate").GetProperty("three_phase_replay");
         JsonElement flow = (await Cli.RunAsync("flow", feeder, "--json")).Json;
         Assert.Contains("balanced equivalent", result.Error, StringComparison.Ordinal);
+        Assert.Equal((1, false), (result.ExitCode, result.Json.GetProperty("exact").GetBoolean()));
         Assert.Equal(
             "Transformer.XFM1", Assert.Single(replay.GetProperty("violations").EnumerateArray()).GetProperty("at").GetString());
 

@@ -52,12 +52,12 @@ public sealed class ThreePhaseCommandTests : IDisposable
     }
 
     [SharedFact]
-    public async Task Opf_names_what_its_set_points_violate_on_the_three_phase_model()
+    public async Task Opf_names_what_its_closest_set_points_violate_on_the_three_phase_model()
     {
         CommandResult result = await Cli.RunAsync("opf", Repository.SharedFeeder("opendss/ieee13/IEEE13Nodeckt.dss"));
 
         Assert.Contains("bus RG60.3 is at 1.056", result.Output, StringComparison.Ordinal);
-        Assert.Contains("balanced equivalent", result.Error, StringComparison.Ordinal);
+        Assert.Equal((1, ""), (result.ExitCode, result.Error));
     }
 
     [Fact]

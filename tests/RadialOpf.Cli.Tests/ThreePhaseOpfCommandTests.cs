@@ -10,7 +10,7 @@ public sealed class ThreePhaseOpfCommandTests
     [Theory]
     [InlineData("", 0, "optimal", false)]
     [InlineData("--bound off", 0, "feasible", false)]
-    [InlineData("--v-max 1.01", 1, "infeasible", false)]
+    [InlineData("--v-min 0.99 --v-max 1", 1, "infeasible", false)]
     [InlineData("--network balanced", 1, "inexact", true)]
     [InlineData("--model socp", 1, "inexact", true)]
     public async Task The_status_and_the_exit_code_are_those_of_the_three_phases(

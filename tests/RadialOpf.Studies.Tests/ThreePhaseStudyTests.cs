@@ -69,7 +69,7 @@ public sealed class ThreePhaseStudyTests : IDisposable
         OpfRow own = Assert.Single(await results.RowsAsync(OpfAnalysis.Table, "own"));
         OpfRow paper = Assert.Single(await results.RowsAsync(OpfAnalysis.Table, "paper"));
         ControlledRow[] swept = await results.RowsAsync(DgScalingAnalysis.OpfTable, "swept");
-        OpfSummaryRow sampled = Assert.Single(await results.RowsAsync(MonteCarloAnalysis.OpfSummary));
+        OpfSummaryRow sampled = Assert.Single(await results.RowsAsync(MonteCarloAnalysis.OpfSummary, "monte-carlo"));
 
         // The optimum is that of the case's reference answer.
         Assert.Equal((OpfStatus.Optimal, NetworkModel.ThreePhase), (own.Status, own.Network));
@@ -78,7 +78,8 @@ public sealed class ThreePhaseStudyTests : IDisposable
         Assert.Equal((false, false, NetworkModel.Balanced), (paper.Exact, paper.ThreePhaseMeetsLimits, paper.Network));
         Assert.Equal([(OpfStatus.Feasible, true), (OpfStatus.Feasible, false)], swept.Select(row => (row.Status, row.SafeUncontrolled)));
         Assert.Equal(own.ObjectiveKw.Value, swept[1].ObjectiveKw!.Value, 1e-6);
-        Assert.Equal(OpfStatus.Inexact, Assert.Single(await results.RowsAsync(DgScalingAnalysis.OpfTable, "reduced")).Status);
+        ControlledRow reduced = Assert.Single(await results.RowsAsync(DgScalingAnalysis.OpfTable, "reduced"));
+        Assert.Equal((OpfStatus.Inexact, false), (reduced.Status, reduced.SafeUncontrolled));
         Assert.Equal((20, 0, false), (sampled.Certified, sampled.Unsolved, sampled.BalancedEquivalent));
     }
 

@@ -146,8 +146,9 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             $"{ModelName} is inexact, so a local search found these set points. They meet every limit in the AC power flow" +
             (certificate.Gap is { } gap ? $", and no dispatch is better by more than {gap:G4} {Unit}." : "."),
         OpfStatus.Inexact =>
-            $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound, and a local search found no " +
-            $"dispatch. In the AC power flow the relaxation's set points {Shortfall(certificate.Replay!)}.",
+            $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound, and " +
+            (certificate.Steps is null ? "there are too many devices for a local search." : "a local search found no dispatch.") +
+            $" In the AC power flow the relaxation's set points {Shortfall(certificate.Replay!)}.",
         OpfStatus.NodeLimit when outcome.HasDispatch =>
             $"The search over switched capacitors stopped after {certificate.Nodes} nodes. These set points meet every limit, " +
             $"and are within {certificate.Gap:G4} {Unit} of the optimum. Raise the node limit to close the gap.",

@@ -15,6 +15,7 @@ internal sealed class ThreePhaseReplay
     private readonly OpfProblem problem;
     private readonly ThreePhaseFeeder feeder;
     private readonly ThreePhaseDispatchModel model;
+    private readonly Lazy<ThreePhaseDispatchModel> asInFile;
     private readonly Injector[] injectors;
     private readonly int[] equivalents;
 
@@ -24,6 +25,7 @@ internal sealed class ThreePhaseReplay
         model = new ThreePhaseDispatchModel(
             feeder.Description.CapacitorControls.Count == 0 ? feeder : new(feeder.Description with { CapacitorControls = [] }),
             problem.Options.Rules);
+        asInFile = new(() => new ThreePhaseDispatchModel(feeder, problem.Options.Rules));
         var places = problem.Network.Devices.Index().ToDictionary(each => each.Item.Name, each => each.Index);
         equivalents = Array.ConvertAll(model.Layout.Devices, device => places[device.Name]);
         injectors = [.. problem.Controls.Select(control => Array.IndexOf(equivalents, control)).Select(place =>
@@ -38,6 +40,10 @@ internal sealed class ThreePhaseReplay
     /// <summary>Replays set points in kW and kvar, with a multiplier for each device of the equivalent.</summary>
     public ReplayReport Run(double[] multipliers, IEnumerable<Complex> setPoints) => model.Gauges.Report(
         model.Solve(injectors, new Trial(Array.ConvertAll(equivalents, place => multipliers[place]), [.. setPoints])));
+
+    /// <summary>Whether the feeder meets its limits with no dispatch, and with every control of its own.</summary>
+    public bool IsSafeWithoutControl(double[] multipliers) => asInFile.Value.Gauges
+        .Report(asInFile.Value.Solve([], new Trial(Array.ConvertAll(equivalents, place => multipliers[place]), []))).MeetsLimits;
 
     /// <summary>Labels the equivalent's result. Set points that fail on the feeder itself are no valid answer.</summary>
     public OpfResult AddTo(OpfResult result)

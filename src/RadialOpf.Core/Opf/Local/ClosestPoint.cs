@@ -9,6 +9,7 @@ namespace RadialOpf.Core.Opf.Local;
 internal static class ClosestPoint
 {
     private const double Margin = 1e-3;
+    private const int GradientsAtOnce = 256;
 
     /// <summary>
     /// The problem with those limits widened to where a flow has them. A limit counts if it is missed by more than a multiple of
@@ -23,7 +24,9 @@ internal static class ClosestPoint
             return problem;
         var sensitivities = new Sensitivities(problem.Model, problem.Injectors, levers, state);
         Gauges? widened = null;
-        foreach (var (gauge, gradient) in missed.Zip(sensitivities.Gradients(missed.Select(sensitivities.Along))))
+        IEnumerable<double[]> gradients =
+            missed.Chunk(GradientsAtOnce).SelectMany(some => sensitivities.Gradients(some.Select(sensitivities.Along)));
+        foreach (var (gauge, gradient) in missed.Zip(gradients))
         {
             (int side, double miss) = (gauges.Side(gauge, state.Readings[gauge]), gauges.Miss(gauge, state.Readings[gauge]));
             double help = 0;

@@ -13,12 +13,13 @@ internal sealed class BalancedScenarios : ScenarioSolver
     private readonly RadialNetwork network;
     private readonly IBatchFlow flow;
     private readonly LimitJudge judge;
+    private readonly bool isEquivalent;
     private readonly Lazy<(OpfEngine Engine, ThreePhaseReplay? Phases)> control;
 
     public BalancedScenarios(Feeder feeder, OpfOptions options, PvMultiplier pvMultiplier, CancellationToken cancellation)
     {
         BalancedFeeder balanced = options.Ratings ? feeder.ToBalanced() : feeder.ToBalanced().WithoutRatings();
-        network = balanced.Network;
+        (network, isEquivalent) = (balanced.Network, feeder.IsThreePhase);
         flow = balanced.CreateBatchFlow(LimitJudge.FlowOptions);
         judge = new LimitJudge(flow, VoltageBand.Of(balanced.Layout, options.VMinPu, options.VMaxPu), network.Sources);
         control = new(() =>
@@ -48,14 +49,15 @@ internal sealed class BalancedScenarios : ScenarioSolver
                 }
             }
             judge.Solve();
-            all.AddRange(pvKw.Select((kw, lane) => Describe(judge.Report(lane), kw)));
+            all.AddRange(pvKw.Select((kw, lane) => Describe(judge.Report(lane), kw, batch[lane])));
         }
         return all;
     }
 
     public override IEnumerable<Controlled> Solve(double[][] scenarios) => control.Value.Engine.Solve(scenarios).Select(Describe);
 
-    private static Uncontrolled Describe(ReplayReport report, double pvKw) => new(report.MeetsLimits, report.LossKw, pvKw);
+    private Uncontrolled Describe(ReplayReport report, double pvKw, double[] multipliers) =>
+        new(isEquivalent ? control.Value.Phases!.IsSafeWithoutControl(multipliers) : report.MeetsLimits, report.LossKw, pvKw);
 
     private Controlled Describe(OpfOutcome outcome)
     {

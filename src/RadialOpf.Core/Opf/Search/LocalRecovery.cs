@@ -10,6 +10,9 @@ namespace RadialOpf.Core.Opf.Search;
 /// <summary>Looks for set points within the real limits of a balanced feeder, from those of an inexact relaxation.</summary>
 internal sealed class LocalRecovery(OpfProblem problem)
 {
+    /// <summary>The search is dense in the devices, and with so many takes some seconds.</summary>
+    public const int MostDevices = 1000;
+
     private const double BaseKva = RadialNetwork.BaseKva;
 
     private readonly BalancedDispatchModel model = new(problem.Feeder, problem.Options.Rules);

@@ -55,7 +55,9 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
             Certify([.. chosen.Select((relaxed, i) => new OpfOutcome(default, relaxed, plain[i], relaxed.Dispatch, null))]);
         if (problem.Options.Objective != OpfObjective.Loss)
             BreakTies(scenarios, outcomes);
-        return Array.ConvertAll(outcomes, outcome => outcome.Status == OpfStatus.Inexact ? Recover(outcome) : outcome);
+        return problem.Controls.Length > LocalRecovery.MostDevices
+            ? outcomes
+            : Array.ConvertAll(outcomes, outcome => outcome.Status == OpfStatus.Inexact ? Recover(outcome) : outcome);
     }
 
     public Relaxed[] Relax(OpfModel model, Aim aim, IReadOnlyList<double[]> scenarios)

@@ -35,6 +35,8 @@ internal sealed class PhaseInjectors
         ];
     }
 
+    public int Count => dispatched.Length;
+
     public bool HasCosts => Array.Exists(dispatched, each => each.Cost is not null);
 
     /// <summary>Where the devices that feed or draw real power at will are connected.</summary>

@@ -33,6 +33,9 @@ internal sealed class PhaseOpf
     // With more ranges of switched capacitors than this, one relaxation with continuous capacitors bounds them all.
     private const int MostLeaves = 16;
 
+    // The convex step is dense in the devices. So many take minutes, and more than a gigabyte.
+    private const int MostDevices = 3000;
+
     private readonly OpfOptions options;
     private readonly PhaseInjectors injectors;
     private readonly PhaseBound bound;
@@ -42,6 +45,12 @@ internal sealed class PhaseOpf
     {
         options.Validate();
         (this.options, injectors) = (options, new PhaseInjectors(feeder, options, pvMultiplier));
+        if (injectors.Count > MostDevices)
+        {
+            throw new InputException(
+                $"The feeder has {injectors.Count:N0} devices to dispatch, and on three phases the limit is {MostDevices:N0}. " +
+                "Merge neighbouring inverters, or use the network balanced.");
+        }
         Model = new ThreePhaseDispatchModel(feeder, options.Rules with { UnitBuses = injectors.UnitBuses });
         bound = new PhaseBound(Model, isAskedFor: options.Bound == true);
         sourceCost = CostCurve.OfSource(Model.Sources[0], options.Objective);

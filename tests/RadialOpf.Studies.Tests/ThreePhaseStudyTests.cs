@@ -76,7 +76,8 @@ public sealed class ThreePhaseStudyTests : IDisposable
         Assert.Equal(-22.86522, own.ObjectiveKw!.Value, 1e-4);
         Assert.Equal(FlowSolver.Solve(FeederFile.Read(FourWire)).LossKw, own.UncontrolledLossKw!.Value, 1e-6);
         Assert.Equal((false, false, NetworkModel.Balanced), (paper.Exact, paper.ThreePhaseMeetsLimits, paper.Network));
-        Assert.Equal([(OpfStatus.Feasible, true), (OpfStatus.Feasible, false)], swept.Select(row => (row.Status, row.SafeUncontrolled)));
+        Assert.Equal(
+            [(OpfStatus.Feasible, true), (OpfStatus.Feasible, false)], swept.Select(row => (row.Status, row.SafeUncontrolled)));
         Assert.Equal(own.ObjectiveKw.Value, swept[1].ObjectiveKw!.Value, 1e-6);
         ControlledRow reduced = Assert.Single(await results.RowsAsync(DgScalingAnalysis.OpfTable, "reduced"));
         Assert.Equal((OpfStatus.Inexact, false), (reduced.Status, reduced.SafeUncontrolled));

@@ -39,11 +39,11 @@ public class C1Tests
         {
             var condition = new C1Condition(new BalancedFeeder(RandomFeeders.Paper(seed)).Network);
             var (margin, limit) = condition.FindMargin(Nameplate);
-            Assert.Empty(BrokenProducts(condition, Math.Min(margin, 1e9) * (1 - 1e-8)));
+            Assert.Empty(PathProducts.BreakingC1(condition.Network, Math.Min(margin, 1e9) * (1 - 1e-8)));
             if (limit is not { } breach)
                 return;
             finite++;
-            Assert.Contains(breach, BrokenProducts(condition, margin * (1 + 1e-8)));
+            Assert.Contains(breach, PathProducts.BreakingC1(condition.Network, margin * (1 + 1e-8)));
         });
         Assert.InRange(finite, 150, 299);
     }
@@ -152,28 +152,4 @@ public class C1Tests
         Assert.Equal(Enumerable.Range(0, network.Count), model.Parts.SelectMany(part => part.Buses).Order());
         Assert.All(model.Parts, part => Assert.True(part.Buses.Length > 1));
     });
-
-    /// <summary>C1 as the paper defines it: every product along every path, with flows summed afresh.</summary>
-    private static List<C1Breach> BrokenProducts(C1Condition condition, double growth)
-    {
-        RadialNetwork network = condition.Network;
-        var broken = new List<C1Breach>();
-        foreach (int origin in Enumerable.Range(1, network.Count - 1).Where(bus => !network.IsZeroImpedance(bus)))
-        {
-            double first = network.R[origin], second = network.X[origin];
-            for (int bus = network.Parent[origin]; bus > 0; bus = network.Parent[bus])
-            {
-                NetworkDevice[] below =
-                    [.. network.Devices.Where(device => device.Bus >= bus && device.Bus < network.SubtreeEnd[bus])];
-                double Most(Func<NetworkDevice, double> part) =>
-                    Math.Max(0, below.Sum(device => part(device) * (device.Kind == DeviceKind.Load ? 1 : growth)));
-                double p = Most(device => device.P), q = Most(device => device.Kind == DeviceKind.Pv ? device.P : device.Q);
-                double weight = 2 / (0.9 * 0.9) * (p * first + q * second);
-                (first, second) = (first - network.R[bus] * weight, second - network.X[bus] * weight);
-                if (first <= 0 || second <= 0)
-                    broken.Add(new C1Breach(origin, bus));
-            }
-        }
-        return broken;
-    }
 }

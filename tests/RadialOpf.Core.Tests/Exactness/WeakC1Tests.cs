@@ -91,12 +91,12 @@ public class WeakC1Tests
         {
             BalancedFeeder feeder = WithZeros(seed);
             ExactnessReport report = ExactnessCheck.Run(feeder);
-            Assert.Equal(BrokenProducts(feeder.Network, growth: 1).Count == 0, report.WeakC1Holds);
+            Assert.Equal(PathProducts.BreakingWeakC1(feeder.Network, growth: 1).Count == 0, report.WeakC1Holds);
             Assert.True(report.WeakC1Margin >= report.C1Margin);
             if (report.WeakC1Margin > 0)
-                Assert.Empty(BrokenProducts(feeder.Network, Math.Min(report.WeakC1Margin, 1e9) * (1 - 1e-8)));
+                Assert.Empty(PathProducts.BreakingWeakC1(feeder.Network, Math.Min(report.WeakC1Margin, 1e9) * (1 - 1e-8)));
             if (new C1Condition(feeder.Network, form: C1Form.Weak).FindMargin(new Scales()).Limit is { } limit)
-                Assert.Contains(limit, BrokenProducts(feeder.Network, report.WeakC1Margin * (1 + 1e-8) + 1e-9));
+                Assert.Contains(limit, PathProducts.BreakingWeakC1(feeder.Network, report.WeakC1Margin * (1 + 1e-8) + 1e-9));
             gained += report is { C1Holds: false, WeakC1Holds: true } ? 1 : 0;
             failing += report.WeakC1Holds ? 0 : 1;
         });
@@ -157,28 +157,5 @@ public class WeakC1Tests
             Lines = [.. feeder.Lines.Select(Zeroed)],
             Loads = [.. feeder.Loads.Select(load => random.Next(20) == 0 ? load with { Kvar = -load.Kvar } : load)],
         });
-    }
-
-    /// <summary>Weak C1 by its definition: every product along every path, with flows summed afresh.</summary>
-    private static List<C1Breach> BrokenProducts(RadialNetwork network, double growth)
-    {
-        var broken = new List<C1Breach>();
-        foreach (int origin in Enumerable.Range(1, network.Count - 1).Where(bus => !network.IsZeroImpedance(bus)))
-        {
-            double first = network.R[origin], second = network.X[origin];
-            for (int bus = network.Parent[origin]; bus > 0; bus = network.Parent[bus])
-            {
-                NetworkDevice[] below =
-                    [.. network.Devices.Where(device => device.Bus >= bus && device.Bus < network.SubtreeEnd[bus])];
-                double Most(Func<NetworkDevice, double> part) =>
-                    Math.Max(0, below.Sum(device => part(device) * (device.Kind == DeviceKind.Load ? 1 : growth)));
-                double p = Most(device => device.P), q = Most(device => device.Kind == DeviceKind.Pv ? device.P : device.Q);
-                double weight = 2 / (0.9 * 0.9) * (p * first + q * second);
-                (first, second) = (first - network.R[bus] * weight, second - network.X[bus] * weight);
-                if (first < 0 || second < 0 || (first == 0 && second == 0))
-                    broken.Add(new C1Breach(origin, bus));
-            }
-        }
-        return broken;
     }
 }

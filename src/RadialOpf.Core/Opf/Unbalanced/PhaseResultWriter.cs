@@ -68,7 +68,7 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
         OpfStatus.Optimal or OpfStatus.Feasible => "These set points meet every limit in the three-phase power flow. " +
             (result.BoundKw is { } bound
                 ? $"No dispatch{AtTaps} is below {bound:0.###} {result.ObjectiveUnit}, so they are within " +
-                    $"{Math.Ceiling(100 * result.GapPct ?? 0) / 100:0.##}% of the best."
+                    $"{Math.Ceiling(100 * result.GapPct ?? 0) / 100:0.##}% of the best{(AtTaps.Length > 0 ? " there" : "")}."
                 : $"A better dispatch may exist: there is no bound, as {outcome.Bound.WhyNone}."),
         _ => (Lever.Of(Problem.Injectors).Length == 0 ? "There is nothing to dispatch, and the feeder misses a limit: "
                 : result.Status == OpfStatus.Infeasible

@@ -46,7 +46,7 @@ public sealed class DispatchView
     {
         _ when Point is { ObjectiveKw: not null, ThreePhaseMeetsLimits: false } => "Not safe on the three phases",
         OpfStatus.Optimal when IsOnThreePhases => "Within 0.1% of the best",
-        OpfStatus.Feasible => "Within every limit, and not proven optimal",
+        OpfStatus.Feasible => "Not proven optimal, but within every limit",
         OpfStatus.Inexact => "No dispatch found",
         OpfStatus.Optimal => Point.ThreePhaseMeetsLimits is null ? "Proven optimal" : "Optimal on the balanced equivalent",
         OpfStatus.Infeasible => "No dispatch meets the model's limits",

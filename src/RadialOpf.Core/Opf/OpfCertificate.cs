@@ -37,7 +37,7 @@ public sealed record OpfCertificate
     /// <summary>No dispatch within the chosen model's limits has a lower objective.</summary>
     public double? Bound { get; init; }
 
-    /// <summary>Why a three-phase dispatch has no <see cref="Bound"/>.</summary>
+    /// <summary>Why a dispatch has no <see cref="Bound"/>.</summary>
     public string? WhyNoBound { get; init; }
 
     /// <summary>Whether the paper's theorem shows these to be the only optimal flows and voltages of SOCP-m.</summary>

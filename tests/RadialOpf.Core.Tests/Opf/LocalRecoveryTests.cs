@@ -26,7 +26,10 @@ public sealed class LocalRecoveryTests
             Assert.True(HardOpfCases.MeetsLimits(description, options, flow, tolerance: 1.01e-6));
             Assert.Equal(flow.LossKw, result.LossKw!.Value, 1e-4);
             Assert.Equal((false, false), (result.Exact, result.ObjectiveIsBound));
-            Assert.True(result.ObjectiveKw >= result.BoundKw - 0.005);
+            // Only a point beyond the exact limits can lie below the bound, and it must then be given none.
+            Assert.True(result.BoundKw is { } bound
+                ? result.ObjectiveKw >= bound - 0.005
+                : !HardOpfCases.MeetsLimits(description, options, flow, tolerance: 0));
             recovered++;
         });
         Assert.True(recovered >= 10, $"Only {recovered} were recovered.");

@@ -113,6 +113,7 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             ConeGapPu = coneGap?.Pu,
             ConeGapKw = coneGap?.Kw,
             Bound = outcome.Bound,
+            WhyNoBound = outcome.IsBelowBound ? "a limit is met only within its tolerance, which the bound leaves out" : null,
             Gap = Above(outcome.Bound),
             Steps = outcome.Steps,
             Replay = outcome.Replayed?.Report,
@@ -144,7 +145,9 @@ internal sealed class ResultWriter(OpfProblem problem, OpfEngine engine, OpfOutc
             "and reach its bound." + (certificate.Unique ? " No other optimum has other flows or voltages." : ""),
         OpfStatus.Feasible =>
             $"{ModelName} is inexact, so a local search found these set points. They meet every limit in the AC power flow" +
-            (certificate.Gap is { } gap ? $", and no dispatch is better by more than {gap:G4} {Unit}." : "."),
+            (certificate.Gap is { } gap ? $", and no dispatch is better by more than {gap:G4} {Unit}."
+                : certificate.WhyNoBound is { } why ? $". There is no bound, as {why}."
+                : "."),
         OpfStatus.Inexact =>
             $"{ModelName} is inexact, so {certificate.Bound:0.###} {Unit} is only a lower bound, and " +
             (certificate.Steps is null ? "there are too many devices for a local search." : "a local search found no dispatch.") +

@@ -23,7 +23,10 @@ internal sealed record OpfOutcome(OpfStatus Status, Relaxed Relaxed, Relaxed Pla
     /// <summary>
     /// The bound that the set points are measured against. A local search keeps to the real limits, not to a stricter model's.
     /// </summary>
-    public double? Bound => Status == OpfStatus.Feasible ? Plain.FiniteBound : Relaxed.FiniteBound;
+    public double? Bound => IsBelowBound ? null : Status == OpfStatus.Feasible ? Plain.FiniteBound : Relaxed.FiniteBound;
+
+    /// <summary>The set points use a limit's tolerance, and so beat the bound, which holds for the exact limits.</summary>
+    public bool IsBelowBound { get; init; }
 
     /// <summary>Whether the set points may be shown: they meet every limit, and are optimal or within a known gap.</summary>
     public bool HasDispatch =>
@@ -122,6 +125,8 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
             Dispatch = dispatch,
             Replayed = replayed,
             Steps = steps,
+            IsBelowBound = !reachesBound
+                && replayed.Report.Objective < inexact.Plain.FiniteBound - problem.ObjectiveTolerance(inexact.Plain.Bound),
         };
     }
 

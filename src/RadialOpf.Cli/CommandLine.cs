@@ -44,15 +44,27 @@ internal static class CommandLine
             args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
             return ReportUsage(parsed, terminal);
+        var command = parsed.CommandResult.Command as CliCommand;
+        using var interruption = new Interruption(terminal, () => command?.AfterStop(parsed), command?.StopTimeout);
+        var invocation = new InvocationConfiguration
+        {
+            Output = terminal.Out,
+            Error = terminal.Error,
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+        };
         try
         {
-            return await parsed.InvokeAsync(new InvocationConfiguration
-            {
-                Output = terminal.Out,
-                Error = terminal.Error,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = parsed.CommandResult.Command is CliCommand command ? command.StopTimeout : null,
-            });
+            return await parsed.InvokeAsync(invocation, interruption.Token);
+        }
+        catch (OperationCanceledException) when (interruption.Token.IsCancellationRequested)
+        {
+            return ExitCode.NoValidAnswer;
+        }
+        catch (OutOfMemoryException)
+        {
+            terminal.Fail(MemoryBudget.RanOut);
+            return ExitCode.NoValidAnswer;
         }
         catch (InputException error)
         {

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Headers;
 using System.Net.Http.Json;
@@ -56,6 +55,8 @@ public sealed partial class RadialOpfClient
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
     };
 
+    internal TimeProvider Time { get; init; } = TimeProvider.System;
+
     /// <summary>Told of each failure that is about to be retried.</summary>
     internal Action<RadialOpfException>? OnRetry { get; init; }
 
@@ -93,17 +94,17 @@ public sealed partial class RadialOpfClient
         HttpMethod method, string path, byte[]? body, Func<HttpContent, CancellationToken, Task<T>> read,
         CancellationToken cancellation)
     {
-        var waited = Stopwatch.StartNew();
+        long started = Time.GetTimestamp();
         for (TimeSpan pause = LongestRetryPause / 16; ; pause = Min(pause * 2, LongestRetryPause))
         {
             try
             {
                 return await SendOnceAsync(method, path, body, read, cancellation);
             }
-            catch (RadialOpfException error) when (error.MayPass && wasReached && waited.Elapsed < Patience)
+            catch (RadialOpfException error) when (error.MayPass && wasReached && Time.GetElapsedTime(started) < Patience)
             {
                 OnRetry?.Invoke(error);
-                await Task.Delay(pause, cancellation);
+                await Task.Delay(pause, Time, cancellation);
             }
         }
     }
@@ -121,8 +122,8 @@ public sealed partial class RadialOpfClient
             // Otherwise the refusal of a large body arrives as a broken connection.
             request.Headers.ExpectContinue = body.Length > LargeBodyBytes;
         }
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(RequestTimeout);
+        using var timeout = new CancellationTokenSource(RequestTimeout, Time);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         try
         {
             HttpResponseMessage response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, limit.Token);
@@ -166,7 +167,7 @@ public sealed partial class RadialOpfClient
             detail ??= response.StatusCode == HttpStatusCode.Unauthorized
                 ? "The token is missing or wrong. The command line reads it from RADIALOPF_TOKEN."
                 : $"The server at {serverName} answered {(int)response.StatusCode} {response.ReasonPhrase}. Check the address.";
-            return new RadialOpfException(detail, response.StatusCode);
+            return new RadialOpfException(detail, response.StatusCode) { RetryAfter = response.Headers.RetryAfter?.Delta };
         }
     }
 

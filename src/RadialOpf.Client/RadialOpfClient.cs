@@ -66,7 +66,7 @@ public sealed partial class RadialOpfClient : IDisposable
             onProgress?.Invoke(info);
             if (info.State != StudyState.Running)
                 return info;
-            await Task.Delay(pause, cancellation);
+            await Task.Delay(pause, Time, cancellation);
         }
     }
 
@@ -75,10 +75,18 @@ public sealed partial class RadialOpfClient : IDisposable
         SendAsync<StudyInfo>(HttpMethod.Post, $"studies/{Segment(study)}/cancel", null, cancellation);
 
     /// <summary>
-    /// Runs a study that is not running once more: it computes what is missing or damaged, and writes its tables anew.
+    /// Computes what a study lacks: work that is missing or failed, and damaged tables. If another engine has published its
+    /// results, they stay as they are, and the answer is a new study with its own id.
     /// </summary>
     public Task<StudyInfo> ResumeAsync(string study, CancellationToken cancellation = default) =>
         SendAsync<StudyInfo>(HttpMethod.Post, $"studies/{Segment(study)}/resume", null, cancellation);
+
+    /// <summary>
+    /// Checks a finished study's files, and starts writing them again if any is damaged. It never starts a new study, and so is
+    /// refused for a damaged study of another engine.
+    /// </summary>
+    public Task<StudyInfo> RepairAsync(string study, CancellationToken cancellation = default) =>
+        SendAsync<StudyInfo>(HttpMethod.Post, $"studies/{Segment(study)}/repair", null, cancellation);
 
     /// <summary>Removes a study that is not running, with its tables.</summary>
     public Task DeleteAsync(string study, CancellationToken cancellation = default) =>

@@ -11,6 +11,9 @@ public sealed class RadialOpfException : Exception
     /// <summary>The status of the answer; null when there was no usable answer.</summary>
     public HttpStatusCode? Status { get; }
 
+    /// <summary>How long a busy server asks to be left alone before the request is repeated.</summary>
+    public TimeSpan? RetryAfter { get; internal init; }
+
     internal bool MayPass =>
         Status is null or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout;
 }

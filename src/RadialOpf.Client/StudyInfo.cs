@@ -31,6 +31,9 @@ public sealed record StudyInfo
     /// <summary>Where it stands.</summary>
     public required StudyState State { get; init; }
 
+    /// <summary>The code that computes it, or that did. Null from a server of the first release.</summary>
+    public string? Engine { get; init; }
+
     /// <summary>How many feeders it has.</summary>
     public int Feeders { get; init; }
 

@@ -74,6 +74,7 @@ internal static class TextFile
         long stated = file.CanSeek ? file.Length : 0;
         if (stated > MaxBytes)
             return null;
+        MemoryBudget.Require($"Reading {Path.GetFileName(file.Name)}", stated * MemoryBudget.BytesPerByteRead);
         using var content = new MemoryStream((int)stated);
         Span<byte> block = stackalloc byte[1 << 14];
         for (int count; (count = file.Read(block)) > 0;)

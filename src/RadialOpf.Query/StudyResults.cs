@@ -55,13 +55,7 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
     /// <summary>A table as it stands after FROM.</summary>
     public string Source(string table, bool numbered = false)
     {
-        TableFile file = Table(table);
-        string path = Path.GetFullPath(folder.PathOf(file));
-        if (new FileInfo(path) is not { Exists: true } info || info.Length != file.Bytes)
-        {
-            throw new InputException(
-                "The table is missing or damaged. Run the study again; it reuses its earlier work.", file: file.File);
-        }
+        string path = Path.GetFullPath(folder.CheckedPathOf(Table(table)));
         return $"read_parquet({Quote.File(path)}, hive_partitioning = false{(numbered ? $", {RowNumber} = true" : "")})";
     }
 

@@ -27,6 +27,11 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["cluster-scale"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.ScaleAsync,
     ["cluster-coordination"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.CoordinationAsync,
     ["cluster-recovery"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.RecoveryAsync,
+    ["cluster-throttling"] = RadialOpf.Benchmarks.Cluster.StrainBenchmark.ThrottlingAsync,
+    ["cluster-large-table"] = RadialOpf.Benchmarks.Cluster.StrainBenchmark.LargeTableAsync,
+    ["cluster-questions"] = RadialOpf.Benchmarks.Cluster.StrainBenchmark.QuestionsAsync,
+    ["cluster-shutdown"] = RadialOpf.Benchmarks.Cluster.StrainBenchmark.ShutdownAsync,
+    ["job-memory"] = RadialOpf.Benchmarks.Cluster.JobMemoryBenchmark.RunAsync,
 };
 suites["peers"] = async options =>
 {

@@ -75,6 +75,48 @@ public sealed class StoredStudyTests : IDisposable
         Assert.Equal(StudyState.Complete, (await client.WaitAsync(cancelled)).State);
     }
 
+    [Theory]
+    [MemberData(nameof(Versions))]
+    public async Task After_an_upgrade_its_finished_study_is_never_computed_again(string version)
+    {
+        string storage = Copy(version, "server");
+        await using RadialOpfServer server = await RadialOpfServer.StartAsync(
+            new ServerSettings { Storage = storage, Urls = "http://127.0.0.1:0" });
+        using var client = new RadialOpfClient(server.Address);
+        StudyInfo old = (await client.ListStudiesAsync()).Studies.Single(study => study.State == StudyState.Complete);
+        Assert.Equal(old, await client.ResumeAsync(old.Study));
+
+        string published = Path.Combine(storage, "studies", old.Study);
+        File.AppendAllText(Path.Combine(published, "hosting.parquet"), "x");
+        string[] Files() => [.. Directory.GetFiles(published).Order().Select(file => Convert.ToHexString(File.ReadAllBytes(file)))];
+        string[] before = Files();
+        CommandResult download = await Cli.RunAsync(
+            "download", old.Study, "--server", $"{server.Address}", "--out", copy.PathOf("got"));
+        download.AssertRefused("hosting.parquet", $"was computed by engine {old.Engine}", "computes a new study");
+        Assert.Equal(2, (await client.ListStudiesAsync()).Studies.Count);
+
+        StudyInfo fresh = await client.WaitAsync((await client.ResumeAsync(old.Study)).Study);
+        Assert.Equal((StudyState.Complete, old.Name, old.Scenarios), (fresh.State, fresh.Name, fresh.Scenarios));
+        Assert.NotEqual(old.Study, fresh.Study);
+        Assert.Equal(old, await client.GetStudyAsync(old.Study));
+        Assert.Equal(before, Files());
+    }
+
+    [Theory]
+    [MemberData(nameof(Versions))]
+    public async Task Its_finished_study_is_found_again_when_all_state_is_lost(string version)
+    {
+        string storage = Copy(version, "server");
+        Directory.Delete(Path.Combine(storage, "state"), recursive: true);
+        await using RadialOpfServer server = await RadialOpfServer.StartAsync(
+            new ServerSettings { Storage = storage, Urls = "http://127.0.0.1:0" });
+        using var client = new RadialOpfClient(server.Address);
+
+        StudyInfo found = Assert.Single((await client.ListStudiesAsync()).Studies);
+        Manifest expected = (await ResultFolder.OpenAsync(Path.Combine(Root, version, "laptop"))).Manifest;
+        Assert.Equal((expected.Study, StudyState.Complete, expected.Engine), (found.Study, found.State, found.Engine));
+    }
+
     private static async Task<JsonElement> QueryAsync(string folder, string sql) =>
         (await Cli.RunAsync("query", folder, sql, "--json")).Json.GetProperty("rows")[0];
 

@@ -23,6 +23,8 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
 
     public IBlobStore Store { get; }
 
+    public MemoryGate Memory { get; init; } = new();
+
     /// <summary>Of the last run.</summary>
     public long UnitsComputed { get; private set; }
 
@@ -41,7 +43,7 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
     }
 
     public Task<WorkOutcome> ExecuteAsync(StudyPlan plan, WorkItem item, IReadOnlyCollection<int>? failedJobs = null) =>
-        new StudyExecutor(Store, this).ExecuteAsync(
+        new StudyExecutor(Store, this, Memory).ExecuteAsync(
             plan, item, failedJobs ?? [], error => Assert.Fail($"{error}"), CancellationToken.None);
 
     public async Task<ResultFolder> RunAsync(string yaml)
@@ -52,8 +54,8 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
             scheduler.Report(item, await ExecuteAsync(plan, item, scheduler.FailedJobs), DateTimeOffset.UnixEpoch);
         Assert.True(scheduler.IsPublished, scheduler.FatalError);
         UnitsComputed = scheduler.UnitsComputed;
-        return await ResultFolder.CopyAsync(
-            Folder.PathOf("out"), file => Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
+        return await new FolderPublisher(Folder.PathOf("out")).PublishAsync(
+            file => Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
     }
 
     public Task<Feeder> GetFeederAsync(string hash)
@@ -70,7 +72,11 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
 
     public Task<T> ComputeAsync<T>(Func<T> compute, CancellationToken cancellation) => Task.Run(compute, cancellation);
 
-    public void Dispose() => Folder.Dispose();
+    public void Dispose()
+    {
+        Memory.Dispose();
+        Folder.Dispose();
+    }
 }
 
 internal static class ResultFolderExtensions

@@ -5,9 +5,9 @@ public static class Eventually
     /// <summary>Polls until a condition holds. The limit only stops a hung test; it is no measure of speed.</summary>
     public static async Task HoldsAsync(Func<Task<bool>> condition, string what)
     {
-        for (DateTime end = DateTime.UtcNow.AddMinutes(3); !await condition(); await Task.Delay(20))
+        for (long started = TimeProvider.System.GetTimestamp(); !await condition(); await Task.Delay(20))
         {
-            if (DateTime.UtcNow > end)
+            if (TimeProvider.System.GetElapsedTime(started) > TimeSpan.FromMinutes(3))
                 throw new TimeoutException($"Gave up waiting until {what}.");
         }
     }

@@ -14,6 +14,12 @@ public sealed class SharedTheoryAttribute : TheoryAttribute
     public SharedTheoryAttribute() => Skip = Repository.SkipWithoutShared();
 }
 
+/// <summary>A fact that starts clusters of processes, or otherwise takes long. <c>.ci/run</c> runs it.</summary>
+public sealed class LongFactAttribute : FactAttribute
+{
+    public LongFactAttribute() => Skip = Repository.SkipUnless(false, "Takes long: set RADIALOPF_NO_SKIPS=1 to run it.");
+}
+
 /// <summary>A theory that runs the semidefinite solver CSDP.</summary>
 public sealed class CsdpTheoryAttribute : TheoryAttribute
 {

@@ -25,7 +25,11 @@ internal sealed class ChangeStudyCommand : ServerCommand
 
     protected override async Task<int> RunAsync(RadialOpfClient client, ParseResult parsed, CancellationToken cancellation)
     {
-        StudyStatusReport.Print(Terminal, await change(client, parsed.GetRequiredValue(study), cancellation), WantsJson(parsed));
+        string id = parsed.GetRequiredValue(study);
+        StudyInfo now = await change(client, id, cancellation);
+        if (now.Study != id)
+            Terminal.Note($"Study {id} was computed by another engine, so it stays as it is. The new study is {now.Study}.");
+        StudyStatusReport.Print(Terminal, now, WantsJson(parsed));
         return ExitCode.Done;
     }
 }

@@ -25,6 +25,9 @@ internal abstract class CliCommand : Command
 
     protected Terminal Terminal { get; }
 
+    /// <summary>What Ctrl-C leaves, and how to carry on. Null for a command whose normal end it is.</summary>
+    public virtual string? AfterStop(ParseResult parsed) => "Nothing is kept of this command: run it again to start over.";
+
     /// <summary>Returns the exit code.</summary>
     protected abstract Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation);
 

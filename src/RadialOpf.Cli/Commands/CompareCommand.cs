@@ -38,6 +38,9 @@ internal sealed class CompareCommand : ResultsCommand
         if (largest < 1)
             throw new InputException($"--top is {largest}. Give 1 or more.");
         ResultFolder old = await OpenAsync(parsed, before, cancellation), now = await OpenAsync(parsed, after, cancellation);
+        // Tables with equal hashes in the manifests are called the same without being read.
+        old.CheckAllTables();
+        now.CheckAllTables();
         using var database = new Database(old.Path, now.Path);
         var comparison = StudyComparison.Of(new StudyResults(database, old), new StudyResults(database, now), largest);
         if (WantsJson(parsed))

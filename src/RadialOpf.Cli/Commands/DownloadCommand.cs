@@ -31,9 +31,13 @@ internal sealed class DownloadCommand : ServerCommand
                 $"Its finished work is kept: 'radialopf resume {ended.Study}' carries on.");
             return ExitCode.NoValidAnswer;
         }
-        ResultFolder results = await RemoteStudy.DownloadAsync(client, ended.Study, folder, terminal, cancellation);
+        ResultFolder results = await new StudyDownload(client, ended.Study, folder, terminal).RunAsync(cancellation);
         return await StudyReport.PrintAsync(terminal, results, ended.UnitsComputed, ended.UnitsReused, json);
     }
+
+    public override string AfterStop(ParseResult parsed) =>
+        "Earlier results in the folder are whole, and the study is as it was on the server. Run the same command again to " +
+        "carry on.";
 
     protected override async Task<int> RunAsync(RadialOpfClient client, ParseResult parsed, CancellationToken cancellation)
     {

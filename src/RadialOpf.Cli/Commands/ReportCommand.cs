@@ -18,7 +18,7 @@ internal sealed class ReportCommand : ResultsCommand
     {
         folder = Study("DIR");
         output = Text(
-            "--out", $"The file. [default: {ResultFolder.ReportName} in the result folder; with --server, in the current one]");
+            "--out", $"The file. [default: {ReportFile.Name} in the result folder; with --server, in the current one]");
         worst = Declare(new Option<int?>("--worst")
         {
             Description = $"How many feeders get their pictures. [default: {Report.DefaultFeeders}]",
@@ -33,7 +33,7 @@ internal sealed class ReportCommand : ResultsCommand
         if (feeders < 0)
             throw new InputException($"--worst is {feeders}. Give 0 or more.");
         ResultFolder results = await OpenAsync(parsed, folder, cancellation);
-        string path = parsed.GetValue(output) ?? Path.Combine(IsRemote(parsed) ? "" : results.Path, ResultFolder.ReportName);
+        string path = parsed.GetValue(output) ?? ReportFile.PathIn(IsRemote(parsed) ? "" : results.Path);
         string html = await Report.RenderAsync(results, feeders, Choose(results.Manifest, parsed.GetValue(analyses) ?? []));
         OutputFile.Write(path, file => file.Write(html));
         if (WantsJson(parsed))

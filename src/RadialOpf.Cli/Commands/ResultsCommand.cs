@@ -56,6 +56,6 @@ internal abstract class ResultsCommand : CliCommand
                 Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "radialopf",
                 "studies");
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
-        return await RemoteStudy.DownloadAsync(client, study, Path.Combine(cacheFolder, study), Terminal, cancellation);
+        return await new StudyDownload(client, study, Path.Combine(cacheFolder, study), Terminal).RunAsync(cancellation);
     }
 }

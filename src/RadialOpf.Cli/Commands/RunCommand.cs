@@ -17,6 +17,7 @@ internal sealed class RunCommand : CliCommand
     private readonly Func<ParseResult, int> threads;
     private readonly Option<string?> server;
     private readonly Option<bool> detach;
+    private volatile string afterStop = "Nothing was changed.";
 
     public RunCommand(Terminal terminal) : base("run", "Run a study over a fleet of feeders.", terminal)
     {
@@ -29,6 +30,8 @@ internal sealed class RunCommand : CliCommand
     }
 
     public override TimeSpan? StopTimeout => TimeSpan.FromSeconds(5);
+
+    public override string AfterStop(ParseResult parsed) => afterStop;
 
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
@@ -56,20 +59,17 @@ internal sealed class RunCommand : CliCommand
         };
         if (parsed.GetValue(server) is { } url)
             return await RunOnServerAsync(url, resolver, folder, parsed, cancellation);
+        afterStop = $"Finished work and any earlier results are kept in {folder}: run the same command again to carry on.";
         StudyStatus status;
         ResultFolder results;
-        try
+        using (var progress = new ProgressLine(Terminal))
         {
-            using var progress = new ProgressLine(Terminal);
             (status, results) = await LocalRun.RunAsync(
                 resolver, path, folder, threadCount,
-                now => progress.Show(now.UnitsDone, now.Units, now.ScenariosDone, now.Failed, now.SecondsLeft), cancellation);
+                now => progress.Show(now.UnitsDone, now.Units, now.ScenariosDone, now.Failed, now.SecondsLeft),
+                warning => Terminal.Warn([warning]), cancellation);
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
-        {
-            Terminal.Note($"Stopped. Finished work is kept in {folder}: run the same command again to carry on.");
-            return ExitCode.NoValidAnswer;
-        }
+        afterStop = $"The study's tables are whole in {folder}. 'radialopf report' writes their report.";
         return await StudyReport.PrintAsync(
             Terminal, results, status.UnitsComputed, status.UnitsDone - status.UnitsComputed, WantsJson(parsed), resolver);
     }
@@ -78,31 +78,22 @@ internal sealed class RunCommand : CliCommand
         string url, StudyResolver resolver, string folder, ParseResult parsed, CancellationToken cancellation)
     {
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
-        StudyInfo? info = null;
-        try
+        afterStop = "The feeders that were uploaded stay on the server: run the same command again to carry on.";
+        // A folder that cannot be written must not come to light only in the morning.
+        if (!parsed.GetValue(detach))
+            await (await LocalRun.ClaimAsync(folder, StudyTables.NamesFor(resolver.Study.Analyses))).DisposeAsync();
+        StudyInfo info = await RemoteStudy.SubmitAsync(client, resolver, parsed.GetRequiredValue(study), cancellation);
+        afterStop = $"The study runs on. 'radialopf download {info.Study} --wait' collects it, and 'radialopf cancel " +
+            $"{info.Study}' stops it.";
+        if (parsed.GetValue(detach))
         {
-            // A folder that cannot be written must not come to light only in the morning.
-            if (!parsed.GetValue(detach))
-                await LocalRun.Claim(folder).DisposeAsync();
-            info = await RemoteStudy.SubmitAsync(client, resolver, parsed.GetRequiredValue(study), cancellation);
-            if (parsed.GetValue(detach))
-            {
-                StudyStatusReport.Print(Terminal, info, WantsJson(parsed));
-                return ExitCode.Done;
-            }
-            Terminal.Note($"Study {info.Study} is on the server. It runs on if you stop this command.");
-            StudyInfo ended = info.State == StudyState.Complete
-                ? info with { UnitsComputed = 0, UnitsReused = info.UnitsDone }
-                : await RemoteStudy.FollowAsync(client, info.Study, Terminal, cancellation);
-            return await DownloadCommand.CollectAsync(client, ended, folder, Terminal, WantsJson(parsed), cancellation);
+            StudyStatusReport.Print(Terminal, info, WantsJson(parsed));
+            return ExitCode.Done;
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
-        {
-            Terminal.Note(info is null
-                ? "Stopped. Run the same command again to carry on."
-                : $"The study runs on. 'radialopf download {info.Study} --wait' collects it, and 'radialopf cancel " +
-                    $"{info.Study}' stops it.");
-            return ExitCode.NoValidAnswer;
-        }
+        Terminal.Note($"Study {info.Study} is on the server. It runs on if you stop this command.");
+        StudyInfo ended = info.State == StudyState.Complete
+            ? info with { UnitsComputed = 0, UnitsReused = info.UnitsDone }
+            : await RemoteStudy.FollowAsync(client, info.Study, Terminal, cancellation);
+        return await DownloadCommand.CollectAsync(client, ended, folder, Terminal, WantsJson(parsed), cancellation);
     }
 }

@@ -15,7 +15,7 @@ internal sealed class ServeCommand : CliCommand
     private readonly Option<string> urls, cluster, siloAddress;
     private readonly Option<ServerRole> role;
     private readonly Option<int?> siloPort, threads;
-    private readonly Option<int> gatewayPort, drainSeconds, maxUpload, maxStudies;
+    private readonly Option<int> gatewayPort, drainSeconds, probeSeconds, maxUpload, maxStudies;
     private readonly Option<long> maxScenarios;
     private readonly Option<LogFormat> logs;
 
@@ -39,6 +39,8 @@ internal sealed class ServeCommand : CliCommand
             "--workload-identity", "Sign in with Microsoft Entra Workload ID. --storage is then the account's blob address.");
         drainSeconds = Defaulted(
             "--drain-seconds", ServerSettings.DefaultDrainSeconds, "How long SIGTERM waits for units in progress.");
+        probeSeconds = Defaulted(
+            "--probe-seconds", ServerSettings.DefaultProbeSeconds, "A silo that is silent for three times this is voted dead.");
         maxUpload = Defaulted("--max-upload-mb", DefaultLimits.UploadMegabytes, "The largest feeder or study to accept.");
         maxScenarios = Defaulted("--max-scenarios", DefaultLimits.Scenarios, "The most scenarios in one study.");
         maxStudies = Defaulted("--max-studies", DefaultLimits.Studies, "The most unfinished studies at a time.");
@@ -49,19 +51,17 @@ internal sealed class ServeCommand : CliCommand
     public override TimeSpan? StopTimeout =>
         TimeSpan.FromSeconds(ServerSettings.MaxDrainSeconds) + 2 * RadialOpfServer.ShutdownTimeout;
 
+    public override string? AfterStop(ParseResult parsed) => null;
+
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         try
         {
-            await using RadialOpfServer server = await RadialOpfServer.StartAsync(Read(parsed), cancellation);
-            string url = server.Address.GetLeftPart(UriPartial.Authority);
-            if (WantsJson(parsed))
-                Terminal.Json(new { Url = url });
-            else
-                Terminal.Line($"RadialOpf is serving at {url}. Ctrl-C stops it.");
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, server.Stopping);
-            await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return cancellation.IsCancellationRequested ? ExitCode.Done : ExitCode.NoValidAnswer;
+            ServerSettings settings = Read(parsed);
+            NodeEnd? end = await ServeAsync(settings, parsed, isFirst: true, cancellation);
+            while (end == NodeEnd.StorageReplaced)
+                end = await ServeAsync(settings, parsed, isFirst: false, cancellation);
+            return end is null ? ExitCode.Done : ExitCode.NoValidAnswer;
         }
         catch (Exception error) when (error is OperationCanceledException or OrleansException
             && cancellation.IsCancellationRequested)
@@ -74,6 +74,17 @@ internal sealed class ServeCommand : CliCommand
             Terminal.Fail($"The node cannot join or leave its cluster: {error.GetBaseException().Message.Split('\n')[0]}");
             return ExitCode.NoValidAnswer;
         }
+    }
+
+    private async Task<NodeEnd?> ServeAsync(ServerSettings settings, ParseResult parsed, bool isFirst, CancellationToken cancellation)
+    {
+        await using RadialOpfServer server = await RadialOpfServer.StartAsync(settings, cancellation);
+        string url = server.Address.GetLeftPart(UriPartial.Authority);
+        if (!WantsJson(parsed))
+            Terminal.Line($"RadialOpf is serving at {url}. Ctrl-C stops it.");
+        else if (isFirst)
+            Terminal.Json(new { Url = url });
+        return await server.RunAsync(cancellation);
     }
 
     private Option<T> Defaulted<T>(string name, T value, string description) =>
@@ -92,6 +103,7 @@ internal sealed class ServeCommand : CliCommand
         GatewayPort = parsed.GetValue(gatewayPort),
         Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
         DrainSeconds = parsed.GetValue(drainSeconds),
+        ProbeSeconds = parsed.GetValue(probeSeconds),
         Token = Variables.Token,
         ReadToken = Variables.ReadToken,
         Limits = new ApiLimits

@@ -18,6 +18,9 @@ internal abstract class ServerCommand : CliCommand
             $"The server; its token is read from RADIALOPF_TOKEN. [default: RADIALOPF_SERVER, or {ServerSettings.DefaultUrl}]");
     }
 
+    public override string AfterStop(ParseResult parsed) =>
+        "The server may have taken the request already. 'radialopf status' shows, and the command is safe to repeat.";
+
     protected Argument<string> StudyId() => Positional("STUDY", "The study's id, as 'run' and 'status' print it.");
 
     protected abstract Task<int> RunAsync(RadialOpfClient client, ParseResult parsed, CancellationToken cancellation);

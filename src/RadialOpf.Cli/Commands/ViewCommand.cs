@@ -22,6 +22,8 @@ internal sealed class ViewCommand : ResultsCommand
 
     public override TimeSpan? StopTimeout => TimeSpan.FromSeconds(5);
 
+    public override string? AfterStop(ParseResult parsed) => null;
+
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         ResultFolder results = await OpenAsync(parsed, folder, cancellation);

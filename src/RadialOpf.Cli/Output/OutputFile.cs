@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Storage.Blobs;
 
 namespace RadialOpf.Cli.Output;
 
@@ -19,11 +20,11 @@ internal static class OutputFile
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
             using (var writer = new StreamWriter(unfinished) { NewLine = "\n" })
                 await write(writer);
-            File.Move(unfinished, path, overwrite: true);
+            await HeldFiles.MoveAsync(unfinished, path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"The file cannot be written: {error.Message} Give another path.", file: path);
+            throw new InputException($"The file cannot be written: {error.Message} Try again, or give another path.", file: path);
         }
         finally
         {

@@ -1,13 +1,12 @@
-using System.Diagnostics;
-
 namespace RadialOpf.Cli.Output;
 
 /// <summary>Progress on standard error: one line redrawn on a screen, or a line every few seconds in a log.</summary>
 internal sealed class ProgressLine(Terminal terminal, double quietSeconds = 0) : IDisposable
 {
     private const int BarWidth = 24;
-    private readonly Stopwatch clock = new();
+    private readonly TimeProvider time = TimeProvider.System;
     private readonly TimeSpan interval = TimeSpan.FromSeconds(terminal.CanRedrawProgress ? 0.1 : 2);
+    private long? started;
     private TimeSpan? lastShown;
     private int drawnLength;
 
@@ -19,12 +18,12 @@ internal sealed class ProgressLine(Terminal terminal, double quietSeconds = 0) :
 
     public void Show(long done, long all, string what, double? secondsLeft = null)
     {
-        clock.Start();
-        if (clock.Elapsed - lastShown < interval || clock.Elapsed.TotalSeconds < quietSeconds)
+        TimeSpan elapsed = time.GetElapsedTime(started ??= time.GetTimestamp());
+        if (elapsed - lastShown < interval || elapsed.TotalSeconds < quietSeconds)
             return;
-        lastShown = clock.Elapsed;
+        lastShown = elapsed;
         double share = all == 0 ? 1 : (double)done / all;
-        string text = $"{Math.Floor(100 * share),3}%  {done:N0}/{all:N0} {what}, {Duration(clock.Elapsed.TotalSeconds)}" +
+        string text = $"{Math.Floor(100 * share),3}%  {done:N0}/{all:N0} {what}, {Duration(elapsed.TotalSeconds)}" +
             (secondsLeft is { } left ? $", about {Duration(left)} left" : "");
         if (!terminal.CanRedrawProgress)
         {

@@ -68,10 +68,13 @@ internal static class StudyReport
     // The results are already safe, so a report that cannot be made is no reason to hide them.
     private static async Task<string?> WriteReportAsync(Terminal terminal, ResultFolder results)
     {
-        string path = Path.Combine(results.Path, ResultFolder.ReportName);
         try
         {
-            await OutputFile.WriteAsync(path, async file => await file.WriteAsync(await Report.RenderAsync(results)));
+            string path = ReportFile.PathIn(results.Path);
+            if (Path.GetFileName(path) != ReportFile.Name)
+                terminal.Warn([$"{ReportFile.Name} is not as RadialOpf wrote it, so it stays, and the report is {path}."]);
+            string html = await Report.RenderAsync(results);
+            await OutputFile.WriteAsync(path, file => file.WriteAsync(html));
             return path;
         }
         catch (Exception error) when (error is InputException or DllNotFoundException)

@@ -2,6 +2,8 @@ using Orleans.Concurrency;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.State;
 using RadialOpf.Grains.Studies;
+using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.Catalog;
 
@@ -49,7 +51,8 @@ internal sealed record StoredCatalog
 
 /// <summary>Studies never call back here, so one reminder serves them all and a laptop's run needs none.</summary>
 [GrainType("catalog")]
-internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState<StoredCatalog> stored)
+internal sealed class CatalogGrain(
+    [PersistentState("catalog")] IPersistentState<StoredCatalog> stored, IBlobStore store, TimeProvider time)
     : Grain, ICatalogGrain, IRemindable
 {
     private const string ReminderName = "wake";
@@ -58,6 +61,18 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
     private bool reminderIsSet;
 
     private DurableState<StoredCatalog> State => field ??= new(stored, DeactivateOnIdle);
+
+    /// <summary>A list that is lost or damaged is made again from the stored plans. Only its order is gone.</summary>
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        if (stored.RecordExists || await StudyPlan.ListAsync(store, cancellationToken) is not [_, ..] found)
+            return;
+        await State.WriteAsync(new StoredCatalog
+        {
+            Studies = [.. found.Select((study, place) => new CatalogEntry(found.Count - place, study))],
+            Running = found,
+        });
+    }
 
     public async Task<StudyStatus?> StartAsync(string study, bool evenIfComplete, int mostRunning)
     {
@@ -139,7 +154,7 @@ internal sealed class CatalogGrain([PersistentState("catalog")] IPersistentState
     {
         try
         {
-            return (await Study(study).GetStatusAsync().WaitAsync(AnswerPatience)).Phase != StudyPhase.Running;
+            return (await Study(study).GetStatusAsync().WaitAsync(AnswerPatience, time)).Phase != StudyPhase.Running;
         }
         catch (Exception error) when (ClusterFault.Is(error))
         {

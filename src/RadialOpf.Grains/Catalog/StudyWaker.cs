@@ -7,8 +7,8 @@ namespace RadialOpf.Grains.Catalog;
 /// Wakes the running studies when this silo starts and whenever another dies, sooner than the catalog's reminder would.
 /// On a folder, whose reminders are in memory, it is also what sets that reminder again.
 /// </summary>
-internal sealed class StudyWaker(IClusterMembershipService membership, IGrainFactory grains, Workload workload)
-    : BackgroundService
+internal sealed class StudyWaker(
+    IClusterMembershipService membership, IGrainFactory grains, Workload workload, TimeProvider time) : BackgroundService
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
@@ -20,7 +20,7 @@ internal sealed class StudyWaker(IClusterMembershipService membership, IGrainFac
             HashSet<SiloAddress> alive =
                 [.. cluster.Members.Values.Where(silo => silo.Status != SiloStatus.Dead).Select(silo => silo.SiloAddress)];
             while (known?.IsSubsetOf(alive) != true && !workload.IsDraining && !await TryWakeAsync())
-                await Task.Delay(RetryPause, stoppingToken);
+                await Task.Delay(RetryPause, time, stoppingToken);
             known = alive;
         }
     }

@@ -10,9 +10,9 @@ namespace RadialOpf.Grains.Feeders;
 [Alias("feeder")]
 internal interface IFeederGrain : IGrainWithStringKey
 {
-    /// <summary>The feeder's JSON, checked against its hash.</summary>
+    /// <summary>The feeder's JSON, checked against its hash. Null if it is too large for a message: read its blob.</summary>
     [Alias("document")]
-    Task<Immutable<byte[]>> GetDocumentAsync();
+    Task<Immutable<byte[]?>> GetDocumentAsync();
 
     /// <summary>Linear DistFlow and C1 for the balanced network, through the subtree grains.</summary>
     [Alias("screen")]
@@ -32,7 +32,11 @@ internal sealed record FeederScreen(ScreenResult Result, int Parts, int PartsCom
 [Reentrant, PreferLocalPlacement, GrainType("feeder")]
 internal sealed class FeederGrain(FeederLibrary library, FeederCache cache) : Grain, IFeederGrain
 {
-    public async Task<Immutable<byte[]>> GetDocumentAsync() => new(await library.ReadDocumentAsync(this.GetPrimaryKeyString()));
+    // Orleans refuses a message of 100 MiB, and probes wait behind a much smaller one.
+    public const int LargestMessageBytes = 8 << 20;
+
+    public async Task<Immutable<byte[]?>> GetDocumentAsync() =>
+        new(await library.ReadDocumentUpToAsync(this.GetPrimaryKeyString(), LargestMessageBytes));
 
     public async Task<FeederScreen> ScreenAsync(ScreenQuery query)
     {

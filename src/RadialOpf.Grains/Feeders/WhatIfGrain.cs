@@ -6,6 +6,8 @@ using RadialOpf.Core.Network;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Studies.Analyses.Hosting;
+using RadialOpf.Studies.Execution;
+using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.Feeders;
 
@@ -14,13 +16,14 @@ namespace RadialOpf.Grains.Feeders;
 internal interface IWhatIfGrain : IGrainWithStringKey
 {
     /// <summary>Takes a <see cref="WhatIfRequest"/> and gives a <see cref="WhatIfAnswer"/>, both as JSON.</summary>
-    [Alias("answer"), ResponseTimeout("00:01:10")]
+    [Alias("answer"), ResponseTimeout("00:01:40")]
     Task<string> AnswerAsync(string request, CancellationToken cancellation);
 }
 
-/// <summary>All the work, parsing included, is done on a compute thread, which may block on the subtree grains.</summary>
+/// <summary>All the work, parsing included, is done on a thread of its own, which may block on the subtree grains.</summary>
 [Reentrant, GrainType("what-if")]
-internal sealed class WhatIfGrain(FeederCache cache, ComputePool pool) : Grain, IWhatIfGrain
+internal sealed class WhatIfGrain(FeederCache cache, ReaderShare readers, MemoryGate memory, FeederLibrary library, TimeProvider time)
+    : Grain, IWhatIfGrain
 {
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(1);
 
@@ -34,17 +37,26 @@ internal sealed class WhatIfGrain(FeederCache cache, ComputePool pool) : Grain, 
             return WhatIfScreen.Of(screen.Result, screen.Parts, screen.PartsComputed);
         }
 
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        limit.CancelAfter(TimeLimit);
-        Feeder feeder = await cache.GetAsync(hash);
+        using IDisposable turn = await readers.Questions.TakeAsync(cancellation);
+        using var timeout = new CancellationTokenSource(TimeLimit, time);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
         CancellationToken token = limit.Token;
+        async Task<string> AnswerAsync()
+        {
+            Feeder feeder = await cache.GetAsync(hash);
+            return await Turns.OffThePoolAsync(
+                () => JsonSerializer.Serialize(
+                    WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, cancellation: token),
+                    DocumentWriter.ResultOptions),
+                token);
+        }
+
+        FeederFacts? facts = await library.FindFactsAsync(hash, token);
         try
         {
-            return await pool.RunAsync(
-                () =>
-                    JsonSerializer.Serialize(
-                        WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, cancellation: token),
-                        DocumentWriter.ResultOptions), token);
+            return await memory.RunAsync(
+                "A question on this feeder", facts is null ? 0 : new HostingAnalysis().MemoryBytes(facts),
+                AnswerAsync, token);
         }
         catch (OperationCanceledException) when (token.IsCancellationRequested && !cancellation.IsCancellationRequested)
         {

@@ -31,6 +31,8 @@ internal static class GridSetup
             .AddSingleton<FeederCache>()
             .AddSingleton<PlanCache>()
             .AddSingleton<ComputePool>()
+            .AddSingleton(_ => new MemoryGate(options.MemoryBytes))
+            .AddSingleton(services => new ReaderShare(options.Threads, services.GetRequiredService<TimeProvider>()))
             .AddSingleton<Workload>()
             .AddMetrics()
             .AddSingleton<GridMetrics>()

@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace RadialOpf.Grains.Silo;
 
 /// <summary>What this silo holds and coordinates, for placement, metrics and draining.</summary>
-internal sealed class Workload
+internal sealed class Workload(TimeProvider time)
 {
     private static readonly TimeSpan DrainPollInterval = TimeSpan.FromMilliseconds(20);
     private readonly Dictionary<string, int> items = [];
@@ -46,8 +46,8 @@ internal sealed class Workload
     public async Task<int> DrainAsync(TimeSpan limit)
     {
         isDraining = true;
-        for (DateTimeOffset end = DateTimeOffset.UtcNow + limit; ItemsByStudy().Count > 0 && DateTimeOffset.UtcNow < end;)
-            await Task.Delay(DrainPollInterval);
+        for (long started = time.GetTimestamp(); ItemsByStudy().Count > 0 && time.GetElapsedTime(started) < limit;)
+            await Task.Delay(DrainPollInterval, time);
         return ItemsByStudy().Values.Sum();
     }
 }

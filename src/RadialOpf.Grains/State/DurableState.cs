@@ -1,5 +1,6 @@
 using Orleans.Storage;
 using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Grains.State;
 
@@ -9,6 +10,9 @@ namespace RadialOpf.Grains.State;
 internal sealed class DurableState<T>(IPersistentState<T> stored, Action deactivate) where T : class, new()
 {
     private Task lastWrite = Task.CompletedTask;
+
+    // After the fresh read, storage would accept this activation's writes over another's.
+    private bool isSuperseded;
 
     public T Value { get; private set; } = stored.State;
 
@@ -20,9 +24,19 @@ internal sealed class DurableState<T>(IPersistentState<T> stored, Action deactiv
     /// <inheritdoc cref="WriteAsync"/>
     public Task ClearAsync() => lastWrite = ApplyAsync(lastWrite, new T(), stored.ClearStateAsync);
 
+    private async Task<bool> IsStoredAsync(T value)
+    {
+        Task read = stored.ReadStateAsync();
+        await read.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        isSuperseded = !read.IsCompletedSuccessfully || !StoredJson.Write(stored.State).SequenceEqual(StoredJson.Write(value));
+        return !isSuperseded;
+    }
+
     private async Task ApplyAsync(Task before, T value, Func<Task> write)
     {
         await before.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        if (isSuperseded)
+            throw new BlobStoreException("The state cannot be stored, as it has changed elsewhere.");
         try
         {
             stored.State = value;
@@ -31,7 +45,12 @@ internal sealed class DurableState<T>(IPersistentState<T> stored, Action deactiv
         }
         catch (Exception error)
         {
-            // Another activation wrote, or a write that seemed to fail went through. Only a fresh read can tell.
+            // Another activation wrote, or a write whose answer was lost went through. Only a fresh read can tell.
+            if (error is InconsistentStateException && await IsStoredAsync(value))
+            {
+                Value = value;
+                return;
+            }
             if (error is InconsistentStateException)
                 deactivate();
             throw new BlobStoreException($"The state cannot be stored: {error.GetBaseException().Message.Split('\n')[0]}");

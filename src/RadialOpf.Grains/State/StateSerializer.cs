@@ -1,7 +1,6 @@
-using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Orleans.Storage;
-using RadialOpf.Formats.Documents;
+using RadialOpf.Core;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Planning;
 
@@ -21,24 +20,19 @@ internal sealed partial class StateSerializer(ILogger<StateSerializer> logger) :
     {
         try
         {
-            Envelope<JsonElement>? envelope = input.ToObjectFromJson<Envelope<JsonElement>>(DocumentWriter.ResultOptions);
-            return envelope switch
-            {
-                { Version: > Version } => throw new BlobStoreException(
-                    $"The stored state has format version {envelope.Version}, from a newer release. Upgrade RadialOpf."),
-                { State.ValueKind: JsonValueKind.Object } => envelope.State.Deserialize<T>(DocumentWriter.ResultOptions),
-                _ => throw new JsonException("It holds no state."),
-            };
+            if (StoredJson.ReadUnlessDamaged<Envelope<T>>(input.ToArray(), "The stored state", Version) is { State: { } state })
+                return state;
         }
-        catch (JsonException error)
+        catch (InputException newer)
         {
-            LogDamage(typeof(T).Name, error.Message);
-            return default;
+            throw new BlobStoreException(newer.Message);
         }
+        LogDamage(typeof(T).Name);
+        return default;
     }
 
-    [LoggerMessage(LogLevel.Error, "A stored {Kind} is damaged and was dropped; submit its studies again to carry on. {Cause}")]
-    private partial void LogDamage(string kind, string cause);
+    [LoggerMessage(LogLevel.Error, "A stored {Kind} is damaged and was dropped; submit its studies again to carry on.")]
+    private partial void LogDamage(string kind);
 
     private sealed record Envelope<T>(int Version, T? State);
 }

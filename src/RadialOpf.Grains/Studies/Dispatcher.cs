@@ -10,7 +10,8 @@ namespace RadialOpf.Grains.Studies;
 /// per compute thread on a silo, so a new study waits for a few units of the others at most.
 /// </summary>
 internal sealed partial class Dispatcher(
-    string study, StudyScheduler scheduler, SiloDirectory silos, IGrainFactory grains, GridMetrics metrics, ILogger logger)
+    string study, StudyScheduler scheduler, SiloDirectory silos, IGrainFactory grains, GridMetrics metrics, TimeProvider time,
+    ILogger logger)
 {
     // One computes, while the others wait on storage or on the network.
     private const int ItemsPerThread = 3;
@@ -20,7 +21,7 @@ internal sealed partial class Dispatcher(
 
     public void FillSilos()
     {
-        while (LeastBusyWithRoom() is { } silo && scheduler.Take(DateTimeOffset.UtcNow) is { } item)
+        while (LeastBusyWithRoom() is { } silo && scheduler.Take(time.GetUtcNow()) is { } item)
         {
             load[silo] = load.GetValueOrDefault(silo) + 1;
             Send(new WorkOrder(study, item.Job, item.Unit, item.IsPublish ? [.. scheduler.FailedJobs] : []), silo);
@@ -36,7 +37,7 @@ internal sealed partial class Dispatcher(
         if (--load[placed.Silo] == 0)
             load.Remove(placed.Silo);
         var (retries, failed) = (scheduler.Retries, scheduler.FailedJobs.Count);
-        scheduler.Report(order.Item, outcome, DateTimeOffset.UtcNow);
+        scheduler.Report(order.Item, outcome, time.GetUtcNow());
         if (scheduler.Retries > retries)
         {
             metrics.Retries.Add(1);
@@ -58,7 +59,7 @@ internal sealed partial class Dispatcher(
         {
             if (silos.IsGone(placed.Silo))
                 Report(placed.Order, new WorkOutcome(OutcomeKind.Lost, Message: $"Silo {placed.Silo.Endpoint} is gone."));
-            else if (DateTimeOffset.UtcNow - placed.Sent > AskAgainAfter)
+            else if (time.GetUtcNow() - placed.Sent > AskAgainAfter)
                 Send(placed.Order, placed.Silo);
         }
     }
@@ -85,7 +86,7 @@ internal sealed partial class Dispatcher(
 
     private void Send(WorkOrder order, SiloAddress silo)
     {
-        inFlight[order.Item] = new Placed(order, silo, DateTimeOffset.UtcNow);
+        inFlight[order.Item] = new Placed(order, silo, time.GetUtcNow());
         GrainFor(order, silo).StartAsync(order).Ignore();
     }
 

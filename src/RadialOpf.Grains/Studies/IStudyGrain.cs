@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using RadialOpf.Grains.Scenarios;
 using RadialOpf.Studies.Execution;
 
@@ -13,14 +14,17 @@ internal interface IStudyGrain : IGrainWithStringKey
     [Alias("start")]
     Task<StudyStatus> StartAsync();
 
-    /// <summary>As <see cref="StartAsync"/>, but a complete study runs again too, which mends its damaged tables.</summary>
+    /// <summary>
+    /// As <see cref="StartAsync"/>, but a complete study runs again too, which mends its damaged tables. Neither touches a study
+    /// that another engine has published.
+    /// </summary>
     [Alias("resume")]
     Task<StudyStatus> ResumeAsync();
 
     [Alias("status"), ResponseTimeout("00:00:10")]
     Task<StudyStatus> GetStatusAsync();
 
-    /// <summary>Stops the study. Finished work stays in storage.</summary>
+    /// <summary>Stops the study. Finished work stays in storage, and one that had tables has them again.</summary>
     [Alias("cancel")]
     Task<StudyStatus> CancelAsync();
 
@@ -93,4 +97,11 @@ internal sealed record StudyStatus
 
     [Id(13)]
     public double? SecondsLeft { get; init; }
+
+    /// <summary>Filled in for callers. What is stored is <see cref="StoredStudy.Engine"/>.</summary>
+    [Id(14), JsonIgnore]
+    public string? Engine { get; init; }
+
+    [JsonIgnore]
+    public bool HasTables => Phase is StudyPhase.Complete or StudyPhase.Incomplete;
 }

@@ -7,6 +7,7 @@ using RadialOpf.Grains.State;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
+using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Grains.Studies;
 
@@ -17,7 +18,7 @@ namespace RadialOpf.Grains.Studies;
 [GrainType("study")]
 internal sealed partial class StudyGrain(
     [PersistentState("study")] IPersistentState<StoredStudy> stored, PlanCache plans, SiloDirectory silos, Workload workload,
-    GridMetrics metrics, IOptions<GridOptions> options, ILogger<StudyGrain> logger)
+    IBlobStore store, GridMetrics metrics, IOptions<GridOptions> options, TimeProvider time, ILogger<StudyGrain> logger)
     : Grain, IStudyGrain
 {
     // Work that kills the study's own silo also kills the count of its losses.
@@ -29,11 +30,22 @@ internal sealed partial class StudyGrain(
 
     private DurableState<StoredStudy> State => field ??= new(stored, DeactivateOnIdle);
 
+    private PublishedStudy Published => new(store, Id);
+
     private string Id => this.GetPrimaryKeyString();
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
         StoredStudy found = State.Value;
+        if (found.Status.HasTables)
+            return;
+        // The state was lost, or another engine was stopped while it went over a finished study. Either way that study stands.
+        if ((found.Status.Phase != StudyPhase.Running || found.Engine != Hashes.Engine)
+            && found.AsPublished((await Published.FindManifestAsync(cancellationToken))?.Manifest) is { } published)
+        {
+            await State.WriteAsync(published);
+            return;
+        }
         if (found.Status.Phase != StudyPhase.Running)
             return;
         try
@@ -65,8 +77,8 @@ internal sealed partial class StudyGrain(
 
     public async Task<StudyStatus> ResumeAsync()
     {
-        if (run is null)
-            await BeginAsync(StudyCheckpoint.Start, DateTimeOffset.UtcNow, fruitlessStarts: 0);
+        if (run is null && !(State.Value.Status.HasTables && State.Value.Engine != Hashes.Engine))
+            await BeginAsync(StudyCheckpoint.Start, time.GetUtcNow(), fruitlessStarts: 0);
         return Status();
     }
 
@@ -83,6 +95,8 @@ internal sealed partial class StudyGrain(
     {
         if (run is not null)
             return false;
+        // The manifest goes first, or the study would be found again from it.
+        await store.DeleteAsync(Published.BlobName(Manifest.FileName));
         await State.ClearAsync();
         return true;
     }
@@ -108,10 +122,10 @@ internal sealed partial class StudyGrain(
         Task asked = silos.RefreshAsync();
         StudyPlan plan = await plans.GetAsync(Id);
         var scheduler = new StudyScheduler(plan, checkpoint, options.Value.StoragePatience);
-        var next = new Run(plan, scheduler, new Dispatcher(Id, scheduler, silos, GrainFactory, metrics, logger), started);
+        var next = new Run(plan, scheduler, new Dispatcher(Id, scheduler, silos, GrainFactory, metrics, time, logger), started);
         await State.WriteAsync(Snapshot(next, StudyPhase.Running) with { FruitlessStarts = fruitlessStarts });
-        await Task.WhenAny(asked, Task.Delay(Tick));
-        nextCheckpoint = DateTimeOffset.UtcNow + CheckpointInterval;
+        await Task.WhenAny(asked, Task.Delay(Tick, time));
+        nextCheckpoint = time.GetUtcNow() + CheckpointInterval;
         next.Timer = this.RegisterGrainTimer(TickAsync, new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { KeepAlive = true });
         run = next;
         LogStart(Id, scheduler.UnitsDone, plan.Units);
@@ -121,13 +135,13 @@ internal sealed partial class StudyGrain(
     {
         if (run is not { } current)
             return Task.CompletedTask;
-        DateTimeOffset now = DateTimeOffset.UtcNow;
+        DateTimeOffset now = time.GetUtcNow();
         silos.RefreshAsync().Ignore();
         current.Dispatcher.CheckOnWork();
         current.Pace.Observe(now, current.Scheduler.UnitsDone);
         workload.Coordinated[Id] = current.Scheduler.UnitsLeft;
         Advance(current);
-        if (run is not null && now >= nextCheckpoint && !State.IsWriting)
+        if (run is not null && now >= nextCheckpoint && !State.IsWriting && current.End.IsCompleted)
         {
             nextCheckpoint = now + CheckpointInterval;
             TryAsync(State.WriteAsync(Snapshot(current, StudyPhase.Running))).Ignore();
@@ -139,13 +153,15 @@ internal sealed partial class StudyGrain(
     {
         if (Ending(current) is not { } phase)
             current.Dispatcher.FillSilos();
-        else if (!State.IsWriting)
-            TryAsync(EndAsync(Snapshot(current, phase))).Ignore();
+        else if (!State.IsWriting && current.End.IsCompleted)
+            current.End = TryAsync(EndAsync(Snapshot(current, phase)));
     }
 
     private async Task EndAsync(StoredStudy last)
     {
-        await State.WriteAsync(last with { Status = last.Status with { Ended = DateTimeOffset.UtcNow, SecondsLeft = null } });
+        if (!last.Status.HasTables && last.Earlier is not null)
+            last = last.AsPublished((await Published.FindManifestAsync())?.Manifest)!;
+        await State.WriteAsync(last with { Status = last.Status with { Ended = time.GetUtcNow(), SecondsLeft = null } });
         run?.Timer?.Dispose();
         run?.Dispatcher.StopAll();
         run = null;
@@ -166,7 +182,8 @@ internal sealed partial class StudyGrain(
         }
     }
 
-    private StudyStatus Status() => run is null ? State.Value.Status : Snapshot(run, StudyPhase.Running).Status;
+    private StudyStatus Status() =>
+        (run is null ? State.Value : Snapshot(run, StudyPhase.Running)).Status with { Engine = State.Value.Engine };
 
     private StoredStudy Snapshot(Run current, StudyPhase phase)
     {
@@ -176,6 +193,9 @@ internal sealed partial class StudyGrain(
         {
             Checkpoint = checkpoint,
             Engine = Hashes.Engine,
+            Earlier = phase is StudyPhase.Complete or StudyPhase.Incomplete ? null
+                : State.Value.Status.HasTables ? State.Value.Status
+                : State.Value.Earlier,
             FruitlessStarts = checkpoint.UnitsComputed > State.Value.Checkpoint.UnitsComputed ? 0 : State.Value.FruitlessStarts,
             Status = new StudyStatus
             {
@@ -210,5 +230,8 @@ internal sealed partial class StudyGrain(
         public Pace Pace { get; } = new();
 
         public IGrainTimer? Timer { get; set; }
+
+        /// <summary>The last attempt to store its end.</summary>
+        public Task End { get; set; } = Task.CompletedTask;
     }
 }

@@ -12,13 +12,15 @@ internal sealed class Database : IDisposable
     private readonly DuckDBConnection root = new(
         "DataSource=:memory:;autoinstall_known_extensions=false;autoload_known_extensions=false");
 
-    public Database(params IEnumerable<string> folders) : this(folders, null)
+    public Database(params IEnumerable<string> folders)
+        : this(folders, (int)Math.Max(64, MemoryBudget.Bytes / 2 >> 20), Environment.ProcessorCount)
     {
     }
 
     /// <param name="folders">What it may read.</param>
-    /// <param name="memoryMegabytes">Beyond this it works on disk. By default it may take most of the machine's memory.</param>
-    public Database(IEnumerable<string> folders, int? memoryMegabytes)
+    /// <param name="memoryMegabytes">Beyond this it works on disk. Left alone, it would take most of the machine's.</param>
+    /// <param name="threads">For all queries together.</param>
+    public Database(IEnumerable<string> folders, int memoryMegabytes, int threads)
     {
         // Nothing can be made below a file, so INSTALL fails before it fetches anything, whichever folders are allowed.
         string nowhere = Quote.Text(Path.Combine(Environment.ProcessPath!, "extensions"));
@@ -26,9 +28,9 @@ internal sealed class Database : IDisposable
         IEnumerable<string> allowed = folders.Select(Path.GetFullPath).SelectMany(
             folder => new[] { Quote.Text(folder), Quote.File(folder) });
         root.Open();
-        if (memoryMegabytes is not null)
-            Execute($"SET memory_limit = '{memoryMegabytes}MB'");
         Execute($"""
+            SET memory_limit = '{memoryMegabytes}MiB';
+            SET threads = {threads};
             SET extension_directory = {nowhere};
             SET custom_extension_repository = {nowhere};
             SET allow_community_extensions = false;

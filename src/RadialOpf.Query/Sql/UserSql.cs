@@ -19,7 +19,7 @@ internal static partial class UserSql
         try
         {
             foreach (TableFile table in folder.Manifest.Tables)
-                database.Execute($"CREATE VIEW {Quote.Name(table.Name)} AS FROM {results.Source(table.Name)}");
+                CreateView(results, table.Name, sql);
             await database.ReadAsync(sql, read);
         }
         catch (DuckDBException error)
@@ -45,6 +45,18 @@ internal static partial class UserSql
         ],
         manifest.Tables.SelectMany(table => table.Columns.Select(column =>
             new object?[] { table.Name, table.Rows, column.Name, SqlType(column.Type), column.Unit })));
+
+    private static void CreateView(StudyResults results, string table, string sql)
+    {
+        try
+        {
+            results.Database.Execute($"CREATE VIEW {Quote.Name(table)} AS FROM {results.Source(table)}");
+        }
+        catch (InputException) when (!Regex.IsMatch(sql, $@"\b{Regex.Escape(table)}\b", RegexOptions.IgnoreCase))
+        {
+            // A damaged table gets no view, and does not stand in the way of the others.
+        }
+    }
 
     private static string SqlType(ColumnType type) => type switch
     {

@@ -5,6 +5,7 @@ using Microsoft.Extensions.Logging;
 using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Server.Api;
 
@@ -17,14 +18,28 @@ internal sealed class ApiException(int status, string message) : Exception(messa
 /// <summary>Turns every failure into RFC 9457 problem details, and never into a stack trace.</summary>
 internal static partial class Problems
 {
-    public static Task WriteAsync(HttpContext context, int status, string detail) =>
-        TypedResults.Problem(detail, statusCode: status).ExecuteAsync(context);
+    private const string RetryAfterSeconds = "5";
+
+    public static Task WriteAsync(HttpContext context, int status, string detail)
+    {
+        AdviseOnRetry(context.Response, status);
+        return TypedResults.Problem(detail, statusCode: status).ExecuteAsync(context);
+    }
+
+    public static void AdviseOnRetry(HttpResponse response, int status)
+    {
+        if (status is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
+            response.Headers.RetryAfter = RetryAfterSeconds;
+    }
 
     /// <summary>The status and the words that a caller gets for an error.</summary>
     public static (int Status, string Detail) Describe(Exception error) => error switch
     {
         ApiException refusal => (refusal.Status, refusal.Message),
         BadHttpRequestException malformed => (malformed.StatusCode, malformed.Message),
+        BusyException => (StatusCodes.Status429TooManyRequests, error.Message),
+        DamagedStudyException => (StatusCodes.Status404NotFound, error.Message),
+        { InnerException: DamagedStudyException cause } => Describe(cause),
         InputException => (StatusCodes.Status400BadRequest, error.Message),
         BlobStoreException => (StatusCodes.Status503ServiceUnavailable, $"{error.Message} Try again shortly."),
         { InnerException: BlobStoreException cause } => Describe(cause),

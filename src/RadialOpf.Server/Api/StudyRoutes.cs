@@ -39,8 +39,12 @@ internal static class StudyRoutes
             .Describe("GetStudy", "A study's progress, with an estimate of the time left.", 404);
         changes.MapPost("/studies/{study}/cancel", (string study, StudyService service) => service.CancelAsync(study))
             .Describe("CancelStudy", "Stop a running study, and keep its finished work.", 404);
-        changes.MapPost("/studies/{study}/resume", (string study, StudyService service) => service.ResumeAsync(study))
-            .Describe("ResumeStudy", "Compute what is missing or damaged, and write the tables anew.", 404, 429);
+        changes.MapPost("/studies/{study}/resume", (string study, StudyService service, CancellationToken cancellation) =>
+                service.ResumeAsync(study, cancellation))
+            .Describe("ResumeStudy", "Compute what is missing or damaged; as a new study, if another engine finished it.", 404, 429);
+        changes.MapPost("/studies/{study}/repair", (string study, StudyService service, CancellationToken cancellation) =>
+                service.RepairAsync(study, cancellation))
+            .Describe("RepairStudy", "Check a finished study's files, and write damaged ones again.", 404, 409, 429);
         changes.MapDelete("/studies/{study}", async (string study, StudyService service) =>
             {
                 await service.DeleteAsync(study);
@@ -91,9 +95,11 @@ internal static class StudyRoutes
         TypedResults.Bytes(await service.ReadFeederAsync(hash, cancellation), JsonType);
 
     private static async Task<IResult> GetFileAsync(
-        string study, string file, StudyService service, CancellationToken cancellation)
+        string study, string file, HttpResponse response, StudyService service, CancellationToken cancellation)
     {
         Stream content = await service.OpenFileAsync(study, file, cancellation);
+        // With its length, any client can tell a transfer that was broken off.
+        response.ContentLength = content.Length;
         return TypedResults.Stream(content, file == Manifest.FileName ? JsonType : ParquetType, file);
     }
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using RadialOpf.Client;
 using RadialOpf.Core;
@@ -19,8 +18,8 @@ namespace RadialOpf.Server.Api;
 /// <summary>
 /// What the API and the web app can do with feeders and studies. It trusts no argument, and opens no file that one names.
 /// </summary>
-internal sealed partial class StudyService(IGrainFactory grains, IBlobStore store, FeederLibrary library, ApiLimits limits)
-    : IDisposable
+internal sealed class StudyService(
+    IGrainFactory grains, IBlobStore store, FeederLibrary library, ApiLimits limits, MemoryGate memory) : IDisposable
 {
     public const int DefaultPageSize = 50;
     public const int MaxPageSize = 200;
@@ -30,11 +29,13 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
 
     private ICatalogGrain Catalog => grains.GetGrain<ICatalogGrain>(0);
 
-    public static string WhyNoTables(StudyInfo study) => study.State == StudyState.Running
-        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. " +
-            "Wait for it."
-        : $"Study {study.Study} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no " +
-            "tables. Resume it.";
+    public static bool HasTables(StudyInfo study) => study.State is StudyState.Complete or StudyState.Incomplete;
+
+    public static void RequireTables(StudyInfo study)
+    {
+        if (!HasTables(study))
+            throw new ApiException(StatusCodes.Status409Conflict, WhyNoTables(study));
+    }
 
     public void Dispose() => parsing.Dispose();
 
@@ -100,7 +101,32 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
 
     public async Task<StudyInfo> CancelAsync(string id) => ToInfo(id, await Study(id).CancelAsync()) ?? throw NoSuchStudy(id);
 
-    public async Task<StudyInfo> ResumeAsync(string id) => await StartAsync((await GetAsync(id)).Study, evenIfComplete: true);
+    /// <summary>Another engine may give other numbers, so what it would compute for a finished study becomes a new study.</summary>
+    public async Task<StudyInfo> ResumeAsync(string id, CancellationToken cancellation = default)
+    {
+        StudyInfo study = await GetAsync(id);
+        if (study.State == StudyState.Complete && await new PublishedStudy(store, id).IsWholeAsync(cancellation))
+            return study;
+        if (!HasTables(study) || study.Engine == Hashes.Engine)
+            return await StartAsync(id, evenIfComplete: true);
+        StudyPlan plan = await StudyPlan.LoadAsync(store, id, cancellation) ?? throw NoSuchStudy(id);
+        return await SubmitAsync(plan.ToRequest(), cancellation);
+    }
+
+    /// <summary>Writes a finished study's files again if any is damaged. Unlike resuming, it never makes a new study.</summary>
+    public async Task<StudyInfo> RepairAsync(string id, CancellationToken cancellation = default)
+    {
+        StudyInfo study = await GetAsync(id);
+        if (study.State == StudyState.Running)
+            return study;
+        RequireTables(study);
+        if (await new PublishedStudy(store, id).IsWholeAsync(cancellation))
+            return study;
+        return study.Engine == Hashes.Engine ? await StartAsync(id, evenIfComplete: true) : throw new ApiException(
+            StatusCodes.Status409Conflict,
+            $"Study {id} was computed by engine {study.Engine}, and this server runs {Hashes.Engine}, whose numbers may differ. " +
+            $"Restore the damaged file from a backup; or 'radialopf resume {id}' computes a new study, and leaves this one.");
+    }
 
     /// <summary>Removes a study's plan, its tables and the work that no other study shares. Its feeders stay.</summary>
     public async Task DeleteAsync(string id)
@@ -121,14 +147,8 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
     /// <summary>Opens <c>manifest.json</c> or <c>TABLE.parquet</c>.</summary>
     public async Task<Stream> OpenFileAsync(string id, string file, CancellationToken cancellation = default)
     {
-        StudyInfo study = await GetAsync(id);
-        if (study.State is not (StudyState.Complete or StudyState.Incomplete))
-            throw new ApiException(StatusCodes.Status409Conflict, WhyNoTables(study));
-        return (ResultFileName().IsMatch(file) ? await store.OpenAsync($"{StudyPlan.FolderOf(id)}/{file}", cancellation) : null)
-            ?? throw new ApiException(
-                StatusCodes.Status404NotFound,
-                $"Study {id} has no such file. {Manifest.FileName} lists its tables; resuming the study writes a " +
-                "lost one again.");
+        RequireTables(await GetAsync(id));
+        return await StudyFiles.OpenAsync(new PublishedStudy(store, id), id, file, cancellation);
     }
 
     public async Task<IReadOnlyList<SiloInfo>> ListSilosAsync()
@@ -151,8 +171,11 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
         ];
     }
 
-    [GeneratedRegex(@"\A(manifest\.json|[a-z][a-z0-9_]{0,99}\.parquet)\z")]
-    private static partial Regex ResultFileName();
+    private static string WhyNoTables(StudyInfo study) => study.State == StudyState.Running
+        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. " +
+            "Wait for it."
+        : $"Study {study.Study} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no " +
+            "tables. Resume it.";
 
     private static ApiException NoSuchStudy(string id) => new(StatusCodes.Status404NotFound, Hashes.IsHex(id, StudyPlan.IdLength)
         ? $"There is no study {id}. 'radialopf status' lists the studies."
@@ -164,6 +187,7 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
             Study = id,
             Name = status.Name,
             State = Enum.Parse<StudyState>(status.Phase.ToString()),
+            Engine = status.Engine,
             Feeders = status.Feeders,
             Units = status.Units,
             UnitsDone = status.UnitsDone,
@@ -198,7 +222,9 @@ internal sealed partial class StudyService(IGrainFactory grains, IBlobStore stor
         await parsing.WaitAsync(cancellation);
         try
         {
-            return parse(TextFile.Decode(document));
+            return await memory.RunAsync(
+                "Reading this upload", (long)document.Length * MemoryBudget.BytesPerByteRead,
+                () => Task.FromResult(parse(TextFile.Decode(document))), cancellation);
         }
         finally
         {

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Routing;
 using RadialOpf.Client;
 using RadialOpf.Formats;
 using RadialOpf.Grains.Feeders;
+using RadialOpf.Grains.Silo;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Api;
@@ -14,8 +15,8 @@ internal static class WhatIfRoute
 {
     private const string JsonType = "application/json";
 
-    // Questions share the compute threads with studies, so only a few may wait for them.
-    private const int MostAtOnce = 16;
+    // Each silo bounds its own queue. This bounds the bodies that one front end holds, and the calls that it has open.
+    private const int MostAtOnce = 64;
 
     // A year's profile takes a few hundred kilobytes.
     private const int MostMegabytes = 2;
@@ -29,10 +30,7 @@ internal static class WhatIfRoute
             {
                 using RateLimitLease turn = questions.AttemptAcquire();
                 if (!turn.IsAcquired)
-                {
-                    throw new ApiException(
-                        StatusCodes.Status429TooManyRequests, $"{MostAtOnce} questions are waiting already. Try again shortly.");
-                }
+                    throw new BusyException($"{MostAtOnce} questions are waiting already. Try again shortly.");
                 byte[] body = await StudyRoutes.ReadBodyAsync(request, limits, cancellation);
                 if (body.Length > MostMegabytes << 20)
                 {

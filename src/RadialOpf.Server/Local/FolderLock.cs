@@ -4,6 +4,11 @@ namespace RadialOpf.Server.Local;
 
 internal static class FolderLock
 {
+    private const string Name = ".lock";
+
+    /// <summary>False once the folder has been emptied or replaced since it was claimed.</summary>
+    public static bool IsIn(string folder) => File.Exists(Path.Combine(folder, Name));
+
     /// <summary>
     /// Creates a folder and claims it. The operating system frees the claim when the process dies, however it dies.
     /// </summary>
@@ -11,7 +16,7 @@ internal static class FolderLock
     {
         try
         {
-            string path = Path.Combine(Directory.CreateDirectory(folder).FullName, ".lock");
+            string path = Path.Combine(Directory.CreateDirectory(folder).FullName, Name);
             return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using RadialOpf.Core;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Storage.Blobs;
@@ -15,9 +14,9 @@ internal static class LocalRun
 
     public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
         StudyResolver resolver, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress,
-        CancellationToken cancellation)
+        Action<string> warn, CancellationToken cancellation)
     {
-        using FileStream claim = Claim(outPath);
+        using FileStream claim = await ClaimAsync(outPath, StudyTables.NamesFor(resolver.Study.Analyses));
         FolderBlobStore store = ResultFolder.StoreIn(outPath);
 
         // The silo takes about a second to start, which reading the feeders hides.
@@ -29,15 +28,16 @@ internal static class LocalRun
             StudyRequest request = await resolver.ResolveAsync(library.AddAsync, threads, cancellation);
             StudyPlan plan = await InputException.InFileAsync(
                 studyPath, () => StudyPlan.CreateAsync(request, library, cancellation: cancellation));
-            await ResultFolder.ClearAsync(outPath);
+            // A run that was killed may have left tables here, which nothing has checked.
+            string published = StudyPlan.FolderOf(plan.Id);
+            await store.DeleteFolderAsync(published, cancellation);
             await plan.SaveAsync(store, cancellation);
             StudyStatus status = await FollowAsync(
                 (await starting).Grains.GetGrain<IStudyGrain>(plan.Id), onProgress, cancellation);
             if (status.Phase == StudyPhase.Failed)
                 throw new BlobStoreException($"The study stopped. {status.Error} Run the same command again to carry on.");
-            string published = StudyPlan.FolderOf(plan.Id);
-            ResultFolder results = await ResultFolder.CopyAsync(
-                outPath, file => store.OpenAsync($"{published}/{file}"), CancellationToken.None);
+            ResultFolder results = await new FolderPublisher(outPath, warn).PublishAsync(
+                file => store.OpenAsync($"{published}/{file}"), CancellationToken.None);
             await store.DeleteFolderAsync(published, CancellationToken.None);
             return (status, results);
         }
@@ -50,14 +50,16 @@ internal static class LocalRun
     private static async Task<StudyStatus> FollowAsync(
         IStudyGrain study, Action<StudyStatus> onProgress, CancellationToken cancellation)
     {
-        var clock = Stopwatch.StartNew();
+        TimeProvider time = TimeProvider.System;
+        long started = time.GetTimestamp();
         for (StudyStatus status = await study.StartAsync(); ; status = await study.GetStatusAsync())
         {
             onProgress(status);
             if (status.Phase != StudyPhase.Running)
                 return status;
-            double seconds = Math.Clamp(PollShareOfElapsed * clock.Elapsed.TotalSeconds, ShortestPollSeconds, LongestPollSeconds);
-            await Task.Delay(TimeSpan.FromSeconds(seconds), CancellationToken.None);
+            double seconds = Math.Clamp(
+                PollShareOfElapsed * time.GetElapsedTime(started).TotalSeconds, ShortestPollSeconds, LongestPollSeconds);
+            await Task.Delay(TimeSpan.FromSeconds(seconds), time, CancellationToken.None);
             if (!cancellation.IsCancellationRequested)
                 continue;
             await study.CancelAsync();
@@ -65,9 +67,15 @@ internal static class LocalRun
         }
     }
 
-    public static FileStream Claim(string outPath) => FolderLock.Take(
-        Path.Combine(outPath, ResultFolder.StoreName),
-        cause => new InputException(
-            $"Results cannot be written here: {cause} If another run is using the folder, wait for it; or give another --out.",
-            file: outPath));
+    /// <summary>Locks a result folder, once it is known to have room for these tables.</summary>
+    public static async Task<FileStream> ClaimAsync(string outPath, IEnumerable<string> tables)
+    {
+        (await FolderContents.ReadAsync(outPath)).RequireRoomFor(tables);
+        return FolderLock.Take(
+            Path.Combine(outPath, ResultFolder.StoreName),
+            cause => new InputException(
+                $"Results cannot be written here: {cause} If another run is using the folder, wait for it; or give " +
+                "another --out.",
+                file: outPath));
+    }
 }

@@ -24,8 +24,7 @@ internal sealed class LocalStudy : IStudySource, IDisposable
             async _ => new StudyResults(database, await ResultFolder.OpenAsync(path), networks.GetAsync), _ => 1, capacity: 0);
     }
 
-    public Task<StudyResults> OpenAsync() =>
-        versions.GetAsync($"{File.GetLastWriteTimeUtc(Path.Combine(path, Manifest.FileName)).Ticks}");
+    public Task<StudyResults> OpenAsync() => versions.GetAsync(ResultFolder.StampOf(path));
 
     public async Task<StudyResults> OpenAsync(string id) => await OpenAsync() is var results && results.Manifest.Study == id
         ? results

@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Routing;
 using RadialOpf.Client;
 using RadialOpf.Core;
 using RadialOpf.Formats.Documents;
+using RadialOpf.Grains.Silo;
 using RadialOpf.Query;
 using RadialOpf.Server.Api;
 using RadialOpf.Storage.Tables;
@@ -32,17 +33,19 @@ internal static class QueryRoutes
         api.MapGet(
             "/studies/{study}/tables", async (string study, IStudySource studies) => Describe(await studies.OpenAsync(study)))
             .Describe("ListTables", "A study's tables with their columns and units, and its feeders' tags.", 404, 409);
-        api.MapPost("/studies/{study}/query", async (string study, HttpRequest request, IStudySource studies, SlowWork slow) =>
+        api.MapPost("/studies/{study}/query", async (
+                string study, HttpRequest request, IStudySource studies, ReaderShare readers, SlowWork slow) =>
             {
                 TableQuery query = await ReadAsync(request);
                 StudyResults results = await studies.OpenAsync(study);
+                using IDisposable turn = await readers.Queries.TakeAsync(request.HttpContext.RequestAborted);
                 return await slow.RunAsync(cancellation => Run(results, query, cancellation), request.HttpContext.RequestAborted);
             })
             .WithMetadata(new Microsoft.AspNetCore.Mvc.RequestSizeLimitAttribute(LargestQueryBytes))
             .Accepts<TableQuery>("application/json", "*/*")
             .Describe(
                 "QueryTable", "One page of a table: filtered, sorted, or totalled by feeder or tag. It changes nothing.", 400,
-                404, 409, 422);
+                404, 409, 422, 429);
     }
 
     private static async Task<TableQuery> ReadAsync(HttpRequest request)

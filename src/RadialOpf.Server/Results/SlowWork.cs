@@ -1,30 +1,21 @@
 using Microsoft.AspNetCore.Http;
+using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
 
 namespace RadialOpf.Server.Results;
 
-/// <summary>Runs what may take seconds a few at a time, and off the thread pool, which the cluster's own messages need.</summary>
-internal sealed class SlowWork : IDisposable
+/// <summary>Runs what may take seconds off the thread pool, and within a time limit. The caller holds a reader's turn.</summary>
+internal sealed class SlowWork(TimeProvider time)
 {
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(3);
-    private readonly SemaphoreSlim places = new(4);
 
     public async Task<T> RunAsync<T>(Func<CancellationToken, T> work, CancellationToken aborted)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-        limit.CancelAfter(TimeLimit);
+        using var timeout = new CancellationTokenSource(TimeLimit, time);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(aborted, timeout.Token);
         try
         {
-            await places.WaitAsync(limit.Token);
-            try
-            {
-                return await Task.Factory.StartNew(
-                    () => work(limit.Token), limit.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-            }
-            finally
-            {
-                places.Release();
-            }
+            return await Turns.OffThePoolAsync(() => work(limit.Token), limit.Token);
         }
         catch (OperationCanceledException) when (!aborted.IsCancellationRequested)
         {
@@ -34,6 +25,4 @@ internal sealed class SlowWork : IDisposable
                 "command line.");
         }
     }
-
-    public void Dispose() => places.Dispose();
 }

@@ -1,5 +1,5 @@
-using Microsoft.AspNetCore.Http;
 using RadialOpf.Client;
+using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Query;
 using RadialOpf.Query.Sql;
@@ -17,7 +17,7 @@ internal sealed class StoredStudies : IStudySource, IDisposable
     private const long BytesKept = 1L << 30;
 
     // DuckDB's memory is outside the .NET heap, and a query must not cost the silo its life.
-    private const int QueryMegabytes = 512;
+    private static readonly int QueryMegabytes = (int)Math.Clamp(MemoryBudget.Bytes / 4 >> 20, 64, 512);
 
     // Stands for the memory of a feeder's entry in the manifest, so that few large fleets are kept.
     private const long BytesPerFeeder = 10_000;
@@ -27,11 +27,11 @@ internal sealed class StoredStudies : IStudySource, IDisposable
     private readonly Lazy<string> scratch = new(() => Directory.CreateTempSubdirectory("radialopf-tables-").FullName);
     private readonly Lazy<Database> database;
 
-    public StoredStudies(StudyService service, FeederLibrary library)
+    public StoredStudies(StudyService service, FeederLibrary library, ReaderShare readers)
     {
         this.service = service;
         networks = new NetworkCache(library);
-        database = new(() => new Database([scratch.Value], QueryMegabytes));
+        database = new(() => new Database([scratch.Value], QueryMegabytes, readers.Threads));
         copies = new RecentlyUsed<StudyResults>(
             CopyAsync, copy => copy.Manifest.Tables.Sum(table => table.Bytes) + BytesPerFeeder * copy.Manifest.Feeders.Count,
             BytesKept,
@@ -41,8 +41,7 @@ internal sealed class StoredStudies : IStudySource, IDisposable
     public async Task<StudyResults> OpenAsync(string id)
     {
         StudyInfo study = await service.GetAsync(id);
-        if (study.State is not (StudyState.Complete or StudyState.Incomplete))
-            throw new ApiException(StatusCodes.Status409Conflict, StudyService.WhyNoTables(study));
+        StudyService.RequireTables(study);
 
         // A resumed study writes its tables anew, and then has a later end.
         return await copies.GetAsync($"{study.Study}-{study.Ended?.UtcTicks}");
@@ -70,8 +69,8 @@ internal sealed class StoredStudies : IStudySource, IDisposable
 
     private async Task<StudyResults> CopyAsync(string key)
     {
-        ResultFolder folder = await ResultFolder.CopyAsync(
-            Path.Combine(scratch.Value, key), async file => await service.OpenFileAsync(key[..StudyPlan.IdLength], file));
+        ResultFolder folder = await new FolderPublisher(Path.Combine(scratch.Value, key)).PublishAsync(
+            async file => await service.OpenFileAsync(key[..StudyPlan.IdLength], file));
         return new StudyResults(database.Value, folder, networks.GetAsync);
     }
 }

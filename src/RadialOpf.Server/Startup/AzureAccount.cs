@@ -3,6 +3,7 @@ using Azure.Data.Tables;
 using Azure.Identity;
 using Azure.Storage.Blobs;
 using RadialOpf.Core;
+using RadialOpf.Storage.Blobs;
 
 namespace RadialOpf.Server.Startup;
 
@@ -11,7 +12,7 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
 {
     public static AzureAccount Of(ServerSettings settings)
     {
-        var (blobOptions, tableOptions) = (Impatient(new BlobClientOptions()), Impatient(new TableClientOptions()));
+        var (blobOptions, tableOptions) = (Configured(new BlobClientOptions()), Configured(new TableClientOptions()));
         if (settings.WorkloadIdentity)
             return WithWorkloadIdentity(settings.Storage, blobOptions, tableOptions);
         try
@@ -43,12 +44,9 @@ internal sealed record AzureAccount(BlobServiceClient Blobs, TableServiceClient 
             new BlobServiceClient(blobs, credential, blobOptions), new TableServiceClient(tables, credential, tableOptions));
     }
 
-    // The study grain does the long waiting, where users can see it; by default one call could hang for ten minutes.
-    private static T Impatient<T>(T options) where T : ClientOptions
+    private static T Configured<T>(T options) where T : ClientOptions
     {
-        options.Retry.MaxRetries = 3;
-        options.Retry.Delay = TimeSpan.FromSeconds(0.25);
-        options.Retry.NetworkTimeout = TimeSpan.FromSeconds(30);
+        AzureRetries.ApplyTo(options);
         options.Diagnostics.IsLoggingEnabled = false;
         options.Diagnostics.IsDistributedTracingEnabled = false;
         return options;

@@ -9,6 +9,7 @@ using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.State;
 using RadialOpf.Server.Local;
 using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Startup;
@@ -30,7 +31,7 @@ internal static class ClusterSetup
             .Configure<ClusterOptions>(cluster => Name(cluster, settings))
             .ConfigureEndpoints(
                 IPAddress.Parse(settings.SiloAddress), settings.SiloPort ?? ServerSettings.DefaultSiloPort, settings.GatewayPort)
-            .Configure<ClusterMembershipOptions>(NoticeDeathSooner)
+            .Configure<ClusterMembershipOptions>(membership => SetTimings(membership, settings))
             .UseAzureStorageClustering(table => table.TableServiceClient = account.Tables)
             .UseAzureTableReminderService(table => table.TableServiceClient = account.Tables)
             .AddAzureBlobGrainStorageAsDefault(state =>
@@ -42,7 +43,9 @@ internal static class ClusterSetup
     public static void AddAzureClient(
         this IHostApplicationBuilder host, ServerSettings settings, IBlobStore store, AzureAccount account)
     {
-        host.Services.AddGridSerialization().AddSingleton(store).AddSingleton<FeederLibrary>();
+        host.Services.AddGridSerialization().AddSingleton(store).AddSingleton<FeederLibrary>()
+            .AddSingleton(_ => new MemoryGate())
+            .AddSingleton(services => new ReaderShare(settings.Threads, services.GetRequiredService<TimeProvider>()));
         ClusterConnection.Add(host.Services, () => host.UseOrleansClient(client => client
             .Configure<ClusterOptions>(cluster => Name(cluster, settings))
             .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
@@ -50,7 +53,7 @@ internal static class ClusterSetup
             // The front end may well start before any worker.
             .UseConnectionRetryFilter(async (_, cancellation) =>
             {
-                await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+                await Task.Delay(TimeSpan.FromSeconds(1), TimeProvider.System, cancellation);
                 return true;
             })));
     }
@@ -65,13 +68,14 @@ internal static class ClusterSetup
     private static void Name(ClusterOptions cluster, ServerSettings settings) =>
         cluster.ClusterId = cluster.ServiceId = settings.Cluster;
 
-    // Computing is kept off the threads that answer probes, so they can be frequent.
-    private static void NoticeDeathSooner(ClusterMembershipOptions membership)
+    private static void SetTimings(ClusterMembershipOptions membership, ServerSettings settings)
     {
-        membership.ProbeTimeout = TimeSpan.FromSeconds(3);
-        membership.TableRefreshTimeout = TimeSpan.FromSeconds(10);
+        var probe = TimeSpan.FromSeconds(settings.ProbeSeconds);
+        // Orleans would halve the timeout for a silo that has answered quickly, which is every silo before it gets busy.
+        membership.ProbeTimeout = membership.MinProbeTimeout = probe;
+        membership.TableRefreshTimeout = 2 * probe;
         // After a crash of the whole cluster, new silos wait for the old ones until three of these heartbeats are missed.
-        membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(4);
+        membership.IAmAliveTablePublishTimeout = 2 * probe;
         membership.DefunctSiloExpiration = TimeSpan.FromHours(1);
     }
 }

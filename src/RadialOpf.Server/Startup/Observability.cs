@@ -6,6 +6,7 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using RadialOpf.Grains.Silo;
@@ -23,7 +24,7 @@ internal static class Observability
     public static void AddObservability(this IHostApplicationBuilder host, LogFormat format)
     {
         AddLogs(host.Logging, format);
-        host.Services.AddSingleton<Readiness>().AddOpenTelemetry()
+        host.Services.AddSingleton<LogSwitch>().AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("radialopf", serviceVersion: Hashes.Engine))
             .WithMetrics(metrics =>
             {
@@ -73,6 +74,9 @@ internal static class Observability
             // At every start these advise the server garbage collector, and report a stall that never was.
             .AddFilter("Orleans.Runtime.Silo", LogLevel.Error)
             .AddFilter("Orleans.Runtime.Watchdog", LogLevel.Error)
+            // After a pause each timer and each health check complains. The one error that gives its length is enough.
+            .AddFilter("Orleans.Runtime.AsyncTimer", LogLevel.Error)
+            .AddFilter("Orleans.Runtime.MembershipService.LocalSiloHealthMonitor", LogLevel.Error)
             .AddFilter("Polly", LogLevel.Error)
             // It repeats, with a stack trace, the failure to start that the command reports in a sentence.
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical);
@@ -87,5 +91,7 @@ internal static class Observability
                 text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, $"{TimeFormat} "));
         }
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+        logging.ClearProviders().Services.AddSingleton<ConsoleLoggerProvider>().AddSingleton<ILoggerProvider>(services =>
+            new PlainLogs(services.GetRequiredService<ConsoleLoggerProvider>(), services.GetRequiredService<LogSwitch>()));
     }
 }

@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
 using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
@@ -13,6 +14,7 @@ using RadialOpf.Server.Local;
 using RadialOpf.Server.Results;
 using RadialOpf.Server.Web.Serving;
 using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Startup;
@@ -20,8 +22,11 @@ namespace RadialOpf.Server.Startup;
 /// <summary>A running node. A silo listens for HTTP only once it has joined its cluster. Disposing of it drains it.</summary>
 internal sealed partial class RadialOpfServer : IAsyncDisposable
 {
-    /// <summary>What leaving the cluster may take, after the drain.</summary>
+    /// <summary>What leaving the cluster may take, if the drain has left that much of its time.</summary>
     public static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(20);
+
+    /// <summary>What it may take in any case.</summary>
+    private static readonly TimeSpan ShortestShutdown = TimeSpan.FromSeconds(3);
     private readonly WebApplication app;
     private readonly ServerSettings settings;
     private readonly FileStream? folderLock;
@@ -37,8 +42,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
 
     public IServiceProvider Services => app.Services;
 
-    /// <summary>Fires when the host stops of its own accord, as after a failure of a background service.</summary>
-    public CancellationToken Stopping => app.Lifetime.ApplicationStopping;
+    private NodeFate Fate => Services.GetRequiredService<NodeFate>();
 
     public static async Task<RadialOpfServer> StartAsync(ServerSettings settings, CancellationToken cancellation = default)
     {
@@ -51,13 +55,13 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
             app = await BuildAsync(settings, cancellation);
             var server = new RadialOpfServer(app, settings, folderLock);
             LogJoining(server.logger, settings.Cluster, settings.Role, Hashes.Engine);
-            await app.StartAsync(cancellation);
+            await app.StartAsync(cancellation).WaitAsync(cancellation);
             LogListening(server.logger, server.Address);
             return server;
         }
         catch (Exception error)
         {
-            await CloseAsync(app, folderLock);
+            await CloseAsync(app, folderLock, ShortestShutdown);
             if (error is IOException or SocketException)
             {
                 throw new InputException(
@@ -67,16 +71,34 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         }
     }
 
+    /// <summary>Waits until the node must stop of its own accord. Null if it is asked to stop first.</summary>
+    public async Task<NodeEnd?> RunAsync(CancellationToken cancellation)
+    {
+        // The host stops by itself after a failure of a background service.
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, app.Lifetime.ApplicationStopping);
+        await ((Task)Fate.End.WaitAsync(either.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return cancellation.IsCancellationRequested ? null : Fate.End.IsCompleted ? await Fate.End : NodeEnd.Fatal;
+    }
+
     public async ValueTask DisposeAsync()
     {
         Services.GetRequiredService<Readiness>().BeginDrain();
+        if (Fate.End.IsCompleted)
+        {
+            // Nobody waits for its work any more. A node that starts afresh needs its ports back, and the other only has to go.
+            await CloseAsync(app, folderLock, await Fate.End == NodeEnd.Fatal ? TimeSpan.Zero : ShutdownTimeout);
+            return;
+        }
+        TimeProvider time = Services.GetRequiredService<TimeProvider>();
+        var (started, drain) = (time.GetTimestamp(), TimeSpan.FromSeconds(settings.DrainSeconds));
         if (Services.GetService<Workload>() is { } workload)
         {
             LogDraining(logger, settings.DrainSeconds);
-            int left = await workload.DrainAsync(TimeSpan.FromSeconds(settings.DrainSeconds));
+            int left = await workload.DrainAsync(drain);
             LogDrained(logger, left);
         }
-        await CloseAsync(app, folderLock);
+        long spareTicks = Math.Max(0, (drain - time.GetElapsedTime(started)).Ticks);
+        await CloseAsync(app, folderLock, TimeSpan.FromTicks(Math.Min(ShortestShutdown.Ticks + spareTicks, ShutdownTimeout.Ticks)));
     }
 
     private static void AddFrontEnd(IServiceCollection services, ServerSettings settings)
@@ -108,7 +130,13 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
             .AddSingleton<IHostLifetime, CallersLifetime>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
         builder.AddObservability(settings.Logs);
-        await AddClusterAsync(builder, settings, cancellation);
+        Func<CancellationToken, Task<bool>> isSameStorageAsync = await AddClusterAsync(builder, settings, cancellation);
+        string[] ownFolders = settings.UsesAzure ? [Path.GetTempPath()] : [Path.GetTempPath(), settings.Storage];
+        builder.Services.AddSingleton<NodeFate>()
+            .AddSingleton<IFatalErrorHandler>(services => services.GetRequiredService<NodeFate>())
+            .AddHostedService(services => ActivatorUtilities.CreateInstance<StorageWatch>(services, isSameStorageAsync))
+            .AddSingleton(services => new Readiness(
+                ownFolders, services.GetRequiredService<TimeProvider>(), services.GetService<ClusterConnection>()));
         if (settings.Role != ServerRole.Worker)
             AddFrontEnd(builder.Services, settings);
 
@@ -122,13 +150,15 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         return app;
     }
 
-    private static async Task AddClusterAsync(
+    /// <summary>Returns what tells whether the storage is still the one that the node starts on.</summary>
+    private static async Task<Func<CancellationToken, Task<bool>>> AddClusterAsync(
         WebApplicationBuilder builder, ServerSettings settings, CancellationToken cancellation)
     {
         if (!settings.UsesAzure)
         {
-            builder.AddFolderSilo(settings, new FolderBlobStore(settings.Storage));
-            return;
+            builder.AddFolderSilo(
+                settings, new FolderBlobStore(settings.Storage) { IsPrecious = name => !StoredWork.Holds(name) });
+            return _ => Task.FromResult(FolderLock.IsIn(settings.Storage));
         }
         AzureAccount account = AzureAccount.Of(settings);
         var store = new AzureBlobStore(account.Blobs.GetBlobContainerClient(settings.Cluster));
@@ -137,13 +167,38 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
             builder.AddAzureClient(settings, store, account);
         else
             builder.AddAzureSilo(settings, store, account);
+        ClusterMark mark = await ClusterMark.ReadOrMakeAsync(account, settings.Cluster, cancellation);
+        return token => mark.IsThereAsync(isSilo: settings.Role != ServerRole.Api, token);
     }
 
-    private static async Task CloseAsync(WebApplication? app, FileStream? folderLock)
+    // Orleans keeps trying to write its farewell to storage that is away, whatever the host's own timeout says.
+    private static async Task CloseAsync(WebApplication? app, FileStream? folderLock, TimeSpan limit)
     {
         await using (folderLock)
-        await using (app)
-            await (app?.StopAsync() ?? Task.CompletedTask);
+        {
+            if (app is null)
+                return;
+            IServiceProvider services = app.Services;
+            var (time, log) = (services.GetRequiredService<TimeProvider>(), services.GetRequiredService<LogSwitch>());
+            ILogger logger = services.GetRequiredService<ILogger<RadialOpfServer>>();
+            ConsoleLoggerProvider? console = services.GetService<ConsoleLoggerProvider>();
+            if (limit > TimeSpan.Zero)
+            {
+                Task closing = Task.Run(async () =>
+                {
+                    using var hurry = new CancellationTokenSource(limit * 0.75, time);
+                    await using (app)
+                        await app.StopAsync(hurry.Token);
+                }).WaitAsync(limit, time);
+                await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (closing.IsCompletedSuccessfully)
+                    return;
+                log.MuteLibraries();
+                LogAbandoned(logger);
+            }
+            // This writes out what is still queued.
+            console?.Dispose();
+        }
     }
 
     private static FileStream LockFolder(string folder) => FolderLock.Take(folder, cause => new InputException(
@@ -180,6 +235,9 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
 
     [LoggerMessage(LogLevel.Information, "Draining for at most {Seconds} s")]
     private static partial void LogDraining(ILogger logger, int seconds);
+
+    [LoggerMessage(LogLevel.Warning, "The node could not take its leave in time. The others will notice that it is gone.")]
+    private static partial void LogAbandoned(ILogger logger);
 
     [LoggerMessage(LogLevel.Information, "Drained, with {ItemsLeft} work items left unfinished")]
     private static partial void LogDrained(ILogger logger, int itemsLeft);

@@ -39,6 +39,9 @@ internal sealed partial class ServerSettings
     public const int DefaultDrainSeconds = 30;
     public const int MaxDrainSeconds = 3600;
 
+    /// <summary>Orleans's own default.</summary>
+    public const int DefaultProbeSeconds = 5;
+
     /// <summary>A folder, a connection string, or with <see cref="WorkloadIdentity"/> an account's blob address.</summary>
     public required string Storage { get; init; }
 
@@ -63,6 +66,9 @@ internal sealed partial class ServerSettings
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     public int DrainSeconds { get; init; } = DefaultDrainSeconds;
+
+    /// <summary>A silo that misses three probes in a row is voted dead.</summary>
+    public int ProbeSeconds { get; init; } = DefaultProbeSeconds;
 
     public string? Token { get; init; }
 
@@ -94,6 +100,7 @@ internal sealed partial class ServerSettings
         RequireRange("--silo-port", SiloPort ?? DefaultSiloPort, 1, IPEndPoint.MaxPort);
         RequireRange("--gateway-port", GatewayPort, 0, IPEndPoint.MaxPort);
         RequireRange("--drain-seconds", DrainSeconds, 0, MaxDrainSeconds);
+        RequireRange("--probe-seconds", ProbeSeconds, 1, 60);
         RequireRange("--max-upload-mb", Limits.UploadMegabytes, 1, 512);
         RequireRange("--max-scenarios", Limits.Scenarios, 1, 1_000_000_000_000_000);
         RequireRange("--max-studies", Limits.Studies, 1, 1000);

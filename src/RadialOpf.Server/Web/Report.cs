@@ -25,8 +25,10 @@ internal static class Report
 
     public static async Task<string> RenderAsync(StudyResults results, int worstFeeders, AnalysisChoice? choice)
     {
+        // A report is sent on with the digest of all the tables, and not only of those that it shows.
+        results.Folder.CheckAllTables();
         ReportView view = await ReportView.LoadAsync(new StudyView(results, new PageQuery(), choice), worstFeeders);
-        return await Html.RenderAsync(
-            new Frame(results.Manifest.Name, null, Html.Body<ReportPage, ReportView>(view)) { IsSelfContained = true });
+        return ReportFile.Seal(await Html.RenderAsync(
+            new Frame(results.Manifest.Name, null, Html.Body<ReportPage, ReportView>(view)) { IsSelfContained = true }));
     }
 }

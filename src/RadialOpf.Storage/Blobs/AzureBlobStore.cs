@@ -1,4 +1,5 @@
 using Azure;
+using Azure.Storage;
 using Azure.Storage.Blobs;
 using Azure.Storage.Blobs.Models;
 
@@ -7,8 +8,12 @@ namespace RadialOpf.Storage.Blobs;
 /// <summary>Blobs in one Azure Storage container.</summary>
 internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
 {
-    private const int NotFound = 404;
-    private const int DeletesAtOnce = 16;
+    /// <summary>No request carries more, so each fits its timeout and is cheap to repeat.</summary>
+    public const int BlockBytes = 4 << 20;
+    private const int DeletesAtOnce = 16, BlocksAtOnce = 4;
+
+    public static BlobStoreException Failure(Uri service, Exception error) =>
+        new($"Azure Storage at {service.Authority} cannot be used: {Describe(error)}.");
 
     /// <summary>Creates the container unless it exists, which also shows that the account can be reached and written.</summary>
     public Task PrepareAsync(CancellationToken cancellation) =>
@@ -17,23 +22,20 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
     public Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default)
     {
         BlobClient blob = Blob(name);
-        return Guard<Stream?>(async () =>
-        {
-            try
-            {
-                return (await blob.DownloadStreamingAsync(cancellationToken: cancellation)).Value.Content;
-            }
-            catch (RequestFailedException error) when (error.Status == NotFound)
-            {
-                return null;
-            }
-        }, cancellation);
+        return Guard(() => AzureBlockReader.OpenAsync(blob, cancellation), cancellation);
     }
 
     public Task WriteAsync(string name, Stream content, CancellationToken cancellation = default)
     {
         BlobClient blob = Blob(name);
-        return Guard(() => blob.UploadAsync(content, overwrite: true, cancellation), cancellation);
+        var blocks = new StorageTransferOptions
+        {
+            InitialTransferSize = BlockBytes,
+            MaximumTransferSize = BlockBytes,
+            MaximumConcurrency = BlocksAtOnce,
+        };
+        return Guard(
+            () => blob.UploadAsync(content, new BlobUploadOptions { TransferOptions = blocks }, cancellation), cancellation);
     }
 
     public Task<bool> ExistsAsync(string name, CancellationToken cancellation = default)
@@ -52,10 +54,16 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
         }, cancellation);
     }
 
+    public Task DeleteAsync(string name, CancellationToken cancellation = default)
+    {
+        BlobClient blob = Blob(name);
+        return Guard(() => blob.DeleteIfExistsAsync(cancellationToken: cancellation), cancellation);
+    }
+
     public async Task DeleteFolderAsync(string folder, CancellationToken cancellation = default) => await Parallel.ForEachAsync(
         await ListAsync(folder, cancellation),
         new ParallelOptions { MaxDegreeOfParallelism = DeletesAtOnce, CancellationToken = cancellation },
-        async (name, token) => await Guard(() => container.DeleteBlobIfExistsAsync(name, cancellationToken: token), token));
+        async (name, token) => await DeleteAsync(name, token));
 
     // The library's own messages run to many lines of headers; these reach users and manifests.
     private static string Describe(Exception error) => error switch
@@ -78,7 +86,7 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
         catch (Exception error)
         {
             cancellation.ThrowIfCancellationRequested();
-            throw new BlobStoreException($"Azure Storage at {container.Uri.Authority} cannot be used: {Describe(error)}.");
+            throw Failure(container.Uri, error);
         }
     }
 }

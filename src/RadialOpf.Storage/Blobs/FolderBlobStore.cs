@@ -6,6 +6,9 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
     // No blob's name starts with a dot, so a file left by a killed writer is never mistaken for one.
     private const string UnfinishedPrefix = ".unfinished-";
 
+    /// <summary>Which blobs must be on the disk before a write returns, as a power cut would otherwise lose them.</summary>
+    public Func<string, bool> IsPrecious { get; init; } = _ => false;
+
     public Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default) => Guard(() =>
     {
         string path = PathOf(name);
@@ -28,8 +31,11 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         try
         {
             await using (FileStream file = File.Create(unfinished))
+            {
                 await content.CopyToAsync(file, cancellation);
-            File.Move(unfinished, path, overwrite: true);
+                file.Flush(flushToDisk: IsPrecious(name));
+            }
+            await HeldFiles.MoveAsync(unfinished, path);
         }
         catch
         {
@@ -53,6 +59,12 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
                 .Select(file => Path.GetRelativePath(root, file).Replace(Path.DirectorySeparatorChar, '/'))
                 .Order(StringComparer.Ordinal),
         ]);
+    });
+
+    public Task DeleteAsync(string name, CancellationToken cancellation = default) => Guard(async () =>
+    {
+        await HeldFiles.DeleteAsync(PathOf(name));
+        return true;
     });
 
     public Task DeleteFolderAsync(string folder, CancellationToken cancellation = default) => Guard(() =>

@@ -8,7 +8,7 @@ namespace RadialOpf.Storage.Blobs;
 /// </summary>
 internal interface IBlobStore
 {
-    /// <summary>Null when there is no such blob.</summary>
+    /// <summary>Null when there is no such blob. The stream knows its length, but may not seek.</summary>
     Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default);
 
     Task WriteAsync(string name, Stream content, CancellationToken cancellation = default);
@@ -17,6 +17,9 @@ internal interface IBlobStore
 
     /// <summary>The full names of all blobs under a folder, in ordinal order.</summary>
     Task<IReadOnlyList<string>> ListAsync(string folder, CancellationToken cancellation = default);
+
+    /// <summary>Removes a blob, if it is there.</summary>
+    Task DeleteAsync(string name, CancellationToken cancellation = default);
 
     /// <summary>Removes all blobs under a folder, if there are any.</summary>
     Task DeleteFolderAsync(string folder, CancellationToken cancellation = default);
@@ -31,19 +34,21 @@ internal static partial class BlobStoreExtensions
     public static async Task<byte[]?> ReadAsync(this IBlobStore store, string name, CancellationToken cancellation = default)
     {
         await using Stream? stream = await store.OpenAsync(name, cancellation);
-        if (stream is null)
-            return null;
-        using var copy = new MemoryStream(stream.CanSeek ? (int)stream.Length : 0);
+        return stream is null ? null : await stream.ReadWholeAsync(cancellation);
+    }
+
+    public static async Task<byte[]> ReadWholeAsync(this Stream blob, CancellationToken cancellation)
+    {
+        byte[] content = new byte[blob.Length];
         try
         {
-            await stream.CopyToAsync(copy, cancellation);
+            await blob.ReadExactlyAsync(content, cancellation);
         }
-        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        catch (IOException error)
         {
-            // A stream from the network fails in many ways, a timeout among them.
-            throw new BlobStoreException($"Reading blob {name} failed: {error.Message}", error);
+            throw new BlobStoreException($"Reading from storage failed: {error.Message}", error);
         }
-        return copy.Length == copy.Capacity ? copy.GetBuffer() : copy.ToArray();
+        return content;
     }
 
     public static Task WriteAsync(this IBlobStore store, string name, byte[] content, CancellationToken cancellation = default) =>

@@ -24,6 +24,9 @@ internal abstract record Analysis : Located
     /// <summary>Sizes a job from the settings and the feeder alone, aiming at 0.1 to 2 s per unit.</summary>
     public abstract JobSize Size(FeederFacts feeder);
 
+    /// <summary>About the most memory that one unit takes, with its feeder. The <c>job-memory</c> benchmark checks it.</summary>
+    public virtual long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + feeder.FlowBytes;
+
     /// <summary>
     /// Computes one unit on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.
     /// </summary>

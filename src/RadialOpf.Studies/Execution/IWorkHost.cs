@@ -15,4 +15,4 @@ internal interface IWorkHost
 }
 
 /// <summary>A host could not reach another machine. The work itself is not at fault.</summary>
-internal sealed class WorkLostException(Exception cause) : Exception(cause.Message, cause);
+internal sealed class WorkLostException(Exception cause) : Exception(cause.Message.Split('\n')[0], cause);

@@ -14,7 +14,8 @@ namespace RadialOpf.Studies.Execution;
 /// work/KEY/merged    the last page, and the number of pages before it; written last
 /// </code>
 /// </summary>
-internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost host, CancellationToken cancellation)
+internal sealed class JobRunner(
+    Job job, long seed, IBlobStore store, IWorkHost host, MemoryGate memory, CancellationToken cancellation)
 {
     private const int RowsPerPage = 100_000;
     private readonly string folder = StoredWork.FolderOf(job.Key);
@@ -65,7 +66,7 @@ internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost 
 
     private async Task<UnitOutput> MergeAgainAsync()
     {
-        IUnitMerger? merger = job.Analysis.Settings.CreateMerger(await ContextAsync());
+        IUnitMerger? merger = await WithFeederAsync(context => Task.FromResult(job.Analysis.Settings.CreateMerger(context)));
         var page = new List<TableChunk>();
         int pages = 0;
         // A lone unit needs no blob of its own: the merged one follows at once.
@@ -88,11 +89,15 @@ internal sealed class JobRunner(Job job, long seed, IBlobStore store, IWorkHost 
 
     private async Task<UnitOutput> ComputeAsync(int unit)
     {
-        JobContext context = await ContextAsync();
-        UnitOutput output = await host.ComputeAsync(() => job.Analysis.Settings.Run(context, unit), cancellation);
+        UnitOutput output =
+            await WithFeederAsync(context => host.ComputeAsync(() => job.Analysis.Settings.Run(context, unit), cancellation));
         Interlocked.Increment(ref unitsComputed);
         return output;
     }
+
+    private Task<T> WithFeederAsync<T>(Func<JobContext, Task<T>> work) => memory.RunAsync(
+        $"This analysis of {job.Feeder.Facts!.Buses:N0} buses", job.Analysis.Settings.MemoryBytes(job.Feeder.Facts),
+        async () => await work(await ContextAsync()), cancellation);
 
     // A compute thread is not the thread pool's, so it may block on the screen.
     private async Task<JobContext> ContextAsync() => new(

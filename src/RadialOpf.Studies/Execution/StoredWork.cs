@@ -11,6 +11,9 @@ internal static class StoredWork
 
     public static string FolderOf(string jobKey) => $"work/{jobKey}";
 
+    /// <summary>Whether a blob is a job's result, which can be computed again.</summary>
+    public static bool Holds(string blob) => blob.StartsWith(FolderOf(""), StringComparison.Ordinal);
+
     /// <summary>
     /// Removes the results of a study's jobs, except those that other studies have too. Removing too much only costs time.
     /// </summary>

@@ -7,7 +7,7 @@ using RadialOpf.Studies.Results;
 namespace RadialOpf.Studies.Execution;
 
 /// <summary>Carries out work items, and turns every way of failing into an outcome.</summary>
-internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
+internal sealed class StudyExecutor(IBlobStore store, IWorkHost host, MemoryGate memory)
 {
     /// <param name="plan">The study.</param>
     /// <param name="item">The step.</param>
@@ -55,7 +55,7 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host)
     private static string FailureName(StudyPlan plan, int job) => $"{StudyPlan.FolderOf(plan.Id)}/failures/{job}.txt";
 
     private JobRunner Runner(StudyPlan plan, int job, CancellationToken cancellation) =>
-        new(plan.JobAt(job), plan.Study.Seed, store, host, cancellation);
+        new(plan.JobAt(job), plan.Study.Seed, store, host, memory, cancellation);
 
     // Reasons wait in blobs until publishing, so that the study's own state stays small however much fails.
     private async Task<WorkOutcome> NoteFailureAsync(StudyPlan plan, WorkItem item, WorkOutcome outcome)

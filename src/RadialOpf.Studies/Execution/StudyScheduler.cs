@@ -126,6 +126,15 @@ internal sealed class StudyScheduler
         }
     }
 
+    // Doubling lets the limit on losses outlast the time that a cluster takes to drop a dead machine, and gives busy storage a
+    // rest. Jitter keeps the steps that failed together from coming back together.
+    private static TimeSpan PauseAfter(OutcomeKind kind, Setbacks setbacks)
+    {
+        int times = kind switch { OutcomeKind.Lost => setbacks.Losses, OutcomeKind.StorageFailed => setbacks.StorageFailures, _ => 1 };
+        double jitter = kind == OutcomeKind.StorageFailed ? 1 - Random.Shared.NextDouble() / 2 : 1;
+        return jitter * RetryDelay * Math.Min(Math.Pow(2, times - 1), LongestRetryDelay / RetryDelay);
+    }
+
     private void CountDone(Analyses.JobSize size)
     {
         closedUnits += size.Units;
@@ -172,7 +181,8 @@ internal sealed class StudyScheduler
         Setbacks before = setbacks.GetValueOrDefault(item);
         Setbacks after = setbacks[item] = new Setbacks(
             before.Crashes + (outcome.Kind == OutcomeKind.Crashed ? 1 : 0),
-            before.Losses + (outcome.Kind == OutcomeKind.Lost ? 1 : 0));
+            before.Losses + (outcome.Kind == OutcomeKind.Lost ? 1 : 0),
+            before.StorageFailures + (outcome.Kind == OutcomeKind.StorageFailed ? 1 : 0));
         if (outcome.Kind == OutcomeKind.StorageFailed)
             waitingForStorage.TryAdd(item, (now, outcome.Message));
         else
@@ -181,9 +191,8 @@ internal sealed class StudyScheduler
         if (outcome.Kind != OutcomeKind.Refused && after.Crashes < MaxCrashes && after.Losses < MaxLosses && !storageGone)
         {
             Retries++;
-            // The pause doubles with each loss, so that the limit outlasts the time that a cluster takes to drop a dead machine.
-            TimeSpan pause = outcome.Kind == OutcomeKind.Lost ? RetryDelay * (1 << (after.Losses - 1)) : RetryDelay;
-            due.Enqueue(item, now + (pause < LongestRetryDelay ? pause : LongestRetryDelay));
+            DateTimeOffset next = now + PauseAfter(outcome.Kind, after), last = wait.Since + storagePatience;
+            due.Enqueue(item, outcome.Kind == OutcomeKind.StorageFailed && last < next ? last : next);
             return;
         }
         ForgetSetbacks(item);
@@ -212,5 +221,5 @@ internal sealed class StudyScheduler
         public int UnitsDone { get; set; }
     }
 
-    private readonly record struct Setbacks(int Crashes, int Losses);
+    private readonly record struct Setbacks(int Crashes, int Losses, int StorageFailures);
 }

@@ -34,10 +34,18 @@ internal sealed class FeederLibrary(IBlobStore store)
             : null;
 
     public async Task<byte[]> ReadDocumentAsync(string hash, CancellationToken cancellation = default) =>
-        Hashes.IsHex(hash, HashLength) && await store.ReadAsync(BlobName(hash), cancellation) is { } document
-            && Hashes.Of(document) == hash
+        (await ReadDocumentUpToAsync(hash, int.MaxValue, cancellation))!;
+
+    /// <summary>Null for a larger document, which is left unread.</summary>
+    public async Task<byte[]?> ReadDocumentUpToAsync(string hash, int mostBytes, CancellationToken cancellation = default)
+    {
+        await using Stream? stored = Hashes.IsHex(hash, HashLength) ? await store.OpenAsync(BlobName(hash), cancellation) : null;
+        if (stored?.Length > mostBytes)
+            return null;
+        return stored is not null && await stored.ReadWholeAsync(cancellation) is var document && Hashes.Of(document) == hash
             ? document
             : throw new InputException($"The stored feeder {hash} is missing or damaged. Run the study again from its files.");
+    }
 
     public async Task<Feeder> ReadAsync(string hash, CancellationToken cancellation = default) =>
         FromDocument(await ReadDocumentAsync(hash, cancellation));

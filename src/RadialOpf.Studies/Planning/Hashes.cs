@@ -7,20 +7,19 @@ namespace RadialOpf.Studies.Planning;
 internal static class Hashes
 {
     /// <summary>
-    /// The release and a fingerprint of the code that computes. It is part of every job's name, so work from another build
-    /// is never reused, and nobody has to remember to raise a number after a fix.
+    /// The release and a fingerprint of the sources that can change a number, which EngineSources.targets lists. It is part of
+    /// every job's name, so work from other code is never reused, and nobody has to remember to raise a number after a fix.
     /// </summary>
-    public static string Engine { get; } = $"{typeof(Hashes).Assembly.GetName().Version!.ToString(3)}+" + Of(string.Join(
-        ' ',
-        new[]
-        {
-            typeof(Simd.Hardware),
-            typeof(Core.InputException),
-            typeof(Formats.FeederFile),
-            typeof(Storage.Tables.TableChunk),
-            typeof(Hashes),
-        }
-            .Select(type => type.Module.ModuleVersionId)))[..8];
+    public static string Engine { get; } =
+        $"{typeof(Hashes).Assembly.GetName().Version!.ToString(3)}+{Of(string.Join('\n', EngineSources()))[..8]}";
+
+    /// <summary>A line for each source file with its hash, and for each package with its version, in a fixed order.</summary>
+    public static IEnumerable<string> EngineSources()
+    {
+        using var list = new StreamReader(typeof(Hashes).Assembly.GetManifestResourceStream("engine-sources")!);
+        return list.ReadToEnd().Replace('\\', '/').Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Order(StringComparer.Ordinal);
+    }
 
     public static string Of(ReadOnlySpan<byte> bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
 

@@ -87,8 +87,28 @@ internal sealed class StudyPlan
             ? new StudyPlan(StoredJson.Read<Content>(json, BlobName(id), Version))
             : null;
 
+    /// <summary>The ids of all stored plans.</summary>
+    public static async Task<IReadOnlyList<string>> ListAsync(IBlobStore store, CancellationToken cancellation = default) =>
+    [
+        .. (await store.ListAsync("studies", cancellation)).Select(blob => (Blob: blob, Id: blob.Split('/')[1]))
+            .Where(found => Hashes.IsHex(found.Id, IdLength) && found.Blob == BlobName(found.Id)).Select(found => found.Id),
+    ];
+
     public Task SaveAsync(IBlobStore store, CancellationToken cancellation = default) =>
         store.WriteAsync(BlobName(Id), StoredJson.Write(Study), cancellation);
+
+    /// <summary>The request that gives this study on the engine that is running.</summary>
+    public StudyRequest ToRequest() => new()
+    {
+        Name = Study.Name,
+        Seed = Study.Seed,
+        Analyses = Study.Analyses,
+        Feeders =
+        [
+            .. Study.Feeders.Select(feeder =>
+                new RequestedFeeder { Name = feeder.Name, Hash = feeder.Hash, Error = feeder.Error, Tags = feeder.Tags }),
+        ],
+    };
 
     public JobSize SizeOf(int job) => sizes[job];
 

@@ -5,6 +5,7 @@ using RadialOpf.Core.Synthetic;
 using RadialOpf.Formats;
 using RadialOpf.Formats.Builtin;
 using RadialOpf.Formats.Finding;
+using RadialOpf.Studies.Execution;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -48,6 +49,8 @@ internal sealed class StudyResolver
             throw new InputException("The study has no feeders. List at least one.");
     }
 
+    public StudyFile Study => study;
+
     /// <summary>The feeders that were chosen from folders and patterns, relative to the study.</summary>
     public List<string> Chosen { get; } = [];
 
@@ -71,6 +74,7 @@ internal sealed class StudyResolver
     {
         var feeders = new RequestedFeeder[sources.Count];
         int done = 0;
+        using var memory = new MemoryGate();
         var options = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         await Parallel.ForAsync(0, sources.Count, options, async (i, token) =>
         {
@@ -85,7 +89,8 @@ internal sealed class StudyResolver
             try
             {
                 known = Known is null ? null : await Known.FindAsync(source.Origin, token);
-                var (name, hash) = known ?? await ReadAsync(source, store, token);
+                var (name, hash) = known
+                    ?? await memory.RunAsync("Reading this feeder", source.MemoryBytes, () => ReadAsync(source, store, token), token);
                 feeders[i] = feeders[i] with { Name = source.Entry.Name ?? name, Hash = hash };
             }
             catch (InputException error)
@@ -136,10 +141,12 @@ internal sealed class StudyResolver
         }
 
         var (buses, seed) = (fleet.Buses, fleet.Seed ?? study.Seed);
-        return Enumerable.Range(0, fleet.Count).Select(index => fleet.ThreePhase
+        Source Make(int index) => fleet.ThreePhase
             ? new Source(entry, SyntheticThreePhaseFeeder.NameOf(buses, seed, index),
                 () => SyntheticThreePhaseFeeder.Generate(buses, seed, index))
-            : new Source(entry, SyntheticFeeder.NameOf(buses, seed, index), () => SyntheticFeeder.Generate(buses, seed, index)));
+            : new Source(entry, SyntheticFeeder.NameOf(buses, seed, index), () => SyntheticFeeder.Generate(buses, seed, index));
+        long bytes = FeederFacts.MemoryBytesOf(buses, fleet.ThreePhase);
+        return Enumerable.Range(0, fleet.Count).Select(index => Make(index) with { MemoryBytes = bytes });
     }
 
     private IEnumerable<Source> Files(FeederKeys entry)
@@ -155,8 +162,13 @@ internal sealed class StudyResolver
             star >= 0 ? Choose(FeederFinder.Among(Glob(pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine)), entry)
             : FindFleet(named, entry) is { } found ? Choose(found, entry)
             : [named];
-        return paths.Select(
-            path => new Source(entry, Relative(path), () => FeederFile.Read(path)) { Origin = Path.GetFullPath(path) });
+        return paths.Select(path => new Source(entry, Relative(path), () => FeederFile.Read(path))
+        {
+            Origin = Path.GetFullPath(path),
+            MemoryBytes = FileFence.Allows(path) && new FileInfo(path) is { Exists: true, Length: <= TextFile.MaxBytes } file
+                ? file.Length * MemoryBudget.BytesPerByteRead
+                : 0,
+        });
     }
 
     /// <summary>
@@ -205,5 +217,8 @@ internal sealed class StudyResolver
     {
         /// <summary>What tells it from every other feeder on this machine.</summary>
         public string Origin { get; init; } = Label;
+
+        /// <summary>What reading it is known to take. The files that a script includes are sized as they are read.</summary>
+        public long MemoryBytes { get; init; }
     }
 }

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Planning;
@@ -39,7 +40,18 @@ internal sealed record Manifest
 
 internal sealed record TableFile(string Name, long Rows, long Bytes, string Sha256, IReadOnlyList<Column> Columns)
 {
-    public string File => $"{Name}.parquet";
+    public string File => FileOf(Name);
+
+    public static string FileOf(string table) => $"{table}.parquet";
+
+    /// <summary>Whether a file is this table, bit for bit.</summary>
+    public bool IsAt(string path)
+    {
+        if (new FileInfo(path) is not { Exists: true } info || info.Length != Bytes)
+            return false;
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 20);
+        return Convert.ToHexStringLower(SHA256.HashData(file)) == Sha256;
+    }
 }
 
 /// <summary>A feeder that could not be read (with no analysis), or a job that was given up.</summary>
@@ -57,4 +69,9 @@ internal static class StudyTables
     public static readonly ResultTable<FeederRow> Feeders = new("feeders");
     public static readonly ResultTable<FeederTagRow> Tags = new("feeder_tags");
     public static readonly ResultTable<StudyFailure> Failures = new("failures");
+
+    /// <summary>The names of all tables of a study with these analyses.</summary>
+    public static IEnumerable<string> NamesFor(IEnumerable<AnalysisEntry> analyses) =>
+        analyses.SelectMany(entry => entry.Settings.Tables).Select(table => table.Name)
+            .Union([Feeders.Name, Tags.Name, Failures.Name]);
 }

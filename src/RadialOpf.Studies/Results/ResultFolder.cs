@@ -1,4 +1,4 @@
-using System.Security.Cryptography;
+using System.Collections.Concurrent;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Storage.Blobs;
@@ -8,19 +8,27 @@ using RadialOpf.Studies.Planning;
 namespace RadialOpf.Studies.Results;
 
 /// <summary>
-/// A study's results on the user's machine.
+/// A study's results on the user's machine, which <see cref="FolderPublisher"/> writes. No table is read before it is checked.
 /// <code>
 /// manifest.json, TABLE.parquet   the last study that was run or downloaded here
 /// report.html                    its report
 /// store/                         its feeders; after a local run, also the work that a rerun reuses
+/// store/incoming-study/          the next study; once this has a manifest, that study is the folder's
 /// </code>
 /// </summary>
 internal sealed class ResultFolder
 {
     public const string StoreName = "store";
-    public const string ReportName = "report.html";
 
-    private ResultFolder(string path, Manifest manifest) => (Path, Manifest) = (path, manifest);
+    private const string Remedy =
+        "To repair it, run or download the study into this folder again; what is whole is reused.";
+
+    private readonly ConcurrentDictionary<string, DateTime> wholeAsOf = new();
+    private readonly string stamp;
+    private readonly bool isIncoming;
+
+    private ResultFolder(string path, Manifest manifest, string stamp, bool isIncoming) =>
+        (Path, Manifest, this.stamp, this.isIncoming) = (path, manifest, stamp, isIncoming);
 
     public string Path { get; }
 
@@ -28,10 +36,24 @@ internal sealed class ResultFolder
 
     public static FolderBlobStore StoreIn(string path) => new(System.IO.Path.Combine(path, StoreName));
 
+    public static string IncomingIn(string path) => System.IO.Path.Combine(path, StoreName, "incoming-study");
+
+    /// <summary>Changes whenever another study is published in the folder.</summary>
+    public static string StampOf(string path) => string.Join(
+        ' ', new[] { IncomingIn(path), path }.Select(
+            folder => File.GetLastWriteTimeUtc(System.IO.Path.Combine(folder, Manifest.FileName)).Ticks));
+
     public static async Task<ResultFolder> OpenAsync(string path)
     {
-        if (await new FolderBlobStore(path).ReadAsync(Manifest.FileName) is { } json)
-            return new ResultFolder(path, ReadManifest(json, path));
+        string stamp = StampOf(path);
+        foreach (string folder in new[] { IncomingIn(path), path })
+        {
+            if (await new FolderBlobStore(folder).ReadAsync(Manifest.FileName) is not { } json)
+                continue;
+            string name = System.IO.Path.Combine(folder, Manifest.FileName);
+            return new ResultFolder(
+                path, StoredJson.Read<Manifest>(json, name, Manifest.CurrentVersion, Remedy), stamp, isIncoming: folder != path);
+        }
         throw new InputException(
             Directory.Exists(System.IO.Path.Combine(path, StoreName))
                 ? "The study in this folder has not finished. Run the same command again, and it carries on."
@@ -39,62 +61,38 @@ internal sealed class ResultFolder
             file: path);
     }
 
-    /// <summary>
-    /// Removes the folder's manifest, tables and report, so that they are not mistaken for those of the study that follows.
-    /// </summary>
-    public static async Task ClearAsync(string path)
+    /// <summary>The file of a table that has the manifest's hash. It is hashed again only after it has changed.</summary>
+    public string CheckedPathOf(TableFile table)
     {
-        string manifestPath = System.IO.Path.Combine(path, Manifest.FileName);
-        if (!File.Exists(manifestPath))
-            return;
-        ResultFolder old = await OpenAsync(path);
-        File.Delete(manifestPath);
-        File.Delete(System.IO.Path.Combine(path, ReportName));
-        foreach (TableFile table in old.Manifest.Tables)
-            File.Delete(old.PathOf(table));
-    }
-
-    /// <summary>Copies a finished study here, and checks each table against its manifest.</summary>
-    /// <param name="path">The folder.</param>
-    /// <param name="open">Opens one of the study's files by name.</param>
-    /// <param name="cancellation">Stops the copying.</param>
-    public static async Task<ResultFolder> CopyAsync(
-        string path, Func<string, Task<Stream?>> open, CancellationToken cancellation = default)
-    {
-        async Task<Stream> Open(string file) =>
-            await open(file) ?? throw new BlobStoreException($"The study's {file} is missing from storage. Run the study again.");
-
-        using var json = new MemoryStream();
-        await using (Stream source = await Open(Manifest.FileName))
-            await source.CopyToAsync(json, cancellation);
-        var folder = new ResultFolder(path, ReadManifest(json.ToArray(), path));
-        await ClearAsync(path);
-        var target = new FolderBlobStore(path);
-        foreach (TableFile table in folder.Manifest.Tables)
+        string name = BlobStoreExtensions.RequireValidName(table.File), incoming = System.IO.Path.Combine(IncomingIn(Path), name);
+        string path = isIncoming && File.Exists(incoming) ? incoming : System.IO.Path.Combine(Path, name);
+        DateTime written = File.GetLastWriteTimeUtc(path);
+        if ((wholeAsOf.TryGetValue(path, out DateTime known) && known == written) || table.IsAt(path))
         {
-            await using (Stream source = await Open(table.File))
-                await target.WriteAsync(table.File, source, cancellation);
-            await using FileStream copy = File.OpenRead(folder.PathOf(table));
-            if (Convert.ToHexStringLower(await SHA256.HashDataAsync(copy, cancellation)) != table.Sha256)
-                throw new BlobStoreException($"The study's {table.File} is damaged in storage. Run the study again.");
+            wholeAsOf[path] = written;
+            return path;
         }
-        await target.WriteAsync(Manifest.FileName, json.ToArray(), cancellation);
-        return folder;
+        throw StampOf(Path) != stamp
+            ? new InputException("Another study was published here while this one was being read. Try again.", file: Path)
+            : new InputException(
+                $"The table {table.Name} is {(File.Exists(path) ? "damaged: it does not have the manifest's hash" : "missing")}. " +
+                Remedy,
+                file: table.File);
     }
 
-    public string PathOf(TableFile table) => System.IO.Path.Combine(Path, BlobStoreExtensions.RequireValidName(table.File));
+    public void CheckAllTables()
+    {
+        foreach (TableFile table in Manifest.Tables)
+            CheckedPathOf(table);
+    }
 
     /// <summary>The rows of one table, a row group at a time; none when the study has no such table.</summary>
     public async IAsyncEnumerable<TableChunk> ReadAsync(string table)
     {
         if (Manifest.Tables.FirstOrDefault(candidate => candidate.Name == table) is not { } file)
             yield break;
-        if (new FileInfo(PathOf(file)) is not { Exists: true } info || info.Length != file.Bytes)
-        {
-            throw new InputException(
-                "The table is missing or damaged. Run the study again; it reuses its earlier work.", file: PathOf(file));
-        }
-        await using FileStream stream = info.OpenRead();
+        await using var stream =
+            new FileStream(CheckedPathOf(file), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
         await foreach (TableChunk chunk in ParquetTableReader.ReadAsync(table, stream))
             yield return chunk;
     }
@@ -121,7 +119,4 @@ internal sealed class ResultFolder
         }
         return sections;
     }
-
-    private static Manifest ReadManifest(byte[] json, string path) =>
-        StoredJson.Read<Manifest>(json, System.IO.Path.Combine(path, Manifest.FileName), Manifest.CurrentVersion);
 }

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using RadialOpf.Core;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Analyses;
@@ -60,6 +61,15 @@ internal sealed class ResultPublisher : IAsyncDisposable
 
     public async Task FinishAsync(IBlobStore store, CancellationToken cancellation)
     {
+        var published = new PublishedStudy(store, plan.Id);
+        string rowsDigest = Convert.ToHexStringLower(digest.GetHashAndReset());
+        if (await published.FindManifestAsync(cancellation) is var (earlier, _)
+            && (earlier.Engine != Hashes.Engine || (earlier.Complete && earlier.Digest != rowsDigest)))
+        {
+            throw new InputException(
+                "Computing the study again did not give the rows that it has published, so those were left as they are. " +
+                "Submit it under another name.");
+        }
         IReadOnlyList<PlannedFeeder> feeders = plan.Study.Feeders;
         await AddAsync(StudyTables.Failures.ToChunk(failures));
         await AddAsync(
@@ -81,7 +91,7 @@ internal sealed class ResultPublisher : IAsyncDisposable
                     name, writer.Rows, scratch.Length,
                     Convert.ToHexStringLower(await SHA256.HashDataAsync(scratch, cancellation)), columns));
             scratch.Position = 0;
-            await store.WriteAsync($"{StudyPlan.FolderOf(plan.Id)}/{tables[^1].File}", scratch, cancellation);
+            await store.WriteAsync(published.BlobName(tables[^1].File), scratch, cancellation);
         }
         var manifest = new Manifest
         {
@@ -92,13 +102,13 @@ internal sealed class ResultPublisher : IAsyncDisposable
             Seed = plan.Study.Seed,
             Complete = failures.Count == 0,
             Scenarios = scenarios,
-            Digest = Convert.ToHexStringLower(digest.GetHashAndReset()),
+            Digest = rowsDigest,
             Failures = failures,
             Tables = tables,
             Analyses = plan.Study.Analyses,
             Feeders = feeders,
         };
-        await store.WriteAsync($"{StudyPlan.FolderOf(plan.Id)}/{Manifest.FileName}", StoredJson.Write(manifest), cancellation);
+        await store.WriteAsync(published.BlobName(Manifest.FileName), StoredJson.Write(manifest), cancellation);
     }
 
     public async ValueTask DisposeAsync()

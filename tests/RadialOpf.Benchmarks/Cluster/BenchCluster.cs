@@ -25,10 +25,13 @@ internal sealed class BenchCluster(Azurite? azurite) : IDisposable
 
     public TimeSpan StorageProcessorTime => azurite?.ProcessorTime ?? TimeSpan.Zero;
 
-    public async Task AddSilosAsync(int count)
+    /// <summary>How the silos reach Azurite, if not directly.</summary>
+    public string? ConnectionString { get; init; }
+
+    public async Task AddSilosAsync(int count, params string[] options)
     {
-        silos.AddRange(
-            Enumerable.Range(0, count).Select(_ => ServerProcess.Start(azurite?.ConnectionString ?? folder.PathOf(Name), Name)));
+        string storage = ConnectionString ?? azurite?.ConnectionString ?? folder.PathOf(Name);
+        silos.AddRange(Enumerable.Range(0, count).Select(_ => ServerProcess.Start(storage, Name, "all", options)));
         await Task.WhenAll(silos.Select(silo => silo.UntilReadyAsync()));
     }
 

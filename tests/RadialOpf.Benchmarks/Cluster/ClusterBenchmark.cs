@@ -106,7 +106,7 @@ internal static class ClusterBenchmark
     private static int Count(string? option, int otherwise) =>
         option is null ? otherwise : int.Parse(option, CultureInfo.InvariantCulture);
 
-    private static string MonteCarlo(int seed, int feeders, int samples = 700_000, int buses = 500) => $$$"""
+    public static string MonteCarlo(int seed, int feeders, int samples = 700_000, int buses = 500) => $$$"""
         seed: {{{seed}}}
         feeders: [{synthetic: {count: {{{feeders}}}, buses: {{{buses}}}, seed: 1}}]
         analyses: [{kind: monte-carlo, samples: {{{samples}}}, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}}]

@@ -1,5 +1,7 @@
 using System.Net;
+using Microsoft.Extensions.Time.Testing;
 using RadialOpf.Client;
+using RadialOpf.Testing;
 
 namespace RadialOpf.Cluster.Tests.Api;
 
@@ -12,9 +14,18 @@ public class ClientTests
     [Fact]
     public async Task Waiting_sits_out_a_restart_of_the_server()
     {
+        var time = new FakeTimeProvider();
         using var script = new Script((200, Running), (0, ""), (502, "<html>Bad gateway</html>"), (503, "{}"), (200, Complete));
-        using var client = new RadialOpfClient(new Uri("https://server.example/behind/a/proxy"), "token", script);
-        Assert.Equal(StudyState.Complete, (await client.WaitAsync("a/../b")).State);
+        using var client = new RadialOpfClient(new Uri("https://server.example/behind/a/proxy"), "token", script) { Time = time };
+        Task<StudyInfo> waiting = client.WaitAsync("a/../b");
+        await Eventually.HoldsAsync(
+            () =>
+            {
+                time.Advance(TimeSpan.FromSeconds(1));
+                return waiting.IsCompleted;
+            },
+            "it ends");
+        Assert.Equal(StudyState.Complete, (await waiting).State);
         Assert.Equal("https://server.example/behind/a/proxy/api/v1/studies/a%2F..%2Fb", Assert.Single(script.Asked.Distinct()));
     }
 

@@ -1,5 +1,7 @@
-using System.Diagnostics;
 using System.Text.Json;
+using Azure.Data.Tables;
+using Azure.Data.Tables.Models;
+using Azure.Storage.Blobs;
 using RadialOpf.Client;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Planning;
@@ -52,6 +54,14 @@ internal sealed class FaultCluster : IDisposable
 
     public bool IsCut { set => blobs.IsCut = tables.IsCut = value; }
 
+    public bool IsSilent { set => blobs.IsSilent = tables.IsSilent = value; }
+
+    public double FailingShare { set => blobs.FailingShare = tables.FailingShare = value; }
+
+    public long Faults => blobs.Faults + tables.Faults;
+
+    private BlobContainerClient Container => new(azurite.ConnectionString, name);
+
     public static async Task<FaultCluster> CreateAsync(AzuriteFixture fixture, string name)
     {
         var cluster = new FaultCluster(await fixture.GetAsync(), name, await fixture.OpenStoreAsync(name));
@@ -59,15 +69,17 @@ internal sealed class FaultCluster : IDisposable
         return cluster;
     }
 
-    public ServerProcess Launch(string role)
+    /// <summary>Starts a node that notices a death sooner than by default, to keep the tests short.</summary>
+    public ServerProcess Launch(string role, params string[] options)
     {
-        nodes.Add(ServerProcess.Start(azurite.ConnectionStringThrough(blobs.Port, tables.Port), name, role));
+        nodes.Add(ServerProcess.Start(
+            azurite.ConnectionStringThrough(blobs.Port, tables.Port), name, role, ["--probe-seconds", "2", .. options]));
         return nodes[^1];
     }
 
     public async Task<ServerProcess[]> StartAsync(params string[] roles)
     {
-        ServerProcess[] started = [.. roles.Select(Launch)];
+        ServerProcess[] started = [.. roles.Select(role => Launch(role))];
         await Task.WhenAll(started.Select(node => node.UntilReadyAsync()));
         return started;
     }
@@ -93,26 +105,12 @@ internal sealed class FaultCluster : IDisposable
         return silos.Single(silo => now.Any(info => info.Address == silo.SiloAddress && info.Coordinates.Contains(study)));
     }
 
-    /// <summary>
-    /// Lets the study finish, and returns the longest time in which no unit was computed. It asks nothing of the study, as any
-    /// question would wake it.
-    /// </summary>
-    public async Task<TimeSpan> FinishUnattendedAsync(string study, params ServerProcess[] silos)
+    /// <summary>Lets the study finish. It asks nothing of the study, as any question would wake it.</summary>
+    public Task FinishUnattendedAsync(string study, ServerProcess silo)
     {
         IsSlow = false;
-        var (still, longest, seen) = (Stopwatch.StartNew(), TimeSpan.Zero, -1.0);
-        await silos[0].UntilAsync(
-            async () =>
-            {
-                double units = (await Task.WhenAll(silos.Select(silo => silo.MetricAsync(Units)))).Sum();
-                longest = still.Elapsed > longest ? still.Elapsed : longest;
-                if (units > seen)
-                    still.Restart();
-                seen = units;
-                return await Store.ExistsAsync($"{StudyPlan.FolderOf(study)}/{Manifest.FileName}");
-            },
-            "the study is published");
-        return longest;
+        return silo.UntilAsync(
+            () => Store.ExistsAsync($"{StudyPlan.FolderOf(study)}/{Manifest.FileName}"), "the study is published");
     }
 
     /// <summary>Collects the study as a user would, and compares it with the undisturbed run.</summary>
@@ -143,9 +141,44 @@ internal sealed class FaultCluster : IDisposable
         await Store.WriteAsync(blob, whole[..(whole.Length / 2)]);
     }
 
+    public async Task<IReadOnlyList<string>> ListAllBlobsAsync() =>
+        await Container.GetBlobsAsync().Select(blob => blob.Name).ToListAsync();
+
+    /// <summary>Flips a bit of a blob, cuts it short or removes it, unless it has just gone.</summary>
+    public async Task DamageAsync(string blob, Random random)
+    {
+        BlobClient client = Container.GetBlobClient(blob);
+        try
+        {
+            byte[] content = (await client.DownloadContentAsync()).Value.Content.ToArray();
+            int kind = random.Next(4), place = random.Next(content.Length);
+            if (kind == 0 || content.Length == 0)
+            {
+                await client.DeleteAsync();
+                return;
+            }
+            content[place] ^= (byte)(1 << random.Next(8));
+            await client.UploadAsync(new BinaryData(kind == 1 ? content[..place] : content), overwrite: true);
+        }
+        catch (Azure.RequestFailedException error) when (error.Status == 404)
+        {
+            // A merge has removed it.
+        }
+    }
+
+    /// <summary>Leaves the account as a new one is: with no container and no tables.</summary>
+    public async Task EmptyStorageAsync()
+    {
+        await Container.DeleteAsync();
+        var service = new TableServiceClient(azurite.ConnectionString);
+        foreach (TableItem table in await service.QueryAsync().ToListAsync())
+            await service.DeleteTableAsync(table.Name);
+    }
+
     public void AssertLogsAreJsonWithoutSecrets() => Assert.All(nodes, node =>
     {
         string log = node.Process.Error;
+        Assert.DoesNotContain("   at ", log, StringComparison.Ordinal);
         Assert.DoesNotContain(azurite.Key[..12], log + node.Process.Output, StringComparison.Ordinal);
         Assert.DoesNotContain(ServerProcess.Token, log + node.Process.Output, StringComparison.Ordinal);
         Assert.Contains(log.Split('\n').SkipLast(1).Select(line => JsonElement.Parse(line)).ToList(), entry =>

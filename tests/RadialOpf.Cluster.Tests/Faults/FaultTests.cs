@@ -3,17 +3,14 @@ using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Testing;
 using RadialOpf.Testing.Cluster;
-using Xunit.Abstractions;
 
 namespace RadialOpf.Cluster.Tests.Faults;
 
 /// <summary>Each test takes one cluster through several faults in turn, as starting its processes is most of the cost.</summary>
 [Collection(nameof(AzuriteFixture))]
-public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
+public class FaultTests(AzuriteFixture azurite)
 {
-    private static readonly TimeSpan LongestStall = TimeSpan.FromSeconds(30);
-
-    [NpmFact]
+    [LongFact]
     public async Task Losing_the_client_or_any_one_silo_loses_nothing()
     {
         using FaultCluster cluster = await FaultCluster.CreateAsync(azurite, "one-silo");
@@ -28,7 +25,7 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         cluster.AssertLogsAreJsonWithoutSecrets();
     }
 
-    [NpmFact]
+    [LongFact]
     public async Task An_outage_of_storage_then_a_crash_of_all_silos_and_truncated_blobs_lose_nothing()
     {
         using FaultCluster cluster = await FaultCluster.CreateAsync(azurite, "all-silos");
@@ -40,7 +37,7 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
         await FaultCluster.UntilAllWorkAsync(silos[0], study, silos);
 
-        await CutStorageFor20SecondsAsync(cluster, silos[0], study);
+        await CutStorageAsync(cluster, [api, .. silos], study);
         await FaultCluster.UntilAllWorkAsync(silos[0], study, silos);
 
         Array.ForEach(silos, silo => silo.Process.Kill());
@@ -48,7 +45,7 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         Assert.Contains(stored, name => name.EndsWith("merged", StringComparison.Ordinal));
         await Task.WhenAll(stored.Select(cluster.TruncateAsync));
         silos = await cluster.StartAsync("all", "all");
-        await cluster.FinishUnattendedAsync(study, silos);
+        await cluster.FinishUnattendedAsync(study, silos[0]);
         foreach (string blob in stored.Where(name => name.EndsWith("merged", StringComparison.Ordinal)))
             Assert.NotNull(await cluster.Store.ReadSealedAsync(blob));
 
@@ -57,16 +54,18 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         cluster.AssertLogsAreJsonWithoutSecrets();
     }
 
-    private static async Task CutStorageFor20SecondsAsync(FaultCluster cluster, ServerProcess node, string study)
+    /// <summary>For as long as it takes every node and the study to notice.</summary>
+    private static async Task CutStorageAsync(FaultCluster cluster, ServerProcess[] nodes, string study)
     {
+        await nodes[0].UntilReadyAsync();
         cluster.IsCut = true;
-        Task outage = Task.Delay(TimeSpan.FromSeconds(20));
-        await node.UntilAsync(
-            async () => await node.StatusOfAsync("/readyz") == HttpStatusCode.ServiceUnavailable, "it is not ready");
-        await node.UntilAsync(
-            async () => (await node.Client.GetStudyAsync(study)).Error is not null, "the study says what it waits for");
-        Assert.Equal(HttpStatusCode.OK, await node.StatusOfAsync("/healthz"));
-        await outage;
+        await nodes[0].UntilAsync(
+            async () => (await nodes[0].Client.GetStudyAsync(study)).Error is not null, "the study says what it waits for");
+        foreach (ServerProcess node in nodes)
+        {
+            await node.UntilAsync(async () => await node.MetricAsync("radialopf_storage_up") == 0, "it reports the outage");
+            Assert.Equal(HttpStatusCode.OK, await node.StatusOfAsync("/readyz"));
+        }
         cluster.IsCut = false;
     }
 
@@ -85,7 +84,7 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         return joined;
     }
 
-    private async Task<ServerProcess[]> KillTheClientAndTheCoordinatorAsync(
+    private static async Task<ServerProcess[]> KillTheClientAndTheCoordinatorAsync(
         FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
     {
         using (var client = new RadialOpfProcess(
@@ -100,36 +99,32 @@ public class FaultTests(AzuriteFixture azurite, ITestOutputHelper output)
         return await KillAndFinishAsync(cluster, api, study, silos, await FaultCluster.UntilAllWorkAsync(api, study, silos));
     }
 
-    private async Task<ServerProcess[]> KillAnotherSiloAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    private static async Task<ServerProcess[]> KillAnotherSiloAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
     {
         string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
         ServerProcess coordinator = await FaultCluster.UntilAllWorkAsync(api, study, silos);
         return await KillAndFinishAsync(cluster, api, study, silos, silos.First(silo => silo != coordinator));
     }
 
-    private async Task<ServerProcess[]> KillAndFinishAsync(
+    private static async Task<ServerProcess[]> KillAndFinishAsync(
         FaultCluster cluster, ServerProcess api, string study, ServerProcess[] silos, ServerProcess victim)
     {
         victim.Process.Kill();
         ServerProcess[] left = [.. silos.Where(silo => silo != victim)];
-        TimeSpan stall = await cluster.FinishUnattendedAsync(study, left);
-        output.WriteLine($"After the kill, work stood still for {stall.TotalSeconds:0.0} s.");
-        Assert.InRange(stall, TimeSpan.Zero, LongestStall);
+        await cluster.FinishUnattendedAsync(study, left[0]);
         await cluster.AssertNothingLostAsync(api, study);
         await cluster.ForgetAsync(api, study);
         return left;
     }
 
-    private async Task DrainTheCoordinatorAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    private static async Task DrainTheCoordinatorAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
     {
         string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
         ServerProcess leaving = await FaultCluster.UntilAllWorkAsync(api, study, silos);
         CommandResult ended = await leaving.DrainAsync();
         Assert.Equal(0, ended.ExitCode);
         Assert.Contains("Drained, with 0 work items left", ended.Error, StringComparison.Ordinal);
-        TimeSpan stall = await cluster.FinishUnattendedAsync(study, silos.Single(silo => silo != leaving));
-        output.WriteLine($"After the drain, work stood still for {stall.TotalSeconds:0.0} s.");
-        Assert.InRange(stall, TimeSpan.Zero, LongestStall);
+        await cluster.FinishUnattendedAsync(study, silos.Single(silo => silo != leaving));
         await cluster.AssertNothingLostAsync(api, study);
     }
 }

@@ -45,8 +45,8 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
         Assert.Contains(silos.Calls, call =>
             call.Interface == nameof(ISubtreeGrain) && call.Key.EndsWith(plan.Study.Feeders[2].Hash!, StringComparison.Ordinal));
 
-        ResultFolder results = await ResultFolder.CopyAsync(
-            silos.Folder.PathOf("two"), file => silos.Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
+        ResultFolder results = await new FolderPublisher(silos.Folder.PathOf("two")).PublishAsync(
+            file => silos.Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
         CommandResult alone = await RadialOpfProcess.RunAsync(
             "run", path, "--out", silos.Folder.PathOf("one"), "--threads", "3", "--json");
         Assert.Equal(alone.Json.GetProperty("digest").GetString(), results.Manifest.Digest);

@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
 using RadialOpf.Grains.Silo;
@@ -16,6 +18,7 @@ namespace RadialOpf.Cluster.Tests.Scheduling;
 /// <summary>The silo of a server on a folder, in which a test can hold work up or make it crash.</summary>
 public sealed class FaultySilo : IAsyncLifetime, IDisposable
 {
+    private readonly ConcurrentQueue<string> warnings = new();
     private IHost host = null!;
 
     public TempFolder Folder { get; } = new();
@@ -39,6 +42,7 @@ public sealed class FaultySilo : IAsyncLifetime, IDisposable
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>().AddSingleton(new ApiLimits()).AddSingleton<StudyService>()
             .AddSingleton<IWorkHost>(
                 services => new CrashingHost(this, ActivatorUtilities.CreateInstance<SiloWorkHost>(services)));
+        builder.Logging.AddProvider(new Listener(warnings));
         host = builder.Build();
         await host.StartAsync();
     }
@@ -51,8 +55,28 @@ public sealed class FaultySilo : IAsyncLifetime, IDisposable
 
     public void Dispose() => Folder.Dispose();
 
+    public int FailedStateWrites(string study) =>
+        warnings.Count(line => line.StartsWith($"Study {study} could not store", StringComparison.Ordinal));
+
     internal Task<StudyRequest> RequestAsync(string yaml) =>
         new StudyResolver(StudyFile.Parse(yaml), Folder.Root).ResolveAsync(Service.AddFeederAsync, 1, CancellationToken.None);
+
+    private sealed class Listener(ConcurrentQueue<string> lines) : ILoggerProvider, ILogger
+    {
+        public ILogger CreateLogger(string categoryName) => this;
+
+        public IDisposable? BeginScope<TState>(TState state) where TState : notnull => null;
+
+        public bool IsEnabled(LogLevel logLevel) => logLevel == LogLevel.Warning;
+
+        public void Log<TState>(
+            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+            lines.Enqueue(formatter(state, exception));
+
+        public void Dispose()
+        {
+        }
+    }
 
     private sealed class CrashingHost(FaultySilo silo, IWorkHost real) : IWorkHost
     {

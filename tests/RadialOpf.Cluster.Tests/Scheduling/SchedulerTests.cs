@@ -87,6 +87,23 @@ public class SchedulerTests
     }
 
     [Fact]
+    public void Failing_storage_is_asked_ever_less_often()
+    {
+        var scheduler = new StudyScheduler(PlanOf(feeders: 1), StudyCheckpoint.Start, TimeSpan.FromHours(1));
+        var tries = new List<DateTimeOffset>();
+        for (; tries.Count < 9; now += TimeSpan.FromSeconds(0.01))
+        {
+            if (scheduler.Take(now) is not { } item)
+                continue;
+            scheduler.Report(item, item.IsPublish ? new WorkOutcome(OutcomeKind.StorageFailed) : Done, now);
+            if (item.IsPublish)
+                tries.Add(now);
+        }
+        double[] pauses = [.. tries.Zip(tries.Skip(1), (before, after) => (after - before).TotalSeconds)];
+        Assert.All(pauses.Zip([1, 2, 4, 8, 16, 30, 30, 30]), pair => Assert.InRange(pair.First, pair.Second / 2.0, pair.Second + 0.01));
+    }
+
+    [Fact]
     public void The_estimate_follows_the_recent_pace()
     {
         var pace = new Pace();

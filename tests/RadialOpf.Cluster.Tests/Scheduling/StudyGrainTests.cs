@@ -1,5 +1,7 @@
 using RadialOpf.Client;
 using RadialOpf.Core.Linear;
+using RadialOpf.Core.Network;
+using RadialOpf.Formats;
 using RadialOpf.Grains.Feeders;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.Studies;
@@ -50,11 +52,51 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
         gate.SetResult();
         await Eventually.HoldsAsync(
             () => silo.Store.ExistsAsync($"{StudyPlan.FolderOf(id)}/{Manifest.FileName}"), "the tables are written");
-        await Task.Delay(TimeSpan.FromSeconds(1));
+        int before = silo.FailedStateWrites(id);
+        await Eventually.HoldsAsync(() => silo.FailedStateWrites(id) > before + 1, "its end fails to be stored");
         Assert.Equal(StudyState.Running, (await silo.Service.GetAsync(id)).State);
 
         File.Delete(obstacle);
         Assert.NotNull((await EndOfAsync(id)).Ended);
+    }
+
+    [Fact]
+    public async Task Cancelling_a_resumed_study_gives_its_tables_back()
+    {
+        silo.Crashing = "sce56";
+        StudyInfo first = await EndOfAsync((await silo.Service.SubmitAsync(await RequestAsync(seed: 9))).Study);
+        var gate = new TaskCompletionSource();
+        (silo.Crashing, silo.Gate) = (null, gate.Task);
+        Assert.Equal(StudyState.Running, (await silo.Service.ResumeAsync(first.Study)).State);
+
+        StudyInfo cancelled = await silo.Service.CancelAsync(first.Study);
+        gate.SetResult();
+
+        Assert.Equal(first with { Ended = null }, cancelled with { Ended = null });
+        await (await silo.Service.OpenFileAsync(first.Study, "c1_margin.parquet")).DisposeAsync();
+    }
+
+    [Fact]
+    public async Task A_finished_study_that_was_running_again_at_an_upgrade_stays_as_it_was()
+    {
+        string id = await PlantAsync(seed: 10, "0.0.1+00000000", 0, state => state.Replace(
+            "\"fruitless_starts\"", "\"earlier\": {\"phase\": \"complete\", \"units\": 77}, \"fruitless_starts\"",
+            StringComparison.Ordinal));
+        StudyInfo study = await silo.Service.GetAsync(id);
+        Assert.Equal((StudyState.Complete, 77L, "0.0.1+00000000"), (study.State, study.Units, study.Engine));
+    }
+
+    [Fact]
+    public async Task A_feeder_too_large_for_a_message_travels_by_blob()
+    {
+        var large = new BalancedFeeder(
+            ((BalancedFeeder)FeederFile.Read("builtin:sce47")).Description with { Name = new string('x', FeederGrain.LargestMessageBytes) });
+        string hash = await silo.Service.AddFeederAsync(large);
+        IFeederGrain feeder = silo.Grains.GetGrain<IFeederGrain>(hash);
+        Assert.Null((await feeder.GetDocumentAsync()).Value);
+        Assert.Equal(
+            new SubtreeModel(large.Network).Screen(new ScreenQuery()).LinearVPu,
+            (await feeder.ScreenAsync(new ScreenQuery())).Result.LinearVPu);
     }
 
     [Fact]

@@ -9,12 +9,14 @@ public sealed class ServerProcess : IDisposable
 {
     public const string Token = "token-of-the-test";
     private readonly HttpClient http;
+    private readonly Func<RadialOpfProcess> launch;
 
     /// <summary>Starts a node with exactly these arguments and variables.</summary>
     public ServerProcess(
         IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment, int httpPort, int siloPort)
     {
-        Process = new RadialOpfProcess(arguments, environment);
+        launch = () => new RadialOpfProcess(arguments, environment);
+        Process = launch();
         SiloAddress = $"127.0.0.1:{siloPort}";
         Url = $"http://127.0.0.1:{httpPort}";
         Client = new RadialOpfClient(new Uri(Url), Token) { Patience = TimeSpan.FromMinutes(3) };
@@ -26,7 +28,7 @@ public sealed class ServerProcess : IDisposable
     public static IReadOnlyDictionary<string, string> Environment { get; } =
         new Dictionary<string, string> { ["RADIALOPF_TOKEN"] = Token };
 
-    public RadialOpfProcess Process { get; }
+    public RadialOpfProcess Process { get; private set; }
 
     public string Url { get; }
 
@@ -35,16 +37,23 @@ public sealed class ServerProcess : IDisposable
     public RadialOpfClient Client { get; }
 
     /// <summary>Starts a node with one compute thread, on free ports.</summary>
-    public static ServerProcess Start(string storage, string cluster, string role = "all")
+    public static ServerProcess Start(string storage, string cluster, string role = "all", params string[] options)
     {
         var (httpPort, siloPort) = (Ports.Next(), Ports.Next());
         return new ServerProcess(
             [
                 "serve", "--storage", storage, "--cluster", cluster, "--role", role, "--threads", "1", "--urls",
                 $"http://127.0.0.1:{httpPort}",
-                "--silo-port", $"{siloPort}", "--gateway-port", $"{Ports.Next()}",
+                "--silo-port", $"{siloPort}", "--gateway-port", $"{Ports.Next()}", .. options,
             ],
             Environment, httpPort, siloPort);
+    }
+
+    /// <summary>Kills the node if it still runs, and starts it again on the same ports, as a supervisor would.</summary>
+    public void Restart()
+    {
+        Process.Dispose();
+        Process = launch();
     }
 
     /// <summary>Null while nothing listens.</summary>

@@ -139,6 +139,8 @@ function setUpDiagram(figure, earlier) {
   });
   for (const button of all('[data-zoom]', figure))
     button.addEventListener('click', () => { zoom(Number(button.dataset.zoom)); draw(); });
+  // At once, or a diagram that replaces a zoomed one would show the whole feeder until the observer's first call.
+  if (canvas.clientWidth > 0) draw();
   new ResizeObserver(() => canvas.clientWidth > 0 && draw()).observe(canvas);
 }
 

@@ -36,10 +36,12 @@ internal sealed partial class PageGuard(Tokens tokens, Sessions sessions, IStudy
                 LogFailure(logger, error, context.GetEndpoint()?.DisplayName);
             context.Response.Clear();
             Protect(context.Response);
+            Problems.AdviseOnRetry(context.Response, status);
             string title = status switch
             {
                 StatusCodes.Status403Forbidden => "Not allowed",
                 StatusCodes.Status404NotFound => "Not found",
+                StatusCodes.Status429TooManyRequests => "The server is busy",
                 StatusCodes.Status503ServiceUnavailable => "The cluster is not answering",
                 _ => "This cannot be shown",
             };

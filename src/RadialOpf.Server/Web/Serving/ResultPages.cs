@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Grains.Silo;
 using RadialOpf.Query;
 using RadialOpf.Query.Export;
 using RadialOpf.Server.Api;
@@ -21,7 +22,7 @@ internal static class ResultPages
     public static void MapResultPages(this RouteGroupBuilder pages)
     {
         void Map(string path, Func<HttpContext, StudyView, Task<IResult>> answer) =>
-            pages.MapGet($"/studies/{{id}}{path}", async (string id, HttpContext context, IStudySource studies) =>
+            pages.MapGet($"/studies/{{id}}{path}", async (string id, HttpContext context, IStudySource studies, ReaderShare readers) =>
             {
                 StudyResults results;
                 try
@@ -32,7 +33,12 @@ internal static class ResultPages
                 {
                     return TypedResults.LocalRedirect($"{Address.OfStudy(id, "/progress")}");
                 }
-                return await answer(context, new StudyView(results, PageQuery.Of(context.Request)));
+                var study = new StudyView(results, PageQuery.Of(context.Request));
+                Turns turns = path.StartsWith("/tables/", StringComparison.Ordinal) ? readers.Downloads
+                    : BusView.SolvesFlows(study.Query) ? readers.Questions
+                    : readers.Queries;
+                using IDisposable turn = await turns.TakeAsync(context.RequestAborted);
+                return await answer(context, study);
             });
 
         Map("", (context, study) => context.PageAsync<FleetPage, FleetView>(study.Manifest.Name, new FleetView(study)));

@@ -6,6 +6,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using RadialOpf.Core;
+using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Local;
 using RadialOpf.Server.Results;
@@ -35,6 +36,8 @@ internal sealed class Viewer : IAsyncDisposable
         builder.Logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .AddFilter((category, _) => category == typeof(PageGuard).FullName);
         builder.Services.AddRouting().AddWebApp().AddSingleton(new Tokens(null, null)).AddSingleton(TimeProvider.System)
+            // No study runs beside it, so questions may have every core.
+            .AddSingleton(_ => new ReaderShare(4 * Environment.ProcessorCount, TimeProvider.System))
             .AddSingleton<IHostLifetime, CallersLifetime>()
             .AddSingleton<IStudySource>(_ => new LocalStudy(folder));
         WebApplication app = builder.Build();

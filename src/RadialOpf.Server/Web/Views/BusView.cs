@@ -88,6 +88,8 @@ public sealed class BusView
     /// <summary>Why the question has no answer.</summary>
     internal string? Refusal { get; }
 
+    internal static bool SolvesFlows(PageQuery query) => (query["kw"] ?? query["hours"]) is not null;
+
     private static Grid ListCriteria(IReadOnlyList<HostingCriterionRow> rows) => Grid.Of(
         rows, Math.Max(1, rows.Count),
         new Column("Criterion", row => Show.Word(row.Criterion)),

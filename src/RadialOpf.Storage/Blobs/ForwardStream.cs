@@ -1,0 +1,45 @@
+namespace RadialOpf.Storage.Blobs;
+
+/// <summary>A stream of known length that can only be read, from its start to its end.</summary>
+internal abstract class ForwardStream(long length) : Stream
+{
+    private long position;
+
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => length;
+
+    public override long Position { get => position; set => throw new NotSupportedException(); }
+
+    public sealed override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        if (position == length || buffer.IsEmpty)
+            return 0;
+        int count = await ReadNextAsync(buffer[..(int)Math.Min(buffer.Length, length - position)], cancellationToken);
+        position += count;
+        return count;
+    }
+
+    public sealed override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+
+    public sealed override int Read(byte[] buffer, int offset, int count) =>
+        ReadAsync(buffer, offset, count, CancellationToken.None).GetAwaiter().GetResult();
+
+    public override void Flush()
+    {
+    }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    /// <summary>Reads at least one byte. The buffer is not empty, and does not reach beyond the end.</summary>
+    protected abstract ValueTask<int> ReadNextAsync(Memory<byte> buffer, CancellationToken cancellation);
+}

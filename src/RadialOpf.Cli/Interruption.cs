@@ -35,7 +35,8 @@ internal sealed class Interruption : IDisposable
         }
 
         signals =
-            [PosixSignalRegistration.Create(PosixSignal.SIGINT, Answer), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Answer)];
+            [PosixSignalRegistration.Create(PosixSignal.SIGINT, Answer),
+                PosixSignalRegistration.Create(PosixSignal.SIGTERM, Answer)];
     }
 
     public CancellationToken Token => stop.Token;

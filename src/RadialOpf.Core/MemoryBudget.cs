@@ -7,7 +7,7 @@ namespace RadialOpf.Core;
 internal static class MemoryBudget
 {
     /// <summary>What parsing takes at its peak, for each byte of a feeder's text.</summary>
-    public const int BytesPerByteRead = 12;
+    public const int BytesPerByteRead = 20;
 
     private const string Remedy = "Give the process more memory, or split the feeder.";
 

@@ -29,7 +29,8 @@ public sealed class ResultFolderTests : IDisposable
 
         CommandResult stopped = await rerun.WaitAsync();
         Assert.Equal(1, stopped.ExitCode);
-        Assert.Contains($"Stopped. Finished work and any earlier results are kept in {Out}", stopped.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            $"Stopped. Finished work and any earlier results are kept in {Out}", stopped.Error, StringComparison.Ordinal);
         Assert.Equal(before, Files());
     }
 

@@ -88,7 +88,8 @@ public sealed class StoredStudyTests : IDisposable
 
         string published = Path.Combine(storage, "studies", old.Study);
         File.AppendAllText(Path.Combine(published, "hosting.parquet"), "x");
-        string[] Files() => [.. Directory.GetFiles(published).Order().Select(file => Convert.ToHexString(File.ReadAllBytes(file)))];
+        string[] Files() =>
+            [.. Directory.GetFiles(published).Order().Select(file => Convert.ToHexString(File.ReadAllBytes(file)))];
         string[] before = Files();
         CommandResult download = await Cli.RunAsync(
             "download", old.Study, "--server", $"{server.Address}", "--out", copy.PathOf("got"));

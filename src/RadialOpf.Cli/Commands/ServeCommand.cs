@@ -49,7 +49,7 @@ internal sealed class ServeCommand : CliCommand
 
     // The server keeps its own, shorter limits.
     public override TimeSpan? StopTimeout =>
-        TimeSpan.FromSeconds(ServerSettings.MaxDrainSeconds) + 2 * RadialOpfServer.ShutdownTimeout;
+        TimeSpan.FromSeconds(ServerSettings.MaxDrainSeconds) + 2 * NodeShutdown.Longest;
 
     public override string? AfterStop(ParseResult parsed) => null;
 
@@ -76,7 +76,8 @@ internal sealed class ServeCommand : CliCommand
         }
     }
 
-    private async Task<NodeEnd?> ServeAsync(ServerSettings settings, ParseResult parsed, bool isFirst, CancellationToken cancellation)
+    private async Task<NodeEnd?> ServeAsync(
+        ServerSettings settings, ParseResult parsed, bool isFirst, CancellationToken cancellation)
     {
         await using RadialOpfServer server = await RadialOpfServer.StartAsync(settings, cancellation);
         string url = server.Address.GetLeftPart(UriPartial.Authority);

@@ -9,7 +9,9 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Remote;
 
-/// <summary>Makes a result folder like that of a local run from a server's study, and fetches only what the folder lacks.</summary>
+/// <summary>
+/// Makes a result folder like that of a local run from a server's study, and fetches only what the folder lacks.
+/// </summary>
 internal sealed class StudyDownload(RadialOpfClient client, string study, string folder, Terminal terminal)
 {
     private const int TriesBeforeRepair = 2;

@@ -22,7 +22,8 @@ internal interface IWhatIfGrain : IGrainWithStringKey
 
 /// <summary>All the work, parsing included, is done on a thread of its own, which may block on the subtree grains.</summary>
 [Reentrant, GrainType("what-if")]
-internal sealed class WhatIfGrain(FeederCache cache, ReaderShare readers, MemoryGate memory, FeederLibrary library, TimeProvider time)
+internal sealed class WhatIfGrain(
+    FeederCache cache, ReaderShare readers, MemoryGate memory, FeederLibrary library, TimeProvider time)
     : Grain, IWhatIfGrain
 {
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(1);

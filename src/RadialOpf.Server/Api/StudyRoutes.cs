@@ -41,7 +41,8 @@ internal static class StudyRoutes
             .Describe("CancelStudy", "Stop a running study, and keep its finished work.", 404);
         changes.MapPost("/studies/{study}/resume", (string study, StudyService service, CancellationToken cancellation) =>
                 service.ResumeAsync(study, cancellation))
-            .Describe("ResumeStudy", "Compute what is missing or damaged; as a new study, if another engine finished it.", 404, 429);
+            .Describe(
+                "ResumeStudy", "Compute what is missing or damaged; as a new study, if another engine finished it.", 404, 429);
         changes.MapPost("/studies/{study}/repair", (string study, StudyService service, CancellationToken cancellation) =>
                 service.RepairAsync(study, cancellation))
             .Describe("RepairStudy", "Check a finished study's files, and write damaged ones again.", 404, 409, 429);

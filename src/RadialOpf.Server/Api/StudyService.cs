@@ -101,7 +101,9 @@ internal sealed class StudyService(
 
     public async Task<StudyInfo> CancelAsync(string id) => ToInfo(id, await Study(id).CancelAsync()) ?? throw NoSuchStudy(id);
 
-    /// <summary>Another engine may give other numbers, so what it would compute for a finished study becomes a new study.</summary>
+    /// <summary>
+    /// Another engine may give other numbers, so what it would compute for a finished study becomes a new study.
+    /// </summary>
     public async Task<StudyInfo> ResumeAsync(string id, CancellationToken cancellation = default)
     {
         StudyInfo study = await GetAsync(id);
@@ -124,8 +126,8 @@ internal sealed class StudyService(
             return study;
         return study.Engine == Hashes.Engine ? await StartAsync(id, evenIfComplete: true) : throw new ApiException(
             StatusCodes.Status409Conflict,
-            $"Study {id} was computed by engine {study.Engine}, and this server runs {Hashes.Engine}, whose numbers may differ. " +
-            $"Restore the damaged file from a backup; or 'radialopf resume {id}' computes a new study, and leaves this one.");
+            $"Study {id} was computed by engine {study.Engine}, and this server runs {Hashes.Engine}, whose numbers may " +
+            $"differ. Restore the damaged file from a backup; or 'radialopf resume {id}' computes a new study beside this one.");
     }
 
     /// <summary>Removes a study's plan, its tables and the work that no other study shares. Its feeders stay.</summary>

@@ -5,7 +5,9 @@ using RadialOpf.Storage.Blobs;
 
 namespace RadialOpf.Server.Startup;
 
-/// <summary>A random mark that the first node of a cluster leaves in its container, by which all know their storage again.</summary>
+/// <summary>
+/// A random mark that the first node of a cluster leaves in its container, by which all know their storage again.
+/// </summary>
 internal sealed class ClusterMark
 {
     private const string BlobName = "cluster-mark", MembershipTable = "OrleansSiloInstances";

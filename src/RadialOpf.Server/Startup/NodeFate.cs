@@ -36,14 +36,15 @@ internal sealed partial class NodeFate(ILogger<NodeFate> logger, LogSwitch log) 
 
     [LoggerMessage(
         LogLevel.Critical,
-        "The cluster voted this silo dead, as it did not answer for too long, and has taken over its work. It exits, to be restarted.")]
+        "The cluster voted this silo dead, after a long silence, and has taken over its work. It exits, to be restarted.")]
     private static partial void LogVotedDead(ILogger logger);
 
     [LoggerMessage(LogLevel.Critical, "This silo cannot stay in its cluster, and exits to be restarted. {Cause}")]
     private static partial void LogBroken(ILogger logger, string cause);
 
     [LoggerMessage(
-        LogLevel.Error, "The storage has lost this cluster's data. The node starts afresh, and lost studies must be submitted again.")]
+        LogLevel.Error,
+        "The storage has lost this cluster's data. The node starts afresh, and lost studies must be submitted again.")]
     private static partial void LogStorageReplaced(ILogger logger);
 
     private void Seal(NodeEnd why, Action say)

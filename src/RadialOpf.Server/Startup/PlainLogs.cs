@@ -44,8 +44,7 @@ internal sealed class PlainLogs(ILoggerProvider console, LogSwitch log) : ILogge
             }
             string text = FirstLine(formatter(state, exception));
             string? cause = exception is null ? null : FirstLine(exception.GetBaseException().Message);
-            inner.Log<KeyValuePair<string, object?>[]>(
-                logLevel, eventId, [new("Cause", cause)], null, (_, _) => cause is null ? text : $"{text.TrimEnd('.')}: {cause}");
+            inner.Log(logLevel, eventId, cause is null ? text : $"{text.TrimEnd('.')}: {cause}", null, (line, _) => line);
         }
 
         private static string FirstLine(string text) => text.Split('\n')[0].TrimEnd();

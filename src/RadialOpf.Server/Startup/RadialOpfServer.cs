@@ -6,9 +6,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Logging.Console;
 using RadialOpf.Core;
-using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Local;
 using RadialOpf.Server.Results;
@@ -22,11 +20,6 @@ namespace RadialOpf.Server.Startup;
 /// <summary>A running node. A silo listens for HTTP only once it has joined its cluster. Disposing of it drains it.</summary>
 internal sealed partial class RadialOpfServer : IAsyncDisposable
 {
-    /// <summary>What leaving the cluster may take, if the drain has left that much of its time.</summary>
-    public static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(20);
-
-    /// <summary>What it may take in any case.</summary>
-    private static readonly TimeSpan ShortestShutdown = TimeSpan.FromSeconds(3);
     private readonly WebApplication app;
     private readonly ServerSettings settings;
     private readonly FileStream? folderLock;
@@ -61,7 +54,11 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         }
         catch (Exception error)
         {
-            await CloseAsync(app, folderLock, ShortestShutdown);
+            await using (folderLock)
+            {
+                if (app is not null)
+                    await new NodeShutdown(app, settings, app.Logger).CloseAsync(NodeShutdown.Shortest);
+            }
             if (error is IOException or SocketException)
             {
                 throw new InputException(
@@ -82,23 +79,8 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        Services.GetRequiredService<Readiness>().BeginDrain();
-        if (Fate.End.IsCompleted)
-        {
-            // Nobody waits for its work any more. A node that starts afresh needs its ports back, and the other only has to go.
-            await CloseAsync(app, folderLock, await Fate.End == NodeEnd.Fatal ? TimeSpan.Zero : ShutdownTimeout);
-            return;
-        }
-        TimeProvider time = Services.GetRequiredService<TimeProvider>();
-        var (started, drain) = (time.GetTimestamp(), TimeSpan.FromSeconds(settings.DrainSeconds));
-        if (Services.GetService<Workload>() is { } workload)
-        {
-            LogDraining(logger, settings.DrainSeconds);
-            int left = await workload.DrainAsync(drain);
-            LogDrained(logger, left);
-        }
-        long spareTicks = Math.Max(0, (drain - time.GetElapsedTime(started)).Ticks);
-        await CloseAsync(app, folderLock, TimeSpan.FromTicks(Math.Min(ShortestShutdown.Ticks + spareTicks, ShutdownTimeout.Ticks)));
+        await using (folderLock)
+            await new NodeShutdown(app, settings, logger).DrainAndCloseAsync();
     }
 
     private static void AddFrontEnd(IServiceCollection services, ServerSettings settings)
@@ -128,7 +110,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         });
         builder.Services.AddRouting().AddAccess(new Tokens(settings.Token, settings.ReadToken))
             .AddSingleton<IHostLifetime, CallersLifetime>()
-            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
+            .Configure<HostOptions>(host => host.ShutdownTimeout = NodeShutdown.Longest);
         builder.AddObservability(settings.Logs);
         Func<CancellationToken, Task<bool>> isSameStorageAsync = await AddClusterAsync(builder, settings, cancellation);
         string[] ownFolders = settings.UsesAzure ? [Path.GetTempPath()] : [Path.GetTempPath(), settings.Storage];
@@ -171,36 +153,6 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
         return token => mark.IsThereAsync(isSilo: settings.Role != ServerRole.Api, token);
     }
 
-    // Orleans keeps trying to write its farewell to storage that is away, whatever the host's own timeout says.
-    private static async Task CloseAsync(WebApplication? app, FileStream? folderLock, TimeSpan limit)
-    {
-        await using (folderLock)
-        {
-            if (app is null)
-                return;
-            IServiceProvider services = app.Services;
-            var (time, log) = (services.GetRequiredService<TimeProvider>(), services.GetRequiredService<LogSwitch>());
-            ILogger logger = services.GetRequiredService<ILogger<RadialOpfServer>>();
-            ConsoleLoggerProvider? console = services.GetService<ConsoleLoggerProvider>();
-            if (limit > TimeSpan.Zero)
-            {
-                Task closing = Task.Run(async () =>
-                {
-                    using var hurry = new CancellationTokenSource(limit * 0.75, time);
-                    await using (app)
-                        await app.StopAsync(hurry.Token);
-                }).WaitAsync(limit, time);
-                await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (closing.IsCompletedSuccessfully)
-                    return;
-                log.MuteLibraries();
-                LogAbandoned(logger);
-            }
-            // This writes out what is still queued.
-            console?.Dispose();
-        }
-    }
-
     private static FileStream LockFolder(string folder) => FolderLock.Take(folder, cause => new InputException(
         $"The server cannot keep its data here: {cause} A folder serves one server at a time; give another --storage.",
         file: folder));
@@ -232,13 +184,4 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
 
     [LoggerMessage(LogLevel.Information, "Listening on {Url}")]
     private static partial void LogListening(ILogger logger, Uri url);
-
-    [LoggerMessage(LogLevel.Information, "Draining for at most {Seconds} s")]
-    private static partial void LogDraining(ILogger logger, int seconds);
-
-    [LoggerMessage(LogLevel.Warning, "The node could not take its leave in time. The others will notice that it is gone.")]
-    private static partial void LogAbandoned(ILogger logger);
-
-    [LoggerMessage(LogLevel.Information, "Drained, with {ItemsLeft} work items left unfinished")]
-    private static partial void LogDrained(ILogger logger, int itemsLeft);
 }

@@ -4,7 +4,9 @@ namespace RadialOpf.Server.Startup;
 /// Whether this node can serve. It judges only what is the node's own: if it followed the shared storage, a short outage would
 /// take every replica out of service at once. Anyone may ask, so the answer is kept for a moment, and tells little.
 /// </summary>
-/// <param name="ownFolders">Where the node must be able to write: its scratch folder, and its storage if that is a folder.</param>
+/// <param name="ownFolders">
+/// Where the node must be able to write: its scratch folder, and its storage if that is a folder.
+/// </param>
 /// <param name="time">Ages the answer.</param>
 /// <param name="connection">A front end's link to its cluster.</param>
 internal sealed class Readiness(IReadOnlyList<string> ownFolders, TimeProvider time, ClusterConnection? connection)

@@ -25,7 +25,7 @@ internal abstract record Analysis : Located
     public abstract JobSize Size(FeederFacts feeder);
 
     /// <summary>About the most memory that one unit takes, with its feeder. The <c>job-memory</c> benchmark checks it.</summary>
-    public virtual long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + feeder.FlowBytes;
+    public virtual long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + 500L * feeder.Nodes;
 
     /// <summary>
     /// Computes one unit on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.

@@ -3,7 +3,9 @@ using RadialOpf.Core;
 
 namespace RadialOpf.Studies.Execution;
 
-/// <summary>Makes large pieces of work take turns when they would not fit side by side, and refuses one that fits nowhere.</summary>
+/// <summary>
+/// Makes large pieces of work take turns when they would not fit side by side, and refuses one that fits nowhere.
+/// </summary>
 internal sealed class MemoryGate(long budgetBytes) : IDisposable
 {
     private readonly ConcurrencyLimiter megabytes =

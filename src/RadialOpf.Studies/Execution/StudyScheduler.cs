@@ -130,7 +130,8 @@ internal sealed class StudyScheduler
     // rest. Jitter keeps the steps that failed together from coming back together.
     private static TimeSpan PauseAfter(OutcomeKind kind, Setbacks setbacks)
     {
-        int times = kind switch { OutcomeKind.Lost => setbacks.Losses, OutcomeKind.StorageFailed => setbacks.StorageFailures, _ => 1 };
+        int times =
+            kind switch { OutcomeKind.Lost => setbacks.Losses, OutcomeKind.StorageFailed => setbacks.StorageFailures, _ => 1 };
         double jitter = kind == OutcomeKind.StorageFailed ? 1 - Random.Shared.NextDouble() / 2 : 1;
         return jitter * RetryDelay * Math.Min(Math.Pow(2, times - 1), LongestRetryDelay / RetryDelay);
     }

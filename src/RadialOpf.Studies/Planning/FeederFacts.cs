@@ -7,13 +7,11 @@ namespace RadialOpf.Studies.Planning;
 internal sealed record FeederFacts(
     int Buses, int Nodes, int Devices, bool ThreePhase, double LoadKw, double PvKw, IReadOnlyList<string> Warnings)
 {
-    /// <summary>About what the feeder takes while it is being read or made.</summary>
-    internal long MemoryBytes => MemoryBytesOf(Buses, ThreePhase);
+    /// <summary>About what the feeder takes while it is being read.</summary>
+    internal long MemoryBytes => Nodes * (ThreePhase ? 3000L : 2200L);
 
-    /// <summary>About what a batch of its power flows takes beside it.</summary>
-    internal long FlowBytes => 2000L * Nodes;
-
-    public static long MemoryBytesOf(int buses, bool threePhase) => buses * (threePhase ? 8000L : 2000L);
+    /// <summary>The same for a synthetic feeder that is not made yet.</summary>
+    public static long MemoryBytesOf(int buses, bool threePhase) => buses * (threePhase ? 5600L : 2200L);
 
     public static FeederFacts Of(Feeder feeder)
     {

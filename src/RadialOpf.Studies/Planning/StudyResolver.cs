@@ -90,7 +90,8 @@ internal sealed class StudyResolver
             {
                 known = Known is null ? null : await Known.FindAsync(source.Origin, token);
                 var (name, hash) = known
-                    ?? await memory.RunAsync("Reading this feeder", source.MemoryBytes, () => ReadAsync(source, store, token), token);
+                    ?? await memory.RunAsync(
+                        "Reading this feeder", source.MemoryBytes, () => ReadAsync(source, store, token), token);
                 feeders[i] = feeders[i] with { Name = source.Entry.Name ?? name, Hash = hash };
             }
             catch (InputException error)

@@ -8,7 +8,9 @@ namespace RadialOpf.Studies.Results;
 /// <summary>Which files of a result folder are RadialOpf's own, and so may make way for another study's.</summary>
 internal sealed class FolderContents
 {
-    /// <summary>In the store: a copy of the manifest, which still tells our tables once the manifest is damaged or gone.</summary>
+    /// <summary>
+    /// In the store: a copy of the manifest, which still tells our tables once the manifest is damaged or gone.
+    /// </summary>
     public const string CopyName = "last-manifest.json";
 
     private static readonly string[] ManifestKeys =
@@ -38,7 +40,8 @@ internal sealed class FolderContents
         var (json, top) = await FindAsync(path, Manifest.FileName);
         Manifest?[] all =
         [
-            top, (await FindAsync(store, CopyName)).Read, (await FindAsync(ResultFolder.IncomingIn(path), Manifest.FileName)).Read,
+            top, (await FindAsync(store, CopyName)).Read,
+            (await FindAsync(ResultFolder.IncomingIn(path), Manifest.FileName)).Read,
         ];
         bool isUnread = json is not null && top is null;
         bool isDamaged = isUnread && Directory.Exists(Path.Combine(store, "feeders")) && !IsAnotherKindOfJson(json!);
@@ -53,7 +56,8 @@ internal sealed class FolderContents
             ? []
             : tables.Except(Tables.Select(table => table.Name)).Select(TableFile.FileOf);
         string[] inTheWay =
-            [.. (hasForeignManifest ? unknown.Prepend(Manifest.FileName) : unknown).Where(file => Path.Exists(Path.Combine(path, file)))];
+            [.. (hasForeignManifest ? unknown.Prepend(Manifest.FileName) : unknown)
+                .Where(file => Path.Exists(Path.Combine(path, file)))];
         if (inTheWay.Length > 0)
         {
             throw new InputException(

@@ -75,7 +75,7 @@ internal sealed class ResultFolder
         throw StampOf(Path) != stamp
             ? new InputException("Another study was published here while this one was being read. Try again.", file: Path)
             : new InputException(
-                $"The table {table.Name} is {(File.Exists(path) ? "damaged: it does not have the manifest's hash" : "missing")}. " +
+                $"The table {table.Name} is {(File.Exists(path) ? "damaged: its hash is not the manifest's" : "missing")}. " +
                 Remedy,
                 file: table.File);
     }

@@ -24,13 +24,14 @@ internal static class JobMemoryBenchmark
         Func<Feeder>[] feeders =
         [
             () => SyntheticFeeder.Generate(30_000, seed: 1), () => SyntheticThreePhaseFeeder.Generate(30_000, seed: 1),
-            () => settings.ReadFeeder("opendss/ieee8500/Master.dss"), () => settings.ReadFeeder("opendss/epri-ckt5/Master_ckt5.dss"),
+            () => settings.ReadFeeder("opendss/ieee8500/Master.dss"),
+            () => settings.ReadFeeder("opendss/epri-ckt5/Master_ckt5.dss"),
         ];
         foreach (Func<Feeder> make in feeders)
         {
             var (document, facts) = Describe(make);
             Console.WriteLine(
-                $"{facts.Buses:N0} buses, {facts.Nodes:N0} nodes, {facts.Devices:N0} devices, {document.Length >> 10:N0} kB of text");
+                $"{facts.Buses:N0} buses, {facts.Nodes:N0} nodes, {document.Length >> 10:N0} kB of text");
             Report("reading", facts.MemoryBytes, _ => GC.KeepAlive(FeederLibrary.FromDocument(document).Layout));
             foreach (string keys in Analyses)
             {
@@ -38,7 +39,8 @@ internal static class JobMemoryBenchmark
                 Report(keys, analysis.MemoryBytes(facts), stop =>
                 {
                     Feeder feeder = FeederLibrary.FromDocument(document);
-                    var job = new JobContext(feeder, "f", 0, query => new SubtreeModel(feeder.ToBalanced().Network).Screen(query), stop);
+                    var job = new JobContext(
+                        feeder, "f", 0, query => new SubtreeModel(feeder.ToBalanced().Network).Screen(query), stop);
                     analysis.Run(job, analysis.Size(facts).Units - 1);
                 });
             }

@@ -17,9 +17,11 @@ internal static class StrainBenchmark
     {
         Azurite azurite = await Azurite.StartAsync();
         using StorageProxy blobs = new(azurite.BlobPort), tables = new(azurite.TablePort);
-        using var cluster = new BenchCluster(azurite) { ConnectionString = azurite.ConnectionStringThrough(blobs.Port, tables.Port) };
+        using var cluster =
+            new BenchCluster(azurite) { ConnectionString = azurite.ConnectionStringThrough(blobs.Port, tables.Port) };
         await cluster.AddSilosAsync(2);
-        await cluster.FinishAsync(await cluster.SubmitAsync(ClusterBenchmark.MonteCarlo(0, feeders: 200, samples: 1000, buses: 20)));
+        await cluster.FinishAsync(
+            await cluster.SubmitAsync(ClusterBenchmark.MonteCarlo(0, feeders: 200, samples: 1000, buses: 20)));
         (string Units, string Study)[] studies =
         [
             ("64 units of 0.25 s", ClusterBenchmark.MonteCarlo(seed: 1, feeders: 8)),
@@ -48,7 +50,9 @@ internal static class StrainBenchmark
         }
     }
 
-    /// <summary>A study whose one table is 2 GB, through Azurite and down to a folder, with the peak memory of both ends.</summary>
+    /// <summary>
+    /// A study whose one table is 2 GB, through Azurite and down to a folder, with the peak memory of both ends.
+    /// </summary>
     public static async Task LargeTableAsync(Settings settings)
     {
         using var cluster = new BenchCluster(await Azurite.StartAsync());
@@ -129,7 +133,8 @@ internal static class StrainBenchmark
         const int DrainSeconds = 10;
         Azurite azurite = await Azurite.StartAsync();
         using StorageProxy blobs = new(azurite.BlobPort), tables = new(azurite.TablePort);
-        using var cluster = new BenchCluster(azurite) { ConnectionString = azurite.ConnectionStringThrough(blobs.Port, tables.Port) };
+        using var cluster =
+            new BenchCluster(azurite) { ConnectionString = azurite.ConnectionStringThrough(blobs.Port, tables.Port) };
         await cluster.AddSilosAsync(1, "--drain-seconds", $"{DrainSeconds}");
         await cluster.SubmitAsync(ClusterBenchmark.MonteCarlo(seed: 1, feeders: 100));
         ServerProcess silo = cluster.Silos[0];
@@ -137,6 +142,7 @@ internal static class StrainBenchmark
         blobs.IsSilent = tables.IsSilent = true;
         var clock = Stopwatch.StartNew();
         Timing.RequireAgreement("The exit status and zero", (await silo.DrainAsync()).ExitCode, 0);
-        Console.WriteLine($"With a drain time of {DrainSeconds} s, the silo ended {clock.Elapsed.TotalSeconds:0.0} s after SIGTERM.");
+        Console.WriteLine(
+            $"With a drain time of {DrainSeconds} s, the silo ended {clock.Elapsed.TotalSeconds:0.0} s after SIGTERM.");
     }
 }

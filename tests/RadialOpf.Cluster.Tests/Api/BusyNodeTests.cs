@@ -57,7 +57,8 @@ public class BusyNodeTests(FolderServer server) : IClassFixture<FolderServer>
         string study = await server.Client.SubmitFileAsync(server.WriteStudy(FolderServer.SmallStudy));
         await server.Client.WaitAsync(study);
         Query.StudyResults results = await server.Server.Services.GetRequiredService<IStudySource>().OpenAsync(study);
-        object?[] settings = results.Database.Query("SELECT current_setting('threads'), current_setting('memory_limit')", []).Rows.Single();
+        object?[] settings =
+            results.Database.Query("SELECT current_setting('threads'), current_setting('memory_limit')", []).Rows.Single();
         Assert.Equal(1L, settings[0]);
         Assert.EndsWith("MiB", (string?)settings[1], StringComparison.Ordinal);
     }

@@ -13,7 +13,8 @@ public class FinishedStudyTests(FolderServer server) : IClassFixture<FolderServe
     [InlineData("manifest.json")]
     public async Task A_damaged_file_is_served_by_no_route_and_is_repaired_to_the_same_bytes(string file)
     {
-        StudyInfo study = await server.Client.WaitAsync(await server.Client.SubmitFileAsync(server.WriteStudy(FolderServer.SmallStudy)));
+        StudyInfo study =
+            await server.Client.WaitAsync(await server.Client.SubmitFileAsync(server.WriteStudy(FolderServer.SmallStudy)));
         Assert.Equal(study, await server.Client.RepairAsync(study.Study));
         string path = server.Folder.PathOf($"data/studies/{study.Study}/{file}");
         byte[] whole = File.ReadAllBytes(path), damaged = [.. whole];
@@ -22,7 +23,8 @@ public class FinishedStudyTests(FolderServer server) : IClassFixture<FolderServe
 
         string route = $"/api/v1/studies/{study.Study}", words = $"{file} of study {study.Study} is missing or damaged";
         (await server.SendAsync("GET", $"{route}/files/{file}")).AssertProblem(HttpStatusCode.NotFound, words);
-        (await server.SendAsync("POST", $"{route}/query", """{"table": "c1_margin"}""")).AssertProblem(HttpStatusCode.NotFound, words);
+        (await server.SendAsync("POST", $"{route}/query", """{"table": "c1_margin"}"""))
+            .AssertProblem(HttpStatusCode.NotFound, words);
         Assert.Contains(words, (await server.SendAsync("GET", $"/studies/{study.Study}")).Body, StringComparison.Ordinal);
 
         Assert.Equal(0, (await server.RunAsync("download", study.Study, "--out", server.Folder.PathOf(study.Study))).ExitCode);

@@ -222,7 +222,7 @@ public class ChartTests(AzuriteFixture azurite)
         string drain = ContainerOf(objects, "worker").Args.Single(
             argument => argument.StartsWith("--drain-seconds=", StringComparison.Ordinal));
         double stopping = double.Parse(drain.Split('=')[1], CultureInfo.InvariantCulture) +
-            RadialOpfServer.ShutdownTimeout.TotalSeconds;
+            NodeShutdown.Longest.TotalSeconds;
         Assert.True(deployment.Template.Spec.TerminationGracePeriodSeconds > stopping);
     }
 

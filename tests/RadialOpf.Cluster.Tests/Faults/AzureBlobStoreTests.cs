@@ -104,6 +104,7 @@ public class AzureBlobStoreTests(AzuriteFixture azurite)
         await azurite.OpenStoreAsync(container);
         var proxy = new StorageProxy(running.BlobPort);
         return (proxy, new AzureBlobStore(new BlobContainerClient(
-            running.ConnectionStringThrough(proxy.Port, running.TablePort), container, AzureRetries.ApplyTo(new BlobClientOptions()))));
+            running.ConnectionStringThrough(proxy.Port, running.TablePort), container,
+            AzureRetries.ApplyTo(new BlobClientOptions()))));
     }
 }

@@ -99,7 +99,8 @@ public class FaultTests(AzuriteFixture azurite)
         return await KillAndFinishAsync(cluster, api, study, silos, await FaultCluster.UntilAllWorkAsync(api, study, silos));
     }
 
-    private static async Task<ServerProcess[]> KillAnotherSiloAsync(FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
+    private static async Task<ServerProcess[]> KillAnotherSiloAsync(
+        FaultCluster cluster, ServerProcess api, ServerProcess[] silos)
     {
         string study = await api.Client.SubmitFileAsync(cluster.StudyPath);
         ServerProcess coordinator = await FaultCluster.UntilAllWorkAsync(api, study, silos);

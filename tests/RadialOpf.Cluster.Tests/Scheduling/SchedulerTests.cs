@@ -100,7 +100,8 @@ public class SchedulerTests
                 tries.Add(now);
         }
         double[] pauses = [.. tries.Zip(tries.Skip(1), (before, after) => (after - before).TotalSeconds)];
-        Assert.All(pauses.Zip([1, 2, 4, 8, 16, 30, 30, 30]), pair => Assert.InRange(pair.First, pair.Second / 2.0, pair.Second + 0.01));
+        Assert.All(
+            pauses.Zip([1, 2, 4, 8, 16, 30, 30, 30]), pair => Assert.InRange(pair.First, pair.Second / 2.0, pair.Second + 0.01));
     }
 
     [Fact]

@@ -90,7 +90,8 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
     public async Task A_feeder_too_large_for_a_message_travels_by_blob()
     {
         var large = new BalancedFeeder(
-            ((BalancedFeeder)FeederFile.Read("builtin:sce47")).Description with { Name = new string('x', FeederGrain.LargestMessageBytes) });
+            ((BalancedFeeder)FeederFile.Read("builtin:sce47")).Description
+                with { Name = new string('x', FeederGrain.LargestMessageBytes) });
         string hash = await silo.Service.AddFeederAsync(large);
         IFeederGrain feeder = silo.Grains.GetGrain<IFeederGrain>(hash);
         Assert.Null((await feeder.GetDocumentAsync()).Value);

@@ -28,7 +28,8 @@ public class MemoryTests
     {
         using var gate = new MemoryGate(10 * Megabyte);
         var holding = new TaskCompletionSource<int>();
-        Task<int> Run(int megabytes, Task<int> work) => gate.RunAsync("It", megabytes * Megabyte, () => work, CancellationToken.None);
+        Task<int> Run(int megabytes, Task<int> work) =>
+            gate.RunAsync("It", megabytes * Megabyte, () => work, CancellationToken.None);
 
         Task<int> first = Run(6, holding.Task);
         Assert.Equal(2, await Run(4, Task.FromResult(2)));

@@ -32,7 +32,8 @@ public class EngineTests
             .. folders.SelectMany(folder => Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
                 .Select(file => Path.GetRelativePath(Studies, file).Replace('\\', '/'))
                 .Where(file => !IsBuilt(file) && Path.GetExtension(file) is not (".csproj" or ".txt")),
-            .. Computing.SelectMany(project => XDocument.Load(Repository.PathOf($"src/RadialOpf.{project}/RadialOpf.{project}.csproj"))
+            .. Computing.SelectMany(
+                project => XDocument.Load(Repository.PathOf($"src/RadialOpf.{project}/RadialOpf.{project}.csproj"))
                 .Descendants("PackageReference").Select(package => (string)package.Attribute("Include")!)),
         ];
         Assert.Subset(listed.Keys.ToHashSet(), expected);

@@ -68,7 +68,8 @@ public sealed class FolderPublisherTests : IAsyncLifetime, IDisposable
     public async Task A_table_that_arrives_damaged_leaves_the_earlier_study()
     {
         File.AppendAllText(Path.Combine(newer.Path, "opf.parquet"), "x");
-        Exception error = await Assert.ThrowsAnyAsync<Exception>(() => new FolderPublisher(folder.Root).PublishAsync(From(newer)));
+        Exception error =
+            await Assert.ThrowsAnyAsync<Exception>(() => new FolderPublisher(folder.Root).PublishAsync(From(newer)));
         Assert.Contains("opf.parquet is missing or damaged", error.Message, StringComparison.Ordinal);
         AssertHoldsOnly(older);
     }
@@ -79,7 +80,8 @@ public sealed class FolderPublisherTests : IAsyncLifetime, IDisposable
         ResultFolder reader = await ResultFolder.OpenAsync(folder.Root);
         await new FolderPublisher(folder.Root).PublishAsync(From(newer));
         Assert.Contains(
-            "Another study was published", Assert.Throws<InputException>(reader.CheckAllTables).Message, StringComparison.Ordinal);
+            "Another study was published", Assert.Throws<InputException>(reader.CheckAllTables).Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]

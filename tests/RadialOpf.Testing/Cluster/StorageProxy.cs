@@ -109,7 +109,9 @@ public sealed partial class StorageProxy : IDisposable
                 head = head.Replace("\r\nExpect: 100-continue", "", StringComparison.OrdinalIgnoreCase);
             }
             byte[] body = new byte[
-                ContentLength().Match(head) is { Success: true } stated ? int.Parse(stated.Groups[1].Value, CultureInfo.InvariantCulture) : 0];
+                ContentLength().Match(head) is { Success: true } stated
+                    ? int.Parse(stated.Groups[1].Value, CultureInfo.InvariantCulture)
+                    : 0];
             await from.ReadExactlyAsync(body);
             string line = head[..head.IndexOf('\r', StringComparison.Ordinal)];
             var (fault, share) = Choose(line, body.Length);

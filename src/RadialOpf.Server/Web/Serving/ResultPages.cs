@@ -22,7 +22,8 @@ internal static class ResultPages
     public static void MapResultPages(this RouteGroupBuilder pages)
     {
         void Map(string path, Func<HttpContext, StudyView, Task<IResult>> answer) =>
-            pages.MapGet($"/studies/{{id}}{path}", async (string id, HttpContext context, IStudySource studies, ReaderShare readers) =>
+            pages.MapGet(
+                $"/studies/{{id}}{path}", async (string id, HttpContext context, IStudySource studies, ReaderShare readers) =>
             {
                 StudyResults results;
                 try

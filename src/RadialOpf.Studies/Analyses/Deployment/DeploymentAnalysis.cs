@@ -81,6 +81,8 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
         }
     }
 
+    public override long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + 2000L * feeder.Nodes;
+
     public override JobSize Size(FeederFacts feeder) =>
         new(Placements.Count * UnitsPerPlacement(feeder), (long)Placements.Count * Deployments * LevelsPct.Values.Count);
 

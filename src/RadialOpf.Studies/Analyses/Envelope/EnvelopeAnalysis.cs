@@ -131,6 +131,9 @@ internal sealed record EnvelopeAnalysis : Analysis
             site.Validate();
     }
 
+    public override long MemoryBytes(FeederFacts feeder) =>
+        feeder.MemoryBytes + (feeder.ThreePhase ? 3000L : 9000L) * feeder.Nodes;
+
     public override JobSize Size(FeederFacts feeder) => new(Cases.Count(), Cases.Count());
 
     public override UnitOutput Run(JobContext job, int unit)

@@ -99,6 +99,10 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
         return [.. HostingHourRow.Of(BusSearch.Run(problem, problem.FindBuses(), cancellation).Buses[0])];
     }
 
+    // The search by zones also keeps tables that stop growing with the feeder.
+    public override long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes
+        + 6000L * feeder.Nodes + (feeder.ThreePhase ? Math.Min(80 << 20, 25_000L * feeder.Nodes) : 0);
+
     public override JobSize Size(FeederFacts feeder)
     {
         var tiling = HostingTiling.Of(this, feeder);

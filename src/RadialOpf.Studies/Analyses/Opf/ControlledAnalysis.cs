@@ -56,6 +56,11 @@ internal abstract record ControlledAnalysis : FlowAnalysis
         }
     }
 
+    // On a balanced feeder the solver holds a scenario in each lane.
+    public sealed override long MemoryBytes(FeederFacts feeder) => Control == Control.None
+        ? base.MemoryBytes(feeder)
+        : feeder.MemoryBytes + (feeder.ThreePhase ? 7000L : 20_000L) * feeder.Nodes;
+
     public sealed override JobSize Size(FeederFacts feeder)
     {
         JobSize flows = SizeFlows(feeder);

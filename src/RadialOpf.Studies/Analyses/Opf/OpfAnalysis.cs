@@ -125,6 +125,8 @@ internal sealed record OpfAnalysis : Analysis
         }
     }
 
+    public override long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + 7000L * feeder.Nodes;
+
     public override JobSize Size(FeederFacts feeder)
     {
         int points = LoadScales.Values.Count * PvScales.Values.Count;

@@ -42,7 +42,9 @@ internal static class StrainBenchmark
                 return (seconds, digest);
             }
 
-            var (calm, failing) = (await RunAsync(0), await RunAsync(0.1));
+            // The silos get faster as they compile their hot code, so the undisturbed run gets the last turn too.
+            await RunAsync(0);
+            var (failing, calm) = (await RunAsync(0.1), await RunAsync(0));
             Timing.RequireAgreement("The digests", calm.Digest == failing.Digest ? 0 : 1, 0);
             Console.WriteLine(
                 $"{units}: {calm.Seconds:0.0} s, and {failing.Seconds:0.0} s with 10% of requests failing: " +

@@ -15,7 +15,7 @@ internal abstract record ShuntElement : NamedElement
 }
 
 /// <summary>
-/// A load, PV system or generator. Powers are totals at rated voltage: drawn by a load, and given by the others.
+/// A load, PV system, generator or battery. Powers are totals at rated voltage: drawn by a load, and given by the others.
 /// </summary>
 internal sealed record ThreePhaseDevice : ShuntElement
 {
@@ -42,6 +42,9 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <summary>What optimal power flow may do with it, where that is not the default for its kind.</summary>
     public DispatchLimits? Dispatch { get; init; }
 
+    /// <summary>For storage.</summary>
+    public Battery? Battery { get; init; }
+
     /// <summary>A PV system's nameplate, which is at least its output.</summary>
     internal double InverterKva => Math.Max(Kva ?? 0, double.Hypot(Kw, Kvar));
 
@@ -57,6 +60,26 @@ internal sealed record ThreePhaseDevice : ShuntElement
             _ => (new Complex(given.MinKw ?? Kw, given.MinKvar ?? Kvar), new Complex(given.MaxKw ?? Kw, given.MaxKvar ?? Kvar)),
         };
     }
+}
+
+/// <summary>What a storage device can hold and deliver.</summary>
+internal sealed record Battery : Located
+{
+    public required double RatedKw { get; init; }
+
+    public required double RatedKwh { get; init; }
+
+    public required double StoredKwh { get; init; }
+
+    /// <summary>It does not discharge below this.</summary>
+    public double ReserveKwh { get; init; }
+
+    public double ChargeEfficiencyPct { get; init; } = 100;
+
+    public double DischargeEfficiencyPct { get; init; } = 100;
+
+    /// <summary>What it draws while it neither charges nor discharges.</summary>
+    public double IdleKw { get; init; }
 }
 
 /// <summary>

@@ -42,6 +42,9 @@ internal sealed record ThreePhaseDescription
 
     public IReadOnlyList<ThreePhaseDevice> Generators { get; init; } = [];
 
+    /// <summary>Each has a <see cref="ThreePhaseDevice.Battery"/>, and a negative kW while it charges or idles.</summary>
+    public IReadOnlyList<ThreePhaseDevice> Storage { get; init; } = [];
+
     public IReadOnlyList<ThreePhaseCapacitor> Capacitors { get; init; } = [];
 
     public IReadOnlyList<ThreePhaseShunt> Shunts { get; init; } = [];
@@ -55,7 +58,7 @@ internal sealed record ThreePhaseDescription
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     internal IEnumerable<ShuntElement> ShuntElements =>
-        Loads.Concat(Pv).Concat(Generators).Concat<ShuntElement>(Capacitors).Concat(Shunts);
+        Loads.Concat(Pv).Concat(Generators).Concat(Storage).Concat<ShuntElement>(Capacitors).Concat(Shunts);
 
     /// <summary>The mean self impedance of a line's conductors.</summary>
     internal Complex SelfOhm(ThreePhaseLine line)

@@ -44,7 +44,9 @@ internal static class ThreePhaseValidator
         }
         CheckRanges(feeder.Loads, DeviceKind.Load);
         CheckRanges(feeder.Pv, DeviceKind.Pv);
-        CheckRanges(feeder.Generators, DeviceKind.Generator);
+        CheckRanges(feeder.Generators.Concat(feeder.Storage), DeviceKind.Generator);
+        foreach (ThreePhaseDevice device in feeder.Storage)
+            CheckBattery(new Checker(device, () => device.Name), device.Battery);
         foreach (LoadShape shape in feeder.Shapes)
             CheckShape(new Checker(shape, () => $"Shape '{shape.Name}'"), shape);
 
@@ -89,6 +91,15 @@ internal static class ThreePhaseValidator
                 "a load is dispatched at the power factor of its kw and kvar. Give it a kw above zero and within its range, " +
                 "and no fixed, min_kvar or max_kvar.");
         }
+    }
+
+    private static void CheckBattery(Checker check, Battery? battery)
+    {
+        check.Require(battery is not null, "storage needs a battery, with rated_kw, rated_kwh and stored_kwh.");
+        check.NotNegative(("rated_kw", battery!.RatedKw), ("rated_kwh", battery.RatedKwh), ("stored_kwh", battery.StoredKwh));
+        check.NotNegative(("reserve_kwh", battery.ReserveKwh), ("idle_kw", battery.IdleKw));
+        check.Positive("charge_efficiency_pct", battery.ChargeEfficiencyPct);
+        check.Positive("discharge_efficiency_pct", battery.DischargeEfficiencyPct);
     }
 
     private static void CheckCode(Checker check, LineCode code)

@@ -212,7 +212,7 @@ internal sealed class ThreePhaseNetwork
         }
         AddAll(Description.Loads, DeviceKind.Load, -1);
         AddAll(Description.Pv, DeviceKind.Pv, 1);
-        AddAll(Description.Generators, DeviceKind.Generator, 1);
+        AddAll(Description.Generators.Concat(Description.Storage), DeviceKind.Generator, 1);
         foreach (ThreePhaseCapacitor bank in Description.Capacitors)
         {
             // A floating star point needs the admittance in the matrix even while the bank is off.

@@ -38,8 +38,8 @@ internal static class LoadAllocation
             ratios[layout.Branches[branch].DownstreamBus] =
                 [.. solved.Select((amps, phase) => amps > 0 ? meter.Amps[phase] / amps : 1)];
         }
-        for (int bus = 1; bus < ratios.Length; bus++)
-            ratios[bus] ??= ratios[layout.Buses[bus].Parent];
+        for (int bus = 0; bus < ratios.Length; bus++)
+            ratios[bus] ??= layout.Buses[bus].Parent is >= 0 and var parent ? ratios[parent] : null;
 
         var factors = new Dictionary<string, double>(StringComparer.Ordinal);
         foreach (var (device, load) in feeder.Network.Devices.Zip(layout.Devices))

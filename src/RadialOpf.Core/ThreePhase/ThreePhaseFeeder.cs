@@ -86,6 +86,21 @@ internal sealed class ThreePhaseFeeder : Feeder
             yield return $"{Network.CutOff.Count} device(s) are on a bus or phase that has no supply, and take no power there: " +
                 $"{Some([.. Network.CutOff.Select(element => element.Name)])}.";
         }
+        string[] unjudged =
+        [
+            .. Network.Legs.Where(leg => leg.Device >= 0 && Buses.LiveBeyondPhases.Overlaps([leg.From, leg.To]))
+                .Select(leg => Network.Devices[leg.Device].Element.Name).Distinct(),
+        ];
+        if (unjudged.Length > 0)
+        {
+            yield return $"{unjudged.Length} device(s) are on live nodes above 3, whose voltages no limit judges: {Some(unjudged)}. " +
+                "Give those nodes a bus of their own.";
+        }
+        if (Description.StorageControls.Count > 0)
+        {
+            yield return "Batteries under a storage control act in every scenario as if they held the file's energy, which is " +
+                "not tracked. Remove the control to study the feeder without their help.";
+        }
         string[] odd = [.. Enumerable.Range(0, Layout.Nodes.Length)
             .Where(node => Math.Abs(Buses.UnloadedPu(Buses.NodeProbes[node]) - 1) > PlausibleOffsetPu)
             .Select(Layout.NodeName)];

@@ -185,7 +185,7 @@ internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, I
     {
         ThreePhaseNetwork network = model.Feeder.Network;
         if (branch < 0)
-            return -lanes.SourceKva(network, lane).Real;
+            return -lanes.SourceKva(network.Sources[0], lane).Real;
         var (primitive, ends) = model.Feeder.Buses.Tree.Branches[branch];
         return -ends.Where(end => end.Bus == ends[0].Bus)
             .Sum(end => lanes.Kva(lane, primitive, end, network.Controls.PlaceOf(primitive)).Real);

@@ -104,6 +104,8 @@ internal sealed class ZoneModel
     /// <param name="withServices">Whether any limit in a service is judged, which needs them in detail.</param>
     public static ZoneModel? TryCreate(HostingProblem problem, ThreePhaseFeeder feeder, bool withServices)
     {
+        if (!feeder.Network.HasOnePlainSource || feeder.Plan.Responders.All.Count > 0)
+            return null;
         var zones = new ZonePartition(problem, feeder);
         var kron = new KronReduction(feeder, zones);
         return kron.ZonesAreApart && new ZoneModel(problem, feeder, zones, kron, withServices) is { IsUsable: true } model

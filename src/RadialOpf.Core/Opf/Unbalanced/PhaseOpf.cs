@@ -39,7 +39,7 @@ internal sealed class PhaseOpf
     private readonly OpfOptions options;
     private readonly PhaseInjectors injectors;
     private readonly PhaseBound bound;
-    private readonly CostCurve? sourceCost;
+    private readonly CostCurve?[] sourceCosts;
 
     public PhaseOpf(ThreePhaseFeeder feeder, OpfOptions options, PvMultiplier pvMultiplier = PvMultiplier.Nameplate)
     {
@@ -53,8 +53,8 @@ internal sealed class PhaseOpf
         }
         Model = new ThreePhaseDispatchModel(feeder, options.Rules with { UnitBuses = injectors.UnitBuses });
         bound = new PhaseBound(Model, isAskedFor: options.Bound == true);
-        sourceCost = CostCurve.OfSource(Model.Sources[0], options.Objective);
-        if (options.Objective == OpfObjective.Cost && sourceCost is null && !injectors.HasCosts)
+        sourceCosts = [.. Model.Sources.Select(source => CostCurve.OfSource(source, options.Objective))];
+        if (options.Objective == OpfObjective.Cost && sourceCosts.All(cost => cost is null) && !injectors.HasCosts)
         {
             throw new InputException(
                 "The objective is cost, but nothing in the feeder has one. Convert it to JSON and give its source a " +
@@ -66,7 +66,7 @@ internal sealed class PhaseOpf
 
     /// <summary>A scenario is a multiplier for every device.</summary>
     public DispatchProblem Pose(double[] multipliers, CancellationToken cancellation = default) =>
-        new(Model, injectors.At(multipliers), multipliers, options.LossWeight, [sourceCost])
+        new(Model, injectors.At(multipliers), multipliers, options.LossWeight, sourceCosts)
         {
             Cancellation = cancellation,
         };
@@ -90,7 +90,7 @@ internal sealed class PhaseOpf
             OpfStatus status = bounded.Objective is double.PositiveInfinity ? OpfStatus.Infeasible : OpfStatus.Inexact;
             return new PhaseOutcome(status, problem, search, bounded);
         }
-        double price = Math.Max(problem.LossWeight, problem.Injectors.Select(each => each.Cost).Append(sourceCost)
+        double price = Math.Max(problem.LossWeight, problem.Injectors.Select(each => each.Cost).Concat(sourceCosts)
             .Max(cost => cost?.SteepestWithin(Model.Gauges.PowerUnitKva) ?? 0));
         bounded = bounded.Objective > objective + Rounding * price * Model.Gauges.PowerUnitKva
             ? bounded with { Objective = null, WhyNone = "the relaxation does not hold this flow, as when a load is at a jump" }

@@ -33,7 +33,7 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
             ObjectiveIsBound = dispatch is null && outcome.FiniteBound is not null,
             BoundKw = outcome.FiniteBound,
             LossKw = dispatch?.LossKw,
-            ImportKw = dispatch?.SourceKva[0].Real,
+            ImportKw = dispatch?.SourceKva.Sum(kva => kva.Real),
             CurtailedKw = outcome.CurtailedKw,
             Devices = dispatch is null ? [] : [.. Devices(dispatch)],
             Buses = dispatch is null ? [] : Prices(dispatch),
@@ -103,7 +103,8 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
         IEnumerable<Functional> parts =
         [
             sensitivities.Loss().Times(Problem.LossWeight),
-            sensitivities.Import(0).Times(Problem.SourceCosts[0]?.SlopeAt(dispatch.SourceKva[0].Real) ?? 0),
+            .. Problem.SourceCosts.Select(
+                (cost, source) => sensitivities.Import(source).Times(cost?.SlopeAt(dispatch.SourceKva[source].Real) ?? 0)),
             .. (outcome.Search.Last?.Prices ?? []).Select(each => sensitivities.Along(each.Gauge).Times(each.Side * each.Price)),
         ];
         IGrouping<int, double>[] buses =

@@ -42,6 +42,19 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <summary>What optimal power flow may do with it, where that is not the default for its kind.</summary>
     public DispatchLimits? Dispatch { get; init; }
 
+    /// <summary>For PV and storage whose power follows curves.</summary>
+    public InverterControl? Inverter { get; init; }
+
+    /// <summary>For a device whose kvar holds its voltage.</summary>
+    public VoltageHold? Holds { get; init; }
+
+    /// <summary>For a load that is an induction machine, whose kvar follows from its slip.</summary>
+    public InductionMachine? Machine { get; init; }
+
+    /// <summary>Whether its three currents are equal and evenly spaced, in place of its three powers being equal.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool BalancedCurrents { get; init; }
+
     /// <summary>For storage.</summary>
     public Battery? Battery { get; init; }
 

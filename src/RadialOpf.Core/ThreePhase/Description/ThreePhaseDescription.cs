@@ -18,6 +18,11 @@ internal sealed record ThreePhaseDescription
 
     public required ThreePhaseSource Source { get; init; }
 
+    /// <summary>Further sources: at the same bus, tied to the feeder, or each with a feeder of its own.</summary>
+    public IReadOnlyList<ThreePhaseSource> OtherSources { get; init; } = [];
+
+    public IReadOnlyList<CurrentSource> CurrentSources { get; init; } = [];
+
     /// <summary>By default 0.95 to 1.05 pu, and in the balanced equivalent the paper's 0.9 to 1.1.</summary>
     public VoltageLimits? Limits { get; init; }
 
@@ -53,12 +58,21 @@ internal sealed record ThreePhaseDescription
 
     public IReadOnlyList<CapacitorControl> CapacitorControls { get; init; } = [];
 
+    public IReadOnlyList<StorageControl> StorageControls { get; init; } = [];
+
+    public IReadOnlyList<Protection> Protection { get; init; } = [];
+
+    public IReadOnlyList<Curve> Curves { get; init; } = [];
+
     public IReadOnlyList<LoadShape> Shapes { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     internal IEnumerable<ShuntElement> ShuntElements =>
-        Loads.Concat(Pv).Concat(Generators).Concat(Storage).Concat<ShuntElement>(Capacitors).Concat(Shunts);
+        Loads.Concat(Pv).Concat(Generators).Concat(Storage).Concat<ShuntElement>(Capacitors).Concat(Shunts)
+            .Concat(CurrentSources);
+
+    internal IEnumerable<ThreePhaseSource> AllSources => OtherSources.Prepend(Source);
 
     /// <summary>The mean self impedance of a line's conductors.</summary>
     internal Complex SelfOhm(ThreePhaseLine line)
@@ -72,31 +86,6 @@ internal sealed record ThreePhaseDescription
 internal enum FeederModel
 {
     ThreePhase,
-}
-
-/// <summary>A balanced voltage behind sequence impedances. <see cref="Kv"/> is line to line, even with a single node.</summary>
-internal sealed record ThreePhaseSource : Located
-{
-    public required string Bus { get; init; }
-
-    public IReadOnlyList<int> Nodes { get; init; } = [1, 2, 3];
-
-    public required double Kv { get; init; }
-
-    public double VPu { get; init; } = 1;
-
-    public double AngleDeg { get; init; }
-
-    public required double R1Ohm { get; init; }
-
-    public required double X1Ohm { get; init; }
-
-    public required double R0Ohm { get; init; }
-
-    public required double X0Ohm { get; init; }
-
-    /// <summary>Limits on its import, and the cost of that.</summary>
-    public DispatchLimits? Dispatch { get; init; }
 }
 
 internal abstract record NamedElement : Located

@@ -24,7 +24,10 @@ internal static class ThreePhaseValidator
         top.Require(feeder.VoltageBasesKv.Count <= 100, "it has more than 100 voltage bases. Keep those in use.");
         top.Require(
             feeder.Regulators.Count + feeder.CapacitorControls.Count <= MostControls, "it has too many controls. Split it.");
+        top.Require(feeder.OtherSources.Count <= MostControls, "it has too many sources. Split it.");
         CheckSource(new Checker(feeder.Source, () => "The source"), feeder.Source);
+        foreach (ThreePhaseSource source in feeder.OtherSources)
+            CheckSource(new Checker(source, () => $"The source at bus '{source.Bus}'"), source);
         foreach (var (place, code) in feeder.LineCodes.Index())
             CheckCode(new Checker(code, () => $"Line code {place}"), code);
         foreach (var (place, response) in feeder.Responses.Index())
@@ -45,8 +48,7 @@ internal static class ThreePhaseValidator
         CheckRanges(feeder.Loads, DeviceKind.Load);
         CheckRanges(feeder.Pv, DeviceKind.Pv);
         CheckRanges(feeder.Generators.Concat(feeder.Storage), DeviceKind.Generator);
-        foreach (ThreePhaseDevice device in feeder.Storage)
-            CheckBattery(new Checker(device, () => device.Name), device.Battery);
+        DeviceControlValidator.Validate(feeder, named);
         foreach (LoadShape shape in feeder.Shapes)
             CheckShape(new Checker(shape, () => $"Shape '{shape.Name}'"), shape);
 
@@ -70,8 +72,11 @@ internal static class ThreePhaseValidator
         check.Ordered("min_kw", source.Dispatch?.MinKw, "max_kw", source.Dispatch?.MaxKw);
         check.Ordered("min_kvar", source.Dispatch?.MinKvar, "max_kvar", source.Dispatch?.MaxKvar);
         check.Require(
-            Math.Min(double.Hypot(source.R1Ohm, source.X1Ohm), double.Hypot(source.R0Ohm, source.X0Ohm)) >= 1e-12,
-            "an impedance is zero. For a stiff source give a small one, such as 0.0001 ohm.");
+            source.ReturnNodes is not { } back || (back.Count == phases && back.Zip(source.Nodes).All(ends => ends.First >= 0 && ends.First != ends.Second)),
+            "return_nodes needs one other node for each phase, closed.");
+        check.Require(
+            source.Z2Ohm is null || (phases == 3 && source.Z2Ohm is [var r, var x] && double.Hypot(r, x) is > 0 and < 1e12),
+            "z2_ohm must be [r, x], not both zero, on three phases.");
     }
 
     private static void CheckRanges(IEnumerable<ThreePhaseDevice> devices, DeviceKind kind)
@@ -91,15 +96,6 @@ internal static class ThreePhaseValidator
                 "a load is dispatched at the power factor of its kw and kvar. Give it a kw above zero and within its range, " +
                 "and no fixed, min_kvar or max_kvar.");
         }
-    }
-
-    private static void CheckBattery(Checker check, Battery? battery)
-    {
-        check.Require(battery is not null, "storage needs a battery, with rated_kw, rated_kwh and stored_kwh.");
-        check.NotNegative(("rated_kw", battery!.RatedKw), ("rated_kwh", battery.RatedKwh), ("stored_kwh", battery.StoredKwh));
-        check.NotNegative(("reserve_kwh", battery.ReserveKwh), ("idle_kw", battery.IdleKw));
-        check.Positive("charge_efficiency_pct", battery.ChargeEfficiencyPct);
-        check.Positive("discharge_efficiency_pct", battery.DischargeEfficiencyPct);
     }
 
     private static void CheckCode(Checker check, LineCode code)
@@ -156,6 +152,9 @@ internal static class ThreePhaseValidator
                 check.NotNegative(("kvar", capacitor.Kvar), ("kw", capacitor.Kw), ("steps_off", capacitor.StepsOff));
                 check.Positive("steps", capacitor.Steps);
                 check.Ordered("steps_off", capacitor.StepsOff, "steps", capacitor.Steps);
+                break;
+            case CurrentSource source:
+                check.Finite(("amps", source.Amps), ("angle_deg", source.AngleDeg), ("shift_deg", source.ShiftDeg));
                 break;
             case ThreePhaseShunt shunt:
                 check.Finite(("its conductance", shunt.GSiemens), ("its susceptance", shunt.BSiemens));

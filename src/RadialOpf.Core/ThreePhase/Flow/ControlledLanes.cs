@@ -38,15 +38,15 @@ internal abstract class ControlledLanes(ControlWiring wiring)
         return voltAmps / 1000;
     }
 
-    public Complex SourceKva(ThreePhaseNetwork network, int lane)
+    public Complex SourceKva(WiredSource source, int lane)
     {
-        int[] nodes = network.Table.SourceNodes;
+        int[] nodes = source.Nodes;
         Complex voltAmps = 0;
         for (int i = 0; i < nodes.Length; i++)
         {
             for (int j = 0; j < nodes.Length; j++)
             {
-                Complex amps = network.SourceAdmittance[i, j] * (network.SourceVolts[j] - Volts(lane, nodes[j]));
+                Complex amps = source.Admittance[i, j] * (source.Volts[j] - Volts(lane, nodes[j]));
                 voltAmps += Volts(lane, nodes[i]) * Complex.Conjugate(amps);
             }
         }

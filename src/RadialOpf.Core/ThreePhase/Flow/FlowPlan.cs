@@ -16,14 +16,18 @@ internal sealed class FlowPlan
     {
         (Network, Layout, Pattern) = (network, layout, network.Pattern);
         Factors = new NodalFactors(Pattern, network.SharedFactors);
-        Sources = [.. network.Table.SourceNodes.Select(
-            (node, phase) => new Entry(network.SourceAmps[phase], Pattern.RowOf(node)))];
+        Sources = [.. network.SourceCurrents.Concat(network.FixedCurrents).GroupBy(current => current.Node, current => current.Amps)
+            .Select(amps => new Entry(amps.Aggregate(Complex.Add), Pattern.RowOf(amps.Key)))];
+        Responders = new ResponderSet(network);
         Banks = [.. Enumerable.Range(0, network.Devices.Count)
             .Where(device => network.Devices[device].Element is ThreePhaseCapacitor)];
         var legs = new List<PlannedLeg>(network.Legs.Count);
-        foreach (IGrouping<ResponseLaw, Leg> group in network.Legs.GroupBy(leg => leg.Law))
+        Dictionary<int, int> responding = Responders.Legs.Index().ToDictionary(each => each.Item, each => each.Index);
+        foreach (var group in network.Legs.Index().GroupBy(leg => leg.Item.Law))
         {
-            legs.AddRange(group.Select(Plan).OrderBy(leg => leg.From));
+            legs.AddRange(group
+                .SelectMany(leg => responding.TryGetValue(leg.Index, out int place) ? Split(leg.Item, place) : [Plan(leg.Item)])
+                .OrderBy(leg => leg.From));
             LegGroups.Add((group.Key, legs.Count));
         }
         Legs = [.. legs];
@@ -41,8 +45,10 @@ internal sealed class FlowPlan
 
     public NodalFactors Factors { get; }
 
-    /// <summary>The source's Norton currents.</summary>
+    /// <summary>The sources' currents, one entry for each of their nodes.</summary>
     public Entry[] Sources { get; }
+
+    public ResponderSet Responders { get; }
 
     /// <summary>The capacitors among the devices, where they come last.</summary>
     public int[] Banks { get; }
@@ -64,12 +70,29 @@ internal sealed class FlowPlan
     /// </summary>
     public int RowOfOnes => Network.Devices.Count + Banks.Length;
 
+    /// <summary>After the ones come the kW and the kvar of each responding leg.</summary>
+    public int FirstRespondingRow => RowOfOnes + 1;
+
+    public int ScaleRows => FirstRespondingRow + 2 * Responders.Legs.Count;
+
     /// <summary>The pairs of rows over which a set point spreads its power.</summary>
     public Probe[] LegsOf(int device) => legsOfDevices.Value[device];
 
     private Probe[] Probes(IEnumerable<Leg> legs) =>
         [.. legs.Select(
             leg => new Probe(Pattern.RowOf(leg.From), Pattern.RowOf(leg.To), 1 / leg.RatedVolts, IsLineToLine: false))];
+
+    /// <summary>A responding leg as two: one of a kW and one of a kvar, so that their scales are its power.</summary>
+    private PlannedLeg[] Split(Leg leg, int place)
+    {
+        PlannedLeg whole = Plan(leg);
+        double siemensPerKva = 1000 * whole.PerVoltSquared;
+        return
+        [
+            whole with { ScaleRow = FirstRespondingRow + 2 * place, G = -siemensPerKva, B = 0 },
+            whole with { ScaleRow = FirstRespondingRow + 2 * place + 1, G = 0, B = siemensPerKva, StampedG = 0, StampedB = 0 },
+        ];
+    }
 
     public PlannedLeg Plan(Leg leg)
     {

@@ -6,7 +6,7 @@ namespace RadialOpf.Core.ThreePhase;
 /// <summary>Puts one solved lane in the users' terms.</summary>
 internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
 {
-    public static FlowResult Failure(LaneResult result, bool hunting) => new()
+    public static FlowResult Failure(LaneResult result, bool hunting, bool isUnsettled) => new()
     {
         Converged = false,
         Iterations = result.Iterations,
@@ -14,6 +14,7 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
         [
             hunting
                 ? "The regulators and capacitor controls keep undoing each other. Widen their bands, or turn the controls off."
+                : isUnsettled ? "The inverters, batteries and machines find no powers that suit their voltages. Check their curves."
                 : $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
                     "this much load or generation: check the units of lengths and powers, or lower the scales.",
         ],
@@ -44,9 +45,33 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
             Buses = buses,
             Branches = [.. plan.Layout.Tree.Branches.Select(branch => Describe(branch.Primitive))],
             Controls = controls,
-            Warnings = [.. controls.Where(control => control.AtLimit)
-                .Select(control => $"{control.Name} is at its last tap and outside its band.")],
+            Warnings =
+            [
+                .. controls.Where(control => control.AtLimit).Select(control => control.Quantity == "kvar"
+                    ? $"{control.Name} is at its kvar limit, and cannot hold its voltage."
+                    : $"{control.Name} is at its last tap and outside its band."),
+                .. WarnOfProtection(),
+            ],
         };
+    }
+
+    private IEnumerable<string> WarnOfProtection()
+    {
+        ControlWiring wiring = plan.Network.Controls;
+        string[] opening =
+        [
+            .. from device in plan.Network.Description.Protection
+               let branch = wiring.BranchNamed(device.Element)
+               let amps = branch?.Terminals[device.Terminal - 1].Phases
+                   .Max(conductor => state.Amps(lane, branch, conductor, wiring.PlaceOf(branch)).Magnitude)
+               where amps > device.OpensAtA
+               select $"{device.Name} ({amps:N0} A, and it opens at {device.OpensAtA:N0} A)",
+        ];
+        if (opening.Length > 0)
+        {
+            yield return $"{opening.Length} fuse(s), recloser(s) or relay(s) would open at these currents, and are kept closed " +
+                $"here: {ThreePhaseFeeder.Some(opening)}. Check their ratings, or open their elements.";
+        }
     }
 
     private BranchFlow Describe(Primitive branch)

@@ -23,7 +23,7 @@ internal sealed class LaneState : ControlledLanes
         tappedFactors = new AlignedBuffer((pattern.Rows.Length - pattern.Starts[pattern.FirstTapped]) * 2 * Lanes);
         LegVolts = new AlignedBuffer(plan.Legs.Length * 2 * width);
         DecidingVolts = new AlignedBuffer(plan.Legs.Length * width);
-        Scales = new AlignedBuffer((plan.RowOfOnes + 1) * Lanes);
+        Scales = new AlignedBuffer(plan.ScaleRows * Lanes);
         Scales.Span.Fill(1);
         Units = new UnitLegs(plan);
     }

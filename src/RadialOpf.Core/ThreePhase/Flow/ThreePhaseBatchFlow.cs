@@ -10,7 +10,7 @@ namespace RadialOpf.Core.ThreePhase;
 internal sealed class ThreePhaseBatchFlow : IBatchFlow
 {
     private const int Lanes = Batch.Lanes;
-    private const int MostControlRounds = 200;
+    private const int MostControlRounds = 200, MostResponseRounds = 400;
 
     // Enough to decide a tap, which is 0.006 pu. The last decision is always checked at the full tolerance.
     private const double ControlTolerancePu = 1e-4;
@@ -21,6 +21,8 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     private readonly LaneState state;
     private readonly TappedFactors factors;
     private readonly LaneControls[] controls;
+    private readonly LaneResponses[] responses;
+    private readonly bool[] isUnsettled = new bool[Lanes];
     private readonly LaneResult[] results = new LaneResult[Lanes];
     private readonly int[] rounds = new int[Lanes];
     private readonly double[] worstLoading = new double[Lanes];
@@ -34,6 +36,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         state = solver.State;
         factors = new TappedFactors(plan.Network, state);
         controls = [.. Enumerable.Range(0, Lanes).Select(lane => new LaneControls(plan, state, lane))];
+        responses = plan.Responders.All.Count == 0 ? [] : [.. Enumerable.Range(0, Lanes).Select(lane => new LaneResponses(plan, state, lane))];
         voltagesPu = new AlignedBuffer(Layout.Nodes.Length * Lanes);
     }
 
@@ -61,10 +64,18 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         lane, unit.Phases is { } some ? plan.Layout.UnitLegs(unit.Bus, some) : plan.Layout.UnitLegs(unit.Bus), unit.Kw,
         unit.Kvar);
 
-    public void Connect(int lane, DevicePower point) =>
+    public void Connect(int lane, DevicePower point)
+    {
         state.Units.Connect(lane, plan.LegsOf(point.Device), point.Kw, point.Kvar);
+        responses.ElementAtOrDefault(lane)?.Dispatch(point.Device);
+    }
 
-    public void DisconnectUnits() => state.Units.Clear();
+    public void DisconnectUnits()
+    {
+        state.Units.Clear();
+        foreach (LaneResponses lane in responses)
+            lane.EndDispatch();
+    }
 
     public void Solve()
     {
@@ -108,8 +119,9 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     }
 
     public FlowResult Describe(int lane) => results[lane].Converged
-        ? new LaneReport(plan, state, lane).Describe(results[lane], VoltagesPu, DescribeControls(lane, controlsActed))
-        : LaneReport.Failure(results[lane], hunting: rounds[lane] > MostControlRounds);
+        ? new LaneReport(plan, state, lane).Describe(
+            results[lane], VoltagesPu, [.. DescribeControls(lane, controlsActed), .. responses.ElementAtOrDefault(lane)?.Describe() ?? []])
+        : LaneReport.Failure(results[lane], hunting: rounds[lane] > MostControlRounds, isUnsettled[lane]);
 
     /// <summary>Where a lane's controls stand. Only those that are active can have run out of range.</summary>
     public ControlState[] DescribeControls(int lane, bool active) => [.. controls[lane].Describe(active)];
@@ -123,6 +135,9 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     {
         (hasVoltages, controlsActed) = (false, withControls);
         Array.Clear(rounds);
+        Array.Clear(isUnsettled);
+        foreach (LaneResponses lane in responses)
+            lane.Start();
         uint all = (1u << state.Width) - 1;
         for (int first = 0; first < Lanes; first += state.Width)
         {
@@ -130,12 +145,37 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
                 ApplyControls(lane);
             solver.Start(first);
             solver.Step(first);
-            uint solved = withControls ? Settle(first, all) : solver.Converge(first, all, options.TolerancePu);
+            uint solved = withControls ? Settle(first, all) : Converge(first, all, options.TolerancePu);
             solver.Finish(first);
             solver.ReadLoading(first, worstLoading, []);
             for (int lane = first; lane < first + state.Width; lane++)
                 results[lane] = (solved >> (lane - first) & 1) == 0 ? LaneResult.Failed(solver.Iterations[lane]) : Result(lane);
         }
+    }
+
+    /// <summary>Returns the lanes that reach a flow which suits their responders. Those are faster than any tap.</summary>
+    private uint Converge(int first, uint lanes, double tolerancePu)
+    {
+        if (responses.Length == 0)
+            return solver.Converge(first, lanes, tolerancePu);
+        for (uint left = lanes; left != 0; left &= left - 1)
+            responses[first + BitOperations.TrailingZeroCount(left)].Restart();
+        uint content = 0;
+        for (int round = 1; lanes != 0; round++)
+        {
+            uint solved = solver.Converge(first, lanes, tolerancePu);
+            for (lanes = 0; solved != 0; solved &= solved - 1)
+            {
+                int bit = BitOperations.TrailingZeroCount(solved);
+                if (!responses[first + bit].Advance(tolerancePu))
+                    content |= 1u << bit;
+                else if (!(isUnsettled[first + bit] = round == MostResponseRounds))
+                    lanes |= 1u << bit;
+            }
+            if (lanes != 0)
+                solver.Step(first);
+        }
+        return content;
     }
 
     /// <summary>Returns the lanes whose controls came to rest on a converged flow.</summary>
@@ -157,7 +197,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     private uint Round(int first, uint lanes, double tolerancePu, ref uint unmoved)
     {
         uint moved = 0;
-        for (uint left = solver.Converge(first, lanes, tolerancePu); left != 0; left &= left - 1)
+        for (uint left = Converge(first, lanes, tolerancePu); left != 0; left &= left - 1)
         {
             int bit = BitOperations.TrailingZeroCount(left);
             if (!controls[first + bit].Act())
@@ -186,9 +226,15 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
 
     private LaneResult Result(int lane)
     {
-        Complex source = state.SourceKva(plan.Network, lane);
-        double lossKw = source.Real + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
-        return new LaneResult(
-            true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, Math.Max(0, -source.Real), worstLoading[lane]);
+        var (source, reverseKw, fixedKw) = (Complex.Zero, 0.0, 0.0);
+        foreach (WiredSource each in plan.Network.Sources)
+        {
+            Complex kva = state.SourceKva(each, lane);
+            (source, reverseKw) = (source + kva, reverseKw + Math.Max(0, -kva.Real));
+        }
+        foreach (var (node, amps) in plan.Network.FixedCurrents)
+            fixedKw += (state.Volts(lane, node) * Complex.Conjugate(amps)).Real / 1000;
+        double lossKw = source.Real + fixedKw + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
+        return new LaneResult(true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, reverseKw, worstLoading[lane]);
     }
 }

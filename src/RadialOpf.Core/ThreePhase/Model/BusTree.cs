@@ -1,7 +1,8 @@
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The supplied buses as a tree from the source, found breadth first. Parallel branches and loops lie outside it.
+/// The supplied buses as a tree from the source, found breadth first. Parallel branches and loops lie outside it. A further
+/// source that it does not reach has a tree of its own.
 /// </summary>
 internal sealed class BusTree
 {
@@ -20,15 +21,15 @@ internal sealed class BusTree
         }
 
         PlaceOf = [.. Enumerable.Repeat(-1, touching.Length)];
-        Reach(table.BusOf(network.Description.Source.Bus), -1, null);
-        for (int next = 0; next < Buses.Count; next++)
+        int next = 0;
+        foreach (int root in network.Sources.Select(source => table.BusOf(source.Description.Bus)).Where(bus => PlaceOf[bus] < 0))
         {
-            foreach (Primitive primitive in touching[Buses[next].Bus] ?? [])
+            for (Reach(root, -1, null); next < Buses.Count; next++)
             {
-                foreach (Terminal terminal in primitive.Terminals.Where(
-                    end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                foreach (Primitive primitive in touching[Buses[next].Bus] ?? [])
                 {
-                    Reach(terminal.Bus, next, primitive);
+                    foreach (Terminal end in primitive.Terminals.Where(end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                        Reach(end.Bus, next, primitive);
                 }
             }
         }

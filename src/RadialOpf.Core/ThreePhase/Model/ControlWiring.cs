@@ -55,6 +55,9 @@ internal sealed class ControlWiring
         .SelectMany(pair => new[] { pair.Item1, pair.Item2 })
         .Concat(Capacitors.SelectMany(each => each.Branch?.Nodes ?? []));
 
+    /// <summary>Null if it has no supply.</summary>
+    public Primitive? BranchNamed(string name) => primitives.GetValueOrDefault(name);
+
     /// <summary>A branch's place among the regulators, or −1.</summary>
     public int PlaceOf(Primitive? branch) => branch is null ? -1 : regulators.GetValueOrDefault(branch.Element.Name, -1);
 

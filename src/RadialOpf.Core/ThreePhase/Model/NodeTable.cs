@@ -16,12 +16,19 @@ internal sealed class NodeTable
 
     public NodeTable(ThreePhaseDescription feeder)
     {
-        SourceNodes = [.. feeder.Source.Nodes.Select(number => Node("", 0, feeder.Source.Bus, number))];
-        foreach (int node in SourceNodes)
+        var sourceNodes = new List<int>();
+        foreach (ThreePhaseSource source in feeder.AllSources)
         {
-            energy.Join(node, SourceNodes[0]);
-            metal.Join(node, Ground);
+            foreach (var (phase, number) in source.Nodes.Index())
+            {
+                int node = Node("", 0, source.Bus, number), back = Node("", 0, source.Bus, source.ReturnNodes?[phase] ?? 0);
+                sourceNodes.AddRange(back == Ground ? [node] : [node, back]);
+                JoinMetal(node, back);
+            }
         }
+        SourceNodes = [.. sourceNodes.Distinct()];
+        foreach (int node in SourceNodes)
+            energy.Join(node, SourceNodes[0]);
         foreach (ThreePhaseLine line in feeder.Lines)
             AddLine(line);
         foreach (ThreePhaseTransformer transformer in feeder.Transformers)
@@ -35,6 +42,7 @@ internal sealed class NodeTable
     /// <summary>The bus and number of each node. The loose end of an open conductor has a negative number.</summary>
     public List<(int Bus, int Number)> Nodes { get; } = [];
 
+    /// <summary>Of all voltage sources.</summary>
     public int[] SourceNodes { get; }
 
     public int BusOf(string name) => busIds[name];
@@ -68,7 +76,7 @@ internal sealed class NodeTable
     /// <summary>Whether conductors, coils or a grounding impedance lead to ground. Loads and capacitors do not count.</summary>
     public bool IsGrounded(int node) => metal.AreJoined(node, Ground);
 
-    /// <summary>Whether this is a grounded neutral that a line or a winding brings to the bus.</summary>
+    /// <summary>Whether this is a grounded conductor beyond the phases that a line or a winding brings to the bus.</summary>
     public bool IsNeutralWire(int node) => neutralWires.Contains(node) && IsGrounded(node);
 
     private void AddLine(ThreePhaseLine line)

@@ -12,6 +12,9 @@ internal readonly record struct Probe(int Row, int OtherRow, double PerVolt, boo
 /// <summary>Gives each supplied bus its nominal voltage, and names the rows of a batch flow.</summary>
 internal sealed class ThreePhaseLayout
 {
+    // Scripts land open ties and second circuits on nodes 4 to 6. With this much of the phases' voltage, such a node is no neutral.
+    private const double LiveShare = 0.4;
+
     private readonly ThreePhaseNetwork network;
     private readonly double[] candidateKv;
 
@@ -38,8 +41,10 @@ internal sealed class ThreePhaseLayout
         {
             Bus? own = details.GetValueOrDefault(table.BusNames[bus]);
             int[] phases = [.. nodesOfBus[bus].Where(IsLivePhase).OrderBy(node => table.Nodes[node].Number)];
-            Probe[] unscaled = Probes(
-                phases, nodesOfBus[bus].Where(table.IsNeutralWire).DefaultIfEmpty(NodeTable.Ground).First());
+            double liveVolts = LiveShare * phases.Select(UnloadedVolts).DefaultIfEmpty(double.PositiveInfinity).Max();
+            ILookup<bool, int> beyond = nodesOfBus[bus].Where(table.IsNeutralWire).ToLookup(node => UnloadedVolts(node) > liveVolts);
+            LiveBeyondPhases.UnionWith(beyond[true]);
+            Probe[] unscaled = Probes(phases, beyond[false].DefaultIfEmpty(NodeTable.Ground).First());
             double baseKv = own?.BaseKv
                 ?? (phases.Length > 0 ? NearestKv(unscaled[0]) : buses[Math.Max(parent, 0)]?.BaseKv ?? description.Source.Kv);
             probes.AddRange(unscaled.Select(probe => probe with { PerVolt = probe.PerVolt / baseKv }));
@@ -68,6 +73,9 @@ internal sealed class ThreePhaseLayout
     public BusTree Tree { get; }
 
     public FlowLayout Flow { get; }
+
+    /// <summary>Nodes above 3 that carry a phase's voltage. No limit judges them.</summary>
+    public HashSet<int> LiveBeyondPhases { get; } = [];
 
     /// <summary>One for each of the layout's nodes.</summary>
     public Probe[] NodeProbes { get; }
@@ -100,8 +108,11 @@ internal sealed class ThreePhaseLayout
     private static IEnumerable<double> RatedVoltages(ThreePhaseDescription description) => description.Transformers
         .SelectMany(transformer => transformer.Windings)
         .Select(winding => winding.LineKv)
+        .Concat(description.OtherSources.Select(source => source.Kv))
         .Prepend(description.Source.Kv)
         .DistinctBy(kv => Math.Round(200 * Math.Log(kv)));
+
+    private double UnloadedVolts(int node) => network.NominalVolts[network.Pattern.RowOf(node)].Magnitude;
 
     private bool IsLivePhase(int node) =>
         network.Table.Nodes[node].Number is > 0 and <= NodeTable.LastPhase && network.Table.IsSupplied(node);

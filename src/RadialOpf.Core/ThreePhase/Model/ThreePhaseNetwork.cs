@@ -32,7 +32,7 @@ internal readonly record struct Leg(
 }
 
 /// <summary>
-/// The supplied part of a feeder as a nodal admittance matrix, in volts, amps and siemens. The source is a Norton equivalent.
+/// The supplied part of a feeder as a nodal admittance matrix, in volts, amps and siemens. Sources are Norton equivalents.
 /// Every device is in the matrix at its rated admittance, as in OpenDSS: load models that jump at the edge of their band can have
 /// two solutions, and the same start and the same steps lead to the same one.
 /// </summary>
@@ -40,7 +40,7 @@ internal sealed class ThreePhaseNetwork
 {
     // Rounding leaves 1e-16 of a line's admittance behind as a false shunt. With at most this fault level across it, a line
     // gains a tenth of a watt that way, and drops 1e-8 pu at 10 MVA.
-    private const double MostFaultVoltAmps = 1e15;
+    public const double MostFaultVoltAmps = 1e15;
 
     // The floor until the voltages are known.
     private const double FirstLeastOhm = 1e-8;
@@ -55,20 +55,17 @@ internal sealed class ThreePhaseNetwork
             .Concat(description.Transformers.Select(transformer => Primitive.Of(transformer, Table)));
         Primitives = [.. all.Where(primitive => primitive.Nodes.Any(Table.IsSupplied))];
         AddDevices();
-        ThreePhaseSource source = description.Source;
-        int phases = source.Nodes.Count;
-        Complex y1 = 1 / new Complex(source.R1Ohm, source.X1Ohm), y0 = 1 / new Complex(source.R0Ohm, source.X0Ohm);
-        SourceAdmittance = SmallMatrix.Symmetric(
-            phases, (i, j) => phases == 1 ? 3 / (2 / y1 + 1 / y0) : (i == j ? 2 * y1 + y0 : y0 - y1) / 3);
-        SourceVolts = [.. Enumerable.Range(0, phases).Select(phase => Complex.FromPolarCoordinates(
-            1000 * source.Kv * source.VPu / Math.Sqrt(3), double.DegreesToRadians(source.AngleDeg - 120 * phase)))];
-        SourceAmps = Array.ConvertAll(SourceVolts, volts => volts * (phases == 1 ? SourceAdmittance[0, 0] : y1));
+        Sources = [.. description.AllSources.GroupBy(source => source.Bus).Select(atBus => WiredSource.Of(atBus, Table))];
+        AddFixedCurrents();
+        AddSourceLegs();
 
         Controls = new ControlWiring(this);
         Pattern = Order(
-            Legs.SelectMany(leg => new[] { leg.From, leg.To }).Concat(Controls.WatchedNodes), eliminatesAllPassive: false);
+            Legs.SelectMany(leg => new[] { leg.From, leg.To }).Concat(Controls.WatchedNodes)
+                .Concat(description.StorageControls.SelectMany(control => Controls.BranchNamed(control.Element)?.Nodes ?? [])),
+            eliminatesAllPassive: false);
         NominalVolts = Array.ConvertAll(
-            SolveFromSource(Pattern, FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / source.VPu);
+            SolveFromSource(Pattern, FactoriseUnloaded(Primitives.Select(AtNeutral))), volts => volts / description.Source.VPu);
 
         // A control may watch one of the lines that this replaces.
         Primitives = Array.ConvertAll(Primitives, Conditioned);
@@ -77,7 +74,7 @@ internal sealed class ThreePhaseNetwork
         Complex[] whole = Assemble(Pattern, Primitives, Legs);
         PivotFloors = Pattern.PivotFloors(whole);
         Pattern.Factorise(whole, 0, Pattern.Count, PivotFloors);
-        StartVolts = SolveFromSource(Pattern, whole);
+        StartVolts = SolveFromSource(Pattern, whole, withFixedCurrents: true);
         SharedFactors = Assemble(Pattern, Primitives.Where(primitive => Controls.PlaceOf(primitive) < 0), Legs);
         Pattern.Factorise(SharedFactors, 0, Pattern.FirstTapped, PivotFloors);
     }
@@ -95,11 +92,19 @@ internal sealed class ThreePhaseNetwork
     /// <summary>Loads, PV, generators and capacitors with a leg that no source reaches.</summary>
     public List<ShuntElement> CutOff { get; } = [];
 
-    public Complex[,] SourceAdmittance { get; }
+    /// <summary>One for each bus that has voltage sources, the main one first.</summary>
+    public WiredSource[] Sources { get; }
 
-    public Complex[] SourceVolts { get; }
+    /// <summary>What current sources feed into nodes.</summary>
+    public List<(int Node, Complex Amps)> FixedCurrents { get; } = [];
 
-    public Complex[] SourceAmps { get; }
+    /// <summary>The first of three empty legs across each source whose negative sequence is not in the matrix.</summary>
+    public List<(ThreePhaseSource Source, int FirstLeg)> UnevenSources { get; } = [];
+
+    /// <summary>Whether one grounded source is all that drives it, as the zones and the bound assume.</summary>
+    public bool HasOnePlainSource =>
+        Sources is [var only] && FixedCurrents.Count == 0 && Description.AllSources.All(source => source.ReturnNodes is null)
+        && only.Nodes.Length == Table.SourceNodes.Length;
 
     public ControlWiring Controls { get; }
 
@@ -118,6 +123,8 @@ internal sealed class ThreePhaseNetwork
     /// <summary>By row, with every device at its stamped admittance. Each solve starts here.</summary>
     public Complex[] StartVolts { get; }
 
+    public IEnumerable<(int Node, Complex Amps)> SourceCurrents => Sources.SelectMany(source => source.Nodes.Zip(source.Amps));
+
     /// <summary>The factors of these branches with no load, generator or capacitor connected.</summary>
     public Complex[] FactoriseUnloaded(IEnumerable<Primitive> primitives)
     {
@@ -126,10 +133,10 @@ internal sealed class ThreePhaseNetwork
         return values;
     }
 
-    public Complex[] SolveFromSource(SparseLdl pattern, Complex[] factors)
+    public Complex[] SolveFromSource(SparseLdl pattern, Complex[] factors, bool withFixedCurrents = false)
     {
         var volts = new Complex[pattern.Count + 1];
-        foreach (var (node, amps) in Table.SourceNodes.Zip(SourceAmps))
+        foreach (var (node, amps) in SourceCurrents.Concat(withFixedCurrents ? FixedCurrents : []))
             volts[pattern.RowOf(node)] += amps;
         pattern.Solve(factors, volts);
         return volts.All(each => each.Magnitude < 1e100)
@@ -146,10 +153,10 @@ internal sealed class ThreePhaseNetwork
             foreach (int node in nodes.Where(node => node != NodeTable.Ground))
                 stages[node] = stage;
         }
-        Mark(activeNodes.Concat(Table.SourceNodes), NodeStage.Active);
+        Mark(activeNodes.Concat(Table.SourceNodes).Concat(FixedCurrents.Select(current => current.Node)), NodeStage.Active);
         Mark(Controls.Regulators.SelectMany(regulator => regulator.Transformer.Nodes), NodeStage.Tapped);
         IEnumerable<int[]> cliques = Primitives.Select(primitive => primitive.Nodes)
-            .Concat(Legs.Select(leg => new[] { leg.From, leg.To })).Append(Table.SourceNodes);
+            .Concat(Legs.Select(leg => new[] { leg.From, leg.To })).Concat(Sources.Select(source => source.Nodes));
         return new EliminationOrder(stages, cliques, eliminatesAllPassive).ToPattern();
     }
 
@@ -165,7 +172,8 @@ internal sealed class ThreePhaseNetwork
                     Add(nodes[i], nodes[j], y[i, j]);
             }
         }
-        AddMatrix(Table.SourceNodes, SourceAdmittance);
+        foreach (WiredSource source in Sources)
+            AddMatrix(source.Nodes, source.Admittance);
         foreach (Primitive primitive in primitives)
             AddMatrix(primitive.Nodes, primitive.Y);
         foreach (var (node, y) in Primitives.SelectMany(primitive => primitive.Groundings))
@@ -200,6 +208,33 @@ internal sealed class ThreePhaseNetwork
         return primitive.Element is ThreePhaseLine line && primitive.Y[0, 0].Magnitude * leastOhm > 1
             ? Build(line, leastOhm)
             : primitive;
+    }
+
+    private void AddFixedCurrents()
+    {
+        foreach (CurrentSource source in Description.CurrentSources)
+        {
+            foreach (var (phase, leg) in source.Across.Index())
+            {
+                var amps = Complex.FromPolarCoordinates(source.Amps, double.DegreesToRadians(source.AngleDeg - source.ShiftDeg * phase));
+                int[] nodes = Array.ConvertAll(leg, number => Table.Node(source.Name, 0, source.Bus, number));
+                if (nodes.All(node => node == NodeTable.Ground || Table.IsSupplied(node)))
+                    FixedCurrents.AddRange(nodes.Zip([amps, -amps]).Where(end => end.First != NodeTable.Ground));
+                else if (!CutOff.Contains(source))
+                    CutOff.Add(source);
+            }
+        }
+    }
+
+    private void AddSourceLegs()
+    {
+        foreach (ThreePhaseSource source in Description.AllSources.Where(source => source.Z2Ohm is not null))
+        {
+            UnevenSources.Add((source, Legs.Count));
+            Legs.AddRange(source.Nodes.Select((number, phase) => new Leg(
+                Table.Node("", 0, source.Bus, number), Table.Node("", 0, source.Bus, source.ReturnNodes?[phase] ?? 0), -1, 0, 0,
+                1000 * source.Kv / Math.Sqrt(3), ResponseLaw.Impedance)));
+        }
     }
 
     private void AddDevices()

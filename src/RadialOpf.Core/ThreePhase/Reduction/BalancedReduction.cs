@@ -41,7 +41,7 @@ internal sealed class BalancedReduction
             foreach (int child in children)
                 (feeding[child] ??= []).Add(primitive);
         }
-        for (int bus = 1; bus < buses.Length; bus++)
+        foreach (int bus in Enumerable.Range(0, buses.Length).Where(bus => buses[bus].Parent >= 0))
             AddBranch(bus, feeding[bus]);
 
         var details = Description.Buses.ToDictionary(bus => bus.Name, StringComparer.Ordinal);
@@ -56,15 +56,14 @@ internal sealed class BalancedReduction
                 .Select(pv => pv.Name)];
         string[] rangeWarning = ranged.Length == 0 ? []
             : [$"In the balanced equivalent these inverters may use their whole kVA: {ThreePhaseFeeder.Some(ranged)}."];
+        Source[] sources = [.. buses.Where(bus => bus.Parent < 0).Select(ToSource)];
         var atNeutral = new FeederDescription
         {
             Name = Description.Name,
             Notes = $"The balanced equivalent of a three-phase feeder. {Description.Notes}".TrimEnd(),
             BaseKv = buses[0].BaseKv,
-            Source = (Description.Source.Dispatch ?? new()).ToSource(buses[0].Name) with
-            {
-                VPu = Tidy(Description.Source.VPu * Description.Source.Kv / buses[0].BaseKv),
-            },
+            Source = sources is [var only] ? only : null,
+            Sources = sources.Length > 1 ? sources : [],
             Limits = Description.Limits ?? PaperLimits,
             Geographic = Description.Geographic,
             Buses = [.. buses.Select(bus => Details(bus, details.GetValueOrDefault(bus.Name))).OfType<Bus>()],
@@ -78,7 +77,7 @@ internal sealed class BalancedReduction
             Generators = [.. devices[DeviceKind.Generator].Select(ToGenerator)],
             Capacitors = [.. devices[DeviceKind.Capacitor].Select(each => ToCapacitor(each.Flow, each.Device))],
             Shunts = [.. Description.Shunts.Select(ToShunt).OfType<Shunt>()],
-            Warnings = [.. feeder.Warnings, .. loopWarning, .. limitsWarning, .. rangeWarning],
+            Warnings = [.. feeder.Warnings, .. loopWarning, .. limitsWarning, .. rangeWarning, .. WarnOfTheRest()],
         };
         return regulators.Count == 0 ? atNeutral : RegulatorFactors.Apply(atNeutral, regulators, PaperLimits.VMaxPu);
     }
@@ -87,10 +86,34 @@ internal sealed class BalancedReduction
     public static double Tidy(double value) =>
         double.Parse(value.ToString("G10", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) + 0;
 
+    private Source ToSource(FlowBus bus)
+    {
+        ThreePhaseSource[] atBus = [.. Description.AllSources.Where(source => source.Bus == bus.Name)];
+        return (atBus[0].Dispatch ?? new()).ToSource(bus.Name) with
+        {
+            VPu = Tidy(atBus.Average(source => source.VPu * source.Kv) / bus.BaseKv),
+        };
+    }
+
+    private IEnumerable<string> WarnOfTheRest()
+    {
+        string[] leftOut =
+        [
+            .. Description.OtherSources.Where(source => !feeder.Layout.IsSource(source.Bus)).Select(source => $"at bus '{source.Bus}'"),
+            .. Description.CurrentSources.Select(source => source.Name),
+        ];
+        if (leftOut.Length > 0)
+            yield return $"The balanced equivalent has one source to a tree, and leaves out these: {ThreePhaseFeeder.Some(leftOut)}.";
+        string[] held =
+            [.. feeder.Plan.Responders.All.Where(each => each.Device >= 0).Select(each => feeder.Layout.Devices[each.Device].Name)];
+        if (held.Length > 0)
+            yield return $"In the balanced equivalent these keep the file's power, whatever their voltage: {ThreePhaseFeeder.Some(held)}.";
+    }
+
     /// <summary>A bus states its nominal voltage only where that changes.</summary>
     private Bus? Details(FlowBus bus, Bus? own)
     {
-        double? baseKv = bus.Parent < 0 || buses[bus.Parent].BaseKv == bus.BaseKv ? null : bus.BaseKv;
+        double? baseKv = buses[Math.Max(bus.Parent, 0)].BaseKv == bus.BaseKv ? null : bus.BaseKv;
         return own is null && baseKv is null ? null : (own ?? new Bus { Name = bus.Name }) with { BaseKv = baseKv };
     }
 

@@ -22,7 +22,8 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
         : base(
             feeder.CreateBatchFlow(new() { TolerancePu = FlowTolerancePu, MaxIterations = MostFlowIterations }),
             feeder.Network.Controls.Regulators.Length,
-            [(feeder.Description.Source.Dispatch ?? new()).ToSource(feeder.Description.Source.Bus)], rules)
+            [.. feeder.Network.Sources.Select(source => (source.Description.Dispatch ?? new()).ToSource(source.Description.Bus))],
+            rules)
     {
         (Feeder, network, flow) = (feeder, feeder.Network, (ThreePhaseBatchFlow)Flow);
         HasActiveControls = rules.Controls && network.Controls.Count > 0;
@@ -128,7 +129,8 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
             flow.SolveWithControlsHeld();
     }
 
-    protected override Complex[] ReadImports(int lane) => [new(flow.Results[lane].SourceKw, flow.Results[lane].SourceKvar)];
+    protected override Complex[] ReadImports(int lane) => 
+        Array.ConvertAll(network.Sources, source => flow.State.SourceKva(source, lane));
 
     protected override Complex[] ReadVolts(int lane)
     {
@@ -147,16 +149,13 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
     private Circuit Assemble(ControlSnapshot controls)
     {
         SparseLdl pattern = network.Pattern;
-        int[] rows = Array.ConvertAll(network.Table.SourceNodes, pattern.RowOf);
-        Complex[] SourceAmps(FlowState state) => [.. rows.Select((_, i) => rows.Index().Aggregate(
-            Complex.Zero,
-            (sum, j) => sum + network.SourceAdmittance[i, j.Index] * (network.SourceVolts[j.Index] - state.Volts[j.Item])))];
         IEnumerable<Entry[]> voltages = Feeder.Buses.NodeProbes.Select(
             probe => new Entry[] { new(probe.PerVolt, probe.Row), new(-probe.PerVolt, probe.OtherRow) });
         var circuit = new Circuit(
-            pattern, [new SourceRows(rows, network.SourceAdmittance, SourceAmps)],
+            pattern, Array.ConvertAll(network.Sources, RowsOf),
             [.. voltages, .. RatedCurrents(controls), .. Relays(controls)]);
-        circuit.Add(rows, network.SourceAdmittance, isLoss: false);
+        foreach (SourceRows source in circuit.Sources)
+            circuit.Add(source.Rows, source.Admittance, isLoss: false);
         foreach (Primitive branch in network.Primitives)
         {
             circuit.Add(Array.ConvertAll(branch.Nodes, pattern.RowOf), AdmittanceOf(branch, controls));
@@ -164,6 +163,13 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
                 circuit.Add([pattern.RowOf(node)], new[,] { { y } });
         }
         return circuit;
+    }
+
+    private SourceRows RowsOf(WiredSource source)
+    {
+        int[] rows = Array.ConvertAll(source.Nodes, network.Pattern.RowOf);
+        return new SourceRows(rows, source.Admittance, state => [.. rows.Select((_, i) => rows.Index().Aggregate(
+            Complex.Zero, (sum, j) => sum + source.Admittance[i, j.Index] * (source.Volts[j.Index] - state.Volts[j.Item])))]);
     }
 
     private IEnumerable<Entry[]> Relays(ControlSnapshot controls) => network.Controls.Regulators.Select(

@@ -62,7 +62,7 @@ internal sealed class CliqueTree
                 Complex[] one = clique.Row(clique.Signals[0], 0, 1);
                 builder.AddEquation(clique.Stage, 1, clique.Form((1, one, one)));
                 upper = Matrix.Build.DenseOfRowArrays(
-                    network.SourceVolts.Select(volts => clique.Row(clique.Signals[0], 0, volts)));
+                    network.Sources[0].Volts.Select(volts => clique.Row(clique.Signals[0], 0, volts)));
             }
             else
             {
@@ -135,7 +135,7 @@ internal sealed class CliqueTree
         if (junction.Parent is null)
         {
             Add([.. sourceRows, .. upper],
-                (i, j) => network.SourceAdmittance[i % phases, j % phases] * (i / phases == j / phases ? 1 : -1));
+                (i, j) => network.Sources[0].Admittance[i % phases, j % phases] * (i / phases == j / phases ? 1 : -1));
         }
 
         foreach (Primitive branch in junction.Branches)

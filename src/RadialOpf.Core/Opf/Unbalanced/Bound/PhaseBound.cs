@@ -66,6 +66,9 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
     /// <summary>The relaxation, or else null and what is known without one.</summary>
     public PhaseRelaxation? Relax(DispatchProblem problem, FlowState state, out Bounded without)
     {
+        without = new Bounded(null, WhatItLacks(problem));
+        if (without.WhyNone is not null)
+            return null;
         RelaxedLeg[] legs = LegRanges.ListLegs(model, problem.Injectors, state);
         without = new Bounded(null, WhyNot(legs, state));
         if (without.WhyNone is not null)
@@ -79,6 +82,13 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
         without = new Bounded(null, "too many conductors meet at one bus, or within one loop");
         return tree.LargestOrder > LargestOrder ? null : new PhaseRelaxation(model, problem, state, tree);
     }
+
+    private string? WhatItLacks(DispatchProblem problem) =>
+        !model.Feeder.Network.HasOnePlainSource ? "the relaxation holds only one grounded source"
+        : model.Feeder.Plan.Responders.All.Select(responder => (int?)responder.Device)
+            .Except(problem.Injectors.Select(injector => injector.Device)).Any()
+            ? "the relaxation holds no device that follows its voltage by a control, and no source with a Z2 of its own"
+        : null;
 
     private string? WhyNot(RelaxedLeg[] legs, FlowState state)
     {

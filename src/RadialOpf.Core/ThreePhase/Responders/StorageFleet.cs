@@ -1,0 +1,73 @@
+using System.Numerics;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// The batteries of one storage control. They share what the watched power is off its target, and one that is full, empty or at
+/// its rating leaves the rest to the others. Stored energy does not change.
+/// </summary>
+/// <param name="control">Its settings.</param>
+/// <param name="place">Its place among the fleets.</param>
+/// <param name="branch">What it watches.</param>
+/// <param name="regulator">That branch's place among the regulators.</param>
+/// <param name="members">With their weights, which add up to 1.</param>
+internal sealed class StorageFleet(
+    StorageControl control, int place, Primitive branch, int regulator, (Supplier Battery, double Weight)[] members)
+{
+    private const int Halvings = 50;
+
+    /// <summary>Null while the control leaves the battery as the file has it.</summary>
+    public double? KwOf(Supplier battery, in LaneSight sight)
+    {
+        double watchedKw = WatchedKw(sight), presentKw = 0, fileKw = 0;
+        foreach (var (member, _) in members)
+            (presentKw, fileKw) = (presentKw + member.Total(sight).Real, fileKw + member.Own.Kw);
+
+        // Once it has begun it goes on to its target, or the losses that it saves could put it back inside its band.
+        ref bool discharges = ref sight.Latches[2 * place], charges = ref sight.Latches[2 * place + 1];
+        double unaidedKw = watchedKw + presentKw - fileKw;
+        discharges |= !charges && unaidedKw > control.DischargeAboveKw + control.BandKw / 2;
+        charges |= !discharges && unaidedKw < control.ChargeBelowKw - control.ChargeBandKw / 2;
+        if (!discharges && !charges)
+            return null;
+        double wantedKw = presentKw + watchedKw - (discharges ? control.DischargeAboveKw : control.ChargeBelowKw)!.Value;
+        return ShareOf(battery, wantedKw, discharges ? 1 : -1);
+    }
+
+    private static double KwAt(Supplier battery, double change, int direction)
+    {
+        Battery cells = battery.Own.Battery!;
+        bool can = direction > 0 ? cells.StoredKwh > cells.ReserveKwh : cells.StoredKwh < cells.RatedKwh;
+        double most = Math.Min(cells.RatedKw, battery.Own.Kva ?? cells.RatedKw);
+        return can ? Math.Clamp(battery.Own.Kw + direction * change, -most, most) : battery.Own.Kw;
+    }
+
+    /// <summary>All move from the file's power in proportion to their weights, until together they give what is wanted.</summary>
+    private double ShareOf(Supplier battery, double wantedKw, int direction)
+    {
+        var (low, high) = (0.0, members.Max(member => 2 * member.Battery.Own.Battery!.RatedKw / member.Weight));
+        for (int step = 0; step < Halvings; step++)
+        {
+            double middle = (low + high) / 2, totalKw = 0;
+            foreach (var (member, weight) in members)
+                totalKw += KwAt(member, middle * weight, direction);
+            (low, high) = direction * (totalKw - wantedKw) < 0 ? (middle, high) : (low, middle);
+        }
+        return KwAt(battery, low * members.First(member => member.Battery == battery).Weight, direction);
+    }
+
+    private double WatchedKw(in LaneSight sight)
+    {
+        var (state, lane, terminal) = (sight.State, sight.Lane, branch.Terminals[control.Terminal - 1]);
+        if (control.Phase == PhaseChoice.Average)
+            return state.Kva(lane, branch, terminal, regulator).Real;
+        double[] kw = Array.ConvertAll(terminal.Phases, conductor =>
+            (state.Volts(lane, branch.Nodes[conductor]) * Complex.Conjugate(state.Amps(lane, branch, conductor, regulator))).Real / 1000);
+        return kw.Length * control.Phase switch
+        {
+            PhaseChoice.Max => kw.MaxBy(Math.Abs),
+            PhaseChoice.Min => kw.MinBy(Math.Abs),
+            _ => kw[Math.Min((int)control.Phase, kw.Length - 1)],
+        };
+    }
+}

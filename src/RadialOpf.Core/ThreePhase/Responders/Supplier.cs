@@ -1,0 +1,92 @@
+using System.Numerics;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>
+/// A PV system, generator or battery that follows curves, holds its voltage, balances its currents or obeys a storage control.
+/// A multiplier up to 1 scales what is available, as the sun does; beyond 1 the whole plant grows.
+/// </summary>
+internal sealed class Supplier(ThreePhaseDevice own, int device, int first, int count, IReadOnlyList<Curve> curves)
+    : Responder(device, first, count)
+{
+    /// <summary>The kvar that raises its own voltage by about 1 pu, which only sets the size of its steps.</summary>
+    public double KvarPerPu { get; init; }
+
+    /// <summary>For a battery under a storage control.</summary>
+    public StorageFleet? Fleet { get; set; }
+
+    public ThreePhaseDevice Own => own;
+
+    /// <summary>For a voltage hold, it is what moves its voltage by 0.05 pu.</summary>
+    public override double UnitKva => Math.Max(1e-3, own.Holds is null ? own.InverterKva : 0.05 * KvarPerPu) / Count;
+
+    public override void Want(in LaneSight sight, Span<Complex> wantedKva)
+    {
+        double multiplier = sight.Multiplier(Device), size = Math.Max(1, multiplier), share = multiplier / size;
+        double kw = Fleet?.KwOf(this, sight) ?? share * (own.Inverter?.AvailableKw ?? own.Kw), kvar = share * own.Kvar;
+        double voltagePu = Measure(sight, own.Inverter?.Phase ?? PhaseChoice.Average);
+        if (own.Holds is { } hold)
+        {
+            double present = Total(sight).Imaginary / size;
+            kvar = Math.Clamp(present + KvarPerPu / size * (hold.VPu - voltagePu), hold.MinKvar, hold.MaxKvar);
+        }
+        if (own.Inverter is { } inverter)
+        {
+            kw = Curtail(inverter, kw, voltagePu);
+            (kw, kvar) = inverter.Limits.Fit(kw, own.Holds is null ? KvarOf(inverter, kw, voltagePu) ?? kvar : kvar, own.Kva!.Value);
+        }
+        Complex each = new Complex(kw, kvar) * (size / own.Across.Length);
+        int sequence = own.BalancedCurrents && Count == 3 ? OwnSequence(sight) : 0;
+        for (int leg = 0; leg < Count; leg++)
+            wantedKva[leg] = sequence == 0 ? each : each * sight.Pu(First + leg) / (SequencePu(sight, sequence) * Rotation(sequence, leg));
+    }
+
+    /// <summary>What it would inject with all its legs supplied.</summary>
+    public Complex Total(in LaneSight sight)
+    {
+        Complex kva = 0;
+        foreach (Complex leg in sight.PresentKva.Slice(First, Count))
+            kva += leg;
+        return kva * ((double)own.Across.Length / Count);
+    }
+
+    private double Measure(in LaneSight sight, PhaseChoice phase)
+    {
+        if (phase <= PhaseChoice.Third)
+            return sight.Pu(First + Math.Min((int)phase, Count - 1)).Magnitude;
+        var (least, most, sum) = (double.PositiveInfinity, 0.0, 0.0);
+        for (int leg = 0; leg < Count; leg++)
+        {
+            double pu = sight.Pu(First + leg).Magnitude;
+            (least, most, sum) = (Math.Min(least, pu), Math.Max(most, pu), sum + pu);
+        }
+        return phase switch { PhaseChoice.Max => most, PhaseChoice.Min => least, _ => sum / Count };
+    }
+
+    private double Curtail(InverterControl inverter, double kw, double voltagePu)
+    {
+        if ((kw >= 0 ? inverter.VoltWatt : inverter.ChargingVoltWatt) is not { } curve)
+            return kw;
+        double mostKw = Math.Max(0, curves[curve].At(voltagePu)) * (inverter.VoltWattBaseKw ?? Math.Abs(kw));
+        return Math.Clamp(kw, -mostKw, mostKw);
+    }
+
+    private double? KvarOf(InverterControl inverter, double kw, double voltagePu)
+    {
+        if (inverter.WattPf is { } byPower)
+        {
+            double factor = Math.Clamp(curves[byPower].At(kw / inverter.RatedKw), -1, 1);
+            return factor == 0 ? 0 : kw * Math.Sqrt(1 - factor * factor) / factor;
+        }
+        double kva = own.Kva!.Value;
+        double? share = inverter.VoltVar is { } byVoltage ? curves[byVoltage].At(voltagePu)
+            : inverter.WattVar is { } byWatts ? curves[byWatts].At(kw / Math.Min(kva, inverter.RatedKw))
+            : null;
+        return share is not { } y ? inverter.KvarPerKw * kw : Math.Clamp(y, -1, 1) * inverter.KvarBase switch
+        {
+            KvarBase.Available => Math.Sqrt(Math.Max(0, kva * kva - kw * kw)),
+            KvarBase.Limit => y >= 0 ? inverter.Limits.MaxKvar : inverter.Limits.MaxAbsorbedKvar,
+            _ => kva,
+        };
+    }
+}

@@ -12,7 +12,7 @@ internal sealed class DssArrays(DssFiles files)
     public static (double[] First, double[] Second) Unzip(double[] pairs) =>
         ([.. pairs.Where((_, k) => k % 2 == 0)], [.. pairs.Where((_, k) => k % 2 == 1)]);
 
-    public void Spend(int numbers) => files.Spend((long)WorkPerNumber * numbers);
+    public void Spend(long numbers) => files.Spend(WorkPerNumber * numbers);
 
     /// <summary>
     /// Reads <c>[1 2 3]</c>, <c>(file=a.csv column=2 header=yes)</c>, <c>(sngfile=a)</c> or <c>(dblfile=a)</c>.
@@ -31,6 +31,11 @@ internal sealed class DssArrays(DssFiles files)
                 .Select(part => (DssValue?)part.Value).LastOrDefault();
         return Column(source.Value, (Option("column")?.Integer(1, 100_000) ?? 1) - 1, most, Option("header")?.Flag() ?? false);
     }
+
+    /// <summary>Reads <c>[a b c]</c>, or <c>(file=names.txt)</c> with a name on each line.</summary>
+    public DssValue[] Names(DssValue value) => DssTokenizer.Split(value.Text) is [{ Name: not null } source, ..]
+        ? [.. files.ReadText(files.Find(source.Value)).Split('\n').SelectMany(line => new DssValue(line, Quoted: true).Items().Take(1))]
+        : value.Items();
 
     public Lazy<double[]> Column(DssValue file, int column, int most, bool hasHeader = false)
     {

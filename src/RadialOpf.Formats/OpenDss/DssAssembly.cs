@@ -20,7 +20,9 @@ internal sealed class DssAssembly
     private readonly Dictionary<DssLoadShape, int?> shapePlaces = [];
     private readonly List<LoadShape> shapes = [];
     private readonly List<ThreePhaseShunt> shunts = [];
-    private ThreePhaseSource? source;
+    private readonly SharedList<Curve> curves = new(curve => [.. curve.X, .. curve.Y]);
+    private readonly OrderedDictionary<(string Predicate, string Remedy), List<string>> notes = [];
+    private readonly Refusals refusals = new();
     private int shapePoints;
 
     private DssAssembly(DssCircuit circuit) => Circuit = circuit;
@@ -28,6 +30,10 @@ internal sealed class DssAssembly
     public DssCircuit Circuit { get; }
 
     public double FrequencyHz => Circuit.FrequencyHz;
+
+    public List<ThreePhaseSource> Sources { get; } = [];
+
+    public List<CurrentSource> CurrentSources { get; } = [];
 
     public List<ThreePhaseLine> Lines { get; } = [];
 
@@ -38,6 +44,21 @@ internal sealed class DssAssembly
     public List<ThreePhaseDevice> Pv { get; } = [];
 
     public List<ThreePhaseDevice> Generators { get; } = [];
+
+    public List<ThreePhaseDevice> Storage { get; } = [];
+
+    public List<StorageControl> StorageControls { get; } = [];
+
+    public List<Protection> Protection { get; } = [];
+
+    /// <summary>The inverter controls that act, and what each acts on.</summary>
+    public List<(DssInverterControl Control, HashSet<DssInverter> Inverters)> InverterOrders { get; } = [];
+
+    /// <summary>The batteries of the storage controllers that act.</summary>
+    public HashSet<DssInverter> Fleets { get; } = [];
+
+    /// <summary>Those of them that discharge only when their controller says so.</summary>
+    public HashSet<DssInverter> PeakShavers { get; } = [];
 
     public List<ThreePhaseCapacitor> Capacitors { get; } = [];
 
@@ -50,8 +71,26 @@ internal sealed class DssAssembly
     /// <summary>A bus's name as it was first spelt.</summary>
     public string Bus(string name) => buses.TryAdd(name, name) ? name : buses[name];
 
-    public void SetSource(ThreePhaseSource only) =>
-        source = source is null ? only : throw DssValue.Error("a second source is not modelled; disable all but one");
+    public bool IsSteered(DssInverter inverter) =>
+        Fleets.Contains(inverter) || InverterOrders.Any(order => order.Inverters.Contains(inverter));
+
+    /// <summary>Warns once of all the elements that the same is true of, in words that follow "3 element(s)".</summary>
+    public void Note(DssObject item, string predicate, string remedy = "")
+    {
+        notes.TryAdd((predicate, remedy), []);
+        notes[(predicate, remedy)].Add(item.FullName);
+    }
+
+    /// <summary>With seasonal ratings in use, the lowest serves every hour.</summary>
+    public double? Rating(DssElement element, double? normal, double? leastOfSeasons)
+    {
+        if (!Circuit.SeasonalRatings || leastOfSeasons is not > 0)
+            return normal;
+        Note(element, "have a rating for each season, of which the lowest is used all year");
+        return leastOfSeasons;
+    }
+
+    public int IndexOf(Curve curve) => curves.PlaceOf(curve);
 
     public void AddShunt(string name, string bus, int[][] across, Complex siemens) =>
         shunts.Add(new() { Name = name, Bus = bus, Across = across, GSiemens = siemens.Real, BSiemens = siemens.Imaginary });
@@ -101,22 +140,16 @@ internal sealed class DssAssembly
     {
         if (Circuit.Name is null)
             throw new InputException("The script defines no circuit. Give the master file, which has the line 'New Circuit'.");
-        DssElement[] elements = [.. Circuit.Objects.OfType<DssElement>().Where(element => element.IsDescribed)];
-        foreach (DssSwitchgear switchgear in elements.OfType<DssSwitchgear>())
-            At(switchgear, () => switchgear.Operate(Circuit));
-        foreach (DssElement element in elements.OrderBy(element => element is DssRegControl or DssCapControl))
-            At(element, () => element.Describe(this));
-        if (Circuit.VoltageBasesKv.Length == 0)
-            Circuit.Warn("The script sets no VoltageBases, so nominal voltages are those of the source and the transformers.");
-        if (Circuit.ControlsOff && Regulators.Count + CapacitorControls.Count > 0)
-            Circuit.Warn("The script sets ControlMode=off, so taps and capacitors stay as it gives them.");
+        DescribeElements();
         Dictionary<string, Bus> details = Circuit.BusDetails;
         RegulatorControl[] acting = [.. Regulators.Where(control => control.MostStepsAtOnce > 0)];
         var held = Regulators.ExceptBy(acting.Select(control => control.Transformer), control => control.Transformer);
         return new ThreePhaseDescription
         {
             Name = Circuit.Name,
-            Source = source ?? throw new InputException("The circuit's source is disabled. Enable Vsource.source."),
+            Source = Sources.FirstOrDefault() ?? throw new InputException("The circuit's source is disabled. Enable Vsource.source."),
+            OtherSources = Sources[1..],
+            CurrentSources = CurrentSources,
             Limits = Circuit.Limits,
             VoltageBasesKv = Circuit.VoltageBasesKv,
             Geographic = Circuit.Geographic,
@@ -128,20 +161,64 @@ internal sealed class DssAssembly
             Loads = Loads,
             Pv = Pv,
             Generators = Generators,
+            Storage = Storage,
+            StorageControls = StorageControls,
+            Protection = Protection,
+            Curves = curves.Items,
             Capacitors = Capacitors,
             Shunts = shunts,
             Regulators = [.. acting, .. held],
             CapacitorControls = Circuit.ControlsOff ? [] : CapacitorControls,
             Shapes = shapes,
-            Warnings = [.. Circuit.Warnings],
+            Warnings = [.. Circuit.Warnings, .. FindWarnings()],
         };
     }
 
-    private static void At(DssObject item, Action describe)
+    private void DescribeElements()
+    {
+        foreach (var (name, cause, file, line) in Circuit.Refused)
+            refusals.Add(name, cause, line, file);
+        DssElement[] elements = [.. Circuit.Objects.OfType<DssElement>().Where(element => element.IsDescribed)];
+
+        // Switchgear opens its element for this description only, as the script may go on and close it.
+        var opened = Array.ConvertAll(elements, element => element.OpenConductors);
+        foreach (DssElement element in elements)
+            At(element, () => element.Prepare(this));
+        foreach (DssElement element in elements.OrderBy(element => element.IsControl))
+        {
+            foreach (var (cause, file, line) in element.Refused.Values)
+                refusals.Add(element.FullName, cause, line, file);
+            At(element, () => element.Describe(this));
+        }
+        foreach (var (element, conductors) in elements.Zip(opened))
+            element.OpenConductors = conductors;
+        refusals.ThrowIfAny();
+    }
+
+    private IEnumerable<string> FindWarnings()
+    {
+        if (Circuit.Redefined.Count > 0)
+        {
+            yield return $"{Circuit.Redefined.Count} element(s) are defined again, which changes the first and adds none, as in " +
+                $"OpenDSS: {ThreePhaseFeeder.Some(Circuit.Redefined)}. Rename those that are meant to be new.";
+        }
+        foreach (var ((predicate, remedy), names) in notes)
+            yield return $"{names.Count} element(s) {predicate}: {ThreePhaseFeeder.Some(names)}. {remedy}".TrimEnd();
+        if (Circuit.VoltageBasesKv.Length == 0)
+            yield return "The script sets no VoltageBases, so nominal voltages are those of the source and the transformers.";
+        if (Circuit.ControlsOff && Circuit.Objects.OfType<DssElement>().Any(element => element.Acts))
+            yield return "The script sets ControlMode=off, so taps, capacitors and inverters stay as it leaves them.";
+    }
+
+    private void At(DssObject item, Action describe)
     {
         try
         {
             describe();
+        }
+        catch (DssRefusal refusal)
+        {
+            refusals.Add(item.FullName, refusal.Message, item.Origin.Line, item.Origin.File);
         }
         catch (InputException error) when (error.File is null)
         {

@@ -30,6 +30,31 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
 
     public bool ControlsOff { get; set; }
 
+    public bool DevicesAreAdmittances { get; set; }
+
+    public bool SeasonalRatings { get; set; }
+
+    public bool AllowsDuplicates { get; set; }
+
+    public double Price { get; set; } = 25;
+
+    /// <summary>The year of load growth, or 0 for none.</summary>
+    public int Year { get; set; }
+
+    public double GrowthPercent { get; set; } = 2.5;
+
+    public double Growth => Math.Pow(1 + GrowthPercent / 100, Math.Max(0, Year - 1));
+
+    /// <summary>A base frequency that was set after the circuit was made.</summary>
+    public double? LateFrequencyHz { get; set; }
+
+    /// <summary>The commands and options that are not modelled.</summary>
+    public List<(string Name, string Cause, string File, int Line)> Refused { get; } = [];
+
+    public List<string> Redefined { get; } = [];
+
+    public DssSolves Solves { get; } = new();
+
     public int AllocationRounds { get; set; } = 2;
 
     public double[] VoltageBasesKv { get; set; } = [];
@@ -54,7 +79,18 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
             $"'{new DssValue(name, Quoted: false).Excerpt}' is not a class of OpenDSS object." +
             Spelling.Suggest(name, Classes.Keys));
 
-    public DssObject? Find(string className, string name) => objects.GetValueOrDefault($"{className}.{name}");
+    public DssObject? Find(string className, string name)
+    {
+        if (objects.TryGetValue($"{className}.{name}", out DssObject? found) || DssBuiltIns.Find($"{className}.{name}") is not { } values)
+            return found;
+        found = Create(className, name, ("", 0));
+        foreach (var (property, value) in values)
+            found.Set(property, new DssValue(value, Quoted: true), this);
+        return found;
+    }
+
+    /// <summary>What generators and batteries compare their triggers with.</summary>
+    public double DispatchLevel(string mode) => mode == "price" ? Price : LoadMultiplier * Growth;
 
     public T Get<T>(string className, DssValue name) where T : DssObject
     {
@@ -85,10 +121,7 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
     public void RequireFrequency(DssValue hertz)
     {
         if (hertz.Number() != FrequencyHz)
-        {
-            throw DssValue.Error(
-                $"the circuit runs at {FrequencyHz} Hz, not {hertz.Excerpt}; start with Set DefaultBaseFrequency");
-        }
+            throw new DssRefusal($"{hertz.Excerpt} Hz in a circuit of {FrequencyHz} Hz", "start with Set DefaultBaseFrequency");
     }
 
     public void Warn(string warning)
@@ -107,6 +140,16 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
             ["Vsource"] = _ => new DssSource(),
             ["Generator"] = _ => new DssGenerator(),
             ["PVSystem"] = _ => new DssPvSystem(),
+            ["Storage"] = _ => new DssStorage(),
+            ["IndMach012"] = _ => new DssMachine(),
+            ["Isource"] = _ => new DssCurrentSource(),
+            ["Fault"] = _ => new DssFault(),
+            ["AutoTrans"] = _ => new DssTransformer(isCode: false, isAuto: true),
+            ["InvControl"] = _ => new DssInvControl(),
+            ["ExpControl"] = _ => new DssExpControl(),
+            ["StorageController"] = circuit => new DssStorageController(circuit),
+            ["TCC_Curve"] = _ => new DssTimeCurve(),
+            ["GrowthShape"] = _ => new DssGrowthShape(),
             ["Capacitor"] = _ => new DssCapacitor(),
             ["Reactor"] = _ => new DssReactor(),
             ["RegControl"] = _ => new DssRegControl(),
@@ -128,12 +171,9 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
         };
         foreach (var (names, remedy) in new (string, string?)[]
         {
-            ("Monitor Sensor FMonitor TCC_Curve Spectrum GrowthShape TShape PriceShape DynamicExp", null),
-            ("Storage IndMach012 Isource WindGen", AsGenerator),
-            ("AutoTrans", "write it as a Transformer"),
-            ("InvControl ExpControl StorageController GenDispatcher ESPVLControl UPFC UPFCControl Fault VCCS VSConverter",
-                Disable),
-            ("GICLine GICTransformer GICsource", Disable),
+            ("Monitor Sensor FMonitor Spectrum TShape PriceShape DynamicExp", null),
+            ("WindGen Generic5 VCCS", AsGenerator),
+            ("GenDispatcher ESPVLControl UPFC UPFCControl VSConverter GICLine GICTransformer GICsource", Disable),
         })
         {
             foreach (string name in names.Split(' '))

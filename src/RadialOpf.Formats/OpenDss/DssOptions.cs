@@ -36,7 +36,10 @@ internal static class DssOptions
             case "frequency": circuit.RequireFrequency(value); break;
             case "defaultbasefrequency" or "basefrequency":
                 if (circuit.Name is not null && value.Number() != circuit.FrequencyHz)
-                    throw DssValue.Error("the frequency cannot change once the circuit is made; set it before New Circuit");
+                {
+                    circuit.LateFrequencyHz = value.Positive();
+                    throw new DssRefusal("a second base frequency", "set one, before New Circuit");
+                }
                 circuit.FrequencyHz = value.Positive();
                 break;
             case "allocationfactors" or "cfactors":
@@ -51,17 +54,16 @@ internal static class DssOptions
                 circuit.Warn(
                     $"The script sets mode={value.Excerpt}. It is read as a snapshot, with every device at its nominal power.");
                 break;
-            case "year" when value.Number() > 1: throw Refused("load growth by year", "use LoadMult");
-            case "%normal": throw Refused("a change of all ratings with %Normal", "give each line its NormAmps");
-            case "seasonrating" when value.Flag(): throw Refused("a seasonal rating", "give each line its NormAmps");
-            case "longlinecorrection" when value.Flag(): throw Refused("the long-line correction", "turn it off");
-            case "allowduplicates" when value.Flag(): throw Refused("more than one element of a name", "rename them");
-            case "loadmodel" when value.Choice("powerflow admittance") == "admittance":
-                throw Refused("LoadModel=admittance", "give the loads model=2");
+            case "year": circuit.Year = value.Integer(0, 3000); break;
+            case "%growth": circuit.GrowthPercent = value.Number(); break;
+            case "pricesignal": circuit.Price = value.Number(); break;
+            case "seasonrating": circuit.SeasonalRatings = value.Flag(); break;
+            case "allowduplicates": circuit.AllowsDuplicates = value.Flag(); break;
+            case "loadmodel": circuit.DevicesAreAdmittances = value.Choice("powerflow admittance") == "admittance"; break;
+            case "%normal": throw new DssRefusal("a change of all ratings", "give each line its NormAmps");
+            case "longlinecorrection" when value.Flag(): throw new DssRefusal("the long-line correction", "turn it off");
             case "cktmodel" when value.Choice("multiphase positive") == "positive":
-                throw Refused("a positive-sequence circuit", "give the three-phase one");
+                throw new DssRefusal("a positive-sequence circuit", "give the three-phase one");
         }
     }
-
-    private static Core.InputException Refused(string what, string remedy) => DssValue.Error($"{what} is not modelled; {remedy}");
 }

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using RadialOpf.Core;
-using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
@@ -32,24 +31,27 @@ internal sealed class DssScript
     private readonly DssFiles files;
     private readonly List<string> openFiles = [];
     private readonly DssVariables variables;
+    private readonly HashSet<int> solvesToRun;
+    private int solveCount;
     private DssCircuit circuit;
     private DssObject? active;
     private (string File, int Line) place;
 
-    private DssScript(string path)
+    private DssScript(string path, double frequencyHz, int[] solves)
     {
         files = new DssFiles(Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".");
         variables = new DssVariables(files);
-        circuit = new DssCircuit(files, frequencyHz: 60);
+        circuit = new DssCircuit(files, frequencyHz);
+        solvesToRun = [.. solves];
     }
 
-    /// <summary>Reads a master file and all that it redirects to.</summary>
-    public static ThreePhaseDescription Read(string path)
+    /// <summary>Runs a master file and all that it redirects to. Of its <c>Solve</c> lines, only those numbered are carried out.</summary>
+    public static DssCircuit Run(string path, double frequencyHz, int[] solves)
     {
-        var script = new DssScript(path);
+        var script = new DssScript(path, frequencyHz, solves);
         script.Run(path, script.files.ReadText(path));
         script.files.Warnings.ForEach(script.circuit.Warn);
-        return DssAssembly.Describe(script.circuit);
+        return script.circuit;
     }
 
     private void Run(string path, string text)
@@ -98,7 +100,8 @@ internal sealed class DssScript
             case "batchedit": BatchEdit(First(statement, command), statement[1..]); break;
             case "enable" or "disable": Enable(First(statement, command), command == "enable"); break;
             case "open" or "close": Switch(Arguments(SwitchArguments, statement), command == "open"); break;
-            case "set" or "solve": SetOptions(statement); break;
+            case "set": SetOptions(statement); break;
+            case "solve": Solve(statement); break;
             case "redirect" or "compile": Redirect(First(statement, command), keepFolder: command == "compile"); break;
             case "cd": ChangeFolder(First(statement, command)); break;
             case "clear" or "clearall": (circuit, active) = (new DssCircuit(files, circuit.FrequencyHz), null); break;
@@ -109,13 +112,36 @@ internal sealed class DssScript
                 DssBusCommands.Describe(circuit, Arguments(command == "setbusxy" ? PlaceArguments : BaseArguments, statement));
                 break;
             case "var": statement.ForEach(variables.Define); break;
-            case "allocateloads": AllocateLoads(); break;
+            case "allocateloads" or "estimate": Try(word.Text, () => DssLoadCommands.Allocate(circuit)); break;
+            case "setloadandgenkv": DssLoadCommands.RateByBus(circuit); break;
+            case "reduce": circuit.Warn("A Reduce line was skipped: the whole circuit is studied, with all its buses."); break;
             case "doscmd": circuit.Warn("A DOScmd line was skipped: scripts never run programs here."); break;
-            case "makeposseq" or "reduce" or "estimate" or "reconductor":
-            case "setloadandgenkv" or "rephase" or "remove" or "capacity":
-                throw DssValue.Error(
-                    $"the command {word.Text} changes the circuit and is not supported; run it in OpenDSS, then Save Circuit");
+            case "makeposseq" or "reconductor" or "rephase" or "remove" or "capacity":
+                Try(word.Text, () => throw new DssRefusal("this command, which changes the circuit,", DssRefusal.SaveFirst));
+                break;
         }
+        if (command is "enable" or "disable" or "open" or "close" or "allocateloads" or "estimate" or "setloadandgenkv")
+            circuit.Solves.NoteChange();
+    }
+
+    private void Try(string name, Action command)
+    {
+        try
+        {
+            command();
+        }
+        catch (DssRefusal refusal)
+        {
+            circuit.Refused.Add((name, refusal.Message, place.File, place.Line));
+        }
+    }
+
+    private void Solve(List<DssParameter> options)
+    {
+        SetOptions(options);
+        circuit.Solves.NoteSolve(++solveCount, circuit);
+        if (solvesToRun.Contains(solveCount))
+            DssSolves.Solve(circuit);
     }
 
     private static DssValue First(List<DssParameter> statement, string command) =>
@@ -156,13 +182,14 @@ internal sealed class DssScript
             (className, name) = ("Vsource", "source");
         }
 
-        // Libraries of codes and shapes are often read twice, but a second line or load of one name is a mistake.
+        // Libraries of codes and shapes are often read twice, but a second line or load of one name may be a mistake.
         DssObject? existing = circuit.Find(className, name);
-        if (existing is DssLine or DssDevice or DssImpedance or DssRegControl or DssCapControl or { ClassName: "Transformer" })
+        if (existing is DssElement and not (DssUnmodelled or DssMeter or DssSource or { ClassName: "XfmrCode" }))
         {
-            (string file, int line) = existing.Origin;
-            throw DssValue.Error(
-                $"{existing.FullName} is already defined, at line {line} of {Path.GetFileName(file)}; rename one, or use Edit");
+            if (circuit.AllowsDuplicates)
+                (existing, name) = (null, $"{name}#{circuit.Count}");
+            else
+                circuit.Redefined.Add($"{existing.FullName} (line {place.Line} of {Path.GetFileName(place.File)})");
         }
         Edit(existing ?? circuit.Create(className, name, place), statement[1..]);
     }
@@ -189,16 +216,31 @@ internal sealed class DssScript
                 if (name == "like")
                     item = circuit.Put(circuit.Get<DssObject>(item.ClassName, value).CopyAs(item));
                 else
-                    item.Set(name, value, circuit);
+                    Set(item, name, value);
                 property = null;
             }
+            item.EndEdit();
         }
         catch (InputException error) when (error.File is null)
         {
             throw new InputException($"{item.FullName}{(property is null ? "" : $", {property}")}: {error.Problem}");
         }
-        item.EndEdit();
+        if (item is not (DssUnmodelled or DssMeter) && item is DssElement)
+            circuit.Solves.NoteChange();
         active = item;
+    }
+
+    private void Set(DssObject item, string property, DssValue value)
+    {
+        try
+        {
+            item.Set(property, value, circuit);
+            item.Refused = item.Refused.Remove(property);
+        }
+        catch (DssRefusal refusal)
+        {
+            item.Refused = item.Refused.SetItem(property, (refusal.Message, place.File, place.Line));
+        }
     }
 
     private void BatchEdit(DssValue pattern, List<DssParameter> parameters)
@@ -251,7 +293,9 @@ internal sealed class DssScript
             else if (option is "element" or "object")
                 active = Named(value);
             else
-                DssOptions.Set(option, value, circuit);
+                Try($"Set {option}", () => DssOptions.Set(option, value, circuit));
+            if (option is "loadmult" or "genmult" or "year" or "controlmode" or "loadmodel" or "allocationfactors" or "cfactors")
+                circuit.Solves.NoteChange();
         }
     }
 
@@ -270,20 +314,5 @@ internal sealed class DssScript
         Run(path, files.ReadText(path));
         if (!keepFolder)
             files.Folder = folder;
-    }
-
-    private void AllocateLoads()
-    {
-        if (circuit.Objects.OfType<DssUnmodelled>().Any(item => item is { ClassName: "Sensor", Enabled: true }))
-            throw DssValue.Error("allocation to Sensor readings is not modelled; run it in OpenDSS, then Save Circuit");
-        MeteredCurrents[] meters =
-            [.. circuit.Objects.OfType<DssMeter>().Where(meter => meter.Enabled).Select(meter => meter.Target(circuit))];
-        for (int round = 0; round < circuit.AllocationRounds; round++)
-        {
-            files.Spend(100_000 + 500L * circuit.Count);
-            var factors = LoadAllocation.Factors(new ThreePhaseFeeder(DssAssembly.Describe(circuit)), meters);
-            foreach (DssLoad load in circuit.Objects.OfType<DssLoad>())
-                load.Reallocate(factors.GetValueOrDefault(load.FullName, 1));
-        }
     }
 }

@@ -10,7 +10,7 @@ internal static class ShapeProfile
     /// <summary>The PV series is empty unless the PV systems have yearly shapes too.</summary>
     public static Profile Read(string path)
     {
-        ThreePhaseDescription feeder = DssScript.Read(path);
+        ThreePhaseDescription feeder = OpenDssReader.Read(path).Description;
         ThreePhaseValidator.Validate(feeder);
         ThreePhaseDevice[] loads = [.. feeder.Loads.Where(load => !load.Fixed)];
         int hours = feeder.Shapes.Any(shape => HoursOf(shape) == Profile.LeapYearHours)

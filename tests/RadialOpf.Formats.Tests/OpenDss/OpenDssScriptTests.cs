@@ -21,18 +21,17 @@ public sealed class OpenDssScriptTests
     [InlineData("New Load.x bus1=a pf=95", "not a power factor")]
     [InlineData("New Load.x kw=1", "Load.x: terminal 1 has no bus")]
     [InlineData("New Load.x bus1=a model=8", "needs ZIPV")]
-    [InlineData("New Load.FAR bus1=a", "Load.far is already defined, at line 10 of trunk.inc")]
     [InlineData("New Line.x a d linecode=mian", "Did you mean 'main'?")]
     [InlineData("New Line.x a d linecode=main phases=1", "have 3 conductors, not 1")]
     [InlineData("New Line.x a d units=furlong", "not a unit of length")]
     [InlineData("New LineCode.x rmatrix=[1 | 0 1]", "needs 3 rows")]
-    [InlineData("New Storage.battery bus1=c", "Storage.battery: Storage is not modelled")]
-    [InlineData("New InvControl.voltvar mode=voltvar", "InvControl is not modelled")]
-    [InlineData("New Generator.g bus1=c model=3", "generator model 3 is not modelled")]
-    [InlineData("New Vsource.second bus1=c", "a second source is not modelled")]
+    [InlineData("New UPFC.flow bus1=c", "UPFC.flow: UPFC is not modelled")]
+    [InlineData("New InvControl.voltvar derlist=[Load.far]", "neither a PVSystem nor a Storage")]
+    [InlineData("New Generator.g bus1=c model=6", "user-written model is not modelled")]
+    [InlineData("New Vsource.second bus1=c bus2=b", "a source between two buses is not modelled")]
     [InlineData("New RegControl.r transformer=none", "Transformer.none is not defined")]
     [InlineData("Set CktModel=positive", "positive-sequence circuit is not modelled")]
-    [InlineData("Reduce", "changes the circuit")]
+    [InlineData("MakePosSeq", "changes the circuit")]
     [InlineData("Redirect nowhere.dss", "no file 'nowhere.dss'")]
     [InlineData("Redirect MASTER.DSS", "cycle: master.dss > master.dss")]
     public void A_mistake_is_refused_with_its_file_and_line(string line, string cause)
@@ -117,7 +116,7 @@ public sealed class OpenDssScriptTests
             Save circuit dir="{output}"
             Plot circuit
             DOScmd echo text > "{output}"
-            New Storage.spare bus1=c enabled=no
+            New Storage.spare bus1=c controlmode=gfm enabled=no
             """);
 
         Feeder feeder = FeederFile.Read(master);

@@ -12,6 +12,8 @@ internal static class Scripts
 
     public static ThreePhaseFeeder Case(string name) => (ThreePhaseFeeder)FeederFile.Read(Path.Combine(Folder, name + ".dss"));
 
+    public static string Feature(string file) => Path.Combine(Folder, "..", "Features", file);
+
     public static ThreePhaseFeeder Example() =>
         (ThreePhaseFeeder)FeederFile.Read(Repository.PathOf("examples/feeders/orchard/Master.dss"));
 

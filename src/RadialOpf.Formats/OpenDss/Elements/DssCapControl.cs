@@ -18,6 +18,10 @@ internal sealed class DssCapControl : DssElement
 
     public override DssNames Properties => Names;
 
+    public override bool IsControl => true;
+
+    public override bool Acts => Enabled && type is not ("time" or "follow");
+
     public override void Describe(DssAssembly feeder)
     {
         var capacitor = feeder.Circuit.Get<DssCapacitor>(
@@ -30,6 +34,8 @@ internal sealed class DssCapControl : DssElement
             feeder.Circuit.Warn($"{FullName} switches by the clock, so {capacitor.FullName} stays as the script leaves it.");
             return;
         }
+        if (!capacitor.HasEqualSteps && !feeder.Circuit.ControlsOff)
+            throw NotModelled("the switching of unequal steps", "write each step as a Capacitor with a control of its own");
 
         feeder.CapacitorControls.Add(control with
         {

@@ -1,3 +1,5 @@
+using RadialOpf.Core.ThreePhase;
+
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>A piecewise linear curve (XYCurve), such as an inverter's efficiency.</summary>
@@ -28,15 +30,9 @@ internal sealed class DssCurve : DssObject
         }
     }
 
-    /// <summary>Beyond its ends the curve goes on straight.</summary>
-    public double At(double x)
-    {
-        int count = Math.Min(points, Math.Min(xs.Length, ys.Length));
-        if (count <= 1)
-            return count == 1 ? ys[0] : throw DssValue.Error($"{FullName} has no points");
-        int k = 1;
-        while (k < count - 1 && xs[k] < x)
-            k++;
-        return ys[k - 1] + (ys[k] - ys[k - 1]) * (x - xs[k - 1]) / (xs[k] - xs[k - 1]);
-    }
+    public Curve Describe() => Math.Min(points, Math.Min(xs.Length, ys.Length)) is > 0 and var count
+        ? new Curve { X = xs[..count], Y = ys[..count] }
+        : throw DssValue.Error($"{FullName} has no points");
+
+    public double At(double x) => Describe().At(x);
 }

@@ -2,17 +2,31 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>What loads, generators and PV systems share: a connection, a rated voltage, a voltage band and a shape.</summary>
-internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
+/// <summary>What loads, machines and inverters share: a connection, a rated voltage, a voltage band and a shape.</summary>
+internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = false) : DssElement
 {
     private double kv = 12.47;
     private DssLoadShape? yearly, daily;
+    private bool balancedCurrents;
 
-    protected bool Delta { get; private set; }
+    protected bool Delta { get; private set; } = delta;
 
     protected double VMinPu { get; private set; } = vMinPu;
 
     protected double VMaxPu { get; private set; } = vMaxPu;
+
+    /// <summary>For a device whose power is found around the flow, at whatever voltage.</summary>
+    protected static VoltageResponse AtAnyVoltage { get; } = new() { Kind = ResponseKind.ConstantPower, VMinPu = 0, VMaxPu = 10 };
+
+    /// <summary>Whether its model heeds <c>balanced</c>.</summary>
+    protected virtual bool CanBalance => false;
+
+    /// <summary>Takes the nominal voltage of its bus as its rating.</summary>
+    public void RateBy(Dictionary<string, double> baseKvOfBus)
+    {
+        if (baseKvOfBus.TryGetValue(Terminal(0).Bus, out double baseKv))
+            kv = Delta || Phases > 1 ? baseKv : baseKv / Math.Sqrt(3);
+    }
 
     protected sealed override void SetOwn(string property, DssValue value, DssCircuit circuit)
     {
@@ -24,9 +38,7 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
             case "conn": Delta = value.IsDelta(); break;
             case "vminpu": VMinPu = value.Number(); break;
             case "vmaxpu": VMaxPu = value.Number(); break;
-            case "basefreq": circuit.RequireFrequency(value); break;
-            case "usermodel" or "dynamiceq": throw NotModelled("a user-written model");
-            case "balanced" when value.Flag(): throw NotModelled("an output that is forced to be balanced");
+            case "balanced": balancedCurrents = value.Flag(); break;
             case "yearly" or "daily" or "duty":
                 DssLoadShape? shape = value.Text.Equals("none", StringComparison.OrdinalIgnoreCase)
                     ? null
@@ -54,7 +66,8 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu) : DssElement
         Kv = KvAcrossLeg(kv, Delta),
         Kw = kw,
         Kvar = kvar,
-        Response = feeder.IndexOf(response),
+        Response = feeder.IndexOf(feeder.Circuit.DevicesAreAdmittances ? VoltageResponse.ConstantImpedance : response),
+        BalancedCurrents = balancedCurrents && Phases == 3 && CanBalance,
         Shape = feeder.IndexOf(yearly ?? daily),
     };
 }

@@ -13,15 +13,27 @@ internal abstract class DssElement : DssObject
     protected const string ControlProperties = " basefreq enabled like";
 
     private ImmutableDictionary<int, DssTerminal> terminals = ImmutableDictionary<int, DssTerminal>.Empty;
-    private ImmutableHashSet<(int Terminal, int Conductor)> _open = [];
 
     public bool Enabled { get; set; } = true;
+
+    public ImmutableHashSet<(int Terminal, int Conductor)> OpenConductors { get; set; } = [];
+
+    /// <summary>Whether this is a control that a <c>Solve</c> would let move something.</summary>
+    public virtual bool Acts => false;
+
+    /// <summary>Controls are described after what they act on.</summary>
+    public virtual bool IsControl => false;
 
     public virtual bool IsDescribed => Enabled;
 
     public int Phases { get; protected set; } = 3;
 
     public virtual int TerminalCount => 1;
+
+    /// <summary>Gives orders to other elements, before any is described.</summary>
+    public virtual void Prepare(DssAssembly feeder)
+    {
+    }
 
     /// <summary>Adds this element to the feeder.</summary>
     public abstract void Describe(DssAssembly feeder);
@@ -38,13 +50,13 @@ internal abstract class DssElement : DssObject
     public void Switch(int terminal, int conductor, bool open)
     {
         var conductors = (conductor == 0 ? Enumerable.Range(0, Phases) : [conductor - 1]).Select(k => (terminal - 1, k));
-        _open = open ? _open.Union(conductors) : _open.Except(conductors);
+        OpenConductors = open ? OpenConductors.Union(conductors) : OpenConductors.Except(conductors);
     }
 
     public override DssObject CopyAs(DssObject target)
     {
         var (copy, replaced) = ((DssElement)base.CopyAs(target), (DssElement)target);
-        (copy.terminals, copy._open, copy.Enabled) = (replaced.terminals, replaced._open, true);
+        (copy.terminals, copy.OpenConductors, copy.Enabled) = (replaced.terminals, replaced.OpenConductors, true);
         return copy;
     }
 
@@ -73,13 +85,23 @@ internal abstract class DssElement : DssObject
     protected int[] Nodes(int terminal, int conductors)
     {
         int[] nodes = Terminal(terminal).Nodes(Phases, conductors);
-        foreach ((int openTerminal, int conductor) in _open)
+        foreach ((int openTerminal, int conductor) in OpenConductors)
         {
             if (openTerminal == terminal && conductor < conductors)
                 nodes[conductor] = -(conductor + 1);
         }
 
         return nodes;
+    }
+
+    /// <summary>The nodes that a source's current returns by, or null if they are all ground.</summary>
+    protected int[]? ReturnNodes()
+    {
+        if (!IsConnected(1) || Nodes(1, Phases).All(node => node == 0))
+            return null;
+        return Terminal(1).Bus.Equals(Terminal(0).Bus, StringComparison.OrdinalIgnoreCase)
+            ? Nodes(1, Phases)
+            : throw NotModelled("a source between two buses", "put both of its terminals on one bus");
     }
 
     /// <summary>The pair of nodes that each phase of a wye or delta device lies across.</summary>

@@ -2,7 +2,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A generator at a set real and reactive power.</summary>
+/// <summary>A generator at a set real power, and a set reactive power or voltage.</summary>
 internal sealed class DssGenerator() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
 {
     private static readonly DssNames Names = new("""
@@ -11,27 +11,40 @@ internal sealed class DssGenerator() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
         usefuel fuelkwh %fuel %reserve refuel dynamiceq dynout
         """ + ConversionProperties);
 
-    private double kw = 1000, kvar = 60, powerFactor = 0.88, dispatchLevel;
+    private double kw = 1000, kvar = 60, powerFactor = 0.88, dispatchLevel, heldPu = 1, mostKvar = 120, leastKvar = -120;
+    private string dispatchMode = "default";
     private double? kva;
     private int model = 1;
     private bool isFixed, forcedOn;
 
     public override DssNames Properties => Names;
 
+    protected override bool CanBalance => model == 7;
+
     public override void Describe(DssAssembly feeder)
     {
-        if (dispatchLevel > 0 && !forcedOn)
-            throw NotModelled("dispatch by load level or price (DispValue)");
         ResponseKind kind = model switch
         {
-            1 => ResponseKind.Generator,
             2 => ResponseKind.ConstantImpedance,
+            4 => ResponseKind.FixedKvar,
+            5 => ResponseKind.FixedReactance,
+            6 => throw NotModelled("a user-written model", "use model=1"),
             7 => ResponseKind.CurrentLimited,
-            _ => throw DssValue.Error($"generator model {model} is not modelled; use model 1, 2 or 7"),
+            _ => ResponseKind.Generator,
         };
-        double scale = isFixed ? 1 : feeder.Circuit.GeneratorMultiplier;
-        var response = new VoltageResponse { Kind = kind, VMinPu = VMinPu, VMaxPu = VMaxPu };
-        feeder.Generators.Add(Device(feeder, kw * scale, kvar * scale, response) with { Kva = kva });
+        bool isOff = !forcedOn && dispatchMode != "default" && feeder.Circuit.DispatchLevel(dispatchMode) < dispatchLevel;
+        if (isOff)
+            feeder.Note(this, "are off, as the script's load level or price is below their DispValue");
+        double scale = isOff ? 0 : isFixed ? 1 : feeder.Circuit.GeneratorMultiplier;
+        bool holds = model == 3 && !isOff;
+        VoltageResponse response = holds ? AtAnyVoltage : new() { Kind = kind, VMinPu = VMinPu, VMaxPu = VMaxPu };
+        feeder.Generators.Add(Device(feeder, kw * scale, holds ? 0 : model is 4 or 5 && !isOff ? kvar : kvar * scale, response) with
+        {
+            Kva = kva,
+            Holds = holds
+                ? new() { VPu = heldPu, MinKvar = Math.Min(leastKvar, mostKvar), MaxKvar = Math.Max(leastKvar, mostKvar) }
+                : null,
+        });
     }
 
     protected override void SetPower(string property, DssValue value, DssCircuit circuit)
@@ -49,8 +62,14 @@ internal sealed class DssGenerator() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
             case "model": model = value.Integer(1, 7); break;
             case "status": isFixed = value.Choice("variable fixed") == "fixed"; break;
             case "dispvalue": dispatchLevel = value.Number(); break;
+            case "dispmode": dispatchMode = value.Choice("default loadlevel price"); break;
             case "forceon": forcedOn = value.Flag(); break;
+            case "vpu": heldPu = value.Positive(); break;
+            case "maxkvar": mostKvar = value.Number(); break;
+            case "minkvar": leastKvar = value.Number(); break;
         }
+        if (property is "kw" or "pf" or "kvar")
+            (leastKvar, mostKvar) = (-2 * kvar, 2 * kvar);
     }
 
     protected override void TakePeak((double Kw, double Kvar) peak) => (kw, kvar) = peak;

@@ -20,7 +20,7 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
     private DssGeometry? geometry;
     private double length = 1;
     private double codeUnitsPerLengthUnit = 1;
-    private double? unitMetres, ratingA;
+    private double? unitMetres, ratingA, leastSeasonA;
     private bool bySequence = true, capacitanceGiven, isSwitch, lostUnits;
 
     // Sequence values on the line itself, a switch's among them, outlast matrices that follow them.
@@ -50,7 +50,7 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
             ? earth.Rescale(OwnConstants(), feeder.FrequencyHz)
             : feeder.ConstantsPerMetre(geometry, earthModel, earth.OhmMetres);
         Phases = constants.Order;
-        feeder.Lines.Add(AsLine(feeder, constants, ratingA ?? geometry?.RatingA) with
+        feeder.Lines.Add(AsLine(feeder, constants, feeder.Rating(this, ratingA ?? geometry?.RatingA, leastSeasonA)) with
         {
             Length = length * (geometry is null ? codeUnitsPerLengthUnit : unitMetres ?? 1),
             LengthKm = isSwitch ? 0 : length * (unitMetres ?? lineCode?.UnitMetres) / 1000,
@@ -66,6 +66,7 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
             case "bus2": Connect(1, value); break;
             case "length": length = value.Positive(); break;
             case "normamps": ratingA = value.Number(); break;
+            case "ratings": leastSeasonA = value.Numbers().Min(each => (double?)each); break;
             case "earthmodel": earthModel = DssLineValues.ToEarthModel(value); break;
             case "basefreq" or "rg" or "xg" or "rho": earth = earth.With(property, value); break;
             case "linecode": Use(circuit.Get<DssLineCode>("LineCode", value)); break;
@@ -115,6 +116,7 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
     private void Use(DssLineCode code)
     {
         (lineCode, geometry, earth, ratingA, lostUnits) = (code, null, code.Earth, code.RatingA, false);
+        leastSeasonA = code.LeastSeasonA;
         (Phases, matrices, bySequence) = (code.Matrices.Order, code.Matrices, code.BySequence);
         codeUnitsPerLengthUnit = unitMetres / code.UnitMetres ?? 1;
         if (bySequence)

@@ -26,6 +26,8 @@ internal sealed class DssLineCode : DssObject
 
     public double? RatingA { get; private set; }
 
+    public double? LeastSeasonA { get; private set; }
+
     public override void Set(string property, DssValue value, DssCircuit circuit)
     {
         switch (property)
@@ -42,6 +44,7 @@ internal sealed class DssLineCode : DssObject
             case "basefreq" or "rg" or "xg" or "rho": Earth = Earth.With(property, value); break;
             case "units": UnitMetres = value.Metres(); break;
             case "normamps": RatingA = value.Number(); break;
+            case "ratings": LeastSeasonA = value.Numbers().Min(each => (double?)each); break;
             case "neutral": neutral = value.Integer(0, Matrices.Order); break;
             case "kron" when value.Flag() && !BySequence && neutral > 0:
                 if (Matrices.Order == 1)

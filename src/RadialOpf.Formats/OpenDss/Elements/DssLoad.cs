@@ -26,6 +26,7 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
     private double transformerKva, allocation = 0.5, kwh, days = 30, peakOverMean = 4;
     private double wattsExponent = 1, varsExponent = 2, vLowPu = 0.5;
     private double[]? zipShares;
+    private DssValue? growthShape;
     private Complex neutralOhm = -1;
     private bool isFixed, powerFactorGiven;
 
@@ -75,7 +76,7 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
                 _ => null,
             },
         };
-        double scale = isFixed ? 1 : feeder.Circuit.LoadMultiplier;
+        double scale = (isFixed ? 1 : feeder.Circuit.LoadMultiplier) * Growth(feeder.Circuit);
         double kvarScale = kind is ResponseKind.FixedKvar or ResponseKind.FixedReactance ? 1 : scale;
         ThreePhaseDevice load = Device(feeder, kw * scale, kvar * kvarScale, response) with { Fixed = isFixed };
         feeder.Loads.Add(load);
@@ -97,6 +98,7 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
             case "xneut": neutralOhm = new(neutralOhm.Real, value.Number()); break;
             case "cvrwatts": wattsExponent = value.Number(); break;
             case "cvrvars": varsExponent = value.Number(); break;
+            case "growth": growthShape = value.Text.Equals("none", StringComparison.OrdinalIgnoreCase) ? null : value; break;
             case "vlowpu": vLowPu = value.Number(); break;
             case "zipv":
                 zipShares = value.Numbers() is { Length: 6 or 7 } zip ? [.. zip.Append(0).Take(7)] : throw NeedsSeven();
@@ -111,6 +113,10 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
 
     protected override void TakePeak((double Kw, double Kvar) peak) =>
         (kw, kvar, givenBy) = (peak.Kw, peak.Kvar, powerFactorGiven ? Given.KwAndPowerFactor : Given.KwAndKvar);
+
+    private double Growth(DssCircuit circuit) => circuit.Year == 0 ? 1
+        : growthShape is { } name ? circuit.Get<DssGrowthShape>("GrowthShape", name).Until(circuit.Year)
+        : circuit.Growth;
 
     private static Core.InputException NeedsSeven() => DssValue.Error("ZIPV needs 7 values");
 

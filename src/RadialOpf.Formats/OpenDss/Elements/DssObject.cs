@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>
@@ -12,6 +14,10 @@ internal abstract class DssObject
 
     /// <summary>The file and line of its <c>New</c>.</summary>
     public (string File, int Line) Origin { get; private set; }
+
+    /// <summary>The properties that are set to something that is not modelled, and where.</summary>
+    public ImmutableSortedDictionary<string, (string Cause, string File, int Line)> Refused { get; set; } =
+        ImmutableSortedDictionary<string, (string, string, int)>.Empty;
 
     public string FullName => $"{ClassName}.{Name}";
 
@@ -36,7 +42,8 @@ internal abstract class DssObject
         return copy;
     }
 
-    protected static Core.InputException NotModelled(string what) => DssValue.Error($"{what} is not modelled");
+    protected static DssRefusal NotModelled(string what, string remedy = "disable it to study the feeder without it") =>
+        new(what, remedy);
 
     protected static T[] With<T>(T[] items, int index, T item)
     {

@@ -23,6 +23,10 @@ internal sealed class DssRegControl : DssElement
     /// <summary>A disabled control holds its tap, and still marks its transformer as a regulator.</summary>
     public override bool IsDescribed => Enabled || transformerName is not null;
 
+    public override bool IsControl => true;
+
+    public override bool Acts => Enabled && control.MostStepsAtOnce > 0;
+
     public static PhaseChoice ParsePhase(DssValue value) => char.IsLetter(value.Text[0])
         ? value.Choice("max min avg") switch { "max" => PhaseChoice.Max, "min" => PhaseChoice.Min, _ => PhaseChoice.Average }
         : (PhaseChoice)(value.Integer(1, 3) - 1);
@@ -101,6 +105,8 @@ internal sealed class DssRegControl : DssElement
 
     private DssTransformer Transformer(DssCircuit circuit)
     {
+        if (transformerName is { } name && circuit.Find("Transformer", name.Text) is null && circuit.Find("AutoTrans", name.Text) is not null)
+            throw NotModelled("a regulated AutoTrans", "write it as a Transformer");
         var transformer = circuit.Get<DssTransformer>(
             "Transformer", transformerName ?? throw DssValue.Error("it has no transformer="));
         return Math.Max(control.Winding, control.TapWinding) <= transformer.TerminalCount

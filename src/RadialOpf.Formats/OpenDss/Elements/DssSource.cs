@@ -3,7 +3,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>The circuit's voltage source, whose impedance is given by fault levels, fault currents or sequence values.</summary>
+/// <summary>A voltage source, whose impedance is given by fault levels, fault currents or sequence values.</summary>
 internal sealed class DssSource : DssElement
 {
     private static readonly DssNames Names = new("""
@@ -16,7 +16,7 @@ internal sealed class DssSource : DssElement
     private double mva3 = 2000, mva1 = 2100, amps3, amps1, x1OverR1 = 4, x0OverR0 = 3;
     private Complex positiveOhm, zeroOhm, idealPu = new(1e-6, 0.001);
     private Complex? negativeOhm, positivePu, zeroPu, negativePu;
-    private bool z0Given, ideal;
+    private bool z0Given, ideal, isReversed;
 
     public DssSource()
     {
@@ -68,17 +68,19 @@ internal sealed class DssSource : DssElement
     {
         if (!Complex.IsFinite(zeroOhm) || !Complex.IsFinite(positiveOhm))
             throw DssValue.Error("no impedance gives these fault levels; check MVAsc1 against MVAsc3, or Isc1 against Isc3");
-        if ((negativeOhm ?? positiveOhm) != positiveOhm || (negativePu ?? positivePu) != positivePu)
-            throw NotModelled("a negative-sequence impedance that differs from the positive-sequence one");
-        if (IsConnected(1) && Nodes(1, Phases).Any(node => node != 0))
-            throw NotModelled("a source whose second terminal is not grounded");
         if (Phases == 2)
-            throw NotModelled("a two-phase source");
+            throw NotModelled("a two-phase source", "write a single-phase source for each phase");
         (Complex z1, Complex z0) = ideal ? (idealPu * BaseOhm, idealPu * BaseOhm) : (positiveOhm, zeroOhm);
-        feeder.SetSource(new ThreePhaseSource
+        Complex z2 = ideal || Phases == 1 || given != Given.Impedance ? z1 : negativePu * BaseOhm ?? negativeOhm ?? z1;
+        if (isReversed && z2 != z1)
+            throw NotModelled("a source of negative sequence with a Z2 of its own", "swap two of its nodes instead");
+        int[] InTurn(int[] nodes) => isReversed && Phases == 3 ? [nodes[0], nodes[2], nodes[1]] : nodes;
+        feeder.Sources.Add(new ThreePhaseSource
         {
             Bus = feeder.Bus(Terminal(0).Bus),
-            Nodes = Nodes(0, Phases),
+            Nodes = InTurn(Nodes(0, Phases)),
+            ReturnNodes = ReturnNodes() is { } returns ? InTurn(returns) : null,
+            Z2Ohm = z2 == z1 ? null : [z2.Real, z2.Imaginary],
             Kv = Phases == 1 ? kv * Math.Sqrt(3) : kv,
             VPu = vPu,
             AngleDeg = angleDeg,
@@ -120,8 +122,13 @@ internal sealed class DssSource : DssElement
             case "basemva": baseMva = value.Positive(); break;
             case "model": ideal = value.Choice("thevenin ideal") == "ideal"; break;
             case "puzideal": idealPu = value.Impedance(); break;
-            case "sequence" when value.Choice("positive negative zero") != "positive":
-                throw NotModelled("a source that is not of positive sequence");
+            case "sequence":
+                isReversed = value.Choice("positive negative zero") switch
+                {
+                    "zero" => throw NotModelled("a source of zero sequence", "write a single-phase source for each phase"),
+                    var sequence => sequence == "negative",
+                };
+                break;
             case "frequency" or "basefreq": circuit.RequireFrequency(value); break;
         }
     }

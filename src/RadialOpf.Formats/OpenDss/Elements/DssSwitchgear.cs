@@ -1,7 +1,8 @@
 namespace RadialOpf.Formats.OpenDss;
 
 /// <summary>
-/// A switch control, fuse, recloser or relay. None trips in a power flow, but one that is set open opens its element.
+/// A switch control, fuse, recloser or relay. One that is set open opens its element. None trips, but a power
+/// flow says which would.
 /// </summary>
 internal sealed class DssSwitchgear(DssNames properties) : DssElement
 {
@@ -11,7 +12,10 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
     private int monitoredTerminal = 1;
     private int? switchedTerminal;
     private bool[]? openPhases, normallyOpen;
-    private bool locked;
+    private bool locked, sensesCurrent = true;
+    private double ratedA = 1;
+    private string fastCurve = "a";
+    private string? slowCurve;
 
     public static DssNames SwitchControl { get; } = new(
         "switchedobj switchedterm action lock delay normal state reset" + ControlProperties);
@@ -34,12 +38,14 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
 
     public override DssNames Properties => properties;
 
-    /// <summary>Opens what it is set to open. This comes before any element is described.</summary>
-    public void Operate(DssCircuit circuit)
+    public override bool IsControl => true;
+
+    /// <summary>Opens what it is set to open.</summary>
+    public override void Prepare(DssAssembly feeder)
     {
         if ((openPhases ?? normallyOpen) is not { } open || !open.Contains(true))
             return;
-        DssElement element = circuit.Element(switched ?? monitored ?? throw DssValue.Error("it has no SwitchedObj="));
+        DssElement element = feeder.Circuit.Element(switched ?? monitored ?? throw DssValue.Error("it has no SwitchedObj="));
         for (int phase = 0; phase < open.Length; phase++)
         {
             if (open[phase])
@@ -49,6 +55,21 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
 
     public override void Describe(DssAssembly feeder)
     {
+        string? curve = slowCurve ?? (properties == Fuse ? "tlink" : properties == Recloser ? "d" : null);
+        if (curve is null || !sensesCurrent || monitored is not { } name || feeder.Circuit.ControlsOff || !(ratedA > 0)
+            || name.Text.Split('.', 2) is not [var className, var ownName]
+            || feeder.Circuit.Find(DssCircuit.ClassNamed(className), ownName) is not DssElement { Enabled: true } element
+            || element is not (DssLine or DssTransformer) || monitoredTerminal > element.TerminalCount)
+        {
+            return;
+        }
+        double Least(string each) => (feeder.Circuit.Find("TCC_Curve", each) as DssTimeCurve)?.LeastMultiple ?? double.PositiveInfinity;
+        double multiple = Math.Min(Least(curve), properties == Recloser ? Least(fastCurve) : double.PositiveInfinity);
+        if (multiple is > 0 and < double.PositiveInfinity)
+        {
+            feeder.Protection.Add(
+                new() { Name = FullName, Element = element.FullName, Terminal = monitoredTerminal, OpensAtA = multiple * ratedA });
+        }
     }
 
     protected override void SetOwn(string property, DssValue value, DssCircuit circuit)
@@ -59,6 +80,10 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
             case "switchedobj": switched = value; break;
             case "monitoredterm": monitoredTerminal = value.Integer(1, 8); break;
             case "switchedterm": switchedTerminal = value.Integer(1, 8); break;
+            case "ratedcurrent" or "phasetrip": ratedA = value.Number(); break;
+            case "fusecurve" or "phasedelayed" or "phasecurve": slowCurve = value.Text; break;
+            case "phasefast": fastCurve = value.Text; break;
+            case "type": sensesCurrent = value.Text[0] is 'c' or 'C'; break;
             case "lock": locked = value.Flag(); break;
             case "action" or "state" or "normal" when locked:
                 circuit.Warn($"{FullName} is locked, so {property}={value.Excerpt} is ignored, as in OpenDSS.");

@@ -2,8 +2,11 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A transformer, or with <paramref name="isCode"/> the design (XfmrCode) that transformers share.</summary>
-internal sealed class DssTransformer(bool isCode) : DssElement
+/// <summary>
+/// A transformer, or with <paramref name="isCode"/> the design (XfmrCode) that transformers share. An autotransformer with a
+/// grounded neutral is the wye-wye bank that behaves alike at its terminals.
+/// </summary>
+internal sealed class DssTransformer(bool isCode, bool isAuto = false) : DssElement
 {
     private static readonly DssNames Names = new("""
         phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas taps xhl xht xlt xscarray thermal n m flrise
@@ -17,14 +20,22 @@ internal sealed class DssTransformer(bool isCode) : DssElement
         ratings like
         """);
 
-    private Winding[] windings = [new(), new()];
-    private double[] reactancesPercent = [7], namedReactancesPercent = [7, 35, 30];
+    private static readonly DssNames AutoNames = new("""
+        phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs kvas taps xhx xht xxt xscarray thermal n m flrise
+        hsrise %loadloss %noloadloss normhkva emerghkva sub maxtap mintap numtaps subname %imag ppm_antifloat %rs bank xrconst
+        leadlag wdgcurrents
+        """ + DeliveryProperties);
+
+    private static readonly (string Name, double Percent)[] DefaultReactances = [("xhl", 7), ("xht", 35), ("xlt", 30)];
+
+    private Winding[] windings = [new(Kv: isAuto ? 115 : 12.47), new()];
+    private double[] reactancesPercent = [isAuto ? 10 : 7], namedReactancesPercent = [isAuto ? 10 : 7, 35, 30];
     private double kva = 1000, noLoadPercent, magnetizingPercent, antiFloatPpm = 1;
-    private double? ratingKva;
+    private double? ratingKva, leastSeasonKva;
     private int active;
     private bool lowSideLeads, namedReactanceGiven;
 
-    public override DssNames Properties => isCode ? CodeNames : Names;
+    public override DssNames Properties => isCode ? CodeNames : isAuto ? AutoNames : Names;
 
     public override int TerminalCount => windings.Length;
 
@@ -38,6 +49,8 @@ internal sealed class DssTransformer(bool isCode) : DssElement
         Tap = Math.Min(
             Math.Max((old.MaxTap + old.MinTap) / 2 + step * (old.MaxTap - old.MinTap) / old.TapSteps, old.MinTap), old.MaxTap),
     });
+
+    public void SetTap(int winding, double tap) => Change(winding, old => old with { Tap = tap });
 
     public override DssObject CopyAs(DssObject target)
     {
@@ -59,12 +72,14 @@ internal sealed class DssTransformer(bool isCode) : DssElement
     {
         if (isCode)
             return;
+        if (isAuto && (Nodes(1, Phases + 1)[^1] != 0 || windings[0].Kv <= windings[1].Kv))
+            throw NotModelled("an AutoTrans whose neutral is not grounded, or whose first winding is not the higher", "write it as a Transformer");
         feeder.Transformers.Add(new ThreePhaseTransformer
         {
             Name = FullName,
             Kva = kva,
-            RatingKva = (ratingKva ?? 1.1 * kva) is > 0 and var rating ? rating : null,
-            XPct = reactancesPercent,
+            RatingKva = feeder.Rating(this, ratingKva ?? 1.1 * kva, leastSeasonKva) is > 0 and var rating ? rating : null,
+            XPct = [.. reactancesPercent.Select((percent, pair) => percent == 0 ? DefaultReactance(feeder, pair) : percent)],
             NoLoadLossPct = noLoadPercent,
             MagnetizingPct = magnetizingPercent,
             AntiFloatPpm = antiFloatPpm,
@@ -74,8 +89,8 @@ internal sealed class DssTransformer(bool isCode) : DssElement
                 Across = Coils(k),
                 Delta = winding.Delta,
                 Kv = KvAcrossLeg(winding.Kv, winding.Delta),
-                RPct = winding.RPercent,
-                Tap = winding.Tap,
+                RPct = winding.RPercent + (isAuto && TerminalCount == 3 ? (k == 1 ? -1 : 1) * AutoResistanceShift : 0),
+                Tap = isAuto && k == 0 ? AutoTap : winding.Tap,
                 NeutralOhm = winding is { Delta: false, NeutralR: >= 0 } ? [winding.NeutralR, winding.NeutralX] : null,
             })],
         });
@@ -103,9 +118,9 @@ internal sealed class DssTransformer(bool isCode) : DssElement
 
                 active = TerminalCount - 1;
                 break;
-            case "xhl" or "x12": SetReactance(0, value); break;
+            case "xhl" or "x12" or "xhx": SetReactance(0, value); break;
             case "xht" or "x13": SetReactance(1, value); break;
-            case "xlt" or "x23": SetReactance(2, value); break;
+            case "xlt" or "x23" or "xxt": SetReactance(2, value); break;
             case "xscarray":
                 reactancesPercent = value.Numbers() is var given && given.Length == Pairs
                     ? given
@@ -120,6 +135,7 @@ internal sealed class DssTransformer(bool isCode) : DssElement
             case "%imag": magnetizingPercent = value.Number(); break;
             case "ppm_antifloat": antiFloatPpm = value.Number(); break;
             case "normhkva": ratingKva = value.Number(); break;
+            case "ratings": leastSeasonKva = value.Numbers().Min(each => (double?)each); break;
             case "leadlag": lowSideLeads = value.Choice("lag ansi lead euro") is "lead" or "euro"; break;
             case "basefreq": circuit.RequireFrequency(value); break;
             case "xfmrcode": Use(circuit.Get<DssTransformer>("XfmrCode", value)); break;
@@ -129,11 +145,36 @@ internal sealed class DssTransformer(bool isCode) : DssElement
 
     private int Pairs => TerminalCount * (TerminalCount - 1) / 2;
 
+    /// <summary>Each tap acts on its own coil, and the high side lies across the series and the common one.</summary>
+    private double AutoTap =>
+        ((windings[0].Kv - windings[1].Kv) * windings[0].Tap + windings[1].Kv * windings[1].Tap) / windings[0].Kv;
+
+    /// <summary>An autotransformer's resistances are those of its coils. This is half of what that adds from high side to tertiary.</summary>
+    private double AutoResistanceShift
+    {
+        get
+        {
+            double ratio = windings[1].Kv / (windings[0].Kv - windings[1].Kv), series = windings[0].RPercent, common = windings[1].RPercent;
+            return ((series + ratio * common) / (1 + ratio) - ratio * (series + common) - series) / 2;
+        }
+    }
+
+    private double DefaultReactance(DssAssembly feeder, int pair)
+    {
+        if (TerminalCount > 3)
+            throw DssValue.Error("a reactance in XscArray is zero; give the true one");
+        (string name, double percent) = DefaultReactances[pair];
+        feeder.Note(this, $"have a reactance of zero ({name}=0), for which OpenDSS would put in its default of {percent}%, as is done here",
+            "Give the true one.");
+        return percent;
+    }
+
     private void SetWinding(int k, string property, DssValue value)
     {
         switch (property)
         {
             case "bus": Connect(k, value); break;
+            case "conn" when isAuto && k < 2: break;
             case "conn": Change(k, winding => winding with { Delta = value.IsDelta() }); break;
             case "kv": Change(k, winding => winding with { Kv = value.Positive() }); break;
             case "tap": Change(k, winding => winding with { Tap = value.Positive() }); break;

@@ -15,7 +15,7 @@ internal sealed class DssUnmodelled(string? remedy) : DssElement
     public override void Describe(DssAssembly feeder)
     {
         if (remedy is not null)
-            throw DssValue.Error($"{ClassName} is not modelled; {remedy}");
+            throw NotModelled(ClassName, remedy);
     }
 
     protected override void SetOwn(string property, DssValue value, DssCircuit circuit)

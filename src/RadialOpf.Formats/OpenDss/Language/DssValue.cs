@@ -79,15 +79,17 @@ internal readonly record struct DssValue(string Text, bool Quoted)
 
     public Complex Impedance() => Numbers() is [double r, double x] ? new(r, x) : throw Error($"'{Excerpt}' is not [R, X]");
 
-    /// <summary>Reads rows that are separated by <c>|</c>, whole or up to the diagonal, into a lower triangle.</summary>
+    /// <summary>
+    /// Reads rows that are separated by <c>|</c>, whole or up to the diagonal, into a lower triangle. Spare rows are passed over.
+    /// </summary>
     public double[] SymmetricMatrix(int order)
     {
         string[] rows = Text.TrimEnd(' ', '|').Split('|');
         var triangle = new double[Triangle.Length(order)];
         for (int row = 0; row < order; row++)
         {
-            double[] cells = rows.Length == order ? new DssValue(rows[row], Quoted: true).Numbers() : [];
-            if (cells.Length <= row || cells.Length > order)
+            double[] cells = rows.Length >= order ? new DssValue(rows[row], Quoted: true).Numbers() : [];
+            if (cells.Length <= row)
                 throw Error($"the matrix needs {order} rows separated by '|', one per phase; set the phases before the matrix");
             cells.AsSpan(0, row + 1).CopyTo(triangle.AsSpan(Triangle.Index(row, 0)));
         }

@@ -117,7 +117,7 @@ internal sealed class DssAssembly
             Circuit.Warn(
                 $"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
         }
-        else if (shape.Describe(Circuit.Arrays) is { } described)
+        else if (shape.Describe(this) is { } described)
         {
             shapePoints += described.Kw.Length + (described.Kvar?.Length ?? 0);
             place = shapes.Count;

@@ -209,7 +209,8 @@ internal sealed class DssScript
         string? property = null;
         try
         {
-            var read = item is DssUnmodelled ? parameters.Where(DssUnmodelled.Matters) : parameters;
+            var read = parameters.Where(parameter => item is DssUnmodelled ? DssUnmodelled.Matters(parameter)
+                : item is not DssDevice { HasEquations: true } || parameter.Name is null || item.Properties.Find(parameter.Name) is not null);
             foreach (var (name, value) in item.Properties.Resolve(read))
             {
                 property = name;

@@ -27,6 +27,7 @@ internal static class OpenDssReader
         }
         if (frequencyHz != 60)
             circuit.Warn($"The script sets {frequencyHz} Hz after it makes the circuit. All of it is read at that frequency.");
+        KeepHealthyBases(circuit);
         var feeder = new ThreePhaseFeeder(DssAssembly.Describe(circuit));
         List<int> moving = circuit.Solves.Moving;
         if (!circuit.Solves.WasOvertaken || moving.Count == needed.Length || feeder.Network.Controls.Count == 0)
@@ -35,6 +36,18 @@ internal static class OpenDssReader
             ? $"The script solves {moving.Count:N0} times. None is run here, so OpenDSS may end with other taps in their bands."
             : CompareControls(feeder, () => DssScript.Run(path, frequencyHz, [.. moving]));
         return warning is null ? feeder : new(feeder.Description with { Warnings = [.. feeder.Description.Warnings, warning] });
+    }
+
+    /// <summary>Nominal voltages come from the voltages at no load, which a fault would pull down.</summary>
+    private static void KeepHealthyBases(DssCircuit circuit)
+    {
+        List<DssFault> faults = [.. circuit.Objects.OfType<DssFault>().Where(fault => fault.Enabled)];
+        if (faults.Count == 0)
+            return;
+        faults.ForEach(fault => fault.Enabled = false);
+        foreach (FlowBus bus in new ThreePhaseFeeder(DssAssembly.Describe(circuit)).Layout.Buses)
+            circuit.BusDetails[bus.Name] = (circuit.BusDetails.GetValueOrDefault(bus.Name) ?? new() { Name = bus.Name }) with { BaseKv = bus.BaseKv };
+        faults.ForEach(fault => fault.Enabled = true);
     }
 
     private static string? CompareControls(ThreePhaseFeeder feeder, Func<DssCircuit> withEverySolve)

@@ -26,7 +26,7 @@ public sealed class OpenDssScriptTests
     [InlineData("New Line.x a d units=furlong", "not a unit of length")]
     [InlineData("New LineCode.x rmatrix=[1 | 0 1]", "needs 3 rows")]
     [InlineData("New UPFC.flow bus1=c", "UPFC.flow: UPFC is not modelled")]
-    [InlineData("New InvControl.voltvar derlist=[Load.far]", "neither a PVSystem nor a Storage")]
+    [InlineData("New InvControl.vv mode=voltvar derlist=[Load.far]", "neither a PVSystem nor a Storage")]
     [InlineData("New Generator.g bus1=c model=6", "user-written model is not modelled")]
     [InlineData("New Vsource.second bus1=c bus2=b", "a source between two buses is not modelled")]
     [InlineData("New RegControl.r transformer=none", "Transformer.none is not defined")]

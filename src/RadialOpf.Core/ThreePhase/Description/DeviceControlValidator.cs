@@ -70,7 +70,10 @@ internal static class DeviceControlValidator
         check.Require(
             new object?[] { inverter.VoltVar, inverter.WattPf, inverter.WattVar, device.Holds }.Count(rule => rule is not null) <= 1,
             "only one of volt_var, watt_pf, watt_var and holds can set its kvar.");
-        check.Require(inverter.Phase > PhaseChoice.Third || (int)inverter.Phase < device.Across.Length, "it has no such phase.");
+        check.Require(inverter.Phase > PhaseChoice.Third || (int)inverter.Phase < (inverter.Monitors?.Length ?? device.Across.Length), "it has no such phase.");
+        check.Require(
+            inverter.Monitors is null || (inverter.Monitors.Length > 0 && inverter.Monitors.All(each => each is { Nodes.Length: 2, Kv: > 0 })),
+            "each monitor needs two nodes, and a kv above zero.");
         check.Positive("rated_kw", inverter.RatedKw);
         check.Finite(("available_kw", inverter.AvailableKw), ("kvar_per_kw", inverter.KvarPerKw));
         check.NotNegative(("volt_watt_base_kw", inverter.VoltWattBaseKw), ("max_kvar", limits.MaxKvar));

@@ -51,6 +51,9 @@ internal sealed record InverterControl : Located
 
     public KvarBase KvarBase { get; init; }
 
+    /// <summary>The voltages that its curves follow, where those are not its own.</summary>
+    public MonitoredVoltage[]? Monitors { get; init; }
+
     /// <summary>Which of its voltages it follows.</summary>
     public PhaseChoice Phase { get; init; } = PhaseChoice.Average;
 
@@ -66,6 +69,16 @@ internal sealed record InverterControl : Located
     public double? KvarPerKw { get; init; }
 
     public required InverterLimits Limits { get; init; }
+}
+
+/// <summary>The voltage between two nodes of a bus, in per unit of <see cref="Kv"/>.</summary>
+internal sealed record MonitoredVoltage : Located
+{
+    public required string Bus { get; init; }
+
+    public required int[] Nodes { get; init; }
+
+    public required double Kv { get; init; }
 }
 
 /// <summary>What gives way when an inverter is asked for more than its kVA.</summary>

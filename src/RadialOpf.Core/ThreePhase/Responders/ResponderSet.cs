@@ -41,10 +41,14 @@ internal sealed class ResponderSet
     {
         if (own.Machine is not null && legs.Length < 3)
             throw new InputException($"{own.Name}: a machine that has lost a phase is not modelled. Supply it, or remove it.", own.FileLine);
+        int Node(MonitoredVoltage monitor, int end) => network.Table.Find(monitor.Bus, monitor.Nodes[end])
+            ?? throw new InputException(
+                $"{own.Name} follows node {monitor.Nodes[end]} of '{monitor.Bus}', and there is none. Check the name.", own.FileLine);
         All.Add(own.Machine is not null
             ? new InductionMotor(own, device, Legs.Count)
             : new Supplier(own, device, Legs.Count, legs.Length, network.Description.Curves)
             {
+                Monitors = own.Inverter?.Monitors?.Select(each => (Node(each, 0), Node(each, 1), 1000 * each.Kv)).ToArray(),
                 KvarPerPu = own.Holds is null ? 0 : FaultKva(legs),
             });
         Legs.AddRange(legs);

@@ -12,6 +12,9 @@ internal sealed class Supplier(ThreePhaseDevice own, int device, int first, int 
     /// <summary>The kvar that raises its own voltage by about 1 pu, which only sets the size of its steps.</summary>
     public double KvarPerPu { get; init; }
 
+    /// <summary>The nodes and rated voltages that it follows, where those are not its legs'.</summary>
+    public (int From, int To, double Volts)[]? Monitors { get; init; }
+
     /// <summary>For a battery under a storage control.</summary>
     public StorageFleet? Fleet { get; set; }
 
@@ -52,15 +55,17 @@ internal sealed class Supplier(ThreePhaseDevice own, int device, int first, int 
 
     private double Measure(in LaneSight sight, PhaseChoice phase)
     {
-        if (phase <= PhaseChoice.Third)
-            return sight.Pu(First + Math.Min((int)phase, Count - 1)).Magnitude;
-        var (least, most, sum) = (double.PositiveInfinity, 0.0, 0.0);
-        for (int leg = 0; leg < Count; leg++)
+        var (least, most, sum, count) = (double.PositiveInfinity, 0.0, 0.0, Monitors?.Length ?? Count);
+        for (int k = 0; k < count; k++)
         {
-            double pu = sight.Pu(First + leg).Magnitude;
+            double pu = Monitors?[k] is var (from, to, volts)
+                ? (sight.State.Volts(sight.Lane, from) - sight.State.Volts(sight.Lane, to)).Magnitude / volts
+                : sight.Pu(First + k).Magnitude;
+            if (phase <= PhaseChoice.Third && k == Math.Min((int)phase, count - 1))
+                return pu;
             (least, most, sum) = (Math.Min(least, pu), Math.Max(most, pu), sum + pu);
         }
-        return phase switch { PhaseChoice.Max => most, PhaseChoice.Min => least, _ => sum / Count };
+        return phase switch { PhaseChoice.Max => most, PhaseChoice.Min => least, _ => sum / count };
     }
 
     private double Curtail(InverterControl inverter, double kw, double voltagePu)

@@ -26,7 +26,6 @@ internal sealed class DssCapControl : DssElement
     {
         var capacitor = feeder.Circuit.Get<DssCapacitor>(
             "Capacitor", capacitorName ?? throw DssValue.Error("it has no capacitor="));
-        DssElement element = feeder.Circuit.Element(elementName ?? throw DssValue.Error("it has no element="));
         if (!capacitor.Enabled)
             return;
         if (!Enum.TryParse(type, ignoreCase: true, out CapacitorSensing sensing))
@@ -37,6 +36,7 @@ internal sealed class DssCapControl : DssElement
         if (!capacitor.HasEqualSteps && !feeder.Circuit.ControlsOff)
             throw NotModelled("the switching of unequal steps", "write each step as a Capacitor with a control of its own");
 
+        DssElement element = feeder.Circuit.Element(elementName ?? throw DssValue.Error("it has no element="));
         feeder.CapacitorControls.Add(control with
         {
             Name = FullName,

@@ -9,6 +9,9 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = fal
     private DssLoadShape? yearly, daily;
     private bool balancedCurrents;
 
+    /// <summary>Whether it has equations for dynamic studies, whose variables are then set like properties.</summary>
+    public bool HasEquations { get; private set; }
+
     protected bool Delta { get; private set; } = delta;
 
     protected double VMinPu { get; private set; } = vMinPu;
@@ -38,6 +41,7 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = fal
             case "conn": Delta = value.IsDelta(); break;
             case "vminpu": VMinPu = value.Number(); break;
             case "vmaxpu": VMaxPu = value.Number(); break;
+            case "dynamiceq": HasEquations = true; break;
             case "balanced": balancedCurrents = value.Flag(); break;
             case "yearly" or "daily" or "duty":
                 DssLoadShape? shape = value.Text.Equals("none", StringComparison.OrdinalIgnoreCase)

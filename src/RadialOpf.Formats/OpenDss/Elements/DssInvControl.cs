@@ -16,15 +16,18 @@ internal sealed class DssInvControl : DssInverterControl
     private DssCurve? voltVar, voltWatt, chargingVoltWatt, wattPf, wattVar;
     private KvarBase kvarBase = KvarBase.Available;
     private PhaseChoice phase = PhaseChoice.Average;
+    private DssTerminal[] monitored = [];
+    private double[] monitoredVolts = [];
     private double heldPu = 1;
     private bool followsAverage, hasHysteresis;
 
     public override DssNames Properties => Names;
 
+    /// <summary>The mode GFM only guards inverters that form a grid, and those are refused themselves.</summary>
+    public override bool Acts => Enabled && mode is not ("" or "gfm");
+
     public override void Describe(DssAssembly feeder)
     {
-        if (mode == "gfm")
-            throw NotModelled("a grid-forming inverter", "use a Vsource in its place");
         if (mode.Length == 0)
             feeder.Note(this, "have no mode, and so do nothing");
         if (mode is "dynamicreaccurr" or "vv_drc" || followsAverage || hasHysteresis)
@@ -35,8 +38,16 @@ internal sealed class DssInvControl : DssInverterControl
     {
         int Place(DssCurve? curve, string property) =>
             feeder.IndexOf(curve?.Describe() ?? throw DssValue.Error($"{FullName} needs {property}="));
-        InverterControl own = mode is "voltwatt" or "" or "gfm" ? device.Inverter! : WithoutKvarRule(device);
-        own = own with { Phase = phase <= PhaseChoice.Third && (int)phase >= device.Across.Length ? PhaseChoice.Average : phase };
+        InverterControl own = mode == "voltwatt" ? device.Inverter! : WithoutKvarRule(device);
+        if (monitoredVolts.Length < monitored.Length)
+            throw DssValue.Error($"{FullName} needs a MonBusesVbase for each MonBus");
+        own = own with
+        {
+            Monitors = monitored.Length == 0 ? null : [.. monitored.Zip(monitoredVolts, (place, volts) =>
+                new MonitoredVoltage { Bus = feeder.Bus(place.Bus), Nodes = place.Nodes(1, 2), Kv = volts / 1000 })],
+        };
+        bool lacksPhase = phase <= PhaseChoice.Third && (int)phase >= (own.Monitors?.Length ?? device.Across.Length);
+        own = own with { Phase = lacksPhase ? PhaseChoice.Average : phase };
         if (mode is "voltwatt" or "vv_vw")
         {
             own = own with
@@ -67,7 +78,7 @@ internal sealed class DssInvControl : DssInverterControl
                 Holds = new() { VPu = heldPu, MinKvar = -own.Limits.MaxAbsorbedKvar, MaxKvar = own.Limits.MaxKvar },
             },
             "dynamicreaccurr" => device with { Inverter = own with { KvarPerKw = 0 }, Holds = null },
-            _ => device with { Inverter = own, Holds = mode is "voltwatt" or "" ? device.Holds : null },
+            _ => device with { Inverter = own, Holds = mode == "voltwatt" ? device.Holds : null },
         };
     }
 
@@ -89,8 +100,8 @@ internal sealed class DssInvControl : DssInverterControl
             case "refreactivepower": kvarBase = value.Choice("varaval varmax") == "varmax" ? KvarBase.Limit : KvarBase.Available; break;
             case "monvoltagecalc": phase = DssRegControl.ParsePhase(value); break;
             case "vsetpoint": heldPu = value.Positive(); break;
-            case "monbus":
-                throw NotModelled("a curve that follows other nodes (MonBus)", "remove MonBus, so that each follows its own");
+            case "monbus": monitored = Array.ConvertAll(value.Items(), DssTerminal.Parse); break;
+            case "monbusesvbase": monitoredVolts = value.Numbers(); break;
             default: base.SetOwn(property, value, circuit); break;
         }
     }

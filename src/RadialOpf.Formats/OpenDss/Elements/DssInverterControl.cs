@@ -13,7 +13,7 @@ internal abstract class DssInverterControl : DssElement
 
     public override void Prepare(DssAssembly feeder)
     {
-        if (feeder.Circuit.ControlsOff)
+        if (feeder.Circuit.ControlsOff || !Acts)
             return;
         feeder.Circuit.Arrays.Spend(listed.Length == 0 ? feeder.Circuit.Count : listed.Length);
         IEnumerable<DssInverter> inverters = listed.Length == 0

@@ -14,6 +14,7 @@ internal sealed class DssLoadShape : DssObject
     private int points = int.MaxValue;
     private double intervalHours = 1, pBase, qBase;
     private bool normalise;
+    private DssValue? missingFile;
 
     public override DssNames Properties => Names;
 
@@ -22,6 +23,8 @@ internal sealed class DssLoadShape : DssObject
     /// <summary>The greatest real power, and the reactive power at that time.</summary>
     public (double Kw, double Kvar) Peak(DssArrays arrays)
     {
+        if (missingFile is { } file)
+            throw DssValue.Error($"{FullName} gives the power, and there is no file '{file.Excerpt}'; put it beside the script");
         double[] kw = p?.Value ?? [];
         arrays.Spend(kw.Length / 100);
         int at = kw.Length == 0 ? 0 : Array.IndexOf(kw, kw.MaxBy(Math.Abs));
@@ -31,6 +34,12 @@ internal sealed class DssLoadShape : DssObject
     public override void Set(string property, DssValue value, DssCircuit circuit)
     {
         DssArrays arrays = circuit.Arrays;
+        if (arrays.Missing(property, value) is { } file)
+        {
+            // Models are often passed on without their shapes, which no snapshot needs.
+            missingFile = file;
+            return;
+        }
         int firstColumn = intervalHours == 0 ? 1 : 0;
         switch (property)
         {
@@ -61,9 +70,12 @@ internal sealed class DssLoadShape : DssObject
     }
 
     /// <summary>The shape as multipliers, or null if it has no points.</summary>
-    public LoadShape? Describe(DssArrays arrays)
+    public LoadShape? Describe(DssAssembly feeder)
     {
-        if (p is not { Value.Length: > 0 })
+        DssArrays arrays = feeder.Circuit.Arrays;
+        if (missingFile is not null)
+            feeder.Note(this, "are shapes whose files are missing, and are left out", "No snapshot depends on them.");
+        if (missingFile is not null || p is not { Value.Length: > 0 })
             return null;
         (double kwUnit, double kvarUnit) = normalise ? (pBase, qBase) : InKilowatts ? Peak(arrays) : (1, 1);
         return new LoadShape

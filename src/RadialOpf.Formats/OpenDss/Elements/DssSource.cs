@@ -11,6 +11,9 @@ internal sealed class DssSource : DssElement
         puz1 puz0 puz2 basemva yearly daily duty model puzideal
         """ + ConversionProperties);
 
+    // Scripts write an ungrounded source as a Z0 of 1e99 or so, beside which rounding would swallow its Z1.
+    private const double UngroundedOhm = 1e7;
+
     private Given given = Given.FaultMva;
     private double kv = 115, vPu = 1, angleDeg, baseMva = 100;
     private double mva3 = 2000, mva1 = 2100, amps3, amps1, x1OverR1 = 4, x0OverR0 = 3;
@@ -71,6 +74,7 @@ internal sealed class DssSource : DssElement
         if (Phases == 2)
             throw NotModelled("a two-phase source", "write a single-phase source for each phase");
         (Complex z1, Complex z0) = ideal ? (idealPu * BaseOhm, idealPu * BaseOhm) : (positiveOhm, zeroOhm);
+        z0 *= Math.Min(1, UngroundedOhm / z0.Magnitude);
         Complex z2 = ideal || Phases == 1 || given != Given.Impedance ? z1 : negativePu * BaseOhm ?? negativeOhm ?? z1;
         if (isReversed && z2 != z1)
             throw NotModelled("a source of negative sequence with a Z2 of its own", "swap two of its nodes instead");

@@ -88,8 +88,14 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
             case "kwhstored": storedKwh = value.Number(); break;
             case "%stored": storedKwh = ratedKwh * value.Number() / 100; break;
             case "%reserve": reservePercent = value.Number(); break;
-            case "state": asked = Enum.Parse<State>(value.Choice("idling charging discharging idle")
-                .Replace("idle", "idling", StringComparison.Ordinal), ignoreCase: true); break;
+            case "state":
+                asked = (value with { Text = value.Text[..1] }).Choice("idling charging discharging") switch
+                {
+                    "charging" => State.Charging,
+                    "discharging" => State.Discharging,
+                    _ => State.Idling,
+                };
+                break;
             case "%discharge": dischargePercent = value.Number(); break;
             case "%charge": chargePercent = value.Number(); break;
             case "%effcharge": chargeEfficiency = value.Positive(); break;

@@ -55,6 +55,8 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
 
     public override void Describe(DssAssembly feeder)
     {
+        if (!sensesCurrent)
+            feeder.Note(this, "are relays of another type than Current, which never trip here and are not checked");
         string? curve = slowCurve ?? (properties == Fuse ? "tlink" : properties == Recloser ? "d" : null);
         if (curve is null || !sensesCurrent || monitored is not { } name || feeder.Circuit.ControlsOff || !(ratedA > 0)
             || name.Text.Split('.', 2) is not [var className, var ownName]
@@ -84,7 +86,7 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
             case "fusecurve" or "phasedelayed" or "phasecurve": slowCurve = value.Text; break;
             case "phasefast": fastCurve = value.Text; break;
             case "type": sensesCurrent = value.Text[0] is 'c' or 'C'; break;
-            case "lock": locked = value.Flag(); break;
+            case "lock": locked = value.Text[0] is 'y' or 'Y' or 't' or 'T'; break;
             case "action" or "state" or "normal" when locked:
                 circuit.Warn($"{FullName} is locked, so {property}={value.Excerpt} is ignored, as in OpenDSS.");
                 break;

@@ -181,8 +181,8 @@ internal sealed class DssTransformer(bool isCode, bool isAuto = false) : DssElem
             case "%r": Change(k, winding => winding with { RPercent = value.Number() }); break;
             case "rneut": Change(k, winding => winding with { NeutralR = value.Number() }); break;
             case "xneut": Change(k, winding => winding with { NeutralX = value.Number() }); break;
-            case "maxtap": Change(k, winding => winding with { MaxTap = value.Positive() }); break;
-            case "mintap": Change(k, winding => winding with { MinTap = value.Positive() }); break;
+            case "maxtap": Change(k, winding => winding with { MaxTap = value.Number() }); break;
+            case "mintap": Change(k, winding => winding with { MinTap = value.Number() }); break;
             case "numtaps": Change(k, winding => winding with { TapSteps = value.Integer(0, 100_000) }); break;
 
             // Every impedance is on the first winding's kVA, which two windings share.

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Studies.Execution;
@@ -93,6 +94,9 @@ internal sealed partial class ScenarioGrain(
         }
         catch (Exception error)
         {
+            // Waiting does not mend a damaged plan, but the study has a whole one in memory.
+            if (error is InputException)
+                GrainFactory.GetGrain<IStudyGrain>(order.Study).RestorePlanAsync().Ignore();
             return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);
         }
         WorkOutcome outcome = await executor.ExecuteAsync(

@@ -32,6 +32,10 @@ internal interface IStudyGrain : IGrainWithStringKey
     [Alias("forget")]
     Task<bool> ForgetAsync();
 
+    /// <summary>Stores a running study's plan again, for a silo that found it damaged.</summary>
+    [Alias("restore-plan")]
+    Task RestorePlanAsync();
+
     [Alias("report")]
     Task ReportAsync(WorkOrder order, WorkOutcome outcome);
 }

@@ -101,6 +101,8 @@ internal sealed partial class StudyGrain(
         return true;
     }
 
+    public Task RestorePlanAsync() => run is null ? Task.CompletedTask : TryAsync(run.Plan.SaveAsync(store));
+
     public Task ReportAsync(WorkOrder order, WorkOutcome outcome)
     {
         if (run is not null)

@@ -75,6 +75,9 @@ public class FaultTests(AzuriteFixture azurite)
             feeders: [builtin:sce47]
             analyses: [{kind: monte-carlo, samples: 1e9, load: {uniform: [0, 1]}}]
             """));
+
+        // Only the silos that are there already still have the plan.
+        await cluster.TruncateAsync($"{StudyPlan.FolderOf(overnight)}/plan.json");
         ServerProcess joined = (await cluster.StartAsync("worker"))[0];
         await joined.UntilAsync(async () => await joined.MetricAsync(FaultCluster.Units) > 0, "the new silo gets work");
         await api.Client.CancelAsync(overnight);

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Json;
-using RadialOpf.Testing;
 
 namespace RadialOpf.Formats.Tests.OpenDss;
 

@@ -113,6 +113,8 @@ internal sealed record LineCode : Located
     public required double[] XOhm { get; init; }
 
     public double[]? BUs { get; init; }
+
+    public double[]? GUs { get; init; }
 }
 
 /// <summary>A line, switch, series reactor or series capacitor, as a pi section.</summary>
@@ -158,6 +160,10 @@ internal sealed record ThreePhaseTransformer : NamedElement
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double MagnetizingPct { get; init; }
 
+    /// <summary>Whether half of the core hangs on the first winding, as in a pi section. Otherwise all is on the second.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool SplitCore { get; init; }
+
     /// <summary>A minute reactor from each coil to ground, in millionths of the kVA, which keeps a delta from floating.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double AntiFloatPpm { get; init; }
@@ -191,7 +197,8 @@ internal sealed record ThreePhaseWinding : Located
     public double[]? NeutralOhm { get; init; }
 
     /// <summary>The line-to-line voltage of a system that puts the coil at its rating.</summary>
-    internal double LineKv => Across[0].Any(node => node is 0 or > NodeTable.LastPhase) ? Kv * Math.Sqrt(3) : Kv;
+    internal double LineKv =>
+        Across[0].Any(node => node is 0 or > NodeTable.LastPhase) || (!Delta && Across is [[_, < 0], _, _]) ? Kv * Math.Sqrt(3) : Kv;
 }
 
 /// <summary>A series of multipliers through time, evenly spaced or at the given hours.</summary>

@@ -107,9 +107,9 @@ internal static class ThreePhaseValidator
         int order = Triangle.Order(code.ROhm.Length), length = Triangle.Length(order);
         check.Require(
             order is > 0 and <= MostConductors
-                && new[] { code.ROhm, code.XOhm, code.BUs ?? code.XOhm }.All(each => each.Length == length),
+                && new[] { code.ROhm, code.XOhm, code.BUs ?? code.XOhm, code.GUs ?? code.XOhm }.All(each => each.Length == length),
             "its matrices must be lower triangles of one size: 1, 3, 6 or 10 values for 1, 2, 3 or 4 conductors.");
-        CheckAll(check, "an impedance or susceptance", [.. code.ROhm, .. code.XOhm, .. code.BUs ?? []]);
+        CheckAll(check, "an impedance or susceptance", [.. code.ROhm, .. code.XOhm, .. code.BUs ?? [], .. code.GUs ?? []]);
     }
 
     private static void CheckResponse(Checker check, VoltageResponse response)

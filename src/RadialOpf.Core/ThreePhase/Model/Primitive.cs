@@ -37,7 +37,8 @@ internal sealed record Primitive(
         {
             Complex series = unitAdmittance?[i % n, j % n] / length ?? (i % n == j % n ? 1 / leastOhm : 0);
             double charging = code.BUs?[Triangle.Index(i % n, j % n)] * 1e-6 * line.Length / 2 ?? 0;
-            return i / n == j / n ? series + new Complex(0, charging) : -series;
+            double leakage = code.GUs?[Triangle.Index(i % n, j % n)] * 1e-6 * line.Length / 2 ?? 0;
+            return i / n == j / n ? series + new Complex(leakage, charging) : -series;
         });
         int[] nodes =
         [
@@ -107,7 +108,9 @@ internal sealed record Primitive(
         Complex RowSum(int i) => Enumerable.Range(0, count - 1).Aggregate(Complex.Zero, (sum, j) => sum + measured[i, j]);
         Complex total = Enumerable.Range(0, count - 1).Aggregate(Complex.Zero, (sum, i) => sum + RowSum(i));
         Complex[,] y = SmallMatrix.Symmetric(count, (i, j) => i == 0 ? total : j == 0 ? -RowSum(i - 1) : measured[i - 1, j - 1]);
-        y[1, 1] += new Complex(transformer.NoLoadLossPct, -transformer.MagnetizingPct) * (voltAmps / 100);
+        Complex core = new Complex(transformer.NoLoadLossPct, -transformer.MagnetizingPct) * (voltAmps / 100);
+        y[0, 0] += transformer.SplitCore ? core / 2 : 0;
+        y[1, 1] += transformer.SplitCore ? core / 2 : core;
         return y;
     }
 }

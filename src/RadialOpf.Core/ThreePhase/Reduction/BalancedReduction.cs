@@ -180,7 +180,8 @@ internal sealed class BalancedReduction
     {
         ThreePhaseWinding[] windings = unit.Windings;
         int high = Array.FindIndex(windings, winding => winding.Bus == parent.Name);
-        int[] lows = [.. Enumerable.Range(0, windings.Length).Where(w => windings[w].Bus == child.Name)];
+        int[] lows = [.. Enumerable.Range(0, windings.Length)
+            .Where(w => windings[w].Bus == child.Name && windings[w].Across.Any(coil => coil.Max() > 0))];
 
         // The halves of a centre-tapped secondary share the current equally.
         Complex percent = 0;

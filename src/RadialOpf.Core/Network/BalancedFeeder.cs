@@ -1,29 +1,44 @@
 using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Hosting.Paths;
+using RadialOpf.Core.Nodal;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Network;
 
-/// <summary>A feeder in the paper's model: one tree per source, with all three phases alike.</summary>
+/// <summary>
+/// A feeder with all three phases alike. With one tree per source and loads of constant power, it is in the paper's model. Any
+/// other has a power flow and a hosting capacity, but none of what rests on the paper's theorem.
+/// </summary>
 public sealed class BalancedFeeder : Feeder
 {
     private const int NamesShown = 10;
     private readonly Lazy<FlowLayout> layout;
+    private readonly RadialNetwork trees;
+    private readonly NodalView? nodal;
 
     /// <summary>Validates a description.</summary>
-    /// <exception cref="InputException">A value is impossible, a bus is unknown, or the network has a loop.</exception>
-    public BalancedFeeder(FeederDescription description)
+    /// <exception cref="InputException">A value is impossible, or a bus is unknown.</exception>
+    public BalancedFeeder(FeederDescription description) : this(description, alwaysNodal: false)
+    {
+    }
+
+    /// <param name="description">The feeder.</param>
+    /// <param name="alwaysNodal">Uses the nodal solver even on a tree, so that the two solvers can be compared.</param>
+    internal BalancedFeeder(FeederDescription description, bool alwaysNodal)
     {
         ArgumentNullException.ThrowIfNull(description);
         DescriptionValidator.Validate(description);
         var topology = new Topology(description);
         Description = description;
-        Network = NetworkCompiler.Compile(description, topology);
+        trees = NetworkCompiler.Compile(description, topology);
+        Departure = ModelDeparture.Find(topology, trees);
+        nodal = Departure is null && !alwaysNodal ? null : new NodalView(description, trees);
         UnsuppliedBuses = topology.Unsupplied;
-        Warnings = UnsuppliedBuses.Count == 0 ? description.Warnings : [.. description.Warnings, DescribeUnsupplied()];
-        layout = new(() => BalancedLayout.Create(description, Network));
+        string?[] found = [UnsuppliedBuses.Count == 0 ? null : DescribeUnsupplied(), ModelDeparture.WarnOfLoops(topology)];
+        Warnings = [.. description.Warnings, .. found.OfType<string>()];
+        layout = new(() => nodal?.Layout ?? BalancedLayout.Create(description, trees));
     }
 
     /// <summary>The feeder as its file would hold it.</summary>
@@ -41,7 +56,17 @@ public sealed class BalancedFeeder : Feeder
     /// <inheritdoc/>
     public override IReadOnlyList<string> Warnings { get; }
 
-    internal RadialNetwork Network { get; }
+    /// <summary>Null when the feeder is in the paper's model.</summary>
+    internal ModelDeparture? Departure { get; }
+
+    /// <summary>The paper's model of the feeder.</summary>
+    /// <exception cref="InputException">The feeder is outside it.</exception>
+    internal RadialNetwork Network => Departure is null ? trees : throw Departure.Refusal();
+
+    /// <summary>The first supplied generator that holds a voltage.</summary>
+    internal NetworkDevice? VoltageHolder => trees.Devices.Find(device => device.Description is Generator { VPu: not null });
+
+    internal override bool HasPaperModel => Departure is null;
 
     internal override FlowLayout Layout => layout.Value;
 
@@ -52,14 +77,17 @@ public sealed class BalancedFeeder : Feeder
     /// <inheritdoc/>
     public override BalancedFeeder ToBalanced() => this;
 
-    internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) => new BalancedBatchFlow(this, options);
+    internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) =>
+        nodal is null ? new BalancedBatchFlow(this, options) : new NodalBatchFlow(nodal, options);
 
-    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new PathSearch(problem, this);
+    internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) =>
+        nodal?.CreateCapacitySolver(problem) ?? new PathSearch(problem, this);
 
-    internal override DispatchModel CreateDispatchModel(OperatingRules rules) => new BalancedDispatchModel(this, rules);
+    internal override DispatchModel CreateDispatchModel(OperatingRules rules) =>
+        nodal?.Circuit.CreateDispatchModel(rules) ?? new BalancedDispatchModel(this, rules);
 
     internal override IFaultModel? CreateFaultModel(double? sourceFaultMva) =>
-        sourceFaultMva is { } mva ? new BalancedFaults(this, mva) : null;
+        sourceFaultMva is not { } mva ? null : nodal is null ? new BalancedFaults(this, mva) : new NodalFaults(nodal, mva);
 
     private string DescribeUnsupplied()
     {

@@ -6,6 +6,9 @@ internal static class DescriptionValidator
     // Far beyond any network, yet small enough that squares and products stay finite.
     private const double Largest = 1e15;
 
+    // Fits to measured loads have shares of both signs, some of them far above 100%.
+    private const double MostSharesPct = 50_000;
+
     public static void Validate(FeederDescription feeder)
     {
         var top = new Checker(null, () => "The feeder");
@@ -14,8 +17,9 @@ internal static class DescriptionValidator
         top.Require(feeder.Source is not null || feeder.Sources.Count > 0, "there is no source. Add \"source\": {\"bus\": ...}.");
         top.Require(feeder.Source is null || feeder.Sources.Count == 0, "it has both source and sources. Keep one of them.");
         CheckBuses(feeder.Limits, feeder.Buses);
+        HashSet<string> inner = [.. feeder.Buses.Where(bus => bus.Internal == true).Select(bus => bus.Name)];
         foreach (Branch branch in feeder.AllBranches())
-            CheckBranch(new Checker(branch, () => $"{branch.GetType().Name} '{branch.Label}'"), branch);
+            CheckBranch(new Checker(branch, () => Describe(branch)), branch, inner.Overlaps([branch.From, branch.To]));
         foreach (Device device in feeder.AllSources().Concat(feeder.AllDevices()))
             CheckDevice(new Checker(device, () => Describe(device)), device);
     }
@@ -43,6 +47,8 @@ internal static class DescriptionValidator
         feeder.Loads.Concat<Device>(feeder.ControllableLoads).Concat(feeder.Pv).Concat(feeder.Capacitors)
             .Concat(feeder.Generators).Concat(feeder.Shunts);
 
+    public static string Describe(Branch branch) => $"{branch.GetType().Name} '{branch.Label}'";
+
     public static string Describe(Device device)
     {
         string kind = device switch
@@ -61,7 +67,7 @@ internal static class DescriptionValidator
         check.Ordered("v_min_pu", vMinPu, "v_max_pu", vMaxPu);
     }
 
-    private static void CheckBranch(Checker check, Branch branch)
+    private static void CheckBranch(Checker check, Branch branch, bool isInternal)
     {
         check.Require(
             !string.IsNullOrWhiteSpace(branch.From) && !string.IsNullOrWhiteSpace(branch.To),
@@ -82,10 +88,12 @@ internal static class DescriptionValidator
                 check.Positive("from_kv", transformer.FromKv);
                 check.Positive("to_kv", transformer.ToKv);
                 check.Positive("tap", transformer.Tap);
+                // One arm of a star equivalent may have a negative resistance, which the other arms outweigh.
                 check.NotNegative(
-                    ("r_pct", transformer.RPct), ("no_load_kw", transformer.NoLoadKw), ("rating_kva", transformer.RatingKva));
+                    ("r_pct", isInternal ? null : transformer.RPct), ("no_load_kw", transformer.NoLoadKw),
+                    ("rating_kva", transformer.RatingKva));
                 check.Finite(
-                    ("x_pct", transformer.XPct), ("shift_deg", transformer.ShiftDeg),
+                    ("r_pct", transformer.RPct), ("x_pct", transformer.XPct), ("shift_deg", transformer.ShiftDeg),
                     ("magnetizing_kvar", transformer.MagnetizingKvar));
                 break;
         }
@@ -110,6 +118,10 @@ internal static class DescriptionValidator
                 bool byKw =
                     load is { Kva: null, Pf: null } and not { Kw: null, Kvar: null } or { Kva: null, Kw: not null, Kvar: null };
                 check.Require(byKva || byKw, "its power is missing or given twice. Give kw and kvar, kw and pf, or kva and pf.");
+                var (kwZ, kwI, kvarZ, kvarI) = load.SharesPct;
+                check.Require(
+                    Math.Abs(kwZ) + Math.Abs(kwI) + Math.Abs(kvarZ) + Math.Abs(kvarI) <= MostSharesPct,
+                    "its shares of impedance and current are too large to be real. Give them in percent of its power.");
                 break;
             case ControllableLoad load:
                 check.NotNegative(("min_kw", load.MinKw));

@@ -39,7 +39,10 @@ public sealed record Source : Device
     public Cost? Cost { get; init; }
 }
 
-/// <summary>A constant-power load: kW with kvar or a power factor, or kVA with a power factor. Negative is generation.</summary>
+/// <summary>
+/// A load: kW with kvar or a power factor, or kVA with a power factor. Negative is generation. Its power is that at 1 pu, and is
+/// constant but for the shares that are given as an impedance or a current.
+/// </summary>
 public sealed record Load : Device
 {
     /// <summary>Real power drawn.</summary>
@@ -53,6 +56,23 @@ public sealed record Load : Device
 
     /// <summary>Power factor: positive lags, negative leads.</summary>
     public double? Pf { get; init; }
+
+    /// <summary>The share of its real power that grows as the square of the voltage.</summary>
+    public double? KwImpedancePct { get; init; }
+
+    /// <summary>The share of its real power that grows in proportion to the voltage.</summary>
+    public double? KwCurrentPct { get; init; }
+
+    /// <summary>The share of its reactive power that grows as the square of the voltage.</summary>
+    public double? KvarImpedancePct { get; init; }
+
+    /// <summary>The share of its reactive power that grows in proportion to the voltage.</summary>
+    public double? KvarCurrentPct { get; init; }
+
+    internal (double KwZ, double KwI, double KvarZ, double KvarI) SharesPct =>
+        (KwImpedancePct ?? 0, KwCurrentPct ?? 0, KvarImpedancePct ?? 0, KvarCurrentPct ?? 0);
+
+    internal bool DependsOnVoltage => SharesPct != default;
 }
 
 /// <summary>A load that may take any power within a range, at a constant power factor.</summary>

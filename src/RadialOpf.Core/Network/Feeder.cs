@@ -37,10 +37,13 @@ public abstract class Feeder
     /// </summary>
     internal abstract bool ModelsControls { get; }
 
+    /// <summary>Whether <see cref="ToBalanced"/> gives trees with loads of constant power, as the theorem needs.</summary>
+    internal virtual bool HasPaperModel => true;
+
     /// <summary>Null on a feeder whose controls never move.</summary>
     internal virtual SettledControls? Settled => null;
 
-    /// <summary>This feeder in the paper's model: itself, or the single-phase equivalent of a three-phase feeder.</summary>
+    /// <summary>This feeder as a balanced one: itself, or the single-phase equivalent of a three-phase feeder.</summary>
     public abstract BalancedFeeder ToBalanced();
 
     /// <summary>A solver with its own work space, for one thread.</summary>

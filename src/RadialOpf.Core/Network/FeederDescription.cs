@@ -20,7 +20,7 @@ public sealed record FeederDescription
     /// <summary>The substation, where there is one.</summary>
     public Source? Source { get; init; }
 
-    /// <summary>The substations, where there are several. Each feeds its own tree.</summary>
+    /// <summary>The substations, where there are several.</summary>
     public IReadOnlyList<Source> Sources { get; init; } = [];
 
     /// <summary>Limits for every bus that does not state its own. Source buses have none.</summary>
@@ -41,7 +41,7 @@ public sealed record FeederDescription
     /// <summary>Ideal switches.</summary>
     public IReadOnlyList<Switch> Switches { get; init; } = [];
 
-    /// <summary>Constant-power loads.</summary>
+    /// <summary>Loads.</summary>
     public IReadOnlyList<Load> Loads { get; init; } = [];
 
     /// <summary>Loads that optimal power flow may move.</summary>
@@ -95,6 +95,12 @@ public sealed record Bus : Located
 
     /// <summary>This bus's own ceiling.</summary>
     public double? VMaxPu { get; init; }
+
+    /// <summary>
+    /// Whether it is a point within a piece of equipment, such as the star point of a three-winding transformer. Nothing can connect
+    /// there, so it gets no capacity, and the feeder's voltage limits do not apply to it.
+    /// </summary>
+    public bool? Internal { get; init; }
 
     /// <summary>Position towards the east.</summary>
     public double? X { get; init; }

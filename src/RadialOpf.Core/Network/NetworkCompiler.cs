@@ -5,6 +5,9 @@ namespace RadialOpf.Core.Network;
 /// <summary>Converts a validated description to per unit, and scales its taps away.</summary>
 internal sealed class NetworkCompiler
 {
+    // The theorem needs a floor at every bus. These bind nothing while the buses around keep their own limits.
+    private static readonly VoltageLimits InternalLimits = new() { VMinPu = 0.5, VMaxPu = 1.5 };
+
     private readonly FeederDescription feeder;
     private readonly RadialNetwork network;
     private readonly Dictionary<string, int> index = new(StringComparer.Ordinal);
@@ -31,9 +34,15 @@ internal sealed class NetworkCompiler
         }
         compiler.AddShunts();
         network.Devices.AddRange(NetworkDevices.Compile(feeder, compiler.index).OrderBy(device => device.Bus));
-        VoltageHolders.Validate(network);
+        VoltageHolders.Validate(network, compiler.ClosersWithoutReactance(topology));
         return network;
     }
+
+    private IEnumerable<(int From, int To)> ClosersWithoutReactance(Topology topology) =>
+        from branch in topology.LoopClosers
+        let ends = (From: index[branch.From], To: index[branch.To])
+        where PiSection.Of(branch, network.BaseKv[ends.From], network.BaseKv[ends.To]).Z.Imaginary == 0
+        select ends;
 
     private void AddBus(string name, Branch? branch)
     {
@@ -52,8 +61,9 @@ internal sealed class NetworkCompiler
             network.VMaxPu[bus] = network.MaxCurrent[bus] = network.MaxCurrentAtParent[bus] = double.PositiveInfinity;
             return;
         }
-        network.VMinPu[bus] = own?.VMinPu ?? feeder.Limits.VMinPu;
-        network.VMaxPu[bus] = own?.VMaxPu ?? feeder.Limits.VMaxPu;
+        VoltageLimits limits = own?.Internal == true ? InternalLimits : feeder.Limits;
+        network.VMinPu[bus] = own?.VMinPu ?? limits.VMinPu;
+        network.VMaxPu[bus] = own?.VMaxPu ?? limits.VMaxPu;
         AddBranch(bus, branch, own?.BaseKv);
     }
 

@@ -1,6 +1,6 @@
 namespace RadialOpf.Core.Network;
 
-/// <summary>Turns a description's branches into trees, one per source, or says why they are not.</summary>
+/// <summary>Turns a description's branches into trees, one per source, and the branches that close loops.</summary>
 internal sealed class Topology
 {
     private const int LoopBranchesShown = 40;
@@ -9,6 +9,7 @@ internal sealed class Topology
     private readonly List<List<(int Bus, Branch Branch)>> neighbours = [];
     private readonly int[] parent;
     private readonly Branch?[] feeding;
+    private readonly List<Branch> loopClosers = [];
 
     public Topology(FeederDescription feeder)
     {
@@ -26,6 +27,26 @@ internal sealed class Topology
     public IReadOnlyList<(string Bus, Branch? Branch)> Order { get; }
 
     public IReadOnlyList<string> Unsupplied { get; }
+
+    /// <summary>The supplied, closed branches that are in no tree: one for each loop, and for each tie between sources.</summary>
+    public IReadOnlyList<Branch> LoopClosers => loopClosers;
+
+    /// <summary>Names the branches of the first loop, and says how to open it.</summary>
+    public (string Loop, string Remedy) DescribeFirstLoop()
+    {
+        Branch closing = loopClosers[0];
+        List<int> pathA = PathToSource(ids[closing.From]), pathB = PathToSource(ids[closing.To]);
+        string what = pathA[^1] == pathB[^1]
+            ? "form a loop"
+            : $"join the sources at '{names[pathA[^1]]}' and '{names[pathB[^1]]}', which makes a loop through the grid";
+        IEnumerable<string> Labels(IEnumerable<int> path) => path.Select(bus => feeding[bus]?.Label).OfType<string>();
+        string[] loop = [.. Labels(pathA.Except(pathB)).Reverse(), closing.Label, .. Labels(pathB.Except(pathA))];
+        string list = string.Join(", ", loop.Take(LoopBranchesShown));
+        if (loop.Length > LoopBranchesShown)
+            list += $" and {loop.Length - LoopBranchesShown} more (closed by {closing.Label})";
+        bool isPair = loop.Length == 2 && pathA[^1] == pathB[^1];
+        return ($"lines {list} {what}", isPair ? "Merge the parallel pair, or open one." : "Open one of them.");
+    }
 
     private void CollectBuses(FeederDescription feeder)
     {
@@ -71,6 +92,7 @@ internal sealed class Topology
     private List<int> Search(int[] roots, IReadOnlyList<Source> sources)
     {
         var seen = new bool[names.Count];
+        var done = new bool[names.Count];
         var reached = new List<int>(names.Count);
         foreach (var (root, source) in roots.Zip(sources))
         {
@@ -82,37 +104,19 @@ internal sealed class Topology
         for (int next = 0; next < reached.Count; next++)
         {
             int bus = reached[next];
-            bool passedFeeding = false;
-            foreach (var (other, branch) in neighbours[bus])
+            done[bus] = true;
+            foreach (var (other, branch) in neighbours[bus].Where(neighbour => !done[neighbour.Bus]))
             {
-                if (!passedFeeding && ReferenceEquals(branch, feeding[bus]))
+                if (seen[other])
                 {
-                    passedFeeding = true;
+                    loopClosers.Add(branch);
                     continue;
                 }
-                if (seen[other])
-                    throw LoopError(bus, other, branch);
                 (seen[other], parent[other], feeding[other]) = (true, bus, branch);
                 reached.Add(other);
             }
         }
         return reached;
-    }
-
-    private InputException LoopError(int a, int b, Branch closing)
-    {
-        List<int> pathA = PathToSource(a), pathB = PathToSource(b);
-        string what = pathA[^1] == pathB[^1]
-            ? "form a loop"
-            : $"join the sources at '{names[pathA[^1]]}' and '{names[pathB[^1]]}', which makes a loop through the grid";
-        IEnumerable<string> Labels(IEnumerable<int> path) => path.Select(bus => feeding[bus]?.Label).OfType<string>();
-        string[] loop = [.. Labels(pathA.Except(pathB)).Reverse(), closing.Label, .. Labels(pathB.Except(pathA))];
-        string list = string.Join(", ", loop.Take(LoopBranchesShown));
-        if (loop.Length > LoopBranchesShown)
-            list += $" and {loop.Length - LoopBranchesShown} more (closed by {closing.Label})";
-        string remedy = loop.Length == 2
-            && pathA[^1] == pathB[^1] ? "Merge the parallel pair, or open one." : "Open one of them.";
-        return new InputException($"The network is not radial: lines {list} {what}. {remedy}", closing.FileLine);
     }
 
     private List<int> PathToSource(int bus)
@@ -140,7 +144,7 @@ internal sealed class Topology
         {
             order.Add((names[bus], feeding[bus]));
             children.Clear();
-            children.AddRange(neighbours[bus].Select(next => next.Bus).Where(next => next != parent[bus]));
+            children.AddRange(neighbours[bus].Select(next => next.Bus).Where(next => parent[next] == bus).Distinct());
             children.Sort((x, y) => size[x] != size[y] ? size[y] - size[x] : string.CompareOrdinal(names[y], names[x]));
             children.ForEach(pending.Push);
         }

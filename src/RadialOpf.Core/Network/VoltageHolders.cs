@@ -1,3 +1,5 @@
+using RadialOpf.Core.ThreePhase;
+
 namespace RadialOpf.Core.Network;
 
 /// <summary>A bus whose generators hold its voltage, with their summed reactive limits.</summary>
@@ -15,17 +17,24 @@ internal static class VoltageHolders
     ];
 
     /// <summary>Refuses voltages that reactive power cannot hold, or that contradict each other.</summary>
-    public static void Validate(RadialNetwork network)
+    /// <param name="network">The trees.</param>
+    /// <param name="ties">The ends of further branches that have no reactance.</param>
+    public static void Validate(RadialNetwork network, IEnumerable<(int From, int To)> ties)
     {
+        // Buses with no reactance between them are one junction. A source's parent, -1, is the junction of all sources.
+        var junctions = new Partition();
+        foreach (var (from, to) in Enumerable.Range(0, network.Count).Where(bus => network.X[bus] == 0)
+            .Select(bus => (bus, network.Parent[bus])).Concat(ties))
+        {
+            junctions.Join(from, to);
+        }
         var byJunction = new Dictionary<int, NetworkDevice>();
         foreach (NetworkDevice device in Holders(network))
         {
-            int junction = device.Bus;
-            while (network.Parent[junction] >= 0 && network.X[junction] == 0)
-                junction = network.Parent[junction];
+            int junction = junctions.Representative(device.Bus);
             NetworkDevice first = byJunction.TryAdd(junction, device) ? device : byJunction[junction];
             string? problem =
-                network.Parent[junction] < 0 ? "no reactance lies between it and the source, so it cannot hold a voltage"
+                junction < 0 ? "no reactance lies between it and the source, so it cannot hold a voltage"
                 : first.Bus != device.Bus ? $"no reactance lies between it and '{first.Name}', which also holds a voltage"
                 : SetPointPu(first) != SetPointPu(device) ? $"'{first.Name}' holds the same bus at another voltage"
                 : byJunction.Count > MaxHeldBuses ? $"more than {MaxHeldBuses} buses hold a voltage, which is the limit"

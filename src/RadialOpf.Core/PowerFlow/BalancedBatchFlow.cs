@@ -23,7 +23,7 @@ internal sealed class BalancedBatchFlow : IBatchFlow
         network = feeder.Network;
         sweep = new BranchFlowSweep(network, options);
         if (holdVoltages && VoltageHolders.Find(network) is { Length: > 0 } held)
-            control = new VoltageControl(network, held, options.TolerancePu);
+            control = VoltageControl.OfTrees(network, held, options.TolerancePu);
     }
 
     public FlowLayout Layout => feeder.Layout;
@@ -67,7 +67,7 @@ internal sealed class BalancedBatchFlow : IBatchFlow
         if (control is null)
             sweep.Solve();
         else
-            control.Solve(sweep, ReconnectUnits);
+            control.Solve(SolveWithReactive, sweep.Results, (lane, bus) => sweep.SquaredVoltages[bus * Lanes + lane]);
     }
 
     // A balanced feeder's taps are fixed, and a generator's voltage control is too fast to count as held.
@@ -115,12 +115,7 @@ internal sealed class BalancedBatchFlow : IBatchFlow
     {
         LaneResult result = Results[lane];
         if (!result.Converged)
-        {
-            string warning =
-                $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
-                "this much load or generation: check the units of impedances and powers, or lower the scales.";
-            return new FlowResult { Converged = false, Iterations = result.Iterations, Warnings = [warning] };
-        }
+            return BalancedReport.Failure(result);
         ReadOnlySpan<double> flows = ComputeFlows();
         var buses = new BusVoltage[network.Count];
         var branches = new List<BranchFlow>(network.Count);
@@ -136,30 +131,20 @@ internal sealed class BalancedBatchFlow : IBatchFlow
             double angleDeg = double.RadiansToDegrees(angles[bus] + network.AngleOffsetRad[bus]);
             buses[bus] = new BusVoltage(network.BusNames[bus], VoltagesPu[bus * Lanes + lane], Math.IEEERemainder(angleDeg, 360));
         }
-        ControlState[] controls = DescribeControls(lane);
-        return result.ToReport() with
-        {
-            VMinPu = buses.Min(bus => bus.VPu),
-            VMaxPu = buses.Max(bus => bus.VPu),
-            Buses = buses,
-            Branches = branches,
-            Controls = controls,
-            Warnings =
-            [
-                .. controls.Where(state => state.AtLimit).Select(
-                    state => $"The {state.Name} is at its reactive limit and does not hold its voltage."),
-            ],
-        };
+        return BalancedReport.Of(result, Layout, buses, branches, control?.Describe(lane, Layout) ?? []);
     }
 
-    private void ReconnectUnits() => units.ForEach(unit => sweep.AddUnit(unit.Lane, unit.Bus, unit.P, unit.Q));
-
-    private ControlState[] DescribeControls(int lane) => control is null ? [] :
-    [
-        .. control.Held.Select((held, k) => new ControlState(
-            $"generator at bus {network.BusNames[held.Bus]}", "kvar", control.Reactive(lane, k) * BaseKva,
-            control.Reactive(lane, k) <= held.MinQ || control.Reactive(lane, k) >= held.MaxQ)),
-    ];
+    private void SolveWithReactive()
+    {
+        sweep.ClearUnits();
+        units.ForEach(unit => sweep.AddUnit(unit.Lane, unit.Bus, unit.P, unit.Q));
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            for (int k = 0; k < control!.Held.Length; k++)
+                sweep.AddUnit(lane, control.Held[k].Bus, 0, control.Reactive(lane, k));
+        }
+        sweep.Solve();
+    }
 
     private void ReadBranches(Span<double> rows, Func<BranchEnds, double> read)
     {

@@ -20,7 +20,10 @@ internal static class BalancedLayout
             double ohm = parent < 0 ? 0 : buses[parent].DistanceOhm + double.Hypot(line?.ROhm ?? 0, line?.XOhm ?? 0);
             Bus? own = details.GetValueOrDefault(network.BusNames[bus]);
             buses[bus] = new FlowBus(
-                network.BusNames[bus], parent, network.BaseKv[bus], hasLengths ? km : null, ohm, own?.X, own?.Y);
+                network.BusNames[bus], parent, network.BaseKv[bus], hasLengths ? km : null, ohm, own?.X, own?.Y)
+            {
+                IsInternal = own?.Internal == true,
+            };
             nodes[bus] = new FlowNode(bus, null, network.VMinPu[bus], network.VMaxPu[bus]);
             if (network.Branches[bus] is { } branch)
             {
@@ -29,12 +32,12 @@ internal static class BalancedLayout
                     new FlowBranch(branch.Label, parent, bus, branch is Transformer, isRated) { IsSwitch = branch is Switch });
             }
         }
-        var devices = network.Devices.Select(device =>
-            new FlowDevice(
-                device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva)
-            {
-                NameplateKva = (device.Description as PvInverter)?.Kva,
-            });
-        return new FlowLayout(buses, nodes, [.. branches], [.. devices], description.Geographic ?? false);
+        return new FlowLayout(buses, nodes, [.. branches], [.. network.Devices.Select(Device)], description.Geographic ?? false);
     }
+
+    public static FlowDevice Device(NetworkDevice device) =>
+        new(device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva)
+        {
+            NameplateKva = (device.Description as PvInverter)?.Kva,
+        };
 }

@@ -52,11 +52,14 @@ internal sealed record FlowBus(
 {
     public Phases Phases { get; init; } = Phases.All;
 
+    /// <inheritdoc cref="Network.Bus.Internal"/>
+    public bool IsInternal { get; init; }
+
     public bool IsPrimary => BaseKv > 1;
 
     public BusLevel Level => IsPrimary ? BusLevel.Primary : BusLevel.Secondary;
 
-    public bool IsAt(BusLevel level) => level == BusLevel.All || level == Level;
+    public bool IsAt(BusLevel level) => !IsInternal && (level == BusLevel.All || level == Level);
 }
 
 /// <summary>A voltage and its limits, which are 0 and infinity where it is not judged, as at a source.</summary>

@@ -4,40 +4,51 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.PowerFlow;
 
 /// <summary>
-/// Finds the reactive power with which generators hold their buses' voltages, around the sweep. Each round solves the
-/// linear DistFlow sensitivity Δv = 2·X·Δq, where X is the reactance that two buses' paths share. A generator that
+/// Finds the reactive power with which generators hold their buses' voltages, around a power flow. Each round solves the
+/// linear sensitivity Δv = 2·X·Δq, where v is the squared voltage and X the reactance that two buses share. A generator that
 /// meets a reactive limit stays on it, and lets its voltage go.
 /// </summary>
-internal sealed class VoltageControl
+/// <param name="held">The buses.</param>
+/// <param name="sharedReactance">X, per unit, for two places among them.</param>
+/// <param name="tolerancePu">How closely voltages are held.</param>
+internal sealed class VoltageControl(HeldBus[] held, Func<int, int, double> sharedReactance, double tolerancePu)
 {
     private const int MaxRounds = 200;
-    private readonly Matrix<double> sensitivity;
-    private readonly double[][] reactive;
-    private readonly double toleranceSquared;
+    private readonly Matrix<double> sensitivity =
+        Matrix<double>.Build.Dense(held.Length, held.Length, (a, b) => 2 * sharedReactance(a, b));
+    private readonly double[][] reactive = [.. Enumerable.Range(0, Batch.Lanes).Select(_ => new double[held.Length])];
+    private readonly double toleranceSquared = 4 * tolerancePu;
 
-    public VoltageControl(RadialNetwork network, HeldBus[] held, double tolerancePu)
+    public HeldBus[] Held => held;
+
+    /// <summary>On a tree, two buses share the reactance of the common part of their paths.</summary>
+    public static VoltageControl OfTrees(RadialNetwork network, HeldBus[] held, double tolerancePu)
     {
-        Held = held;
-        toleranceSquared = 4 * tolerancePu;
-        reactive = [.. Enumerable.Range(0, Batch.Lanes).Select(_ => new double[held.Length])];
         var pathX = new double[network.Count];
         for (int bus = 0; bus < network.Count; bus++)
             pathX[bus] = network.Parent[bus] < 0 ? 0 : pathX[network.Parent[bus]] + network.X[bus];
-        sensitivity = Matrix<double>.Build.Dense(held.Length, held.Length, (a, b) =>
+        double Shared(int a, int b)
         {
             int shared = held[a].Bus, other = held[b].Bus;
             while (shared >= 0 && (other < shared || other >= network.SubtreeEnd[shared]))
                 shared = network.Parent[shared];
-            return shared < 0 ? 0 : 2 * pathX[shared];
-        });
+            return shared < 0 ? 0 : pathX[shared];
+        }
+        return new VoltageControl(held, Shared, tolerancePu);
     }
 
-    public HeldBus[] Held { get; }
+    public double Reactive(int lane, int place) => reactive[lane][place];
 
-    public double Reactive(int lane, int held) => reactive[lane][held];
+    public ControlState[] Describe(int lane, FlowLayout layout) =>
+    [
+        .. Held.Zip(reactive[lane], (bus, q) => new ControlState(
+            $"generator at bus {layout.Buses[bus.Bus].Name}", "kvar", q * RadialNetwork.BaseKva, q <= bus.MinQ || q >= bus.MaxQ)),
+    ];
 
-    /// <summary>Solves the sweep; <paramref name="connect"/> must put the other units back after they were cleared.</summary>
-    public void Solve(BranchFlowSweep sweep, Action connect)
+    /// <param name="solve">Solves the flow with the generators at their <see cref="Reactive"/> powers.</param>
+    /// <param name="results">Where that leaves its outcomes. A lane that never settles is marked as failed.</param>
+    /// <param name="squaredVoltage">Of a lane and a bus.</param>
+    public void Solve(Action solve, Span<LaneResult> results, Func<int, int, double> squaredVoltage)
     {
         foreach (double[] lane in reactive)
         {
@@ -46,22 +57,15 @@ internal sealed class VoltageControl
         }
         for (int round = 1; ; round++)
         {
-            sweep.ClearUnits();
-            connect();
-            for (int lane = 0; lane < Batch.Lanes; lane++)
-            {
-                for (int k = 0; k < Held.Length; k++)
-                    sweep.AddUnit(lane, Held[k].Bus, 0, reactive[lane][k]);
-            }
-            sweep.Solve();
+            solve();
             bool anyMoved = false;
             for (int lane = 0; lane < Batch.Lanes; lane++)
             {
-                if (!sweep.Results[lane].Converged || !Step(lane, sweep.SquaredVoltages))
+                if (!results[lane].Converged || !Step(lane, squaredVoltage))
                     continue;
                 anyMoved = true;
                 if (round == MaxRounds)
-                    sweep.Results[lane] = LaneResult.Failed(round);
+                    results[lane] = LaneResult.Failed(round);
             }
             if (!anyMoved || round == MaxRounds)
                 return;
@@ -69,12 +73,12 @@ internal sealed class VoltageControl
     }
 
     /// <summary>Moves one lane's reactive powers, or returns false when they are right.</summary>
-    private bool Step(int lane, ReadOnlySpan<double> squaredVoltages)
+    private bool Step(int lane, Func<int, int, double> squaredVoltage)
     {
         double[] q = reactive[lane];
         var error = new double[Held.Length];
         for (int k = 0; k < Held.Length; k++)
-            error[k] = Held[k].SquaredVoltage - squaredVoltages[Held[k].Bus * Batch.Lanes + lane];
+            error[k] = Held[k].SquaredVoltage - squaredVoltage(lane, Held[k].Bus);
         bool IsBlocked(int k, double direction) => direction > 0 ? q[k] >= Held[k].MaxQ : q[k] <= Held[k].MinQ;
         List<int> free = [.. Enumerable.Range(0, Held.Length).Where(k => !IsBlocked(k, error[k]))];
         if (free.All(k => Math.Abs(error[k]) <= toleranceSquared))

@@ -4,31 +4,27 @@ using static RadialOpf.Formats.Decimals;
 namespace RadialOpf.Formats.Pandapower;
 
 /// <summary>What pandapower connects to one bus, at the operating point that its runpp uses.</summary>
-internal sealed class PandapowerDevices(PandapowerNet net)
+internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts)
 {
     private static readonly string[] SolarWords = ["pv", "solar", "photovolt"];
 
-    public Device[] Read(List<string> warnings)
+    public void Read()
     {
-        IEnumerable<PandapowerRow> Live(string table) => net[table].Where(row => row.InService);
-        IEnumerable<PandapowerRow> slacks = Live("ext_grid").Concat(Live("gen").Where(IsSlack))
-            .Where(row => net.BusOf(row).InService);
-        if (Live("sgen").Count(row => IsPv(row) && IsUntyped(row)) is > 0 and var untyped)
-        {
-            warnings.Add(
-                $"{untyped} static generator(s) state no type and are taken as PV. Give others a type, such as WP or CHP.");
-        }
-        if (Live("sgen").Count(row => IsPv(row) && Scaling(row) == 0) is > 0 and var dark)
-        {
-            warnings.Add(
-                $"{dark} PV plant(s) have scaling 0, so they produce nothing at any PV scale. Set it to 1 to study them.");
-        }
-        return
-        [
-            .. slacks.Select(ReadSource), .. Live("load").Select(ReadLoad), .. Live("sgen").Select(ReadStaticGenerator),
-            .. Live("gen").Where(row => !IsSlack(row)).Select(ReadGenerator), .. Live("shunt").Select(ReadShunt),
-            .. Live("storage").Select(row => FixedGenerator(row, -1)),
-        ];
+        if (net.Live("sgen").Count(row => IsPv(row) && IsUntyped(row)) is > 0 and var untyped)
+            parts.Warn($"{untyped} static generator(s) state no type and are taken as PV. Give others a type, such as WP or CHP.");
+        if (net.Live("sgen").Count(row => IsPv(row) && row.Scaling == 0) is > 0 and var dark)
+            parts.Warn($"{dark} PV plant(s) have scaling 0, so they produce nothing at any PV scale. Set it to 1 to study them.");
+        Add(net.Live("ext_grid").Concat(net.Live("gen").Where(IsSlack)).Where(row => net.BusOf(row).InService), ReadSource);
+        Add(net.Live("load"), ReadLoad);
+        Add(net.Live("motor"), ReadMotor);
+        Add(net.Live("sgen"), ReadStaticGenerator);
+        Add(net.Live("gen").Where(row => !IsSlack(row)), ReadGenerator);
+        Add(net.Live("shunt"), ReadShunt);
+        Add(net.Live("storage"), row => FixedGenerator(row, -1));
+        Add(net.Live("asymmetric_load"), SumPhases);
+        Add(net.Live("asymmetric_sgen"), SumPhases);
+        foreach (PandapowerRow row in net.Live("ward").Concat(net.Live("xward")))
+            AddWard(row);
     }
 
     private static bool IsSlack(PandapowerRow generator) => generator.Flag("slack") == true;
@@ -36,12 +32,10 @@ internal sealed class PandapowerDevices(PandapowerNet net)
     // "wye" is what create_sgen writes when it is given no type.
     private static bool IsUntyped(PandapowerRow row) => row.Text("type") is null or "" or "wye" or "delta";
 
-    private static bool IsPv(PandapowerRow row) => row["p_mw"] >= 0 && Scaling(row) >= 0 && (IsUntyped(row)
+    private static bool IsPv(PandapowerRow row) => row["p_mw"] >= 0 && row.Scaling >= 0 && (IsUntyped(row)
         || SolarWords.Any(word => row.Text("type")!.Contains(word, StringComparison.OrdinalIgnoreCase)));
 
-    private static double Scaling(PandapowerRow row) => row.Number("scaling") ?? 1;
-
-    private static double Scaled(PandapowerRow row, string column) => Tidy(row[column] * 1000 * Scaling(row));
+    private static double Scaled(PandapowerRow row, string column) => Tidy(row[column] * 1000 * row.Scaling);
 
     private static double? Kilo(PandapowerRow row, string column) => row.Number(column) is { } mega ? Tidy(mega * 1000) : null;
 
@@ -50,11 +44,63 @@ internal sealed class PandapowerDevices(PandapowerNet net)
     private Source ReadSource(PandapowerRow row) =>
         new() { Name = row.Name, Bus = BusOf(row), VPu = row["vm_pu"], AngleDeg = TidyOrNull(row.Number("va_degree") ?? 0) };
 
+    private void Add(IEnumerable<PandapowerRow> rows, Func<PandapowerRow, Device> read) =>
+        parts.Devices.AddRange(rows.Select(row => (row, read(row))));
+
     private Load ReadLoad(PandapowerRow row)
     {
-        row.Refuse("loads that depend on voltage are", "const_z_percent", "const_i_percent",
-            "const_z_p_percent", "const_z_q_percent", "const_i_p_percent", "const_i_q_percent");
-        return new Load { Name = row.Name, Bus = BusOf(row), Kw = Scaled(row, "p_mw"), Kvar = Scaled(row, "q_mvar") };
+        // Before version 3.2 one share serves both real and reactive power.
+        double? Share(string kind, string power) => net.Settings.Flag("voltage_depend_loads") == false ? null
+            : TidyOrNull(row.Number($"const_{kind}_{power}_percent") ?? row.Number($"const_{kind}_percent") ?? 0);
+        return new Load
+        {
+            Name = row.Name,
+            Bus = BusOf(row),
+            Kw = Scaled(row, "p_mw"),
+            Kvar = Scaled(row, "q_mvar"),
+            KwImpedancePct = Share("z", "p"),
+            KwCurrentPct = Share("i", "p"),
+            KvarImpedancePct = Share("z", "q"),
+            KvarCurrentPct = Share("i", "q"),
+        };
+    }
+
+    private Load ReadMotor(PandapowerRow row)
+    {
+        double efficiencyPct = row.Number("efficiency_percent") ?? 100, cosPhi = row["cos_phi"];
+        if (efficiencyPct <= 0 || cosPhi is 0 or < -1 or > 1)
+            throw row.Error("efficiency_percent must be above 0, and cos_phi above 0 and up to 1. Correct them.");
+        double kw = Scaled(row, "pn_mech_mw") * (row.Number("loading_percent") ?? 100) / efficiencyPct;
+        return new Load { Name = row.Name, Bus = BusOf(row), Kw = Tidy(kw), Kvar = Tidy(Math.Abs(kw * NetworkDevices.KvarPerKw(cosPhi))) };
+    }
+
+    /// <summary>The total of an asymmetric element. Where its phases differ, <see cref="PandapowerPhases"/> parts them again.</summary>
+    private Device SumPhases(PandapowerRow row)
+    {
+        double kw = Tidy(PandapowerPhases.KvaOf(row).Sum(kva => kva.Real));
+        double kvar = Tidy(PandapowerPhases.KvaOf(row).Sum(kva => kva.Imaginary));
+        bool isPv = PandapowerPhases.KvaOf(row).All(kva => kva.Real >= 0) && kw > 0;
+        if (row.Table == "asymmetric_load")
+            return new Load { Name = row.Name, Bus = BusOf(row), Kw = kw, Kvar = kvar };
+        if (!isPv)
+            return new Generator { Name = row.Name, Bus = BusOf(row), Kw = kw, Kvar = kvar };
+        parts.Warn(row, "asymmetric generation is taken as PV, so PV scales and profiles apply to it.");
+        double inverterKva = Math.Max(Kilo(row, "sn_mva") ?? 0, PandapowerPhases.KvaOf(row).Sum(kva => kva.Magnitude));
+        return new PvInverter { Name = row.Name, Bus = BusOf(row), Kva = inverterKva, Kw = kw, SetKvar = TidyOrNull(kvar) };
+    }
+
+    /// <summary>A ward stands for another network, so no scale applies to it. An extended one adds a voltage behind an impedance.</summary>
+    private void AddWard(PandapowerRow row)
+    {
+        string name = net.NameOf(row), bus = BusOf(row);
+        double Kilo(string column) => Tidy(1000 * row[column]);
+        parts.Devices.Add((row, new Generator { Name = name, Bus = bus, Kw = 0 - Kilo("ps_mw"), Kvar = 0 - Kilo("qs_mvar") }));
+        parts.Devices.Add((row, new Shunt { Name = name, Bus = bus, Kw = Kilo("pz_mw"), Kvar = 0 - Kilo("qz_mvar") }));
+        if (row.Table != "xward" || !net.BusOf(row).InService)
+            return;
+        string inner = parts.AddInternalBus($"{name} source", net.BusOf(row));
+        parts.Branches.Add((row, new Line { Name = name, From = bus, To = inner, ROhm = row["r_ohm"], XOhm = row["x_ohm"], LengthKm = 0 }));
+        parts.Devices.Add((row, new Generator { Name = $"{name} source", Bus = inner, Kw = 0, VPu = row["vm_pu"] }));
     }
 
     private Device ReadStaticGenerator(PandapowerRow row)
@@ -83,7 +129,8 @@ internal sealed class PandapowerDevices(PandapowerNet net)
 
     private Generator ReadGenerator(PandapowerRow row)
     {
-        row.Refuse("capability curves are", "reactive_capability_curve");
+        if (row.IsSet("reactive_capability_curve"))
+            net.Refuse(row, "capability curves are not modelled. Clear reactive_capability_curve, and set min_q_mvar and max_q_mvar.");
         return new Generator
         {
             Name = row.Name,
@@ -97,15 +144,15 @@ internal sealed class PandapowerDevices(PandapowerNet net)
 
     private Shunt ReadShunt(PandapowerRow row)
     {
-        row.Refuse("characteristics that depend on the step are", "step_dependency_table");
+        PandapowerRow? step = row.IsSet("step_dependency_table") ? net.Characteristic("shunt_characteristic_table", row, "step") : null;
         double busKv = net.BusOf(row)["vn_kv"];
-        double factor = 1000 * (row.Number("step") ?? 1) * Math.Pow(busKv / (row.Number("vn_kv") ?? busKv), 2);
+        double factor = 1000 * (step is null ? row.Number("step") ?? 1 : 1) * Math.Pow(busKv / (row.Number("vn_kv") ?? busKv), 2);
         return new Shunt
         {
             Name = row.Name,
             Bus = BusOf(row),
-            Kw = TidyOrNull(row["p_mw"] * factor),
-            Kvar = TidyOrNull(-row["q_mvar"] * factor),
+            Kw = TidyOrNull((step ?? row)["p_mw"] * factor),
+            Kvar = TidyOrNull(-(step ?? row)["q_mvar"] * factor),
         };
     }
 }

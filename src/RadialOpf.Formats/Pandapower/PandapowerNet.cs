@@ -11,12 +11,16 @@ namespace RadialOpf.Formats.Pandapower;
 internal sealed partial class PandapowerNet
 {
     private static readonly string[] Modelled =
-        ["bus", "line", "trafo", "switch", "load", "sgen", "gen", "storage", "shunt", "ext_grid"];
+    [
+        "bus", "line", "trafo", "trafo3w", "impedance", "switch", "load", "motor", "sgen", "gen", "storage", "shunt", "ward", "xward",
+        "ext_grid", "asymmetric_load", "asymmetric_sgen",
+    ];
 
     private readonly MapNode root;
     private readonly Dictionary<string, PandapowerRow[]> tables = new(StringComparer.Ordinal);
     private readonly Dictionary<string, PandapowerRow> buses;
-    private readonly bool namesAreUnique;
+    private readonly Dictionary<string, bool> uniqueNames = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, ILookup<(double?, double?), PandapowerRow>> characteristics = new(StringComparer.Ordinal);
 
     public PandapowerNet(string text)
     {
@@ -29,20 +33,22 @@ internal sealed partial class PandapowerNet
                 "Load and save it with one of them.");
         }
         buses = ByIndex("bus");
-        namesAreUnique = HasUniqueNames("bus");
+
+        // pandapower takes the lesser of the two, and a development version comes before its release.
+        PredatesFormat3 = Setting("version") is ['2', '.', ..] || Setting("format_version") is ['2', '.', ..]
+            || (Setting("format_version") ?? Setting("version"))!.StartsWith("3.0.0.dev", StringComparison.Ordinal);
+        MapEntry[] entries = [.. root.Entries.Concat((root["user_pf_options"] as MapNode)?.Entries ?? []).DistinctBy(entry => entry.Key)];
+        var columns = entries.Index().ToDictionary(entry => entry.Item.Key, entry => entry.Index);
+        Settings = new PandapowerRow("The", "network", columns, [.. entries.Select(entry => Unwrap(entry.Value))]);
     }
 
     /// <summary>The whole network's own values, such as f_hz, and the options set for its power flow.</summary>
-    public PandapowerRow Settings
-    {
-        get
-        {
-            MapEntry[] entries = [.. root.Entries.Concat((root["user_pf_options"] as MapNode)?.Entries ?? [])
-                .DistinctBy(entry => entry.Key)];
-            var columns = entries.Index().ToDictionary(entry => entry.Item.Key, entry => entry.Index);
-            return new PandapowerRow("The", "network", columns, [.. entries.Select(entry => Unwrap(entry.Value))]);
-        }
-    }
+    public PandapowerRow Settings { get; }
+
+    /// <summary>Whether the file is from before tap changers had a type.</summary>
+    public bool PredatesFormat3 { get; }
+
+    public Refusals Refusals { get; } = new();
 
     public PandapowerRow[] this[string table] => tables.GetValueOrDefault(table) ?? (tables[table] = ReadTable(table));
 
@@ -56,14 +62,22 @@ internal sealed partial class PandapowerNet
         return rows;
     }
 
-    public bool HasUniqueNames(string table) =>
-        this[table].Select(row => row.Name).OfType<string>().Distinct().Count() == this[table].Length;
+    /// <summary>The rows of a table that are in service.</summary>
+    public IEnumerable<PandapowerRow> Live(string table) => this[table].Where(row => row.InService);
 
     public PandapowerRow BusOf(PandapowerRow row, string column = "bus") => buses.GetValueOrDefault(row.Reference(column))
         ?? throw row.Error($"{column} is {row.Reference(column)}, an unknown bus. Correct it, or add the bus.");
 
-    /// <summary>A bus's name, or its index unless every bus has a name of its own.</summary>
-    public string NameOf(PandapowerRow bus) => namesAreUnique ? bus.Name! : bus.Index;
+    /// <summary>An element's name if every one in its table has a name of its own, and otherwise its index.</summary>
+    public string NameOf(PandapowerRow row)
+    {
+        if (!uniqueNames.TryGetValue(row.Table, out bool unique))
+        {
+            PandapowerRow[] rows = this[row.Table];
+            unique = uniqueNames[row.Table] = rows.Select(each => each.Name).OfType<string>().Distinct().Count() == rows.Length;
+        }
+        return unique ? row.Name! : row.Table == "bus" ? row.Index : $"{row.Table} {row.Index}";
+    }
 
     /// <summary>
     /// Refuses every other table that connects something to a bus, so that elements of later versions are caught too.
@@ -72,19 +86,32 @@ internal sealed partial class PandapowerNet
     {
         static bool IsElement(PandapowerRow row) =>
             row.InService && row.Columns.Keys.Any(column => column.Split('_').Contains("bus"));
-        string[] found =
-        [
-            .. root.Entries.Where(entry => entry.Value is MapNode map && map["_class"] is ScalarNode { Text: "DataFrame" })
-                .Select(entry => entry.Key).Except([.. Modelled, "measurement", "controller"])
-                .Where(table => !table.TrimStart('_').StartsWith("res_", StringComparison.Ordinal) && this[table].Any(IsElement))
-                .Select(table => $"{table} ({this[table].Count(IsElement)})"),
-        ];
-        if (found.Length > 0)
+        IEnumerable<PandapowerRow> others = root.Entries
+            .Where(entry => entry.Value is MapNode map && map["_class"] is ScalarNode { Text: "DataFrame" })
+            .Select(entry => entry.Key).Except([.. Modelled, "measurement", "controller"])
+            .Where(table => !table.TrimStart('_').StartsWith("res_", StringComparison.Ordinal))
+            .SelectMany(table => this[table].Where(IsElement));
+        foreach (PandapowerRow row in others)
         {
-            throw new InputException(
-                $"The network has elements that are not modelled: {string.Join(", ", found)}. Replace them, " +
-                "or take them out of service.");
+            Refuse(row, $"elements of the table {row.Table} are not modelled. Put loads or static generators with their solved " +
+                "powers in their place, or take them out of service.");
         }
+    }
+
+    public void Refuse(PandapowerRow row, string cause) => Refusals.Add(row.Label, cause);
+
+    /// <summary>The row of a table of characteristics that an element follows at a tap or step. Null, and refused, without one.</summary>
+    public PandapowerRow? Characteristic(string table, PandapowerRow element, string stepColumn)
+    {
+        if (!characteristics.TryGetValue(table, out var rows))
+            rows = characteristics[table] = this[table].ToLookup(row => (row.Number("id_characteristic"), row.Number("step")));
+        PandapowerRow? found = rows[(element.Number("id_characteristic_table"), element.Number(stepColumn))].LastOrDefault();
+        if (found is null)
+        {
+            Refuse(element, $"{table} has no row for its id_characteristic_table and {stepColumn}. Add one, or clear its " +
+                $"{(stepColumn == "step" ? "step" : "tap")}_dependency_table.");
+        }
+        return found;
     }
 
     /// <summary>Python writes NaN and Infinity bare, which JSON forbids, so they are quoted first.</summary>

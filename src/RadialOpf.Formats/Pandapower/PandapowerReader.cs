@@ -1,5 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
 using RadialOpf.Formats.Documents;
 
 namespace RadialOpf.Formats.Pandapower;
@@ -9,23 +10,43 @@ internal static class PandapowerReader
 {
     private const double WidestFeederDeg = 3;
 
-    public static BalancedFeeder Parse(string text, string name)
+    public static Feeder Parse(string text, string name)
     {
         var net = new PandapowerNet(text);
         net.RefuseOtherElements();
-        var warnings = new List<string>();
-        Branch[] branches = PandapowerBranches.Read(net);
-        Device[] devices = new PandapowerDevices(net).Read(warnings);
+        var parts = new PandapowerParts(net);
+        new PandapowerBranches(net, parts).Read();
+        new PandapowerTransformers(net, parts).Read();
+        new PandapowerDevices(net, parts).Read();
+        PandapowerBusbars.Reconcile(parts);
+        if (!parts.Devices.Any(part => part.Device is Source))
+            net.Refusals.Add("The network", "it has no external grid in service. Add one at the substation.");
+        if (!PandapowerPhases.AreNeeded(net))
+        {
+            net.Refusals.ThrowIfAny();
+            return new BalancedFeeder(Describe(net, parts, name));
+        }
+        var phases = new PandapowerPhases(net, parts);
+        phases.RefuseWhatIsMissing();
+        net.Refusals.ThrowIfAny();
+        return new ThreePhaseFeeder(phases.Describe(Describe(net, parts, name)));
+    }
+
+    private static FeederDescription Describe(PandapowerNet net, PandapowerParts parts, string name)
+    {
+        Branch[] branches = [.. parts.Branches.Select(part => part.Branch)];
+        Device[] devices = [.. parts.Devices.Select(part => part.Device)];
         Source[] sources = [.. devices.OfType<Source>()];
-        if (sources.Length == 0)
-            throw new InputException("The network has no external grid in service. Add one at the substation.");
-        if (net["controller"].Any(row => row.InService))
-            warnings.Add("The network's controllers are not run: taps and set points stay as they were saved.");
+        if (net.Live("controller").Any())
+            parts.Warn("The network's controllers are not run: taps and set points stay as they were saved.");
         if (net["poly_cost"].Length + net["pwl_cost"].Length > 0)
-            warnings.Add("The network's costs and dispatch limits are not read. Convert the file, and add them to the result.");
+            parts.Warn("The network's costs and dispatch limits are not read. Convert the file, and add them to the result.");
         Dictionary<string, PandapowerRow> positions = net.ByIndex("bus_geodata");
-        Bus[] buses = [.. net["bus"].Select(row => ReadBus(row, net.NameOf(row), positions.GetValueOrDefault(row.Index)))];
-        return new BalancedFeeder(new FeederDescription
+        Bus[] buses =
+        [
+            .. net["bus"].Select(row => ReadBus(row, net.NameOf(row), positions.GetValueOrDefault(row.Index))), .. parts.InternalBuses,
+        ];
+        return new FeederDescription
         {
             Name = name,
             BaseKv = buses.First(bus => bus.Name == sources[0].Bus).BaseKv.GetValueOrDefault(),
@@ -40,8 +61,8 @@ internal static class PandapowerReader
             Pv = [.. devices.OfType<PvInverter>()],
             Generators = [.. devices.OfType<Generator>()],
             Shunts = [.. devices.OfType<Shunt>()],
-            Warnings = warnings,
-        });
+            Warnings = parts.Warnings,
+        };
     }
 
     // pandapower fills in 0 and 2 for buses that were given no limits.

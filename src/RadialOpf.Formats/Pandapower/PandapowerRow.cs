@@ -10,6 +10,14 @@ internal sealed record PandapowerRow(
 {
     public string? Name => Text("name") is { } name && !string.IsNullOrWhiteSpace(name) ? name : null;
 
+    /// <summary>The element as messages name it.</summary>
+    public string Label => $"{Table} {Index}{(Name is null ? "" : $" ('{Name}')")}";
+
+    public double Scaling => Number("scaling") ?? 1;
+
+    public double Parallel =>
+        (Number("parallel") ?? 1) is >= 1 and var count ? count : throw Error("parallel is below 1. Give the number of units.");
+
     public bool InService => Flag("in_service") ?? true;
 
     /// <summary>A number that must be there.</summary>
@@ -38,13 +46,11 @@ internal sealed record PandapowerRow(
     /// <summary>The index of another element. pandas turns a column of integers into floats as soon as it holds a NaN.</summary>
     public string Reference(string column) => this[column].ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>Refuses the element if any of these columns is set.</summary>
-    public void Refuse(string what, params string[] columns)
-    {
-        bool IsSet(string column) => Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0));
-        if (Array.Find(columns, IsSet) is { } set)
-            throw Error($"{set} is set, but {what} not modelled. Clear it if the network can do without.");
-    }
+    /// <summary>Whether a column holds true, or a number other than zero.</summary>
+    public bool IsSet(string column) => Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0));
 
-    public InputException Error(string problem) => new($"{Table} {Index}{(Name is null ? "" : $" ('{Name}')")}: {problem}");
+    /// <summary>A word. pandas writes a missing one in several ways.</summary>
+    public string? Word(string column) => Text(column) is not (null or "" or "None" or "nan" or "NaN" or "<NA>") and var word ? word : null;
+
+    public InputException Error(string problem) => new($"{Label}: {problem}");
 }

@@ -39,16 +39,16 @@ internal static class JointCapacity
             : result;
     }
 
-    /// <summary>The proof is for one operating point at which every limit counts. Otherwise limits are only checked.</summary>
+    /// <summary>The proof is for a tree, at one operating point at which every limit counts. Otherwise limits are checked.</summary>
     private static EnvelopeResult OnBalanced(BalancedFeeder feeder, EnvelopeOptions options, CancellationToken cancellation)
     {
-        if (feeder.Network.Devices.Find(device => device.Description is Generator { VPu: not null }) is { } holder)
+        if (feeder.VoltageHolder is { } holder)
         {
             throw new InputException(
                 $"Joint capacity does not model a generator that holds a voltage, and '{holder.Name}' does. " +
                 "Give it a fixed kvar.");
         }
-        return options.Hours is null && new Scope(feeder.Layout, options.Judge).JudgesEverything
+        return feeder.HasPaperModel && options.Hours is null && new Scope(feeder.Layout, options.Judge).JudgesEverything
             ? ProvenEnvelope.Find(feeder, options, cancellation)
             : new CheckedEnvelope(feeder, options, cancellation).Find();
     }

@@ -49,7 +49,7 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
         };
     }
 
-    private BranchFlow Describe(Primitive branch)
+    public BranchFlow Describe(Primitive branch)
     {
         int regulator = plan.Network.Controls.PlaceOf(branch);
         Terminal[] ends = branch.Terminals;

@@ -44,8 +44,8 @@ internal sealed record C1MarginAnalysis : Analysis
 
     public override UnitOutput Run(JobContext job, int unit)
     {
-        ScreenResult screen = job.Screen(new ScreenQuery { VMinPu = VMinPu });
         ExactnessReport report = ExactnessCheck.Run(job.Feeder.ToBalanced(), VMinPu);
+        ScreenResult screen = job.Screen(new ScreenQuery { VMinPu = VMinPu });
         C1Violation? limit = screen.C1Violation ?? report.C1Limit;
         return new UnitOutput(Table.ToChunk(
         [

@@ -20,7 +20,7 @@ internal sealed class PvSweep
     private readonly CancellationToken cancellation;
     private readonly IBatchFlow flow;
     private readonly FlowScope scope;
-    private readonly C1Condition c1;
+    private readonly C1Condition? c1;
     private readonly double[] loading;
     private readonly double pvKw;
     private readonly Bounds limits;
@@ -32,7 +32,7 @@ internal sealed class PvSweep
         flow = job.Feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-9, Controls = settings.Regulators });
         scope = new FlowScope(settings, flow.Layout);
         FlowNode[] nodes = scope.Nodes;
-        c1 = new C1Condition(job.Feeder.ToBalanced().Network, settings.VMinPu);
+        c1 = job.Feeder.HasPaperModel ? new C1Condition(job.Feeder.ToBalanced().Network, settings.VMinPu) : null;
         loading = new double[flow.Layout.Branches.Length * Lanes];
         pvKw = flow.Layout.Devices.Where(device => device.Kind == DeviceKind.Pv).Sum(device => device.Kw);
         limits = new Bounds(
@@ -127,7 +127,8 @@ internal sealed class PvSweep
         LaneResult result = flow.Results[lane];
         var row = new DgScalingRow(
             loadScale, pvScale, pvScale * pvKw, result.Converged, double.NaN, null, double.NaN, null, null, null, result.LossKw,
-            result.SourceKw, result.ReverseKw, c1.FindBreach(ScalesAt(loadScale, pvScale)) is null, Describe(lane), null);
+            result.SourceKw, result.ReverseKw, c1 is null ? null : c1.FindBreach(ScalesAt(loadScale, pvScale)) is null,
+            Describe(lane), null);
         if (!result.Converged)
             return row;
         var (lowest, low) = Largest(flow.VoltagesPu, scope.ReportedNodes, lane, -1, null);

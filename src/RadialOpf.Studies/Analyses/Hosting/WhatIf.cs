@@ -34,7 +34,9 @@ internal static class WhatIf
         string conditions = WhatIfConditions.Describe(problem, request, result);
         ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
         double kw = request.PvShaped ? request.Kw * hour.Pv : request.Kw;
-        WhatIfScreen? screened = feeder.IsThreePhase ? Tangent(problem, bus, kw, hour) : Screen(problem, bus, request.Kw, screen);
+        WhatIfScreen? screened = feeder.IsThreePhase ? Tangent(problem, bus, kw, hour)
+            : feeder.HasPaperModel ? Screen(problem, bus, request.Kw, screen)
+            : null;
         warnings.AddRange(
         [
             .. result.Warnings,

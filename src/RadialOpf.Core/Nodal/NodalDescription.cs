@@ -12,8 +12,8 @@ internal sealed class NodalDescription
 {
     public const int Phases = 3;
 
-    // The fault level that stands for no impedance: 10 MVA drop 1e-8 pu across it. A larger network gets a larger one.
-    private const double StiffKva = 1e12, StiffPerLoad = 1e8;
+    // The fault level that stands for no impedance.
+    private const double StiffKva = ThreePhaseNetwork.MostFaultVoltAmps / 1000;
 
     // The band in which a load follows its law, which is any voltage at all.
     private const double HighestPu = 1e6;
@@ -23,37 +23,33 @@ internal sealed class NodalDescription
     private readonly RadialNetwork trees;
     private readonly Dictionary<(double, double, double, double), int> responses = [];
     private readonly List<LineCode> codes = [];
-    private readonly double stiffKva;
 
     public NodalDescription(FeederDescription feeder, RadialNetwork trees)
     {
         this.trees = trees;
         places = trees.BusNames.Index().ToDictionary(bus => bus.Item, bus => bus.Index, StringComparer.Ordinal);
-        double loadKva = trees.Devices.Sum(device => double.Hypot(device.P, device.Q)) * RadialNetwork.BaseKva;
-        stiffKva = Math.Max(StiffKva, StiffPerLoad * loadKva);
         Branch[] live = [.. feeder.AllBranches().Where(branch => !branch.Open && places.ContainsKey(ClosedEnd(branch)))];
         Shifts = new PhaseShifts(feeder.AllSources(), live.Where(branch => branch.IsClosed));
         var details = feeder.Buses.ToDictionary(bus => bus.Name, StringComparer.Ordinal);
         ThreePhaseLine[] lines = [.. live.Where(branch => branch is not Transformer).Select(ToLine)];
         ILookup<DeviceKind, ThreePhaseDevice> devices = trees.Devices.ToLookup(KindInCircuit, ToDevice);
-        Circuit = WithSources(
-            sources => new ThreePhaseDescription
-            {
-                Name = feeder.Name,
-                Source = sources[0],
-                //OTHER
-                Geographic = feeder.Geographic,
-                Buses = [.. trees.BusNames.Select((name, bus) => ToBus(details.GetValueOrDefault(name) ?? new() { Name = name }, bus))],
-                LineCodes = codes,
-                Lines = lines,
-                Transformers = [.. live.OfType<Transformer>().Select(ToTransformer)],
-                Responses = [.. responses.OrderBy(response => response.Value).Select(response => ToResponse(response.Key))],
-                Loads = [.. devices[DeviceKind.Load]],
-                Pv = [.. devices[DeviceKind.Pv]],
-                Generators = [.. devices[DeviceKind.Generator]],
-                Shunts = [.. feeder.Shunts.Where(shunt => places.ContainsKey(shunt.Bus)).Select(ToShunt)],
-            },
-            stiffKva, Math.PI / 2);
+        ThreePhaseSource[] sources = SourcesBehind(StiffKva, Math.PI / 2);
+        Circuit = new ThreePhaseDescription
+        {
+            Name = feeder.Name,
+            Source = sources[0],
+            OtherSources = sources[1..],
+            Geographic = feeder.Geographic,
+            Buses = [.. trees.BusNames.Select((name, bus) => ToBus(details.GetValueOrDefault(name) ?? new() { Name = name }, bus))],
+            LineCodes = codes,
+            Lines = lines,
+            Transformers = [.. live.OfType<Transformer>().Select(ToTransformer)],
+            Responses = [.. responses.OrderBy(response => response.Value).Select(response => ToResponse(response.Key))],
+            Loads = [.. devices[DeviceKind.Load]],
+            Pv = [.. devices[DeviceKind.Pv]],
+            Generators = [.. devices[DeviceKind.Generator]],
+            Shunts = [.. feeder.Shunts.Where(shunt => places.ContainsKey(shunt.Bus)).Select(ToShunt)],
+        };
     }
 
     public ThreePhaseDescription Circuit { get; }
@@ -67,8 +63,11 @@ internal sealed class NodalDescription
     public Dictionary<string, NetworkDevice> Devices { get; } = new(StringComparer.Ordinal);
 
     /// <summary>The circuit behind sources of a fault level, whose impedance has an angle.</summary>
-    public ThreePhaseDescription Behind(double faultKva, double angleRad) =>
-        WithSources(sources => Circuit with { Source = sources[0] /*OTHER*/ }, faultKva, angleRad);
+    public ThreePhaseDescription Behind(double faultKva, double angleRad)
+    {
+        ThreePhaseSource[] sources = SourcesBehind(faultKva, angleRad);
+        return Circuit with { Source = sources[0], OtherSources = sources[1..] };
+    }
 
     private static string ClosedEnd(Branch branch) => branch.OpenAt == BranchEnd.From ? branch.To : branch.From;
 
@@ -102,12 +101,11 @@ internal sealed class NodalDescription
 
     private double KvOf(string bus) => trees.BaseKv[places[bus]];
 
-    private ThreePhaseDescription WithSources(
-        Func<ThreePhaseSource[], ThreePhaseDescription> describe, double faultKva, double angleRad) => describe(
+    private ThreePhaseSource[] SourcesBehind(double faultKva, double angleRad) =>
     [
         .. from source in trees.Sources.Select(source => source.Description)
            let kv = KvOf(source.Bus)
-           let ohm = Math.Max(1000 * kv * kv / faultKva / Phases, 2e-12)
+           let ohm = 1000 * kv * kv / faultKva / Phases
            select new ThreePhaseSource
            {
                Bus = source.Bus,
@@ -122,7 +120,7 @@ internal sealed class NodalDescription
                Dispatch = new() { MinKw = source.MinKw, MaxKw = source.MaxKw, MinKvar = source.MinKvar, MaxKvar = source.MaxKvar },
                FileLine = source.FileLine,
            },
-    ]);
+    ];
 
     private Bus ToBus(Bus bus, int place) => trees.Parent[place] < 0
         ? bus with { BaseKv = trees.BaseKv[place], VMinPu = null, VMaxPu = null }
@@ -165,7 +163,7 @@ internal sealed class NodalDescription
             var (bus, node) = End(unit, end);
             return new() { Bus = bus, Across = [[node, 0]], Kv = (kv ?? KvOf(bus)) / Math.Sqrt(3), RPct = unit.RPct / 2, Tap = tap };
         }
-        double leastPct = 100 * unit.Kva / stiffKva, ratingKva = unit.RatingKva ?? unit.Kva;
+        double leastPct = 100 * unit.Kva / StiffKva, ratingKva = unit.RatingKva ?? unit.Kva;
         return new ThreePhaseTransformer
         {
             Name = Register(Branches, DescriptionValidator.Describe(unit), unit),

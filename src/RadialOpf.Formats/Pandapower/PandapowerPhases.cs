@@ -16,14 +16,19 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     // The voltage factor with which pandapower turns a fault level into an impedance, and a fault level that stands for none.
     private const double VoltageFactor = 1.1, StiffMva = 1e8;
 
+    // A source's own negative sequence costs the fast hosting search and the OPF's bound, so it is left out below this effect.
+    private const double NegligiblePu = 1e-5;
+
+    // The solver reaches a negative sequence from the positive one, and loses its precision if they are further apart than this.
+    private static readonly double WidestSequenceRatio = double.Parse(Environment.GetEnvironmentVariable("RATIO") ?? "1e4");
+
     private static readonly int[][] Wye = [[1, 0], [2, 0], [3, 0]], Delta = [[1, 2], [2, 3], [3, 1]];
     private readonly HashSet<string> names = new(StringComparer.Ordinal);
     private readonly List<LineCode> codes = [];
     private Dictionary<string, double> busKv = [];
 
     /// <summary>Whether any element in service has different powers on its phases.</summary>
-    public static bool AreNeeded(PandapowerNet net) =>
-        net.Live("asymmetric_load").Concat(net.Live("asymmetric_sgen")).Any(row => KvaOf(row).Distinct().Count() > 1);
+    public static bool AreNeeded(PandapowerNet net) => Asymmetric(net).Any(row => KvaOf(row).Distinct().Count() > 1);
 
     /// <summary>The power of each phase of an asymmetric element; in a delta, that between it and the next.</summary>
     public static Complex[] KvaOf(PandapowerRow row) =>
@@ -58,14 +63,16 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
         DescriptionValidator.Validate(balanced);
         busKv = balanced.Buses.ToDictionary(bus => bus.Name, bus => bus.BaseKv.GetValueOrDefault(), StringComparer.Ordinal);
         var live = parts.Branches.Where(part => !part.Branch.Open).ToLookup(part => part.Branch is Transformer);
-        ThreePhaseSource[] sources = [.. Each<Source>().Select(ToSource)];
+        double unbalancedKva = Asymmetric(net).Select(KvaOf)
+            .Sum(kva => kva.Select((own, k) => own * Complex.FromPolarCoordinates(1, k * Math.Tau / 3)).Aggregate(Complex.Add).Magnitude);
+        ThreePhaseSource[] sources = [.. Each<Source>().Select(part => ToSource(part.Row, part.Device, unbalancedKva))];
         ThreePhaseLine[] lines = [.. live[false].Select(part => ToLine(part.Row, part.Branch))];
         WarnOfDifferences();
         return new ThreePhaseDescription
         {
             Name = balanced.Name,
             Source = sources[0],
-            //OTHER
+            OtherSources = sources[1..],
             Limits = balanced.Limits,
             Geographic = balanced.Geographic,
             Buses = balanced.Buses,
@@ -81,6 +88,9 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
             Warnings = parts.Warnings,
         };
     }
+
+    private static IEnumerable<PandapowerRow> Asymmetric(PandapowerNet net) =>
+        net.Live("asymmetric_load").Concat(net.Live("asymmetric_sgen"));
 
     private IEnumerable<(PandapowerRow Row, T Device)> Each<T>() where T : Device =>
         parts.Devices.Where(part => part.Device is T).Select(part => (part.Row, (T)part.Device));
@@ -118,14 +128,14 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     }
 
     /// <summary>It holds the positive sequence at its bus, and has the impedance of its fault level in the other two.</summary>
-    private ThreePhaseSource ToSource((PandapowerRow Row, Source Device) part)
+    private ThreePhaseSource ToSource(PandapowerRow row, Source source, double unbalancedKva)
     {
-        var (row, source) = part;
         if (row["s_sc_max_mva"] <= 0)
             throw row.Error("s_sc_max_mva is not above zero. Give the grid's fault level.");
         double kv = busKv[source.Bus], stiffOhm = kv * kv / StiffMva;
         double x2 = Math.Max(stiffOhm, VoltageFactor * kv * kv / row["s_sc_max_mva"] / double.Hypot(1, row["rx_max"]));
         double x0 = Math.Max(stiffOhm, x2 * row["x0x_max"]);
+        bool isWeak = VoltageFactor * unbalancedKva / (1000 * row["s_sc_max_mva"]) > NegligiblePu;
         return new ThreePhaseSource
         {
             Bus = source.Bus,
@@ -133,8 +143,8 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
             VPu = source.VPu,
             AngleDeg = source.AngleDeg ?? 0,
             R1Ohm = 0,
-            X1Ohm = Tidy(stiffOhm),
-            //Z2
+            X1Ohm = Tidy(isWeak ? Math.Max(stiffOhm, x2 / WidestSequenceRatio) : stiffOhm),
+            Z2Ohm = isWeak ? [Tidy(x2 * row["rx_max"]), Tidy(x2)] : null,
             R0Ohm = Tidy(x0 * row["r0x0_max"]),
             X0Ohm = Tidy(x0),
         };

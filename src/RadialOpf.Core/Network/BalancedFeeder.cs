@@ -63,8 +63,9 @@ public sealed class BalancedFeeder : Feeder
     /// <exception cref="InputException">The feeder is outside it.</exception>
     internal RadialNetwork Network => Departure is null ? trees : throw Departure.Refusal();
 
-    /// <summary>The first supplied generator that holds a voltage.</summary>
-    internal NetworkDevice? VoltageHolder => trees.Devices.Find(device => device.Description is Generator { VPu: not null });
+    /// <summary>The supplied generators that hold a voltage.</summary>
+    internal IEnumerable<NetworkDevice> VoltageHolders =>
+        trees.Devices.Where(device => device.Description is Generator { VPu: not null });
 
     internal override bool HasPaperModel => Departure is null;
 

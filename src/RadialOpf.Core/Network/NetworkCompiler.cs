@@ -5,7 +5,7 @@ namespace RadialOpf.Core.Network;
 /// <summary>Converts a validated description to per unit, and scales its taps away.</summary>
 internal sealed class NetworkCompiler
 {
-    // The theorem needs a floor at every bus. These bind nothing while the buses around keep their own limits.
+    // No result is judged by these. Condition C1 needs a floor at every bus, and a bound on a shunt needs a ceiling.
     private static readonly VoltageLimits InternalLimits = new() { VMinPu = 0.5, VMaxPu = 1.5 };
 
     private readonly FeederDescription feeder;

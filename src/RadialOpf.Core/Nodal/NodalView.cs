@@ -64,12 +64,13 @@ internal sealed class NodalView
         for (int place = 0; place < layout.Buses.Length; place++)
         {
             FlowBus bus = layout.Buses[place];
-            layout.Nodes[place] = layout.Nodes[place] with { Phase = null };
+            bool isInternal = internalBuses.Contains(bus.Name);
+            layout.Nodes[place] = isInternal ? FlowNode.Unjudged(place) : layout.Nodes[place] with { Phase = null };
             layout.Buses[place] = bus with
             {
                 Phases = Phases.All,
                 DistanceOhm = bus.DistanceOhm * NodalDescription.Phases,
-                IsInternal = internalBuses.Contains(bus.Name),
+                IsInternal = isInternal,
             };
         }
         for (int place = 0; place < Branches.Length; place++)

@@ -66,6 +66,8 @@ internal sealed record FlowBus(
 internal readonly record struct FlowNode(int Bus, int? Phase, double VMinPu, double VMaxPu)
 {
     public bool IsJudged => double.IsFinite(VMaxPu);
+
+    public static FlowNode Unjudged(int bus) => new(bus, null, 0, double.PositiveInfinity);
 }
 
 /// <summary>A branch, from the bus nearer the source to the one further away.</summary>

@@ -19,8 +19,8 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     // A source's own negative sequence costs the fast hosting search and the OPF's bound, so it is left out below this effect.
     private const double NegligiblePu = 1e-5;
 
-    // The solver reaches a negative sequence from the positive one, and loses its precision if they are further apart than this.
-    private static readonly double WidestSequenceRatio = double.Parse(Environment.GetEnvironmentVariable("RATIO") ?? "1e4");
+    // The solver reaches a negative sequence from the positive one, and may not settle if they are further apart than this.
+    private const double WidestSequenceRatio = 100;
 
     private static readonly int[][] Wye = [[1, 0], [2, 0], [3, 0]], Delta = [[1, 2], [2, 3], [3, 1]];
     private readonly HashSet<string> names = new(StringComparer.Ordinal);
@@ -136,6 +136,11 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
         double x2 = Math.Max(stiffOhm, VoltageFactor * kv * kv / row["s_sc_max_mva"] / double.Hypot(1, row["rx_max"]));
         double x0 = Math.Max(stiffOhm, x2 * row["x0x_max"]);
         bool isWeak = VoltageFactor * unbalancedKva / (1000 * row["s_sc_max_mva"]) > NegligiblePu;
+        if (isWeak)
+        {
+            parts.Warn(row, "as in runpp_3ph, s_sc_max_mva limits only the negative and zero sequences. The positive one gets " +
+                $"1/{WidestSequenceRatio} of that impedance, so fault currents, which the protection criterion uses, are too high.");
+        }
         return new ThreePhaseSource
         {
             Bus = source.Bus,
@@ -208,15 +213,14 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
             .Select(k => Part($".{"abc"[k]}", [legs[k]], phases[k], phases[k].Magnitude / phases.Sum(kva => kva.Magnitude)))];
     }
 
-    /// <summary>runpp_3ph leaves shunts out of the zero sequence, as a delta does.</summary>
     private ThreePhaseShunt ToShunt((PandapowerRow Row, Shunt Device) part)
     {
-        double siemensPerKva = 1 / (3000 * Math.Pow(busKv[part.Device.Bus], 2));
+        double siemensPerKva = 1 / (1000 * Math.Pow(busKv[part.Device.Bus], 2));
         return new ThreePhaseShunt
         {
             Name = Unique(part.Device.Name ?? $"{part.Row.Table} {part.Row.Index}"),
             Bus = part.Device.Bus,
-            Across = Delta,
+            Across = Wye,
             GSiemens = (part.Device.Kw ?? 0) * siemensPerKva,
             BSiemens = (part.Device.Kvar ?? 0) * siemensPerKva,
         };

@@ -88,7 +88,8 @@ internal sealed class PathNetwork
     private PathBus Pack(int i, in PathBus parent, int branch)
     {
         bool Counts(int other) => other == Scope.Everyone || other == owner;
-        bool Judges(Limit limit) => Problem.Judges(limit) && Counts(Problem.Scope.OwnerOfBus(i));
+        bool Judges(Limit limit) =>
+            Problem.Judges(limit) && Counts(Problem.Scope.OwnerOfBus(i)) && !Problem.Layout.Buses[i].IsInternal;
         bool isRated = Problem.Judges(Limit.Thermal) && (branch < 0 || Counts(Problem.Scope.OwnerOfBranch(branch)));
         double SquaredRating(double current) => isRated ? Math.Min(current * current, Unrated) : Unrated;
 

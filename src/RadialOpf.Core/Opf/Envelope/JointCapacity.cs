@@ -42,7 +42,7 @@ internal static class JointCapacity
     /// <summary>The proof is for a tree, at one operating point at which every limit counts. Otherwise limits are checked.</summary>
     private static EnvelopeResult OnBalanced(BalancedFeeder feeder, EnvelopeOptions options, CancellationToken cancellation)
     {
-        if (feeder.VoltageHolder is { } holder)
+        if (feeder.VoltageHolders.FirstOrDefault() is { } holder)
         {
             throw new InputException(
                 $"Joint capacity does not model a generator that holds a voltage, and '{holder.Name}' does. " +

@@ -72,6 +72,9 @@ internal sealed record ThreePhaseDescription
         Loads.Concat(Pv).Concat(Generators).Concat(Storage).Concat<ShuntElement>(Capacitors).Concat(Shunts)
             .Concat(CurrentSources);
 
+    /// <summary>The fault level of a line without impedance, for a network too large for the usual one.</summary>
+    internal double? SwitchFaultVoltAmps { get; init; }
+
     internal IEnumerable<ThreePhaseSource> AllSources => OtherSources.Prepend(Source);
 
     /// <summary>The mean self impedance of a line's conductors.</summary>

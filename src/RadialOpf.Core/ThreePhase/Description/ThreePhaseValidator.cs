@@ -77,6 +77,7 @@ internal static class ThreePhaseValidator
         check.Require(
             source.Z2Ohm is null || (phases == 3 && source.Z2Ohm is [var r, var x] && double.Hypot(r, x) is > 0 and < 1e12),
             "z2_ohm must be [r, x], not both zero, on three phases.");
+        check.Require(source.Held != true || (phases == 3 && source.Z2Ohm is null), "held needs three phases, and no z2_ohm.");
     }
 
     private static void CheckRanges(IEnumerable<ThreePhaseDevice> devices, DeviceKind kind)

@@ -131,6 +131,8 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         branch.Terminals[terminal].Phases,
         conductor => state.Amps(lane, branch, conductor, plan.Network.Controls.PlaceOf(branch)).Magnitude);
 
+    public Complex HeldKva(WiredSource source, int lane) => responses.Length == 0 ? 0 : responses[lane].HeldKva(source);
+
     private void Solve(bool withControls)
     {
         (hasVoltages, controlsActed) = (false, withControls);
@@ -229,7 +231,9 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         var (source, reverseKw, fixedKw) = (Complex.Zero, 0.0, 0.0);
         foreach (WiredSource each in plan.Network.Sources)
         {
-            Complex kva = state.SourceKva(each, lane);
+            // A held source's legs are among the devices too, and must count only once in the loss.
+            Complex heldKva = HeldKva(each, lane), kva = state.SourceKva(each, lane) + heldKva;
+            fixedKw -= heldKva.Real;
             (source, reverseKw) = (source + kva, reverseKw + Math.Max(0, -kva.Real));
         }
         foreach (var (node, amps) in plan.Network.FixedCurrents)

@@ -204,7 +204,7 @@ internal sealed class ThreePhaseNetwork
     private Primitive Conditioned(Primitive primitive)
     {
         double volts = primitive.Nodes.Max(node => NominalVolts[Pattern.RowOf(node)].Magnitude);
-        double leastOhm = 3 * volts * volts / MostFaultVoltAmps;
+        double leastOhm = 3 * volts * volts / (Description.SwitchFaultVoltAmps ?? MostFaultVoltAmps);
         return primitive.Element is ThreePhaseLine line && primitive.Y[0, 0].Magnitude * leastOhm > 1
             ? Build(line, leastOhm)
             : primitive;
@@ -228,7 +228,7 @@ internal sealed class ThreePhaseNetwork
 
     private void AddSourceLegs()
     {
-        foreach (ThreePhaseSource source in Description.AllSources.Where(source => source.Z2Ohm is not null))
+        foreach (ThreePhaseSource source in Description.AllSources.Where(source => source.Z2Ohm is not null || source.Held == true))
         {
             UnevenSources.Add((source, Legs.Count));
             Legs.AddRange(source.Nodes.Select((number, phase) => new Leg(

@@ -98,6 +98,15 @@ internal sealed class LaneResponses
         return states;
     }
 
+    /// <summary>What a source feeds in beside its impedance, to hold its bus.</summary>
+    public Complex HeldKva(WiredSource source)
+    {
+        Complex kva = 0;
+        foreach (HeldSequence held in plan.Responders.All.OfType<HeldSequence>())
+            kva += held.Source.Bus == source.Description.Bus ? held.Total(Sight) : 0;
+        return kva;
+    }
+
     private LaneSight Sight => new(plan, state, lane, presentKva, latches);
 
     private void Apply()

@@ -23,7 +23,8 @@ internal sealed class ResponderSet
         }
         foreach (var (source, firstLeg) in network.UnevenSources)
         {
-            All.Add(new NegativeSequence(source, Legs.Count, 1 + network.Devices.Sum(device => device.InjectedKva.Magnitude)));
+            double kva = 1 + network.Devices.Sum(device => device.InjectedKva.Magnitude);
+            All.Add(source.Held == true ? new HeldSequence(source, Legs.Count, kva) : new NegativeSequence(source, Legs.Count, kva));
             Legs.AddRange(Enumerable.Range(firstLeg, 3));
         }
         foreach (StorageControl control in description.StorageControls)

@@ -130,7 +130,7 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
     }
 
     protected override Complex[] ReadImports(int lane) => 
-        Array.ConvertAll(network.Sources, source => flow.State.SourceKva(source, lane));
+        Array.ConvertAll(network.Sources, source => flow.State.SourceKva(source, lane) + flow.HeldKva(source, lane));
 
     protected override Complex[] ReadVolts(int lane)
     {

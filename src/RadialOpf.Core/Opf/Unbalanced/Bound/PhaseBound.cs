@@ -87,7 +87,7 @@ internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)
         !model.Feeder.Network.HasOnePlainSource ? "the relaxation holds only one grounded source"
         : model.Feeder.Plan.Responders.All.Select(responder => (int?)responder.Device)
             .Except(problem.Injectors.Select(injector => injector.Device)).Any()
-            ? "the relaxation holds no device that follows its voltage by a control, and no source with a Z2 of its own"
+            ? "the relaxation holds no device that follows its voltage by a control, and no held source or Z2 of its own"
         : null;
 
     private string? WhyNot(RelaxedLeg[] legs, FlowState state)

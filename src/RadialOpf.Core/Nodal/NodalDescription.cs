@@ -15,6 +15,9 @@ internal sealed class NodalDescription
     // The fault level that stands for no impedance.
     private const double StiffKva = ThreePhaseNetwork.MostFaultVoltAmps / 1000;
 
+    // A switch is stiffer in a large network, so that all of its load would drop 1e-8 pu across it.
+    private const double StiffPerLoad = 3e8;
+
     // The band in which a load follows its law, which is any voltage at all.
     private const double HighestPu = 1e6;
 
@@ -34,11 +37,13 @@ internal sealed class NodalDescription
         ThreePhaseLine[] lines = [.. live.Where(branch => branch is not Transformer).Select(ToLine)];
         ILookup<DeviceKind, ThreePhaseDevice> devices = trees.Devices.ToLookup(KindInCircuit, ToDevice);
         ThreePhaseSource[] sources = SourcesBehind(StiffKva, Math.PI / 2);
+        double loadKva = trees.Devices.Sum(device => double.Hypot(device.P, device.Q)) * RadialNetwork.BaseKva;
         Circuit = new ThreePhaseDescription
         {
             Name = feeder.Name,
             Source = sources[0],
             OtherSources = sources[1..],
+            SwitchFaultVoltAmps = 1000 * Math.Max(StiffKva, StiffPerLoad * loadKva),
             Geographic = feeder.Geographic,
             Buses = [.. trees.BusNames.Select((name, bus) => ToBus(details.GetValueOrDefault(name) ?? new() { Name = name }, bus))],
             LineCodes = codes,

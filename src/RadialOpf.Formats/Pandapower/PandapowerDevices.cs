@@ -98,6 +98,8 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
         parts.Devices.Add((row, new Shunt { Name = name, Bus = bus, Kw = Kilo("pz_mw"), Kvar = 0 - Kilo("qz_mvar") }));
         if (row.Table != "xward" || !net.BusOf(row).InService)
             return;
+        if (row["r_ohm"] != 0)
+            parts.Warn(row, "the loss in its r_ohm counts among the feeder's losses, which it does not in pandapower's tables.");
         string inner = parts.AddInternalBus($"{name} source", net.BusOf(row));
         parts.Branches.Add((row, new Line { Name = name, From = bus, To = inner, ROhm = row["r_ohm"], XOhm = row["x_ohm"], LengthKm = 0 }));
         parts.Devices.Add((row, new Generator { Name = $"{name} source", Bus = inner, Kw = 0, VPu = row["vm_pu"] }));
@@ -129,16 +131,17 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
 
     private Generator ReadGenerator(PandapowerRow row)
     {
-        if (row.IsSet("reactive_capability_curve"))
-            net.Refuse(row, "capability curves are not modelled. Clear reactive_capability_curve, and set min_q_mvar and max_q_mvar.");
+        double? Limit(string end) => row.IsSet("reactive_capability_curve")
+            ? 1000 * PandapowerCurves.CapabilityMvar(net, row, $"q_{end}_mvar")
+            : Kilo(row, $"{end}_q_mvar");
         return new Generator
         {
             Name = row.Name,
             Bus = BusOf(row),
             Kw = Scaled(row, "p_mw"),
             VPu = row["vm_pu"],
-            MinKvar = Kilo(row, "min_q_mvar"),
-            MaxKvar = Kilo(row, "max_q_mvar"),
+            MinKvar = Limit("min"),
+            MaxKvar = Limit("max"),
         };
     }
 

@@ -138,10 +138,11 @@ internal sealed partial class PandapowerNet
 
     private string? Setting(string key) => root[key] is { } node ? (Unwrap(node) as ScalarNode)?.Text : null;
 
-    // numpy's scalars are written as objects that name their class.
-    private static DocumentNode Unwrap(DocumentNode node) => (node as MapNode)?["_object"] ?? node;
+    /// <summary>numpy's scalars and arrays are written as objects that name their class.</summary>
+    public static DocumentNode Unwrap(DocumentNode node) => (node as MapNode)?["_object"] ?? node;
 
-    private static MapNode Contents(DocumentNode node, string what)
+    /// <summary>The keys of such an object, which may be JSON within a string.</summary>
+    public static MapNode Contents(DocumentNode node, string what)
     {
         try
         {

@@ -16,11 +16,8 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     // The voltage factor with which pandapower turns a fault level into an impedance, and a fault level that stands for none.
     private const double VoltageFactor = 1.1, StiffMva = 1e8;
 
-    // A source's own negative sequence costs the fast hosting search and the OPF's bound, so it is left out below this effect.
+    // Holding a source costs the fast hosting search and the OPF's bound, so one whose impedance drops less than this is stiff.
     private const double NegligiblePu = 1e-5;
-
-    // The solver reaches a negative sequence from the positive one, and may not settle if they are further apart than this.
-    private const double WidestSequenceRatio = 100;
 
     private static readonly int[][] Wye = [[1, 0], [2, 0], [3, 0]], Delta = [[1, 2], [2, 3], [3, 1]];
     private readonly HashSet<string> names = new(StringComparer.Ordinal);
@@ -28,7 +25,8 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     private Dictionary<string, double> busKv = [];
 
     /// <summary>Whether any element in service has different powers on its phases.</summary>
-    public static bool AreNeeded(PandapowerNet net) => Asymmetric(net).Any(row => KvaOf(row).Distinct().Count() > 1);
+    public static bool AreNeeded(PandapowerNet net) =>
+        net.Live("asymmetric_load").Concat(net.Live("asymmetric_sgen")).Any(row => KvaOf(row).Distinct().Count() > 1);
 
     /// <summary>The power of each phase of an asymmetric element; in a delta, that between it and the next.</summary>
     public static Complex[] KvaOf(PandapowerRow row) =>
@@ -63,9 +61,11 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
         DescriptionValidator.Validate(balanced);
         busKv = balanced.Buses.ToDictionary(bus => bus.Name, bus => bus.BaseKv.GetValueOrDefault(), StringComparer.Ordinal);
         var live = parts.Branches.Where(part => !part.Branch.Open).ToLookup(part => part.Branch is Transformer);
-        double unbalancedKva = Asymmetric(net).Select(KvaOf)
-            .Sum(kva => kva.Select((own, k) => own * Complex.FromPolarCoordinates(1, k * Math.Tau / 3)).Aggregate(Complex.Add).Magnitude);
-        ThreePhaseSource[] sources = [.. Each<Source>().Select(part => ToSource(part.Row, part.Device, unbalancedKva))];
+        ThreePhaseDevice[] loads = [.. Each<Load>().SelectMany(part => ToLegs(part, part.Device.Kw, part.Device.Kvar))];
+        ThreePhaseDevice[] pv = [.. Each<PvInverter>().SelectMany(part => ToLegs(part, part.Device.SetKw, part.Device.SetKvar))];
+        ThreePhaseDevice[] generators = [.. Each<Generator>().SelectMany(part => ToLegs(part, part.Device.Kw, part.Device.Kvar))];
+        double feederKva = loads.Concat(pv).Concat(generators).Sum(device => double.Hypot(device.Kw, device.Kvar));
+        ThreePhaseSource[] sources = [.. Each<Source>().Select(part => ToSource(part.Row, part.Device, feederKva))];
         ThreePhaseLine[] lines = [.. live[false].Select(part => ToLine(part.Row, part.Branch))];
         WarnOfDifferences();
         return new ThreePhaseDescription
@@ -81,16 +81,13 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
             Transformers =
                 [.. live[true].Select(part => PandapowerWindings.Build(part.Row, (Transformer)part.Branch, Unique(part.Branch.Label), net))],
             Responses = [new() { Kind = ResponseKind.ConstantPower, VMinPu = 0, VMaxPu = 1000 }],
-            Loads = [.. Each<Load>().SelectMany(part => ToLegs(part.Row, part.Device, part.Device.Kw, part.Device.Kvar))],
-            Pv = [.. Each<PvInverter>().SelectMany(part => ToLegs(part.Row, part.Device, part.Device.SetKw, part.Device.SetKvar))],
-            Generators = [.. Each<Generator>().SelectMany(part => ToLegs(part.Row, part.Device, part.Device.Kw, part.Device.Kvar))],
+            Loads = loads,
+            Pv = pv,
+            Generators = generators,
             Shunts = [.. Each<Shunt>().Select(ToShunt)],
             Warnings = parts.Warnings,
         };
     }
-
-    private static IEnumerable<PandapowerRow> Asymmetric(PandapowerNet net) =>
-        net.Live("asymmetric_load").Concat(net.Live("asymmetric_sgen"));
 
     private IEnumerable<(PandapowerRow Row, T Device)> Each<T>() where T : Device =>
         parts.Devices.Where(part => part.Device is T).Select(part => (part.Row, (T)part.Device));
@@ -128,30 +125,25 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     }
 
     /// <summary>It holds the positive sequence at its bus, and has the impedance of its fault level in the other two.</summary>
-    private ThreePhaseSource ToSource(PandapowerRow row, Source source, double unbalancedKva)
+    private ThreePhaseSource ToSource(PandapowerRow row, Source source, double feederKva)
     {
         if (row["s_sc_max_mva"] <= 0)
             throw row.Error("s_sc_max_mva is not above zero. Give the grid's fault level.");
         double kv = busKv[source.Bus], stiffOhm = kv * kv / StiffMva;
-        double x2 = Math.Max(stiffOhm, VoltageFactor * kv * kv / row["s_sc_max_mva"] / double.Hypot(1, row["rx_max"]));
-        double x0 = Math.Max(stiffOhm, x2 * row["x0x_max"]);
-        bool isWeak = VoltageFactor * unbalancedKva / (1000 * row["s_sc_max_mva"]) > NegligiblePu;
-        if (isWeak)
-        {
-            parts.Warn(row, "as in runpp_3ph, s_sc_max_mva limits only the negative and zero sequences. The positive one gets " +
-                $"1/{WidestSequenceRatio} of that impedance, so fault currents, which the protection criterion uses, are too high.");
-        }
+        double x = Math.Max(stiffOhm, VoltageFactor * kv * kv / row["s_sc_max_mva"] / double.Hypot(1, row["rx_max"]));
+        double x0 = Math.Max(stiffOhm, x * row["x0x_max"]);
+        bool isStiff = VoltageFactor * feederKva / (1000 * row["s_sc_max_mva"]) < NegligiblePu;
         return new ThreePhaseSource
         {
             Bus = source.Bus,
             Kv = kv,
             VPu = source.VPu,
             AngleDeg = source.AngleDeg ?? 0,
-            R1Ohm = 0,
-            X1Ohm = Tidy(isWeak ? Math.Max(stiffOhm, x2 / WidestSequenceRatio) : stiffOhm),
-            Z2Ohm = isWeak ? [Tidy(x2 * row["rx_max"]), Tidy(x2)] : null,
+            R1Ohm = isStiff ? 0 : Tidy(x * row["rx_max"]),
+            X1Ohm = Tidy(isStiff ? stiffOhm : x),
             R0Ohm = Tidy(x0 * row["r0x0_max"]),
             X0Ohm = Tidy(x0),
+            Held = isStiff ? null : true,
         };
     }
 
@@ -192,8 +184,9 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     }
 
     /// <summary>A device's legs are alike, so an asymmetric element becomes one device for each phase that has power.</summary>
-    private IEnumerable<ThreePhaseDevice> ToLegs(PandapowerRow row, Device device, double? kw, double? kvar)
+    private IEnumerable<ThreePhaseDevice> ToLegs((PandapowerRow Row, Device Device) part, double? kw, double? kvar)
     {
+        var (row, device) = part;
         int[][] legs = row.Text("type") == "delta" ? Delta : Wye;
         ThreePhaseDevice Part(string suffix, int[][] across, Complex kva, double share) => new()
         {

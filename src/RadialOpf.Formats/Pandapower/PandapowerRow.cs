@@ -46,6 +46,10 @@ internal sealed record PandapowerRow(
     /// <summary>The index of another element. pandas turns a column of integers into floats as soon as it holds a NaN.</summary>
     public string Reference(string column) => this[column].ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>The attributes of a Python object in a cell.</summary>
+    public MapNode? Object(string column) =>
+        Columns.TryGetValue(column, out int position) && Cells[position] is MapNode cell ? PandapowerNet.Contents(cell, Label) : null;
+
     /// <summary>Whether a column holds true, or a number other than zero.</summary>
     public bool IsSet(string column) => Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0));
 

@@ -10,6 +10,9 @@ internal sealed class PandapowerTaps
     private readonly PandapowerRow row;
     private readonly Dictionary<string, Complex> turns;
 
+    // The row that gives the ratio and the impedances at the present tap, if the transformer has such a table.
+    private readonly PandapowerRow? characteristic;
+
     /// <param name="net">The network.</param>
     /// <param name="parts">Takes the warnings.</param>
     /// <param name="row">A transformer of two or three windings.</param>
@@ -18,19 +21,17 @@ internal sealed class PandapowerTaps
     {
         (this.net, this.parts, this.row) = (net, parts, row);
         turns = sides.ToDictionary(side => side, _ => Complex.One);
-        if (row.InService && row.IsSet("tap_dependent_impedance"))
-        {
-            net.Refuse(row, "tap_dependent_impedance is set, but splines of the tap are not modelled. Give the impedances at the " +
-                "present tap, and clear it.");
-        }
         if (row.InService && row.IsSet("tap_dependency_table"))
-            Characteristic = net.Characteristic("trafo_characteristic_table", row, "tap_pos");
+            characteristic = net.Characteristic("trafo_characteristic_table", row, "tap_pos");
         foreach (string tap in sides.Length == 2 ? ["tap_", "tap2_"] : new[] { "tap_" })
             Apply(tap);
     }
 
-    /// <summary>The row that gives the ratio and the impedances at the present tap, if the transformer has such a table.</summary>
-    public PandapowerRow? Characteristic { get; }
+    /// <summary>A column of short-circuit voltage, such as vk_percent, at the present tap.</summary>
+    public double PercentOf(string column) =>
+        row.InService && row.IsSet("tap_dependent_impedance") && row.Number(column + "_characteristic") is not null
+            ? PandapowerCurves.Spline(net, row, column) ?? row[column]
+            : (characteristic ?? row)[column];
 
     /// <summary>The factor on a winding's voltage, with the angle that it adds.</summary>
     public Complex TurnsOf(string side) => turns[side];
@@ -40,7 +41,7 @@ internal sealed class PandapowerTaps
         if (row.Number(tap + "pos") is not { } position)
             return;
         string? side = row.Word(tap + "side") is { } word && turns.ContainsKey(word) ? word : null;
-        if (tap == "tap_" && side is not null && Characteristic is { } table)
+        if (tap == "tap_" && side is not null && characteristic is { } table)
         {
             turns[side] *= Complex.FromPolarCoordinates(table["voltage_ratio"], double.DegreesToRadians(table.Number("angle_deg") ?? 0));
             return;

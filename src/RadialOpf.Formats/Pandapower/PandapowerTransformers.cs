@@ -20,10 +20,10 @@ internal sealed class PandapowerTransformers(PandapowerNet net, PandapowerParts 
             AddThreeWindings(row);
     }
 
-    /// <summary>A short-circuit impedance per unit, from the columns of its magnitude and its real part in percent.</summary>
-    public static Complex Impedance(PandapowerRow row, string magnitudeColumn, string realColumn)
+    /// <summary>A short-circuit impedance per unit, from the columns of its magnitude and its real part.</summary>
+    public static Complex Impedance(PandapowerRow row, Func<string, double> percentOf, string magnitudeColumn, string realColumn)
     {
-        double magnitude = row[magnitudeColumn] / 100, resistance = row[realColumn] / 100;
+        double magnitude = percentOf(magnitudeColumn) / 100, resistance = percentOf(realColumn) / 100;
         if (resistance < 0 || Math.Abs(magnitude) < resistance)
             throw row.Error($"{realColumn} must lie between 0 and {magnitudeColumn}. Correct one of them.");
         return new Complex(resistance, Math.Sign(magnitude) * Math.Sqrt(magnitude * magnitude - resistance * resistance));
@@ -40,7 +40,7 @@ internal sealed class PandapowerTransformers(PandapowerNet net, PandapowerParts 
     {
         PandapowerRow high = net.BusOf(row, "hv_bus"), low = net.BusOf(row, "lv_bus");
         var taps = new PandapowerTaps(net, parts, row, "hv", "lv");
-        Complex series = Impedance(taps.Characteristic ?? row, "vk_percent", "vkr_percent");
+        Complex series = Impedance(row, taps.PercentOf, "vk_percent", "vkr_percent");
         var highPart = new Complex(
             series.Real * (row.Number("leakage_resistance_ratio_hv") ?? 0.5),
             series.Imaginary * (row.Number("leakage_reactance_ratio_hv") ?? 0.5));
@@ -72,7 +72,7 @@ internal sealed class PandapowerTransformers(PandapowerNet net, PandapowerParts 
 
         // Each side's columns hold the test between it and the next, on the lesser of their ratings. These are per MVA.
         Complex[] pairs = [.. Sides.Select((side, k) =>
-            Impedance(taps.Characteristic ?? row, $"vk_{side}_percent", $"vkr_{side}_percent") / Math.Min(mva[k], mva[(k + 1) % 3]))];
+            Impedance(row, taps.PercentOf, $"vk_{side}_percent", $"vkr_{side}_percent") / Math.Min(mva[k], mva[(k + 1) % 3]))];
         string name = net.NameOf(row), star = parts.AddInternalBus($"{name} star", buses[0]);
         string coreSide = row.Word("loss_side") ?? net.Settings.Word("trafo3w_losses")?.ToLowerInvariant() ?? "hv";
         if (coreSide == "star")

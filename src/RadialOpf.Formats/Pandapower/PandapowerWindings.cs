@@ -112,7 +112,8 @@ internal static class PandapowerWindings
     {
         // Zero stands for the positive sequence's figure.
         Complex pct = 100 * PandapowerTransformers.Impedance(
-            row, row["vk0_percent"] == 0 ? "vk_percent" : "vk0_percent", row["vkr0_percent"] == 0 ? "vkr_percent" : "vkr0_percent");
+            row, column => row[column], row["vk0_percent"] == 0 ? "vk_percent" : "vk0_percent",
+            row["vkr0_percent"] == 0 ? "vkr_percent" : "vkr0_percent");
         pct *= Math.Pow(row.Text("tap_side") == "lv" ? 1 / (unit.Tap ?? 1) : 1, 2);
 
         // Despite its name, mag0_percent is the ratio of the two impedances.

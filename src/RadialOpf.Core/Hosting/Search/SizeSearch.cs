@@ -74,8 +74,10 @@ internal sealed class SizeSearch(double firstKw, double enoughKw, double toleran
         double slope = last.Kw == 0 && expectedElasticity is { } elasticity ? elasticity * strain.Used / kw
             : (strain.Used - last.Used) / (kw - last.Kw);
         double slack = tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);
-        bool endsWithinStep =
-            expectedElasticity is not null && slope * (Capacity.RoundDown(kw) + Capacity.StepKw - kw) > 1 - strain.Used;
+
+        // The slope from a size without a solution is infinite, and says nothing of the next step.
+        bool endsWithinStep = expectedElasticity is not null && double.IsFinite(slope)
+            && slope * (Capacity.RoundDown(kw) + Capacity.StepKw - kw) > 1 - strain.Used;
         if (strain.Passes && (strain.Used >= 1 - slack || endsWithinStep || kw >= Capacity.MostKw))
             Result = Capacity.RoundedDown(kw, strain.Limit, strain.Element);
         else if (failingKw <= Capacity.StepKw || failingKw - passingKw <= Math.Max(Capacity.StepKw / 5, tolerance * passingKw))

@@ -94,7 +94,7 @@ public sealed class FeederCommandTests : IDisposable
         (await Cli.RunAsync(command.Split(' '))).AssertRefused(cause);
 
     [SharedFact]
-    public async Task A_meshed_case_exits_2_and_names_its_loop() =>
-        (await Cli.RunAsync("flow", Repository.SharedFeeder("matpower/case9.m"))).AssertRefused(
-            "case9.m, line", "4-5", "5-6", "6-7", "7-8", "8-9", "9-4");
+    public async Task Check_exits_2_on_a_meshed_case_and_names_its_loop() =>
+        (await Cli.RunAsync("check", Repository.SharedFeeder("matpower/case9.m"))).AssertRefused(
+            "need a tree", "4-5", "5-6", "6-7", "7-8", "8-9", "9-4");
 }

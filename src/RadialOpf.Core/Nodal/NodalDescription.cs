@@ -15,8 +15,8 @@ internal sealed class NodalDescription
     // The fault level that stands for no impedance.
     private const double StiffKva = ThreePhaseNetwork.MostFaultVoltAmps / 1000;
 
-    // A switch is stiffer in a large network, so that all of its load would drop 1e-8 pu across it.
-    private const double StiffPerLoad = 3e8;
+    // A switch is stiffer in a large network, so that all of its load would drop under 1e-7 pu across it.
+    private const double StiffPerLoad = 5e7;
 
     // The band in which a load follows its law, which is any voltage at all.
     private const double HighestPu = 1e6;

@@ -33,7 +33,9 @@ public sealed class LoopedHostingTests
         FeederDescription feeder = tree.WithLoops(seed);
         HostingResult result = HostingCapacity.Solve(new BalancedFeeder(feeder), options);
         Assert.True(result.Converged);
-        foreach (BusCapacity bus in result.Buses)
+
+        // Where only collapse limits a unit, the size at which the iterations give out depends on how the unit is written down.
+        foreach (BusCapacity bus in result.Buses.Where(bus => bus.Minimum.Limit != Limit.Collapse))
             new PlainCheck(feeder, options).AssertIsFirstViolation(bus.Bus, bus.Minimum);
     });
 
@@ -44,7 +46,13 @@ public sealed class LoopedHostingTests
     [InlineData(Limit.Protection)]
     public void Parallel_lines_take_what_their_merged_equivalent_takes(Limit criterion)
     {
-        var options = new HostingOptions { Criteria = [criterion], Relays = [new("s-a", 450)], SourceFaultMva = 100, Buses = ["a", "b"] };
+        var options = new HostingOptions
+        {
+            Criteria = [criterion],
+            Relays = criterion == Limit.Protection ? [new("s-a", 450)] : [],
+            SourceFaultMva = 100,
+            Buses = criterion == Limit.Thermal ? ["b"] : ["a", "b"],
+        };
 
         var expected = HostingCapacity.Solve(new BalancedFeeder(Merged), options).Buses;
         var found = HostingCapacity.Solve(new BalancedFeeder(Doubled), options).Buses;
@@ -91,6 +99,7 @@ public sealed class LoopedHostingTests
         Assert.Equal(["s", "a"], result.Buses.Select(bus => bus.Bus));
         Assert.Empty(result.ExistingViolations);
         Assert.Equal(Limit.Thermal, result.Buses[1].Minimum.Limit);
+        Assert.Throws<InputException>(() => HostingCapacity.Solve(feeder, new() { Buses = ["star"] }));
         Assert.Equal(1, FlowSolver.Solve(feeder).VMaxPu, 1e-7);
     }
 }

@@ -1,3 +1,4 @@
+using RadialOpf.Core.Exactness;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Documents;
@@ -24,7 +25,6 @@ public sealed class FeederJsonTests
         """;
 
     [Theory]
-    [InlineData("\"open\": true", "\"open\": false", 6, "loop", "sub-alder", "alder-007", "007-sub")]
     [InlineData("\"bus\": \"alder\"", "\"bus\": \"adler\"", 9, "unknown bus", "Did you mean 'alder'?")]
     [InlineData("0.21", "-0.21", 6, "alder-007", "r_ohm", "negative")]
     [InlineData("0.21", "NaN", 6, "NaN")]
@@ -42,6 +42,15 @@ public sealed class FeederJsonTests
     [InlineData("400},", "400}", 6, "not valid JSON")]
     public void A_fault_is_named_with_its_line(string part, string replacement, int? line, params string[] words) =>
         Checks.Refused(() => FeederJson.Parse(Sample.With(part, replacement)), line, words);
+
+    [Fact]
+    public void A_loop_has_a_flow_and_the_theorem_names_its_lines()
+    {
+        Feeder feeder = FeederJson.Parse(Sample.With("\"open\": true", "\"open\": false"));
+
+        Assert.Equal(4, FlowSolver.Solve(feeder).Branches.Count);
+        Checks.Refused(() => ExactnessCheck.Run(feeder.ToBalanced()), 6, "loop", "sub-alder", "alder-007", "007-sub");
+    }
 
     [Fact]
     public void Unsupplied_buses_are_reported_with_their_load()

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using RadialOpf.Core;
+using RadialOpf.Core.Exactness;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Json;
@@ -36,10 +37,16 @@ public sealed class MatpowerReferenceTests
     }
 
     [SharedFact]
-    public void A_meshed_case_names_the_lines_of_its_loop()
+    public void A_meshed_case_has_its_published_flow_and_the_theorem_names_its_loop()
     {
-        var error = Assert.Throws<InputException>(() => FeederFile.Read(Repository.SharedFeeder("matpower/case9.m")));
+        Feeder feeder = FeederFile.Read(Repository.SharedFeeder("matpower/case9.m"));
 
+        FlowResult flow = FlowSolver.Solve(feeder);
+        var error = Assert.Throws<InputException>(() => ExactnessCheck.Run(feeder.ToBalanced()));
+
+        // The nine-bus system of Anderson and Fouad: 71.6 MW from the slack, and 0.996 pu at its weakest load.
+        Assert.Equal(71_641, flow.SourceKw, 1.0);
+        Assert.Equal(0.9956, flow.VMinPu, 1e-4);
         Assert.All(["loop", "4-5", "5-6", "6-7", "7-8", "8-9", "9-4"], part => Assert.Contains(part, error.Message));
         Assert.DoesNotContain("1-4", error.Message);
     }

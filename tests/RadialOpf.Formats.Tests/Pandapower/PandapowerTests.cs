@@ -24,7 +24,7 @@ public sealed class PandapowerTests
         sgen | "bus","p_mw","q_mvar","sn_mva","scaling","type" | [2,1,0.2,1.1,0.5,"PV"],[2,0.3,0,null,1,"WP"]
         storage | "bus","p_mw","q_mvar" | [3,0.1,0]
         shunt | "bus","p_mw","q_mvar","vn_kv","step" | [2,0,-0.1,10,2]
-        ward | "bus","in_service" | [2,false]
+        svc | "bus","in_service" | [2,false]
         """;
 
     [SharedTheory]
@@ -64,7 +64,7 @@ public sealed class PandapowerTests
     [Fact]
     public void A_tapped_T_model_matches_the_circuit_worked_back_from_its_load()
     {
-        BalancedFeeder feeder = PandapowerReader.Parse(Json(Tables), "net");
+        BalancedFeeder feeder = PandapowerReader.Parse(Json(Tables), "net").ToBalanced();
         BusVoltage end = FlowSolver.Solve(feeder).Buses.Single(bus => bus.Bus == "end");
 
         // In kV, MVA and ohms on the low side, whose winding is tapped down by 3%.
@@ -87,14 +87,61 @@ public sealed class PandapowerTests
         Assert.Equal(["4"], PandapowerReader.Parse(Json(Tables.With("\"bar\"", "\"mv\"")), "net").UnsuppliedBuses);
 
     [Theory]
-    [InlineData("[2,false]", "[2,true]", "ward (1)", "not modelled")]
-    [InlineData("[3,4,1,0.5,0,", "[3,4,1,0.5,30,", "load 0", "const_z_percent")]
+    [InlineData("[2,false]", "[2,true]", "svc 0", "not modelled")]
     [InlineData("[3,4,1,0.5", "[7,4,1,0.5", "load 0", "unknown bus")]
     [InlineData("[3,4,1,0.5", "[3,NaN,1,0.5", "load 0", "p_mw")]
     [InlineData("[1,0,\"l\",true]", "[3,0,\"l\",false]", "switch 1", "no line 0 ends")]
     [InlineData("tap_neutral", "tap_dependency_table", "trafo 0", "tap_dependency_table")]
     public void What_is_not_modelled_is_refused_by_name(string part, string replacement, params string[] words) =>
         Checks.Refused(() => PandapowerReader.Parse(Json(Tables.With(part, replacement)), "net"), null, words);
+
+    [Fact]
+    public void Every_cause_is_listed_at_once()
+    {
+        string tables = Tables.With("[2,false]", "[2,true],[3,true]").With("tap_neutral", "tap_dependency_table") + """
+
+            impedance | "from_bus","to_bus","rft_pu","xft_pu","rtf_pu","xtf_pu","sn_mva" | [1,2,0.1,0.1,0.2,0.1,1]
+            asymmetric_load | "bus","p_a_mw","q_a_mvar","p_b_mw","q_b_mvar","p_c_mw","q_c_mvar" | [2,1,0,0,0,0,0]
+            """;
+
+        Checks.Refused(
+            () => PandapowerReader.Parse(Json(tables), "net"), null, "svc 0, svc 1", "trafo_characteristic_table", "direction",
+            "line 0, line 1", "r0_ohm_per_km", "vector_group", "s_sc_max_mva");
+    }
+
+    [Fact]
+    public void An_asymmetric_load_with_equal_phases_is_a_balanced_load()
+    {
+        const string Even = """
+
+            asymmetric_load | "bus","p_a_mw","q_a_mvar","p_b_mw","q_b_mvar","p_c_mw","q_c_mvar" | [2,1,0.1,1,0.1,1,0.1]
+            """;
+
+        Feeder feeder = PandapowerReader.Parse(Json(Tables + Even), "net");
+
+        Assert.False(feeder.IsThreePhase);
+        Assert.True(feeder.ToBalanced().Description.Loads is [_, { Kw: 3000, Kvar: 300 }]);
+    }
+
+    [Theory]
+    [InlineData("2.14.0", 0.97)]
+    [InlineData("3.0.0.dev1", 0.97)]
+    [InlineData("3.0.0", 1)]
+    public void A_tap_without_a_type_acts_only_before_format_3(string version, double turns)
+    {
+        BalancedFeeder feeder = PandapowerReader.Parse(Json(Tables).With("2.14.0", version), "net").ToBalanced();
+
+        Assert.Equal(1 / turns, feeder.Description.Transformers[0].Tap ?? 1, 1e-12);
+        Assert.Equal(turns == 1, feeder.Warnings.Any(warning => warning.Contains("tap_changer_type", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void Shares_that_pandapower_would_pool_are_warned_of()
+    {
+        Feeder feeder = PandapowerReader.Parse(Json(Tables.With("[3,4,1,0.5,0,", "[3,4,1,0.5,30,")), "net");
+
+        Assert.Contains(feeder.Warnings, warning => warning.StartsWith("load 0: it follows its own shares", StringComparison.Ordinal));
+    }
 
     [Fact]
     public void Version_1_is_refused() =>

@@ -53,7 +53,7 @@ internal sealed class OpfCommand : RelaxationCommand
         {
             JsonObject json = JsonSerializer.SerializeToNode(result, DocumentWriter.ResultOptions)!.AsObject();
             json.Insert(0, "feeder", feeder.Name);
-            json.Insert(1, "model", onThreePhases ? "sequential" : Spelling.Word(options.Model));
+            json.Insert(1, "model", onThreePhases || !feeder.HasPaperModel ? "sequential" : Spelling.Word(options.Model));
             json.Insert(2, "balanced_equivalent", options.UsesEquivalentOf(feeder));
             json.Insert(3, "network", Spelling.Word(onThreePhases ? NetworkModel.ThreePhase : NetworkModel.Balanced));
             Terminal.Json(json);

@@ -2,14 +2,16 @@ using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Hosting.Paths;
 using RadialOpf.Core.Nodal;
+using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Network;
 
 /// <summary>
 /// A feeder with all three phases alike. With one tree per source and loads of constant power, it is in the paper's model. Any
-/// other has a power flow and a hosting capacity, but none of what rests on the paper's theorem.
+/// other is solved by nodes, and has all but what rests on the paper's theorem.
 /// </summary>
 public sealed class BalancedFeeder : Feeder
 {
@@ -74,6 +76,18 @@ public sealed class BalancedFeeder : Feeder
     internal override object Document => Description;
 
     internal override bool ModelsControls => false;
+
+    /// <summary>What optimal power flow is solved on when the feeder is outside the paper's model, and otherwise null.</summary>
+    /// <exception cref="InputException">A model of the relaxation is asked for, or a device has no range to search in.</exception>
+    internal ThreePhaseFeeder? CircuitToDispatch(OpfOptions options)
+    {
+        if (Departure is null)
+            return null;
+        if (options.NamesModel)
+            throw Departure.Refusal();
+        NodalDispatch.RequireRanges(trees.Devices);
+        return nodal!.Circuit;
+    }
 
     /// <inheritdoc/>
     public override BalancedFeeder ToBalanced() => this;

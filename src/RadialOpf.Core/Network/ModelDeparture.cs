@@ -32,5 +32,5 @@ internal sealed record ModelDeparture(string Causes, int? FileLine)
 
     public InputException Refusal() => new(
         "The exactness theorem, and the relaxation that rests on it, need a tree with loads of constant power. " +
-        $"{Causes} Power flow, hosting capacity and what-if work on the feeder as it is.", FileLine);
+        $"{Causes} Power flow, hosting capacity and opf without a model work on the feeder as it is.", FileLine);
 }

@@ -122,7 +122,7 @@ internal sealed class NodalDescription
                X1Ohm = ohm * Math.Sin(angleRad),
                R0Ohm = ohm * Math.Cos(angleRad),
                X0Ohm = ohm * Math.Sin(angleRad),
-               Dispatch = new() { MinKw = source.MinKw, MaxKw = source.MaxKw, MinKvar = source.MinKvar, MaxKvar = source.MaxKvar },
+               Dispatch = NodalDispatch.Of(source),
                FileLine = source.FileLine,
            },
     ];
@@ -196,7 +196,9 @@ internal sealed class NodalDescription
             Kv = trees.BaseKv[device.Bus] / Math.Sqrt(3),
             Kw = device.P * perUnitKva,
             Kvar = device.Q * perUnitKva,
+            Kva = (device.Description as PvInverter)?.Kva is > 0 and var kva ? kva : null,
             Response = responses[shares],
+            Dispatch = NodalDispatch.Of(device),
             FileLine = device.Description.FileLine,
         };
     }

@@ -8,14 +8,19 @@ public sealed record OpfCertificate
     /// <summary>The assumption of the theorem that every three-phase model fails.</summary>
     internal const string Unbalance = "phases that are not alike";
 
+    /// <summary>The one that a balanced feeder outside the paper's model fails.</summary>
+    internal const string NoTree = "a loop, or a load that depends on voltage";
+
     /// <summary>Whether the theorem's assumptions hold.</summary>
     public bool AssumptionsHold => FailedAssumptions.Count == 0;
 
     /// <summary>Those that fail, and where. An answer can still be shown exact by its replay.</summary>
     public required IReadOnlyList<string> FailedAssumptions { get; init; }
 
-    /// <summary>Whether condition C1 holds. It is no condition on three phases, and is false there.</summary>
-    public bool C1Holds => C1Violation is null && !FailedAssumptions.Contains(Unbalance);
+    /// <summary>Whether condition C1 holds. It is no condition on three phases or with loops, and is false there.</summary>
+    public bool C1Holds => C1Violation is null && IsInPaperModel;
+
+    internal bool IsInPaperModel => !FailedAssumptions.Intersect([Unbalance, NoTree]).Any();
 
     /// <summary>Where C1 fails.</summary>
     public required C1Violation? C1Violation { get; init; }

@@ -107,6 +107,9 @@ public sealed record OpfOptions
     internal IEnumerable<string> Warnings =>
         Ratings ? [] : ["Ratings are switched off, so lines and transformers may be overloaded."];
 
+    /// <summary>Whether a form of the paper's relaxation is asked for by name.</summary>
+    internal bool NamesModel => model is not null;
+
     /// <summary>Whether a feeder of this kind is solved on its three-phase model.</summary>
     internal bool UsesThreePhases(bool isThreePhase) =>
         UsesThreePhases(isThreePhase, Network ?? (model is null ? null : NetworkModel.Balanced));

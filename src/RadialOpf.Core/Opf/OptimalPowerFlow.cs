@@ -23,11 +23,11 @@ public static class OptimalPowerFlow
     internal static OpfResult Solve(Feeder feeder, OpfOptions options, CancellationToken cancellation)
     {
         var phases = feeder as ThreePhaseFeeder;
-        if (options.UsesThreePhases(phases is not null))
+        if (PhaseOpf.CircuitOf(feeder, options) is { } circuit)
         {
-            var opf = new PhaseOpf(phases!, options);
-            return new PhaseResultWriter(opf.Model, options, opf.Solve(feeder.Layout.MultipliersAt(options.Scales), cancellation))
-                .Write();
+            var opf = new PhaseOpf(circuit, options);
+            PhaseOutcome outcome = opf.Solve(feeder.Layout.MultipliersAt(options.Scales), cancellation);
+            return new PhaseResultWriter(opf.Model, options, outcome, feeder.IsThreePhase).Write();
         }
         var problem = new OpfProblem(feeder.ToBalanced(), options);
         var engine = new OpfEngine(problem, isSweep: false) { Cancellation = cancellation };

@@ -1,7 +1,7 @@
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Model;
+using RadialOpf.Core.Opf.Unbalanced;
 using RadialOpf.Core.PowerFlow;
-using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Scenarios;
 
@@ -35,8 +35,8 @@ internal abstract class ScenarioSolver
     /// <param name="cancellation">Stops the work.</param>
     public static ScenarioSolver For(
         Feeder feeder, OpfOptions options, PvMultiplier pvMultiplier, CancellationToken cancellation) =>
-        options.UsesThreePhases(feeder.IsThreePhase)
-            ? new PhaseScenarios((ThreePhaseFeeder)feeder, options, pvMultiplier, cancellation)
+        PhaseOpf.CircuitOf(feeder, options) is { } circuit
+            ? new PhaseScenarios(circuit, options, pvMultiplier, cancellation)
             : new BalancedScenarios(feeder, options, pvMultiplier, cancellation);
 
     /// <summary>With every device at its own set point.</summary>

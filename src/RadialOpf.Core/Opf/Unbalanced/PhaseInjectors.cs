@@ -79,7 +79,7 @@ internal sealed class PhaseInjectors
         // A device with a leg that has no supply keeps only the others' share of its ranges.
         var device = (ThreePhaseDevice)element.Element;
         double share = (double)feeder.Plan.LegsOf(place).Length / device.Across.Length;
-        (Complex least, Complex most) = device.RangeAs(flow.Kind);
+        (Complex least, Complex most) = device.RangeAs(element.Kind);
         if (flow.Kind == DeviceKind.Pv)
         {
             double size = share * (pvMultiplier == PvMultiplier.Sunshine ? Math.Max(1, multiplier) : multiplier);
@@ -92,8 +92,13 @@ internal sealed class PhaseInjectors
             };
         }
         (least, most) = (share * multiplier * least, share * multiplier * most);
-        injector = injector with { SizeKva = Math.Max(least.Magnitude, most.Magnitude) };
-        return flow.Kind == DeviceKind.Load
+        injector = injector with
+        {
+            SizeKva = Math.Max(least.Magnitude, most.Magnitude),
+            // A balanced feeder's capacitor is a constant injection, and so comes here.
+            StepKvar = flow.Kind == DeviceKind.Capacitor && options.Capacitors == CapacitorMode.Switched ? most.Imaginary : 0,
+        };
+        return element.Kind == DeviceKind.Load
             ? injector
             with
             { Kind = DeviceKind.ControllableLoad, Least = -most, Most = -least, KvarPerKw = device.Kvar / device.Kw }

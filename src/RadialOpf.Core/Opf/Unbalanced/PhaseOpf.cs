@@ -64,6 +64,11 @@ internal sealed class PhaseOpf
 
     public ThreePhaseDispatchModel Model { get; }
 
+    /// <summary>What this search runs on: three phases, or a balanced feeder outside the paper's model. Null for any other.</summary>
+    public static ThreePhaseFeeder? CircuitOf(Feeder feeder, OpfOptions options) => options.UsesThreePhases(feeder.IsThreePhase)
+        ? (ThreePhaseFeeder)feeder
+        : (feeder as BalancedFeeder)?.CircuitToDispatch(options);
+
     /// <summary>A scenario is a multiplier for every device.</summary>
     public DispatchProblem Pose(double[] multipliers, CancellationToken cancellation = default) =>
         new(Model, injectors.At(multipliers), multipliers, options.LossWeight, sourceCosts)

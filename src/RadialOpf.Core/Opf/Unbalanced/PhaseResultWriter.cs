@@ -9,8 +9,10 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Unbalanced;
 
 /// <summary>Turns the outcome on a three-phase feeder into the user's names, with its certificate and its explanation.</summary>
-internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOptions options, PhaseOutcome outcome)
+internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOptions options, PhaseOutcome outcome, bool isThreePhase)
 {
+    private string FlowName => isThreePhase ? "three-phase power flow" : "AC power flow";
+
     private DispatchProblem Problem => outcome.Problem;
 
     private string AtTaps =>
@@ -42,13 +44,13 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
             Warnings = [.. options.Warnings, .. dispatch is null ? [] : OutsideOwnBand(dispatch)],
             Certificate = new OpfCertificate
             {
-                FailedAssumptions = [OpfCertificate.Unbalance],
+                FailedAssumptions = [isThreePhase ? OpfCertificate.Unbalance : OpfCertificate.NoTree],
                 C1Violation = null,
                 Bound = outcome.FiniteBound,
                 WhyNoBound = outcome.Bound.WhyNone,
                 Gap = outcome.Objective - outcome.FiniteBound,
                 Replay = replay,
-                ThreePhaseReplay = replay,
+                ThreePhaseReplay = isThreePhase ? replay : null,
                 Steps = outcome.Search.Steps,
                 Nodes = outcome.Search.Nodes > 0 ? outcome.Search.Nodes : null,
                 SolverStatus = solution is null ? "not-needed" : Spelling.Word(solution.Status),
@@ -56,16 +58,17 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
                 SolverIterations = solution?.Iterations ?? 0,
             },
         };
-        return result with { Summary = Summary(result) };
+        string theorem = isThreePhase ? "" : " The exactness theorem does not apply: it needs a tree with loads of constant power.";
+        return result with { Summary = Summary(result) + theorem };
     }
 
     private string Summary(OpfResult result) => result.Status switch
     {
         OpfStatus.Stalled =>
-            "The three-phase power flow has no solution at any set points that were tried. Check the units, or lower the load.",
+            $"The {FlowName} has no solution at any set points that were tried. Check the units, or lower the load.",
         OpfStatus.Optimal when Lever.Of(Problem.Injectors).Length == 0 =>
-            "There is nothing to dispatch, and the feeder meets every limit in the three-phase power flow.",
-        OpfStatus.Optimal or OpfStatus.Feasible => "These set points meet every limit in the three-phase power flow. " +
+            $"There is nothing to dispatch, and the feeder meets every limit in the {FlowName}.",
+        OpfStatus.Optimal or OpfStatus.Feasible => $"These set points meet every limit in the {FlowName}. " +
             (result.BoundKw is { } bound
                 ? $"No dispatch{AtTaps} is below {bound:0.###} {result.ObjectiveUnit}, so they are within " +
                     $"{Math.Ceiling(100 * result.GapPct ?? 0) / 100:0.##}% of the best{(AtTaps.Length > 0 ? " there" : "")}."

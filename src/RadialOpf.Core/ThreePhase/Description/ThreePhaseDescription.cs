@@ -190,7 +190,9 @@ internal sealed record ThreePhaseWinding : Located
 
     /// <summary>The line-to-line voltage of a system that puts the coil at its rating.</summary>
     internal double LineKv =>
-        Across[0].Any(node => node is 0 or > NodeTable.LastPhase) || (!Delta && Across is [[_, < 0], _, _]) ? Kv * Math.Sqrt(3) : Kv;
+        Across[0].Any(node => node is 0 or > NodeTable.LastPhase || (node < 0 && !Delta && Across.Length == 3))
+            ? Kv * Math.Sqrt(3)
+            : Kv;
 }
 
 /// <summary>A series of multipliers through time, evenly spaced or at the given hours.</summary>

@@ -16,7 +16,7 @@ internal sealed class CheckedEnvelope
 
     private readonly EnvelopeOptions options;
     private readonly CornerFlows flows;
-    private readonly bool isThreePhase;
+    private readonly bool isThreePhase, hasPaperModel;
 
     public CheckedEnvelope(Feeder feeder, EnvelopeOptions options, CancellationToken cancellation)
     {
@@ -29,7 +29,7 @@ internal sealed class CheckedEnvelope
         int[] buses = options.FindBuses(feeder.Layout);
         Sites = [.. options.Sites.Zip(buses, (site, bus) => site with { Bus = feeder.Layout.Buses[bus].Name })];
         (this.options, flows) = (options, new CornerFlows(feeder, options, buses, cancellation));
-        isThreePhase = feeder.IsThreePhase;
+        (isThreePhase, hasPaperModel) = (feeder.IsThreePhase, feeder.HasPaperModel);
     }
 
     /// <summary>With their buses as the feeder spells them.</summary>
@@ -120,7 +120,7 @@ internal sealed class CheckedEnvelope
                 EveryCorner = flows.Hours.Length == 1 ? search.ChecksEveryCorner : search.ChecksEveryCornerInEveryHour,
                 SafeShare = safeShare,
                 BoundKw = null,
-                FailedAssumptions = isThreePhase ? [OpfCertificate.Unbalance] : [],
+                FailedAssumptions = isThreePhase ? [OpfCertificate.Unbalance] : hasPaperModel ? [] : [OpfCertificate.NoTree],
                 C1Violation = null,
                 ConeGapKw = null,
                 Replay = Gauges.Report(flows.Solve(fitted.Allocation, flows.Uniform(limiting?.Hour ?? 0, 1))),

@@ -52,17 +52,22 @@ internal sealed record FlowBus(
 {
     public Phases Phases { get; init; } = Phases.All;
 
+    /// <inheritdoc cref="Network.Bus.Internal"/>
+    public bool IsInternal { get; init; }
+
     public bool IsPrimary => BaseKv > 1;
 
     public BusLevel Level => IsPrimary ? BusLevel.Primary : BusLevel.Secondary;
 
-    public bool IsAt(BusLevel level) => level == BusLevel.All || level == Level;
+    public bool IsAt(BusLevel level) => !IsInternal && (level == BusLevel.All || level == Level);
 }
 
 /// <summary>A voltage and its limits, which are 0 and infinity where it is not judged, as at a source.</summary>
 internal readonly record struct FlowNode(int Bus, int? Phase, double VMinPu, double VMaxPu)
 {
     public bool IsJudged => double.IsFinite(VMaxPu);
+
+    public static FlowNode Unjudged(int bus) => new(bus, null, 0, double.PositiveInfinity);
 }
 
 /// <summary>A branch, from the bus nearer the source to the one further away.</summary>

@@ -72,6 +72,9 @@ internal sealed record ThreePhaseDescription
         Loads.Concat(Pv).Concat(Generators).Concat(Storage).Concat<ShuntElement>(Capacitors).Concat(Shunts)
             .Concat(CurrentSources);
 
+    /// <summary>The fault level of a line without impedance, for a network too large for the usual one.</summary>
+    internal double? SwitchFaultVoltAmps { get; init; }
+
     internal IEnumerable<ThreePhaseSource> AllSources => OtherSources.Prepend(Source);
 
     /// <summary>The mean self impedance of a line's conductors.</summary>
@@ -102,6 +105,8 @@ internal sealed record LineCode : Located
     public required double[] XOhm { get; init; }
 
     public double[]? BUs { get; init; }
+
+    public double[]? GUs { get; init; }
 }
 
 /// <summary>A line, switch, series reactor or series capacitor, as a pi section.</summary>
@@ -147,6 +152,10 @@ internal sealed record ThreePhaseTransformer : NamedElement
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double MagnetizingPct { get; init; }
 
+    /// <summary>Whether half of the core hangs on the first winding, as in a pi section. Otherwise all is on the second.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool SplitCore { get; init; }
+
     /// <summary>A minute reactor from each coil to ground, in millionths of the kVA, which keeps a delta from floating.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double AntiFloatPpm { get; init; }
@@ -180,7 +189,10 @@ internal sealed record ThreePhaseWinding : Located
     public double[]? NeutralOhm { get; init; }
 
     /// <summary>The line-to-line voltage of a system that puts the coil at its rating.</summary>
-    internal double LineKv => Across[0].Any(node => node is 0 or > NodeTable.LastPhase) ? Kv * Math.Sqrt(3) : Kv;
+    internal double LineKv =>
+        Across[0].Any(node => node is 0 or > NodeTable.LastPhase || (node < 0 && !Delta && Across.Length == 3))
+            ? Kv * Math.Sqrt(3)
+            : Kv;
 }
 
 /// <summary>A series of multipliers through time, evenly spaced or at the given hours.</summary>

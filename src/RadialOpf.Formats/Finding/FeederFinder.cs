@@ -2,13 +2,14 @@ using System.IO.Enumeration;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using RadialOpf.Core;
+using RadialOpf.Formats.Cyme;
 using RadialOpf.Formats.Pandapower;
 using RadialOpf.Formats.Tables;
 
 namespace RadialOpf.Formats.Finding;
 
 /// <summary>The feeders among some files, in the order of their paths.</summary>
-/// <param name="Feeders">Files, and folders of CSV tables.</param>
+/// <param name="Feeders">Files, and folders of CSV tables. A CYME export is known by its network file.</param>
 /// <param name="PassedOver">Files of a feeder's type that are no feeder and no part of one, each with the reason.</param>
 internal sealed record FoundFeeders(string[] Feeders, (string Path, string Reason)[] PassedOver);
 
@@ -18,7 +19,10 @@ internal sealed record FoundFeeders(string[] Feeders, (string Path, string Reaso
 /// </summary>
 internal static partial class FeederFinder
 {
-    private const int MostFiles = 2_000_000;
+    public const string Kinds =
+        "A feeder is an OpenDSS script that builds a circuit, a CYME export, a .json, .m or .xlsx file, or a folder of CSV tables.";
+
+    private const int MostFiles = 2_000_000, MostListed = 50;
 
     /// <summary>Searches a folder and all below it, but for hidden folders, links to folders, and folders of results.</summary>
     public static FoundFeeders Under(string folder)
@@ -50,12 +54,58 @@ internal static partial class FeederFinder
         Directory.EnumerateFiles(folder)
             .Any(file => CsvSheet.HasExtension(file) && FeederTables.IsTable(Path.GetFileNameWithoutExtension(file)));
 
+    /// <summary>
+    /// What a folder stands for where one feeder is wanted: itself for its CSV tables, or else its CYME export, or else the only
+    /// feeder in it or below it.
+    /// </summary>
+    public static string OnlyIn(string folder)
+    {
+        string[] files = FilesIn(folder);
+        if (FeederTables.AreFeeder(files.Where(CsvSheet.HasExtension).Select(file => Path.GetFileNameWithoutExtension(file))))
+            return folder;
+        string[] feeders = CymeFiles.NetworksIn(folder) is [_, ..] networks ? networks
+            : HasTable(folder) ? Among(files.Select(Path.GetFullPath)).Feeders
+            : Under(folder).Feeders;
+        feeders = Array.ConvertAll(feeders, path => Path.GetRelativePath(folder, path));
+        if (feeders.Length > 1)
+            throw new InputException($"The folder holds {feeders.Length:N0} feeders: {Listed(feeders)}. Name one.");
+
+        // Reading it as tables names what they lack.
+        return feeders is [var only] ? Path.Join(folder, only)
+            : files.Any(file => CsvSheet.HasExtension(file) || Workbook.HasExtension(file)) ? folder
+            : throw new InputException($"The folder holds no feeder. {Kinds}");
+    }
+
+    /// <summary>The files that lie directly in a folder, but for editors' own.</summary>
+    public static string[] FilesIn(string folder)
+    {
+        FileFence.Require(folder);
+        try
+        {
+            return [.. Directory.EnumerateFiles(folder).Where(path => Path.GetFileName(path)[0] is not ('.' or '~'))
+                .Order(StringComparer.Ordinal)];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"The folder cannot be read: {error.Message}", file: folder);
+        }
+    }
+
+    public static string Listed(string[] names) => string.Join(", ", names.Take(MostListed))
+        + (names.Length > MostListed ? $" and {names.Length - MostListed:N0} more" : "");
+
+    /// <summary>Whether a .txt file is an OpenDSS script that builds a circuit.</summary>
+    public static bool IsMaster(string path) => ScriptCommand().IsMatch(TextFile.Read(path)) && DssOutline.Of(path).BuildsCircuit;
+
     /// <summary>Chooses among some files, given by their full paths.</summary>
     public static FoundFeeders Among(IEnumerable<string> files)
     {
         ILookup<string, string> byType =
             files.ToLookup(file => CsvSheet.HasExtension(file) ? "csv" : Path.GetExtension(file).ToUpperInvariant());
         var scripts = byType[".DSS"].AsParallel().Select(path => (Path: path, Outline: DssOutline.Of(path))).ToArray();
+        ILookup<TextKind, string> texts = byType[".TXT"].AsParallel().ToLookup(KindOfText);
+        scripts = [.. scripts, .. texts[TextKind.Master].Select(path => (path, DssOutline.Of(path)))];
+        HashSet<string?> exports = [.. texts[TextKind.CymeNetwork].Select(Path.GetDirectoryName)];
 
         // Scripts that include each other in a ring are all kept, and reading them names the ring.
         var outlines = scripts.ToDictionary(script => script.Path, script => script.Outline);
@@ -66,6 +116,10 @@ internal static partial class FeederFinder
             .. scripts.Where(script => !included.Contains(script.Path))
                 .Select(script =>
                     (script.Path, script.Outline.BuildsCircuit ? null : "it builds no circuit, and no script includes it")),
+            .. texts[TextKind.CymeNetwork].Select(path => (path, (string?)null)),
+            .. texts[TextKind.CymePart].Where(path => !exports.Contains(Path.GetDirectoryName(path)))
+                .Select(path => (path, "it is a part of a CYME export, with no network file beside it")),
+            .. texts[TextKind.Unreadable].Except(included).Select(path => (path, "it is too large, or is not text")),
             .. byType[".JSON"].Concat(byType[".M"]).Concat(byType[".XLSX"]).Concat(byType[".XLSM"]).AsParallel()
                 .Select(path => (path, WhyNoFeeder(path))),
             .. byType["csv"].Except(included).GroupBy(file => Path.GetDirectoryName(file)!)
@@ -79,6 +133,25 @@ internal static partial class FeederFinder
     }
 
     private static bool HoldsResults(string folder) => Directory.Exists(Path.Combine(folder, "store", "feeders"));
+
+    private static TextKind KindOfText(string path)
+    {
+        try
+        {
+            // Instructions may quote the commands that run a model.
+            if (Prose().IsMatch(Path.GetFileName(path)))
+                return TextKind.Other;
+            string text = TextFile.Read(path);
+            return CymeText.HoldsNetwork(text) ? TextKind.CymeNetwork
+                : CymeText.Recognises(text) ? TextKind.CymePart
+                : ScriptCommand().IsMatch(text) && DssOutline.Of(path).BuildsCircuit ? TextKind.Master
+                : TextKind.Other;
+        }
+        catch (InputException)
+        {
+            return TextKind.Unreadable;
+        }
+    }
 
     private static string? WhyNoFeeder(string path)
     {
@@ -110,4 +183,19 @@ internal static partial class FeederFinder
 
     [GeneratedRegex(@"\bbus\s*=\s*\[")]
     private static partial Regex BusMatrix();
+
+    [GeneratedRegex(@"^[ \t]*(new\b.{0,40}\bcircuit\.|(redirect|compile)\b)", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    private static partial Regex ScriptCommand();
+
+    [GeneratedRegex("read.?me|licen[cs]e", RegexOptions.IgnoreCase)]
+    private static partial Regex Prose();
+
+    private enum TextKind
+    {
+        Other,
+        Master,
+        CymeNetwork,
+        CymePart,
+        Unreadable,
+    }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using RadialOpf.Core;
 using RadialOpf.Formats.Finding;
 using RadialOpf.Storage.Blobs;
@@ -13,6 +14,9 @@ internal sealed class ReadFeeders(IBlobStore store)
 {
     private const int Version = 1;
 
+    // The feeders of one export all depend on the same large files, which one run need hash only once.
+    private readonly ConcurrentDictionary<string, string> hashes = [];
+
     /// <summary>Null unless the feeder is known, unchanged, and whole in the store.</summary>
     /// <param name="origin">A full path, or the name of a feeder that no file holds.</param>
     /// <param name="cancellation">Stops the reading.</param>
@@ -24,7 +28,7 @@ internal sealed class ReadFeeders(IBlobStore store)
         try
         {
             Entry entry = StoredJson.Read<Entry>(json, BlobName(origin), Version);
-            if (entry.Seen.Any(seen => ReadLog.HashOf(Path.GetFullPath(seen.Path, origin)) != seen.Hash))
+            if (entry.Seen.Any(seen => hashes.GetOrAdd(Path.GetFullPath(seen.Path, origin), ReadLog.HashOf) != seen.Hash))
                 return null;
             await library.ReadDocumentAsync(entry.Hash, cancellation);
             return await library.FindFactsAsync(entry.Hash, cancellation) is null ? null : (entry.Name, entry.Hash);

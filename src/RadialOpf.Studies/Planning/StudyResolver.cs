@@ -13,11 +13,12 @@ namespace RadialOpf.Studies.Planning;
 internal sealed class StudyResolver
 {
     private const long MaxSyntheticBuses = 100_000_000;
+    private const string SubstationTag = "substation";
     private readonly StudyFile study;
     private readonly string folder;
     private readonly List<Source> sources = [];
 
-    /// <summary>Lists the feeders without reading any, so that a mistake in the study is reported at once.</summary>
+    /// <summary>Lists the feeders without building any, so that a mistake in the study is reported at once.</summary>
     public StudyResolver(StudyFile study, string folder)
     {
         this.study = study;
@@ -82,7 +83,7 @@ internal sealed class StudyResolver
             feeders[i] = new RequestedFeeder
             {
                 Name = source.Entry.Name ?? source.Label,
-                Tags = source.Entry.Tags,
+                Tags = TagsOf(source),
                 FileLine = source.Entry.FileLine,
             };
             (string, string)? known = null;
@@ -98,8 +99,10 @@ internal sealed class StudyResolver
             {
                 // The path is made relative, so that the results do not depend on where the study was started from.
                 string? file = error.File is null ? null : Relative(error.File);
-                feeders[i] = feeders[i] with { Error = new InputException(error.Problem, error.Line, file).Message };
+                string problem = error.Problem.Replace($"\n{Path.Join(folder, " ")[..^1]}", "\n", StringComparison.Ordinal);
+                feeders[i] = feeders[i] with { Error = new InputException(problem, error.Line, file).Message };
             }
+            source.Shared?.Release();
             lock (feeders)
             {
                 Reused += known is null ? 0 : 1;
@@ -123,12 +126,19 @@ internal sealed class StudyResolver
         Source source, Func<Feeder, CancellationToken, Task<string>> store, CancellationToken cancellation)
     {
         using ReadLog? log = Known is null ? null : new ReadLog();
+        source.Shared?.Open(log);
         Feeder feeder = source.Read();
         string hash = await store(feeder, cancellation);
         if (log is not null)
             await Known!.AddAsync(source.Origin, feeder.Name, hash, log, cancellation);
         return (feeder.Name, hash);
     }
+
+    /// <summary>The study's own tags win over the file's.</summary>
+    private static IReadOnlyDictionary<string, string> TagsOf(Source source) =>
+        source.Substation is null || source.Entry.Tags.Keys.Contains(SubstationTag, StringComparer.OrdinalIgnoreCase)
+            ? source.Entry.Tags
+            : new Dictionary<string, string>(source.Entry.Tags) { [SubstationTag] = source.Substation };
 
     private string Relative(string path) => Path.GetRelativePath(folder, path).Replace('\\', '/');
 
@@ -163,12 +173,28 @@ internal sealed class StudyResolver
             star >= 0 ? Choose(FeederFinder.Among(Glob(pattern, pattern.LastIndexOf('/', star) + 1, entry.FileLine)), entry)
             : FindFleet(named, entry) is { } found ? Choose(found, entry)
             : [named];
-        return paths.Select(path => new Source(entry, Relative(path), () => FeederFile.Read(path))
+        return paths.SelectMany(path => FeedersIn(path, entry));
+    }
+
+    private IEnumerable<Source> FeedersIn(string path, FeederKeys entry)
+    {
+        Source At(string file) => new(entry, Relative(file), () => FeederFile.Read(file))
         {
-            Origin = Path.GetFullPath(path),
-            MemoryBytes = FileFence.Allows(path) && new FileInfo(path) is { Exists: true, Length: <= TextFile.MaxBytes } file
-                ? file.Length * MemoryBudget.BytesPerByteRead
+            Origin = Path.GetFullPath(file),
+            MemoryBytes = FileFence.Allows(file) && new FileInfo(file) is { Exists: true, Length: <= TextFile.MaxBytes } info
+                ? info.Length * MemoryBudget.BytesPerByteRead
                 : 0,
+        };
+        if (SharedFile.List(path) is not { } shared)
+            return [At(path)];
+        Source whole = At(shared.Path);
+        return shared.Parts.Select(part => whole with
+        {
+            Label = shared.HoldsMany ? $"{whole.Label}#{part.Name}" : whole.Label,
+            Origin = $"{whole.Origin}#{Uri.EscapeDataString(part.Name)}",
+            Read = () => shared.Read(part),
+            Substation = part.Substation,
+            Shared = shared,
         });
     }
 
@@ -191,9 +217,7 @@ internal sealed class StudyResolver
         PassedOver.AddRange(found.PassedOver.Select(other => (Relative(other.Path), other.Reason)));
         string example = found.PassedOver is [var first, ..] ? $" {Relative(first.Path)} was passed over: {first.Reason}." : "";
         return found.Feeders.Length > 0 ? found.Feeders : throw new InputException(
-            $"No feeder was found{(entry.Path == "." ? " here" : $" in '{entry.Path}'")}. " +
-            "A feeder is an OpenDSS script that builds a " +
-            $"circuit, a .json, .m or .xlsx file, or a folder of CSV tables.{example}",
+            $"No feeder was found{(entry.Path == "." ? " here" : $" in '{entry.Path}'")}. {FeederFinder.Kinds}{example}",
             entry.FileLine);
     }
 
@@ -221,5 +245,10 @@ internal sealed class StudyResolver
 
         /// <summary>What reading it is known to take. The files that a script includes are sized as they are read.</summary>
         public long MemoryBytes { get; init; }
+
+        public string? Substation { get; init; }
+
+        /// <summary>Its file, where that may hold other feeders too.</summary>
+        public SharedFile? Shared { get; init; }
     }
 }

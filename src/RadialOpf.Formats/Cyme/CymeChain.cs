@@ -13,7 +13,13 @@ internal sealed class CymeChain(CymeCircuit circuit, CymeSection section, string
     private readonly List<(CymeRow Row, DeviceRole Role, double Share)> steps = [];
     private readonly List<(CymeRow Row, DeviceRole Role, int Place)> devices = [];
 
-    public void Add() => circuit.Try(section.Row, () =>
+    public void Add()
+    {
+        if (!section.IsTertiary)
+            circuit.Try(section.Row, Lay);
+    }
+
+    private void Lay()
     {
         Check();
         foreach (var (row, role) in section.Devices.Where(device => device.Role != DeviceRole.Customer))
@@ -39,7 +45,7 @@ internal sealed class CymeChain(CymeCircuit circuit, CymeSection section, string
         CymeLoads.Add(circuit, section, header => CymeLoads.IsDistributed(header)
             ? [BusAt(lineStart), BusAt(lineEnd)]
             : [BusOf(PlaceOf(header, Far))]);
-    });
+    }
 
     private void Check()
     {
@@ -116,6 +122,8 @@ internal sealed class CymeChain(CymeCircuit circuit, CymeSection section, string
             circuit.AddLink(circuit.Name("Section", section.Id), span, section.Phases, open: CymeSection.IsDisconnected(row));
         else if (role == DeviceRole.Line)
             CymeLines.Add(circuit, row, span, share);
+        else if (row.Table == CymeThreeWinding.Table)
+            CymeThreeWinding.Add(circuit, row, span);
         else if (role == DeviceRole.Transformer)
             new CymeTransformer(circuit, row, span).Add();
         else if (role == DeviceRole.Regulator)

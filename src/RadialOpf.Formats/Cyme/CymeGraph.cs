@@ -60,7 +60,12 @@ internal sealed class CymeGraph
         var section = new CymeSection(row, End("FromNodeID"), End("ToNodeID"), network);
         if (!sections.TryAdd(section.Id, section))
             (section.Namesake, sections[section.Id].Namesake) = (sections[section.Id], section);
-        network.Sections.Add(section);
+        Link(section);
+    }
+
+    private void Link(CymeSection section)
+    {
+        section.Network.Sections.Add(section);
         foreach (string node in new[] { section.From, section.To }.Distinct())
         {
             touching.TryAdd(node, []);
@@ -71,10 +76,14 @@ internal sealed class CymeGraph
     private void Attach(CymeRow row, DeviceRole role)
     {
         if (Section(row.Text("SectionID")) is not { } section)
+        {
             Strays.Add(row);
-        else if (section.Devices.Count < MostDevicesOnSection)
-            section.Devices.Add((row, role));
-        else
+            return;
+        }
+        if (section.Devices.Count == MostDevicesOnSection)
             throw row.Error($"Section {section.Id} has more than {MostDevicesOnSection:N0} rows, which is the limit. Split it.");
+        section.Devices.Add((row, role));
+        if (row.Table == CymeThreeWinding.Table && row.Text("TertiaryNodeID") is { } third)
+            Link(new CymeSection(row, section.From, Node(third), section.Network));
     }
 }

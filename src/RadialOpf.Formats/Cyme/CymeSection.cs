@@ -54,10 +54,13 @@ internal sealed class CymeSection(CymeRow row, string from, string to, CymeNetwo
     /// <summary>Another section with the same name, which leaves it unknown whose the devices are.</summary>
     public CymeSection? Namesake { get; set; }
 
+    /// <summary>Whether it only stands for the way from a three-winding transformer's primary to its third node.</summary>
+    public bool IsTertiary => row.Table == CymeThreeWinding.Table;
+
     public int[] Phases => row.Phases("Phase") is [_, ..] phases ? phases : throw row.Error("it has no phases. Enter some.");
 
     /// <summary>Whether no phase runs through it.</summary>
-    public bool IsOpen => isOpen ??= FindIsOpen();
+    public bool IsOpen => isOpen ??= !IsTertiary && FindIsOpen();
 
     /// <summary>What the rows of a table are, or null if they are no devices of a section.</summary>
     public static DeviceRole? RoleOf(CymeRow sample) => sample.Table switch
@@ -66,7 +69,8 @@ internal sealed class CymeSection(CymeRow row, string from, string to, CymeNetwo
             or "LINECONFIGURATION" => DeviceRole.Line,
         "SWITCHSETTING" or "BREAKERSETTING" or "FUSESETTING" or "RECLOSERSETTING" or "SECTIONALIZERSETTING" or "LVCBSETTING"
             or "NETWORKPROTECTORSETTING" or "MISCELLANEOUSSETTING" => DeviceRole.Switch,
-        "TRANSFORMERSETTING" or "TRANSFORMERBYPHASESETTING" or "AUTOTRANSFORMERSETTING" => DeviceRole.Transformer,
+        "TRANSFORMERSETTING" or "TRANSFORMERBYPHASESETTING" or "AUTOTRANSFORMERSETTING"
+            or CymeThreeWinding.Table => DeviceRole.Transformer,
         "REGULATORSETTING" => DeviceRole.Regulator,
         "SERIEREACTORSETTING" or "SERIECAPACITORSETTING" => DeviceRole.Reactance,
         "LOADS" => DeviceRole.Load,

@@ -61,18 +61,22 @@ internal static partial class FeederFinder
     public static string OnlyIn(string folder)
     {
         string[] files = FilesIn(folder);
-        if (FeederTables.AreFeeder(files.Where(CsvSheet.HasExtension).Select(file => Path.GetFileNameWithoutExtension(file))))
+        if (AreTables(files.Where(file => !CymeFiles.HasExtension(file))))
             return folder;
+
+        // A .txt file may be a table, a part of an OpenDSS model, or a part of an export. The log takes one thread at a time.
         string[] feeders = CymeFiles.NetworksIn(folder) is [_, ..] networks ? networks
-            : HasTable(folder) ? Among(files.Select(Path.GetFullPath)).Feeders
+            : HasTable(folder) ? Among(files.Select(Path.GetFullPath), oneThread: true).Feeders
             : Under(folder).Feeders;
+        if (feeders.Any(Directory.Exists) && AreTables(files))
+            return folder;
         feeders = Array.ConvertAll(feeders, path => Path.GetRelativePath(folder, path));
         if (feeders.Length > 1)
             throw new InputException($"The folder holds {feeders.Length:N0} feeders: {Listed(feeders)}. Name one.");
 
         // Reading it as tables names what they lack.
         return feeders is [var only] ? Path.Join(folder, only)
-            : files.Any(file => CsvSheet.HasExtension(file) || Workbook.HasExtension(file)) ? folder
+            : HasTable(folder) || files.Any(Workbook.HasExtension) ? folder
             : throw new InputException($"The folder holds no feeder. {Kinds}");
     }
 
@@ -98,12 +102,14 @@ internal static partial class FeederFinder
     public static bool IsMaster(string path) => ScriptCommand().IsMatch(TextFile.Read(path)) && DssOutline.Of(path).BuildsCircuit;
 
     /// <summary>Chooses among some files, given by their full paths.</summary>
-    public static FoundFeeders Among(IEnumerable<string> files)
+    public static FoundFeeders Among(IEnumerable<string> files, bool oneThread = false)
     {
+        ParallelQuery<string> InParallel(IEnumerable<string> paths) =>
+            oneThread ? paths.AsParallel().WithDegreeOfParallelism(1) : paths.AsParallel();
         ILookup<string, string> byType =
             files.ToLookup(file => CsvSheet.HasExtension(file) ? "csv" : Path.GetExtension(file).ToUpperInvariant());
-        var scripts = byType[".DSS"].AsParallel().Select(path => (Path: path, Outline: DssOutline.Of(path))).ToArray();
-        ILookup<TextKind, string> texts = byType[".TXT"].AsParallel().ToLookup(KindOfText);
+        var scripts = InParallel(byType[".DSS"]).Select(path => (Path: path, Outline: DssOutline.Of(path))).ToArray();
+        ILookup<TextKind, string> texts = InParallel(byType["csv"].Where(CymeFiles.HasExtension)).ToLookup(KindOfText);
         scripts = [.. scripts, .. texts[TextKind.Master].Select(path => (path, DssOutline.Of(path)))];
         HashSet<string?> exports = [.. texts[TextKind.CymeNetwork].Select(Path.GetDirectoryName)];
 
@@ -120,10 +126,10 @@ internal static partial class FeederFinder
             .. texts[TextKind.CymePart].Where(path => !exports.Contains(Path.GetDirectoryName(path)))
                 .Select(path => (path, "it is a part of a CYME export, with no network file beside it")),
             .. texts[TextKind.Unreadable].Except(included).Select(path => (path, "it is too large, or is not text")),
-            .. byType[".JSON"].Concat(byType[".M"]).Concat(byType[".XLSX"]).Concat(byType[".XLSM"]).AsParallel()
+            .. InParallel(byType[".JSON"].Concat(byType[".M"]).Concat(byType[".XLSX"]).Concat(byType[".XLSM"]))
                 .Select(path => (path, WhyNoFeeder(path))),
             .. byType["csv"].Except(included).GroupBy(file => Path.GetDirectoryName(file)!)
-                .Where(tables => FeederTables.AreFeeder(tables.Select(file => Path.GetFileNameWithoutExtension(file))))
+                .Where(AreTables)
                 .Select(tables => (tables.Key, (string?)null)),
         ];
         judged = [.. judged.OrderBy(entry => entry.Path.Replace('\\', '/'), StringComparer.Ordinal)];
@@ -131,6 +137,9 @@ internal static partial class FeederFinder
             [.. judged.Where(entry => entry.Reason is null).Select(entry => entry.Path)],
             [.. judged.Where(entry => entry.Reason is not null).Select(entry => (entry.Path, entry.Reason!))]);
     }
+
+    private static bool AreTables(IEnumerable<string> files) =>
+        FeederTables.AreFeeder(files.Where(CsvSheet.HasExtension).Select(file => Path.GetFileNameWithoutExtension(file)));
 
     private static bool HoldsResults(string folder) => Directory.Exists(Path.Combine(folder, "store", "feeders"));
 

@@ -84,6 +84,9 @@ internal static class CymeLines
         if (equipment.Given("PositiveSequenceShuntConductance", "ZeroSequenceShuntConductance") is not null)
             WarnOfLeakage(circuit, row);
 
+        if (row.Given("Length") is not null && equipment.Table == "LINE")
+            circuit.Unconfirmed(row, "lines by sequence impedances", "They are taken as transposed, on any number of phases.");
+
         // The current of a centre-tapped secondary goes out on one conductor and back on the other.
         double[] Matrix(double positive, double zero, double loop) => centreTap
             ? [loop * positive / equipment.PerKm]

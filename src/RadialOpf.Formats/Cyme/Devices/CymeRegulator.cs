@@ -92,9 +92,27 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
                 AddUnit($".{CymeCircuit.Letter(common)}", common, [[CymeCircuit.Next(common), common]], acts: true);
                 circuit.AddLink(circuit.Name("Regulator", row.Id, ".common"), span, [common]);
                 break;
+            case "2" or "4" or "D" when phases.Length == 3 && ModeOf(row) == RegulatorMode.Fixed && !span.Opposes(row):
+                AddClosedDelta();
+                break;
             default:
-                throw row.Error("regulators are modelled in grounded wye, and in open delta with two units in PhaseON. " +
-                    "Connect it in one of these ways.");
+                throw row.Error("regulators are modelled in grounded wye, in open delta with two units in PhaseON, and in " +
+                    "closed delta at fixed taps (SettingOption F). Set it in one of these ways.");
+        }
+    }
+
+    /// <summary>Each unit's output is from its own phase to the input of the next, so it needs a bus that has both.</summary>
+    private void AddClosedDelta()
+    {
+        circuit.Unconfirmed(row, "closed-delta regulators", "Unit A lies across A and B, and moves phase A.");
+        foreach (int phase in span.Section.Phases)
+        {
+            string suffix = $".{CymeCircuit.Letter(phase)}", bus = $"{span.Section.Id}~{CymeCircuit.Letter(phase)}";
+            int next = CymeCircuit.Next(phase);
+            new CymeRegulator(circuit, row, span with { To = bus }).AddUnit(suffix, phase, [[phase, next]], acts: false);
+            circuit.AddLink(circuit.Name("Regulator", row.Id, suffix + ".in"), span with { To = bus }, [next]);
+            circuit.Reach(bus, level);
+            circuit.AddLink(circuit.Name("Regulator", row.Id, suffix + ".out"), span with { From = bus }, [phase]);
         }
     }
 

@@ -96,6 +96,10 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         }
         if (row.Table == "AUTOTRANSFORMERSETTING")
             circuit.Unconfirmed(row, "autotransformers", "They are grounded wye on both sides, with Z1 on their KVA.");
+        if (unit.Given("NoLoadLosses", "MagnetizingCurrent") is not null)
+            circuit.Unconfirmed(row, "a transformer's core", "NoLoadLosses is in kW, and MagnetizingCurrent in percent.");
+        if ((GroundingOhm(unit, "Prim") ?? GroundingOhm(unit, "Sec")) is not null)
+            circuit.Unconfirmed(row, "grounding impedances", "Rg and Xg are ohms from a grounded wye's star point to the ground.");
         bool carriesZero = CymeWindings.IsGrounded(windings.Primary) || CymeWindings.IsGrounded(windings.Secondary);
         if (units == 3 && carriesZero && unit.Given("Z0") is { } z0 && Math.Abs(z0 - unit.Required("Z1")) > 0.02 * z0)
             circuit.Warn(row, "its Z0 is taken to be its Z1, which affects the unbalance and the current of ground faults.");
@@ -134,7 +138,7 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
             Delta = CymeWindings.IsDelta(kind),
             Kv = unit.Positive("KVLL" + side) / (areCoilKv || CymeWindings.IsDelta(kind) || kind == WindingKind.CentreTap ? 1 : Math.Sqrt(3)),
             RPct = r / 2,
-            Tap = FixedTap($"{sideName}TapSetting{letter}", side == "Prim" ? "PrimTap" : "SecondaryTap"),
+            Tap = FixedTap(circuit, row, $"{sideName}TapSetting{letter}", side == "Prim" ? "PrimTap" : "SecondaryTap"),
             NeutralOhm = kind == WindingKind.GroundedWye && groundsStars && coils[0][1] != 0 ? GroundingOhm(unit, side) : null,
         };
         return new ThreePhaseTransformer
@@ -154,7 +158,7 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         };
     }
 
-    private double FixedTap(params ReadOnlySpan<string> columns)
+    public static double FixedTap(CymeCircuit circuit, CymeRow row, params ReadOnlySpan<string> columns)
     {
         double pct = row.Given(columns) ?? 100;
         if (pct is < 50 or > 150)

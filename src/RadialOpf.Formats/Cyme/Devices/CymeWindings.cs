@@ -85,13 +85,20 @@ internal sealed record CymeWindings(WindingKind Primary, WindingKind Secondary)
         }
         if (IsDelta(Primary) == IsDelta(Secondary))
             return (Plain(Primary, phases), Plain(Secondary, phases));
+        int[][] wyes = Array.ConvertAll(phases, Wye);
+        return IsDelta(Primary) ? (DeltaCoils(-clock), wyes) : (wyes, DeltaCoils(clock));
+    }
 
-        // In steps of 30 degrees, phase p is at -4p, and a coil from it to the next or the last phase at one more or less.
-        int shift = IsDelta(Primary) ? -clock : clock;
-        int[] Matching(int wye) => phases
-            .SelectMany(p => new[] { (Coil: Delta(p), Angle: 1 - 4 * p), (Coil: [p, Delta(Delta(p)[1])[1]], Angle: -1 - 4 * p) })
-            .First(each => (each.Angle - shift + 4 * wye) % 12 == 0).Coil;
-        int[][] wyes = Array.ConvertAll(phases, Wye), deltas = Array.ConvertAll(phases, Matching);
-        return IsDelta(Primary) ? (deltas, wyes) : (wyes, deltas);
+    /// <summary>The coils that share cores with those of a wye, for a delta that lags it by an odd number of 30 degrees.</summary>
+    public static int[][] DeltaCoils(int clock)
+    {
+        // In such steps, phase p is at -4p, and the coil from it to the next or the last phase at one more or one less.
+        int[] phases = [1, 2, 3];
+        (int[] Coil, int Angle)[] coils =
+        [
+            .. phases.Select(p => (new[] { p, CymeCircuit.Next(p) }, 1 - 4 * p)),
+            .. phases.Select(p => (new[] { p, CymeCircuit.Next(p + 1) }, -1 - 4 * p)),
+        ];
+        return Array.ConvertAll(phases, wye => coils.First(each => (each.Angle - clock + 4 * wye) % 12 == 0).Coil);
     }
 }

@@ -44,6 +44,8 @@ internal sealed class CymeCircuit(CymeTables tables, CymeGraph graph)
     /// <summary>Where there is no supply, a device changes nothing, and one that cannot be read is left out.</summary>
     public bool IsSupplied { get; set; } = true;
 
+    public List<ThreePhaseSource> Sources { get; } = [];
+
     public List<ThreePhaseLine> Lines { get; } = [];
 
     public List<ThreePhaseTransformer> Transformers { get; } = [];
@@ -169,8 +171,10 @@ internal sealed class CymeCircuit(CymeTables tables, CymeGraph graph)
     public void Unconfirmed(CymeRow row, string what, string reading) =>
         Warn(row, $"no sample confirms how to read {what}. {reading} Compare the results with CYME's.");
 
+    public void ThrowIfRefused() => refusals.ThrowIfAny();
+
     /// <exception cref="InputException">Anything was refused.</exception>
-    public ThreePhaseDescription Describe(ThreePhaseSource source)
+    public ThreePhaseDescription Describe()
     {
         foreach (var (row, add) in deferred)
             Try(row, add);
@@ -178,7 +182,8 @@ internal sealed class CymeCircuit(CymeTables tables, CymeGraph graph)
         refusals.ThrowIfAny();
         return new ThreePhaseDescription
         {
-            Source = source,
+            Source = Sources[0],
+            OtherSources = Sources[1..],
             Buses = buses,
             LineCodes = [.. codes.Values],
             Lines = Lines,

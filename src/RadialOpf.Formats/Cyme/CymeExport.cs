@@ -59,7 +59,7 @@ internal sealed class CymeExport : IFeederSet
     {
         CymeTrace trace = feeders[part];
         var circuit = new CymeCircuit(tables, graph);
-        ThreePhaseSource source = CymeSource.Add(circuit, trace);
+        CymeSource.Add(circuit, trace);
         foreach (var (section, near) in trace.Sections)
             new CymeChain(circuit, section, near).Add();
         circuit.IsSupplied = false;
@@ -68,7 +68,7 @@ internal sealed class CymeExport : IFeederSet
         circuit.IsSupplied = true;
         foreach (CymeRow row in graph.Strays)
             circuit.Warn(row, "left out, as the network file lacks the section. Check that the files are of one export.");
-        ThreePhaseDescription description = circuit.Describe(source);
+        ThreePhaseDescription description = circuit.Describe();
         return new ThreePhaseFeeder(description with
         {
             Name = part.Name,

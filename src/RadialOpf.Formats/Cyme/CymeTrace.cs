@@ -41,7 +41,10 @@ internal sealed class CymeTrace
     /// <summary>Each with the end that is nearer the source, and after the section that leads there.</summary>
     public List<(CymeSection Section, string Near)> Sections { get; } = [];
 
-    /// <summary>Where it meets another source, and the last section on the way that joins two networks.</summary>
+    /// <summary>The nodes of further sources in its own network.</summary>
+    public List<string> OtherRoots { get; } = [];
+
+    /// <summary>Where it meets another network's source, and the section by which it leaves its own.</summary>
     public (string Node, CymeSection Section)? SecondSource { get; private set; }
 
     /// <summary>Its own sections that no feeder supplies, in the same order.</summary>
@@ -114,7 +117,9 @@ internal sealed class CymeTrace
                 if (section.IsOpen || !reached.Add(far))
                     continue;
                 CymeSection? border = at.Border ?? (isOwn ? null : section);
-                if (HasRealSource(far) || (!isOwn && heads[far].Contains(section.Network) && HasSource(far)))
+                if (HasRealSource(far) && border is null && heads[far].All(other => other == Network))
+                    OtherRoots.Add(far);
+                else if (HasRealSource(far) || (!isOwn && heads[far].Contains(section.Network) && HasSource(far)))
                     SecondSource ??= (far, border ?? section);
                 next.Enqueue((far, border));
             }

@@ -49,6 +49,14 @@ public sealed class CymeFeedersTests : IDisposable
     }
 
     [Fact]
+    public void Two_like_sources_of_one_feeder_share_a_load_between_them()
+    {
+        FlowResult flow = FlowSolver.Solve(Station.With("VALLEY,FH,FAR", "VALLEY,FH,FAR\nVALLEY,FB,FAR")
+            .With("F1,FH,FA,ABC", "F1,FH,FA,ABC\nF2,FA,FB,ABC").With("F1,TRUNK,2000", "F1,TRUNK,2000\nF2,TRUNK,2000").Read("FAR"));
+        Assert.Equal([35, 35], flow.Branches.Select(branch => Math.Round(Math.Abs(branch.Kw))));
+    }
+
+    [Fact]
     public void One_feeder_is_chosen_by_its_name()
     {
         string export = Write("#1", Station);

@@ -10,25 +10,25 @@ internal static class CymeSource
     // A source without impedance is given that of this fault level.
     private const double StiffMva = 1e6;
 
-    public static ThreePhaseSource Add(CymeCircuit circuit, CymeTrace trace)
+    public static void Add(CymeCircuit circuit, CymeTrace trace)
     {
-        string bus = trace.Root ?? throw new InputException(
+        string root = trace.Root ?? throw new InputException(
             $"Feeder {trace.Network.Name} has no source. Give its head node a source or a source equivalent, " +
             "or export its substation too.");
-        CymeRow? own = circuit.Tables.Find("SOURCE", "NodeID", bus).FirstOrDefault();
-        CymeRow? equivalent = circuit.Tables.OfLoadModel(circuit.Tables.Find("SOURCEEQUIVALENT", "NodeID", bus));
-        CymeRow named = (own ?? equivalent)!;
-        WarnOfOthers(circuit, trace, named);
-
-        // If this one is refused, the rest is still read for its own faults.
-        var source = new ThreePhaseSource { Bus = bus, Kv = 1, R1Ohm = 0, X1Ohm = 1, R0Ohm = 0, X0Ohm = 1 };
-        circuit.Try(named, () => source = Read(circuit, bus, own, equivalent?.Given("Voltage") is null ? null : equivalent.Checked()));
-        if (!circuit.Has(bus))
+        foreach (string bus in trace.OtherRoots.Prepend(root))
         {
-            circuit.Reach(bus, new Level(source.Kv));
-            circuit.Describe(source);
+            CymeRow? own = circuit.Tables.Find("SOURCE", "NodeID", bus).FirstOrDefault();
+            CymeRow? equivalent = circuit.Tables.OfLoadModel(circuit.Tables.Find("SOURCEEQUIVALENT", "NodeID", bus));
+            CymeRow named = (own ?? equivalent)!;
+            if (bus == root)
+                WarnOfOthers(circuit, trace, named);
+            circuit.Try(named, () =>
+                circuit.Sources.Add(Read(circuit, bus, own, equivalent?.Given("Voltage") is null ? null : equivalent.Checked())));
         }
-        return source;
+
+        // Without its voltage, nothing else can be judged.
+        if (circuit.Sources.Count == 0)
+            circuit.ThrowIfRefused();
     }
 
     private static void WarnOfOthers(CymeCircuit circuit, CymeTrace trace, CymeRow source)
@@ -52,7 +52,9 @@ internal static class CymeSource
 
     private static ThreePhaseSource Read(CymeCircuit circuit, string bus, CymeRow? own, CymeRow? equivalent)
     {
-        CymeRow row = equivalent ?? circuit.Tables.Equipment(own!, own?.Text("SourceID"), "SUBSTATION");
+        CymeRow row = equivalent ?? (own is null
+            ? throw new InputException("it needs a Voltage above zero. Enter one.")
+            : circuit.Tables.Equipment(own, own.Text("SourceID"), "SUBSTATION"));
         double kv = row.Positive("Voltage", "KVLL");
         double[] pu = PerUnit(circuit, kv, own, row);
         double angle = row.Number("OperatingAngle1", "PhaseAngle") ?? 0;
@@ -65,7 +67,7 @@ internal static class CymeSource
         {
             circuit.Unconfirmed(row, "an ungrounded source", "It is grounded through its zero-sequence impedance.");
         }
-        var (z1, z0) = Impedances(circuit, kv, own, row);
+        var (z1, z2, z0) = Impedances(circuit, kv, own, row);
         var source = new ThreePhaseSource
         {
             Bus = bus,
@@ -76,6 +78,7 @@ internal static class CymeSource
             X1Ohm = z1.Imaginary,
             R0Ohm = z0.Real,
             X0Ohm = z0.Imaginary,
+            Z2Ohm = z2 == 0 || z2 == z1 ? null : [z2.Real, z2.Imaginary],
         };
         Level level = circuit.Reach(bus, new Level(kv));
         if (pu.Max() - pu.Min() < 1e-5)
@@ -109,7 +112,7 @@ internal static class CymeSource
         return pu;
     }
 
-    private static (Complex Z1, Complex Z0) Impedances(CymeCircuit circuit, double kv, CymeRow? own, CymeRow row)
+    private static (Complex Z1, Complex Z2, Complex Z0) Impedances(CymeCircuit circuit, double kv, CymeRow? own, CymeRow row)
     {
         string level = (own?.Text("UseSecondLevelImpedance") ?? row.Text("UseSecondLevelImpedance")) == "1" ? "Second" : "First";
         double ohms = 1;
@@ -122,11 +125,9 @@ internal static class CymeSource
             row.Number($"{word}SequenceResistance", $"{level}LevelR{number}", $"R{number}") ?? 0,
             row.Number($"{word}SequenceReactance", $"{level}LevelX{number}", $"X{number}") ?? 0);
         var (z1, z2, z0) = (Sequence("Positive", 1), Sequence("Negative", 2), Sequence("Zero", 0));
-        if (z2 != 0 && (z2 - z1).Magnitude > 0.01 * z1.Magnitude)
-            circuit.Warn(row, "its negative-sequence impedance is taken to be the positive one, which affects the unbalance.");
         if (row.Text("PositiveSequenceReactance", $"{level}LevelX1", "X1") is null)
             circuit.Warn(row, "it states no impedance, and is taken as stiff.");
         z1 = z1 == 0 ? new Complex(0, Decimals.Tidy(kv * kv / StiffMva)) : z1;
-        return (z1, z0 == 0 ? z1 : z0);
+        return (z1, z2, z0 == 0 ? z1 : z0);
     }
 }

@@ -71,7 +71,9 @@ public static class FeederFile
 
     /// <summary>Null unless the file is of a format that may hold many feeders.</summary>
     internal static IFeederSet? OpenSet(string file) =>
-        Sets.TryGetValue(Path.GetExtension(file), out Func<string, IFeederSet?>? open) && !Directory.Exists(file) ? open(file) : null;
+        Sets.TryGetValue(Path.GetExtension(file), out Func<string, IFeederSet?>? open) && !Directory.Exists(file)
+            ? open(file)
+            : null;
 
     internal static FeederPart Choose(IFeederSet set, string? name, string path)
     {
@@ -79,8 +81,8 @@ public static class FeederFile
             return only;
         string names = FeederFinder.Listed([.. set.Parts.Select(part => part.Name)]);
         throw new InputException(name is null
-            ? $"This holds {set.Parts.Count:N0} feeders: {names}. Choose one, as in '{path}#{set.Parts[0].Name}', or take them all " +
-                "with 'radialopf run'."
+            ? $"This holds {set.Parts.Count:N0} feeders: {names}. Choose one, as in '{path}#{set.Parts[0].Name}', " +
+                "or take them all with 'radialopf run'."
             : $"This holds no feeder named '{name}'. Choose one of {names}.");
     }
 

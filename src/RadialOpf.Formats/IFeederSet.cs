@@ -7,7 +7,7 @@ namespace RadialOpf.Formats;
 /// <param name="Substation">Where the file tells.</param>
 internal sealed record FeederPart(string Name, string? Substation);
 
-/// <summary>An open file that may hold many feeders. It reads no more from disk, and several threads may use it at once.</summary>
+/// <summary>An open file that may hold many feeders. It reads no more from disk, and threads may share it.</summary>
 internal interface IFeederSet
 {
     /// <summary>At least one.</summary>

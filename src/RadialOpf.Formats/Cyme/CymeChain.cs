@@ -54,6 +54,8 @@ internal sealed class CymeChain(CymeCircuit circuit, CymeSection section, string
             throw section.Row.Error("both of its ends are the same node. Correct one.");
         if (section.Namesake is not null)
             throw section.Row.Error("two sections have this name. Rename one, or export their feeders apart.");
+        if (section.Devices.Count == 0)
+            circuit.Warn(section.Row, "it has no line and no device, so it has no impedance. Check that no file is cut short.");
         if (section.Devices.Count(device => device.Role == DeviceRole.Line) > 1)
             throw section.Row.Error("it has two lines. Keep one, and one network file.");
     }
@@ -69,7 +71,10 @@ internal sealed class CymeChain(CymeCircuit circuit, CymeSection section, string
                 "spot loads or generators, or remove it.");
         }
         if (role <= DeviceRole.Reactance || !isOut)
-            devices.Add((row, role, role == DeviceRole.Line ? Middle : PlaceOf(row, role <= DeviceRole.Reactance ? Middle : Far)));
+        {
+            devices.Add(
+                (row, role, role == DeviceRole.Line ? Middle : PlaceOf(row, role <= DeviceRole.Reactance ? Middle : Far)));
+        }
     }
 
     private int PlaceOf(CymeRow row, int unstated)

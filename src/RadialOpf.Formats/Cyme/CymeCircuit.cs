@@ -13,7 +13,7 @@ internal sealed record Level(double Kv, bool Grounded = true, bool CentreTap = f
 {
     public double PhaseKv => Kv / Math.Sqrt(3);
 
-    /// <summary>Whether a rating is near enough to a voltage to be meant for it, and not for one √3 times as high or low.</summary>
+    /// <summary>Whether a rating is meant for a voltage, and not for one √3 times as high or as low.</summary>
     public static bool Fits(double ratedKv, double kv) => Math.Abs(Math.Log(ratedKv / kv)) < 0.25;
 }
 
@@ -233,7 +233,8 @@ internal sealed class CymeCircuit(CymeTables tables, CymeGraph graph)
 
         // A bus inside a section is drawn at the node before it.
         CymeRow? node = NodeRow(name);
-        CymeRow? drawn = node ?? (name.LastIndexOf('~') is > 0 and var mark ? NodeRow(graph.Section(name[..mark])?.From ?? "") : null);
+        CymeRow? drawn =
+            node ?? (name.LastIndexOf('~') is > 0 and var mark ? NodeRow(graph.Section(name[..mark])?.From ?? "") : null);
         if (drawn is null)
             return bus;
         double? Middle(string axis) => Optional(drawn, axis) ?? (Optional(drawn, axis + "1") + Optional(drawn, axis + "2")) / 2;

@@ -11,7 +11,7 @@ internal sealed class CymeExport : IFeederSet
     private readonly IReadOnlyList<string> warnings;
     private readonly CymeTables tables;
     private readonly CymeGraph graph;
-    private readonly Dictionary<FeederPart, CymeTrace> feeders = [];
+    private readonly Dictionary<string, CymeTrace> feeders = new(StringComparer.OrdinalIgnoreCase);
     private readonly HashSet<CymeSection> supplied;
 
     /// <param name="files">The network file first.</param>
@@ -31,14 +31,14 @@ internal sealed class CymeExport : IFeederSet
         // A network that another supplies is a part of that one, unless it is a feeder that can also stand alone.
         HashSet<CymeNetwork> fed = [.. traces.SelectMany(trace => trace.Sections
             .Where(each => each.Section.Network != trace.Network && !each.Section.IsOpen).Select(each => each.Section.Network))];
+        bool StandsAlone(CymeTrace trace) => !fed.Contains(trace.Network) || trace is { Root: not null, Network.IsFeeder: true };
         var parts = new List<FeederPart>();
-        foreach (CymeTrace trace in traces.Where(trace => !fed.Contains(trace.Network) || trace is { Root: not null, Network.IsFeeder: true }))
+        foreach (CymeTrace trace in traces.Where(StandsAlone))
         {
+            if (!feeders.TryAdd(trace.Network.Name, trace))
+                throw new InputException($"Two networks are named '{trace.Network.Name}'. Rename one.");
             parts.Add(new FeederPart(trace.Network.Name, trace.Substation));
-            feeders[parts[^1]] = trace;
         }
-        if (parts.CountBy(part => part.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
-            throw new InputException($"Two networks are named '{twice}'. Rename one.");
         Parts = parts.Count > 0 ? parts : throw new InputException("The export has no sections with a source. Export a feeder.");
     }
 
@@ -52,12 +52,13 @@ internal sealed class CymeExport : IFeederSet
         if (CymeText.HoldsNetwork(text))
             return InputException.InFile(path, () => new CymeExport(CymeFiles.Read(path, text, warnings), warnings));
         return !CymeText.Recognises(text) ? null : throw new InputException(
-            "This is a part of a CYME export, with no [SECTION] table. Name the network file, or the export's folder.", file: path);
+            "This is a part of a CYME export, with no [SECTION] table. Name the network file, or the export's folder.",
+            file: path);
     }
 
     public Feeder Read(FeederPart part) => InputException.InFile(path, () =>
     {
-        CymeTrace trace = feeders[part];
+        CymeTrace trace = feeders[part.Name];
         var circuit = new CymeCircuit(tables, graph);
         CymeSource.Add(circuit, trace);
         foreach (var (section, near) in trace.Sections)
@@ -82,8 +83,8 @@ internal sealed class CymeExport : IFeederSet
             yield return "The export has no loads. If the feeder has some, export them too, into the same folder.";
         if (tables.LoadModels is [var first, _, ..])
         {
-            yield return $"The loads are those of load model {first}, and not of {ThreePhaseFeeder.Some(tables.LoadModels[1..])}. " +
-                "For another, export it alone.";
+            yield return $"The loads are those of load model {first}, and not of " +
+                $"{ThreePhaseFeeder.Some(tables.LoadModels[1..])}. For another, export it alone.";
         }
     }
 }

@@ -22,7 +22,8 @@ internal sealed class CymeGraph
                 Networks.Add(byName[$"{kind}={name}"]);
             return Networks.Count <= MostNetworks
                 ? byName[$"{kind}={name}"]
-                : throw new InputException($"The export holds more than {MostNetworks:N0} networks, which is the limit. Split it.");
+                : throw new InputException(
+                    $"The export holds more than {MostNetworks:N0} networks, which is the limit. Split it.");
         }
         foreach (CymeRow row in file.Rows)
         {

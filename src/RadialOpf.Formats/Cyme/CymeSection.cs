@@ -118,7 +118,8 @@ internal sealed class CymeSection(CymeRow row, string from, string to, CymeNetwo
         try
         {
             return !Devices.Where(device => device.Role <= DeviceRole.Reactance)
-                .Aggregate(Phases.AsEnumerable(), (all, device) => [.. all.Intersect(ClosedPhases(device.Row, device.Role))]).Any();
+                .Aggregate(Phases.AsEnumerable(), (all, device) => [.. all.Intersect(ClosedPhases(device.Row, device.Role))])
+                .Any();
         }
         catch (InputException)
         {

@@ -53,7 +53,8 @@ internal sealed class CymeTrace
         var dead = new List<(CymeSection Section, string Near)>();
         HashSet<CymeSection> left = [.. Network.Sections.Where(section => !supplied.Contains(section))];
         var seen = new HashSet<string>();
-        foreach (string start in Sections.Select(each => each.Section.Other(each.Near)).Concat(Network.Sections.Select(s => s.From)))
+        foreach (string start in Sections.Select(each => each.Section.Other(each.Near))
+            .Concat(Network.Sections.Select(s => s.From)))
         {
             for (Queue<string> next = new([start]); left.Count > 0 && next.TryDequeue(out string? node);)
             {

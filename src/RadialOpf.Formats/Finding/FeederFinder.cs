@@ -19,8 +19,8 @@ internal sealed record FoundFeeders(string[] Feeders, (string Path, string Reaso
 /// </summary>
 internal static partial class FeederFinder
 {
-    public const string Kinds =
-        "A feeder is an OpenDSS script that builds a circuit, a CYME export, a .json, .m or .xlsx file, or a folder of CSV tables.";
+    public const string Kinds = "A feeder is an OpenDSS script that builds a circuit, a CYME export, " +
+        "a .json, .m or .xlsx file, or a folder of CSV tables.";
 
     private const int MostFiles = 2_000_000, MostListed = 50;
 

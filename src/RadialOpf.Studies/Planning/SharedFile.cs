@@ -49,7 +49,8 @@ internal sealed class SharedFile
         {
             if (set is null)
             {
-                set = FeederFile.OpenSet(Path) ?? throw new InputException("The file has changed. Run the study again.", file: Path);
+                set = FeederFile.OpenSet(Path)
+                    ?? throw new InputException("The file has changed. Run the study again.", file: Path);
                 seen = [.. log?.Seen ?? []];
             }
             foreach (var (path, hash) in seen)

@@ -20,7 +20,8 @@ public sealed class CymeFeedersTests : IDisposable
     {
         Assert.Equal([new("EAST", "NORTH"), new("WEST", "NORTH"), new FeederPart("FAR", "VALLEY")], Station.Open().Parts);
         Assert.Equal([130, 500, 70], "east WEST far".Split().Select(name => LoadKw(Station.Read(name))));
-        Assert.Contains(Station.Read("EAST").Warnings, warning => warning.Contains("stands for substation NORTH", StringComparison.Ordinal));
+        Assert.Contains(
+            Station.Read("EAST").Warnings, warning => warning.Contains("stands for substation NORTH", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -52,7 +53,8 @@ public sealed class CymeFeedersTests : IDisposable
     public void Two_like_sources_of_one_feeder_share_a_load_between_them()
     {
         FlowResult flow = FlowSolver.Solve(Station.With("VALLEY,FH,FAR", "VALLEY,FH,FAR\nVALLEY,FB,FAR")
-            .With("F1,FH,FA,ABC", "F1,FH,FA,ABC\nF2,FA,FB,ABC").With("F1,TRUNK,2000", "F1,TRUNK,2000\nF2,TRUNK,2000").Read("FAR"));
+            .With("F1,FH,FA,ABC", "F1,FH,FA,ABC\nF2,FA,FB,ABC").With("F1,TRUNK,2000", "F1,TRUNK,2000\nF2,TRUNK,2000")
+            .Read("FAR"));
         Assert.Equal([35, 35], flow.Branches.Select(branch => Math.Round(Math.Abs(branch.Kw))));
     }
 
@@ -87,7 +89,8 @@ public sealed class CymeFeedersTests : IDisposable
     public void A_missing_load_file_is_warned_of_and_a_damaged_one_is_refused()
     {
         string export = Write("x", Station with { Load = "" });
-        Assert.Contains(FeederFile.Read(export + "#FAR").Warnings, warning => warning.Contains("no loads", StringComparison.Ordinal));
+        Assert.Contains(
+            FeederFile.Read(export + "#FAR").Warnings, warning => warning.Contains("no loads", StringComparison.Ordinal));
         folder.Write("x/load.txt", Station.Load.Replace("SPOT", "S\0T", StringComparison.Ordinal));
         Checks.Refused(() => FeederFile.Read(export + "#FAR"), 3, "load.txt", "NUL");
     }

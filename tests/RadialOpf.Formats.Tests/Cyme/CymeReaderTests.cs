@@ -18,11 +18,13 @@ public class CymeReaderTests
     {
         ThreePhaseDescription feeder = Mixed.Read().Description;
         var amps = feeder.Lines.ToDictionary(line => line.Name, line => line.RatingA);
-        Assert.Equal([530, 230, 300, 300, 600, 65], "Line.LR Line.L3 Line.L4 Line.L6 Breaker.B1 Fuse.F1".Split().Select(n => amps[n]));
+        Assert.Equal(
+            [530, 230, 300, 300, 600, 65], "Line.LR Line.L3 Line.L4 Line.L6 Breaker.B1 Fuse.F1".Split().Select(n => amps[n]));
         var kva = feeder.Transformers.ToDictionary(unit => unit.Name, unit => unit.RatingKva);
         Assert.Equal([10_000, 50, 100], "T1 T3.C T6.A".Split().Select(name => kva["Transformer." + name]));
         Assert.Equal(200 * 12.47 / Math.Sqrt(3), kva["Regulator.R1.A"]!.Value, 1e-6);
-        Assert.Equal((1500, 10), feeder.Buses.Where(bus => bus.Name == "N3").Select(bus => (bus.X!.Value, bus.Y!.Value)).Single());
+        Assert.Equal(
+            (1500, 10), feeder.Buses.Where(bus => bus.Name == "N3").Select(bus => (bus.X!.Value, bus.Y!.Value)).Single());
         Assert.Equal(550, feeder.Pv.Single(pv => pv.Name == "PV.PV2").Kva);
         Battery battery = feeder.Storage.Single().Battery!;
         Assert.Equal((250, 1000, 600, 100), (battery.RatedKw, battery.RatedKwh, battery.StoredKwh, battery.ReserveKwh));
@@ -59,7 +61,8 @@ public class CymeReaderTests
                 ? (value * Factor(format[0], format.ElementAtOrDefault(k + 1) ?? "")).ToString(CultureInfo.InvariantCulture)
                 : cell));
         }
-        Export imperial = Mixed.Map(text => string.Join('\n', text.Split('\n').Select(Convert))).With("[SI]", "[IMPERIAL]\nTemperatureInSI=0");
+        Export imperial =
+            Mixed.Map(text => string.Join('\n', text.Split('\n').Select(Convert))).With("[SI]", "[IMPERIAL]\nTemperatureInSI=0");
         Assert.InRange(Export.Distance(Mixed.Flow(), imperial.Flow()), 0, 1e-7);
         Assert.Contains(imperial.Read().Warnings, warning => warning.Contains("[IMPERIAL]", StringComparison.Ordinal));
     }
@@ -67,7 +70,8 @@ public class CymeReaderTests
     [Fact]
     public void A_spacing_of_mean_distances_gives_the_textbook_impedances()
     {
-        ThreePhaseDescription feeder = Mixed.With("BIG,BIG,SMALL,SMALL,SMALL,ARM,2400,13,250", "BIG,BIG,BIG,NONE,NONE,MEAN,2400,9,100")
+        ThreePhaseDescription feeder =
+            Mixed.With("BIG,BIG,SMALL,SMALL,SMALL,ARM,2400,13,250", "BIG,BIG,BIG,NONE,NONE,MEAN,2400,9,100")
             .Read().Description;
         LineCode code = feeder.LineCodes[feeder.Lines.Single(line => line.Name == "Line.L3").Code];
         Assert.Equal(0.19, code.ROhm[0] - code.ROhm[1], 1e-9);
@@ -79,7 +83,8 @@ public class CymeReaderTests
     public void A_source_gives_each_phase_its_own_voltage()
     {
         FlowResult flow = Mixed.With("20.318,20.318,20.318", "20,20.4,20.7").With("0.4,2.5,0.9,4", "0,0,0,0").Flow();
-        Assert.Equal([20, 20.4, 20.7], flow.Buses.Where(node => node.Bus == "HEAD").Select(node => Math.Round(node.VPu * 34.5 / Math.Sqrt(3), 3)));
+        Assert.Equal([20, 20.4, 20.7],
+            flow.Buses.Where(node => node.Bus == "HEAD").Select(node => Math.Round(node.VPu * 34.5 / Math.Sqrt(3), 3)));
     }
 
     [Theory]
@@ -99,7 +104,8 @@ public class CymeReaderTests
     {
         FlowResult flow = Mixed.With("200,60,R,122,123,121", "200,60,L,122,122,122")
             .With("FromNodeID,RevMode", "FromNodeID,RevMode,AtSectionID").With("N3,5", "N3,5,STUB").Flow(controls: true);
-        Assert.All(flow.Buses.Where(node => node.Bus == "C1"), node => Assert.InRange(node.VPu * 12470 / Math.Sqrt(3) / 60, 121, 123));
+        Assert.All(
+            flow.Buses.Where(node => node.Bus == "C1"), node => Assert.InRange(node.VPu * 12470 / Math.Sqrt(3) / 60, 121, 123));
     }
 
     [Fact]
@@ -155,10 +161,11 @@ public class CymeReaderTests
     [InlineData("one file")]
     public void Files_as_users_save_them_give_the_same_flow(string way)
     {
-        Export export = way == "one file" ? new Export(Mixed.Equipment + Mixed.Network + Mixed.Load, "", "") : Mixed.Map(text => way switch
+        Export files = way == "one file" ? new Export(Mixed.Equipment + Mixed.Network + Mixed.Load, "", "") : Mixed;
+        Export export = files.Map(text => way switch
         {
             "lower case" => text.ToLowerInvariant(),
-            "blank rows" => text.Replace("\n", " \r\n\r\n", StringComparison.Ordinal).Replace(",", " , ", StringComparison.Ordinal),
+            "blank rows" => Regex.Replace(text, "[,\n]", " $0 ").Replace("\n", "\r\n\r\n", StringComparison.Ordinal),
             "spreadsheet" => Regex.Replace(text, "[^,\n]+", "\"$0\"").Replace("\n", ",,,,\n", StringComparison.Ordinal),
             "decimal commas" => text.Replace(',', ';').Replace('.', ','),
             "tabs" => text.Replace(',', '\t'),
@@ -166,15 +173,19 @@ public class CymeReaderTests
         });
         using var folder = new TempFolder();
         Encoding encoding = way == "utf-16" ? Encoding.Unicode : Encoding.Latin1;
-        foreach (var (name, text) in new[] { ("Red.TXT", export.Network), ("b.txt", export.Equipment), ("Carga.txt", export.Load) })
+        foreach (var (name, text) in new[] { ("Red.TXT", export.Network), ("b.txt", export.Equipment),
+            ("Carga.txt", export.Load) })
+        {
             folder.Write(name, [.. encoding.Preamble, .. encoding.GetBytes(text)]);
+        }
         Assert.Equal(0, Export.Distance(Mixed.Flow(controls: true), FlowSolver.Solve(FeederFile.Read(folder.Root))));
     }
 
     [Fact]
     public void Mutants_are_read_or_refused()
     {
-        string[] words = ["NONE", "ABC", "AB", "DEFAULT", "L", "S", "2", "3", "4", "5", "15", "99", "\nFEEDER=X,N2\n", "[IMPERIAL]\n"];
+        string[] words =
+            ["NONE", "ABC", "AB", "DEFAULT", "L", "S", "2", "3", "4", "5", "15", "99", "\nFEEDER=X,N2\n", "[IMPERIAL]\n"];
         MutationFuzzer.Run(
             Mixed.Network + Mixed.Equipment + Mixed.Load,
             text =>

@@ -24,11 +24,13 @@ public class CymeReferenceTests(ITestOutputHelper output)
         FlowResult flow = FlowSolver.Solve(feeder, controls: false);
         var volts = flow.Buses.ToDictionary(node => $"{node.Bus}.{node.Phase}", Export.Phasor, StringComparer.OrdinalIgnoreCase);
         List<double> errors =
-            [.. reference.GetProperty("v_pu").EnumerateObject().Select(node => volts[node.Name].Magnitude - node.Value.GetDouble())];
+            [.. reference.GetProperty("v_pu").EnumerateObject()
+                .Select(node => volts[node.Name].Magnitude - node.Value.GetDouble())];
         if (reference.TryGetProperty("v_ll_pu", out JsonElement lines))
         {
             errors.AddRange(lines.EnumerateObject().Select(pair =>
-                (volts[pair.Name[..^2]] - volts[pair.Name[..^3] + pair.Name[^1]]).Magnitude / Math.Sqrt(3) - pair.Value.GetDouble()));
+                (volts[pair.Name[..^2]] - volts[pair.Name[..^3] + pair.Name[^1]]).Magnitude / Math.Sqrt(3)
+                - pair.Value.GetDouble()));
         }
         else
         {

@@ -20,7 +20,8 @@ internal sealed record Export(string Network, string Equipment, string Load)
         return new Export(Text("network"), Text("equipment"), Text("load"));
     }
 
-    public static Complex Phasor(BusVoltage node) => Complex.FromPolarCoordinates(node.VPu, double.DegreesToRadians(node.AngleDeg));
+    public static Complex Phasor(BusVoltage node) =>
+        Complex.FromPolarCoordinates(node.VPu, double.DegreesToRadians(node.AngleDeg));
 
     /// <summary>The largest difference between two flows' voltages, in pu.</summary>
     public static double Distance(FlowResult a, FlowResult b)

@@ -2,7 +2,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.Cyme;
 
-/// <summary>A shunt capacitor, with its fixed and switched parts and its control, or a shunt reactor. Kvar is per phase.</summary>
+/// <summary>A shunt capacitor, with its fixed and switched parts and its control, or a reactor. Kvar is per phase.</summary>
 internal sealed class CymeCapacitor(CymeCircuit circuit, CymeRow row, CymeSection section, string bus)
 {
     private readonly Level level = circuit.LevelOf(bus);
@@ -30,10 +30,15 @@ internal sealed class CymeCapacitor(CymeCircuit circuit, CymeRow row, CymeSectio
         }
         int[]? closed = row.Phases("CurrentClosedPhase") ?? row.Phases("InitiallyClosedPhase");
         (double, double, bool) Part(string part, int phase, bool isOn) => (
-            row.Number($"{part}KVAR{CymeCircuit.Letter(phase)}") ?? 0, row.Number($"{part}Losses{CymeCircuit.Letter(phase)}") ?? 0, isOn);
+            row.Number($"{part}KVAR{CymeCircuit.Letter(phase)}") ?? 0,
+            row.Number($"{part}Losses{CymeCircuit.Letter(phase)}") ?? 0,
+            isOn);
         AddPart("", kv, phase => Part("Fixed", phase, true), switched: false);
         if (row.Given("SwitchedKVARA", "SwitchedKVARB", "SwitchedKVARC") is not null)
-            circuit.Unconfirmed(row, "switched capacitors", "They start on in their CurrentClosedPhase, or in all if it is empty.");
+        {
+            circuit.Unconfirmed(
+                row, "switched capacitors", "They start on in their CurrentClosedPhase, or in all if it is empty.");
+        }
         AddPart(".switched", kv, phase => Part("Switched", phase, closed?.Contains(phase) != false), switched: true);
     }
 
@@ -99,7 +104,8 @@ internal sealed class CymeCapacitor(CymeCircuit circuit, CymeRow row, CymeSectio
     {
         int[] phases = Connected(phase => of(phase).Kvar);
         bool byPhase = switched && row.Code("ByPhase") == "1";
-        int[][] banks = phases.Select(of).Distinct().Count() == 1 && !byPhase ? [phases] : Array.ConvertAll(phases, p => new[] { p });
+        int[][] banks =
+            phases.Select(of).Distinct().Count() == 1 && !byPhase ? [phases] : Array.ConvertAll(phases, p => new[] { p });
         foreach (int[] bank in banks)
         {
             var (kvar, kw, isOn) = of(bank[0]);
@@ -143,12 +149,22 @@ internal sealed class CymeCapacitor(CymeCircuit circuit, CymeRow row, CymeSectio
         bool atBank = sensing == CapacitorSensing.Voltage && watched == bus && bank.Across.Any(leg => leg[0] == phase);
         int place = atBank ? Array.FindIndex(bank.Across, leg => leg[0] == phase) : Array.IndexOf(line?.FromNodes ?? [], phase);
         if (place < 0)
-            throw row.Error("no line with its controlling phase leads to where it measures. Choose another phase, or manual control.");
-        double Value(string edge) => row.Required($"{edge}Value{CymeCircuit.Letter(phase)}", $"{edge}ValueA", $"{edge}Setting", $"{edge}Value")
+        {
+            throw row.Error(
+                "no line with its controlling phase leads to where it measures. Choose another phase, or manual control.");
+        }
+        double Value(string edge) =>
+            row.Required($"{edge}Value{CymeCircuit.Letter(phase)}", $"{edge}ValueA", $"{edge}Setting", $"{edge}Value")
             * sensing switch { CapacitorSensing.Kvar => line!.FromNodes.Length, CapacitorSensing.PowerFactor => 0.01, _ => 1 };
         var (on, off) = (Value("On"), Value("Off"));
-        if (sensing == CapacitorSensing.Voltage ? on < 90 || off <= on || off > 150 : sensing != CapacitorSensing.PowerFactor && on <= off)
-            throw row.Error("its on and off values are in the wrong order, or are not on a 120 V base. Correct them.");
+        bool isSound = sensing switch
+        {
+            CapacitorSensing.Voltage => on >= 90 && on < off && off <= 150,
+            CapacitorSensing.PowerFactor => Math.Abs(on) is > 0.1 and <= 1 && Math.Abs(off) is > 0.1 and <= 1,
+            _ => on > off,
+        };
+        if (!isSound)
+            throw row.Error("its on and off values are in the wrong order, or not in percent or on a 120 V base. Correct them.");
         bool lineToLine = !circuit.LevelOf(watched).Grounded;
         circuit.CapacitorControls.Add(new CapacitorControl
         {

@@ -28,9 +28,11 @@ internal sealed class CymeGenerator(CymeCircuit circuit, CymeRow row, CymeSectio
         double count = row.Given("NumberOfGenerators") ?? 1;
         if (count != 1)
             circuit.Unconfirmed(row, "NumberOfGenerators", "The power and the rating are multiplied by it.");
-        CymeRow? model = circuit.Tables.OfLoadModel(Linked("DGGENERATIONMODEL")), converter = Linked("CONVERTER").FirstOrDefault();
+        CymeRow? model = circuit.Tables.OfLoadModel(Linked("DGGENERATIONMODEL"));
+        CymeRow? converter = Linked("CONVERTER").FirstOrDefault();
         Battery? battery = IsBattery ? ReadBattery(converter) : null;
-        double kw = model?.Number("ActiveGeneration") ?? row.Number("ActiveGeneration") ?? (battery is null ? RatedKw() : -battery.IdleKw);
+        double kw = model?.Number("ActiveGeneration") ?? row.Number("ActiveGeneration")
+            ?? (battery is null ? RatedKw() : -battery.IdleKw);
         if (converter?.Given("ActivePowerRating", "ConverterRating") is { } most && kw > most)
         {
             circuit.Warn(row, "its generation exceeds its converter's rating, and is cut to that.");
@@ -38,7 +40,8 @@ internal sealed class CymeGenerator(CymeCircuit circuit, CymeRow row, CymeSectio
         }
         if (kw < 0 && !IsBattery)
             throw row.Error("its ActiveGeneration is negative. Correct it, or make it a load.");
-        double? factor = ControlledFactor() ?? model?.Number("PowerFactor") ?? row.Number("PowerFactor", "PF") ?? Equipment?.Number("PF");
+        double? factor =
+            ControlledFactor() ?? model?.Number("PowerFactor") ?? row.Number("PowerFactor", "PF") ?? Equipment?.Number("PF");
         (IsBattery ? circuit.Storage : IsPv ? circuit.Pv : circuit.Generators).Add(new ThreePhaseDevice
         {
             Name = circuit.Name(IsBattery ? "Storage" : IsPv ? "PV" : "Generator", row.Id),
@@ -47,7 +50,8 @@ internal sealed class CymeGenerator(CymeCircuit circuit, CymeRow row, CymeSectio
             Kv = Decimals.Tidy(delta ? level.Kv : level.PhaseKv),
             Kw = count * kw,
             Kvar = kw == 0 || factor is null ? 0 : count * kw * CymeLoads.KvarPerKw(circuit, row, factor.Value),
-            Kva = count * (converter?.Given("ConverterRating") ?? Equipment?.Given("KVA", "GeneratorRatedCapacity_KVA", "RatedCapacity")),
+            Kva = count * (converter?.Given("ConverterRating")
+                ?? Equipment?.Given("KVA", "GeneratorRatedCapacity_KVA", "RatedCapacity")),
             Response = circuit.Response("generator", () => new() { Kind = ResponseKind.Generator, VMinPu = 0.7, VMaxPu = 2 }),
             Battery = battery,
         });
@@ -69,7 +73,7 @@ internal sealed class CymeGenerator(CymeCircuit circuit, CymeRow row, CymeSectio
             : equipment.Required("ActiveGeneration", "GeneratorRatedPower_KW", "RatedPower");
     }
 
-    /// <summary>The percent power factor that a converter is set to, if any. Controls that follow the voltage are refused.</summary>
+    /// <summary>The percent power factor that a converter is set to, if any. Other controls are refused.</summary>
     private double? ControlledFactor()
     {
         if (row.Code("VoltageControlType", "ControlType") is not ("" or "1" or "FIXED") && table == "SYNCHRONOUSGENERATOR")

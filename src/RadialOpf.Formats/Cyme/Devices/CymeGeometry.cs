@@ -10,7 +10,10 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
         ["A", "B", "C", "AB", "AC", "BA", "BC", "CA", "CB", "ABC", "ACB", "BAC", "BCA", "CAB", "CBA"];
 
     private static readonly string[] Columns =
-        ["CondID_A", "CondID_B", "CondID_C", "CondID_N", "CondID_N1", "CondID_N2", "SpacingID", "ConductorPosition", "EarthResistivity"];
+    [
+        "CondID_A", "CondID_B", "CondID_C", "CondID_N", "CondID_N1", "CondID_N2", "SpacingID", "ConductorPosition",
+        "EarthResistivity",
+    ];
 
     private double frequencyHz = 60;
 
@@ -21,7 +24,9 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
     public LineCode Of(CymeRow equipment, int[] phases)
     {
         circuit.Unconfirmed(line, "a line or cable without stored impedances", "They are worked out from its construction.");
-        return equipment.Table.Contains("CABLE", StringComparison.Ordinal) ? Cable(equipment, phases) : Overhead(equipment, phases);
+        return equipment.Table.Contains("CABLE", StringComparison.Ordinal)
+            ? Cable(equipment, phases)
+            : Overhead(equipment, phases);
     }
 
     public LineCode Overhead(CymeRow row, int[] phases)
@@ -35,7 +40,8 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
         (Conductor Wire, string Place)[] wires =
         [
             .. phases.Zip(Slots(row, phases), (phase, slot) => (
-                Bundled(Wire(row, row.Reference($"CondID_{CymeCircuit.Letter(phase)}", "PhaseCondID")), spacing), $"PosOfCond{slot}")),
+                Bundled(Wire(row, row.Reference($"CondID_{CymeCircuit.Letter(phase)}", "PhaseCondID")), spacing),
+                $"PosOfCond{slot}")),
             .. neutrals.Where(neutral => neutral.Id is not null).Select(neutral => (Wire(row, neutral.Id), neutral.Place)),
         ];
         if (spacing.Given("ConductorStatusN1", "ConductorStatusN2") is not null)
@@ -57,11 +63,15 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
     {
         string code = row.Code("ConductorPosition");
         string? order = int.TryParse(code, out int number) ? Positions.ElementAtOrDefault(number) : code;
-        int[] slots = Array.ConvertAll(phases, phase => (order ?? "").IndexOf(CymeCircuit.Letter(phase), StringComparison.Ordinal) + 1);
+        int[] slots =
+            Array.ConvertAll(phases, phase => (order ?? "").IndexOf(CymeCircuit.Letter(phase), StringComparison.Ordinal) + 1);
         if (order?.Length == phases.Length && !slots.Contains(0))
             return slots;
         if (code is not "")
-            circuit.Warn(line, "its ConductorPosition is not of its own phases, which take the first places in the order A, B, C.");
+        {
+            circuit.Warn(
+                line, "its ConductorPosition is not of its own phases, which take the first places in the order A, B, C.");
+        }
         return [.. Enumerable.Range(1, phases.Length)];
     }
 
@@ -75,8 +85,8 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
         if (wire.Given("R50") is { } hot && hot != ohm)
             circuit.Unconfirmed(line, "a conductor whose resistance follows its temperature", "That at 25 °C is used.");
         ohm /= 1000 * wire.PerKm;
-        return new Conductor(
-            0, 0, ohm, ohm, wire.Positive("GMR") * wire.DiameterMetres, wire.Positive("Diameter") * wire.DiameterMetres / 2, null);
+        double unit = wire.DiameterMetres;
+        return new Conductor(0, 0, ohm, ohm, wire.Positive("GMR") * unit, wire.Positive("Diameter") * unit / 2, null);
     }
 
     private Conductor Bundled(Conductor wire, CymeRow spacing)
@@ -103,7 +113,8 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
         });
         for (int neutral = wires.Length - 1; neutral >= phases; neutral--)
             impedance = SmallMatrix.Eliminate(impedance, neutral);
-        LineConstants triangle = Constants([.. Enumerable.Range(0, phases).Select(i => Corner(At(i, 0), i, phases > 1 ? Apart(0) : 0))]);
+        LineConstants triangle =
+            Constants([.. Enumerable.Range(0, phases).Select(i => Corner(At(i, 0), i, phases > 1 ? Apart(0) : 0))]);
         return triangle with { R = Triangle.Of(impedance, z => z.Real), X = Triangle.Of(impedance, z => z.Imaginary) };
     }
 
@@ -113,8 +124,8 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
     /// <summary>Concentric-neutral cables that touch each other, from the tables of their layers.</summary>
     private LineCode Cable(CymeRow cable, int[] phases)
     {
-        CymeRow Layer(string table) => circuit.Tables.Find(table, "ID", cable.Id).FirstOrDefault()?.Checked() ?? throw cable.Error(
-            $"its cable '{cable.Id}' has no impedances, and no conductor, insulation and concentric neutral. Enter R1, X1, R0 and X0.");
+        CymeRow Layer(string table) => circuit.Tables.Find(table, "ID", cable.Id).FirstOrDefault()?.Checked()
+            ?? throw cable.Error($"its cable '{cable.Id}' has neither impedances nor all its layers. Enter R1, X1, R0 and X0.");
         static double OhmMetres(CymeRow layer) => layer.Code("MaterialID") switch
         {
             "COPPER" => 1.7241e-8 * (1 + 0.00393 * 5),
@@ -123,7 +134,8 @@ internal sealed class CymeGeometry(CymeCircuit circuit, CymeRow line)
         };
         const double SolidGmr = 0.7788, Permittivity = 2.3, DepthMetres = 1;
         var (core, insulation, neutral) = (Layer("CABLECONDUCTOR"), Layer("CABLEINSULATION"), Layer("CABLECONCENTRICNEUTRAL"));
-        double radius = core.Positive("Diameter") * core.LayerMetres / 2, strand = neutral.Positive("Thickness") * neutral.LayerMetres / 2;
+        double radius = core.Positive("Diameter") * core.LayerMetres / 2;
+        double strand = neutral.Positive("Thickness") * neutral.LayerMetres / 2;
         double outer = radius + insulation.Positive("Thickness") * insulation.LayerMetres;
         double ohm = OhmMetres(core) / (core.Positive("Size_mm2") * 1e-6);
         var screen = CableScreen.OfStrands(

@@ -76,7 +76,8 @@ internal static class CymeLines
     private static bool IsComputed(CymeRow equipment)
     {
         string[] columns = ["R1", "X1", "Ra", "Rb", "Rc", "Xa", "Xb", "Xc"];
-        return equipment.Text(columns) is null || (equipment.Code("UserDefinedImpedances") == "0" && equipment.Given(columns) is null);
+        return equipment.Text(columns) is null
+            || (equipment.Code("UserDefinedImpedances") == "0" && equipment.Given(columns) is null);
     }
 
     private static LineCode FromSequences(CymeCircuit circuit, CymeRow row, CymeRow equipment, int order, bool centreTap)

@@ -8,6 +8,7 @@ internal static class CymeLoads
 {
     // The laws hold up to here, which no feeder reaches.
     private const double HighestPu = 2;
+    private static readonly string[] ConnectionColumns = ["Connection", "ConnectionConfiguration"];
 
     public static bool IsDistributed(CymeRow row) => row.Code("LoadType") == "DISTRIBUTED";
 
@@ -17,7 +18,8 @@ internal static class CymeLoads
     public static void Add(CymeCircuit circuit, CymeSection section, Func<CymeRow, string[]> busesOf)
     {
         ILookup<string, CymeRow> Rows(DeviceRole role) =>
-            section.Devices.Where(device => device.Role == role).Select(device => device.Row).ToLookup(row => row.Code("DeviceNumber"));
+            section.Devices.Where(device => device.Role == role).Select(device => device.Row)
+                .ToLookup(row => row.Code("DeviceNumber"));
         ILookup<string, CymeRow> headers = Rows(DeviceRole.Load);
         foreach (IGrouping<string, CymeRow> all in Rows(DeviceRole.Customer))
         {
@@ -58,7 +60,7 @@ internal static class CymeLoads
         : Array.ConvertAll(phases, phase => new[] { phase, delta ? CymeCircuit.Next(phase) : 0 });
 
     /// <summary>Whether a device lies between phases, and whether it is a wye with nothing to hold its star point.</summary>
-    public static (bool Delta, bool Floats) Connection(CymeRow row, Level level) => row.Code("Connection", "ConnectionConfiguration") switch
+    public static (bool Delta, bool Floats) Connection(CymeRow row, Level level) => row.Code(ConnectionColumns) switch
     {
         "2" or "3" or "4" or "D" => (true, false),
         "1" or "Y" or "YNG" => (false, true),
@@ -99,7 +101,8 @@ internal static class CymeLoads
         {
             circuit.Loads.Add(new ThreePhaseDevice
             {
-                Name = circuit.Name("Load", header.Id, isBalanced || loaded.Length == 1 ? "" : $".{CymeCircuit.Letter(phases[0])}"),
+                Name = circuit.Name(
+                    "Load", header.Id, isBalanced || loaded.Length == 1 ? "" : $".{CymeCircuit.Letter(phases[0])}"),
                 Bus = bus,
                 Across = Legs(phases, delta),
                 Kv = Decimals.Tidy(delta ? level.Kv : level.PhaseKv),
@@ -139,7 +142,10 @@ internal static class CymeLoads
         if (halves != 0)
             circuit.Unconfirmed(row, "a load on the halves of a centre tap", "The greater of Value1 and their sum is its total.");
         if (whole == 0 && halves == 0 && row.Given("ConnectedKVA", "KWH") is not null)
-            circuit.Warn(row, "it has connected kVA or kWh, but no load. If it should, run CYME's load allocation before the export.");
+        {
+            circuit.Warn(
+                row, "it has connected kVA or kWh, but no load. If it should, run CYME's load allocation before the export.");
+        }
         return halves.Magnitude > whole.Magnitude ? halves : whole;
     }
 
@@ -155,7 +161,8 @@ internal static class CymeLoads
         double[] Shares(params string[] columns) => Array.ConvertAll(columns, column => (row?.Number(column) ?? 0) / 100);
         if (row?.Code("IsExponentialModel") == "1")
         {
-            circuit.Unconfirmed(row, "exponential loads", "kW and kvar follow the voltage to the powers ExponentialModelP and Q.");
+            circuit.Unconfirmed(
+                row, "exponential loads", "kW and kvar follow the voltage to the powers ExponentialModelP and Q.");
             return response with
             {
                 Kind = ResponseKind.Exponential,

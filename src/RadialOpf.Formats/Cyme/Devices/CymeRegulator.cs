@@ -64,10 +64,14 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
         {
             int[] nodes = [.. unit.Windings[1].Across.Select(coil => coil[0])];
             CymeSection? centre = circuit.Graph.Section(row.Text("AtSectionID"));
-            if (centre is null || !circuit.Has(centre.To) || nodes.Except(centre.Phases).Any() || unit.Windings[1] is { Delta: true, Across: [_] })
+            if (centre is null || !circuit.Has(centre.To) || nodes.Except(centre.Phases).Any()
+                || unit.Windings[1] is { Delta: true, Across: [_] })
+            {
                 throw row.Error("its AtSectionID is no section of this feeder with its phases. Choose one, or R-X settings.");
+            }
             double ratio = circuit.LevelOf(centre.To).Kv / circuit.LevelOf(unit.Windings[1].Bus).Kv;
-            circuit.Regulators.Add(control with { RemoteBus = centre.To, RemoteNodes = nodes, RemotePtRatio = control.PtRatio * ratio });
+            circuit.Regulators.Add(
+                control with { RemoteBus = centre.To, RemoteNodes = nodes, RemotePtRatio = control.PtRatio * ratio });
         });
     }
 
@@ -140,7 +144,8 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
         if (reversed && row.Code("RevMode") != "0")
             circuit.Warn(row, "it is supplied from its load side and is not bidirectional, so it stays at the file's taps.");
         else
-            AddControl(circuit, row, unit, Control(unit, letter, kv, coils.Length > 1 ? (PhaseChoice)(phase - 1) : PhaseChoice.First));
+            AddControl(
+                circuit, row, unit, Control(unit, letter, kv, coils.Length > 1 ? (PhaseChoice)(phase - 1) : PhaseChoice.First));
     }
 
     private RegulatorControl Control(ThreePhaseTransformer unit, char letter, double kv, PhaseChoice measured)
@@ -150,7 +155,8 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
         double nominalRatio = 1000 * kv / 120, ptRatio = row.Given("PT") ?? equipment.Given("PT") ?? nominalRatio;
         if (Math.Abs(ptRatio / nominalRatio - 1) > 0.05)
         {
-            circuit.Warn(row, "its PT ratio does not give 120 V, so its set point is taken on a 120 V base of the nominal voltage.");
+            circuit.Warn(
+                row, "its PT ratio does not give 120 V, so its set point is taken on a 120 V base of the nominal voltage.");
             ptRatio = nominalRatio;
         }
         double ctAmps = row.Given("CT") ?? equipment.Given("CT") ?? 100;
@@ -179,7 +185,8 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
             Volts = row.Positive($"{way}Vset{letter}") is > 90 and < 150 and var volts
                 ? volts
                 : throw row.Error("its set point is not on a 120 V base. Give it so."),
-            BandVolts = row.Given($"{way}BandWidth{letter}", "BandWidth") ?? equipment.Given("ForwardBandwidth", "Bandwidth") ?? 2,
+            BandVolts =
+                row.Given($"{way}BandWidth{letter}", "BandWidth") ?? equipment.Given("ForwardBandwidth", "Bandwidth") ?? 2,
             RVolts = compensates ? row.Number($"{way}Rset{letter}") ?? 0 : 0,
             XVolts = compensates ? row.Number($"{way}Xset{letter}") ?? 0 : 0,
         };

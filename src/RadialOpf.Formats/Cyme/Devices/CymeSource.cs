@@ -63,7 +63,8 @@ internal static class CymeSource
         if (IsOff(2) || IsOff(3))
             throw row.Error("its angles are not 120 degrees apart in the order A, B, C, which is not modelled. Set them so.");
         if (row.Code("Configuration", "Connection", "Conn") is "1" or "2" or "D" or "YNG"
-            || circuit.Tables.Find("HEADNODES", "NodeID", bus).Any(head => head.Code("EquivalentSourceConfiguration") is "1" or "2"))
+            || circuit.Tables.Find("HEADNODES", "NodeID", bus)
+                .Any(head => head.Code("EquivalentSourceConfiguration") is "1" or "2"))
         {
             circuit.Unconfirmed(row, "an ungrounded source", "It is grounded through its zero-sequence impedance.");
         }
@@ -89,7 +90,8 @@ internal static class CymeSource
         foreach (int phase in new[] { 1, 2, 3 })
         {
             string name = circuit.Name("Source", bus, $".{CymeCircuit.Letter(phase)}");
-            circuit.Transformers.Add(CymeRegulator.Ideal(name, source.Bus, bus, [[phase, 0]], level.PhaseKv, pu[phase - 1] / source.VPu));
+            circuit.Transformers.Add(
+                CymeRegulator.Ideal(name, source.Bus, bus, [[phase, 0]], level.PhaseKv, pu[phase - 1] / source.VPu));
         }
         return source;
     }

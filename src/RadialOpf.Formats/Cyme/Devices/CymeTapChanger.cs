@@ -67,7 +67,8 @@ internal sealed class CymeTapChanger(CymeCircuit circuit, CymeRow row, CymeRow u
             Steps = Steps,
             PtRatio = 1000 * (measured.Delta ? level.Kv : level.PhaseKv) / 120,
             CtAmps = row.Given("CT") ?? transformer.Kva / (Math.Sqrt(3) * level.Kv),
-            Phase = row.Phases("PhaseON") is [var phase] && Array.FindIndex(measured.Across, coil => coil[0] == phase) is > 0 and var k
+            Phase = row.Phases("PhaseON") is [var phase]
+                && Array.FindIndex(measured.Across, coil => coil[0] == phase) is > 0 and var k
                 ? (PhaseChoice)k
                 : PhaseChoice.First,
             Setting = new RegulatorSetting

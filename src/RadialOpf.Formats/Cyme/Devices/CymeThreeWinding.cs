@@ -18,11 +18,12 @@ internal static class CymeThreeWinding
         if (HasTapChanger("LTC1") || HasTapChanger("LTC2") || span.NearNode != span.Section.From || span.Section.Phases.Length < 3
             || Sides.Any(side => unit.Given(side + "Rg", side + "Xg") is not null))
         {
-            throw row.Error("a three-winding transformer is modelled with three phases, fixed taps, no grounding impedance, and " +
-                "its supply at the From node. Set it so, or give the feeder's head a source equivalent.");
+            throw row.Error("a three-winding transformer is modelled with three phases, fixed taps, no grounding " +
+                "impedance, and its supply at the From node. Set it so, or give the feeder's head a source equivalent.");
         }
         circuit.Unconfirmed(row, "three-winding transformers", "Each Z1 is on the primary's rating, and stands for Z0 too.");
-        string[] buses = [span.From, span.To, circuit.Graph.FindNode(row.Text("TertiaryNodeID")) ?? $"{span.Section.Id}~tertiary"];
+        string[] buses =
+            [span.From, span.To, circuit.Graph.FindNode(row.Text("TertiaryNodeID")) ?? $"{span.Section.Id}~tertiary"];
         string[] kinds = Array.ConvertAll(Sides, side => unit.Code(side + "Connection"));
         if (kinds.Any(kind => kind is not ("0" or "1" or "2")) || buses.Distinct().Count() < 3)
             throw row.Error("its windings must be wye or delta, at three different nodes. Correct it.");

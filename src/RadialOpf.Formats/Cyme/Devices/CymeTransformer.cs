@@ -13,39 +13,42 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
 
     private bool IsBank => row.Table == "TRANSFORMERBYPHASESETTING";
 
+    private string PrimaryBus => reversed ? span.To : span.From;
+
+    private string SecondaryBus => reversed ? span.From : span.To;
+
     public void Add()
     {
         CymeRow first = IsBank
-            ? Equipment(row.Reference("PhaseTransformerID1") ?? row.Reference("PhaseTransformerID2") ?? row.Reference("PhaseTransformerID3"))
+            ? Equipment("123".Select(k => row.Reference($"PhaseTransformerID{k}")).FirstOrDefault(id => id is not null))
             : Equipment(row.Text("EqID"));
         CymeWindings windings = CymeWindings.Of(row, first);
         reversed = IsReversed(first, windings);
         var (primary, secondary) = windings.Coils(row, span.Section.Phases, Clock(first, windings));
         WarnOfKind(first, windings, primary.Length);
         int[] stars = [Star(windings.Primary, first, "Prim", PrimaryBus), Star(windings.Secondary, first, "Sec", SecondaryBus)];
-        int[][] WithStar(int[][] coils, int side) => Array.ConvertAll(coils, coil => new[] { coil[0], coil[1] == 0 ? stars[side] : coil[1] });
+        int[][] WithStar(int[][] coils, int side) =>
+            Array.ConvertAll(coils, coil => new[] { coil[0], coil[1] == 0 ? stars[side] : coil[1] });
         (primary, secondary) = (WithStar(primary, 0), WithStar(secondary, 1));
 
         // The model takes one or three like units as a transformer.
         bool isWhole = !IsBank && primary.Length != 2;
         foreach (int k in Enumerable.Range(0, isWhole ? 1 : primary.Length))
         {
-            int phase = (CymeWindings.IsDelta(windings.Primary) && !CymeWindings.IsDelta(windings.Secondary) ? secondary : primary)[k][0];
+            bool namedBySecondary = CymeWindings.IsDelta(windings.Primary) && !CymeWindings.IsDelta(windings.Secondary);
+            int phase = (namedBySecondary ? secondary : primary)[k][0];
             CymeRow unit = IsBank ? Equipment(row.Reference($"PhaseTransformerID{phase}")) : first;
             Range coils = isWhole ? .. : k..(k + 1);
             string letter = isWhole ? "" : $"{CymeCircuit.Letter(phase)}";
             var tapChanger = new CymeTapChanger(circuit, row, unit);
-            ThreePhaseTransformer transformer = Build(unit, windings, primary[coils], secondary[coils], letter, groundsStars: k == 0);
+            ThreePhaseTransformer transformer =
+                Build(unit, windings, primary[coils], secondary[coils], letter, groundsStars: k == 0);
             transformer.Windings[tapChanger.Winding] = tapChanger.Tapped(transformer.Windings[tapChanger.Winding]);
             circuit.Transformers.Add(transformer);
             Level level = circuit.Reach(span.To, LevelBeyond(transformer.Windings[reversed ? 0 : 1], windings));
             tapChanger.AddControl(transformer, level, reversed);
         }
     }
-
-    private string PrimaryBus => reversed ? span.To : span.From;
-
-    private string SecondaryBus => reversed ? span.From : span.To;
 
     private CymeRow Equipment(string? id) =>
         circuit.Tables.Equipment(row, id, row.Table == "AUTOTRANSFORMERSETTING" ? "AUTOTRANSFORMER" : "TRANSFORMER");
@@ -74,13 +77,17 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         }
         if (stated is 3 or 5 or 7 or 9 or 11)
             circuit.Unconfirmed(row, "a PhaseShiftType above 1", "The secondary lags by that many times 30 degrees.");
-        return stated is 1 or 3 or 5 or 7 or 9 or 11 ? (int)stated.Value : unit.Positive("KVLLprim") >= unit.Positive("KVLLsec") ? 1 : 11;
+        return stated is 1 or 3 or 5 or 7 or 9 or 11 ? (int)stated.Value
+            : unit.Positive("KVLLprim") >= unit.Positive("KVLLsec") ? 1 : 11;
     }
 
     private void WarnOfKind(CymeRow unit, CymeWindings windings, int units)
     {
-        if (row.Reference("PrimaryCornerGroundedPhase") is not (null or "0") || row.Reference("SecondaryCornerGroundedPhase") is not (null or "0"))
+        if (row.Reference("PrimaryCornerGroundedPhase") is not (null or "0")
+            || row.Reference("SecondaryCornerGroundedPhase") is not (null or "0"))
+        {
             throw row.Error("a corner-grounded delta is not modelled. Remove the grounding, which changes no line voltage.");
+        }
         if (windings.Secondary == WindingKind.CentreTap)
         {
             circuit.Unconfirmed(row, "centre-tapped transformers",
@@ -99,7 +106,10 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         if (unit.Given("NoLoadLosses", "MagnetizingCurrent") is not null)
             circuit.Unconfirmed(row, "a transformer's core", "NoLoadLosses is in kW, and MagnetizingCurrent in percent.");
         if ((GroundingOhm(unit, "Prim") ?? GroundingOhm(unit, "Sec")) is not null)
-            circuit.Unconfirmed(row, "grounding impedances", "Rg and Xg are ohms from a grounded wye's star point to the ground.");
+        {
+            circuit.Unconfirmed(
+                row, "grounding impedances", "Rg and Xg are ohms from a grounded wye's star point to the ground.");
+        }
         bool carriesZero = CymeWindings.IsGrounded(windings.Primary) || CymeWindings.IsGrounded(windings.Secondary);
         if (units == 3 && carriesZero && unit.Given("Z0") is { } z0 && Math.Abs(z0 - unit.Required("Z1")) > 0.02 * z0)
             circuit.Warn(row, "its Z0 is taken to be its Z1, which affects the unbalance and the current of ground faults.");
@@ -112,7 +122,9 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
     }
 
     private int Star(WindingKind kind, CymeRow unit, string side, string bus) =>
-        kind == WindingKind.Wye || (kind == WindingKind.GroundedWye && GroundingOhm(unit, side) is not null) ? circuit.StarPoint(bus) : 0;
+        kind == WindingKind.Wye || (kind == WindingKind.GroundedWye && GroundingOhm(unit, side) is not null)
+            ? circuit.StarPoint(bus)
+            : 0;
 
     private ThreePhaseTransformer Build(
         CymeRow unit, CymeWindings windings, int[][] primary, int[][] secondary, string letter, bool groundsStars)
@@ -136,7 +148,8 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
             Bus = bus,
             Across = coils,
             Delta = CymeWindings.IsDelta(kind),
-            Kv = unit.Positive("KVLL" + side) / (areCoilKv || CymeWindings.IsDelta(kind) || kind == WindingKind.CentreTap ? 1 : Math.Sqrt(3)),
+            Kv = unit.Positive("KVLL" + side)
+                / (areCoilKv || CymeWindings.IsDelta(kind) || kind == WindingKind.CentreTap ? 1 : Math.Sqrt(3)),
             RPct = r / 2,
             Tap = FixedTap(circuit, row, $"{sideName}TapSetting{letter}", side == "Prim" ? "PrimTap" : "SecondaryTap"),
             NeutralOhm = kind == WindingKind.GroundedWye && groundsStars && coils[0][1] != 0 ? GroundingOhm(unit, side) : null,
@@ -168,7 +181,7 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         return pct / 100;
     }
 
-    /// <summary>Whether KVLL is the voltage across a coil. VoltageUnit says so, but not reliably: the supply decides if it can.</summary>
+    /// <summary>Whether KVLL is across a coil. VoltageUnit is not reliable, so the supply decides if it can.</summary>
     private bool AreCoilVoltages(CymeRow unit, CymeWindings windings, bool isSingle)
     {
         bool flagged = unit.Code("VoltageUnit") == "1";

@@ -24,7 +24,8 @@ internal sealed record CymeWindings(WindingKind Primary, WindingKind Secondary)
 
     public static bool IsDelta(WindingKind kind) => kind is WindingKind.Delta or WindingKind.OpenDelta;
 
-    public static bool IsGrounded(WindingKind kind) => kind is WindingKind.GroundedWye or WindingKind.OpenWye or WindingKind.CentreTap;
+    public static bool IsGrounded(WindingKind kind) =>
+        kind is WindingKind.GroundedWye or WindingKind.OpenWye or WindingKind.CentreTap;
 
     /// <summary>The setting's connection, or else the equipment's.</summary>
     public static CymeWindings Of(CymeRow setting, CymeRow equipment)
@@ -89,7 +90,7 @@ internal sealed record CymeWindings(WindingKind Primary, WindingKind Secondary)
         return IsDelta(Primary) ? (DeltaCoils(-clock), wyes) : (wyes, DeltaCoils(clock));
     }
 
-    /// <summary>The coils that share cores with those of a wye, for a delta that lags it by an odd number of 30 degrees.</summary>
+    /// <summary>The coils that share a wye's cores, for a delta that lags it by an odd number of 30 degrees.</summary>
     public static int[][] DeltaCoils(int clock)
     {
         // In such steps, phase p is at -4p, and the coil from it to the next or the last phase at one more or one less.

@@ -48,16 +48,17 @@ internal static class CymeFiles
         return [new CymeText(network, networkText), .. others.Select(file => new CymeText(file.Path, file.Text))];
     }
 
-    // Where case does not count, the user may have spelt the name otherwise; the text is then dropped as another network's.
-    private static bool SameName(string a, string b) => Path.GetFileName(a) == Path.GetFileName(b);
+    private static bool SameName(string a, string b) =>
+        Path.GetFileName(a).Equals(Path.GetFileName(b), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The file whose name starts and ends most like the network's.</summary>
     private static string Nearest(string network, string[] paths)
     {
         string name = Path.GetFileName(network).ToUpperInvariant();
-        int Likeness(string other) =>
-            name.AsSpan().CommonPrefixLength(other) + name.Reverse().Zip(other.Reverse()).TakeWhile(p => p.First == p.Second).Count();
-        string[] best = [.. paths.GroupBy(path => Likeness(Path.GetFileName(path).ToUpperInvariant())).MaxBy(alike => alike.Key)!];
+        int Likeness(string other) => name.AsSpan().CommonPrefixLength(other)
+            + name.Reverse().Zip(other.Reverse()).TakeWhile(pair => pair.First == pair.Second).Count();
+        string[] best =
+            [.. paths.GroupBy(path => Likeness(Path.GetFileName(path).ToUpperInvariant())).MaxBy(alike => alike.Key)!];
         return best is [var only] ? only : throw new InputException(
             $"Any of {string.Join(", ", best.Take(5).Select(Path.GetFileName))} may belong to this network. " +
             "Give each export a folder of its own.", file: network);

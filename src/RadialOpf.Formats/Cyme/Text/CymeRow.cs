@@ -81,7 +81,8 @@ internal sealed class CymeRow(CymeFormat format, ReadOnlyMemory<char> text, int 
             return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
                 && Math.Abs(value) <= Largest
                 ? value
-                : throw Error($"its {column} is '{cell[..Math.Min(cell.Length, 40)]}', which is not a usable number. Correct it.");
+                : throw Error(
+                    $"its {column} is '{cell[..Math.Min(cell.Length, 40)]}', which is not a usable number. Correct it.");
         }
         return null;
     }

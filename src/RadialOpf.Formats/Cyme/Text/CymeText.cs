@@ -3,7 +3,7 @@ using RadialOpf.Core;
 
 namespace RadialOpf.Formats.Cyme;
 
-/// <summary>One file of an export: tables named in brackets, each with rows under a FORMAT_ line that names the columns.</summary>
+/// <summary>One file of an export: tables named in brackets, whose FORMAT_ lines name their columns.</summary>
 internal sealed partial class CymeText
 {
     private const int MostRows = 2_000_000, LongestLine = 20_000;
@@ -25,7 +25,10 @@ internal sealed partial class CymeText
             line++;
             ReadOnlyMemory<char> content = text.AsMemory(range).Trim(' ');
             if (content.Length > LongestLine || Rows.Count > MostRows)
-                throw new InputException($"The limits are {MostRows:N0} rows, of {LongestLine:N0} characters. Split it.", line, path);
+            {
+                throw new InputException(
+                    $"The limits are {MostRows:N0} rows, of {LongestLine:N0} characters. Split it.", line, path);
+            }
             Read(content, line);
         }
     }
@@ -45,7 +48,8 @@ internal sealed partial class CymeText
     public static string KeyOf(string title) => string.Concat(title.Where(char.IsLetterOrDigit)).ToUpperInvariant()
         .Replace("SETTINGS", "SETTING", StringComparison.Ordinal).Replace("SERIES", "SERIE", StringComparison.Ordinal);
 
-    private static char SeparatorOf(ReadOnlySpan<char> line) => line.IndexOfAny(",;\t|") is >= 0 and var first ? line[first] : ',';
+    private static char SeparatorOf(ReadOnlySpan<char> line) =>
+        line.IndexOfAny(",;\t|") is >= 0 and var first ? line[first] : ',';
 
     private void Read(ReadOnlyMemory<char> content, int line)
     {
@@ -82,7 +86,8 @@ internal sealed partial class CymeText
         else if (key is not ("" or "GENERAL" or "SI" or "IMPERIAL"))
         {
             throw new InputException(
-                $"This row of [{title}] has no {FormatWord} line above it to name its columns. Export the file again.", line, Path);
+                $"This row of [{title}] has no {FormatWord} line above it to name its columns. Export the file again.",
+                line, Path);
         }
     }
 
@@ -99,7 +104,8 @@ internal sealed partial class CymeText
         return new CymeFormat(Path, shown, table, imperial, separator, columns, width);
     }
 
-    [GeneratedRegex("""^[ \t"]*FORMAT_[A-Z ]{3,50}=[ "]*[A-Z]{0,20}(ID|Number)\b""", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        """^[ \t"]*FORMAT_[A-Z ]{3,50}=[ "]*[A-Z]{0,20}(ID|Number)\b""", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex AnyFormat();
 
     [GeneratedRegex("""^[ \t"]*FORMAT_SECTION *=""", RegexOptions.Multiline | RegexOptions.IgnoreCase)]

@@ -65,12 +65,15 @@ internal static partial class FeederFinder
             return folder;
 
         // A .txt file may be a table, a part of an OpenDSS model, or a part of an export. The log takes one thread at a time.
-        string[] feeders = CymeFiles.NetworksIn(folder) is [_, ..] networks ? networks
-            : HasTable(folder) ? Among(files.Select(Path.GetFullPath), oneThread: true).Feeders
-            : Under(folder).Feeders;
-        if (feeders.Any(Directory.Exists) && AreTables(files))
+        FoundFeeders found = CymeFiles.NetworksIn(folder) is [_, ..] networks ? new FoundFeeders(networks, [])
+            : HasTable(folder) ? Among(files.Select(Path.GetFullPath), oneThread: true)
+            : Under(folder);
+        if (found.Feeders.Any(Directory.Exists) && AreTables(files))
             return folder;
-        feeders = Array.ConvertAll(feeders, path => Path.GetRelativePath(folder, path));
+        var (text, reason) = Array.Find(found.PassedOver, other => CymeFiles.HasExtension(other.Path));
+        if (found.Feeders is [] && text is not null)
+            throw new InputException($"The folder holds no feeder. {Path.GetFileName(text)} was passed over: {reason}.");
+        string[] feeders = Array.ConvertAll(found.Feeders, path => Path.GetRelativePath(folder, path));
         if (feeders.Length > 1)
             throw new InputException($"The folder holds {feeders.Length:N0} feeders: {Listed(feeders)}. Name one.");
 

@@ -120,7 +120,7 @@ public sealed class CymeFeedersTests : IDisposable
         Assert.Equal("small", FeederFile.Read(folder.PathOf("dss")).Name);
         Checks.Refused(() => FeederFile.Read(folder.PathOf("dss/shape.txt")), null, "neither a CYME network file nor an OpenDSS");
         Checks.Refused(() => FeederFile.Read(folder.Root), null, "2 feeders", "network.txt", "Master.TXT");
-        Checks.Refused(() => FeederFile.Read(folder.PathOf("stray")), null, "holds no feeder");
+        Checks.Refused(() => FeederFile.Read(folder.PathOf("stray")), null, "holds no feeder", "no network file");
     }
 
     private static double LoadKw(Feeder feeder) => -((ThreePhaseFeeder)feeder).Network.Devices.Sum(each => each.InjectedKva.Real);

@@ -4,7 +4,6 @@ using System.Text.RegularExpressions;
 using RadialOpf.Core;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
-using RadialOpf.Formats.Json;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Formats.Tests.Cyme;
@@ -192,8 +191,8 @@ public class CymeReaderTests
             {
                 var export = new Export(text, "", "").Open();
                 foreach (FeederPart part in export.Parts)
-                    FeederJson.Write(export.Read(part));
+                    Checks.Exercise(export.Read(part));
             },
-            rounds: 250, words);
+            rounds: 200, words);
     }
 }

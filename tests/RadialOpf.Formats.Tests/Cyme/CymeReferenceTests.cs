@@ -68,7 +68,7 @@ public class CymeReferenceTests(ITestOutputHelper output)
         static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
         var buses = File.ReadLines(Path.Combine(Export.Cases, $"mixed.{controls}.csv")).Skip(1).Select(line => line.Split(','))
             .GroupBy(cells => cells[0].ToUpperInvariant()).ToList();
-        Assert.Equal(19, buses.Count);
+        Assert.Equal(20, buses.Count);
         Assert.All(buses, bus =>
         {
             double baseVolts = 1000 * feeder.Description.Buses.Single(each => each.Name == bus.Key).BaseKv!.Value / Math.Sqrt(3);
@@ -77,11 +77,12 @@ public class CymeReferenceTests(ITestOutputHelper output)
                 - Complex.FromPolarCoordinates(Number(cells[2]) / baseVolts, double.DegreesToRadians(Number(cells[3]))))];
 
             // Only stray admittances fix the voltage to ground of a delta.
-            double worst = bus.Key is "D1" or "D2" or "LV3" or "W2" or "W4"
+            double worst = bus.Key is "D1" or "D2" or "LV3" or "LV6" or "W2" or "W4"
                 ? errors.Max(a => errors.Max(b => (a - b).Magnitude))
                 : errors.Max(error => error.Magnitude);
             Assert.InRange(worst, 0, 1e-5);
         });
+        Assert.All(flow.Buses.Where(node => node.Bus == "N7"), node => Assert.Null(node.VJudgedPu));
         AssertRoundTrip(feeder);
     }
 

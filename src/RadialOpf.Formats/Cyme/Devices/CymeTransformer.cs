@@ -26,6 +26,14 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         reversed = IsReversed(first, windings);
         var (primary, secondary) = windings.Coils(row, span.Section.Phases, Clock(first, windings));
         WarnOfKind(first, windings, primary.Length);
+        if (reversed ? HasStar(windings.Secondary, first, "Sec") : HasStar(windings.Primary, first, "Prim"))
+        {
+            // A bus is judged against a star point that it has, which the supply's node must not be.
+            var lead = span with { To = $"{span.Section.Id}~star" };
+            circuit.AddLink(circuit.Name("Section", span.Section.Id), lead, span.Section.Phases);
+            circuit.Reach(lead.To, supply);
+            span = span with { From = lead.To };
+        }
         int[] stars = [Star(windings.Primary, first, "Prim", PrimaryBus), Star(windings.Secondary, first, "Sec", SecondaryBus)];
         int[][] WithStar(int[][] coils, int side) =>
             Array.ConvertAll(coils, coil => new[] { coil[0], coil[1] == 0 ? stars[side] : coil[1] });
@@ -121,10 +129,11 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         return Part("Rg") == 0 && Part("Xg") == 0 ? null : [Part("Rg"), Part("Xg")];
     }
 
+    private bool HasStar(WindingKind kind, CymeRow unit, string side) =>
+        kind == WindingKind.Wye || (kind == WindingKind.GroundedWye && GroundingOhm(unit, side) is not null);
+
     private int Star(WindingKind kind, CymeRow unit, string side, string bus) =>
-        kind == WindingKind.Wye || (kind == WindingKind.GroundedWye && GroundingOhm(unit, side) is not null)
-            ? circuit.StarPoint(bus)
-            : 0;
+        HasStar(kind, unit, side) ? circuit.StarPoint(bus) : 0;
 
     private ThreePhaseTransformer Build(
         CymeRow unit, CymeWindings windings, int[][] primary, int[][] secondary, string letter, bool groundsStars)

@@ -19,6 +19,14 @@ internal sealed class ReadLog : IDisposable
 
     public static void NoteFile(string path, byte[] content) => Current.Value?.Seen.TryAdd(Path.GetFullPath(path), Hash(content));
 
+    /// <summary>For a file that is streamed. Returns its hash. Call it before reading, so that a later change is seen.</summary>
+    public static string NoteFile(string path, Stream content)
+    {
+        string hash = Convert.ToHexStringLower(SHA256.HashData(content));
+        Current.Value?.Seen.TryAdd(Path.GetFullPath(path), hash);
+        return hash;
+    }
+
     public static void NoteFolder(string? path)
     {
         if (Current.Value is { } log && path is not null && Path.GetFullPath(path) is var full && !log.Seen.ContainsKey(full))

@@ -24,6 +24,7 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["hosting-opendss"] = RadialOpf.Benchmarks.Hosting.OpenDssBisection.RunAsync,
     ["three-phase"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunAsync,
     ["three-phase-memory"] = RadialOpf.Benchmarks.ThreePhase.ThreePhaseBenchmark.RunMemoryAsync,
+    ["cim-size"] = RadialOpf.Benchmarks.Reading.CimSizeBenchmark.RunAsync,
     ["cluster-scale"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.ScaleAsync,
     ["cluster-coordination"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.CoordinationAsync,
     ["cluster-recovery"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.RecoveryAsync,

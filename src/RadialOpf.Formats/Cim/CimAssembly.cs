@@ -56,6 +56,9 @@ internal sealed class CimAssembly
     /// <summary>What each terminal became. The tanks of a bank may share one.</summary>
     public Dictionary<CimObject, List<CimTap>> Taps { get; } = [];
 
+    /// <summary>The terminals of what was refused, so that a control that watches one is not blamed too.</summary>
+    public HashSet<CimObject> Failed { get; } = [];
+
     /// <summary>Controls, which wait until all that they may watch is there.</summary>
     public List<(CimEquipment Owner, Action Add)> Later { get; } = [];
 
@@ -114,8 +117,10 @@ internal sealed class CimAssembly
         }
         catch (CimFault fault)
         {
-            if (equipment.IsLive)
-                refusals.Add(fault.At.Label, fault.Message, fault.At.Line, fault.At.Document);
+            if (!equipment.IsLive)
+                return;
+            Failed.UnionWith(equipment.Terminals);
+            refusals.Add(fault.At.Label, fault.Message, fault.At.Line, fault.At.Document);
         }
     }
 

@@ -22,9 +22,12 @@ internal sealed partial class CimDialect
                 $"Going by its nominal voltages, the model was read in {(IsKv ? "kV and MW" : "volts and watts")}, " +
                 "which is unusual for its version of CIM. Check the total load.");
         }
-        IsEarlyExport = !IsKv && graph.Namespaces.Any(EarlyNamespace().IsMatch);
-        IgnoresGrounding = IsEarlyExport && graph.All("PowerTransformerEnd").Concat(graph.All("TransformerTankEnd"))
-            .All(end => end.Flag("grounded") != true && end.Word("connectionKind") != "yn");
+        IsFromOpenDss = graph.All("CoordinateSystem").Any(system => system.Name.EndsWith("_CrsUrn", StringComparison.Ordinal)
+            || system.Text("crsUrn") == "OpenDSSLocalBusCoordinates");
+        TestsOmitResistance = IsFromOpenDss && !graph.All("TransformerTankEnd").Any(end => end.Has("orderedPhases"));
+        IgnoresGrounding = !IsKv && graph.Namespaces.Any(EarlyNamespace().IsMatch)
+            && graph.All("PowerTransformerEnd").Concat(graph.All("TransformerTankEnd"))
+                .All(end => end.Flag("grounded") != true && end.Word("connectionKind") != "yn");
         FrequencyHz = graph.All("BaseFrequency").FirstOrDefault()?.Positive("frequency");
 
         int usual = IsKv ? -1 : 1;
@@ -42,10 +45,12 @@ internal sealed partial class CimDialect
     /// <summary>Whether it is in kV and MW, as the standard's profiles are, and not in volts and watts.</summary>
     public bool IsKv { get; }
 
-    /// <summary>Whether it is cim16 or older and in volts, as OpenDSS once wrote it.</summary>
-    public bool IsEarlyExport { get; }
+    public bool IsFromOpenDss { get; }
 
-    /// <summary>Those exports say of every winding that it is not grounded.</summary>
+    /// <summary>Until it took up orderedPhases, OpenDSS wrote the reactive part of a test's impedance and current alone.</summary>
+    public bool TestsOmitResistance { get; }
+
+    /// <summary>Early exports say of every winding that it is not grounded.</summary>
     public bool IgnoresGrounding { get; }
 
     public double? FrequencyHz { get; }

@@ -66,14 +66,15 @@ internal static class CimReader
             {
                 try
                 {
+                    if (IsPackedModel(file))
+                    {
+                        models.Add((file, [file]));
+                        continue;
+                    }
                     using var one = new CimFiles();
                     CimDocument[] documents = one.DocumentsOf(file);
                     one.Admit(documents);
-                    CimGrouping.Outline[] own = Array.ConvertAll(documents, CimGrouping.Outline.Of);
-                    if (own.Length > 1 && own.Any(outline => outline.HasSource) && IsWhole(Graphs(documents)))
-                        models.Add((file, [file]));
-                    else
-                        outlines.AddRange(own);
+                    outlines.AddRange(Array.ConvertAll(documents, CimGrouping.Outline.Of));
                 }
                 catch (InputException)
                 {
@@ -118,7 +119,19 @@ internal static class CimReader
         Parsed alone = Load([path], null);
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
         return alone.IsWhole || !FileFence.Allows(folder) ? alone : Load(
-            [path, .. CimIn(folder).Where(file => Path.GetFileName(file) != Path.GetFileName(path))], path);
+            [path, .. CimIn(folder).Where(file => Path.GetFileName(file) != Path.GetFileName(path) && !IsPackedModel(file))], path);
+    }
+
+    /// <summary>A zip of several documents that needs nothing beside it lends none of them to its neighbours.</summary>
+    private static bool IsPackedModel(string file)
+    {
+        if (!CimFiles.IsZip(file))
+            return false;
+        using var zip = new CimFiles();
+        CimDocument[] documents = zip.DocumentsOf(file);
+        CimFiles.Note(file);
+        zip.Admit(documents);
+        return documents.Length > 1 && IsWhole(Graphs(documents));
     }
 
     /// <summary>A file that cannot be opened is an error here, since it may hold a part of the model.</summary>

@@ -83,6 +83,8 @@ internal static class CimCapacitors
             _ => throw control.Fault("its mode is not modelled. Set its enabled to false to hold the sections."),
         };
         CimObject terminal = control.One("Terminal") ?? bank.Terminals[0];
+        if (feeder.Failed.Contains(terminal))
+            return;
         CimTap tap = terminal == bank.Terminals[0] && sensing == CapacitorSensing.Voltage ? own : Watched(control, terminal, sensing, feeder);
         double unit = sensing switch
         {

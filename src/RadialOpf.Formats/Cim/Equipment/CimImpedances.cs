@@ -6,6 +6,9 @@ namespace RadialOpf.Formats.Cim;
 /// <summary>Line constants that the file gives as sequence values or as matrices.</summary>
 internal sealed class CimImpedances(CimAssembly feeder)
 {
+    // A centimetre of any line has more charging than this.
+    private const double LeastSiemens = 1e-11;
+
     private readonly Dictionary<(CimObject Code, string Rows), CimLineConstants> known = [];
 
     /// <summary>Null if the line has no PerLengthImpedance.</summary>
@@ -33,6 +36,11 @@ internal sealed class CimImpedances(CimAssembly feeder)
         // OpenDSS writes b0ch twice, where it means a g0ch of zero.
         double[] b0 = [.. item.Numbers("b0ch")];
         var y0 = new Complex(item.Number("g0ch") ?? y1.Real, b0 is [_, 0] or [0, _] ? b0.Sum() : item.Number("b0ch") ?? y1.Imaginary);
+        if (feeder.Dialect.IsFromOpenDss && y1.Imaginary is > 0 and < LeastSiemens)
+        {
+            feeder.Warn(item, "OpenDSS exported its charging a billion times too small, which was corrected.");
+            (y1, y0) = (y1 * 1e9, y0 * 1e9);
+        }
         if (z0 == 0 && z1 != 0)
         {
             feeder.Warn(item, "it has no r0 or x0, so they were taken as r and x, which understates unbalanced voltage drops.");

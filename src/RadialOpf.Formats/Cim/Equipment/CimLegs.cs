@@ -34,7 +34,8 @@ internal sealed class CimLegs
         string? connection = item.Word("phaseConnection");
         if (connection is not (null or "d" or "y" or "yn" or "i" or "g"))
             throw item.Fault("its phaseConnection must be D, Y, Yn, I or G. Correct it.");
-        IsDelta = connection is null ? isDelta?.Invoke(Level, listed.Length) ?? !Level.IsGrounded : connection == "d";
+        IsDelta = connection is not null ? connection == "d"
+            : isDelta?.Invoke(Level, listed.Length) ?? (!Level.IsGrounded && item.Flag("grounded") != true);
         bool splitPhase = Level.CentreTap is not null && listed.Length < 3 && listed.All(each =>
             CimPhases.IsSecondary(each.Phase ?? terminal, each.Phase is null ? "phases" : "phase"));
 

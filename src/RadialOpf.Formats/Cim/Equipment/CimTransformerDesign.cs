@@ -66,6 +66,9 @@ internal sealed class CimTransformerDesign
 
     private double PctPerOhm(int end) => Kva / (10 * Kv[end] * Kv[end]);
 
+    private double Reactive(double magnitude, double real) =>
+        feeder.Dialect.TestsOmitResistance ? magnitude : Math.Sqrt(Math.Max(magnitude * magnitude - real * real, 0));
+
     private Complex? FromMesh(int a, int b)
     {
         if (Ends[a].All("TransformerMeshImpedance").Intersect(Ends[b].All("TransformerMeshImpedance")).FirstOrDefault() is not { } mesh)
@@ -89,8 +92,8 @@ internal sealed class CimTransformerDesign
 
         // The loss is in kW in every dialect, at the current of the test's own power.
         double testKva = TestKva(test, energised), r = 100 * test.Number("loss") * Kva / (testKva * testKva) ?? own;
-        return r >= 0 && r <= z * (1 + 1e-6)
-            ? new Complex(r > 0 ? r : own, Math.Sqrt(Math.Max(z * z - r * r, 0)))
+        return r >= 0 && (r <= z * (1 + 1e-6) || feeder.Dialect.TestsOmitResistance)
+            ? new Complex(r > 0 ? r : own, Reactive(z, r))
             : throw test.Fault("its loss does not fit its leakageImpedance. Give the loss in kW, and the impedance in ohms.");
     }
 
@@ -130,7 +133,7 @@ internal sealed class CimTransformerDesign
             double loss = 100 * (test.Number("loss") ?? 0) / Kva;
             double current = (test.Number("excitingCurrent") ?? 0) * TestKva(test, place) / Kva;
             return loss is >= 0 and < 20
-                ? new Complex(loss, Math.Sqrt(Math.Max(current * current - loss * loss, 0)))
+                ? new Complex(loss, Reactive(current, loss))
                 : throw test.Fault("its loss is too large for its transformer. Give it in kW.");
         }
         return Ends.Select(Of).Aggregate(Complex.Add);

@@ -24,8 +24,9 @@ internal sealed class CimWires(CimAssembly feeder)
             throw spacing.Fault($"it needs from 1 to {ThreePhaseValidator.MostConductors} WirePositions. Correct them.");
         CimObject[] positions = [.. spacing.All("WirePosition")
             .Select(position => (Position: position.Whole(), Number: position.Whole("sequenceNumber")))
-            .OrderBy(each => each.Number).Select(each => each.Position)];
-        int[] places = Array.ConvertAll(conductors, conductor => PlaceOf(conductor, positions));
+            .OrderBy(each => each.Number).ThenBy(each => each.Position.Word("phase"), StringComparer.Ordinal)
+            .Select(each => each.Position)];
+        int[] places = Array.ConvertAll(conductors, conductor => PlaceOf(conductor, conductors, positions));
         if (conductors.Zip(places).Any(each => each.Second < 0 && each.First.Node != CimPhases.Neutral))
             throw line.Fault("one of its phases has no WirePosition. Match their sequenceNumbers.");
 
@@ -46,9 +47,17 @@ internal sealed class CimWires(CimAssembly feeder)
             : known[key] = Calculate(spacing, positions, wires, phases);
     }
 
-    private static int PlaceOf(CimConductor conductor, CimObject[] positions) => positions[0].Has("sequenceNumber")
-        ? Array.FindIndex(positions, position => position.Whole("sequenceNumber") == conductor.Row + 1)
-        : Array.FindIndex(positions, position => CimPhases.Single(position, "phase") == conductor.Node);
+    /// <summary>Older versions give a position a phase, but use a spacing for A and B on any two phases.</summary>
+    private static int PlaceOf(CimConductor conductor, CimConductor[] all, CimObject[] positions)
+    {
+        if (positions[0].Has("sequenceNumber"))
+            return Array.FindIndex(positions, position => position.Whole("sequenceNumber") == conductor.Row + 1);
+        int[] nodes = Array.ConvertAll(positions, position => CimPhases.Single(position, "phase"));
+        int[] offered = [.. nodes.Where(node => node != CimPhases.Neutral)];
+        int[] wanted = [.. all.Select(each => each.Node).Where(node => node != CimPhases.Neutral).Order()];
+        bool inTurn = conductor.Node != CimPhases.Neutral && offered.Length == wanted.Length;
+        return Array.IndexOf(nodes, inTurn ? offered[Array.IndexOf(wanted, conductor.Node)] : conductor.Node);
+    }
 
     private static Conductor Hung(CimObject wire, CimObject position)
     {

@@ -13,6 +13,9 @@ internal sealed partial class RdfParser
     /// <summary>Keeps its class, since a node and a limit set have Terminals too.</summary>
     public const string OwnTerminals = "ConductingEquipment.Terminals";
 
+    private const string Cim =
+        @"https?://(iec\.ch/TC57/(\d+/CIM-schema-cim\d+|CIM\d+)|ucaiug\.org/(\d*cim\w+|ns/CIM)|cim\.ucaiug\.io/(ns|CIM\d+))[#/]?";
+
     private readonly XmlReader xml;
     private readonly CimGraph graph;
     private readonly string document;
@@ -59,12 +62,10 @@ internal sealed partial class RdfParser
         }
     }
 
-    [GeneratedRegex("""xmlns:cim\s*=|xmlns(:[\w.-]{1,40})?\s*=\s*["']https?://(iec\.ch/TC57/|(cim\.)?ucaiug\.(org|io)/)[^"']{0,40}(cim|ns#)""",
-        RegexOptions.IgnoreCase)]
+    [GeneratedRegex($"""xmlns:cim\s*=|["']{Cim}["']""", RegexOptions.IgnoreCase)]
     private static partial Regex CimDeclaration();
 
-    [GeneratedRegex(@"^https?://(iec\.ch/TC57/(\d+/CIM-schema-cim\d+|CIM\d+)|ucaiug\.org/\d*cim\w+|cim\.ucaiug\.io/(ns|CIM\d+))[#/]?$",
-        RegexOptions.IgnoreCase)]
+    [GeneratedRegex($"^{Cim}$", RegexOptions.IgnoreCase)]
     private static partial Regex CimNamespace();
 
     private void ReadRoot()
@@ -150,7 +151,9 @@ internal sealed partial class RdfParser
         string space = xml.NamespaceURI, full = xml.LocalName;
         if (!isCim.TryGetValue(space, out bool known))
             isCim[space] = known = CimNamespace().IsMatch(space);
-        if (!known)
+
+        // Instrument ratios are an extension that some profiles keep in their own namespace.
+        if (!known && full is not ("TapChanger.ptRatio" or "TapChanger.ctRatio" or "TapChanger.ctRating"))
             return null;
         if (!shortNames.TryGetValue(full, out string? name))
             shortNames[full] = name = full == OwnTerminals ? full : full[(full.LastIndexOf('.') + 1)..];

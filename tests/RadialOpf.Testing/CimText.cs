@@ -49,7 +49,8 @@ public static class CimText
         {
             if (pair is not [_, [_, ..]])
                 continue;
-            string tag = "cim:" + (pair[0] == "name" ? "IdentifiedObject.name" : pair[0].Contains('.') ? pair[0] : $"{kind}.{pair[0]}");
+            string tag = "cim:" + (
+                pair[0] == "name" ? "IdentifiedObject.name" : pair[0].Contains('.') ? pair[0] : $"{kind}.{pair[0]}");
             string? resource = pair[1][0] == '#' ? pair[1]
                 : char.IsAsciiLetterUpper(pair[1][0]) && pair[1].Contains('.') ? version + pair[1]
                 : null;

@@ -52,7 +52,7 @@ internal sealed class CimBuses
     public string At(CimObject terminal) =>
         CimTopology.NodeOf(terminal) is { } node && names.TryGetValue(node, out string? name)
             ? name
-            : throw terminal.Fault("it is connected to no node of this feeder. Connect it, or take its equipment out of service.");
+            : throw terminal.Fault("it is on no node of this feeder. Connect it, or take its equipment out of service.");
 
     /// <summary>A node of a bus that nothing else is on yet.</summary>
     public int NewNode(string bus) => starPoints[bus] = starPoints.GetValueOrDefault(bus, NodeTable.LastPhase) + 1;
@@ -92,7 +92,8 @@ internal sealed class CimBuses
         {
             double? ratedKv = source is not null && level == Level(source.Bus) ? source.Kv
                 : windings[level].Select(each => (double?)each.Winding.LineKv).FirstOrDefault();
-            ThreePhaseTransformer? tapped = windings[level].FirstOrDefault(each => each.Index == 1 && IsCentreTapped(each.Unit)).Unit;
+            ThreePhaseTransformer? tapped =
+                windings[level].FirstOrDefault(each => each.Index == 1 && IsCentreTapped(each.Unit)).Unit;
             bool hasDelta = windings[level].Any(each => each.Index > 0 && each.Winding.Delta);
             levels[level] = Choose([.. bases[level].Order()], ratedKv, tapped, hasDelta);
         }
@@ -118,7 +119,8 @@ internal sealed class CimBuses
     private static bool IsRegulator(ThreePhaseTransformer unit) => unit.Windings is [var a, var b]
         && a.Kv == b.Kv && a.Delta == b.Delta;
 
-    private static bool IsCentreTapped(ThreePhaseTransformer unit) => unit.Windings is [_, { Across: [var a] } first, { Across: [var b] } second]
+    private static bool IsCentreTapped(ThreePhaseTransformer unit) =>
+        unit.Windings is [_, { Across: [var a] } first, { Across: [var b] } second]
         && first.Bus == second.Bus && (a, b) is ([> 0, 0], [0, > 0]) or ([0, > 0], [> 0, 0]);
 
     /// <summary>

@@ -47,7 +47,7 @@ internal sealed partial class CimDialect
 
     public bool IsFromOpenDss { get; }
 
-    /// <summary>Until it took up orderedPhases, OpenDSS wrote the reactive part of a test's impedance and current alone.</summary>
+    /// <summary>Before orderedPhases, OpenDSS wrote the reactive part of a test's impedance and current alone.</summary>
     public bool TestsOmitResistance { get; }
 
     /// <summary>Early exports say of every winding that it is not grounded.</summary>
@@ -66,7 +66,7 @@ internal sealed partial class CimDialect
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>What turns a control's target into volts, vars or amps. A multiplier in the file overrides the usual unit.</summary>
+    /// <summary>What turns a control's target into volts, vars or amps. Its own multiplier overrides the usual unit.</summary>
     public static double TargetUnit(CimObject control, double usual)
     {
         const string Name = "targetValueUnitMultiplier";

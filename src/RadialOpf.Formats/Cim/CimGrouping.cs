@@ -61,6 +61,7 @@ internal static class CimGrouping
         }
 
         // FNV-1a
-        private static ulong Hash(CimObject item) => item.Id.Aggregate(0xCBF29CE484222325, (hash, c) => (hash ^ c) * 0x100000001B3);
+        private static ulong Hash(CimObject item) =>
+            item.Id.Aggregate(0xCBF29CE484222325, (hash, c) => (hash ^ c) * 0x100000001B3);
     }
 }

@@ -34,5 +34,6 @@ internal static class CimPhases
 
     public static int After(int phase) => phase % 3 + 1;
 
-    public static string Letters(int[] leg) => string.Concat(leg.Where(node => node is >= 1 and <= 3).Select(node => "ABC"[node - 1]));
+    public static string Letters(int[] leg) =>
+        string.Concat(leg.Where(node => node is >= 1 and <= 3).Select(node => "ABC"[node - 1]));
 }

@@ -47,6 +47,7 @@ internal sealed partial class CimPlaces
             .Select(point => (Point: point, Place: point.Number("sequenceNumber"))).OrderBy(each => each.Place)
             .Select(each => each.Point)];
         allDegrees &= points.Length == 0 || Degrees().IsMatch(location.One("CoordinateSystem")?.Text("crsUrn") ?? "");
-        return locations[location] = Array.ConvertAll(points, point => (point.Required("xPosition"), point.Required("yPosition")));
+        return locations[location] =
+            Array.ConvertAll(points, point => (point.Required("xPosition"), point.Required("yPosition")));
     }
 }

@@ -11,9 +11,6 @@ internal static class CimReader
 {
     private const int NamesShown = 20;
 
-    // A study reads a file's feeders one by one, so the last file is kept for as long as memory allows.
-    private static readonly WeakReference<Parsed?> Last = new(null);
-
     /// <summary>Looks at the start of each document only. What cannot be opened is not recognised.</summary>
     public static bool Recognises(string path)
     {
@@ -35,8 +32,7 @@ internal static class CimReader
     /// <param name="feeder">One of <see cref="FeedersIn"/>, in any case. It may be left out if there is only one.</param>
     public static Feeder Read(string path, string? feeder = null) => InFile(path, () =>
     {
-        Parsed parsed = Load(path);
-        CimFeeder[] all = parsed.Feeders;
+        CimFeeder[] all = Load(path).Feeders;
         CimFeeder? chosen = feeder is null
             ? all.Length == 1 ? all[0] : null
             : Array.Find(all, each => each.Name.Equals(feeder, StringComparison.OrdinalIgnoreCase));
@@ -47,13 +43,13 @@ internal static class CimReader
                 (feeder is null ? $"It holds {all.Length:N0} feeders" : $"It has no feeder '{feeder}'") +
                 $". Name one of: {names}{(all.Length > NamesShown ? ", ..." : ".")}");
         }
-        Feeder read = CimAssembly.Build(chosen);
-        GC.KeepAlive(parsed);
-        return read;
+        if (all.Length == 1)
+            CimCache.Clear();
+        return CimAssembly.Build(chosen);
     });
 
     /// <summary>
-    /// Sorts XML and zip files into models, folder by folder. Each model has the path to read it by, and all its files. Files that
+    /// Sorts XML and zip files into models, folder by folder. Each has the path to read it by, and all its files. Files that
     /// hold no CIM, or belong to no model with a source, are in none. A damaged file is a model, so that its fault is reported.
     /// </summary>
     public static IReadOnlyList<(string Path, string[] Files)> ModelsAmong(IEnumerable<string> files)
@@ -111,15 +107,16 @@ internal static class CimReader
         }
     }
 
-    private static Parsed Load(string path)
+    private static CimModels Load(string path)
     {
         FileFence.Require(path);
         if (Directory.Exists(path))
             return Load(CimIn(path), null);
-        Parsed alone = Load([path], null);
+        CimModels alone = Load([path], null);
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
-        return alone.IsWhole || !FileFence.Allows(folder) ? alone : Load(
-            [path, .. CimIn(folder).Where(file => Path.GetFileName(file) != Path.GetFileName(path) && !IsPackedModel(file))], path);
+        return alone.AreWhole || !FileFence.Allows(folder) ? alone : Load(
+            [path, .. CimIn(folder).Where(file => Path.GetFileName(file) != Path.GetFileName(path) && !IsPackedModel(file))],
+            path);
     }
 
     /// <summary>A zip of several documents that needs nothing beside it lends none of them to its neighbours.</summary>
@@ -131,7 +128,7 @@ internal static class CimReader
         CimDocument[] documents = zip.DocumentsOf(file);
         CimFiles.Note(file);
         zip.Admit(documents);
-        return documents.Length > 1 && IsWhole(Graphs(documents));
+        return documents.Length > 1 && new CimModels(Graphs(documents)).AreWhole;
     }
 
     /// <summary>A file that cannot be opened is an error here, since it may hold a part of the model.</summary>
@@ -144,25 +141,18 @@ internal static class CimReader
     }
 
     /// <summary>The models in some files, or only those that one of the files belongs to.</summary>
-    private static Parsed Load(string[] paths, string? only)
+    private static CimModels Load(string[] paths, string? only)
     {
         string key = string.Join('\n', paths.Select(file => $"{file}\n{CimFiles.Note(file)}"));
-        key += paths.Length > 1 ? only : null;
-        lock (Last)
+        return CimCache.Get(paths.Length > 1 ? $"{key}\n{only}" : key, () =>
         {
-            if (Last.TryGetTarget(out Parsed? last) && last.Key == key)
-                return last;
-        }
-        using var files = new CimFiles();
-        CimDocument[] documents = [.. paths.SelectMany(files.DocumentsOf)];
-        files.Admit(documents);
-        if (documents.Length == 0)
-            throw new InputException("It holds no CIM document. Give RDF/XML files whose names end in .xml or .rdf.");
-        CimGraph[] graphs = Graphs(documents, only);
-        var parsed = new Parsed(key, graphs);
-        lock (Last)
-            Last.SetTarget(parsed);
-        return parsed;
+            using var files = new CimFiles();
+            CimDocument[] documents = [.. paths.SelectMany(files.DocumentsOf)];
+            files.Admit(documents);
+            return documents.Length > 0
+                ? new CimModels(Graphs(documents, only))
+                : throw new InputException("It holds no CIM document. Give RDF/XML files whose names end in .xml or .rdf.");
+        });
     }
 
     private static CimGraph[] Graphs(CimDocument[] documents, string? only = null) => documents.Length == 1
@@ -170,17 +160,4 @@ internal static class CimReader
         : [.. CimGrouping.Group(Array.ConvertAll(documents, CimGrouping.Outline.Of))
             .Where(model => model.HasSource && (only is null || model.Documents.Any(document => document.File == only)))
             .Select(model => new CimGraph(model.Documents))];
-
-    private static bool IsWhole(CimGraph[] graphs) => graphs.Length > 0 && graphs.All(CimGrouping.IsWhole);
-
-    private sealed class Parsed(string key, CimGraph[] graphs)
-    {
-        private readonly Lazy<CimFeeder[]> feeders = new(() => CimTopology.FeedersOf(graphs));
-
-        public string Key { get; } = key;
-
-        public bool IsWhole { get; } = CimReader.IsWhole(graphs);
-
-        public CimFeeder[] Feeders => feeders.Value;
-    }
 }

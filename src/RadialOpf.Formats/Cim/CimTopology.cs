@@ -9,7 +9,8 @@ internal sealed record CimEquipment(CimObject Item, CimKind Kind, CimObject[] Te
     public bool IsLive { get; set; }
 
     /// <summary>The nodes that it touches.</summary>
-    public IEnumerable<CimObject> Nodes => Terminals.Where(CimTopology.IsConnected).Select(terminal => CimTopology.NodeOf(terminal)!);
+    public IEnumerable<CimObject> Nodes =>
+        Terminals.Where(CimTopology.IsConnected).Select(terminal => CimTopology.NodeOf(terminal)!);
 }
 
 /// <summary>A source, all that it supplies, and what lies dead beyond its open switches.</summary>
@@ -32,7 +33,8 @@ internal sealed class CimTopology
         (Graph, Dialect) = (graph, new CimDialect(graph));
         CimEquipment[] all = [.. graph.All("Terminal").GroupBy(OwnerOf).Where(owner => IsInService(owner.Key))
             .Select(owner => new CimEquipment(owner.Key, CimClasses.KindOf(owner.Key), [.. owner
-                .OrderBy(terminal => terminal.Whole("sequenceNumber")).ThenBy(terminal => terminal.Name, StringComparer.Ordinal)]))
+                .OrderBy(terminal => terminal.Whole("sequenceNumber"))
+                .ThenBy(terminal => terminal.Name, StringComparer.Ordinal)]))
             .OrderBy(each => each.Item.Name, StringComparer.Ordinal).ThenBy(each => each.Item.Id, StringComparer.Ordinal)];
         atNode = all.SelectMany(each => each.Nodes.Distinct(), (each, node) => (each, node))
             .ToLookup(pair => pair.node, pair => pair.each);
@@ -86,11 +88,11 @@ internal sealed class CimTopology
         }
         var sharing = named.ToLookup(feeder => feeder.Name, StringComparer.OrdinalIgnoreCase);
         string Detail(CimFeeder feeder) => sharing[feeder.Name].First().Model == sharing[feeder.Name].Last().Model
-            ? feeder.Source.Item.Name
-            : Path.GetFileNameWithoutExtension(feeder.Source.Item.Document!);
+            ? $"-{feeder.Source.Item.Name}"
+            : $"-{Path.GetFileNameWithoutExtension(feeder.Source.Item.Document)}";
         var names = new CimNames();
         return [.. named
-            .Select(each => each with { Name = names.Unique(sharing[each.Name].Count() > 1 ? $"{each.Name}-{Detail(each)}" : each.Name) })
+            .Select(each => each with { Name = names.Unique(each.Name + (sharing[each.Name].Count() > 1 ? Detail(each) : "")) })
             .OrderBy(feeder => feeder.Name, StringComparer.Ordinal)];
     }
 

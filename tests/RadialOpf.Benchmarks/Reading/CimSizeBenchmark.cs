@@ -12,7 +12,7 @@ namespace RadialOpf.Benchmarks.Reading;
 /// </summary>
 internal static class CimSizeBenchmark
 {
-    private const int ServicesPerMb = 190, MostTimesItsSize = 10;
+    private const int ServicesPerMb = 216, MostTimesItsSize = 10;
 
     private const string Catalogue = """
         BaseVoltage mv nominalVoltage=12470
@@ -37,8 +37,9 @@ internal static class CimSizeBenchmark
         {
             string path = folder.PathOf("model.xml");
             int services = megabytes * ServicesPerMb / feeders;
+            IEnumerable<string> equipment = Enumerable.Range(0, feeders).SelectMany(k => Feeder(k, services));
             using (var file = new StreamWriter(path))
-                CimText.Write(file, Catalogue.Split('\n').Concat(Enumerable.Range(0, feeders).SelectMany(k => Feeder(k, services))));
+                CimText.Write(file, Catalogue.Split('\n').Concat(equipment));
             using Process reader = Process.Start(
                 new ProcessStartInfo("dotnet", [typeof(Settings).Assembly.Location, "cim-size", "--read", path])
                 {
@@ -50,16 +51,17 @@ internal static class CimSizeBenchmark
             double sizeMb = new FileInfo(path).Length / 1e6, seconds = figures[1], peakMb = figures[2] / 1e6;
             Timing.RequireAgreement("The loads written and read", figures[0] - services * feeders, 0);
             Console.WriteLine(
-                $"{sizeMb:0} MB, {feeders} feeder(s), {figures[0]:N0} loads: {seconds:0.0} s of CPU ({1000 * seconds / sizeMb:0} ms " +
-                $"per MB), peak memory {peakMb:0} MB ({peakMb / sizeMb:0.0} times the file)");
+                $"{sizeMb:0} MB, {feeders} feeder(s), {figures[0]:N0} loads: {seconds:0.0} s of CPU " +
+                $"({1000 * seconds / sizeMb:0} ms per MB), peak memory {peakMb:0} MB ({peakMb / sizeMb:0.0} times the file)");
             if (megabytes >= 50 && peakMb > MostTimesItsSize * sizeMb)
-                throw new InvalidOperationException($"Reading took more than {MostTimesItsSize} times the file's size in memory.");
+                throw new InvalidOperationException($"Reading took more than {MostTimesItsSize} times the file's size.");
         }
     }
 
     private static void Read(string path)
     {
-        int loads = CimReader.FeedersIn(path).Sum(each => ((ThreePhaseFeeder)CimReader.Read(path, each.Name)).Description.Loads.Count);
+        int loads = CimReader.FeedersIn(path)
+            .Sum(each => ((ThreePhaseFeeder)CimReader.Read(path, each.Name)).Description.Loads.Count);
         using var self = Process.GetCurrentProcess();
         Console.WriteLine(FormattableString.Invariant($"{loads} {self.TotalProcessorTime.TotalSeconds} {self.PeakWorkingSet64}"));
     }
@@ -74,15 +76,15 @@ internal static class CimSizeBenchmark
         for (int k = 1; k <= services; k++)
         {
             string id = $"{feeder}-{k}", end = $"TransformerTank=#k{id} grounded=true orderedPhases=Code.{"ABC"[k % 3]}N";
-            yield return $"ACLineSegment l{id} length={random.Next(20, 90)} PerLengthImpedance=#wire BaseVoltage=#mv {container} " +
-                $"Location=#g{id} @n{feeder}-{random.Next(k)},n{id}";
+            yield return $"ACLineSegment l{id} length={random.Next(20, 90)} PerLengthImpedance=#wire BaseVoltage=#mv " +
+                $"{container} Location=#g{id} @n{feeder}-{random.Next(k)},n{id}";
             yield return $"Location g{id}";
             yield return $"PositionPoint p{id} Location=#g{id} xPosition={random.Next()} yPosition={random.Next()}";
             yield return $"PowerTransformer t{id} {container} @n{id},h{id}";
             yield return $"TransformerTank k{id} PowerTransformer=#t{id} TransformerTankInfo=#type";
             yield return $"TransformerTankEnd a{id} endNumber=1 Terminal=#t{id}.1 {end}";
             yield return $"TransformerTankEnd b{id} endNumber=2 Terminal=#t{id}.2 {end}";
-            yield return $"EnergyConsumer c{id} p={random.Next(100, 900)} q=50 LoadResponse=#zip BaseVoltage=#lv {container} @h{id}";
+            yield return $"EnergyConsumer c{id} p={random.Next(100, 900)} q=50 LoadResponse=#zip BaseVoltage=#lv @h{id}";
             yield return $"EnergyConsumerPhase d{id} EnergyConsumer=#c{id} phase=Kind.{"ABC"[k % 3]}";
         }
     }

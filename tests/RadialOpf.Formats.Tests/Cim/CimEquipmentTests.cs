@@ -37,7 +37,8 @@ public sealed class CimEquipmentTests
             EnergyConsumerPhase lc EnergyConsumer=#l phase=SinglePhaseKind.C p=5e5 q=1e5
             """,
             """
-            new line.ab phases=3 bus1=a.3.0.1 bus2=b.3.0.1 rmatrix=[.5|.1 .8|.1 .1 .2] xmatrix=[.9|.4 1|.3 .5 .7] cmatrix=[0|0 0|0 0 0]
+            new line.ab phases=3 bus1=a.3.0.1 bus2=b.3.0.1 rmatrix=[.5|.1 .8|.1 .1 .2] xmatrix=[.9|.4 1|.3 .5 .7]
+            ~ cmatrix=[0|0 0|0 0 0]
             new load.la phases=1 bus1=b.1 kv=7.2 kw=100 kvar=20
             new load.lc phases=1 bus1=b.3 kv=7.2 kw=500 kvar=100
             """
@@ -175,7 +176,7 @@ public sealed class CimEquipmentTests
             OperationalLimitSet volts ConnectivityNode=#c
             VoltageLimit floor OperationalLimitSet=#volts OperationalLimitType=#low value=12095.9
             PowerElectronicsConnection store p=-3e4 q=0 ratedS=1e5 @c
-            BatteryUnit cells PowerElectronicsConnection=#store maxP=8e4 ratedE=2e5 storedE=5e4 batteryState=BatteryStateKind.charging
+            BatteryUnit cells PowerElectronicsConnection=#store maxP=8e4 ratedE=2e5 storedE=5e4 batteryState=Kind.charging
             CoordinateSystem wgs crsUrn=urn:ogc:def:crs:EPSG::4326
             Location route CoordinateSystem=#wgs PowerSystemResources=#trunk
             PositionPoint end Location=#route sequenceNumber=10 xPosition=-6.3 yPosition=53.4
@@ -183,12 +184,15 @@ public sealed class CimEquipmentTests
             PositionPoint start Location=#route sequenceNumber=1 xPosition=-6.2 yPosition=53.3
             """).Description;
 
-        Assert.Equal([("Line.lane", null), ("Switch.r1", 400), ("Line.trunk", 450)], read.Lines.Select(line => (line.Name, line.RatingA)));
+        Assert.Equal(
+            [("Line.lane", null), ("Switch.r1", 400), ("Line.trunk", 450)], read.Lines.Select(line => (line.Name, line.RatingA)));
         Assert.Equal(2000, read.Transformers[0].RatingKva);
         Assert.Equal(0.97, read.Buses.Single(bus => bus.Name == "c").VMinPu);
-        Assert.Equal((-30, new Battery { RatedKw = 80, RatedKwh = 200, StoredKwh = 50 }), (read.Storage[0].Kw, read.Storage[0].Battery));
+        Assert.Equal(
+            (-30, new Battery { RatedKw = 80, RatedKwh = 200, StoredKwh = 50 }), (read.Storage[0].Kw, read.Storage[0].Battery));
         Assert.Equal((200, 250), (read.Pv[0].Kw, read.Pv[0].Kva));
-        Assert.Equal([("a", -6.3, 53.4), ("s", -6.2, 53.3)], read.Buses.Where(bus => bus.X < 0).Select(bus => (bus.Name, bus.X, bus.Y)));
+        Assert.Equal(
+            [("a", -6.3, 53.4), ("s", -6.2, 53.3)], read.Buses.Where(bus => bus.X < 0).Select(bus => (bus.Name, bus.X, bus.Y)));
         Assert.True(read.Geographic);
     }
 
@@ -220,6 +224,6 @@ public sealed class CimEquipmentTests
     [InlineData("Breaker x open=true @a,b\nEnergyConsumer l p=1 q=0 @b\nStaticVarCompensator dead @b", "1 unsupplied bus")]
     [InlineData("ACLineSegment x r=1 x=1 @a,b\n+ConnectivityNode twin name=b\nJumper j @b,twin", "name#2")]
     [InlineData("PowerElectronicsConnection x p=-5 q=0 @a\nPhotovoltaicUnit u PowerElectronicsConnection=#x", "negative p")]
-    [InlineData("EnergyConsumer l p=9 q=0 @a\nEnergyConsumerPhase x EnergyConsumer=#l phase=SinglePhaseKind.A p=3", "do not add up")]
+    [InlineData("EnergyConsumer l p=9 q=0 @a\nEnergyConsumerPhase x EnergyConsumer=#l phase=Kind.A p=3", "do not add up")]
     public void What_is_assumed_is_warned_of(string lines, string words) => AssertWarns(Read(Trunk + lines), words);
 }

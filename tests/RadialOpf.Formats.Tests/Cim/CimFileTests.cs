@@ -16,7 +16,8 @@ public sealed partial class CimFileTests : IDisposable
 {
     private const string State = " p=3e6 q=1.5e6";
     private static readonly string Xml = CimText.Of(Village), Expected = FeederJson.Write(ReadXml(Xml));
-    private static readonly string Equipment = CimText.Of(Village.With(State, "")), Powers = CimText.Of("+EnergyConsumer town" + State);
+    private static readonly string Equipment = CimText.Of(Village.With(State, ""));
+    private static readonly string Powers = CimText.Of("+EnergyConsumer town" + State);
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();
@@ -47,7 +48,8 @@ public sealed partial class CimFileTests : IDisposable
     {
         XElement reversed = XElement.Parse(Xml), described = XElement.Parse(Xml), nested = XElement.Parse(Xml);
         XNamespace rdf = reversed.Name.Namespace, cim = CimText.Cim100;
-        reversed.ReplaceNodes(reversed.Elements().Reverse().Select(item => new XElement(item.Name, item.Attributes(), item.Elements().Reverse())));
+        reversed.ReplaceNodes(reversed.Elements().Reverse()
+            .Select(item => new XElement(item.Name, item.Attributes(), item.Elements().Reverse())));
         foreach (XElement item in described.Elements())
         {
             item.Add(new XElement(rdf + "type", new XAttribute(rdf + "resource", CimText.Cim100 + item.Name.LocalName)));
@@ -96,7 +98,8 @@ public sealed partial class CimFileTests : IDisposable
         string Other(string text) => text.With("\"#", "\"#other-");
         string[] files =
         [
-            folder.Write("2030.xml", Other(Xml.With(">3e6<", ">4e6<"))), folder.Write("2040.xml", Other(Xml.With(">3e6<", ">5e6<"))),
+            folder.Write("2030.xml", Other(Xml.With(">3e6<", ">4e6<"))),
+            folder.Write("2040.xml", Other(Xml.With(">3e6<", ">5e6<"))),
             folder.Write("cut.xml", Xml[..900]), folder.Write("eq.xml", Equipment), folder.Write("ssh.xml", Powers),
             folder.Write("catalogue.xml", CimText.Of("OverheadWireInfo unused")), folder.Write("pom.xml", "<project/>"),
         ];

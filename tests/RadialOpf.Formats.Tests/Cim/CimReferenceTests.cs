@@ -22,10 +22,12 @@ public sealed class CimReferenceTests
         var feeder = (ThreePhaseFeeder)CimReader.Read(Repository.SharedFeeder($"cim/{name}/{reference["file"]}"));
         FlowResult flow = FlowSolver.Solve(feeder, controls: false);
         var nodes = flow.Buses.ToDictionary(
-            node => $"{node.Bus}.{node.Phase}", node => Complex.FromPolarCoordinates(node.VPu, double.DegreesToRadians(node.AngleDeg)));
+            node => $"{node.Bus}.{node.Phase}",
+            node => Complex.FromPolarCoordinates(node.VPu, double.DegreesToRadians(node.AngleDeg)));
         double tolerance = (double)reference["tolerance_pu"]!;
 
-        Assert.All(reference["v_pu"]!.AsObject(), node => Assert.Equal((double)node.Value!, nodes[node.Key].Magnitude, tolerance));
+        Assert.All(
+            reference["v_pu"]!.AsObject(), node => Assert.Equal((double)node.Value!, nodes[node.Key].Magnitude, tolerance));
         foreach (var (key, expected) in reference["v_ll_pu"]?.AsObject() ?? [])
         {
             string[] parts = key.Split('.', '-');

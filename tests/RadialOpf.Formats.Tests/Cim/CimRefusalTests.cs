@@ -34,7 +34,7 @@ public sealed class CimRefusalTests
     [InlineData("x=7.775045", "x=7775", "above 100%")]
     [InlineData("ratedU=4160", "ratedU=0", "ratedU must be above zero")]
     [InlineData("endNumber=2", "endNumber=1", "its own endNumber")]
-    [InlineData("endNumber=2", "endNumber=2 PhaseTapChanger=#p\nPhaseTapChangerLinear p\n+PowerTransformerEnd e2", "PhaseTapChangerLinear")]
+    [InlineData("@a,b", "@a,b\nPhaseTapChangerLinear p TransformerEnd=#e2", "PhaseTapChangerLinear")]
     public void A_transformer_that_cannot_be_modelled_is_refused(string part, string replacement, string words)
     {
         string model = Trunk + CimTransformerTests.Unit("D", "Yn", 1).With(part, replacement);
@@ -60,7 +60,8 @@ public sealed class CimRefusalTests
     {
         using var folder = new TempFolder();
         string xml = CimText.Of(Trunk), secret = folder.Write("secret.txt", "12470");
-        string entity = xml.With("<rdf:RDF", $"<!DOCTYPE r [<!ENTITY v SYSTEM \"{new Uri(secret)}\">]><rdf:RDF").With(">12470<", ">&v;<");
+        string entity = xml.With("<rdf:RDF", $"<!DOCTYPE r [<!ENTITY v SYSTEM \"{new Uri(secret)}\">]><rdf:RDF")
+            .With(">12470<", ">&v;<");
         string deep = string.Concat(Enumerable.Repeat("<cim:A><cim:A.b>", 100));
 
         Checks.Refused(() => ReadXml(entity), null, "DOCTYPE");
@@ -80,14 +81,15 @@ public sealed class CimRefusalTests
     {
         using var folder = new TempFolder();
         string xml = CimText.Of(Trunk);
-        void AssertRefused(byte[] zip, string words) => Checks.Refused(() => CimReader.Read(folder.Write("m.zip", zip)), null, words);
+        void AssertRefused(byte[] zip, string words) =>
+            Checks.Refused(() => CimReader.Read(folder.Write("m.zip", zip)), null, words);
         byte[] changed = Zip(CompressionLevel.NoCompression, ("m.xml", xml));
         changed[changed.AsSpan().IndexOf(">0.4<"u8) + 3]++;
 
         AssertRefused(changed, "checksum");
         AssertRefused(changed[..^40], "damaged");
         AssertRefused(Zip(CompressionLevel.Optimal, ("m.xml", xml + new string(' ', 5 << 20))), "200 times");
-        AssertRefused(Zip(CompressionLevel.Fastest, [.. Enumerable.Range(0, 1001).Select(k => ($"{k}.txt", ""))]), "1,000 entries");
+        AssertRefused(Zip(CompressionLevel.Fastest, [.. Enumerable.Range(0, 1001).Select(k => ($"{k}", ""))]), "1,000 entries");
         AssertRefused(Zip(CompressionLevel.Fastest, ("m.xml", xml), ("more.zip", "")), "holds another");
         AssertRefused(Zip(CompressionLevel.Fastest, ("notes.txt", xml)), "no CIM document");
     }
@@ -123,7 +125,8 @@ public sealed class CimRefusalTests
     public void Mutated_zips_are_read_or_refused()
     {
         using var folder = new TempFolder();
-        byte[] zip = Zip(CompressionLevel.Optimal, ("a.xml", CimText.Of(Trunk)), ("b.xml", CimText.Of("EnergyConsumer l p=1 @a")));
+        byte[] zip =
+            Zip(CompressionLevel.Optimal, ("a.xml", CimText.Of(Trunk)), ("b.xml", CimText.Of("EnergyConsumer l p=1 @a")));
         MutationFuzzer.Run(zip, bytes => Checks.Exercise(CimReader.Read(folder.Write("m.zip", bytes))), 200);
     }
 

@@ -73,10 +73,12 @@ public sealed class CimTransformerTests
 
     [Fact]
     public void Star_impedances_a_core_and_a_fixed_tap_are_read() => AssertTwins(
-        Trunk + Unit("D x=3.8875225 r=1.555009 g=1.2861662e-5 b=-6.430831e-5", "Yn x=0.43264", 1).With("TransformerMeshImpedance", "Name")
-            + Unbalanced + "RatioTapChanger k TransformerEnd=#e1 lowStep=1 highStep=5 neutralStep=3 step=2 stepVoltageIncrement=2.5",
-        UnbalancedScript + "new transformer.t buses=[a b] conns=[delta wye] kvs=[12.47 4.16] kvas=[1000 1000] xhl=5 %loadloss=1 " +
-            "%noloadloss=0.2 %imag=1 taps=[0.975 1]");
+        Trunk + Unit("D x=3.8875225 r=1.555009 g=1.2861662e-5 b=-6.430831e-5", "Yn x=0.43264", 1)
+            .With("TransformerMeshImpedance", "Name")
+            + Unbalanced
+            + "RatioTapChanger k TransformerEnd=#e1 lowStep=1 highStep=5 neutralStep=3 step=2 stepVoltageIncrement=2.5",
+        UnbalancedScript + "new transformer.t buses=[a b] conns=[delta wye] kvs=[12.47 4.16] kvas=[1000 1000] " +
+            "xhl=5 %loadloss=1 %noloadloss=0.2 %imag=1 taps=[0.975 1]");
 
     [Theory]
     [InlineData("240")]
@@ -112,7 +114,8 @@ public sealed class CimTransformerTests
     {
         ThreePhaseFeeder feeder = Read(Trunk + Unit("D", "Yn", 1) + """
             EnergyConsumer l p=9e5 q=5e5 @b
-            RatioTapChanger k TransformerEnd=#e1 lowStep=-9 highStep=9 neutralStep=0 step=0 stepVoltageIncrement=1 TapChangerControl=#v
+            RatioTapChanger k TransformerEnd=#e1 lowStep=-9 highStep=9 neutralStep=0 step=0 stepVoltageIncrement=1
+            +RatioTapChanger k TapChangerControl=#v
             TapChangerControl v mode=RegulatingControlModeKind.voltage Terminal=#t.2 targetValue=4300 targetDeadband=60
             """);
 
@@ -122,7 +125,8 @@ public sealed class CimTransformerTests
     [Fact]
     public void A_regulator_can_watch_a_remote_node_reverse_and_keep_below_a_ceiling()
     {
-        const string Script = "\nregcontrol.tap.r=0 x=0 bus=Mühle.2 vlimit=126 reversible=yes revvreg=121 revband=3 revthreshold=50";
+        const string Script =
+            "\nregcontrol.tap.r=0 x=0 bus=Mühle.2 vlimit=126 reversible=yes revvreg=121 revband=3 revthreshold=50";
         ThreePhaseFeeder feeder = AssertTwins(
             Village.With("Terminal=#bank.2 targetValue", "Terminal=#mill.1 targetValue") + """
             +TapChangerControl relay maxLimitVoltage=126 reversible=true reverseTargetValue=121 reverseTargetDeadband=3

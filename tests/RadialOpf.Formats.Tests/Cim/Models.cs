@@ -8,7 +8,7 @@ using RadialOpf.Testing;
 
 namespace RadialOpf.Formats.Tests.Cim;
 
-/// <summary>Small models, each written twice: as CIM, and as a script for the OpenDSS reader, which OpenDSS itself vouches for.</summary>
+/// <summary>Small models, each written twice: as CIM, and as a script for the OpenDSS reader to check them by.</summary>
 internal static class Models
 {
     /// <summary>A 12.47 kV source at "s", and 2 km of line to "a".</summary>
@@ -30,8 +30,8 @@ internal static class Models
         ShortCircuitTest regtest EnergisedEnd=#reg1 GroundedEnds=#reg2 leakageImpedance=0.1296 loss=6 basePower=2e6
         PowerTransformer bank @a,b
         TransformerTank reg PowerTransformer=#bank TransformerTankInfo=#regtype
-        TransformerTankEnd in TransformerTank=#reg endNumber=1 Terminal=#bank.1 orderedPhases=OrderedPhaseCodeKind.BN grounded=true
-        TransformerTankEnd out TransformerTank=#reg endNumber=2 Terminal=#bank.2 orderedPhases=OrderedPhaseCodeKind.BN grounded=true
+        TransformerTankEnd in TransformerTank=#reg endNumber=1 Terminal=#bank.1 orderedPhases=Code.BN grounded=true
+        TransformerTankEnd out TransformerTank=#reg endNumber=2 Terminal=#bank.2 orderedPhases=Code.BN grounded=true
         RatioTapChanger tap TransformerEnd=#out lowStep=-16 highStep=16 neutralStep=0 step=2 stepVoltageIncrement=0.625
         +RatioTapChanger tap ptRatio=60 ctRating=200 TapChangerControl=#relay
         TapChangerControl relay mode=RegulatingControlModeKind.voltage Terminal=#bank.2 targetValue=124 targetDeadband=2
@@ -83,7 +83,7 @@ internal static class Models
             """));
     }
 
-    /// <summary>Asserts that a model has its script's phasors with the controls acting, and keeps them through our JSON.</summary>
+    /// <summary>Asserts that a model has its script's phasors under its controls, and keeps them through our JSON.</summary>
     public static ThreePhaseFeeder AssertTwins(string cim, string script)
     {
         ThreePhaseFeeder feeder = Read(cim);

@@ -85,7 +85,9 @@ internal static class CimCapacitors
         CimObject terminal = control.One("Terminal") ?? bank.Terminals[0];
         if (feeder.Failed.Contains(terminal))
             return;
-        CimTap tap = terminal == bank.Terminals[0] && sensing == CapacitorSensing.Voltage ? own : Watched(control, terminal, sensing, feeder);
+        CimTap tap = terminal == bank.Terminals[0] && sensing == CapacitorSensing.Voltage
+            ? own
+            : Watched(control, terminal, sensing, feeder);
         double unit = sensing switch
         {
             CapacitorSensing.Voltage => CimDialect.TargetUnit(control, 1000 * feeder.Dialect.Kv),
@@ -143,7 +145,8 @@ internal static class CimCapacitors
         CimObject? node = CimTopology.NodeOf(terminal);
         IEnumerable<CimTap> beside = node is null ? [] : feeder.Model.At(node).SelectMany(each => each.Terminals)
             .Where(other => CimTopology.NodeOf(other) == node).SelectMany(other => feeder.Taps.GetValueOrDefault(other, []));
-        return (taps.Count > 0 ? taps : beside.Where(each => each.IsBranch)).OrderBy(each => !each.Nodes.Contains(phase)).FirstOrDefault()
+        return (taps.Count > 0 ? taps : beside.Where(each => each.IsBranch))
+            .OrderBy(each => !each.Nodes.Contains(phase)).FirstOrDefault()
             ?? throw control.Fault("its Terminal is on no equipment of this feeder. Choose one that is.");
     }
 }

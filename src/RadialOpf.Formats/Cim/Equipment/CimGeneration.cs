@@ -3,7 +3,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.Cim;
 
-/// <summary>Inverters with their PV, batteries or turbines, and rotating machines. Each keeps to the p and q of the file.</summary>
+/// <summary>Inverters with their PV, batteries or turbines, and rotating machines. Each keeps the file's p and q.</summary>
 internal sealed class CimGeneration(CimAssembly feeder)
 {
     private static readonly VoltageResponse Steady = CimLoads.ConstantPower with { Kind = ResponseKind.Generator, VLowPu = 0 };
@@ -17,7 +17,8 @@ internal sealed class CimGeneration(CimAssembly feeder)
         CimObject item = equipment.Item;
         RefuseControls(item);
         CimObject[] panels = [.. item.All("PhotovoltaicUnit")], batteries = [.. item.All("BatteryUnit")];
-        int kinds = Math.Sign(panels.Length) + Math.Sign(batteries.Length) + Math.Sign(item.All("PowerElectronicsWindUnit").Count);
+        int kinds = Math.Sign(panels.Length) + Math.Sign(batteries.Length)
+            + Math.Sign(item.All("PowerElectronicsWindUnit").Count);
         if (kinds > 1)
             feeder.Warn(item, "units of several kinds share its p and q, so it is a generator, which no profile scales.");
         bool isPv = kinds == 1 && panels.Length > 0, isStorage = kinds == 1 && batteries.Length > 0;
@@ -34,7 +35,8 @@ internal sealed class CimGeneration(CimAssembly feeder)
             ? Steady with { Kind = ResponseKind.CurrentLimited, VMinPu = Math.Round(1 / most, 6) }
             : Steady;
         var devices = legs.Devices(
-            isPv ? "PVSystem" : isStorage ? "Storage" : "Generator", sign, response, peakKw > 0 ? new Complex(sign * peakKw.Value, 0) : null);
+            isPv ? "PVSystem" : isStorage ? "Storage" : "Generator", sign, response,
+            peakKw > 0 ? new Complex(sign * peakKw.Value, 0) : null);
         foreach (var (part, share) in devices)
         {
             ThreePhaseDevice device = part with { Kva = item.IfPositive("ratedS") * KwUnit * share };
@@ -55,8 +57,10 @@ internal sealed class CimGeneration(CimAssembly feeder)
         RefuseControls(item);
         var legs = new CimLegs(equipment, item.Class + "Phase", feeder, IsDelta);
         bool isInduction = item.Is("AsynchronousMachine");
-        bool isMotor = isInduction && (item.Word("asynchronousMachineType") ?? throw item.Lacks("asynchronousMachineType")) == "motor";
-        var devices = legs.Devices(isMotor ? "Load" : "Generator", feeder.Dialect.GenerationSign, isMotor ? CimLoads.ConstantPower : Steady);
+        bool isMotor = isInduction
+            && (item.Word("asynchronousMachineType") ?? throw item.Lacks("asynchronousMachineType")) == "motor";
+        var devices = legs.Devices(
+            isMotor ? "Load" : "Generator", feeder.Dialect.GenerationSign, isMotor ? CimLoads.ConstantPower : Steady);
         foreach (var (part, share) in devices)
         {
             // An induction machine draws its kvar, and its type says which way its kW go.
@@ -69,15 +73,16 @@ internal sealed class CimGeneration(CimAssembly feeder)
         }
     }
 
-    /// <summary>These classes state no connection. Where the level has no neutral for all its phases, they lie between phases.</summary>
+    /// <summary>These classes state no connection. Without a neutral for all phases, they lie between phases.</summary>
     private static bool IsDelta(CimLevel level, int legs) => !level.IsGrounded || (legs == 3 && level.CentreTap is not null);
 
     private void RefuseControls(CimObject item)
     {
-        if (item.Flag("controlEnabled") != false && item.One("RegulatingControl") is { } control && control.Flag("enabled") != false)
+        if (item.Flag("controlEnabled") != false
+            && item.One("RegulatingControl") is { } control && control.Flag("enabled") != false)
         {
             if (control.Word("mode") is not ("powerfactor" or "reactivepower" or "activepower"))
-                throw item.Fault("a generator that regulates voltage is not modelled. Set controlEnabled to false to hold its p and q.");
+                throw item.Fault("it regulates voltage, which is not modelled. Set controlEnabled to false to hold its q.");
             feeder.Warn(item, "its control is not run. It gives its own p and q.");
         }
         foreach (CimObject der in item.All("DERIEEEType1").Where(der => der.Flag("enabled") != false))

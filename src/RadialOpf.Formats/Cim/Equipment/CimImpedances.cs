@@ -21,9 +21,10 @@ internal sealed class CimImpedances(CimAssembly feeder)
                 : null;
         }
         var key = (code, string.Concat(conductors.Select(each => $"{each.Row} {each.Node} {each.IsSecondary} ")));
-        return known.TryGetValue(key, out CimLineConstants? constants) ? constants : known[key] = code.Is("PerLengthPhaseImpedance")
-            ? FromMatrix(line, code, conductors)
-            : FromSequences(code, conductors.Count(each => each.Node != CimPhases.Neutral));
+        return known.TryGetValue(key, out CimLineConstants? constants) ? constants
+            : known[key] = code.Is("PerLengthPhaseImpedance")
+                ? FromMatrix(line, code, conductors)
+                : FromSequences(code, conductors.Count(each => each.Node != CimPhases.Neutral));
     }
 
     /// <summary>From the r, x, r0, ... of a line or of its code. Fewer phases than three take a part of the matrix.</summary>
@@ -35,7 +36,8 @@ internal sealed class CimImpedances(CimAssembly feeder)
 
         // OpenDSS writes b0ch twice, where it means a g0ch of zero.
         double[] b0 = [.. item.Numbers("b0ch")];
-        var y0 = new Complex(item.Number("g0ch") ?? y1.Real, b0 is [_, 0] or [0, _] ? b0.Sum() : item.Number("b0ch") ?? y1.Imaginary);
+        var y0 = new Complex(
+            item.Number("g0ch") ?? y1.Real, b0 is [_, 0] or [0, _] ? b0.Sum() : item.Number("b0ch") ?? y1.Imaginary);
         if (feeder.Dialect.IsFromOpenDss && y1.Imaginary is > 0 and < LeastSiemens)
         {
             feeder.Warn(item, "OpenDSS exported its charging a billion times too small, which was corrected.");
@@ -56,11 +58,12 @@ internal sealed class CimImpedances(CimAssembly feeder)
         ArraySegment<CimObject> data = code.All("PhaseImpedanceData");
         int order = code.Whole("conductorCount") ?? Triangle.Order(data.Count);
         if (order is < 1 or > ThreePhaseValidator.MostConductors)
-            throw code.Fault($"it needs from 1 to {ThreePhaseValidator.MostConductors} conductors, with their PhaseImpedanceData.");
+            throw code.Fault($"it needs from 1 to {ThreePhaseValidator.MostConductors} conductors. Correct its count.");
         var cells = new (Complex Ohm, Complex Siemens)?[Triangle.Length(order)];
         foreach (CimObject cell in data)
         {
-            var value = (new Complex(cell.Required("r"), cell.Required("x")), new Complex(cell.Number("g") ?? 0, cell.Number("b") ?? 0));
+            var value = (new Complex(cell.Required("r"), cell.Required("x")),
+                new Complex(cell.Number("g") ?? 0, cell.Number("b") ?? 0));
             if ((cells[PlaceOf(cell, order)] ??= value) != value)
                 throw code.Fault("its matrix is not symmetric, or has an entry twice. Give the lower triangle once.");
         }

@@ -77,8 +77,9 @@ internal sealed class CimLegs
         }
     }
 
-    /// <summary>Devices with the powers of the phases, or else equal shares of the whole, and the share that each is of the legs.</summary>
-    public List<(ThreePhaseDevice Device, double Share)> Devices(string kind, int sign, VoltageResponse response, Complex? fallback = null)
+    /// <summary>Devices with their phases' powers, or else equal parts of the whole, and each one's share of the legs.</summary>
+    public List<(ThreePhaseDevice Device, double Share)> Devices(
+        string kind, int sign, VoltageResponse response, Complex? fallback = null)
     {
         Complex? whole = PowerOf(equipment.Item);
         Complex?[] own = Array.ConvertAll(All, leg => leg.Phase is null ? null : PowerOf(leg.Phase));

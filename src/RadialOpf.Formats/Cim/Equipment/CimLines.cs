@@ -50,7 +50,8 @@ internal sealed class CimLines(CimAssembly feeder)
         }
         int[] open = Array.ConvertAll(nodes, node => -node);
         double length = perMetre is null ? 1 : metres!.Value;
-        bool inMetres = perMetre is null ? metres != 1 : double.Hypot(perMetre.Code.ROhm[0], perMetre.Code.XOhm[0]) < MostOhmPerMetre;
+        bool inMetres = perMetre is null ? metres != 1
+            : double.Hypot(perMetre.Code.ROhm[0], perMetre.Code.XOhm[0]) < MostOhmPerMetre;
         var line = new ThreePhaseLine
         {
             Name = feeder.Name(item.Is("ACLineSegment") ? "Line" : "Reactor", item.Name),
@@ -81,7 +82,8 @@ internal sealed class CimLines(CimAssembly feeder)
         var listed = phases.Select(phase => (
                 Phase: phase.Whole(), Node: CimPhases.Single(phase, "phase"), Number: phase.Whole("sequenceNumber")))
             .OrderBy(each => each.Number).ThenBy(each => each.Node == CimPhases.Neutral).ThenBy(each => each.Node).ToArray();
-        bool numbered = listed.All(each => each.Number is not null), isSecondary = CimPhases.IsSecondary(listed[0].Phase, "phase");
+        bool numbered = listed.All(each => each.Number is not null);
+        bool isSecondary = CimPhases.IsSecondary(listed[0].Phase, "phase");
         if (numbered && (listed[0].Number < 1 || listed.DistinctBy(each => each.Number).Count() < listed.Length))
             throw equipment.Item.Fault("the sequenceNumbers of its phases must differ, and start from 1. Correct them.");
 
@@ -100,7 +102,8 @@ internal sealed class CimLines(CimAssembly feeder)
             {
                 for (int j = 0; j <= i; j++)
                 {
-                    double leg = i == j ? nodes.Select((_, k) => siemens[Triangle.Index(i, k)]).Sum() : -siemens[Triangle.Index(i, j)];
+                    double leg = i == j ? nodes.Select((_, k) => siemens[Triangle.Index(i, k)]).Sum()
+                        : -siemens[Triangle.Index(i, j)];
                     int[][] across = [[nodes[i], i == j ? 0 : nodes[j]]];
                     if (leg != 0)
                         feeder.AddShunt(feeder.Name("Leakage", line.Name), bus, across, new Complex(leg * line.Length / 2, 0));

@@ -5,7 +5,7 @@ namespace RadialOpf.Formats.Cim;
 /// <summary>An EnergyConsumer, with its LoadResponseCharacteristic.</summary>
 internal static class CimLoads
 {
-    /// <summary>CIM has no voltage at which a load turns into an impedance, so the band is wider than any feeder works in.</summary>
+    /// <summary>CIM has no voltage at which a load turns into an impedance, so the band is very wide.</summary>
     public static VoltageResponse ConstantPower { get; } =
         new() { Kind = ResponseKind.ConstantPower, VLowPu = 0.25, VMinPu = 0.5, VMaxPu = 1.5 };
 
@@ -47,7 +47,8 @@ internal static class CimLoads
     /// <summary>Impedance, current and power, as parts of their sum: some files give percent, and some fractions.</summary>
     private static double[] Shares(CimObject law, char power)
     {
-        double[] given = [.. ((string[])["Impedance", "Current", "Power"]).Select(part => law.Number($"{power}Constant{part}") ?? 0)];
+        double[] given =
+            [.. ((string[])["Impedance", "Current", "Power"]).Select(part => law.Number($"{power}Constant{part}") ?? 0)];
         double sum = given.Sum();
         return Array.ConvertAll(given, share => sum == 0 ? 0 : share / sum);
     }

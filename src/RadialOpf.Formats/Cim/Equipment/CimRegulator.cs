@@ -76,7 +76,8 @@ internal sealed class CimRegulator(CimTapChanger changer, ThreePhaseTransformer 
     private (double UnitVolts, double PtRatio) Scale(double sensedVolts)
     {
         double target = control.Positive("targetValue");
-        double unitVolts = CimDialect.TargetUnit(control, feeder.Dialect.IsKv && CimBuses.Apart(target, RelayVolts) > Near ? 1e3 : 1);
+        double unitVolts =
+            CimDialect.TargetUnit(control, feeder.Dialect.IsKv && CimBuses.Apart(target, RelayVolts) > Near ? 1e3 : 1);
         bool Fits(double ratio) => CimBuses.Apart(target * unitVolts * ratio, sensedVolts) < Near;
         if (Own("ptRatio") is { } given && Fits(given))
             return (unitVolts, given);

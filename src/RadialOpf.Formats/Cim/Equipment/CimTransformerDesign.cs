@@ -35,7 +35,8 @@ internal sealed class CimTransformerDesign
         double R(int a, int b) => shorted[Array.IndexOf(pairs, (Math.Min(a, b), Math.Max(a, b)))].Real;
         double first = ends.Length == 2 ? R(0, 1) / 2 : (R(0, 1) + R(0, 2) - R(1, 2)) / 2;
         RPct = [.. ends.Select((_, k) => k == 0 ? first : R(0, k) - first)];
-        if (pairs.Any(pair => Math.Abs(RPct[pair.A] + RPct[pair.B] - R(pair.A, pair.B)) > 0.01 * Math.Abs(R(pair.A, pair.B)) + 1e-9))
+        bool Fits(int a, int b) => Math.Abs(RPct[a] + RPct[b] - R(a, b)) <= 0.01 * Math.Abs(R(a, b)) + 1e-9;
+        if (!pairs.All(pair => Fits(pair.A, pair.B)))
             throw owner.Fault("the resistances between its ends are not sums of one for each winding. Make them so.");
         CorePct = Core();
     }
@@ -59,9 +60,10 @@ internal sealed class CimTransformerDesign
     {
         var ends = owner.All(endClass).Select(end => (End: end, Number: end.Whole("endNumber") ?? throw end.Lacks("endNumber")))
             .OrderBy(each => each.Number).ToArray();
-        return ends.Length is >= 2 and <= ThreePhaseValidator.MostWindings && ends.DistinctBy(each => each.Number).Count() == ends.Length
+        return ends.Length is >= 2 and <= ThreePhaseValidator.MostWindings
+            && ends.DistinctBy(each => each.Number).Count() == ends.Length
             ? Array.ConvertAll(ends, each => each.End)
-            : throw owner.Fault($"it needs from 2 to {ThreePhaseValidator.MostWindings} {endClass}s, each with its own endNumber.");
+            : throw owner.Fault($"it needs 2 to {ThreePhaseValidator.MostWindings} {endClass}s, each with its own endNumber.");
     }
 
     private double PctPerOhm(int end) => Kva / (10 * Kv[end] * Kv[end]);
@@ -71,7 +73,8 @@ internal sealed class CimTransformerDesign
 
     private Complex? FromMesh(int a, int b)
     {
-        if (Ends[a].All("TransformerMeshImpedance").Intersect(Ends[b].All("TransformerMeshImpedance")).FirstOrDefault() is not { } mesh)
+        const string Mesh = "TransformerMeshImpedance";
+        if (Ends[a].All(Mesh).Intersect(Ends[b].All(Mesh)).FirstOrDefault() is not { } mesh)
             return null;
         int from = MeasuredAt(mesh, "FromTransformerEnd", "FromTransformerEndInfo", a, b);
         var ohm = new Complex(mesh.Number("r") ?? 0, mesh.Required("x"));
@@ -98,7 +101,8 @@ internal sealed class CimTransformerDesign
     }
 
     private int MeasuredAt(CimObject data, string role, string infoRole, int a, int b) =>
-        (data.Target(role) ?? data.Target(infoRole)) is var end && end == Ends[a] ? a : end == Ends[b] ? b : throw data.Lacks(role);
+        (data.Target(role) ?? data.Target(infoRole)) is var end && end == Ends[a] ? a
+            : end == Ends[b] ? b : throw data.Lacks(role);
 
     private double TestKva(CimObject test, int end) =>
         test.IfPositive("basePower") * feeder.Dialect.Kw ?? Ends[end].IfPositive("ratedS") * feeder.Dialect.Kw ?? Kva;

@@ -58,7 +58,9 @@ internal sealed class CimTransformers(CimAssembly feeder)
         double? LimitKva(int k) => new[]
         {
             feeder.Limits.Amps(terminals[k]) * windings[k].Kv * (phases == 1 ? 1 : windings[k].Delta ? Math.Sqrt(3) : 3),
-            unit == equipment.Item || equipment.Item.All("TransformerTank").Count == 1 ? feeder.Limits.Kva(terminals[k], unit) : null,
+            unit == equipment.Item || equipment.Item.All("TransformerTank").Count == 1
+                ? feeder.Limits.Kva(terminals[k], unit)
+                : null,
         }.Min();
         var transformer = new ThreePhaseTransformer
         {
@@ -74,7 +76,10 @@ internal sealed class CimTransformers(CimAssembly feeder)
         };
         feeder.Transformers.Add(transformer);
         foreach (var (k, winding) in windings.Index())
-            feeder.AddTap(terminals[k], new(transformer.Name, k + 1, Array.ConvertAll(winding.Across, coil => coil[0]), IsBranch: true));
+        {
+            int[] nodes = Array.ConvertAll(winding.Across, coil => coil[0]);
+            feeder.AddTap(terminals[k], new(transformer.Name, k + 1, nodes, IsBranch: true));
+        }
         if (changers.Any(changer => changer is not null))
             feeder.Later.Add((equipment, () => AddControl(equipment, transformer, changers, terminals)));
     }

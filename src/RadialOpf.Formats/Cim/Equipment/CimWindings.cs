@@ -13,7 +13,7 @@ internal sealed partial class CimWindings(CimObject bank, CimAssembly feeder)
     {
         string[] kinds = Array.ConvertAll(design.Ends, end => end.Word("connectionKind") ?? throw end.Lacks("connectionKind"));
         if (Array.FindIndex(kinds, kind => kind is not ("d" or "y" or "yn" or "a" or "i")) is >= 0 and var odd)
-            throw design.Ends[odd].Fault("only D, Y, Yn, A and I windings are modelled, and no zigzag. Give the nearest of those.");
+            throw design.Ends[odd].Fault("a zigzag or unknown winding is not modelled. Give the nearest of D, Y, Yn, A and I.");
         int[][] codes = Array.ConvertAll(ends, end => CimPhases.Of(end, "orderedPhases") ?? CimPhases.Of(end, "phases")
             ?? CimPhases.Of(TerminalOf(end), "phases") ?? CimPhases.Three);
         bool[] hasThree = Array.ConvertAll(codes, code => code.Count(node => node != CimPhases.Neutral) == 3);
@@ -77,7 +77,8 @@ internal sealed partial class CimWindings(CimObject bank, CimAssembly feeder)
     private static int[] OneCoil(CimObject end, CimTransformerDesign design, int place, int[] code, Func<int> neutral)
     {
         int[] phases = Array.FindAll(code, node => node != CimPhases.Neutral);
-        bool reversed = end.Has("orderedPhases") ? code[0] == CimPhases.Neutral : design.Ends[place].Number("phaseAngleClock") == 6;
+        bool reversed = end.Has("orderedPhases") ? code[0] == CimPhases.Neutral
+            : design.Ends[place].Number("phaseAngleClock") == 6;
         bool secondary = CimPhases.IsSecondary(end, "orderedPhases") || CimPhases.IsSecondary(end, "phases")
             || CimPhases.IsSecondary(TerminalOf(end), "phases");
         if (secondary && phases.Length == 2 && design.Ends.Length == 3 && place > 0)
@@ -91,7 +92,7 @@ internal sealed partial class CimWindings(CimObject bank, CimAssembly feeder)
             [int only] => [only, neutral()],
             [_, _] when code.Length == 2 || end.Flag("grounded") != true => phases,
             _ => throw end.Fault(
-                "a coil must lie across two phases, or a phase and the neutral. Give a centre tap two ends, and an open wye two tanks."),
+                "it is on too many phases for one coil. Give a centre tap two ends, and an open wye two tanks."),
         };
     }
 
@@ -102,7 +103,7 @@ internal sealed partial class CimWindings(CimObject bank, CimAssembly feeder)
     {
         if (kind == "d" || !feeder.Dialect.IgnoresGrounding)
             return kind != "d" && (end.Flag("grounded") ?? kind == "yn");
-        feeder.Warn(bank, "this export calls every winding ungrounded, as early ones wrongly do. Its wyes were taken as grounded.");
+        feeder.Warn(bank, "this export calls every winding ungrounded, as early ones do. Its wyes were taken as grounded.");
         return true;
     }
 
@@ -124,8 +125,10 @@ internal sealed partial class CimWindings(CimObject bank, CimAssembly feeder)
     /// <summary>Each winding's lag behind the core, in hours, chosen so that the first wye is in phase with it.</summary>
     private int[] Clocks(CimTransformerDesign design, string[] kinds)
     {
-        int[] ofGroup = [0, .. Hours().Matches(bank.Text("vectorGroup") ?? "").Select(hours => int.Parse(hours.Value, CultureInfo.InvariantCulture))];
-        int?[] given = [.. design.Ends.Select((end, k) => end.Whole("phaseAngleClock") ?? (ofGroup.Length == kinds.Length ? ofGroup[k] : null))];
+        int[] ofGroup = [0, .. Hours().Matches(bank.Text("vectorGroup") ?? "")
+            .Select(hours => int.Parse(hours.Value, CultureInfo.InvariantCulture))];
+        int?[] given = [.. design.Ends.Select((end, k) =>
+            end.Whole("phaseAngleClock") ?? (ofGroup.Length == kinds.Length ? ofGroup[k] : null))];
         int[] clocks = new int[kinds.Length];
         for (int k = 1; k < clocks.Length; k++)
         {

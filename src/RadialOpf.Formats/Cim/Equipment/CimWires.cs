@@ -33,13 +33,14 @@ internal sealed class CimWires(CimAssembly feeder)
         // A position that no phase claims is a neutral if it says so or has its own wire, and otherwise it is empty.
         CimObject? WireAt(CimObject position, int place) => Array.IndexOf(places, place) is >= 0 and var k
             ? conductors[k].Phase?.Datasheet(WireClasses) ?? position.One(WireClasses) ?? line.Datasheet(WireClasses)
-            : position.Word("phase") == "n" || conductors.Count(each => each.Node != CimPhases.Neutral) == 3 ? position.One(WireClasses)
+            : position.Word("phase") == "n" || conductors.Count(each => each.Node != CimPhases.Neutral) == 3
+                ? position.One(WireClasses)
             : null;
         CimObject?[] wires = [.. positions.Select(WireAt)];
         if (places.Any(place => place >= 0 && wires[place] is null))
             return optional ? null : throw line.Lacks("WireInfo for one of its conductors");
         if (wires.Contains(null))
-            feeder.Warn(line, "a position of its spacing has no wire, and was left empty. A neutral there would change its impedance.");
+            feeder.Warn(line, "a position of its spacing has no wire. A neutral there would change its impedance.");
         int[] phases = [.. places.Where((_, k) => conductors[k].Node != CimPhases.Neutral)];
         var key = (spacing, string.Join(' ', wires.Select(wire => wire?.Id)) + string.Join(' ', phases));
         return known.TryGetValue(key, out CimLineConstants? constants)
@@ -96,7 +97,8 @@ internal sealed class CimWires(CimAssembly feeder)
     private static double Permittivity(CimObject wire) => wire.Word("insulationMaterial") switch
     {
         { } material when material.Contains("rubber", StringComparison.Ordinal) => 3,
-        { } material when material.Contains("paper", StringComparison.Ordinal) || material.Contains("pilc", StringComparison.Ordinal) => 3.7,
+        { } material when material.Contains("paper", StringComparison.Ordinal) => 3.7,
+        { } material when material.Contains("pilc", StringComparison.Ordinal) => 3.7,
         _ => 2.3,
     };
 

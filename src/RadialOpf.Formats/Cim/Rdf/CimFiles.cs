@@ -33,7 +33,7 @@ internal sealed class CimFiles : IDisposable
             .Order(StringComparer.Ordinal).ToArray();
     });
 
-    /// <summary>Looks at the start of each document. Limits do not apply yet, so that reading can name the one that is passed.</summary>
+    /// <summary>Looks at the start of each document. No limit applies yet, so that reading can name it.</summary>
     public static bool HoldCim(string file) => Guarded(file, () =>
     {
         using FileStream content = OpenFile(file);
@@ -152,7 +152,7 @@ internal sealed class CimFiles : IDisposable
         if (bytes > MostBytes)
             throw TooLarge();
         if (bytes > Math.Max(MostExpansion * content.Length, 1 << 20))
-            throw new InputException($"The zip unpacks to more than {MostExpansion} times its size, which is the limit. Unpack it.");
+            throw new InputException($"The zip expands more than {MostExpansion} times, which is the limit. Unpack it.");
         var documents = new List<CimDocument>();
         foreach (ZipArchiveEntry entry in entries)
         {

@@ -62,7 +62,7 @@ internal sealed class CimGraph
         if (objects.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(key, out CimObject? known))
             return known;
         if (objects.Count == MostObjects)
-            throw new InputException($"The model has more than {MostObjects:N0} objects, which is the limit. Export fewer feeders.");
+            throw new InputException($"The model has more than {MostObjects:N0} objects, which is the limit. Split it.");
         var added = new CimObject(key.ToString());
         return objects[added.Id] = added;
     }

@@ -88,7 +88,7 @@ internal sealed partial class RdfParser
     {
         int depth = xml.Depth, line = Line;
         if (depth > MostDepth)
-            throw new InputException($"Elements are nested more than {MostDepth} deep, which is the limit. List them flat.", line);
+            throw new InputException($"Elements are nested more than {MostDepth} deep, which is the limit. Flatten them.", line);
         if (xml.LocalName == "DifferenceModel")
             throw new InputException("This is a DifferenceModel, which lists changes only. Export the full model.", line);
         CimObject item = graph.At(Checked(

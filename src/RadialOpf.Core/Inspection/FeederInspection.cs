@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace RadialOpf.Core.Inspection;
 
 /// <summary>What a feeder holds, and what looks wrong with it. Counts and totals cover supplied buses only.</summary>
@@ -28,34 +30,15 @@ internal sealed record FeederInspection
 
     public required IReadOnlyList<string> UnsuppliedBuses { get; init; }
 
+    /// <summary>The gravest first.</summary>
     public required IReadOnlyList<Finding> Findings { get; init; }
+
+    /// <summary>How the flow compares with a table of voltages, if one was given.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public VoltageComparison? Voltages { get; init; }
 }
 
 /// <summary>Loads count the power that they draw, and other devices the power that they inject.</summary>
 internal sealed record DeviceTotal(Network.DeviceKind Kind, int Count, double Kw, double Kvar);
 
 internal sealed record FlowSummary(double SourceKw, double LossKw, double VMinPu, double VMaxPu, double? MaxLoadingPct);
-
-internal sealed record Finding(FindingKind Kind, string Message)
-{
-    private const int NamesShown = 5;
-
-    /// <summary>A finding about some elements, or none if there are no such elements.</summary>
-    public static IEnumerable<Finding> About(FindingKind kind, IEnumerable<string> elements, string what, string advice)
-    {
-        string[] names = [.. elements];
-        string more = names.Length > NamesShown ? $" and {names.Length - NamesShown} more" : "";
-        return names.Length == 0 ? [] : [new(kind, $"{what}: {string.Join(", ", names.Take(NamesShown))}{more}. {advice}")];
-    }
-}
-
-internal enum FindingKind
-{
-    /// <summary>What was assumed or left out in reading the file, unsupplied buses included.</summary>
-    File,
-    Names,
-    Units,
-    Ratings,
-    Limits,
-    NoSolution,
-}

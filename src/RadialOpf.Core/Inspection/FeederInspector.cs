@@ -6,13 +6,23 @@ namespace RadialOpf.Core.Inspection;
 /// <summary>Summarises a feeder, and looks for the faults that valid files often have.</summary>
 internal static class FeederInspector
 {
-    private const double SlackPu = 1e-9;
-
     public static FeederInspection Inspect(Feeder feeder)
     {
         FlowLayout layout = feeder.Layout;
         FlowResult flow = FlowSolver.Solve(feeder);
-        bool hasPv = layout.Devices.Any(device => device is { Kind: DeviceKind.Pv, Kw: > 0 });
+        Finding[] causes =
+        [
+            .. BypassChecks.Run(feeder),
+            .. KvChecks.Run(feeder),
+            .. SupplyChecks.Run(feeder),
+            .. UnitChecks.Run(feeder, flow),
+            .. TapChecks.Run(feeder, flow),
+            .. SizeChecks.Run(feeder, flow),
+            .. feeder.Warnings.Select(warning => new Finding(FindingKind.File, warning)),
+            .. LookalikeNames(feeder),
+            .. MissingRatings(layout, flow),
+        ];
+        IEnumerable<Finding> violations = LimitChecks.Run(feeder, flow, causes.Any(cause => cause.Severity == Severity.Error));
         return new FeederInspection
         {
             Name = feeder.Name,
@@ -29,15 +39,7 @@ internal static class FeederInspector
                     flow.SourceKw, flow.LossKw, flow.VMinPu, flow.VMaxPu, flow.Branches.Max(branch => branch.LoadingPct))
                 : null,
             UnsuppliedBuses = feeder.UnsuppliedBuses,
-            Findings =
-            [
-                .. feeder.Warnings.Select(warning => new Finding(FindingKind.File, warning)),
-                .. LookalikeNames(feeder),
-                .. UnitChecks.Run(feeder, flow),
-                .. MissingRatings(feeder),
-                .. Violations(layout, flow, "At nameplate"),
-                .. hasPv ? Violations(layout, FlowSolver.Solve(feeder, new Scales { Pv = 0 }), "Without PV") : [],
-            ],
+            Findings = [.. causes.Concat(violations).OrderBy(finding => finding.Severity)],
         };
     }
 
@@ -56,39 +58,15 @@ internal static class FeederInspector
             "They are separate buses: spell them alike if they are one.");
 
     // A switch without a rating is usual, and limits nothing that its lines do not.
-    private static IEnumerable<Finding> MissingRatings(Feeder feeder)
+    private static IEnumerable<Finding> MissingRatings(FlowLayout layout, FlowResult flow)
     {
-        string[] unrated = [.. feeder.Layout.Branches.Where(branch => !branch.IsRated && !branch.IsSwitch).Select(b => b.Name)];
+        ILookup<string, double> amps = flow.Branches.ToLookup(branch => branch.Name, branch => branch.CurrentA);
+        FlowBranch[] unrated = [.. layout.Branches.Where(branch => !branch.IsRated && !branch.IsSwitch)
+            .OrderByDescending(branch => amps[branch.Name].FirstOrDefault() * layout.Buses[branch.UpstreamBus].BaseKv)];
         return Finding.About(
-            FindingKind.Ratings, unrated, $"{unrated.Length} of {feeder.Layout.Branches.Length} branches have no rating",
-            "No overload can be found on them, so hosting capacity may be overstated.");
-    }
-
-    private static IEnumerable<Finding> Violations(FlowLayout layout, FlowResult flow, string state)
-    {
-        if (!flow.Converged)
-        {
-            return [new Finding(
-                FindingKind.NoSolution, $"{state}, the power flow has no solution. Check the units of powers and impedances.")];
-        }
-        var solved = flow.Buses.ToDictionary(bus => (bus.Bus, bus.Phase), bus => bus.VJudgedPu ?? bus.VPu);
-        var nodes = layout.Nodes.Index().Where(node => node.Item.IsJudged).Select(node =>
-            (Name: layout.NodeName(node.Index), Limits: node.Item,
-                VPu: solved[(layout.Buses[node.Item.Bus].Name, node.Item.Phase)])).ToList();
-        return
-        [
-            .. Finding.About(FindingKind.Limits,
-                nodes.Where(node => node.VPu < node.Limits.VMinPu - SlackPu).OrderBy(node => node.VPu)
-                    .Select(node => $"{node.Name} ({node.VPu:0.0000} < {node.Limits.VMinPu:0.####})"),
-                $"{state}, voltage is below its limit", "Check the loads, the taps and the source voltage."),
-            .. Finding.About(FindingKind.Limits,
-                nodes.Where(node => node.VPu > node.Limits.VMaxPu + SlackPu).OrderByDescending(node => node.VPu)
-                    .Select(node => $"{node.Name} ({node.VPu:0.0000} > {node.Limits.VMaxPu:0.####})"),
-                $"{state}, voltage is above its limit", "Check the generation, the capacitors and the source voltage."),
-            .. Finding.About(FindingKind.Limits,
-                flow.Branches.Where(branch => branch.LoadingPct > 100).OrderByDescending(branch => branch.LoadingPct)
-                    .Select(branch => $"{branch.Name} ({branch.LoadingPct:0.#}%)"),
-                $"{state}, branches are overloaded", "Check their ratings."),
-        ];
+            FindingKind.Ratings, unrated.Select(branch => branch.Name),
+            $"{unrated.Length} of {layout.Branches.Length} branches have no rating",
+            "No overload can be found on them, so hosting capacity may be overstated. Rate them, starting with these, " +
+            "which carry the most.");
     }
 }

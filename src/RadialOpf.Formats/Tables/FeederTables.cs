@@ -47,6 +47,10 @@ internal sealed class FeederTables
         return kinds.Contains("lines") && (kinds.Contains("sources") || kinds.Contains("loads"));
     }
 
+    /// <summary>Whether a folder's own CSV files are a feeder, whatever lies beside and below them.</summary>
+    public static bool IsFeederFolder(string folder) =>
+        AreFeeder(ListFiles(folder).Where(CsvSheet.HasExtension).Select(path => Path.GetFileNameWithoutExtension(path)));
+
     public static bool IsTable(string name) => Named(name) is not null;
 
     private static TableKind? Named(string name) =>

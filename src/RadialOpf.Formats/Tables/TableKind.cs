@@ -19,6 +19,7 @@ internal sealed partial class TableKind
         ["to"] = " to_bus to_node bus2",
         ["bus"] = " node bus_name",
         ["kw"] = " p_kw",
+        ["kvar"] = " q_kvar",
         ["pf"] = " power_factor",
         ["rating_a"] = " rating_amps ampacity ampacity_a",
     };
@@ -38,7 +39,8 @@ internal sealed partial class TableKind
             member => member.Key, member => Nullable.GetUnderlyingType(member.Value.PropertyType) ?? member.Value.PropertyType);
         requiredKeys = [.. properties.Keys.Where(key => properties[key].IsDefined(typeof(RequiredMemberAttribute), false))];
         Columns = new ColumnSet(members.Keys.Concat(extraKeys)
-            .Select(key => key + (type == typeof(Bus) && key == "name" ? " bus" : OtherSpellings.GetValueOrDefault(key))));
+            .Select(key => key + (type == typeof(Bus) && key == "name" ? " bus" : OtherSpellings.GetValueOrDefault(key))),
+            withUnits: true);
     }
 
     public static TableKind Sources { get; } = new(typeof(Source), "sources source", "base_kv", "v_min_pu", "v_max_pu");

@@ -1,0 +1,35 @@
+using System.Numerics;
+using RadialOpf.Core.ThreePhase;
+
+namespace RadialOpf.Core.Inspection;
+
+/// <summary>The voltage between two nodes of a bus while the feeder has no load.</summary>
+/// <param name="Actual">With the transformers' fixed taps.</param>
+/// <param name="Nominal">With the bus at 1 pu.</param>
+internal sealed record UnloadedKv(double Actual, double Nominal)
+{
+    // Taps do not take a bus further than this from its base, so beyond it the base is wrong.
+    private const double MostOffsetPu = 0.2;
+
+    /// <summary>Null unless both nodes have a supply, or are ground or a neutral.</summary>
+    public static UnloadedKv? Across(ThreePhaseFeeder feeder, string bus, int[] numbers)
+    {
+        ThreePhaseNetwork network = feeder.Network;
+        int place = feeder.Buses.Tree.PlaceOf[network.Table.BusOf(bus)];
+        if (place < 0 || feeder.Buses.UnitLegs(place) is not [var probe, ..])
+            return null;
+        var volts = new Complex[2];
+        foreach (var (end, number) in numbers.Index())
+        {
+            if (network.Table.Find(bus, number) is not { } node || (number is > 0 and <= NodeTable.LastPhase && !network.Table.IsSupplied(node)))
+                return null;
+            volts[end] = network.NominalVolts[network.Pattern.RowOf(node)];
+        }
+        double kv = (volts[0] - volts[1]).Magnitude / 1000, pu = feeder.Buses.UnloadedPu(probe);
+
+        // An ungrounded section has no fixed voltage to ground, and a star of devices makes its own centre.
+        if (probe.IsLineToLine && numbers.Any(number => number is 0 or > NodeTable.LastPhase))
+            kv = pu * feeder.Layout.Buses[place].BaseKv / Math.Sqrt(3);
+        return new UnloadedKv(kv, Math.Abs(pu - 1) <= MostOffsetPu ? kv / pu : kv);
+    }
+}

@@ -11,6 +11,9 @@ internal sealed record UnloadedKv(double Actual, double Nominal)
     // Taps do not take a bus further than this from its base, so beyond it the base is wrong.
     private const double MostOffsetPu = 0.2;
 
+    // Line to line, line to neutral, and across both halves of a centre tap.
+    private static readonly double[] SharesOfBase = [1, 1 / Math.Sqrt(3), 2 / Math.Sqrt(3)];
+
     /// <summary>Null unless both nodes have a supply, or are ground or a neutral.</summary>
     public static UnloadedKv? Across(ThreePhaseFeeder feeder, string bus, int[] numbers)
     {
@@ -26,10 +29,12 @@ internal sealed record UnloadedKv(double Actual, double Nominal)
             volts[end] = network.NominalVolts[network.Pattern.RowOf(node)];
         }
         double kv = (volts[0] - volts[1]).Magnitude / 1000, pu = feeder.Buses.UnloadedPu(probe);
+        double baseKv = feeder.Layout.Buses[place].BaseKv;
 
         // An ungrounded section has no fixed voltage to ground, and a star of devices makes its own centre.
         if (probe.IsLineToLine && numbers.Any(number => number is 0 or > NodeTable.LastPhase))
-            kv = pu * feeder.Layout.Buses[place].BaseKv / Math.Sqrt(3);
-        return new UnloadedKv(kv, Math.Abs(pu - 1) <= MostOffsetPu ? kv / pu : kv);
+            kv = pu * baseKv / Math.Sqrt(3);
+        double nominalKv = baseKv * SharesOfBase.MinBy(share => Math.Abs(share * baseKv * pu - kv));
+        return new UnloadedKv(kv, Math.Abs(pu - 1) <= MostOffsetPu && Math.Abs(kv / pu / nominalKv - 1) < 0.05 ? nominalKv : kv);
     }
 }

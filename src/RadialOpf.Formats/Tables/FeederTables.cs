@@ -1,57 +1,74 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Finding;
+using RadialOpf.Formats.Tables.Gis;
 
 namespace RadialOpf.Formats.Tables;
 
-/// <summary>Reads a feeder from a folder of CSV files or from one workbook: one table for each list of the feeder file.</summary>
+/// <summary>
+/// Reads a feeder from a folder of CSV files or from one workbook: one table for each list of the feeder file or, if they name
+/// phases, the tables of a GIS.
+/// </summary>
 internal sealed class FeederTables
 {
     private readonly Dictionary<TableKind, Table> tables = [];
     private readonly List<string> warnings = [];
 
-    public static BalancedFeeder ReadFolder(string folder)
+    public static Feeder ReadFolder(string folder)
     {
-        var reader = new FeederTables();
+        static Sheet Open(string path, ColumnSet columns, ICollection<string> warnings) => CsvSheet.HasExtension(path)
+            ? CsvSheet.Read(path, columns, warnings)
+            : throw new InputException(
+                "A folder's tables must be CSV files. Save this one as CSV, or put all of them in one workbook.", file: path);
         ReadLog.NoteFolder(folder);
-        foreach (string path in ListFiles(folder))
-        {
-            if (reader.KindOf(Path.GetFileNameWithoutExtension(path), Path.GetFileName(path)) is not { } kind)
-                continue;
-            if (!CsvSheet.HasExtension(path))
-            {
-                throw new InputException(
-                    "A folder's tables must be CSV files. Save this one as CSV, or put all of them in one workbook.", file: path);
-            }
-            reader.Add(kind, CsvSheet.Read(path, kind.Columns, reader.warnings));
-        }
-        return reader.Build(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
+        return Read(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))),
+        [
+            .. ListFiles(folder).Select(path => new NamedSheet(
+                Path.GetFileNameWithoutExtension(path), Path.GetFileName(path), (columns, warnings) => Open(path, columns, warnings))),
+        ]);
     }
 
-    public static BalancedFeeder ReadWorkbook(string path)
+    public static Feeder ReadWorkbook(string path)
     {
-        var reader = new FeederTables();
         var workbook = new Workbook(path);
-        foreach (string name in workbook.SheetNames)
-        {
-            if (reader.KindOf(name, name) is { } kind)
-                reader.Add(kind, workbook.Read(name));
-        }
-        return reader.Build(Path.GetFileNameWithoutExtension(path));
+        return Read(Path.GetFileNameWithoutExtension(path),
+            [.. workbook.SheetNames.Select(name => new NamedSheet(name, name, (_, _) => workbook.Read(name)))]);
     }
 
     /// <summary>Whether files or sheets of these names are meant as a feeder: they have lines, and a source or loads.</summary>
     public static bool AreFeeder(IEnumerable<string> names)
     {
-        string[] kinds = [.. names.Select(Named).OfType<TableKind>().Select(kind => kind.Names[0])];
-        return kinds.Contains("lines") && (kinds.Contains("sources") || kinds.Contains("loads"));
+        GisKind?[] kinds = [.. names.Select(GisKind.Named)];
+        return kinds.Contains(GisKind.Sources)
+            ? kinds.Contains(GisKind.Sections) || kinds.Contains(GisKind.Transformers)
+            : kinds.Contains(GisKind.Sections) && kinds.Contains(GisKind.Loads);
     }
 
     /// <summary>Whether a folder's own CSV files are a feeder, whatever lies beside and below them.</summary>
     public static bool IsFeederFolder(string folder) =>
         AreFeeder(ListFiles(folder).Where(CsvSheet.HasExtension).Select(path => Path.GetFileNameWithoutExtension(path)));
 
-    public static bool IsTable(string name) => Named(name) is not null;
+    public static bool IsTable(string name) => Named(name) is not null || GisKind.Named(name) == GisKind.Sections;
+
+    // Balanced tables refuse any column about phases, so only those that fail need to be searched for one.
+    private static Feeder Read(string name, NamedSheet[] all)
+    {
+        NamedSheet[] sheets = Array.FindAll(all, sheet => !sheet.IsRemark);
+        try
+        {
+            var reader = new FeederTables();
+            foreach (NamedSheet sheet in sheets)
+            {
+                if (reader.KindOf(sheet) is { } kind)
+                    reader.Add(kind, sheet.Open(kind.Columns, reader.warnings));
+            }
+            return reader.Build(name);
+        }
+        catch (InputException) when (GisTables.HavePhases(sheets))
+        {
+            return GisReader.Read(name, sheets);
+        }
+    }
 
     private static TableKind? Named(string name) =>
         Array.Find(TableKind.All, kind => kind.Names.Any(known => ColumnSet.Normalize(known) == ColumnSet.Normalize(name)));
@@ -70,21 +87,12 @@ internal sealed class FeederTables
         }
     }
 
-    private TableKind? KindOf(string name, string shown)
+    private TableKind? KindOf(NamedSheet sheet)
     {
-        string normal = ColumnSet.Normalize(name);
-        if (name.StartsWith('#') || normal is "notes" or "readme" or "license" or "profile" or "profiles")
-            return null;
-        if (Named(name) is { } found)
-            return found;
-        string[] names = [.. TableKind.All.Select(kind => kind.Names[0])];
-        if (Spelling.Suggest(name, names) is { Length: > 0 } suggestion)
-        {
-            throw new InputException(
-                $"Unknown table '{shown}'.{suggestion} Rename it, or start its name with # to have it left out.");
-        }
-        warnings.Add($"Table '{shown}' is left out, as it is none of {string.Join(", ", names)}.");
-        return null;
+        TableKind? found = Named(sheet.Name);
+        if (found is null)
+            warnings.Add(sheet.LeaveOut([.. TableKind.All.Select(kind => kind.Names[0])]));
+        return found;
     }
 
     private void Add(TableKind kind, Sheet sheet)

@@ -62,14 +62,14 @@ internal static class InspectReport
 
     private static void Print(Terminal terminal, VoltageComparison voltages)
     {
-        static string Signed(double pu) => $"{pu:0.0000;-0.0000;0.0000}";
+        static string Signed(double pu) => $"{pu:0.00000;-0.00000;0.00000}";
         terminal.Line($"\nCompared {voltages.Compared:N0} voltages, read as {Spelling.Word(voltages.Unit)}: they differ by up to " +
             $"{voltages.MaxDifferencePu:0.00000} pu, and by {voltages.MeanDifferencePu:0.00000} on average. " +
             $"{voltages.BeyondTolerance:N0} differ by over {voltages.TolerancePu:G4} pu.");
         if (voltages.BeyondTolerance > 0)
         {
             terminal.Table(["bus", "phase", "ours pu", "theirs pu", "difference"], voltages.Worst.Select(row =>
-                new[] { row.Bus, row.Phase ?? "", $"{row.VPu:0.0000}", $"{row.TheirVPu:0.0000}", Signed(row.DifferencePu) }));
+                new[] { row.Bus, row.Phase ?? "", $"{row.VPu:0.00000}", $"{row.TheirVPu:0.00000}", Signed(row.DifferencePu) }));
             terminal.Line("Where the differences start:");
             terminal.Table(["bus", "phase", "branch", "step pu", "voltages", "check"], voltages.Starts.Select(start =>
                 new[] { start.Bus, start.Phase ?? "", start.Branch ?? "", Signed(start.StepPu), $"{start.Beyond:N0}", start.Check }));

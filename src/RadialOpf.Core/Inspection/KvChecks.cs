@@ -77,14 +77,15 @@ internal static class KvChecks
         if (across.Length == 0 || across.Any(leg => Fits(ratedKv, leg.Actual) || Fits(ratedKv, leg.Nominal)))
             return null;
         double kv = across.Max(leg => leg.Nominal);
+        static string Shown(double kv) => kv < 1 ? $"{kv:G3} kV" : $"{kv:G4} kV";
         if (legs.Length == 1)
         {
-            return ($"{ratedKv:G4} kV does not fit the {kv:G4} kV across it",
-                $"Rate it at {kv:G4} kV, as a single-phase element takes the voltage between its two ends, or correct its nodes.", kv);
+            return ($"{Shown(ratedKv)} does not fit the {Shown(kv)} across it",
+                $"Rate it at {Shown(kv)}, the voltage between its two nodes, or correct those.", kv);
         }
         double toLine = legs[0].Any(node => node is 0 or > NodeTable.LastPhase) ? Math.Sqrt(3) : 1;
-        return ($"{ratedKv * toLine:G4} kV does not fit its {kv * toLine:G4} kV bus",
-            $"Rate it at {kv * toLine:G4} kV, line to line, or correct its bus.", kv);
+        return ($"{Shown(ratedKv * toLine)} does not fit its {Shown(kv * toLine)} bus",
+            $"Rate it at {Shown(kv * toLine)}, line to line, or correct its bus.", kv);
     }
 
     private sealed record Misfit(string Name, string Problem, string Advice);

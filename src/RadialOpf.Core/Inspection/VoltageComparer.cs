@@ -94,9 +94,9 @@ internal sealed class VoltageComparer
                     .MaxBy(each => Math.Abs(each.Step));
                 if (start < 0 || Math.Abs(stepPu) > tolerancePu)
                 {
-                    string check = transformer is not null ? "its tap, ratio, impedance and control"
+                    string check = transformer is not null ? "its tap, ratio and impedance"
                         : before < 0 ? "the source's voltage and impedance"
-                        : "the impedance and length up to here, and the load and capacitors beyond";
+                        : "its impedance, and the load beyond";
                     string[] between = [.. feeding[transformer?.DownstreamBus ?? bus].Select(branch => branch.Name)];
                     start = starts.Count;
                     starts.Add(new DifferenceStart(own.Name, phase, before < 0 ? null : layout.Buses[before].Name,

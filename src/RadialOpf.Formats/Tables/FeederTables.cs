@@ -48,7 +48,9 @@ internal sealed class FeederTables
     public static bool IsFeederFolder(string folder) =>
         AreFeeder(ListFiles(folder).Where(CsvSheet.HasExtension).Select(path => Path.GetFileNameWithoutExtension(path)));
 
-    public static bool IsTable(string name) => Named(name) is not null || GisKind.Named(name) == GisKind.Sections;
+    public static bool IsTable(string name) => IsBalancedTable(name) || GisKind.Named(name) == GisKind.Sections;
+
+    public static bool IsBalancedTable(string name) => Named(name) is not null;
 
     // Balanced tables refuse any column about phases, so only those that fail need to be searched for one.
     private static Feeder Read(string name, NamedSheet[] all)

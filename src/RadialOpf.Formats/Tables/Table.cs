@@ -93,6 +93,8 @@ internal sealed class Table
         ColumnMatch column = matches[key];
         bool isPercent = key.EndsWith("_pct", StringComparison.Ordinal) || column.Unit == Unit.Percent;
         double factor = column.LacksUnit ? FactorOfRow(row, key) : column.Factor;
+        if (key == "length_km" && !CellAt(row, LengthUnit).IsBlank && FactorOfRow(row, key) != factor)
+            throw Error(row, $"{LengthUnit} is not the unit in the header {Quote(Header[positions[key]])}. Correct one of them.");
         value = cell.Text.EndsWith('%') && !isPercent ? Decimals.Tidy(value / 100) : value;
         return factor == 1 ? value
             : Math.Abs(value * factor) < 1e300 ? Decimals.Tidy(value * factor)

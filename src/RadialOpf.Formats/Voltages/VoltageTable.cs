@@ -122,6 +122,6 @@ internal static partial class VoltageTable
     [GeneratedRegex("^(node|magnitude)[0-9]+$")]
     private static partial Regex Slot();
 
-    [GeneratedRegex("phase|neutral|ph|[lng]")]
+    [GeneratedRegex("phase|neutral|ph|per|[lng]")]
     private static partial Regex PhaseWords();
 }

@@ -73,6 +73,10 @@ public sealed partial class FeederTablesTests : IDisposable
     [InlineData("loads.csv", "bus,kw,kvra\n007,10,5", 1, "Did you mean")]
     [InlineData("loads.csv", "bus,kw,in_service\n007,10,no", 1, "in_service")]
     [InlineData("loads.csv", "bus,kw,notes\n007,10,5\" pipe\n003,20,3\" pipe", 2, "stray quote")]
+    [InlineData("loads.csv", "bus,kw\n,MW\n007,1", 2, "does not fit its name")]
+    [InlineData("loads.csv", "bus,kw\n007,kW\n003,1", 2, "without a unit")]
+    [InlineData("loads.csv", "bus,p\n007,1", 1, "'p' has no unit")]
+    [InlineData("transformers.csv", "from,to,kva,r_pu,x_pu\nmill,mill-lv,1,1,1", 1, "r_pu")]
     [InlineData("pv.csv", "bus,kva\n007,5\n003,-5", 3, "negative")]
     [InlineData("laods.csv", "bus,kw", null, "Did you mean 'loads'?")]
     public void A_fault_is_named_with_its_file_and_line(string file, string text, int? line, params string[] words) =>
@@ -87,6 +91,27 @@ public sealed partial class FeederTablesTests : IDisposable
         Assert.True(feeder.Description.Lines[0] is { ROhm: 0.2736, XOhm: 0.5616 });
         Assert.Contains("'owner'", Assert.Single(feeder.Warnings));
     }
+
+    [Theory]
+    [InlineData("from,to,r_ohm_per_mi,x_ohm_per_mi,length_ft", "0.5,1,2640")]
+    [InlineData("from,to,R (Ω/1000 ft),X (ohms per kft),Length in miles", "0.0946969696969697,0.189393939393939,0.5")]
+    [InlineData("from,to,r,x,length\n,,ohm,ohm,m", "0.25,0.5,804.672")]
+    [InlineData("from,to,r_ohm,X,length_km\n-,text,[Ω],Ω/mi,(km)", "0.25,1,0.804672")]
+    public void Other_units_are_converted_from_the_header_or_a_row_under_it(string header, string cells)
+    {
+        folder.Write("span/sources.csv", "bus,base,v\n,V,%\na,12470,102");
+        folder.Write("span/loads.csv", "P,Q,bus,notes\nMW,kvar\n0.4,90,b");
+        folder.Write("span/lines.csv", $"{header}\na,b,{cells}");
+
+        FeederDescription feeder = FeederFile.Read(folder.PathOf("span")).ToBalanced().Description;
+
+        Assert.True(feeder is { BaseKv: 12.47, Source.VPu: 1.02, Loads: [{ Kw: 400, Kvar: 90 }], Warnings: [] });
+        Assert.True(feeder.Lines is [{ ROhm: 0.25, XOhm: 0.5, LengthKm: 0.804672 }]);
+    }
+
+    [Fact]
+    public void Columns_that_start_with_a_hash_stay_left_out() => Assert.True(
+        ReadWith("loads.csv", "bus,kw,#phases,#mvar\n007,10,A,5") is { Description.Loads: [{ Kw: 10, Kvar: null }], Warnings: [] });
 
     [Theory]
     [InlineData("")]

@@ -7,16 +7,16 @@ namespace RadialOpf.Formats.Tables.Gis;
 /// <summary>Turns sequence values, phase matrices, or wires and their spacing into the constants of a section's phases.</summary>
 internal sealed class GisConductors
 {
-    private const double EarthOhmMetres = 100;
+    private const double EarthOhmMetres = 100, UsualHz = 60;
 
     // An eight-foot crossarm with the neutral below it: A, B, C and the neutral.
     private static readonly (double X, double Height)[] UsualSpacingMetres = [(-1.1, 9), (0, 9), (1.1, 9), (0, 7.5)];
 
     private readonly GisTables tables;
-    private readonly double frequencyHz;
+    private readonly double? frequencyHz;
     private readonly Dictionary<(GisKind Kind, string Code), GisRow> listed = [];
 
-    public GisConductors(GisTables tables, double frequencyHz)
+    public GisConductors(GisTables tables, double? frequencyHz)
     {
         (this.tables, this.frequencyHz) = (tables, frequencyHz);
         foreach (GisKind kind in new[] { GisKind.Conductors, GisKind.Spacings })
@@ -49,7 +49,7 @@ internal sealed class GisConductors
     /// <summary>From the columns r1_ohm, x1_ohm and so on, with a suffix such as _per_km.</summary>
     public LineCode FromSequences(GisRow row, string suffix, int phases)
     {
-        if (row.NotNegative("r1_ohm" + suffix) is not { } r1 || row.Number("x1_ohm" + suffix) is not { } x1)
+        if (row.NotNegative(ResistanceKey(row, suffix)) is not { } r1 || row.Number("x1_ohm" + suffix) is not { } x1)
         {
             throw row.Error("it has no impedance. " + (row.Kind == GisKind.Sections ? "Give a conductor, or r1_ohm and x1_ohm."
                 : "Give r1 and x1 per length, a phase matrix, or a wire's resistance, gmr and diameter."));
@@ -100,7 +100,7 @@ internal sealed class GisConductors
                 ?? throw of.Error($"{of.Label} has no {key}, which a line of bare wires needs. Add it.");
             var (x, height) = spacing is null ? UsualSpacingMetres["abcn".IndexOf(place, StringComparison.Ordinal)]
                 : (Needed(spacing, $"{place}_x_m", isSigned: true), Needed(spacing, $"{place}_height_m"));
-            double ohmPerMetre = Needed(own, "r1_ohm_per_km") / 1000, gmr = Needed(own, "gmr_m"), radius = Needed(own, "diameter_m") / 2;
+            double ohmPerMetre = Needed(own, ResistanceKey(own, "_per_km")) / 1000, gmr = Needed(own, "gmr_m"), radius = Needed(own, "diameter_m") / 2;
             return gmr <= 1.05 * radius && radius < 0.1 ? new Conductor(x, height, ohmPerMetre, ohmPerMetre, gmr, radius, null)
                 : throw own.Error($"{own.Label} has a gmr above its radius, or is over 0.2 m thick. Check the units of both.");
         }
@@ -109,7 +109,7 @@ internal sealed class GisConductors
         LineConstants perMetre;
         try
         {
-            perMetre = new ConductorLayout(hung, EarthModel.Carson, EarthOhmMetres, frequencyHz).Constants();
+            perMetre = new ConductorLayout(hung, EarthModel.Carson, EarthOhmMetres, FrequencyHz()).Constants();
         }
         catch (InputException error)
         {
@@ -132,7 +132,18 @@ internal sealed class GisConductors
             $"it has phases {section.Phases.Letters()}, and {row.Label} is for {given.Length}. Correct its phases or its code.");
     }
 
-    private double? Microsiemens(double? nanofarads) => nanofarads * Math.Tau * frequencyHz / 1000;
+    // Outside a matrix, where it joins phases A and C, rac is the resistance to alternating current.
+    private static string ResistanceKey(GisRow row, string suffix) =>
+        (!row.Has("r1_ohm" + suffix) && row.Has("rac_ohm" + suffix) ? "rac_ohm" : "r1_ohm") + suffix;
+
+    private double? Microsiemens(double? nanofarads) => nanofarads is { } given ? given * Math.Tau * FrequencyHz() / 1000 : null;
+
+    private double FrequencyHz()
+    {
+        if (frequencyHz is null)
+            tables.Assume("The source", $"with no frequency_hz, wires and capacitances are taken at {UsualHz} Hz. Add it.");
+        return frequencyHz ?? UsualHz;
+    }
 
     private static double[] Tidy(IEnumerable<double> values) => [.. values.Select(Decimals.Tidy)];
 }

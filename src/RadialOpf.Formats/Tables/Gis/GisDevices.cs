@@ -19,7 +19,12 @@ internal sealed class GisDevices
         Each(GisKind.Pv, Pv, DescribePv);
         Each(GisKind.Generators, Generators, DescribeGenerator);
         Each(GisKind.Storage, Storage, DescribeStorage);
-        tables.Each(GisKind.Capacitors, row => AddCapacitor(GisSite.Of(row, topology)));
+        tables.Each(GisKind.Capacitors, row =>
+        {
+            // A bank that is only switched off may be closed again.
+            if (row.IsOn || (row.Flag("in_service") != false && row.Word("status") is "open" or "opened" or "o" or "off" or "0"))
+                AddCapacitor(GisSite.Of(row, topology));
+        });
     }
 
     public List<ThreePhaseDevice> Pv { get; } = [];
@@ -94,13 +99,11 @@ internal sealed class GisDevices
         // A bank is rated either line to line or by the voltage across one can.
         double legKv = row.Positive("kv") is not { } kv ? site.LegKv
             : site.IsDelta || kv < site.LegKv * Math.Sqrt(Math.Sqrt(3)) ? kv : Decimals.Tidy(kv / Math.Sqrt(3));
-        bool isOn = row.IsOn;
         Capacitors.Add(new ThreePhaseCapacitor
         {
-            Name = name, Bus = site.Bus.Name, Across = site.Legs, Kv = legKv, Kvar = kvar, StepsOff = isOn ? 0 : 1,
+            Name = name, Bus = site.Bus.Name, Across = site.Legs, Kv = legKv, Kvar = kvar, StepsOff = row.IsOn ? 0 : 1,
         });
-        bool mayClose = isOn || (row.Flag("in_service") != false && row.Word("status") is "open" or "opened" or "off" or "0");
-        if (Sensing(row) is not { } sensing || !mayClose || !site.Bus.IsKnown)
+        if (Sensing(row) is not { } sensing || !site.Bus.IsKnown)
             return;
         if (row.Number("on") is not { } on || row.Number("off") is not { } off
             || (sensing == CapacitorSensing.Voltage ? !(on >= 90 && on < off && off <= 150) : on <= off))

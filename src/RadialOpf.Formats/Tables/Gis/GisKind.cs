@@ -8,7 +8,7 @@ internal sealed class GisKind
     private const string Connection = "connection conn connection_type winding_connection vector_group configuration config";
     private const string PowerFactor = "pf power_factor cos_phi";
 
-    private static readonly string[] Identity = ["name label", "id", "facility_id asset_id equipment_id device_id"];
+    private static readonly string[] Identity = ["name", "id", "facility_id asset_id equipment_id device_id"];
     private static readonly string[] State = ["status state normal_status normal_state normal_position", "in_service enabled active"];
 
     private static readonly string[] Ends =
@@ -28,7 +28,7 @@ internal sealed class GisKind
 
     private static readonly string[] PerLength =
     [
-        "r1_ohm_per_km r_ohm_per_km rac_ohm_per_km resistance_ohm_per_km", "x1_ohm_per_km x_ohm_per_km reactance_ohm_per_km",
+        "r1_ohm_per_km r_ohm_per_km resistance_ohm_per_km", "x1_ohm_per_km x_ohm_per_km reactance_ohm_per_km",
         "r0_ohm_per_km", "x0_ohm_per_km", "b1_us_per_km b_us_per_km", "b0_us_per_km", "c1_nf_per_km c_nf_per_km", "c0_nf_per_km",
         Table.LengthUnit + " length_units unit units uom length_uom per", Rating,
     ];

@@ -38,15 +38,23 @@ internal sealed class GisLoads
                 throw row.Error($"its phases' {Quantities[quantity]} do not add up to its total. Correct them, or clear the total.");
         }
 
+        // Databases hold 0 for a demand that nobody entered.
+        if (hasPeak && Enumerable.Range(0, 3).All(each => (totals[each] ?? 0) == 0 && byPhase[each]?.Any(kw => kw is not (0 or null)) != true)
+            && (totals[3] ?? byPhase[3]?.Sum()) > 0)
+        {
+            Array.Clear(totals, 0, 3);
+            Array.Clear(byPhase, 0, 3);
+        }
+
         // The first of kW, kVA and connected kVA that the row has decides how it is spread over the phases.
         int size = Array.Find([0, 2, 3, 1], quantity => totals[quantity] is not null || byPhase[quantity] is not null);
-        if ((byPhase[size] ?? byPhase[1]) is not { } spread)
+        if ((byPhase[size] ?? Array.Find(byPhase[2..], figures => figures?.Sum() > 0)) is not { } spread)
         {
+            if (byPhase[1] is not null)
+                throw row.Error($"its kvar is by phase, and its {Quantities[size]} is not. Give both in the same way.");
             Add(site, name, totals);
             return;
         }
-        if (byPhase[size] is null)
-            throw row.Error($"its kvar is by phase, and its {Quantities[size]} is not. Give both in the same way.");
         double sum = spread.Sum()!.Value;
         foreach (var (leg, phase) in site.Split(phase => (spread[phase] ?? 0) != 0 || (byPhase[1]?[phase] ?? 0) != 0))
         {

@@ -19,12 +19,12 @@ internal static class GisReader
         };
         var topology = new GisTopology(tables);
         var limits = new VoltageLimits();
-        (ThreePhaseSource Source, GisBus Bus, MeasuredPeak? Peak, double Hz)? start = null;
+        (ThreePhaseSource Source, GisBus Bus, MeasuredPeak? Peak, double? Hz)? start = null;
         tables.Try(head.Label, () =>
         {
             limits = new() { VMinPu = head.Positive("v_min_pu") ?? limits.VMinPu, VMaxPu = head.Positive("v_max_pu") ?? limits.VMaxPu };
             start = (GisSource.Describe(head, tables), topology.BusOf(head), MeasuredPeak.Of(head),
-                head.Between("frequency_hz", 10, 400) ?? 60);
+                head.Between("frequency_hz", 10, 400));
         });
         if (start is null)
             tables.ThrowIfRefused();
@@ -42,7 +42,7 @@ internal static class GisReader
             return null;
         });
         foreach (GisBranch open in topology.Branches.Where(branch => !branch.IsClosed))
-            tables.Try(open.Row.Label, () => lines.AddOpen(tables.NameOf(open.Row, $"open {open.Row.Text("phases")}".Trim()), open));
+            tables.Try(open.Row.Label, () => lines.AddOpen(tables.NameOf(open.Row, $"open {open.Row.Text("phases")}"), open));
         var devices = new GisDevices(tables, topology);
         List<GisLoad> loads = new GisLoads(tables, topology, peak is not null).All;
         var buses = new GisBuses(tables, topology);

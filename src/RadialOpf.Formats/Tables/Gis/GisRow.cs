@@ -11,7 +11,7 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
 
     private static readonly string[] NameKeys =
     [
-        "name", "section_id", "switch_id", "transformer_id", "regulator_id", "capacitor_id", "load_id", "pv_id", "generator_id",
+        "section_id", "switch_id", "transformer_id", "regulator_id", "capacitor_id", "load_id", "pv_id", "generator_id", "name",
         "facility_id", "id",
     ];
 
@@ -20,15 +20,16 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
     public string? OwnName => NameKeys.Select(Text).FirstOrDefault(name => name is not null);
 
     /// <summary>Such as Line.12 or, without a name, Line.a-b.</summary>
-    public string Label =>
-        $"{kind.Element}.{Text("code") ?? OwnName ?? Text("bus") ?? Text("section") ?? $"{Text("from")}-{Text("to")}"}";
+    public string Label => $"{kind.Element}.{Text("code") ?? OwnName ?? Place}";
+
+    public string Place => Text("bus") ?? Text("section") ?? $"{Text("from")}-{Text("to")}";
 
     /// <summary>Whether it is closed and in service.</summary>
     public bool IsOn => Flag("open") != true && Flag("in_service") != false && Word("status") switch
     {
-        null or "closed" or "close" or "nc" or "normallyclosed" or "on" or "1" or "true" or "yes" or "inservice" or "active"
+        null or "closed" or "close" or "c" or "nc" or "normallyclosed" or "on" or "1" or "true" or "yes" or "inservice" or "active"
             or "existing" or "connected" or "energized" or "energised" or "installed" => true,
-        "open" or "opened" or "normallyopen" or "off" or "0" or "false" or "outofservice" or "inactive" or "disconnected"
+        "open" or "opened" or "o" or "no" or "normallyopen" or "off" or "0" or "false" or "outofservice" or "inactive" or "disconnected"
             or "retired" or "abandoned" or "removed" or "proposed" or "planned" => false,
         _ => throw Unknown("status", "closed, open, in service or out of service"),
     };
@@ -44,7 +45,7 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
         Text(key) ?? throw Error($"{key} is empty. Fill it in or, if the row is a total or a note, start it with '# '.");
 
     /// <summary>The text without case, spaces or punctuation.</summary>
-    public string? Word(string key) => Text(key) is { } text ? ColumnSet.Normalize(text) : null;
+    public string? Word(string key) => Text(key) is { } text ? ColumnSet.Normalize(text.Replace('/', ' ')) : null;
 
     public double? Number(string key) => !Has(key) ? null
         : table.Number(row, key) is var value && Math.Abs(value) <= MostMagnitude ? value

@@ -11,7 +11,8 @@ internal sealed partial class GisTables
     private readonly Refusals refusals = new();
     private readonly OrderedDictionary<string, List<string>> assumptions = new(StringComparer.Ordinal);
     private readonly HashSet<string> names = new(StringComparer.Ordinal);
-    private readonly Dictionary<string, int> unnamed = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, int> repeats = new(StringComparer.Ordinal);
+    private readonly HashSet<(string Name, string Place, string? Phases)> placed = [];
     private readonly List<string> warnings = [];
     private int refused;
 
@@ -21,7 +22,7 @@ internal sealed partial class GisTables
         {
             if (GisKind.Named(sheet.Name) is { } kind)
                 Try($"The {kind.Names[0]} table", () => Open(kind, sheet));
-            else if (FeederTables.IsTable(sheet.Name))
+            else if (FeederTables.IsBalancedTable(sheet.Name))
                 refusals.Add(sheet.Shown, "three-phase tables do not model these. Give them as loads or capacitors.");
             else
                 warnings.Add(sheet.LeaveOut([.. GisKind.All.Select(each => each.Names[0])]));
@@ -32,10 +33,12 @@ internal sealed partial class GisTables
     public IReadOnlyList<string> Warnings =>
         [.. warnings, .. assumptions.Select(each => $"{Core.Inspection.Finding.Some([.. each.Value.Distinct()])}: {each.Key}")];
 
-    /// <summary>Whether some table has a column of phases, or columns by phase.</summary>
-    public static bool HavePhases(IEnumerable<NamedSheet> sheets) => sheets.Any(sheet => GisKind.Named(sheet.Name) is { } kind
-        && Table.FindHeader(sheet.Open(kind.Columns, []), kind.Columns)?.Cells
-            .Any(cell => kind.Columns.KeyOf(cell.Text) is "phases" or "a_kw" or "a_kva" or "a_connected_kva") == true);
+    /// <summary>Whether some table has a column of phases or columns by phase, or the only lines are called sections.</summary>
+    public static bool HavePhases(NamedSheet[] sheets)
+    {
+        NamedSheet[] lines = Array.FindAll(sheets, sheet => GisKind.Named(sheet.Name) == GisKind.Sections);
+        return (lines.Length > 0 && !lines.Any(sheet => FeederTables.IsBalancedTable(sheet.Name))) || sheets.Any(HasPhases);
+    }
 
     public IEnumerable<GisRow> Rows(GisKind kind) => tables.Where(each => each.Kind == kind)
         .SelectMany(each => each.Table.Rows.Select(row => new GisRow(kind, each.Table, row)));
@@ -73,19 +76,30 @@ internal sealed partial class GisTables
         assumptions[assumption].Add(element);
     }
 
-    /// <summary>A name that no other element has. Rows may share theirs if each is for other phases.</summary>
-    public string NameOf(GisRow row, string phases)
+    /// <summary>A name that no other element has. Rows may share theirs if each is for another place or other phases.</summary>
+    public string NameOf(GisRow row, string? phases)
     {
         string name = row.Label;
-        if (row.OwnName is null)
+        if (row.OwnName is not null && !placed.Add((name, row.Place, phases)))
+            throw row.Error("an earlier row has the same name, buses and phases. Remove the copy, or rename it.");
+        while (!names.Add(name))
+            name = $"{row.Label}#{repeats[row.Label] = repeats.GetValueOrDefault(row.Label, 1) + 1}";
+        return name;
+    }
+
+    private static bool HasPhases(NamedSheet sheet)
+    {
+        try
         {
-            while (!names.Add(name))
-                name = $"{row.Label}#{unnamed[row.Label] = unnamed.GetValueOrDefault(row.Label, 1) + 1}";
-            return name;
+            return GisKind.Named(sheet.Name) is { Columns: var columns }
+                && Table.FindHeader(sheet.Open(columns, []), columns)?.Cells
+                    .Any(cell => columns.KeyOf(cell.Text) is "phases" or "a_kw" or "a_kva" or "a_connected_kva") == true;
         }
-        if (!names.Add($"{name}\n{phases}"))
-            throw row.Error("an earlier row has the same name and phases. Remove the copy, or rename it.");
-        return names.Add(name) ? name : $"{name}/{phases}";
+        catch (InputException)
+        {
+            // Whichever reader is chosen meets the fault again.
+            return false;
+        }
     }
 
     private void Open(GisKind kind, NamedSheet named)
@@ -101,11 +115,17 @@ internal sealed partial class GisTables
         foreach (string header in table.Unknown.Where(header => !Bookkeeping().IsMatch(ColumnSet.Normalize(header))))
         {
             string suggestion = Spelling.Suggest(header, kind.Columns.Keys.Except(["id", "to", "on", "name"]));
-            if (suggestion.Length == 0 && !Electrical().IsMatch(WordBreak().Replace(header, " ")))
+
+            // Voltages follow from the source and the transformers, so elsewhere a nominal one only repeats them.
+            bool repeatsKv = kind != GisKind.Sources && kind != GisKind.Transformers && kind != GisKind.Capacitors
+                && kind != GisKind.Regulators && NominalVoltage().IsMatch(ColumnSet.Normalize(header));
+            if (repeatsKv || (suggestion.Length == 0 && !Electrical().IsMatch(WordBreak().Replace(header, " "))))
+            {
                 leftOut.Add($"'{header}'");
-            else
-                refusals.Add($"Column '{header}'", $"it may change the physics, and is not known in the {kind.Names[0]} table." +
-                    $"{suggestion} Rename it, or start it with # to have it left out.", table.Header.Line, table.Place);
+                continue;
+            }
+            refusals.Add($"Column '{header}'", $"it may change the physics, and is not known in the {kind.Names[0]} table." +
+                $"{suggestion} Rename it, or start it with # to have it left out.", table.Header.Line, table.Place);
         }
         if (leftOut.Count > 0)
             warnings.Add($"Columns of '{named.Shown}' are left out: {string.Join(", ", leftOut)}.");
@@ -113,6 +133,8 @@ internal sealed partial class GisTables
             warnings.Add($"Table '{named.Shown}' has no rows.");
         if (table.CommentedRows is [var first, ..] rows)
             warnings.Add($"{rows.Length} row(s) of '{named.Shown}', from line {first.Line}, start with # and are left out.");
+        if (kind == GisKind.Sections && !table.Has("phases"))
+            warnings.Add($"'{named.Shown}' has no phases column, so each section has all the phases that reach it. Add one.");
         string[] missing = [.. kind.Required.Where(key => !table.Has(key))];
         if (missing.Length > 0)
         {
@@ -134,6 +156,9 @@ internal sealed partial class GisTables
         @"\bphas|\bscal|parallel|bundle|factor|quantity|\bqty|limit|\blength|imped|resist|react|\bconn\b|connection|\bground|" +
         @"shift|control|\b([pqrxbz][01]?|pu|pf|nf|ka|max|min|gmr|delta|wye|neutral|circuits)\b", RegexOptions.IgnoreCase)]
     private static partial Regex Electrical();
+
+    [GeneratedRegex("^(nominal|operating|base|rated|service|line)?(kv|voltage|volts)(kv|v)?(ll|ln)?$")]
+    private static partial Regex NominalVoltage();
 
     [GeneratedRegex("_|(?<=[a-z]{2})(?=[A-Z])")]
     private static partial Regex WordBreak();

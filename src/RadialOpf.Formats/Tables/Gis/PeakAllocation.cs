@@ -11,7 +11,7 @@ namespace RadialOpf.Formats.Tables.Gis;
 internal sealed class PeakAllocation
 {
     private const int MostSteps = 20;
-    private const double Tolerance = 1e-7, MostQuietMiss = 0.002, MostMiss = 0.05, Nudge = 1e-3, UsualPf = 0.95;
+    private const double Tolerance = 1e-6, MostQuietMiss = 0.002, MostMiss = 0.05, Nudge = 1e-3, UsualPf = 0.95;
     private static readonly double UsualKvarPerKw = Math.Tan(Math.Acos(UsualPf));
 
     private readonly ThreePhaseDescription feeder;
@@ -89,7 +89,7 @@ internal sealed class PeakAllocation
                 break;
             slopes = slopes is null || (isSlow && step < 6) ? Slopes(unknowns, start) : slopes;
             unknowns = [.. Vector<double>.Build.Dense(unknowns) - slopes.Solve(misses)];
-            if (!unknowns.All(each => Math.Abs(each) < 1e9))
+            if (!unknowns.All(each => Math.Abs(each) < 1e9) || unknowns[..factors].Max() < 0)
                 break;
         }
         return best.Miss <= MostMiss && best.Unknowns[..factors].Min() >= 0 ? best : throw source.Error(
@@ -111,8 +111,8 @@ internal sealed class PeakAllocation
     private Vector<double> Misses(double[] unknowns, bool controls)
     {
         FlowResult flow = FlowSolver.Solve(new ThreePhaseFeeder(With(unknowns)), new Scales { Pv = peak.PvPu }, controls);
-        return flow.Converged ? Vector<double>.Build.Dense(peak.Misses(feeder.Source, flow)[..unknowns.Length]) : throw source.Error(
-            $"The loads cannot be allocated to the measured peak. {string.Join(' ', flow.Warnings)}");
+        return flow.Converged ? Vector<double>.Build.Dense(peak.Misses(feeder.Source, flow)[..unknowns.Length])
+            : throw source.Error($"The loads cannot be scaled to the measured peak. {string.Join(' ', flow.Warnings)}");
     }
 
     private ThreePhaseDescription With(double[] unknowns) => feeder with

@@ -41,11 +41,13 @@ public sealed class InspectTests : IDisposable
         folder.Write("d-broken.json", Feeder(", \"lods\": []"));
         folder.Write("settings.json", "{}");
 
-        CommandResult text = await Cli.RunAsync("inspect", folder.Root), json = await Cli.RunAsync("inspect", folder.Root, "--json");
+        CommandResult text = await Cli.RunAsync("inspect", folder.Root);
+        CommandResult json = await Cli.RunAsync("inspect", folder.Root, "--json");
 
         JsonArray feeders = JsonNode.Parse(json.Output)!["feeders"]!.AsArray();
         Assert.Equal((0, 0), (text.ExitCode, json.ExitCode));
-        Assert.Equal(["d-broken.json", "c/wrong.dss", "b-doubtful.json", "a-sound.json"], feeders.Select(each => (string?)each!["path"]));
+        Assert.Equal(["d-broken.json", "c/wrong.dss", "b-doubtful.json", "a-sound.json"],
+            feeders.Select(each => (string?)each!["path"]));
         Assert.Contains("lods", (string?)feeders[0]!["unreadable"]);
         Assert.Equal((1, "bypass"), ((int)feeders[1]!["errors"]!, (string?)feeders[1]!["inspection"]!["findings"]![0]!["kind"]));
         Assert.All(["4 feeders: 1 unreadable, 1 with errors", "Did you mean 'loads'?", "Line.section", "settings.json"],

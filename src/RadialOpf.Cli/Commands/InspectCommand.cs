@@ -6,7 +6,6 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats;
 using RadialOpf.Formats.Finding;
-using RadialOpf.Formats.Tables;
 using RadialOpf.Formats.Voltages;
 
 namespace RadialOpf.Cli.Commands;
@@ -34,13 +33,16 @@ internal sealed class InspectCommand : CliCommand
     {
         string named = parsed.GetRequiredValue(path);
         if (parsed.GetValue(voltages) is null && (parsed.GetValue(tolerance) is not null || Given(parsed, controls) is not null))
-            throw new InputException("--tolerance-pu and --controls apply to a comparison. Add --voltages FILE, or leave them out.");
-        if (!Directory.Exists(named) || FeederTables.IsFeederFolder(named))
+            throw new InputException(
+                "--tolerance-pu and --controls apply to a comparison. Add --voltages FILE, or leave them out.");
+        if (!Directory.Exists(named))
             return Task.FromResult(InspectOne(named, parsed));
         FoundFeeders found = FeederFinder.Under(named);
         return Task.FromResult(found.Feeders switch
         {
             [] => InspectOne(named, parsed),
+            var all when all.Any(each => Path.GetRelativePath(named, each) == ".") && FeederFinder.HasTable(named) =>
+                InspectOne(named, parsed),
             [var only] => InspectOne(Path.Join(named, Path.GetRelativePath(named, only)), parsed),
             _ => InspectFleet(named, found, parsed),
         });
@@ -71,7 +73,8 @@ internal sealed class InspectCommand : CliCommand
     {
         double tolerancePu = parsed.GetValue(tolerance) ?? DefaultTolerancePu;
         if (tolerancePu is <= 0 or >= 1)
-            throw new InputException($"--tolerance-pu is {tolerancePu}. Give a value between 0 and 1, such as {DefaultTolerancePu}.");
+            throw new InputException(
+                $"--tolerance-pu is {tolerancePu}. Give a value between 0 and 1, such as {DefaultTolerancePu}.");
         var warnings = new List<string>();
         VoltageReadings readings = VoltageTable.Read(table, warnings);
         Terminal.Warn(warnings);
@@ -85,7 +88,8 @@ internal sealed class InspectCommand : CliCommand
     private int InspectFleet(string folder, FoundFeeders found, ParseResult parsed)
     {
         if (parsed.GetValue(voltages) is not null)
-            throw new InputException($"--voltages is for one feeder, and this folder holds {found.Feeders.Length:N0}. Name one.", file: folder);
+            throw new InputException($"--voltages is for one feeder, and this folder holds {found.Feeders.Length:N0}. Name one.",
+                file: folder);
         string Relative(string full) => Path.GetRelativePath(folder, full).Replace('\\', '/');
         FleetInspection fleet = FleetInspection.Of(
             [.. found.Feeders.Select(Relative)], each => FeederFile.Read(Path.Join(folder, each)), threads(parsed)) with

@@ -49,21 +49,25 @@ internal static class InspectReport
                 string.Join(", ", feeder.Findings.Select(finding => Spelling.Word(finding.Kind)).Distinct()),
             }));
         foreach (FleetEntry entry in fleet.Feeders.Take(unreadable))
-            terminal.Line($"{entry.Path} cannot be read:\n- {entry.Unreadable!.Replace("\n", "\n- ", StringComparison.Ordinal)}\n");
+            terminal.Line(
+                $"{entry.Path} cannot be read:\n- {entry.Unreadable!.Replace("\n", "\n- ", StringComparison.Ordinal)}\n");
         foreach (FleetEntry entry in fleet.Feeders.Where(entry => entry.Errors > 0).Take(MostDetailed))
         {
             terminal.Line($"{entry.Path}:");
-            terminal.Line(string.Join('\n', entry.Inspection!.Findings.Take(Math.Min(entry.Errors, FindingsEach)).Select(Bullet)) + "\n");
+            terminal.Line(
+                string.Join('\n', entry.Inspection!.Findings.Take(Math.Min(entry.Errors, FindingsEach)).Select(Bullet)) + "\n");
         }
         if (fleet.PassedOver.Count > 0)
-            terminal.Line($"Passed over, as they are no feeders: {Finding.Some([.. fleet.PassedOver.Select(file => file.Path)])}.");
+            terminal.Line(
+                $"Passed over, as they are no feeders: {Finding.Some([.. fleet.PassedOver.Select(file => file.Path)])}.");
         terminal.Line("Inspect one feeder, or add --json, for all its findings.");
     }
 
     private static void Print(Terminal terminal, VoltageComparison voltages)
     {
         static string Signed(double pu) => $"{pu:0.00000;-0.00000;0.00000}";
-        terminal.Line($"\nCompared {voltages.Compared:N0} voltages, read as {Spelling.Word(voltages.Unit)}: they differ by up to " +
+        terminal.Line(
+            $"\nCompared {voltages.Compared:N0} voltages, read as {Spelling.Word(voltages.Unit)}: they differ by up to " +
             $"{voltages.MaxDifferencePu:0.00000} pu, and by {voltages.MeanDifferencePu:0.00000} on average. " +
             $"{voltages.BeyondTolerance:N0} differ by over {voltages.TolerancePu:G4} pu.");
         if (voltages.BeyondTolerance > 0)
@@ -72,7 +76,8 @@ internal static class InspectReport
                 new[] { row.Bus, row.Phase ?? "", $"{row.VPu:0.00000}", $"{row.TheirVPu:0.00000}", Signed(row.DifferencePu) }));
             terminal.Line("Where the differences start:");
             terminal.Table(["bus", "phase", "branch", "step pu", "voltages", "check"], voltages.Starts.Select(start =>
-                new[] { start.Bus, start.Phase ?? "", start.Branch ?? "", Signed(start.StepPu), $"{start.Beyond:N0}", start.Check }));
+                new[] { start.Bus, start.Phase ?? "", start.Branch ?? "", Signed(start.StepPu), $"{start.Beyond:N0}",
+                    start.Check }));
         }
         if (voltages.NotInTable.Count > 0)
             terminal.Line($"Buses that the table lacks: {Finding.Some(voltages.NotInTable)}.");

@@ -18,7 +18,8 @@ internal static class BypassChecks
             .. all.Take(MostTraced).Select(unit => (Unit: unit, Path: wiring.Path(unit.From, unit.To)))
                 .GroupBy(each => string.Join('\n', each.Path))
                 .Select(alike => Describe([.. alike.Select(each => each.Unit)], alike.First().Path)),
-            .. Finding.About(FindingKind.Bypass, all.Skip(MostTraced).Select(unit => unit.Name), "Lines also bypass", "Open them."),
+            .. Finding.About(FindingKind.Bypass, all.Skip(MostTraced).Select(unit => unit.Name), "Lines also bypass",
+                "Open them."),
         ], "Lines bypass more transformers");
     }
 
@@ -30,8 +31,8 @@ internal static class BypassChecks
         return Finding.Naming(FindingKind.Bypass, names, path is [var line]
             ? $"{line} joins the same two buses as the {what} {Finding.Some(names)}, and so bypasses {them}: a tap only drives " +
                 $"current round the loop. Open or remove {line}."
-            : $"{path.Count} lines ({Finding.Some(path)}) join the two sides of the {what} {Finding.Some(names)}, and so bypass " +
-                $"{them}: a tap drives current round the loop. Open the switch among them that is normally open.");
+            : $"{path.Count} lines ({Finding.Some(path)}) join the two sides of the {what} {Finding.Some(names)}, and so " +
+                $"bypass {them}: a tap drives current round the loop. Open the switch among them that is normally open.");
     }
 
     private static IEnumerable<Bypassed> Branches(Feeder feeder, Wiring wiring) => feeder.Layout.Branches

@@ -7,7 +7,8 @@ internal sealed record Finding(FindingKind Kind, string Message)
 
     public Severity Severity { get; init; } = Kind switch
     {
-        FindingKind.File or FindingKind.Names or FindingKind.Ratings or FindingKind.Limits or FindingKind.Size => Severity.Warning,
+        FindingKind.File or FindingKind.Names or FindingKind.Ratings or FindingKind.Limits or FindingKind.Size =>
+            Severity.Warning,
         _ => Severity.Error,
     };
 
@@ -24,7 +25,8 @@ internal sealed record Finding(FindingKind Kind, string Message)
 
     /// <summary>The same, with a figure or a place in brackets after each name.</summary>
     public static IEnumerable<Finding> About(
-        FindingKind kind, IEnumerable<(string Name, string Detail)> elements, string what, string advice, Severity? severity = null)
+        FindingKind kind, IEnumerable<(string Name, string Detail)> elements, string what, string advice,
+        Severity? severity = null)
     {
         (string Name, string Detail)[] all = [.. elements];
         if (all.Length == 0)

@@ -8,7 +8,7 @@ internal sealed record FleetInspection(IReadOnlyList<FleetEntry> Feeders)
     /// <summary>Files that are no feeder.</summary>
     public IReadOnlyList<PassedOverFile> PassedOver { get; init; } = [];
 
-    /// <summary>Unreadable feeders come first, then those without a solution, then by errors, warnings and their elements.</summary>
+    /// <summary>Unreadable feeders come first, then those without a solution, then by errors and warnings.</summary>
     public static FleetInspection Of(IReadOnlyList<string> paths, Func<string, Feeder> read, int threads)
     {
         var entries = new FleetEntry[paths.Count];
@@ -24,8 +24,8 @@ internal sealed record FleetInspection(IReadOnlyList<FleetEntry> Feeders)
             }
         });
         return new FleetInspection([.. entries.OrderByDescending(entry => (
-            entry.Inspection is null, entry.Inspection?.Flow is null, entry.Errors, entry.Elements(Severity.Error), entry.Warnings,
-            entry.Elements(Severity.Warning), entry.Notes))]);
+            entry.Inspection is null, entry.Inspection?.Flow is null, entry.Errors, entry.Elements(Severity.Error),
+            entry.Warnings, entry.Elements(Severity.Warning), entry.Notes))]);
     }
 }
 

@@ -64,7 +64,8 @@ internal static class KvChecks
             Complex admittance = leg.AdmittanceAt(1, squaredVolts, squaredVolts);
             double pct = 100 * admittance.Magnitude * squaredVolts / (leg.Rated.Magnitude * leg.RatedVolts * leg.RatedVolts);
             string verb = device.Kind == DeviceKind.Load ? "draws" : "gives";
-            string effect = Math.Abs(pct - 100) > 1 ? $", so it {verb} {pct.ToString(pct < 1 ? "0.##" : "N0", null)}% of its power" : "";
+            string effect = Math.Abs(pct - 100) > 1
+                ? $", so it {verb} {Math.Round(pct, pct < 1 ? 2 : 0):#,0.##}% of its power" : "";
             yield return new Misfit(device.Element.Name, misfit.Problem + effect, misfit.Advice);
         }
     }

@@ -3,7 +3,7 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Inspection;
 
-/// <summary>Finds the violations that are there before any unit is added. Each is listed in the first state that has it.</summary>
+/// <summary>Finds the violations that are there before any unit. Each is listed in the first state that has it.</summary>
 internal sealed class LimitChecks
 {
     private const double SlackPu = 1e-9, LightLoad = 0.3;
@@ -11,8 +11,11 @@ internal sealed class LimitChecks
     private readonly bool hasErrors, hasPrimary;
     private readonly HashSet<(string What, string Name)> listed = [];
 
-    private LimitChecks(FlowLayout layout, bool hasErrors) =>
-        (this.layout, this.hasErrors, hasPrimary) = (layout, hasErrors, layout.Buses.Any(bus => bus is { IsPrimary: true, Parent: >= 0 }));
+    private LimitChecks(FlowLayout layout, bool hasErrors)
+    {
+        (this.layout, this.hasErrors) = (layout, hasErrors);
+        hasPrimary = layout.Buses.Any(bus => bus is { IsPrimary: true, Parent: >= 0 });
+    }
 
     /// <param name="feeder">The feeder.</param>
     /// <param name="nameplate">Its flow at nameplate.</param>
@@ -46,7 +49,8 @@ internal sealed class LimitChecks
             .. ByLevel(state, "voltage is below its limit", "Check the loads, the taps and the source voltage.",
                 nodes.Where(node => node.VPu < node.Limits.VMinPu - SlackPu).OrderBy(node => node.VPu)
                     .Select(node => (node.Name, $"{node.VPu:0.0000} < {node.Limits.VMinPu:0.####}", node.IsSecondary))),
-            .. ByLevel(state, "voltage is above its limit", "Check the generation, the capacitors, the taps and the source voltage.",
+            .. ByLevel(state, "voltage is above its limit",
+                "Check the generation, the capacitors, the taps and the source voltage.",
                 nodes.Where(node => node.VPu > node.Limits.VMaxPu + SlackPu).OrderByDescending(node => node.VPu)
                     .Select(node => (node.Name, $"{node.VPu:0.0000} > {node.Limits.VMaxPu:0.####}", node.IsSecondary))),
             .. ByLevel(state, "branches are overloaded", "Check their ratings.",

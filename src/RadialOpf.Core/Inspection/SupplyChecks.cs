@@ -49,8 +49,8 @@ internal static class SupplyChecks
         [
             .. Finding.Capped(
                 dead.Where(phase => phase.Users.Length > 0).Select(phase => Finding.Naming(FindingKind.Supply, phase.Users,
-                    $"Nothing feeds phase {Phase(phase.Number)} at bus {phase.Bus}{(phase.Buses > 1 ? " and beyond" : "")}, which " +
-                    $"supplies {Finding.Some(phase.Users)}. Correct their phases, or those of the branch that reaches {phase.Bus}.")),
+                    $"Nothing feeds phase {Phase(phase.Number)} at bus {phase.Bus}{(phase.Buses > 1 ? " and beyond" : "")}, " +
+                    $"which supplies {Finding.Some(phase.Users)}. Correct their phases, or those of the branch before.")),
                 "More elements are on phases that nothing feeds"),
             .. Finding.About(FindingKind.Supply,
                 dead.Where(phase => phase is { Users: [], Buses: > 1 })
@@ -80,7 +80,8 @@ internal static class SupplyChecks
         var waiting = coils.SelectMany(coil => coil.Needs, (coil, group) => (coil, group)).ToLookup(e => e.group, e => e.coil);
         var fed = new HashSet<int>();
         var queue = new Queue<int>(
-            table.SourceNodes.Select(wiring.GroupOf).Concat(coils.Where(coil => coil.Needs is []).SelectMany(coil => coil.Feeds)));
+            table.SourceNodes.Select(wiring.GroupOf)
+                .Concat(coils.Where(coil => coil.Needs is []).SelectMany(coil => coil.Feeds)));
         while (queue.TryDequeue(out int group))
         {
             if (!fed.Add(group))

@@ -39,7 +39,8 @@ internal static class TapChecks
         return
         [
             .. Finding.About(FindingKind.Tap, units.Where(unit => unit.Windings[0].Tap != 1).Select(unit => unit.Name),
-                "Every winding has the same tap, so the taps cancel and do nothing", "Keep the tap on one winding.", Severity.Warning),
+                "Every winding has the same tap, so the taps cancel and do nothing", "Keep the tap on one winding.",
+                Severity.Warning),
             .. Finding.About(FindingKind.Tap,
                 units.Where(unit => unit.Windings is [{ Tap: 1 }, _] && KeepsLevel(unit) && unit.XPct[0] < MostRegulatorPct
                     && unit.Windings[0].Delta == unit.Windings[1].Delta).Select(unit => unit.Name),
@@ -70,10 +71,11 @@ internal static class TapChecks
                     .Select(each => (each.Control.Name, $"{each.Control.Setting.Volts:G4} V is {each.Pu:0.00} pu")),
                 "Controls aim at a voltage that no tap reaches", "Correct the PT ratio, or the set point."),
             .. Finding.About(FindingKind.Tap,
-                moving.Where(each => each.Control.Setting.BandVolts * PuPerVolt(each) >= each.Control.MaxTap - each.Control.MinTap)
+                moving.Where(each =>
+                    each.Control.Setting.BandVolts * PuPerVolt(each) >= each.Control.MaxTap - each.Control.MinTap)
                     .Select(each => (each.Control.Name, $"{each.Control.Setting.BandVolts:G4} V")),
-                "Controls have a band as wide as their whole range, so their taps do nothing", "Give the band in volts, such as 2.",
-                Severity.Warning),
+                "Controls have a band as wide as their whole range, so their taps do nothing",
+                "Give the band in volts, such as 2.", Severity.Warning),
             .. Finding.About(FindingKind.Tap, all.Where(IsHeld).Select(each => each.Control.Name),
                 "Controls may not move their taps, which stay where the file puts them",
                 "If the regulators do act, give them a range and let them take steps.", Severity.Note),

@@ -24,7 +24,8 @@ internal sealed record UnloadedKv(double Actual, double Nominal)
         var volts = new Complex[2];
         foreach (var (end, number) in numbers.Index())
         {
-            if (network.Table.Find(bus, number) is not { } node || (number is > 0 and <= NodeTable.LastPhase && !network.Table.IsSupplied(node)))
+            if (network.Table.Find(bus, number) is not { } node
+                || (number is > 0 and <= NodeTable.LastPhase && !network.Table.IsSupplied(node)))
                 return null;
             volts[end] = network.NominalVolts[network.Pattern.RowOf(node)];
         }

@@ -22,7 +22,8 @@ internal sealed class VoltageComparer
         solved = flow.Buses.ToLookup(bus => bus.Bus, StringComparer.Ordinal);
         buses = layout.Buses.Index().ToLookup(bus => bus.Item.Name, bus => bus.Index, StringComparer.OrdinalIgnoreCase);
         sections = layout.Branches
-            .SelectMany(branch => new[] { branch.Name, branch.Name.Split('.', 2)[^1] }, (branch, name) => (name, branch.DownstreamBus))
+            .SelectMany(branch => new[] { branch.Name, branch.Name.Split('.', 2)[^1] },
+                (branch, name) => (name, branch.DownstreamBus))
             .Distinct().ToLookup(each => each.name, each => each.DownstreamBus, StringComparer.OrdinalIgnoreCase);
     }
 
@@ -37,8 +38,8 @@ internal sealed class VoltageComparer
         if (pairs.Length == 0)
         {
             throw new InputException(
-                $"No name of the table, such as '{table.Readings[0].Name}', is a supplied bus or section of the feeder, such as " +
-                $"'{layout.Buses[^1].Name}'. Export the voltages by node, from the same model.");
+                $"No name of the table, such as '{table.Readings[0].Name}', is a supplied bus or section of the feeder, " +
+                $"such as '{layout.Buses[^1].Name}'. Export the voltages by node, from the same model.");
         }
         double Misfit(VoltageUnit unit) => pairs.Select(pair => Math.Abs(Math.Log(TheirPu(pair, unit) / pair.ToGroundPu)))
             .Order().ElementAt((pairs.Length - 1) / 2);
@@ -46,12 +47,13 @@ internal sealed class VoltageComparer
         if (!(Misfit(unit) <= MostUnitMisfit))
         {
             throw new InputException(
-                $"Its voltages, such as {pairs[0].Value:G6} at {layout.Buses[pairs[0].Bus].Name}, are far from the feeder's when " +
-                $"read as {string.Join(" or ", table.Units.Select(each => Spelling.Word(each)))}. Check the header's unit.");
+                $"Its voltages, such as {pairs[0].Value:G6} at {layout.Buses[pairs[0].Bus].Name}, are far from the feeder's " +
+                $"when read as {string.Join(" or ", table.Units.Select(each => Spelling.Word(each)))}. Check the header's unit.");
         }
 
         // Tools differ on whether a phase of an ungrounded section is measured to ground or to the next phase.
-        bool judged = pairs.Sum(pair => Math.Abs(pair.JudgedPu - TheirPu(pair, unit)) - Math.Abs(pair.ToGroundPu - TheirPu(pair, unit))) < 0;
+        bool judged = pairs.Sum(pair =>
+            Math.Abs(pair.JudgedPu - TheirPu(pair, unit)) - Math.Abs(pair.ToGroundPu - TheirPu(pair, unit))) < 0;
         (int Bus, VoltageDifference Row)[] rows = [.. pairs.Select(pair =>
         {
             var (ours, theirs) = (judged ? pair.JudgedPu : pair.ToGroundPu, TheirPu(pair, unit));
@@ -70,14 +72,16 @@ internal sealed class VoltageComparer
             Starts = [.. Starts(rows.ToLookup(each => each.Bus, each => each.Row), tolerancePu)
                 .OrderByDescending(start => Math.Max(Math.Abs(start.StepPu), tolerancePu)).ThenByDescending(start => start.Beyond)
                 .Take(MostListed)],
-            Unmatched = [.. matched.Where(each => each.Pair is null).Select(each => Label(each.Reading, table.BySection)).Distinct()],
+            Unmatched = [.. matched.Where(each => each.Pair is null).Select(each => Label(each.Reading, table.BySection))
+                .Distinct()],
             NotInTable = [.. layout.Buses.Where((_, bus) => !seen.Contains(bus)).Select(bus => bus.Name)],
         };
     }
 
     private List<DifferenceStart> Starts(ILookup<int, VoltageDifference> rows, double tolerancePu)
     {
-        ILookup<int, FlowBranch> feeding = layout.Branches.SelectMany(branch => branch.Buses.Skip(1), (branch, bus) => (branch, bus))
+        ILookup<int, FlowBranch> feeding = layout.Branches
+            .SelectMany(branch => branch.Buses.Skip(1), (branch, bus) => (branch, bus))
             .ToLookup(each => each.bus, each => each.branch);
         var starts = new List<DifferenceStart>();
 
@@ -136,7 +140,8 @@ internal sealed class VoltageComparer
         if (phase is null || nodes is [{ Phase: null }])
         {
             return nodes.Length == 0 ? null
-                : new Pair(bus, letters, reading.Value, nodes.Average(node => node.VPu), nodes.Average(node => node.VJudgedPu ?? node.VPu));
+                : new Pair(bus, letters, reading.Value, nodes.Average(node => node.VPu),
+                    nodes.Average(node => node.VJudgedPu ?? node.VPu));
         }
         if (Array.Find(nodes, node => node.Phase == phase) is not { } own)
             return null;
@@ -152,13 +157,15 @@ internal sealed class VoltageComparer
     private int? Find(string name, bool bySection)
     {
         int[] named = [.. buses[name]];
-        int? bus = named.Length == 1 ? named[0] : named.Where(each => layout.Buses[each].Name == name).Cast<int?>().FirstOrDefault();
+        int? bus = named.Length == 1 ? named[0]
+            : named.Where(each => layout.Buses[each].Name == name).Cast<int?>().FirstOrDefault();
         int? end = sections[name].ToArray() is [var only] ? only : null;
         return bySection ? end ?? bus : bus;
     }
 
     private string Label(VoltageReading reading, bool bySection) =>
-        Find(reading.Name, bySection) is null ? reading.Name : $"{reading.Name} phase {Letters(reading.Phase, reading.OtherPhase)}";
+        Find(reading.Name, bySection) is null ? reading.Name
+            : $"{reading.Name} phase {Letters(reading.Phase, reading.OtherPhase)}";
 
     private static string? Letters(int? phase, int? other) =>
         phase is null ? null : string.Concat(new[] { phase, other }.OfType<int>().Select(number => (char)('A' + number - 1)));

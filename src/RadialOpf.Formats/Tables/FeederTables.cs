@@ -24,7 +24,8 @@ internal sealed class FeederTables
         return Read(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))),
         [
             .. ListFiles(folder).Select(path => new NamedSheet(
-                Path.GetFileNameWithoutExtension(path), Path.GetFileName(path), (columns, warnings) => Open(path, columns, warnings))),
+                Path.GetFileNameWithoutExtension(path), Path.GetFileName(path),
+                (columns, warnings) => Open(path, columns, warnings))),
         ]);
     }
 
@@ -43,10 +44,6 @@ internal sealed class FeederTables
             ? kinds.Contains(GisKind.Sections) || kinds.Contains(GisKind.Transformers)
             : kinds.Contains(GisKind.Sections) && kinds.Contains(GisKind.Loads);
     }
-
-    /// <summary>Whether a folder's own CSV files are a feeder, whatever lies beside and below them.</summary>
-    public static bool IsFeederFolder(string folder) =>
-        AreFeeder(ListFiles(folder).Where(CsvSheet.HasExtension).Select(path => Path.GetFileNameWithoutExtension(path)));
 
     public static bool IsTable(string name) => IsBalancedTable(name) || GisKind.Named(name) == GisKind.Sections;
 

@@ -14,6 +14,7 @@ internal sealed record NamedSheet(string Name, string Shown, Func<ColumnSet, ICo
     /// <summary>The warning for a table that is none of the known ones.</summary>
     /// <exception cref="InputException">Its name is nearly one of them.</exception>
     public string LeaveOut(string[] known) => Spelling.Suggest(Name, known) is { Length: > 0 } suggestion
-        ? throw new InputException($"Unknown table '{Shown}'.{suggestion} Rename it, or start its name with # to have it left out.")
+        ? throw new InputException(
+            $"Unknown table '{Shown}'.{suggestion} Rename it, or start its name with # to have it left out.")
         : $"Table '{Shown}' is left out, as it is none of {string.Join(", ", known)}.";
 }

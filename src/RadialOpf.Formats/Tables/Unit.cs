@@ -55,8 +55,10 @@ internal sealed record Unit(Dimension Dimension, double Size)
     {
         static IEnumerable<(string, Dimension, double)> Prefixed(string name, Dimension dimension) =>
             [(name, dimension, 1e-3), ("k" + name, dimension, 1), ("m" + name, dimension, 1e3)];
-        static IEnumerable<(string, Dimension, double)> Per(string tops, Dimension dimension, double size) => Lengths.Select(length =>
-            (string.Join(' ', tops.Split(' ').SelectMany(_ => length.Names.Split(' '), string.Concat)), dimension, size / length.Km));
+        static IEnumerable<(string, Dimension, double)> Per(string tops, Dimension dimension, double size) =>
+            Lengths.Select(length => (
+                string.Join(' ', tops.Split(' ').SelectMany(_ => length.Names.Split(' '), string.Concat)),
+                dimension, size / length.Km));
         return
         [
             .. Lengths.Select(length => (length.Names, Dimension.Length, length.Km)),

@@ -49,7 +49,8 @@ internal sealed partial record VoltageColumn(string Key, int? Phase, int? OtherP
         Label kind = Has("pu") ? Label.Pu : Has("pct") ? Label.Percent : Has("base120") ? Label.Base120
             : Has("kv") ? (numbers.Length > 0 || Has("v") ? Label.Kv : Label.PerhapsNominal)
             : Has("volts") ? Label.Volts : Label.Unlabelled;
-        return new VoltageColumn(normal, numbers is [var first, ..] ? first : null, numbers is [_, var other] ? other : null, kind);
+        return new VoltageColumn(
+            normal, numbers is [var first, ..] ? first : null, numbers is [_, var other] ? other : null, kind);
     }
 
     [GeneratedRegex(

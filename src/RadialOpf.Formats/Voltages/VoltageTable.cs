@@ -22,7 +22,8 @@ internal static partial class VoltageTable
 
     public static VoltageReadings Read(string path, List<string> warnings) => InputException.InFile(path, () =>
     {
-        Sheet sheet = Workbook.HasExtension(path) ? FindSheet(new Workbook(path), warnings) : CsvSheet.Read(path, Columns, warnings);
+        Sheet sheet = Workbook.HasExtension(path) ? FindSheet(new Workbook(path), warnings)
+            : CsvSheet.Read(path, Columns, warnings);
         if (!HasVoltages(sheet))
         {
             throw new InputException(
@@ -30,14 +31,16 @@ internal static partial class VoltageTable
         }
         var table = new Table(sheet, Columns, key => !Columns.Keys.Contains(key));
         string nameKey = Columns.Keys.First(table.Has);
-        VoltageReadings readings = table.Has("node1") && table.Has("magnitude1") ? BySlot(table, nameKey) : ByColumn(table, nameKey);
+        VoltageReadings readings = table.Has("node1") && table.Has("magnitude1") ? BySlot(table, nameKey)
+            : ByColumn(table, nameKey);
         return readings.Readings.Count > 0 ? readings with { BySection = nameKey is "section" }
             : throw table.Error(table.Header, "The table has no voltage above zero. Solve the model, and export it again.");
     });
 
     private static Sheet FindSheet(Workbook workbook, List<string> warnings)
     {
-        Sheet[] sheets = [.. workbook.SheetNames.OrderByDescending(name => name.Contains("volt", StringComparison.OrdinalIgnoreCase))
+        Sheet[] sheets = [.. workbook.SheetNames
+            .OrderByDescending(name => name.Contains("volt", StringComparison.OrdinalIgnoreCase))
             .Select(workbook.Read).Where(HasVoltages).Take(2)];
         if (sheets.Length > 1)
             warnings.Add($"Several sheets hold voltages, and only this one is read: {sheets[0].Place}.");
@@ -46,18 +49,22 @@ internal static partial class VoltageTable
 
     private static bool HasVoltages(Sheet sheet)
     {
-        string[] keys = [.. Table.FindHeader(sheet, Columns)?.Cells.Select(cell => Columns.KeyOf(cell.Text)).OfType<string>() ?? []];
-        return keys.Intersect(Columns.Keys.SkipLast(1)).Any() && keys.Except(Columns.Keys).Any(key => VoltageColumn.Of(key) is not null);
+        string[] keys =
+            [.. Table.FindHeader(sheet, Columns)?.Cells.Select(cell => Columns.KeyOf(cell.Text)).OfType<string>() ?? []];
+        return keys.Intersect(Columns.Keys.SkipLast(1)).Any()
+            && keys.Except(Columns.Keys).Any(key => VoltageColumn.Of(key) is not null);
     }
 
     // OpenDSS lists a bus's nodes side by side, each with its number. Its volts do not depend on its choice of bases.
     private static VoltageReadings BySlot(Table table, string nameKey)
     {
-        int[] slots = [.. Enumerable.Range(1, Sheet.MaxColumns).TakeWhile(k => table.Has($"node{k}") && table.Has($"magnitude{k}"))];
+        int[] slots = [.. Enumerable.Range(1, Sheet.MaxColumns)
+            .TakeWhile(k => table.Has($"node{k}") && table.Has($"magnitude{k}"))];
         var readings = new List<VoltageReading>();
         foreach (var (row, slot) in table.Rows.SelectMany(_ => slots, (row, slot) => (row, slot)))
         {
-            if (Figure(table, row, $"node{slot}") is (1.0 or 2.0 or 3.0) and var node && Figure(table, row, $"magnitude{slot}") is { } volts)
+            if (Figure(table, row, $"node{slot}") is (1.0 or 2.0 or 3.0) and var node
+                && Figure(table, row, $"magnitude{slot}") is { } volts)
                 readings.Add(new VoltageReading(table.CellAt(row, nameKey).Text, (int)node, null, volts));
         }
         return new VoltageReadings(readings, [VoltageUnit.VoltsToNeutral]);
@@ -69,8 +76,12 @@ internal static partial class VoltageTable
         bool hasSequences = table.Unknown.Exists(header => ColumnSet.Normalize(header) == "v0");
         VoltageColumn[] all = [.. table.Keys.Except(Columns.Keys).Select(VoltageColumn.Of).OfType<VoltageColumn>()
             .Where(column => !(hasSequences && column.Phase is not null && column.Key.Any(char.IsAsciiDigit)))];
-        VoltageColumn[] chosen = [.. all.GroupBy(column => (column.Phase is null, column.Kind, column.OtherPhase is not null))
-            .MinBy(alike => alike.Key)?.OrderBy(column => !column.Key.Contains("out", StringComparison.Ordinal))
+
+        // A header such as "kVA" only looks like a phase's voltage, so a set of three phases comes first and a lesser one last.
+        VoltageColumn[] chosen = [.. all
+            .GroupBy(column => (HasPhase: column.Phase is not null, column.Kind, column.OtherPhase > 0))
+            .MinBy(alike => (!alike.Key.HasPhase ? 1 : alike.DistinctBy(column => column.Phase).Count() == 3 ? 0 : 2, alike.Key))
+            ?.OrderBy(column => !column.Key.Contains("out", StringComparison.Ordinal))
             .DistinctBy(column => (column.Phase, column.OtherPhase))
             ?? throw table.Error(table.Header, "It holds only sequence voltages. Export the voltages of the phases.")];
         bool hasPhaseRows = chosen is [{ Phase: null }];

@@ -17,7 +17,8 @@ public sealed class FaultFindingTests : IDisposable
         New RegControl.reg transformer=reg winding=2 vreg=123 band=2 ptratio=60
         New Line.b bus1=up bus2=end linecode=trunk length=3 units=km
         New Line.c bus1=end.2 bus2=farm.2 linecode=tap length=1 units=km
-        New Transformer.pole phases=1 windings=3 buses=[farm.2 house.1.0 house.0.2] kvs=[7.2 0.12 0.12] kvas=[25 25 25] xhl=2 xht=2 xlt=1.4
+        New Transformer.pole phases=1 windings=3 buses=[farm.2 house.1.0 house.0.2] kvs=[7.2 0.12 0.12]
+        ~ kvas=[25 25 25] xhl=2 xht=2 xlt=1.4
         New Transformer.pad buses=[end shop] conns=[delta wye] kvs=[12.47 0.48] kvas=[500 500] xhl=5
         New Load.town bus1=end kv=12.47 kw=900 kvar=280
         New Load.shop bus1=shop kv=0.48 kw=200 kvar=50
@@ -52,12 +53,15 @@ public sealed class FaultFindingTests : IDisposable
     }
 
     [Theory]
-    [InlineData("Edit Transformer.pole kvs=[12.47 0.12 0.12]", "Kv", "Transformer.pole: a winding of 12.47 kV does not fit the 7.2")]
+    [InlineData("Edit Transformer.pole kvs=[12.47 0.12 0.12]", "Kv",
+        "Transformer.pole: a winding of 12.47 kV does not fit the 7.2")]
     [InlineData("Edit Transformer.pad kvs=[0.48 12.47]", "Kv", "a winding of 0.48 kV does not fit its 12.47 kV bus")]
     [InlineData("Edit Load.house kv=0.12", "Kv", "0.12 kV does not fit the 0.24 kV across it")]
     [InlineData("Edit Capacitor.star kv=7.2", "Kv", "7.2 kV does not fit its 12.47 kV bus, so it gives 300%")]
-    [InlineData("New Line.tie bus1=sub bus2=end linecode=trunk", "Bypass", "3 lines (Line.a, Line.tie, Line.b) join the two sides")]
-    [InlineData("Edit RegControl.reg winding=1", "Tap", "source's side of their regulator, which its tap cannot move: RegControl.reg")]
+    [InlineData("New Line.tie bus1=sub bus2=end linecode=trunk", "Bypass",
+        "3 lines (Line.a, Line.tie, Line.b) join the two sides")]
+    [InlineData("Edit RegControl.reg winding=1", "Tap",
+        "source's side of their regulator, which its tap cannot move: RegControl.reg")]
     [InlineData("Edit RegControl.reg ptratio=104", "Tap", "RegControl.reg (123 V is 1.78 pu)")]
     [InlineData("Edit RegControl.reg band=30", "Tap", "as wide as their whole range")]
     [InlineData("Edit RegControl.reg maxtapchange=0", "Tap", "may not move their taps")]
@@ -65,13 +69,16 @@ public sealed class FaultFindingTests : IDisposable
     [InlineData("New Transformer.x like=reg buses=[end x]", "Tap", "have no control, so they do nothing: Transformer.x")]
     [InlineData("Edit Transformer.pad taps=[1.025 1.025]", "Tap", "cancel and do nothing: Transformer.pad")]
     [InlineData("Edit Transformer.pad taps=[2 1]", "Tap", "Transformer.pad (2)")]
-    [InlineData("New Load.x phases=1 bus1=farm.3 kv=7.2", "Supply", "Nothing feeds phase C (node 3) at bus farm, which supplies Load.x")]
-    [InlineData("Edit Transformer.pole buses=[farm.1 house.1.0 house.0.2]", "Supply", "at bus farm, which supplies Transformer.pole")]
+    [InlineData("New Load.x phases=1 bus1=farm.3 kv=7.2", "Supply",
+        "Nothing feeds phase C (node 3) at bus farm, which supplies Load.x")]
+    [InlineData("Edit Transformer.pole buses=[farm.1 house.1.0 house.0.2]", "Supply",
+        "at bus farm, which supplies Transformer.pole")]
     [InlineData("New Transformer.x buses=[farm x] conns=[delta wye] kvs=[12.47 0.48]", "Supply", "phase A (node 1) at bus farm")]
     [InlineData("New Line.x bus1=farm bus2=x linecode=trunk", "Supply", "nothing uses, from these buses on: farm (phase A)")]
     [InlineData("Open Line.c 1", "Supply", "12 kW of load is on buses that no source reaches: house")]
     [InlineData("Edit Load.house kw=160 kvar=0", "Size", "in load: Transformer.pole (160 kVA on 25 kVA)")]
-    [InlineData("New Generator.x bus1=shop kv=0.48 kw=1500 kvar=0", "Size", "in generation: Transformer.pad (1,500 kVA on 500 kVA)")]
+    [InlineData("New Generator.x bus1=shop kv=0.48 kw=1500 kvar=0", "Size",
+        "in generation: Transformer.pad (1,500 kVA on 500 kVA)")]
     [InlineData("Edit Load.shop kw=600", "Limits", "secondary branches are overloaded: Transformer.pad")]
     [InlineData("New Capacitor.x bus1=mid kv=12.47 kvar=2500", "Limits", "At 30% load, voltage is above its limit: mid")]
     public void A_slip_is_found(string slip, string kind, string words) =>

@@ -37,7 +37,8 @@ public sealed class VoltageComparisonTests : IDisposable
     public void A_column_for_each_phase_is_read_in_any_unit(string header, double scale, string unit)
     {
         string Cell(FlowBus bus, int phase) => !Volts.TryGetValue((bus.Name, phase), out Complex volts) ? (phase == 1 ? "0" : "-")
-            : (volts.Magnitude * (scale < 0 ? -scale : scale / NominalVolts(bus.Name))).ToString("F6", CultureInfo.InvariantCulture);
+            : (volts.Magnitude * (scale < 0 ? -scale : scale / NominalVolts(bus.Name)))
+            .ToString("F6", CultureInfo.InvariantCulture);
 
         VoltageComparison found = Compare(
             Lines(header, Ridge.Layout.Buses.Select(bus => $"{bus.Name},1,{Cell(bus, 1)},{Cell(bus, 2)},{Cell(bus, 3)}")));
@@ -50,11 +51,13 @@ public sealed class VoltageComparisonTests : IDisposable
     [InlineData("bus,phase,v_pu", "{0},{1},{3:F6}")]
     [InlineData("Bus;Node;Voltage (pu)", "{0};{1};{3:F6}")]
     [InlineData("Node Name\tPhase\tVoltage", "{0}\t{2}N\t{3:F6}")]
+    [InlineData("node,phase,kVA,V (pu)", "{0},{2},25,{3:F6}")]
     [InlineData("node,vmag_pu", "{0}.{1},{3:F6}")]
     public void A_row_for_each_phase_is_read(string header, string row)
     {
         string text = Lines(header, Volts.Select(node => string.Format(CultureInfo.InvariantCulture, row,
-            node.Key.Bus.ToUpperInvariant(), node.Key.Phase, "ABC"[node.Key.Phase - 1], node.Value.Magnitude / NominalVolts(node.Key.Bus))));
+            node.Key.Bus.ToUpperInvariant(), node.Key.Phase, "ABC"[node.Key.Phase - 1],
+                node.Value.Magnitude / NominalVolts(node.Key.Bus))));
 
         Assert.True(Compare(header.Contains(';') ? text.Replace('.', ',') : text) is { Compared: 36, MaxDifferencePu: < 1e-5 });
     }
@@ -64,11 +67,13 @@ public sealed class VoltageComparisonTests : IDisposable
     {
         double Kv(int phase, int other) => (Volts[("mill", phase)] - Volts[("mill", other)]).Magnitude / 1000;
         string path = folder.Write("report.xlsx", GisTwin.Workbook(
-            [("Summary", "Feeder,ridge"), ("Results", $"Section Id,kV AB,kV BC,kV CA\nmain-2,{Kv(1, 2)},{Kv(2, 3)},{Kv(3, 1)}")]));
+            [("Summary", "Feeder,ridge"),
+                ("Results", $"Section Id,kV AB,kV BC,kV CA\nmain-2,{Kv(1, 2)},{Kv(2, 3)},{Kv(3, 1)}")]));
 
         VoltageComparison found = VoltageComparer.Compare(Ridge, Flow, VoltageTable.Read(path, []), 0.002);
 
-        Assert.True(found is { Unit: VoltageUnit.KvLineToLine, Compared: 3, MaxDifferencePu: < 1e-5, Worst: [{ Bus: "mill" }, ..] });
+        Assert.True(
+            found is { Unit: VoltageUnit.KvLineToLine, Compared: 3, MaxDifferencePu: < 1e-5, Worst: [{ Bus: "mill" }, ..] });
     }
 
     [Fact]

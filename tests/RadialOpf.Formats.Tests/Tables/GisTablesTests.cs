@@ -12,7 +12,8 @@ namespace RadialOpf.Formats.Tests.Tables;
 
 public sealed class GisTablesTests : IDisposable
 {
-    private const string Peak = "peak_amps_a,peak_amps_b,peak_amps_c,peak_pf,peak_pv_pu\nsub,12.47,1.02,60,180,190,8,152,138,145,0.98,0";
+    private const string Peak =
+        "peak_amps_a,peak_amps_b,peak_amps_c,peak_pf,peak_pv_pu\nsub,12.47,1.02,60,180,190,8,152,138,145,0.98,0";
     private static readonly string Banks = GisTwin.PathOf("banks");
     private static readonly string Clean = FeederJson.Write(FeederFile.Read(GisTwin.Example));
     private readonly TempFolder folder = new();
@@ -33,7 +34,8 @@ public sealed class GisTablesTests : IDisposable
         foreach (var bus in flow.Buses.GroupBy(node => node.Bus))
         {
             double baseVolts = 1000 * feeder.Layout.Buses[feeder.Layout.FindBus(bus.Key)].BaseKv / Math.Sqrt(3);
-            Complex[] misses = [.. bus.Select(node => Complex.FromPolarCoordinates(node.VPu, double.DegreesToRadians(node.AngleDeg))
+            Complex[] misses =
+                [.. bus.Select(node => Complex.FromPolarCoordinates(node.VPu, double.DegreesToRadians(node.AngleDeg))
                 - theirs[(bus.Key, node.Phase!.Value)] / baseVolts)];
 
             // Nothing ties an ungrounded section to ground, so only its differences count.
@@ -62,9 +64,11 @@ public sealed class GisTablesTests : IDisposable
         foreach (string path in Directory.GetFiles(GisTwin.Example))
         {
             string[] lines = File.ReadAllLines(path);
-            string text = string.Join("\r\n", ["Export of 3 May,,", "", lines[0].ToUpperInvariant(), ",,", .. lines.Skip(1), ",,"])
+            string text = string.Join("\r\n",
+                ["Export of 3 May,,", "", lines[0].ToUpperInvariant(), ",,", .. lines.Skip(1), ",,"])
                 .Replace(",", separator, StringComparison.Ordinal).Replace(".", decimalMark, StringComparison.Ordinal);
-            folder.Write("ridge/" + Path.GetFileName(path).ToUpperInvariant(), [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]);
+            folder.Write("ridge/" + Path.GetFileName(path).ToUpperInvariant(),
+                [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]);
         }
 
         Assert.Equal(Clean, FeederJson.Write(FeederFile.Read(folder.PathOf("ridge"))));
@@ -145,7 +149,8 @@ public sealed class GisTablesTests : IDisposable
     [InlineData("sources", "0.98,0", "0.98,0\nmill,12.47", 3, "second source")]
     [InlineData("nodes", "44.0500,-121.4000", "-121.4000,44.0500", 2, "lat is")]
     [InlineData("shunts", null, "bus,kvar\nmill,1", null, "do not model these")]
-    public void A_fault_is_named_with_its_line(string table, string? part, string replacement, int? line, params string[] words) =>
+    public void A_fault_is_named_with_its_line(string table, string? part, string replacement, int? line,
+        params string[] words) =>
         Checks.Refused(() => ReadWith((table, part, replacement)), line, words);
 
     [Fact]

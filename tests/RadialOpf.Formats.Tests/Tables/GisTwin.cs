@@ -34,9 +34,12 @@ internal static class GisTwin
                 writer.Write(open + string.Concat(parts) + close);
             }
             Add("xl/workbook.xml", $"<workbook xmlns=\"{Main}\" xmlns:r=\"{Relations}\"><sheets>",
-                sheets.Select((sheet, k) => $"<sheet name=\"{sheet.Name}\" sheetId=\"{k + 1}\" r:id=\"r{k}\"/>"), "</sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">",
-                sheets.Select((_, k) => $"<Relationship Id=\"r{k}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet{k}.xml\"/>"),
+                sheets.Select((sheet, k) => $"<sheet name=\"{sheet.Name}\" sheetId=\"{k + 1}\" r:id=\"r{k}\"/>"),
+                    "</sheets></workbook>");
+            Add("xl/_rels/workbook.xml.rels",
+                "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">",
+                sheets.Select((_, k) =>
+                    $"<Relationship Id=\"r{k}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet{k}.xml\"/>"),
                 "</Relationships>");
             foreach (var (k, sheet) in sheets.Index())
             {

@@ -25,7 +25,8 @@ internal sealed class GisBuses
         var listed = new HashSet<string>(StringComparer.Ordinal);
         tables.Each(GisKind.Buses, row =>
         {
-            string name = row.Text("bus") ?? new[] { row.Text("id"), row.OwnName }.FirstOrDefault(each => buses.ContainsKey(each ?? ""))
+            string name = row.Text("bus")
+                ?? new[] { row.Text("id"), row.OwnName }.FirstOrDefault(each => buses.ContainsKey(each ?? ""))
                 ?? row.OwnName ?? row.Required("bus");
             if (!listed.Add(name))
                 throw row.Error("it is listed twice. Keep one row.");
@@ -36,8 +37,14 @@ internal sealed class GisBuses
             }
             double? kv = row.Positive("base_kv");
             if (Math.Abs(kv / bus.BaseKv - 1 ?? 0) > 0.2)
-                throw row.Error($"its base_kv does not fit the {bus.BaseKv:G4} kV that reaches it. Give it line to line, or clear it.");
-            buses[name] = bus with { BaseKv = kv ?? bus.BaseKv, VMinPu = row.Positive("v_min_pu"), VMaxPu = row.Positive("v_max_pu") };
+                throw row.Error(
+                    $"its base_kv does not fit the {bus.BaseKv:G4} kV that reaches it. Give it line to line, or clear it.");
+            buses[name] = bus with
+            {
+                BaseKv = kv ?? bus.BaseKv,
+                VMinPu = row.Positive("v_min_pu"),
+                VMaxPu = row.Positive("v_max_pu"),
+            };
             Place(name, row, "");
         });
     }

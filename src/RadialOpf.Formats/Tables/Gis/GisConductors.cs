@@ -93,14 +93,16 @@ internal sealed class GisConductors
             tables.Assume(wire.Label, "its sections are taken to have a neutral of the same wire. Add a neutral column.");
         }
         if (spacing is null)
-            tables.Assume(wire.Label, "its sections without a spacing are taken to be overhead, on a 2.2 m crossarm. Add spacings.");
+            tables.Assume(wire.Label,
+                "its sections without a spacing are taken to be overhead, on a 2.2 m crossarm. Add spacings.");
         Conductor Hang(GisRow own, char place)
         {
             double Needed(GisRow of, string key, bool isSigned = false) => (isSigned ? of.Number(key) : of.Positive(key))
                 ?? throw of.Error($"{of.Label} has no {key}, which a line of bare wires needs. Add it.");
             var (x, height) = spacing is null ? UsualSpacingMetres["abcn".IndexOf(place, StringComparison.Ordinal)]
                 : (Needed(spacing, $"{place}_x_m", isSigned: true), Needed(spacing, $"{place}_height_m"));
-            double ohmPerMetre = Needed(own, ResistanceKey(own, "_per_km")) / 1000, gmr = Needed(own, "gmr_m"), radius = Needed(own, "diameter_m") / 2;
+            double ohmPerMetre = Needed(own, ResistanceKey(own, "_per_km")) / 1000;
+            double gmr = Needed(own, "gmr_m"), radius = Needed(own, "diameter_m") / 2;
             return gmr <= 1.05 * radius && radius < 0.1 ? new Conductor(x, height, ohmPerMetre, ohmPerMetre, gmr, radius, null)
                 : throw own.Error($"{own.Label} has a gmr above its radius, or is over 0.2 m thick. Check the units of both.");
         }

@@ -11,11 +11,12 @@ internal sealed class GisDevices
     public GisDevices(GisTables tables, GisTopology topology)
     {
         this.tables = tables;
-        void Each(GisKind kind, List<ThreePhaseDevice> list, Func<GisSite, string, ThreePhaseDevice> describe) => tables.Each(kind, row =>
-        {
-            if (row.IsOn && GisSite.Of(row, topology) is var site)
-                list.Add(describe(site, tables.NameOf(row, site.Phases.Letters())));
-        });
+        void Each(GisKind kind, List<ThreePhaseDevice> list, Func<GisSite, string, ThreePhaseDevice> describe) =>
+            tables.Each(kind, row =>
+            {
+                if (row.IsOn && GisSite.Of(row, topology) is var site)
+                    list.Add(describe(site, tables.NameOf(row, site.Phases.Letters())));
+            });
         Each(GisKind.Pv, Pv, DescribePv);
         Each(GisKind.Generators, Generators, DescribeGenerator);
         Each(GisKind.Storage, Storage, DescribeStorage);
@@ -63,10 +64,11 @@ internal sealed class GisDevices
         GisRow row = site.Row;
         double kw = row.Positive("kw") ?? throw row.Unknown("kw", "its rating");
         double kwh = row.Positive("kwh") ?? throw row.Unknown("kwh", "its capacity");
+        double socPct = row.Between("soc_pct", 0, 100) ?? 100;
         return site.Device(name, row.Between("set_kw", -kw, kw) ?? 0, 0, GisSite.Model.Generator) with
         {
             Kva = row.Positive("kva") ?? kw,
-            Battery = new Battery { RatedKw = kw, RatedKwh = kwh, StoredKwh = kwh * (row.Between("soc_pct", 0, 100) ?? 100) / 100 },
+            Battery = new Battery { RatedKw = kw, RatedKwh = kwh, StoredKwh = kwh * socPct / 100 },
         };
     }
 
@@ -83,7 +85,8 @@ internal sealed class GisDevices
         if (byPhase.Min() < 0 || Math.Abs(byPhase.Sum() / row.Number("kvar") - 1 ?? 0) > 0.01)
             throw row.Error("its phases' kvar are negative, or do not add up to its total. Correct them.");
         var legs = site.Split(phase => byPhase[phase] > 0).ToList();
-        if (legs.Count == site.Legs.Length && legs.DistinctBy(leg => byPhase[leg.Phase]).Count() == 1 && (legs.Count == 3 || row.Has("phases")))
+        if (legs.Count == site.Legs.Length && legs.DistinctBy(leg => byPhase[leg.Phase]).Count() == 1
+            && (legs.Count == 3 || row.Has("phases")))
         {
             AddBank(site, name, byPhase.Sum()!.Value);
             return;
@@ -108,14 +111,17 @@ internal sealed class GisDevices
         if (row.Number("on") is not { } on || row.Number("off") is not { } off
             || (sensing == CapacitorSensing.Voltage ? !(on >= 90 && on < off && off <= 150) : on <= off))
         {
-            throw row.Error("its control needs on and off: volts on a 120 V base with on the lower, or kvar or amps with on the higher.");
+            throw row.Error(
+                "its control needs on and off: volts on a 120 V base with on the lower, or kvar or amps with on the higher.");
         }
         GisBranch? watched = site.Bus.Feeding;
         if (sensing != CapacitorSensing.Voltage && (watched is null || watched.Row.Kind == GisKind.Regulators))
-            throw row.Error("its control measures the section that feeds its bus, and there is none. Add one, or control it by voltage.");
+            throw row.Error(
+                "its control measures the section that feeds its bus, and there is none. Add one, or control it by voltage.");
         bool lineToLine = !site.Bus.IsGrounded;
         if (lineToLine && sensing == CapacitorSensing.Voltage && site.Legs.Length == 1)
-            throw row.Error("voltage control of a single-phase bank on a section with no neutral is not modelled. Make it fixed.");
+            throw row.Error(
+                "voltage control of a single-phase bank on a section with no neutral is not modelled. Make it fixed.");
         CapacitorControls.Add(new CapacitorControl
         {
             Name = $"{name} control",

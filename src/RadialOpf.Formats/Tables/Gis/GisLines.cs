@@ -11,7 +11,7 @@ internal sealed class GisLines(GisConductors conductors)
     private static readonly string[] PerLengthKeys =
         ["r1_ohm_per_km", "x1_ohm_per_km", "r0_ohm_per_km", "x0_ohm_per_km", "b1_us_per_km", "c1_nf_per_km"];
 
-    private readonly Dictionary<(GisRow? Conductor, Phases Phases, string? Neutral, string? Spacing, bool Grounded), int> shared = [];
+    private readonly Dictionary<Construction, int> shared = [];
 
     public List<LineCode> Codes { get; } = [];
 
@@ -23,18 +23,20 @@ internal sealed class GisLines(GisConductors conductors)
         int phases = GisBus.Nodes(section.Phases).Length;
         double? km = row.Has("length_km") ? row.NotNegative("length_km")
             : row.HasColumn("length_km") || row.Has("r1_ohm") ? null : row.NotNegative("shape_length_km");
-        bool isWhole = row.Has("r1_ohm") || row.Has("x1_ohm"), isOwn = isWhole || row.Has("r1_ohm_per_km") || !row.Has("conductor");
+        bool isWhole = row.Has("r1_ohm") || row.Has("x1_ohm");
+        bool isOwn = isWhole || row.Has("r1_ohm_per_km") || !row.Has("conductor");
 
         // Beside a section's own impedance, a code may be a mere label.
         GisRow? conductor = !isOwn || conductors.Lists(row) ? conductors.Find(GisKind.Conductors, row, "conductor") : null;
         int code = isOwn ? Add(conductors.FromSequences(row, isWhole ? "" : "_per_km", phases))
-            : Shared((conductor, section.Phases, row.Text("neutral"), row.Text("spacing"), section.Up!.IsGrounded),
+            : Shared(new(conductor, section.Phases, row.Text("neutral"), row.Text("spacing"), section.Up!.IsGrounded),
                 () => conductors.PerKm(conductor!, section));
         if (isWhole ? PerLengthKeys.Any(row.Has) : WholeKeys.Any(row.Has) || (!isOwn && PerLengthKeys.Any(row.Has)))
             throw row.Error("its constants are partly per length, for its whole length, or by conductor. Give them in one way.");
         Lines.Add(Line(section.Name, section, section.Phases, code) with
         {
-            Length = isWhole ? 1 : km ?? throw row.Error("it has no length. Give one, in a column such as length_ft or length_m."),
+            Length = isWhole ? 1
+                : km ?? throw row.Error("it has no length. Give one, in a column such as length_ft or length_m."),
             LengthKm = km,
             RatingA = RatingA(row) ?? (conductor is null ? null : RatingA(conductor)),
         });
@@ -62,13 +64,13 @@ internal sealed class GisLines(GisConductors conductors)
         Code = code,
     };
 
-    private int Ideal(Phases phases) => Shared((null, phases, null, null, true), () =>
+    private int Ideal(Phases phases) => Shared(new(null, phases, null, null, true), () =>
     {
         double[] zeros = new double[Triangle.Length(GisBus.Nodes(phases).Length)];
         return new LineCode { ROhm = zeros, XOhm = zeros };
     });
 
-    private int Shared((GisRow?, Phases, string?, string?, bool) key, Func<LineCode> create) =>
+    private int Shared(Construction key, Func<LineCode> create) =>
         shared.TryGetValue(key, out int code) ? code : shared[key] = Add(create());
 
     private int Add(LineCode code)
@@ -76,4 +78,6 @@ internal sealed class GisLines(GisConductors conductors)
         Codes.Add(code);
         return Codes.Count - 1;
     }
+
+    private sealed record Construction(GisRow? Conductor, Phases Phases, string? Neutral, string? Spacing, bool IsGrounded);
 }

@@ -12,6 +12,7 @@ internal sealed record GisLoad(ThreePhaseDevice Device, double Weight = 0, doubl
 /// <summary>Reads loads, given as totals or phase by phase.</summary>
 internal sealed class GisLoads
 {
+    private const int Kw = 0, Kvar = 1, Kva = 2, ConnectedKva = 3;
     private static readonly string[] Quantities = ["kw", "kvar", "kva", "connected_kva"];
     private readonly bool hasPeak;
 
@@ -35,28 +36,30 @@ internal sealed class GisLoads
         for (int quantity = 0; quantity < Quantities.Length; quantity++)
         {
             if (Math.Abs(byPhase[quantity]?.Sum() - totals[quantity] ?? 0) > 0.1 + 0.01 * Math.Abs(totals[quantity] ?? 0))
-                throw row.Error($"its phases' {Quantities[quantity]} do not add up to its total. Correct them, or clear the total.");
+                throw row.Error(
+                    $"its phases' {Quantities[quantity]} do not add up to its total. Correct them, or clear the total.");
         }
 
         // Databases hold 0 for a demand that nobody entered.
-        if (hasPeak && Enumerable.Range(0, 3).All(each => (totals[each] ?? 0) == 0 && byPhase[each]?.Any(kw => kw is not (0 or null)) != true)
-            && (totals[3] ?? byPhase[3]?.Sum()) > 0)
+        bool IsZero(int quantity) => (byPhase[quantity] ?? []).Append(totals[quantity]).All(figure => figure is 0 or null);
+        if (hasPeak && IsZero(Kw) && IsZero(Kvar) && IsZero(Kva) && !IsZero(ConnectedKva))
         {
-            Array.Clear(totals, 0, 3);
-            Array.Clear(byPhase, 0, 3);
+            Array.Clear(totals, 0, ConnectedKva);
+            Array.Clear(byPhase, 0, ConnectedKva);
         }
 
         // The first of kW, kVA and connected kVA that the row has decides how it is spread over the phases.
-        int size = Array.Find([0, 2, 3, 1], quantity => totals[quantity] is not null || byPhase[quantity] is not null);
-        if ((byPhase[size] ?? Array.Find(byPhase[2..], figures => figures?.Sum() > 0)) is not { } spread)
+        int size = Array.Find([Kw, Kva, ConnectedKva, Kvar], quantity =>
+            totals[quantity] is not null || byPhase[quantity] is not null);
+        if ((byPhase[size] ?? Array.Find(byPhase[Kva..], figures => figures?.Sum() > 0)) is not { } spread)
         {
-            if (byPhase[1] is not null)
+            if (byPhase[Kvar] is not null)
                 throw row.Error($"its kvar is by phase, and its {Quantities[size]} is not. Give both in the same way.");
             Add(site, name, totals);
             return;
         }
         double sum = spread.Sum()!.Value;
-        foreach (var (leg, phase) in site.Split(phase => (spread[phase] ?? 0) != 0 || (byPhase[1]?[phase] ?? 0) != 0))
+        foreach (var (leg, phase) in site.Split(phase => (spread[phase] ?? 0) != 0 || (byPhase[Kvar]?[phase] ?? 0) != 0))
         {
             double share = sum == 0 ? 0 : (spread[phase] ?? 0) / sum;
             Add(leg, $"{name}/{"ABC"[phase]}",
@@ -67,7 +70,7 @@ internal sealed class GisLoads
     private void Add(GisSite site, string name, double?[] figures)
     {
         GisRow row = site.Row;
-        var (kw, kvar, kva, connectedKva) = (figures[0], figures[1], figures[2], figures[3]);
+        var (kw, kvar, kva, connectedKva) = (figures[Kw], figures[Kvar], figures[Kva], figures[ConnectedKva]);
         double? kvarPerKw = row.KvarPerKw("pf");
         if (kva < 0 || connectedKva < 0)
             throw row.Error("its kVA is negative. Correct it.");

@@ -14,15 +14,20 @@ internal static class GisReader
         {
             [var only] => only,
             [_, var second] => throw second.Error(
-                "Three-phase tables hold one feeder, and this is a second source. Give each feeder a folder or workbook of its own."),
-            _ => throw new InputException("There is no 'sources' table with a row. Add one, with the columns bus, base_kv and v_pu."),
+                "Three-phase tables hold one feeder, and this is a second source. Give each its own folder or workbook."),
+            _ => throw new InputException(
+                "There is no 'sources' table with a row. Add one, with the columns bus, base_kv and v_pu."),
         };
         var topology = new GisTopology(tables);
         var limits = new VoltageLimits();
         (ThreePhaseSource Source, GisBus Bus, MeasuredPeak? Peak, double? Hz)? start = null;
         tables.Try(head.Label, () =>
         {
-            limits = new() { VMinPu = head.Positive("v_min_pu") ?? limits.VMinPu, VMaxPu = head.Positive("v_max_pu") ?? limits.VMaxPu };
+            limits = new()
+            {
+                VMinPu = head.Positive("v_min_pu") ?? limits.VMinPu,
+                VMaxPu = head.Positive("v_max_pu") ?? limits.VMaxPu,
+            };
             start = (GisSource.Describe(head, tables), topology.BusOf(head), MeasuredPeak.Of(head),
                 head.Between("frequency_hz", 10, 400));
         });

@@ -17,7 +17,8 @@ internal sealed class GisRegulators(GisTables tables, GisLines lines)
         const string Connections = "wye, or open-delta on phases ABC. For a closed delta, use an OpenDSS model";
         GisRow row = branch.Row;
         bool isOpenDelta = row.Word("connection") == "opendelta";
-        if (isOpenDelta ? branch.Phases != Phases.All : GisConnection.Of(row, Connections)?.Windings.Contains(Winding.Delta) == true)
+        if (isOpenDelta ? branch.Phases != Phases.All
+            : GisConnection.Of(row, Connections)?.Windings.Contains(Winding.Delta) == true)
             throw row.Unknown("connection", Connections);
         if (!isOpenDelta && branch.Up is { IsKnown: true, IsGrounded: false })
             throw row.Error("it is in wye on a section with no neutral. Give the connection open-delta.");
@@ -59,7 +60,8 @@ internal sealed class GisRegulators(GisTables tables, GisLines lines)
         if ((row.Between("set_v", 90, 150) ?? row.Between("set_pu", 0.8, 1.2) * 1000 * kv / ptRatio) is not { } volts)
         {
             if (!row.Has("tap_step"))
-                throw row.Error("it has neither a set point nor a tap. Give set_v, such as 122, or the tap_step that it is held at.");
+                throw row.Error(
+                    "it has neither a set point nor a tap. Give set_v, such as 122, or the tap_step that it is held at.");
             return;
         }
         if (!row.Has("band_v"))

@@ -27,10 +27,10 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
     /// <summary>Whether it is closed and in service.</summary>
     public bool IsOn => Flag("open") != true && Flag("in_service") != false && Word("status") switch
     {
-        null or "closed" or "close" or "c" or "nc" or "normallyclosed" or "on" or "1" or "true" or "yes" or "inservice" or "active"
-            or "existing" or "connected" or "energized" or "energised" or "installed" => true,
-        "open" or "opened" or "o" or "no" or "normallyopen" or "off" or "0" or "false" or "outofservice" or "inactive" or "disconnected"
-            or "retired" or "abandoned" or "removed" or "proposed" or "planned" => false,
+        null or "closed" or "close" or "c" or "nc" or "normallyclosed" or "on" or "1" or "true" or "yes" or "inservice"
+            or "active" or "existing" or "connected" or "energized" or "energised" or "installed" => true,
+        "open" or "opened" or "o" or "no" or "normallyopen" or "off" or "0" or "false" or "outofservice" or "inactive"
+            or "disconnected" or "retired" or "abandoned" or "removed" or "proposed" or "planned" => false,
         _ => throw Unknown("status", "closed, open, in service or out of service"),
     };
 
@@ -51,7 +51,8 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
         : table.Number(row, key) is var value && Math.Abs(value) <= MostMagnitude ? value
         : throw Unknown(key, "a figure of a real feeder");
 
-    public double? Positive(string key) => Number(key) is not <= 0 and var value ? value : throw Unknown(key, "a figure above zero");
+    public double? Positive(string key) => Number(key) is not <= 0 and var value ? value
+        : throw Unknown(key, "a figure above zero");
 
     public double? NotNegative(string key) => Number(key) is not < 0 and var value ? value : throw Unknown(key, "zero or more");
 
@@ -79,7 +80,7 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
     public double?[]? ByPhase(string key) =>
         "abc".Select(phase => Number($"{phase}_{key}")).ToArray() is var all && all.Any(value => value is not null) ? all : null;
 
-    /// <summary>Letters in any order, or their numbers. A lone digit is refused: it may be a count, a node or a GIS's code.</summary>
+    /// <summary>Letters in any order, or their numbers. A lone digit is refused: it may be a count, a node or a code.</summary>
     public Phases? ReadPhases()
     {
         if (Word("phases") is not { } word)
@@ -95,7 +96,8 @@ internal sealed partial class GisRow(GisKind kind, Table table, SheetRow row)
 
     public InputException Error(string problem) => table.Error(row, problem);
 
-    public InputException Unknown(string key, string wanted) => Error($"{key} is {Table.Quote(table.CellAt(row, key))}. Give {wanted}.");
+    public InputException Unknown(string key, string wanted) =>
+        Error($"{key} is {Table.Quote(table.CellAt(row, key))}. Give {wanted}.");
 
     [GeneratedRegex("^(?:phases?)?(?:(?<mark>[abc]){1,3}|(?:l?(?<mark>[123])){1,3})[ng]?$")]
     private static partial Regex PhaseMarks();

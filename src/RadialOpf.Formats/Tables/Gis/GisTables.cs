@@ -138,7 +138,8 @@ internal sealed partial class GisTables
         string[] missing = [.. kind.Required.Where(key => !table.Has(key))];
         if (missing.Length > 0)
         {
-            throw table.Error(table.Header, $"it has no column {string.Join(" or ", missing.Select(key => $"'{key}'"))}. Add it." +
+            throw table.Error(table.Header,
+                $"it has no column {string.Join(" or ", missing.Select(key => $"'{key}'"))}. Add it." +
                 (kind == GisKind.Transformers ? " A transformer without a secondary bus goes in loads, as connected_kva." : ""));
         }
         if (tables.Exists(other => other.Kind == kind) && kind != GisKind.Switches && kind != GisKind.Conductors)

@@ -25,7 +25,7 @@ internal sealed class GisBus(string name)
 
     public GisBranch? Feeding { get; set; }
 
-    /// <summary>Whether it is on the secondary of a lone single-phase transformer, whose one phase everything there is on.</summary>
+    /// <summary>Whether a lone single-phase transformer feeds it, so that all on it has that one phase.</summary>
     public bool IsService => IsBehindSinglePhaseUnit && Nodes(Phases).Length == 1;
 
     public static int[] Nodes(Phases phases) => [.. Enumerable.Range(1, 3).Where(node => phases.HasNumber(node))];
@@ -46,7 +46,7 @@ internal sealed class GisBranch(GisRow row, GisBus from, GisBus to, bool isClose
 
     public GisBus? Up { get; set; }
 
-    public GisBus Down => Up == from ? to : from;
+    public GisBus Down => Up == to ? from : to;
 
     public Phases Phases { get; set; }
 
@@ -79,7 +79,8 @@ internal sealed class GisTopology
         if (!row.Has("bus") && row.Text("section") is { } section)
         {
             sections ??= branches.Where(branch => branch.Row.Kind == GisKind.Sections)
-                .SelectMany(branch => new[] { branch.Row.OwnName, branch.Row.Text("section_id") }.Distinct(), (each, id) => (each, id))
+                .SelectMany(branch => new[] { branch.Row.OwnName, branch.Row.Text("section_id") }.Distinct(),
+                    (each, id) => (each, id))
                 .ToLookup(pair => pair.id, pair => pair.each);
             return sections[section].Select(branch => branch.Down).Distinct().ToArray() is [var only] ? only
                 : throw row.Unknown("section", "the name of one section");
@@ -124,7 +125,8 @@ internal sealed class GisTopology
         });
         Phases phases = secondary?.Phases ?? branch.Phases;
         if ((down.Phases & phases) != 0 && up.IsKnown)
-            tables.Assume(row.Label, "it closes a loop or doubles another branch. Check for a copied row, or a switch that is open.");
+            tables.Assume(row.Label,
+                "it closes a loop or doubles another branch. Check for a copied row, or a switch that is open.");
         down.Phases |= phases;
         if (down.Kv > 0)
             return false;

@@ -75,7 +75,8 @@ internal sealed class GisTransformers(GisTables tables)
             || (isAcrossPhases && branch.To.Branches.Count(other => other is { IsClosed: true } && other.To == branch.To
                 && other.Row.Kind == GisKind.Transformers) > 1))
         {
-            throw row.Error("a bank with a delta cannot be built from single units. Give it as one row with phases ABC, or give " +
+            throw row.Error(
+                "a bank with a delta cannot be built from single units. Give it as one row with phases ABC, or give " +
                 "a lone line-to-line unit both of its phases.");
         }
 
@@ -146,7 +147,8 @@ internal sealed class GisTransformers(GisTables tables)
             tables.Assume(row.Label, $"with no r_pct or xr_ratio, X/R is taken as {UsualXOverR}. Add one of them.");
         ratio ??= UsualXOverR;
         double Rest(double part) => Math.Sqrt(z!.Value * z.Value - part * part);
-        double rPct = r ?? (x is { } given ? (z is null ? given / ratio.Value : Rest(given)) : z!.Value / double.Hypot(1, ratio.Value));
+        double rPct = r
+            ?? (x is { } given ? (z is null ? given / ratio.Value : Rest(given)) : z!.Value / double.Hypot(1, ratio.Value));
         return (Decimals.Tidy(rPct), Decimals.Tidy(x ?? Rest(rPct)));
     }
 

@@ -45,14 +45,16 @@ internal sealed class PeakAllocation
             if (applies)
                 tables.Assume(source.Label, text);
         }
-        Warn(!hasConnected, $"no load is given by connected kVA, so all are scaled to its peak, by {found}. Clear the peak to keep them.");
+        Warn(!hasConnected,
+            $"no load is given by connected kVA, so all are scaled to its peak, by {found}. Clear the peak to keep them.");
         Warn(hasConnected && unknowns[..allocation.factors].Max() > 1.2,
             $"its peak takes {found} kW for each connected kVA. Check its unit, and that no load is missing.");
         Warn(miss > MostQuietMiss, $"the loads meet its peak within {100 * miss:0.#}% only, as a control switches just there.");
         Warn(peak.HasReactive && !allocation.fitsReactive, "its peak's reactive power is not met, as every load has its own.");
         Warn(!peak.HasReactive && allocation.loads.Any(load => load is { Weight: > 0, KvarPerKw: null }),
             $"with no peak_kvar or peak_pf, allocated loads are taken at a power factor of {UsualPf}. Add one.");
-        Warn(feeder.Pv.Count > 0 && !source.Has("peak_pv_pu"), "its peak is taken as measured with no PV output. Add peak_pv_pu.");
+        Warn(feeder.Pv.Count > 0 && !source.Has("peak_pv_pu"),
+            "its peak is taken as measured with no PV output. Add peak_pv_pu.");
         return allocation.With(unknowns) with
         {
             Notes = $"Loads are allocated to a peak of {string.Join(", ", peak.Sizes)} {peak.Quantity}, at {found} kW for each " +
@@ -63,7 +65,8 @@ internal sealed class PeakAllocation
     private static GisLoad AsWeight(GisLoad load) => load.Device is { Kw: > 0 } device
         ? new GisLoad(device, device.Kw, device.Kvar == 0 ? null : device.Kvar / device.Kw) : load;
 
-    private static IEnumerable<GisLoad> ByLeg(GisLoad load) => load is not { Weight: > 0, Device.Across: { Length: > 1 } legs } ? [load]
+    private static IEnumerable<GisLoad> ByLeg(GisLoad load) =>
+        load is not { Weight: > 0, Device.Across: { Length: > 1 } legs } ? [load]
         : legs.Select(leg => load with
         {
             Device = load.Device with { Name = $"{load.Device.Name}/{"ABC"[leg[0] - 1]}", Across = [leg] },
@@ -74,8 +77,10 @@ internal sealed class PeakAllocation
     {
         double weight = loads.Sum(load => load.Weight), peakKw = peak.RoughKw(feeder.Source.Kv).Sum();
         if (weight == 0)
-            throw source.Error("There is a measured peak, and no load to allocate it to. Add loads with connected_kva, or clear it.");
-        double start = Math.Max(peakKw - loads.Where(load => load.Weight == 0).Sum(load => load.Device.Kw), 0.1 * peakKw) / weight;
+            throw source.Error(
+                "There is a measured peak, and no load to allocate it to. Add loads with connected_kva, or clear it.");
+        double givenKw = loads.Where(load => load.Weight == 0).Sum(load => load.Device.Kw);
+        double start = Math.Max(peakKw - givenKw, 0.1 * peakKw) / weight;
         double[] unknowns = [.. Enumerable.Repeat(start, factors), .. fitsReactive ? new[] { UsualKvarPerKw } : []];
         (double[] Unknowns, double Miss) best = (unknowns, double.PositiveInfinity);
         Matrix<double>? slopes = null;
@@ -104,7 +109,8 @@ internal sealed class PeakAllocation
         return Matrix<double>.Build.DenseOfColumnVectors(unknowns.Select((_, moved) =>
         {
             double by = Nudge * (moved < factors ? typicalFactor : 1);
-            return (Misses([.. unknowns.Select((each, place) => place == moved ? each + by : each)], controls: false) - here) / by;
+            double[] nudged = [.. unknowns.Select((each, place) => place == moved ? each + by : each)];
+            return (Misses(nudged, controls: false) - here) / by;
         }).ToArray());
     }
 

@@ -33,8 +33,10 @@ internal sealed class InspectCommand : CliCommand
     {
         string named = parsed.GetRequiredValue(path);
         if (parsed.GetValue(voltages) is null && (parsed.GetValue(tolerance) is not null || Given(parsed, controls) is not null))
+        {
             throw new InputException(
                 "--tolerance-pu and --controls apply to a comparison. Add --voltages FILE, or leave them out.");
+        }
         if (!Directory.Exists(named))
             return Task.FromResult(InspectOne(named, parsed));
         FoundFeeders found = FeederFinder.Under(named);
@@ -73,8 +75,10 @@ internal sealed class InspectCommand : CliCommand
     {
         double tolerancePu = parsed.GetValue(tolerance) ?? DefaultTolerancePu;
         if (tolerancePu is <= 0 or >= 1)
+        {
             throw new InputException(
                 $"--tolerance-pu is {tolerancePu}. Give a value between 0 and 1, such as {DefaultTolerancePu}.");
+        }
         var warnings = new List<string>();
         VoltageReadings readings = VoltageTable.Read(table, warnings);
         Terminal.Warn(warnings);
@@ -88,8 +92,10 @@ internal sealed class InspectCommand : CliCommand
     private int InspectFleet(string folder, FoundFeeders found, ParseResult parsed)
     {
         if (parsed.GetValue(voltages) is not null)
+        {
             throw new InputException($"--voltages is for one feeder, and this folder holds {found.Feeders.Length:N0}. Name one.",
                 file: folder);
+        }
         string Relative(string full) => Path.GetRelativePath(folder, full).Replace('\\', '/');
         FleetInspection fleet = FleetInspection.Of(
             [.. found.Feeders.Select(Relative)], each => FeederFile.Read(Path.Join(folder, each)), threads(parsed)) with

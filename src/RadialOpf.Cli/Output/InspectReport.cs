@@ -49,8 +49,10 @@ internal static class InspectReport
                 string.Join(", ", feeder.Findings.Select(finding => Spelling.Word(finding.Kind)).Distinct()),
             }));
         foreach (FleetEntry entry in fleet.Feeders.Take(unreadable))
+        {
             terminal.Line(
                 $"{entry.Path} cannot be read:\n- {entry.Unreadable!.Replace("\n", "\n- ", StringComparison.Ordinal)}\n");
+        }
         foreach (FleetEntry entry in fleet.Feeders.Where(entry => entry.Errors > 0).Take(MostDetailed))
         {
             terminal.Line($"{entry.Path}:");
@@ -58,8 +60,10 @@ internal static class InspectReport
                 string.Join('\n', entry.Inspection!.Findings.Take(Math.Min(entry.Errors, FindingsEach)).Select(Bullet)) + "\n");
         }
         if (fleet.PassedOver.Count > 0)
+        {
             terminal.Line(
                 $"Passed over, as they are no feeders: {Finding.Some([.. fleet.PassedOver.Select(file => file.Path)])}.");
+        }
         terminal.Line("Inspect one feeder, or add --json, for all its findings.");
     }
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using RadialOpf.Core.Network;
-using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Inspection;

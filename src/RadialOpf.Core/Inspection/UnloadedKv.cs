@@ -26,7 +26,9 @@ internal sealed record UnloadedKv(double Actual, double Nominal)
         {
             if (network.Table.Find(bus, number) is not { } node
                 || (number is > 0 and <= NodeTable.LastPhase && !network.Table.IsSupplied(node)))
+            {
                 return null;
+            }
             volts[end] = network.NominalVolts[network.Pattern.RowOf(node)];
         }
         double kv = (volts[0] - volts[1]).Magnitude / 1000, pu = feeder.Buses.UnloadedPu(probe);

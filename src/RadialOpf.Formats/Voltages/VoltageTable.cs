@@ -65,7 +65,9 @@ internal static partial class VoltageTable
         {
             if (Figure(table, row, $"node{slot}") is (1.0 or 2.0 or 3.0) and var node
                 && Figure(table, row, $"magnitude{slot}") is { } volts)
+            {
                 readings.Add(new VoltageReading(table.CellAt(row, nameKey).Text, (int)node, null, volts));
+            }
         }
         return new VoltageReadings(readings, [VoltageUnit.VoltsToNeutral]);
     }

@@ -37,8 +37,10 @@ internal sealed class GisBuses
             }
             double? kv = row.Positive("base_kv");
             if (Math.Abs(kv / bus.BaseKv - 1 ?? 0) > 0.2)
+            {
                 throw row.Error(
                     $"its base_kv does not fit the {bus.BaseKv:G4} kV that reaches it. Give it line to line, or clear it.");
+            }
             buses[name] = bus with
             {
                 BaseKv = kv ?? bus.BaseKv,

@@ -93,8 +93,10 @@ internal sealed class GisConductors
             tables.Assume(wire.Label, "its sections are taken to have a neutral of the same wire. Add a neutral column.");
         }
         if (spacing is null)
+        {
             tables.Assume(wire.Label,
                 "its sections without a spacing are taken to be overhead, on a 2.2 m crossarm. Add spacings.");
+        }
         Conductor Hang(GisRow own, char place)
         {
             double Needed(GisRow of, string key, bool isSigned = false) => (isSigned ? of.Number(key) : of.Positive(key))

@@ -116,12 +116,16 @@ internal sealed class GisDevices
         }
         GisBranch? watched = site.Bus.Feeding;
         if (sensing != CapacitorSensing.Voltage && (watched is null || watched.Row.Kind == GisKind.Regulators))
+        {
             throw row.Error(
                 "its control measures the section that feeds its bus, and there is none. Add one, or control it by voltage.");
+        }
         bool lineToLine = !site.Bus.IsGrounded;
         if (lineToLine && sensing == CapacitorSensing.Voltage && site.Legs.Length == 1)
+        {
             throw row.Error(
                 "voltage control of a single-phase bank on a section with no neutral is not modelled. Make it fixed.");
+        }
         CapacitorControls.Add(new CapacitorControl
         {
             Name = $"{name} control",

@@ -36,8 +36,10 @@ internal sealed class GisLoads
         for (int quantity = 0; quantity < Quantities.Length; quantity++)
         {
             if (Math.Abs(byPhase[quantity]?.Sum() - totals[quantity] ?? 0) > 0.1 + 0.01 * Math.Abs(totals[quantity] ?? 0))
+            {
                 throw row.Error(
                     $"its phases' {Quantities[quantity]} do not add up to its total. Correct them, or clear the total.");
+            }
         }
 
         // Databases hold 0 for a demand that nobody entered.

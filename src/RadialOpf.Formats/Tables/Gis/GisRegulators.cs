@@ -19,7 +19,9 @@ internal sealed class GisRegulators(GisTables tables, GisLines lines)
         bool isOpenDelta = row.Word("connection") == "opendelta";
         if (isOpenDelta ? branch.Phases != Phases.All
             : GisConnection.Of(row, Connections)?.Windings.Contains(Winding.Delta) == true)
+        {
             throw row.Unknown("connection", Connections);
+        }
         if (!isOpenDelta && branch.Up is { IsKnown: true, IsGrounded: false })
             throw row.Error("it is in wye on a section with no neutral. Give the connection open-delta.");
         int[][] coils = isOpenDelta ? [[1, 2], [3, 2]] : [.. GisBus.Nodes(branch.Phases).Select(phase => new[] { phase, 0 })];
@@ -60,8 +62,10 @@ internal sealed class GisRegulators(GisTables tables, GisLines lines)
         if ((row.Between("set_v", 90, 150) ?? row.Between("set_pu", 0.8, 1.2) * 1000 * kv / ptRatio) is not { } volts)
         {
             if (!row.Has("tap_step"))
+            {
                 throw row.Error(
                     "it has neither a set point nor a tap. Give set_v, such as 122, or the tap_step that it is held at.");
+            }
             return;
         }
         if (!row.Has("band_v"))

@@ -39,8 +39,10 @@ internal sealed record GisSite(GisRow Row, GisBus Bus, Phases Phases, bool IsDel
             _ => throw row.Unknown("connection", Connections),
         };
         if (!isDelta && bus is { IsKnown: true, IsGrounded: false })
+        {
             throw row.Error(
                 "it is in wye on a section with no neutral. Connect it in delta, or correct the transformer before it.");
+        }
         if (isDelta && GisBus.Nodes(phases).Length == 1)
             throw row.Error("it is in delta, or on a section with no neutral, and has one phase. Give both, such as AB.");
         return new GisSite(row, bus, phases, isDelta);
@@ -53,8 +55,10 @@ internal sealed record GisSite(GisRow Row, GisBus Bus, Phases Phases, bool IsDel
         {
             Phases own = PhaseNames.OfNumber(phase + 1) | (IsDelta ? PhaseNames.OfNumber((phase + 1) % 3 + 1) : Phases.None);
             if (!Bus.IsService && Row.Has("phases") && (own & ~Phases) != 0)
+            {
                 throw Row.Error(
                     $"it has a figure for {own.Letters()}, and its phases are {Phases.Letters()}. Correct one of them.");
+            }
             yield return (Bus.IsService ? this : this with { Phases = own }, phase);
         }
     }

@@ -21,13 +21,17 @@ internal static class GisSource
         };
         var (z1, z0, faultOhm) = (Given(1), Given(0), FaultOhm("fault"));
         if (z1 is null && faultOhm is null)
+        {
             tables.Assume(row.Label,
                 "with no impedance it is stiff, which overstates fault currents. Add fault_mva, or r1_ohm and x1_ohm.");
-        else if (z1 is null && !row.Has("xr_ratio"))
+        }
+        if (z1 is null && faultOhm is not null && !row.Has("xr_ratio"))
             tables.Assume(row.Label, $"with no xr_ratio, X/R is taken as {UsualXOverR}. Add it.");
         if ((z1 is not null || faultOhm is not null) && z0 is null && FaultOhm("ground_fault") is null)
+        {
             tables.Assume(row.Label,
                 "its zero-sequence impedance is taken as the positive. Add ground_fault_mva, or r0_ohm and x0_ohm.");
+        }
         Complex positive = z1 ?? Complex.FromPolarCoordinates(
             faultOhm ?? kv * kv / StiffMva, Math.Atan(row.Positive("xr_ratio") ?? UsualXOverR));
 

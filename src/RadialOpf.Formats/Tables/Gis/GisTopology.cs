@@ -125,8 +125,10 @@ internal sealed class GisTopology
         });
         Phases phases = secondary?.Phases ?? branch.Phases;
         if ((down.Phases & phases) != 0 && up.IsKnown)
+        {
             tables.Assume(row.Label,
                 "it closes a loop or doubles another branch. Check for a copied row, or a switch that is open.");
+        }
         down.Phases |= phases;
         if (down.Kv > 0)
             return false;

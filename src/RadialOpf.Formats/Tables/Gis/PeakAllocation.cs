@@ -77,8 +77,10 @@ internal sealed class PeakAllocation
     {
         double weight = loads.Sum(load => load.Weight), peakKw = peak.RoughKw(feeder.Source.Kv).Sum();
         if (weight == 0)
+        {
             throw source.Error(
                 "There is a measured peak, and no load to allocate it to. Add loads with connected_kva, or clear it.");
+        }
         double givenKw = loads.Where(load => load.Weight == 0).Sum(load => load.Device.Kw);
         double start = Math.Max(peakKw - givenKw, 0.1 * peakKw) / weight;
         double[] unknowns = [.. Enumerable.Repeat(start, factors), .. fitsReactive ? new[] { UsualKvarPerKw } : []];

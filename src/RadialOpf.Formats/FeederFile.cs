@@ -1,6 +1,8 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.ThreePhase;
 using RadialOpf.Formats.Builtin;
+using RadialOpf.Formats.Cim;
 using RadialOpf.Formats.Cyme;
 using RadialOpf.Formats.Finding;
 using RadialOpf.Formats.Json;
@@ -29,6 +31,9 @@ public static class FeederFile
     private static readonly Dictionary<string, Func<string, IFeederSet?>> Sets = new(StringComparer.OrdinalIgnoreCase)
     {
         [".txt"] = CymeExport.Open,
+        [".xml"] = CimReader.Open,
+        [".rdf"] = CimReader.Open,
+        [".zip"] = CimReader.Open,
     };
 
     /// <summary>
@@ -53,7 +58,8 @@ public static class FeederFile
             return InputException.InFile(place, () => read(place));
         string problem = File.Exists(place) ? "Unknown kind of feeder file." : "There is no such file or folder.";
         throw new InputException(
-            $"{problem} Give one of {string.Join(", ", Readers.Keys)}, the feeder's folder, or builtin:NAME.", file: place);
+            $"{problem} Give one of {string.Join(", ", Readers.Keys.Union(Sets.Keys))}, the feeder's folder, or builtin:NAME.",
+            file: place);
     }
 
     /// <summary>The file or the folder of tables that a path stands for, and the name after its #.</summary>
@@ -86,7 +92,7 @@ public static class FeederFile
             : $"This holds no feeder named '{name}'. Choose one of {names}.");
     }
 
-    private static Feeder ReadScript(string path) => FeederFinder.IsMaster(path)
+    private static ThreePhaseFeeder ReadScript(string path) => FeederFinder.IsMaster(path)
         ? OpenDssReader.Read(path)
         : throw new InputException(
             "This is neither a CYME network file nor an OpenDSS script that builds a circuit. Name one of those.");

@@ -14,7 +14,8 @@ internal sealed class Refusals
     /// </param>
     /// <param name="line">Where it is.</param>
     /// <param name="file">The file, if the feeder has several.</param>
-    public void Add(string element, string cause, int? line = null, string? file = null) => found.Add((element, cause, line, file));
+    public void Add(string element, string cause, int? line = null, string? file = null) =>
+        found.Add((element, cause, line, file));
 
     /// <summary>The error's own place is that of the first refusal.</summary>
     /// <exception cref="InputException">Anything was refused.</exception>

@@ -22,14 +22,16 @@ public sealed class DeviceModelTests
     public async Task Hosting_capacity_is_that_of_OpenDSS(string script, double expectedKw)
     {
         CommandResult result =
-            await Cli.RunAsync("hosting", Path.Combine(Folder, script), "--criteria", "overvoltage", "--buses", "quarry", "--json");
+            await Cli.RunAsync(
+                "hosting", Path.Combine(Folder, script), "--criteria", "overvoltage", "--buses", "quarry", "--json");
 
         Assert.Equal(expectedKw, result.Json.GetProperty("buses")[0].GetProperty("hosting_kw").GetDouble(), 1.0);
     }
 
     [Theory]
     [MemberData(nameof(Scripts))]
-    public Task The_fast_search_agrees_with_the_full_one(string script) => AssertSearchesAgreeAsync(script, "--load-scale", "0.6");
+    public Task The_fast_search_agrees_with_the_full_one(string script) =>
+        AssertSearchesAgreeAsync(script, "--load-scale", "0.6");
 
     [Fact]
     public Task A_bus_that_only_collapse_limits_is_searched_to_the_end() =>
@@ -39,7 +41,8 @@ public sealed class DeviceModelTests
     [MemberData(nameof(Scripts))]
     public async Task No_dispatch_lies_below_its_bound(string script)
     {
-        JsonElement result = (await Cli.RunAsync("opf", Path.Combine(Folder, script), "--v-min", "0.9", "--v-max", "1.1", "--json")).Json;
+        JsonElement result =
+            (await Cli.RunAsync("opf", Path.Combine(Folder, script), "--v-min", "0.9", "--v-max", "1.1", "--json")).Json;
 
         Assert.Matches("optimal|feasible", result.GetProperty("status").GetString());
         if (result.TryGetProperty("gap_pct", out JsonElement gap) && gap.ValueKind == JsonValueKind.Number)

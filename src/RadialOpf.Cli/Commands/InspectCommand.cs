@@ -37,22 +37,40 @@ internal sealed class InspectCommand : CliCommand
             throw new InputException(
                 "--tolerance-pu and --controls apply to a comparison. Add --voltages FILE, or leave them out.");
         }
-        if (!Directory.Exists(named))
-            return Task.FromResult(InspectOne(named, parsed));
-        FoundFeeders found = FeederFinder.Under(named);
-        return Task.FromResult(found.Feeders switch
-        {
-            [] => InspectOne(named, parsed),
-            var all when all.Any(each => Path.GetRelativePath(named, each) == ".") && FeederFinder.HasTable(named) =>
-                InspectOne(named, parsed),
-            [var only] => InspectOne(Path.Join(named, Path.GetRelativePath(named, only)), parsed),
-            _ => InspectFleet(named, found, parsed),
-        });
+        bool isFolder = Directory.Exists(named);
+        FoundFeeders found = isFolder ? FeederFinder.Under(named) : new FoundFeeders([named], []);
+        if (isFolder && found.Feeders.Any(each => Path.GetRelativePath(named, each) == ".") && FeederFinder.HasTable(named))
+            return Task.FromResult(InspectOne(FeederFile.Read(named), parsed));
+        string Relative(string full) => isFolder ? Path.GetRelativePath(named, full).Replace('\\', '/') : full;
+        (string Path, Func<Feeder> Read)[] feeders = [.. found.Feeders.SelectMany(file =>
+            FeedersIn(isFolder ? Path.Join(named, Relative(file)) : named, Relative(file)))];
+        return Task.FromResult(feeders.Length <= 1
+            ? InspectOne(feeders is [var only] ? only.Read() : FeederFile.Read(named), parsed)
+            : InspectFleet(named, feeders,
+                found.PassedOver.Select(other => new PassedOverFile(Relative(other.Path), other.Reason)), parsed));
     }
 
-    private int InspectOne(string named, ParseResult parsed)
+    private static IEnumerable<(string Path, Func<Feeder> Read)> FeedersIn(string file, string label)
     {
-        Feeder feeder = FeederFile.Read(named);
+        if (SharedFile.List(file) is not { Parts.Count: > 1 } shared)
+            return [(label, () => FeederFile.Read(file))];
+        Feeder Read(FeederPart part)
+        {
+            try
+            {
+                shared.Open(null);
+                return shared.Read(part);
+            }
+            finally
+            {
+                shared.Release();
+            }
+        }
+        return shared.Parts.Select(part => (shared.Label(label, part), (Func<Feeder>)(() => Read(part))));
+    }
+
+    private int InspectOne(Feeder feeder, ParseResult parsed)
+    {
         Terminal.Warn(feeder.Warnings);
         FeederInspection inspection = FeederInspector.Inspect(feeder);
         VoltageComparison? comparison = parsed.GetValue(voltages) is { } table ? Compare(feeder, table, parsed) : null;
@@ -89,25 +107,22 @@ internal sealed class InspectCommand : CliCommand
         return null;
     }
 
-    private int InspectFleet(string folder, FoundFeeders found, ParseResult parsed)
+    private int InspectFleet(
+        string named, (string Path, Func<Feeder> Read)[] feeders, IEnumerable<PassedOverFile> passedOver, ParseResult parsed)
     {
         if (parsed.GetValue(voltages) is not null)
         {
-            throw new InputException($"--voltages is for one feeder, and this folder holds {found.Feeders.Length:N0}. Name one.",
-                file: folder);
+            throw new InputException(
+                $"--voltages is for one feeder, and this holds {feeders.Length:N0}. Name one, such as {feeders[0].Path}.",
+                file: named);
         }
-        string Relative(string full) => Path.GetRelativePath(folder, full).Replace('\\', '/');
-        FleetInspection fleet = FleetInspection.Of(
-            [.. found.Feeders.Select(Relative)], each => FeederFile.Read(Path.Join(folder, each)), threads(parsed)) with
-        {
-            PassedOver = [.. found.PassedOver.Select(other => new PassedOverFile(Relative(other.Path), other.Reason))],
-        };
+        FleetInspection fleet = FleetInspection.Of(feeders, threads(parsed)) with { PassedOver = [.. passedOver] };
         if (WantsJson(parsed))
             Terminal.Json(fleet);
         else
             InspectReport.Print(Terminal, fleet);
         if (fleet.Feeders.Any(entry => entry.Inspection is not null))
             return ExitCode.Done;
-        throw new InputException("None of the folder's feeders can be read. Repair the causes that are listed.", file: folder);
+        throw new InputException("None of its feeders can be read. Repair the causes that are listed.", file: named);
     }
 }

@@ -42,7 +42,8 @@ internal static class OpfReport
     private static (string Check, string? Finding)[] Findings(OpfCertificate proof, string unit) =>
     [
         .. proof.IsInPaperModel ? OfTheorem(proof) : [],
-        ("AC replay", proof.FailedAssumptions.Contains(OpfCertificate.NoTree) && proof.Replay is { } flow ? Describe(flow) : null),
+        ("AC replay",
+            proof.FailedAssumptions.Contains(OpfCertificate.NoTree) && proof.Replay is { } flow ? Describe(flow) : null),
         ("Three-phase replay", proof.ThreePhaseReplay is { } phases ? Describe(phases) : null),
         ("Lower bound", proof.Bound is { } bound
             ? $"{bound:0.000} {unit}{(proof.Gap is { } gap ? $", {gap:0.0e+0} below the replay" : "")}"

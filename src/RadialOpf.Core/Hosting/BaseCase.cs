@@ -51,7 +51,8 @@ internal static class BaseCase
         {
             yield return options.Hourly && problem.RegulatorsFloat
                 ? "Hourly figures with floating regulators need the full search, which takes far longer than the minima alone."
-                : "The full search was used, which takes far longer. The fast one needs a feeder that falls into separate zones, " +
+                : "The full search was used, which takes far longer. " +
+                    "The fast one needs a feeder that falls into separate zones, " +
                     "with one grounded source and no devices that follow their voltages by a control.";
         }
         if (problem.Judges(Limit.Thermal) && unrated > 0)

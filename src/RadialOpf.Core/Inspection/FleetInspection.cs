@@ -9,18 +9,18 @@ internal sealed record FleetInspection(IReadOnlyList<FleetEntry> Feeders)
     public IReadOnlyList<PassedOverFile> PassedOver { get; init; } = [];
 
     /// <summary>Unreadable feeders come first, then those without a solution, then by errors and warnings.</summary>
-    public static FleetInspection Of(IReadOnlyList<string> paths, Func<string, Feeder> read, int threads)
+    public static FleetInspection Of(IReadOnlyList<(string Path, Func<Feeder> Read)> feeders, int threads)
     {
-        var entries = new FleetEntry[paths.Count];
+        var entries = new FleetEntry[feeders.Count];
         Parallel.For(0, entries.Length, new ParallelOptions { MaxDegreeOfParallelism = threads }, place =>
         {
             try
             {
-                entries[place] = new FleetEntry(paths[place], null, FeederInspector.Inspect(read(paths[place])));
+                entries[place] = new FleetEntry(feeders[place].Path, null, FeederInspector.Inspect(feeders[place].Read()));
             }
             catch (InputException error)
             {
-                entries[place] = new FleetEntry(paths[place], error.Message, null);
+                entries[place] = new FleetEntry(feeders[place].Path, error.Message, null);
             }
         });
         return new FleetInspection([.. entries.OrderByDescending(entry => (

@@ -78,7 +78,9 @@ public sealed class BalancedFeeder : Feeder
     internal override bool ModelsControls => false;
 
     /// <summary>What optimal power flow is solved on when the feeder is outside the paper's model, and otherwise null.</summary>
-    /// <exception cref="InputException">A model of the relaxation is asked for, or a device has no range to search in.</exception>
+    /// <exception cref="InputException">
+    /// A model of the relaxation is asked for, or a device has no range to search in.
+    /// </exception>
     internal ThreePhaseFeeder? CircuitToDispatch(OpfOptions options)
     {
         if (Departure is null)

@@ -97,8 +97,8 @@ public sealed record Bus : Located
     public double? VMaxPu { get; init; }
 
     /// <summary>
-    /// Whether it is a point within a piece of equipment, such as the star point of a three-winding transformer. Nothing can connect
-    /// there, so it gets no capacity, and the feeder's voltage limits do not apply to it.
+    /// Whether it is a point within a piece of equipment, such as the star point of a three-winding transformer. Nothing can
+    /// connect there, so it gets no capacity, and the feeder's voltage limits do not apply to it.
     /// </summary>
     public bool? Internal { get; init; }
 

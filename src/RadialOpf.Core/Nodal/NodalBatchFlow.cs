@@ -5,7 +5,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Nodal;
 
-/// <summary>The batch power flow of a <see cref="NodalView"/>: the circuit's, with voltage-holding generators around it.</summary>
+/// <summary>
+/// The batch power flow of a <see cref="NodalView"/>: the circuit's, with voltage-holding generators around it.
+/// </summary>
 internal sealed class NodalBatchFlow : IBatchFlow
 {
     private const int Lanes = Batch.Lanes;
@@ -39,7 +41,8 @@ internal sealed class NodalBatchFlow : IBatchFlow
 
     public void Connect(int lane, AddedUnit unit) => units.Add((lane, unit.Phases is null ? unit : unit with { Phases = null }));
 
-    public void Connect(int lane, DevicePower point) => units.Add((lane, new(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar)));
+    public void Connect(int lane, DevicePower point) =>
+        units.Add((lane, new(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar)));
 
     public void DisconnectUnits() => units.Clear();
 
@@ -83,7 +86,8 @@ internal sealed class NodalBatchFlow : IBatchFlow
         }
         var report = new LaneReport(view.Circuit.Plan, flow.State, lane);
         BranchFlow[] branches = [.. view.Circuit.Buses.Tree.Branches.Select(branch => report.Describe(branch.Primitive))
-            .Zip(view.Branches, (own, branch) => own with { Name = branch.Label, CurrentA = own.CurrentA / NodalDescription.Phases })];
+            .Zip(view.Branches,
+                (own, branch) => own with { Name = branch.Label, CurrentA = own.CurrentA / NodalDescription.Phases })];
         return BalancedReport.Of(results[lane], Layout, buses, branches, control?.Describe(lane, Layout) ?? []);
     }
 

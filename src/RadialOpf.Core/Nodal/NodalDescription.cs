@@ -45,7 +45,8 @@ internal sealed class NodalDescription
             OtherSources = sources[1..],
             SwitchFaultVoltAmps = 1000 * Math.Max(StiffKva, StiffPerLoad * loadKva),
             Geographic = feeder.Geographic,
-            Buses = [.. trees.BusNames.Select((name, bus) => ToBus(details.GetValueOrDefault(name) ?? new() { Name = name }, bus))],
+            Buses = [.. trees.BusNames.Select(
+                (name, bus) => ToBus(details.GetValueOrDefault(name) ?? new() { Name = name }, bus))],
             LineCodes = codes,
             Lines = lines,
             Transformers = [.. live.OfType<Transformer>().Select(ToTransformer)],
@@ -131,7 +132,9 @@ internal sealed class NodalDescription
         ? bus with { BaseKv = trees.BaseKv[place], VMinPu = null, VMaxPu = null }
         : bus with { BaseKv = trees.BaseKv[place], VMinPu = trees.VMinPu[place], VMaxPu = trees.VMaxPu[place] };
 
-    /// <summary>An open end is a loose conductor, which is put at the closed end's bus since its own may have no supply.</summary>
+    /// <summary>
+    /// An open end is a loose conductor, which is put at the closed end's bus since its own may have no supply.
+    /// </summary>
     private static (string Bus, int Node) End(Branch branch, BranchEnd end) =>
         branch.OpenAt == end ? (ClosedEnd(branch), -1) : (end == BranchEnd.From ? branch.From : branch.To, 1);
 
@@ -166,7 +169,14 @@ internal sealed class NodalDescription
         ThreePhaseWinding Winding(BranchEnd end, double? kv, double tap)
         {
             var (bus, node) = End(unit, end);
-            return new() { Bus = bus, Across = [[node, 0]], Kv = (kv ?? KvOf(bus)) / Math.Sqrt(3), RPct = unit.RPct / 2, Tap = tap };
+            return new()
+            {
+                Bus = bus,
+                Across = [[node, 0]],
+                Kv = (kv ?? KvOf(bus)) / Math.Sqrt(3),
+                RPct = unit.RPct / 2,
+                Tap = tap
+            };
         }
         double leastPct = 100 * unit.Kva / StiffKva, ratingKva = unit.RatingKva ?? unit.Kva;
         return new ThreePhaseTransformer

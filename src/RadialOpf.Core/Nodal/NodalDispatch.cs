@@ -9,7 +9,14 @@ internal static class NodalDispatch
     private const double BaseKva = RadialNetwork.BaseKva;
 
     public static DispatchLimits Of(Source source) =>
-        new() { MinKw = source.MinKw, MaxKw = source.MaxKw, MinKvar = source.MinKvar, MaxKvar = source.MaxKvar, Cost = source.Cost };
+        new()
+        {
+            MinKw = source.MinKw,
+            MaxKw = source.MaxKw,
+            MinKvar = source.MinKvar,
+            MaxKvar = source.MaxKvar,
+            Cost = source.Cost
+        };
 
     /// <summary>Null for a device that stays as it is, or that has no range to search in.</summary>
     public static DispatchLimits? Of(NetworkDevice device) => device.Description switch
@@ -39,7 +46,8 @@ internal static class NodalDispatch
         if (problems.Length > 0)
         {
             throw new InputException(
-                "With a loop, or a load that depends on voltage, optimal power flow is a search that needs more of some devices. " +
+                "With a loop, or a load that depends on voltage, " +
+                "optimal power flow is a search that needs more of some devices. " +
                 string.Join(' ', problems));
         }
     }

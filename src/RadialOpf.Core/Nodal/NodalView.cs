@@ -56,8 +56,8 @@ internal sealed class NodalView
         Held.Length > 0 ? new CapacityScan(problem, paths: null) : new ZoneSearch(problem, Circuit);
 
     /// <summary>
-    /// This is done in place, before anything else has seen the circuit, so that its own solvers scale each device by its real kind,
-    /// and report in the user's names.
+    /// This is done in place, before anything else has seen the circuit, so that its own solvers scale each device by its real
+    /// kind, and report in the user's names.
     /// </summary>
     private void Relabel(FlowLayout layout, HashSet<string> internalBuses)
     {
@@ -78,7 +78,8 @@ internal sealed class NodalView
         for (int place = 0; place < layout.Devices.Length; place++)
         {
             FlowDevice own = layout.Devices[place];
-            layout.Devices[place] = BalancedLayout.Device(Description.Devices[own.Name]) with { Bus = own.Bus, Response = own.Response };
+            layout.Devices[place] =
+                BalancedLayout.Device(Description.Devices[own.Name]) with { Bus = own.Bus, Response = own.Response };
         }
     }
 

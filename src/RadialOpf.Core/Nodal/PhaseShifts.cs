@@ -18,7 +18,8 @@ internal sealed class PhaseShifts
         Branch[] branches = [.. closed];
         static double ShiftDeg(Branch branch) => (branch as Transformer)?.ShiftDeg ?? 0;
         ILookup<string, (string Bus, double TurnDeg)> neighbours = branches
-            .SelectMany(branch => new[] { (branch.From, (branch.To, -ShiftDeg(branch))), (branch.To, (branch.From, ShiftDeg(branch))) })
+            .SelectMany(
+                branch => new[] { (branch.From, (branch.To, -ShiftDeg(branch))), (branch.To, (branch.From, ShiftDeg(branch))) })
             .ToLookup(end => end.Item1, end => end.Item2, StringComparer.Ordinal);
         foreach (Source source in sources.Where(source => offsets.TryAdd(source.Bus, source.AngleDeg ?? 0)))
         {
@@ -28,13 +29,17 @@ internal sealed class PhaseShifts
                     pending.Enqueue(next.Bus);
             }
         }
-        double Left(Branch branch) => Math.Abs(Math.IEEERemainder(offsets[branch.From] - ShiftDeg(branch) - offsets[branch.To], 360));
+        double Left(Branch branch) =>
+            Math.Abs(Math.IEEERemainder(offsets[branch.From] - ShiftDeg(branch) - offsets[branch.To], 360));
         if (Array.Find(branches, branch => Left(branch) > RoundingDeg) is { } first)
         {
-            string[] shifters = [.. branches.Where(branch => ShiftDeg(branch) != 0).Select(unit => $"{unit.Label} ({ShiftDeg(unit):G4}°)")];
+            string[] shifters =
+                [.. branches.Where(branch => ShiftDeg(branch) != 0).Select(unit => $"{unit.Label} ({ShiftDeg(unit):G4}°)")];
             throw new InputException(
-                $"{DescriptionValidator.Describe(first)} closes a loop whose transformers shift the phase by {Left(first):G4}° in all, " +
-                $"which is not modelled. Give transformers that work in parallel the same shift, or open the loop. Those with a " +
+                $"{DescriptionValidator.Describe(first)} closes a loop whose transformers shift the phase by " +
+                $"{Left(first):G4}° in all, " +
+                "which is not modelled. Give transformers that work in parallel the same shift, or open the loop. " +
+                "Those with a " +
                 $"shift are: {ThreePhaseFeeder.Some(shifters)}.", first.FileLine);
         }
     }

@@ -24,7 +24,8 @@ internal static class BalancedLayout
             {
                 IsInternal = own?.Internal == true,
             };
-            nodes[bus] = buses[bus].IsInternal ? FlowNode.Unjudged(bus) : new(bus, null, network.VMinPu[bus], network.VMaxPu[bus]);
+            nodes[bus] =
+                buses[bus].IsInternal ? FlowNode.Unjudged(bus) : new(bus, null, network.VMinPu[bus], network.VMaxPu[bus]);
             if (network.Branches[bus] is { } branch)
             {
                 bool isRated = double.IsFinite(network.MaxCurrent[bus]);

@@ -93,7 +93,8 @@ internal sealed class ThreePhaseFeeder : Feeder
         ];
         if (unjudged.Length > 0)
         {
-            yield return $"{unjudged.Length} device(s) are on live nodes above 3, whose voltages no limit judges: {Some(unjudged)}. " +
+            yield return $"{unjudged.Length} device(s) are on live nodes above 3, whose voltages no limit judges: " +
+                $"{Some(unjudged)}. " +
                 "Give those nodes a bus of their own.";
         }
         if (Description.StorageControls.Count > 0)

@@ -191,7 +191,10 @@ internal sealed class CimAssembly
         int wanted = equipment.Kind is CimKind.Line or CimKind.Switch ? 2 : 1;
         if (equipment.Kind is not (CimKind.Unknown or CimKind.Busbar or CimKind.Transformer)
             && equipment.Terminals.Length != wanted)
+        {
             throw equipment.Item.Fault($"it needs {wanted} Terminal(s), and has another number. Correct that.");
+        }
+
         foreach (CimObject terminal in equipment.Terminals)
             terminal.Whole().RefuseWith("Remove it, or give coupled circuits their own impedances.", "MutualCoupling");
         return equipment;

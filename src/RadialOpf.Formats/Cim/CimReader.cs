@@ -4,49 +4,15 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Formats.Cim;
 
 /// <summary>
-/// Reads distribution CIM as three-phase feeders, one for each source. A path is an XML file, a zip or a folder. A file that is
+/// Reads distribution CIM as three-phase feeders, one for each source. A path is an XML file or a zip. A file that is
 /// only a part of a model brings in the other parts beside it.
 /// </summary>
 internal static class CimReader
 {
-    private const int NamesShown = 20;
+    public static bool HasExtension(string path) => CimFiles.IsXml(path) || CimFiles.IsZip(path);
 
-    /// <summary>Looks at the start of each document only. What cannot be opened is not recognised.</summary>
-    public static bool Recognises(string path)
-    {
-        try
-        {
-            return FileFence.Allows(path) && (Directory.Exists(path) ? CimFiles.In(path).Any(HoldsCim) : HoldsCim(path));
-        }
-        catch (InputException)
-        {
-            return false;
-        }
-    }
-
-    /// <summary>In the order of their names, which differ in more than case.</summary>
-    public static IReadOnlyList<(string Name, string? Substation)> FeedersIn(string path) =>
-        InFile(path, () => Load(path).Feeders.Select(feeder => (feeder.Name, feeder.Substation)).ToList());
-
-    /// <param name="path">A file, zip or folder.</param>
-    /// <param name="feeder">One of <see cref="FeedersIn"/>, in any case. It may be left out if there is only one.</param>
-    public static Feeder Read(string path, string? feeder = null) => InFile(path, () =>
-    {
-        CimFeeder[] all = Load(path).Feeders;
-        CimFeeder? chosen = feeder is null
-            ? all.Length == 1 ? all[0] : null
-            : Array.Find(all, each => each.Name.Equals(feeder, StringComparison.OrdinalIgnoreCase));
-        if (chosen is null)
-        {
-            string names = string.Join(", ", all.Take(NamesShown).Select(each => each.Name));
-            throw new InputException(
-                (feeder is null ? $"It holds {all.Length:N0} feeders" : $"It has no feeder '{feeder}'") +
-                $". Name one of: {names}{(all.Length > NamesShown ? ", ..." : ".")}");
-        }
-        if (all.Length == 1)
-            CimCache.Clear();
-        return CimAssembly.Build(chosen);
-    });
+    public static IFeederSet Open(string path) =>
+        InFile(path, () => new FeederSet(path, CimTopology.FeedersOf(Load(path))));
 
     /// <summary>
     /// Sorts XML and zip files into models, folder by folder. Each has the path to read it by, and all its files. Files that
@@ -57,6 +23,12 @@ internal static class CimReader
         var models = new List<(string Path, string[] Files)>();
         foreach (var folder in files.Where(HoldsCim).Order(StringComparer.Ordinal).GroupBy(Path.GetDirectoryName))
         {
+            // With nothing to join it to, it need not be parsed yet.
+            if (folder.ToArray() is [var single])
+            {
+                models.Add((single, [single]));
+                continue;
+            }
             var outlines = new List<CimGrouping.Outline>();
             foreach (string file in folder)
             {
@@ -87,7 +59,7 @@ internal static class CimReader
     {
         try
         {
-            return (CimFiles.IsXml(file) || CimFiles.IsZip(file)) && CimFiles.HoldCim(file);
+            return HasExtension(file) && CimFiles.HoldCim(file);
         }
         catch (InputException)
         {
@@ -107,14 +79,14 @@ internal static class CimReader
         }
     }
 
-    private static CimModels Load(string path)
+    private static bool AreWhole(CimGraph[] models) => models.Length > 0 && models.All(CimGrouping.IsWhole);
+
+    private static CimGraph[] Load(string path)
     {
         FileFence.Require(path);
-        if (Directory.Exists(path))
-            return Load(CimIn(path), null);
-        CimModels alone = Load([path], null);
+        CimGraph[] alone = Load([path], null);
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
-        return alone.AreWhole || !FileFence.Allows(folder) ? alone : Load(
+        return AreWhole(alone) || !FileFence.Allows(folder) ? alone : Load(
             [path, .. CimIn(folder).Where(file => Path.GetFileName(file) != Path.GetFileName(path) && !IsPackedModel(file))],
             path);
     }
@@ -128,7 +100,7 @@ internal static class CimReader
         CimDocument[] documents = zip.DocumentsOf(file);
         CimFiles.Note(file);
         zip.Admit(documents);
-        return documents.Length > 1 && new CimModels(Graphs(documents)).AreWhole;
+        return documents.Length > 1 && AreWhole(Graphs(documents));
     }
 
     /// <summary>A file that cannot be opened is an error here, since it may hold a part of the model.</summary>
@@ -141,18 +113,15 @@ internal static class CimReader
     }
 
     /// <summary>The models in some files, or only those that one of the files belongs to.</summary>
-    private static CimModels Load(string[] paths, string? only)
+    private static CimGraph[] Load(string[] paths, string? only)
     {
-        string key = string.Join('\n', paths.Select(file => $"{file}\n{CimFiles.Note(file)}"));
-        return CimCache.Get(paths.Length > 1 ? $"{key}\n{only}" : key, () =>
-        {
-            using var files = new CimFiles();
-            CimDocument[] documents = [.. paths.SelectMany(files.DocumentsOf)];
-            files.Admit(documents);
-            return documents.Length > 0
-                ? new CimModels(Graphs(documents, only))
-                : throw new InputException("It holds no CIM document. Give RDF/XML files whose names end in .xml or .rdf.");
-        });
+        Array.ForEach(paths, CimFiles.Note);
+        using var files = new CimFiles();
+        CimDocument[] documents = [.. paths.SelectMany(files.DocumentsOf)];
+        files.Admit(documents);
+        return documents.Length > 0
+            ? Graphs(documents, only)
+            : throw new InputException("It holds no CIM document. Give RDF/XML files whose names end in .xml or .rdf.");
     }
 
     private static CimGraph[] Graphs(CimDocument[] documents, string? only = null) => documents.Length == 1
@@ -160,4 +129,13 @@ internal static class CimReader
         : [.. CimGrouping.Group(Array.ConvertAll(documents, CimGrouping.Outline.Of))
             .Where(model => model.HasSource && (only is null || model.Documents.Any(document => document.File == only)))
             .Select(model => new CimGraph(model.Documents))];
+
+    private sealed class FeederSet(string path, CimFeeder[] feeders) : IFeederSet
+    {
+        public IReadOnlyList<FeederPart> Parts { get; } =
+            Array.ConvertAll(feeders, feeder => new FeederPart(feeder.Name, feeder.Substation));
+
+        public Feeder Read(FeederPart part) =>
+            InFile(path, () => CimAssembly.Build(feeders.Single(feeder => feeder.Name == part.Name)));
+    }
 }

@@ -84,12 +84,12 @@ internal sealed class CymeCircuit(CymeTables tables, CymeGraph graph)
     /// <summary>Gives a bus its level, unless another path has done so.</summary>
     public Level Reach(string bus, Level level)
     {
-        if (!levels.ContainsKey(bus))
+        if (!levels.TryGetValue(bus, out Level? reached))
         {
             double? own = NodeRow(bus) is { Overflows: false } node ? Optional(node, "UserDefinedBaseVoltage") : null;
-            levels[bus] = own is { } kv && Level.Fits(kv, level.Kv) ? level with { Kv = kv } : level;
+            levels[bus] = reached = own is { } kv && Level.Fits(kv, level.Kv) ? level with { Kv = kv } : level;
         }
-        return levels[bus];
+        return reached;
     }
 
     /// <summary>A name that no other element has. CYME's are unique only within a kind.</summary>

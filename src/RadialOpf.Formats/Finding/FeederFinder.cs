@@ -2,6 +2,7 @@ using System.IO.Enumeration;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using RadialOpf.Core;
+using RadialOpf.Formats.Cim;
 using RadialOpf.Formats.Cyme;
 using RadialOpf.Formats.Pandapower;
 using RadialOpf.Formats.Tables;
@@ -9,7 +10,7 @@ using RadialOpf.Formats.Tables;
 namespace RadialOpf.Formats.Finding;
 
 /// <summary>The feeders among some files, in the order of their paths.</summary>
-/// <param name="Feeders">Files, and folders of CSV tables. A CYME export is known by its network file.</param>
+/// <param name="Feeders">Files, and folders of CSV tables. A CYME export or CIM model is known by one of its files.</param>
 /// <param name="PassedOver">Files of a feeder's type that are no feeder and no part of one, each with the reason.</param>
 internal sealed record FoundFeeders(string[] Feeders, (string Path, string Reason)[] PassedOver);
 
@@ -19,7 +20,7 @@ internal sealed record FoundFeeders(string[] Feeders, (string Path, string Reaso
 /// </summary>
 internal static partial class FeederFinder
 {
-    public const string Kinds = "A feeder is an OpenDSS script that builds a circuit, a CYME export, " +
+    public const string Kinds = "A feeder is an OpenDSS script that builds a circuit, a CYME export, a CIM model, " +
         "a .json, .m or .xlsx file, or a folder of CSV tables.";
 
     private const int MostFiles = 2_000_000, MostListed = 50;
@@ -120,12 +121,17 @@ internal static partial class FeederFinder
         var outlines = scripts.ToDictionary(script => script.Path, script => script.Outline);
         HashSet<string> included = [.. scripts.SelectMany(script => script.Outline.Included
             .Where(other => outlines.GetValueOrDefault(other)?.Included.Contains(script.Path) != true))];
+        string[] xml = [.. byType.SelectMany(alike => alike).Where(CimReader.HasExtension)];
+        IReadOnlyList<(string Path, string[] Files)> models = CimReader.ModelsAmong(xml);
         (string Path, string? Reason)[] judged =
         [
             .. scripts.Where(script => !included.Contains(script.Path))
                 .Select(script =>
                     (script.Path, script.Outline.BuildsCircuit ? null : "it builds no circuit, and no script includes it")),
             .. texts[TextKind.CymeNetwork].Select(path => (path, (string?)null)),
+            .. models.Select(model => (model.Path, (string?)null)),
+            .. xml.Except(models.SelectMany(model => model.Files))
+            .Select(path => (path, "it is no part of a CIM model with a source")),
             .. texts[TextKind.CymePart].Where(path => !exports.Contains(Path.GetDirectoryName(path)))
                 .Select(path => (path, "it is a part of a CYME export, with no network file beside it")),
             .. texts[TextKind.Unreadable].Except(included).Select(path => (path, "it is too large, or is not text")),

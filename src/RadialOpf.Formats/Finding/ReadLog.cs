@@ -19,13 +19,9 @@ internal sealed class ReadLog : IDisposable
 
     public static void NoteFile(string path, byte[] content) => Current.Value?.Seen.TryAdd(Path.GetFullPath(path), Hash(content));
 
-    /// <summary>For a file that is streamed. Returns its hash. Call it before reading, so that a later change is seen.</summary>
-    public static string NoteFile(string path, Stream content)
-    {
-        string hash = Convert.ToHexStringLower(SHA256.HashData(content));
-        Current.Value?.Seen.TryAdd(Path.GetFullPath(path), hash);
-        return hash;
-    }
+    /// <summary>For a file that is streamed. Call it before reading, so that a later change is seen.</summary>
+    public static void NoteFile(string path, Stream content) =>
+        Current.Value?.Seen.TryAdd(Path.GetFullPath(path), Convert.ToHexStringLower(SHA256.HashData(content)));
 
     public static void NoteFolder(string? path)
     {

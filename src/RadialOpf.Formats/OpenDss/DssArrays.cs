@@ -36,14 +36,16 @@ internal sealed class DssArrays(DssFiles files)
     public DssValue? Missing(string property, DssValue value)
     {
         DssValue? file = property.EndsWith("file", StringComparison.Ordinal) ? value
-            : value.Text.Contains('=', StringComparison.Ordinal) && DssTokenizer.Split(value.Text) is [{ Name: not null } source, ..] ? source.Value
+            : value.Text.Contains('=', StringComparison.Ordinal)
+            && DssTokenizer.Split(value.Text) is [{ Name: not null } source, ..] ? source.Value
             : null;
         return file is { } named && files.TryFindScript(named.Text) is null ? named : null;
     }
 
     /// <summary>Reads <c>[a b c]</c>, or <c>(file=names.txt)</c> with a name on each line.</summary>
     public DssValue[] Names(DssValue value) => DssTokenizer.Split(value.Text) is [{ Name: not null } source, ..]
-        ? [.. files.ReadText(files.Find(source.Value)).Split('\n').SelectMany(line => new DssValue(line, Quoted: true).Items().Take(1))]
+        ? [.. files.ReadText(files.Find(source.Value)).Split('\n')
+            .SelectMany(line => new DssValue(line, Quoted: true).Items().Take(1))]
         : value.Items();
 
     public Lazy<double[]> Column(DssValue file, int column, int most, bool hasHeader = false)

@@ -147,7 +147,8 @@ internal sealed class DssAssembly
         return new ThreePhaseDescription
         {
             Name = Circuit.Name,
-            Source = Sources.FirstOrDefault() ?? throw new InputException("The circuit's source is disabled. Enable Vsource.source."),
+            Source =
+                Sources.FirstOrDefault() ?? throw new InputException("The circuit's source is disabled. Enable Vsource.source."),
             OtherSources = Sources[1..],
             CurrentSources = CurrentSources,
             Limits = Circuit.Limits,
@@ -199,7 +200,8 @@ internal sealed class DssAssembly
     {
         if (Circuit.Redefined.Count > 0)
         {
-            yield return $"{Circuit.Redefined.Count} element(s) are defined again, which changes the first and adds none, as in " +
+            yield return $"{Circuit.Redefined.Count} element(s) are defined again, which changes the first and adds none, " +
+                "as in " +
                 $"OpenDSS: {ThreePhaseFeeder.Some(Circuit.Redefined)}. Rename those that are meant to be new.";
         }
         foreach (var ((predicate, remedy), names) in notes)

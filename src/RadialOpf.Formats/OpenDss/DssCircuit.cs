@@ -81,8 +81,12 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
 
     public DssObject? Find(string className, string name)
     {
-        if (objects.TryGetValue($"{className}.{name}", out DssObject? found) || DssBuiltIns.Find($"{className}.{name}") is not { } values)
+        if (objects.TryGetValue($"{className}.{name}", out DssObject? found)
+            || DssBuiltIns.Find($"{className}.{name}") is not { } values)
+        {
             return found;
+        }
+
         found = Create(className, name, ("", 0));
         foreach (var (property, value) in values)
             found.Set(property, new DssValue(value, Quoted: true), this);

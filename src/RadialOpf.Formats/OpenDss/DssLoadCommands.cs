@@ -22,9 +22,13 @@ internal static class DssLoadCommands
     /// <summary>Carries out <c>SetLoadAndGenkV</c>.</summary>
     public static void RateByBus(DssCircuit circuit)
     {
-        var baseKv = Build(circuit).Layout.Buses.ToDictionary(bus => bus.Name, bus => bus.BaseKv, StringComparer.OrdinalIgnoreCase);
-        foreach (DssDevice device in circuit.Objects.OfType<DssDevice>().Where(each => each is DssLoad or DssGenerator && each.Enabled))
+        var baseKv =
+            Build(circuit).Layout.Buses.ToDictionary(bus => bus.Name, bus => bus.BaseKv, StringComparer.OrdinalIgnoreCase);
+        foreach (DssDevice device in circuit.Objects.OfType<DssDevice>()
+            .Where(each => each is DssLoad or DssGenerator && each.Enabled))
+        {
             device.RateBy(baseKv);
+        }
     }
 
     private static ThreePhaseFeeder Build(DssCircuit circuit)

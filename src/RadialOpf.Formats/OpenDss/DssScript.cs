@@ -45,7 +45,9 @@ internal sealed class DssScript
         solvesToRun = [.. solves];
     }
 
-    /// <summary>Runs a master file and all that it redirects to. Of its <c>Solve</c> lines, only those numbered are carried out.</summary>
+    /// <summary>
+    /// Runs a master file and all that it redirects to. Of its <c>Solve</c> lines, only those numbered are carried out.
+    /// </summary>
     public static DssCircuit Run(string path, double frequencyHz, int[] solves)
     {
         var script = new DssScript(path, frequencyHz, solves);
@@ -210,7 +212,8 @@ internal sealed class DssScript
         try
         {
             var read = parameters.Where(parameter => item is DssUnmodelled ? DssUnmodelled.Matters(parameter)
-                : item is not DssDevice { HasEquations: true } || parameter.Name is null || item.Properties.Find(parameter.Name) is not null);
+                : item is not DssDevice { HasEquations: true } || parameter.Name is null
+                || item.Properties.Find(parameter.Name) is not null);
             foreach (var (name, value) in item.Properties.Resolve(read))
             {
                 property = name;

@@ -50,14 +50,16 @@ internal sealed class DssSolves
         if (!flow.Converged)
         {
             throw new InputException(
-                "This Solve sets controls that the script then freezes, and it finds no solution. Set the taps and states themselves.");
+                "This Solve sets controls that the script then freezes, and it finds no solution. " +
+                "Set the taps and states themselves.");
         }
         foreach (ControlState state in flow.Controls)
         {
             switch (circuit.Element(new DssValue(state.Name, Quoted: false)))
             {
                 case DssTransformer transformer:
-                    transformer.SetTap(feeder.Regulators.First(each => each.Transformer == state.Name).TapWinding - 1, state.Value);
+                    transformer.SetTap(
+                        feeder.Regulators.First(each => each.Transformer == state.Name).TapWinding - 1, state.Value);
                     break;
                 case DssCapacitor capacitor: capacitor.SwitchOn((int)state.Value); break;
                 case DssInverter inverter: inverter.Keep(state.Quantity, state.Value); break;

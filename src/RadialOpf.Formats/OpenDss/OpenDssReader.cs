@@ -46,7 +46,11 @@ internal static class OpenDssReader
             return;
         faults.ForEach(fault => fault.Enabled = false);
         foreach (FlowBus bus in new ThreePhaseFeeder(DssAssembly.Describe(circuit)).Layout.Buses)
-            circuit.BusDetails[bus.Name] = (circuit.BusDetails.GetValueOrDefault(bus.Name) ?? new() { Name = bus.Name }) with { BaseKv = bus.BaseKv };
+        {
+            circuit.BusDetails[bus.Name] =
+                (circuit.BusDetails.GetValueOrDefault(bus.Name) ?? new() { Name = bus.Name }) with { BaseKv = bus.BaseKv };
+        }
+
         faults.ForEach(fault => fault.Enabled = true);
     }
 

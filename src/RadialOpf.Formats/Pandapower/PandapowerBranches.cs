@@ -49,15 +49,25 @@ internal sealed class PandapowerBranches(PandapowerNet net, PandapowerParts part
     private void AddImpedance(PandapowerRow row)
     {
         PandapowerRow from = net.BusOf(row, "from_bus"), to = net.BusOf(row, "to_bus");
-        Complex pu = new(row["rft_pu"], row["xft_pu"]), back = new(row.Number("rtf_pu") ?? pu.Real, row.Number("xtf_pu") ?? pu.Imaginary);
+        Complex pu = new(row["rft_pu"], row["xft_pu"]),
+            back = new(row.Number("rtf_pu") ?? pu.Real, row.Number("xtf_pu") ?? pu.Imaginary);
         if ((pu - back).Magnitude > 1e-9 * pu.Magnitude)
         {
-            net.Refuse(row, "an impedance that differs with the direction is not modelled. Set rtf_pu and xtf_pu to rft_pu and xft_pu.");
+            net.Refuse(
+                row, "an impedance that differs with the direction is not modelled. Set rtf_pu and xtf_pu to rft_pu and xft_pu.");
         }
         double kva = 1000 * row["sn_mva"], baseOhm = 1000 * to["vn_kv"] * to["vn_kv"] / kva;
         Branch branch = from["vn_kv"] == to["vn_kv"]
             ? new Line { From = "", To = "", ROhm = Tidy(pu.Real * baseOhm), XOhm = Tidy(pu.Imaginary * baseOhm), LengthKm = 0 }
-            : new Transformer { From = "", To = "", Kva = kva, RPct = Tidy(100 * pu.Real), XPct = Tidy(100 * pu.Imaginary), RatingKva = 0 };
+            : new Transformer
+            {
+                From = "",
+                To = "",
+                Kva = kva,
+                RPct = Tidy(100 * pu.Real),
+                XPct = Tidy(100 * pu.Imaginary),
+                RatingKva = 0
+            };
         Complex EndKva(string end) => kva * new Complex(row.Number($"g{end}_pu") ?? 0, row.Number($"b{end}_pu") ?? 0);
         Complex bothKva = EndKva("f") + EndKva("t"), bothUs = 1e6 * bothKva / (kva * baseOhm);
         branch = branch is Transformer unit
@@ -78,9 +88,17 @@ internal sealed class PandapowerBranches(PandapowerNet net, PandapowerParts part
         if (from.Index == to.Index)
             return;
         double? ratingA = TidyOrNull((row.Number("in_ka") ?? 0) * 1000);
-        double ratio = net.Settings.Number("switch_rx_ratio") ?? 2, reactance = (row.Number("z_ohm") ?? 0) / double.Hypot(1, ratio);
+        double ratio = net.Settings.Number("switch_rx_ratio") ?? 2,
+            reactance = (row.Number("z_ohm") ?? 0) / double.Hypot(1, ratio);
         Branch branch = reactance > 0
-            ? new Line { From = net.NameOf(from), To = net.NameOf(to), RatingA = ratingA, ROhm = ratio * reactance, XOhm = reactance }
+            ? new Line
+            {
+                From = net.NameOf(from),
+                To = net.NameOf(to),
+                RatingA = ratingA,
+                ROhm = ratio * reactance,
+                XOhm = reactance
+            }
             : new Switch { From = net.NameOf(from), To = net.NameOf(to), RatingA = ratingA };
         bool open = row.Flag("closed") == false || !from.InService || !to.InService;
         parts.Branches.Add((row, branch with { Name = net.NameOf(row), Open = open }));

@@ -15,7 +15,8 @@ internal static class PandapowerBusbars
             busbars.Join(Number(closed.From), Number(closed.To));
         var repeated = new HashSet<int>();
         foreach (IGrouping<int, int> places in
-            Enumerable.Range(0, parts.Devices.Count).ToLookup(place => busbars.Representative(Number(parts.Devices[place].Device.Bus))))
+            Enumerable.Range(0, parts.Devices.Count)
+                .ToLookup(place => busbars.Representative(Number(parts.Devices[place].Device.Bus))))
         {
             WarnOfPooledShares(parts, [.. places.Select(place => parts.Devices[place])]);
             LeaveOneHolder(parts, [.. places], repeated);
@@ -32,7 +33,8 @@ internal static class PandapowerBusbars
             return;
         foreach (var (row, _) in together.Where(part => part.Device is Load { DependsOnVoltage: true }))
         {
-            parts.Warn(row, "it follows its own shares of constant impedance and current. pandapower applies the mean share of a " +
+            parts.Warn(
+                row, "it follows its own shares of constant impedance and current. pandapower applies the mean share of a " +
                 "bus's loads to all the power at that bus, generation included, so its results differ.");
         }
     }
@@ -56,7 +58,8 @@ internal static class PandapowerBusbars
                     parts.Devices[place] = (row, other with { Bus = first.Bus });
                     break;
                 case (Source first, Source):
-                    throw row.Error($"another source holds its busbar at {first.VPu} pu and {first.AngleDeg ?? 0}°. Make them agree.");
+                    throw row.Error(
+                        $"another source holds its busbar at {first.VPu} pu and {first.AngleDeg ?? 0}°. Make them agree.");
             }
         }
     }

@@ -11,7 +11,11 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
     public void Read()
     {
         if (net.Live("sgen").Count(row => IsPv(row) && IsUntyped(row)) is > 0 and var untyped)
-            parts.Warn($"{untyped} static generator(s) state no type and are taken as PV. Give others a type, such as WP or CHP.");
+        {
+            parts.Warn(
+                $"{untyped} static generator(s) state no type and are taken as PV. Give others a type, such as WP or CHP.");
+        }
+
         if (net.Live("sgen").Count(row => IsPv(row) && row.Scaling == 0) is > 0 and var dark)
             parts.Warn($"{dark} PV plant(s) have scaling 0, so they produce nothing at any PV scale. Set it to 1 to study them.");
         Add(net.Live("ext_grid").Concat(net.Live("gen").Where(IsSlack)).Where(row => net.BusOf(row).InService), ReadSource);
@@ -71,10 +75,18 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
         if (efficiencyPct <= 0 || cosPhi is 0 or < -1 or > 1)
             throw row.Error("efficiency_percent must be above 0, and cos_phi above 0 and up to 1. Correct them.");
         double kw = Scaled(row, "pn_mech_mw") * (row.Number("loading_percent") ?? 100) / efficiencyPct;
-        return new Load { Name = row.Name, Bus = BusOf(row), Kw = Tidy(kw), Kvar = Tidy(Math.Abs(kw * NetworkDevices.KvarPerKw(cosPhi))) };
+        return new Load
+        {
+            Name = row.Name,
+            Bus = BusOf(row),
+            Kw = Tidy(kw),
+            Kvar = Tidy(Math.Abs(kw * NetworkDevices.KvarPerKw(cosPhi)))
+        };
     }
 
-    /// <summary>The total of an asymmetric element. Where its phases differ, <see cref="PandapowerPhases"/> parts them again.</summary>
+    /// <summary>
+    /// The total of an asymmetric element. Where its phases differ, <see cref="PandapowerPhases"/> parts them again.
+    /// </summary>
     private Device SumPhases(PandapowerRow row)
     {
         double kw = Tidy(PandapowerPhases.KvaOf(row).Sum(kva => kva.Real));
@@ -89,7 +101,9 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
         return new PvInverter { Name = row.Name, Bus = BusOf(row), Kva = inverterKva, Kw = kw, SetKvar = TidyOrNull(kvar) };
     }
 
-    /// <summary>A ward stands for another network, so no scale applies to it. An extended one adds a voltage behind an impedance.</summary>
+    /// <summary>
+    /// A ward stands for another network, so no scale applies to it. An extended one adds a voltage behind an impedance.
+    /// </summary>
     private void AddWard(PandapowerRow row)
     {
         string name = net.NameOf(row), bus = BusOf(row);
@@ -101,7 +115,8 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
         if (row["r_ohm"] != 0)
             parts.Warn(row, "the loss in its r_ohm counts among the feeder's losses, which it does not in pandapower's tables.");
         string inner = parts.AddInternalBus($"{name} source", net.BusOf(row));
-        parts.Branches.Add((row, new Line { Name = name, From = bus, To = inner, ROhm = row["r_ohm"], XOhm = row["x_ohm"], LengthKm = 0 }));
+        parts.Branches.Add(
+            (row, new Line { Name = name, From = bus, To = inner, ROhm = row["r_ohm"], XOhm = row["x_ohm"], LengthKm = 0 }));
         parts.Devices.Add((row, new Generator { Name = $"{name} source", Bus = inner, Kw = 0, VPu = row["vm_pu"] }));
     }
 
@@ -147,7 +162,8 @@ internal sealed class PandapowerDevices(PandapowerNet net, PandapowerParts parts
 
     private Shunt ReadShunt(PandapowerRow row)
     {
-        PandapowerRow? step = row.IsSet("step_dependency_table") ? net.Characteristic("shunt_characteristic_table", row, "step") : null;
+        PandapowerRow? step =
+            row.IsSet("step_dependency_table") ? net.Characteristic("shunt_characteristic_table", row, "step") : null;
         double busKv = net.BusOf(row)["vn_kv"];
         double factor = 1000 * (step is null ? row.Number("step") ?? 1 : 1) * Math.Pow(busKv / (row.Number("vn_kv") ?? busKv), 2);
         return new Shunt

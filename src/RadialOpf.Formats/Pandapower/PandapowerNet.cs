@@ -12,7 +12,8 @@ internal sealed partial class PandapowerNet
 {
     private static readonly string[] Modelled =
     [
-        "bus", "line", "trafo", "trafo3w", "impedance", "switch", "load", "motor", "sgen", "gen", "storage", "shunt", "ward", "xward",
+        "bus", "line", "trafo", "trafo3w", "impedance", "switch", "load", "motor", "sgen", "gen", "storage", "shunt", "ward",
+        "xward",
         "ext_grid", "asymmetric_load", "asymmetric_sgen",
     ];
 
@@ -37,7 +38,8 @@ internal sealed partial class PandapowerNet
         // pandapower takes the lesser of the two, and a development version comes before its release.
         PredatesFormat3 = Setting("version") is ['2', '.', ..] || Setting("format_version") is ['2', '.', ..]
             || (Setting("format_version") ?? Setting("version"))!.StartsWith("3.0.0.dev", StringComparison.Ordinal);
-        MapEntry[] entries = [.. root.Entries.Concat((root["user_pf_options"] as MapNode)?.Entries ?? []).DistinctBy(entry => entry.Key)];
+        MapEntry[] entries =
+            [.. root.Entries.Concat((root["user_pf_options"] as MapNode)?.Entries ?? []).DistinctBy(entry => entry.Key)];
         var columns = entries.Index().ToDictionary(entry => entry.Item.Key, entry => entry.Index);
         Settings = new PandapowerRow("The", "network", columns, [.. entries.Select(entry => Unwrap(entry.Value))]);
     }
@@ -100,7 +102,9 @@ internal sealed partial class PandapowerNet
 
     public void Refuse(PandapowerRow row, string cause) => Refusals.Add(row.Label, cause);
 
-    /// <summary>The row of a table of characteristics that an element follows at a tap or step. Null, and refused, without one.</summary>
+    /// <summary>
+    /// The row of a table of characteristics that an element follows at a tap or step. Null, and refused, without one.
+    /// </summary>
     public PandapowerRow? Characteristic(string table, PandapowerRow element, string stepColumn)
     {
         if (!characteristics.TryGetValue(table, out var rows))

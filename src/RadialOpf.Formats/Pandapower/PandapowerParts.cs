@@ -5,7 +5,9 @@ using static RadialOpf.Formats.Decimals;
 
 namespace RadialOpf.Formats.Pandapower;
 
-/// <summary>Gathers the balanced elements that a network's rows become, each with its row, and what was assumed on the way.</summary>
+/// <summary>
+/// Gathers the balanced elements that a network's rows become, each with its row, and what was assumed on the way.
+/// </summary>
 internal sealed class PandapowerParts
 {
     private readonly PandapowerNet net;
@@ -49,10 +51,13 @@ internal sealed class PandapowerParts
         return name;
     }
 
-    /// <summary>Adds a branch as its switches and buses leave it, and returns it. An end without a bus is an internal one.</summary>
+    /// <summary>
+    /// Adds a branch as its switches and buses leave it, and returns it. An end without a bus is an internal one.
+    /// </summary>
     public Branch AddBranch(Branch branch, PandapowerRow row, PandapowerRow? from, PandapowerRow? to)
     {
-        bool IsOpen(PandapowerRow? bus) => bus is not null && (!bus.InService || openEnds.Contains((row.Table, row.Index, bus.Index)));
+        bool IsOpen(PandapowerRow? bus) =>
+            bus is not null && (!bus.InService || openEnds.Contains((row.Table, row.Index, bus.Index)));
         // A line to a bus that is out of service is still charged from its other end, but a transformer is not.
         bool isOut = !row.InService || (IsOpen(from) && IsOpen(to))
             || (row.Table != "line" && (from?.InService == false || to?.InService == false));
@@ -62,11 +67,21 @@ internal sealed class PandapowerParts
         return branch;
     }
 
-    /// <summary>Our branches have equal admittances at their ends. This adds what one end has beyond that, as kVA at 1 pu.</summary>
+    /// <summary>
+    /// Our branches have equal admittances at their ends. This adds what one end has beyond that, as kVA at 1 pu.
+    /// </summary>
     public void AddEndExcess(PandapowerRow row, Branch branch, string bus, Complex admittanceKva)
     {
         if (branch.IsClosed && admittanceKva != 0)
-            Devices.Add((row, new Shunt { Name = branch.Name, Bus = bus, Kw = Tidy(admittanceKva.Real), Kvar = Tidy(admittanceKva.Imaginary) }));
+        {
+            Devices.Add((row, new Shunt
+            {
+                Name = branch.Name,
+                Bus = bus,
+                Kw = Tidy(admittanceKva.Real),
+                Kvar = Tidy(admittanceKva.Imaginary)
+            }));
+        }
     }
 
     private void FindOpenEnds(string kind, string table, params string[] ends)

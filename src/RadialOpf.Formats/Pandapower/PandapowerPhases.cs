@@ -39,13 +39,24 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
         foreach (var (row, branch) in parts.Branches.Where(part => !part.Branch.Open))
         {
             if (row.Table == "line")
+            {
                 Require(row, "r0_ohm_per_km", "x0_ohm_per_km", "c0_nf_per_km");
+            }
             else if (row.Table == "impedance" && branch is Line { BUs: null, GUs: null })
+            {
                 Require(row, "rft0_pu", "xft0_pu");
+            }
             else if (row.Table is "trafo3w" or "impedance")
-                net.Refuse(row, $"it has no three-phase model, which unequal phases need. Put lines or two-winding transformers there. {Remedy}");
-            else if (row.Table == "trafo" && Require(row, PandapowerWindings.Columns) && PandapowerWindings.Obstacle(row, (Transformer)branch) is { } cause)
+            {
+                net.Refuse(
+                    row, "it has no three-phase model, which unequal phases need. " +
+                        $"Put lines or two-winding transformers there. {Remedy}");
+            }
+            else if (row.Table == "trafo" && Require(row, PandapowerWindings.Columns)
+                && PandapowerWindings.Obstacle(row, (Transformer)branch) is { } cause)
+            {
                 net.Refuse(row, cause);
+            }
         }
         foreach (var (row, device) in parts.Devices)
         {
@@ -79,7 +90,8 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
             LineCodes = codes,
             Lines = lines,
             Transformers =
-                [.. live[true].Select(part => PandapowerWindings.Build(part.Row, (Transformer)part.Branch, Unique(part.Branch.Label), net))],
+                [.. live[true].Select(
+                    part => PandapowerWindings.Build(part.Row, (Transformer)part.Branch, Unique(part.Branch.Label), net))],
             Responses = [new() { Kind = ResponseKind.ConstantPower, VMinPu = 0, VMaxPu = 1000 }],
             Loads = loads,
             Pv = pv,
@@ -96,7 +108,11 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
     {
         string[] missing = Array.FindAll(columns, column => row.Word(column) is null);
         if (missing.Length > 0)
-            net.Refuse(row, $"unequal phases need its zero sequence, as runpp_3ph does. Give it {string.Join(", ", missing)}. {Remedy}");
+        {
+            net.Refuse(
+                row, $"unequal phases need its zero sequence, as runpp_3ph does. Give it {string.Join(", ", missing)}. {Remedy}");
+        }
+
         return missing.Length == 0;
     }
 
@@ -105,13 +121,24 @@ internal sealed class PandapowerPhases(PandapowerNet net, PandapowerParts parts)
         foreach (var (row, device) in parts.Devices.Where(part => part.Device is not (Source or Shunt)))
         {
             if (device is Load { DependsOnVoltage: true })
-                parts.Warn(row, "with unequal phases it takes constant power, as in runpp_3ph, whatever its shares of impedance and current.");
+            {
+                parts.Warn(
+                    row, "with unequal phases it takes constant power, as in runpp_3ph, " +
+                        "whatever its shares of impedance and current.");
+            }
+
             if (row.Table is "motor" or "storage" or "ward" || row.Text("type") is not ("wye" or "delta"))
-                parts.Warn(row, "it is connected in wye. runpp_3ph leaves out all but loads and sgens of type wye or delta, so its results differ.");
+            {
+                parts.Warn(
+                    row, "it is connected in wye. runpp_3ph leaves out all but loads and sgens of type wye or delta, " +
+                        "so its results differ.");
+            }
         }
-        foreach (PandapowerRow row in net.Live("trafo").Where(row => "yzn".Equals(row.Text("vector_group"), StringComparison.OrdinalIgnoreCase)))
+        foreach (PandapowerRow row in net.Live("trafo")
+            .Where(row => "yzn".Equals(row.Text("vector_group"), StringComparison.OrdinalIgnoreCase)))
         {
-            parts.Warn(row, "as in runpp_3ph, the zero sequence of a Yzn transformer follows mag0_percent and the network's sn_mva, and " +
+            parts.Warn(row,
+                "as in runpp_3ph, the zero sequence of a Yzn transformer follows mag0_percent and the network's sn_mva, and " +
                 "may be far above its vk0_percent. To have vk0_percent itself, give it the vector group Dyn.");
         }
     }

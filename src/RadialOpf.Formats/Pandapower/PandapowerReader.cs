@@ -44,7 +44,8 @@ internal static class PandapowerReader
         Dictionary<string, PandapowerRow> positions = net.ByIndex("bus_geodata");
         Bus[] buses =
         [
-            .. net["bus"].Select(row => ReadBus(row, net.NameOf(row), positions.GetValueOrDefault(row.Index))), .. parts.InternalBuses,
+            .. net["bus"].Select(row => ReadBus(row, net.NameOf(row), positions.GetValueOrDefault(row.Index))),
+            .. parts.InternalBuses,
         ];
         return new FeederDescription
         {

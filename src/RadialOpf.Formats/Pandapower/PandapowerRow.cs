@@ -48,13 +48,16 @@ internal sealed record PandapowerRow(
 
     /// <summary>The attributes of a Python object in a cell.</summary>
     public MapNode? Object(string column) =>
-        Columns.TryGetValue(column, out int position) && Cells[position] is MapNode cell ? PandapowerNet.Contents(cell, Label) : null;
+        Columns.TryGetValue(column, out int position) && Cells[position] is MapNode cell ? PandapowerNet.Contents(cell, Label)
+            : null;
 
     /// <summary>Whether a column holds true, or a number other than zero.</summary>
-    public bool IsSet(string column) => Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0));
+    public bool IsSet(string column) =>
+        Text(column) is "true" || (Text(column) is not "false" && Number(column) is not (null or 0));
 
     /// <summary>A word. pandas writes a missing one in several ways.</summary>
-    public string? Word(string column) => Text(column) is not (null or "" or "None" or "nan" or "NaN" or "<NA>") and var word ? word : null;
+    public string? Word(string column) =>
+        Text(column) is not (null or "" or "None" or "nan" or "NaN" or "<NA>") and var word ? word : null;
 
     public InputException Error(string problem) => new($"{Label}: {problem}");
 }

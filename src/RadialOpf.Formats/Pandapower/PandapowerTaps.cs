@@ -43,7 +43,8 @@ internal sealed class PandapowerTaps
         string? side = row.Word(tap + "side") is { } word && turns.ContainsKey(word) ? word : null;
         if (tap == "tap_" && side is not null && characteristic is { } table)
         {
-            turns[side] *= Complex.FromPolarCoordinates(table["voltage_ratio"], double.DegreesToRadians(table.Number("angle_deg") ?? 0));
+            turns[side] *= Complex.FromPolarCoordinates(
+                table["voltage_ratio"], double.DegreesToRadians(table.Number("angle_deg") ?? 0));
             return;
         }
         double steps = position - (row.Number(tap + "neutral") ?? 0);
@@ -55,30 +56,40 @@ internal sealed class PandapowerTaps
             (side is null, "side"),
             (kind is null, "changer_type"),
             (stepPct == 0 && (kind != "Ideal" || stepDeg == 0), "step_percent"),
-            (row.IsSet("tap_at_star_point") && row.Columns.ContainsKey(tap + "step_degree") && row.Number(tap + "step_degree") is null,
+            (row.IsSet("tap_at_star_point") && row.Columns.ContainsKey(tap + "step_degree")
+                && row.Number(tap + "step_degree") is null,
                 "step_degree (0 for none)"),
         ];
         if (needs.Where(need => need.IsLacking).Select(need => $"a {tap}{need.Column}").ToArray() is [_, ..] lacking)
         {
             if (steps != 0 && row.InService)
             {
-                parts.Warn(row, $"the transformer's {tap}pos is ignored for want of {string.Join(" and ", lacking)}, as it is in " +
+                parts.Warn(
+                    row, $"the transformer's {tap}pos is ignored for want of {string.Join(" and ", lacking)}, as it is in " +
                     "pandapower, so the tap does nothing. Fill that in if the tap is meant to act.");
             }
             return;
         }
         double change = steps * stepPct / 100;
         if (kind is "Ratio" or "Symmetrical")
+        {
             turns[side!] *= 1 + Complex.FromPolarCoordinates(change, double.DegreesToRadians(stepDeg));
+        }
         else if (kind is "Ideal")
-            turns[side!] *= Complex.FromPolarCoordinates(1, stepDeg != 0 ? double.DegreesToRadians(steps * stepDeg) : 2 * Math.Asin(change / 2));
+        {
+            turns[side!] *= Complex.FromPolarCoordinates(
+                1, stepDeg != 0 ? double.DegreesToRadians(steps * stepDeg) : 2 * Math.Asin(change / 2));
+        }
         else if (row.InService && steps != 0)
-            net.Refuse(row, $"{tap}changer_type '{kind}' is not modelled. Give Ratio, Symmetrical or Ideal, or a tap_dependency_table.");
+        {
+            net.Refuse(
+                row, $"{tap}changer_type '{kind}' is not modelled. Give Ratio, Symmetrical or Ideal, or a tap_dependency_table.");
+        }
     }
 
     /// <summary>
-    /// Version 2 has a flag for ideal phase shifters, and reads no type even where a file has that column. Files of the development
-    /// versions of 3 have neither, and pandapower works the type out from their steps.
+    /// Version 2 has a flag for ideal phase shifters, and reads no type even where a file has that column. Files of the
+    /// development versions of 3 have neither, and pandapower works the type out from their steps.
     /// </summary>
     private string? KindOf(string tap, double stepPct)
     {

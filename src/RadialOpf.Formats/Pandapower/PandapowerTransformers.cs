@@ -58,7 +58,8 @@ internal sealed class PandapowerTransformers(PandapowerNet net, PandapowerParts 
                 RatingKva = row.Number("df") is { } derating and not 1 ? Tidy(kva * derating) : null,
             },
             row, high, low);
-        parts.AddEndExcess(row, added, added.From, excess * kva * Math.Pow(high["vn_kv"] / arm.FromKv / arm.FromTurns.Magnitude, 2));
+        parts.AddEndExcess(
+            row, added, added.From, excess * kva * Math.Pow(high["vn_kv"] / arm.FromKv / arm.FromTurns.Magnitude, 2));
         parts.AddEndExcess(row, added, added.To, -excess * kva * Math.Pow(low["vn_kv"] / arm.ToKv / arm.ToTurns.Magnitude, 2));
     }
 
@@ -87,7 +88,8 @@ internal sealed class PandapowerTransformers(PandapowerNet net, PandapowerParts 
             var (outer, inner) = row.IsSet("tap_at_star_point") ? (Complex.One, 1 / turns) : (turns, Complex.One);
             Arm arm = k == 0
                 ? new(1000 * mva[k], row["vn_hv_kv"], row["vn_hv_kv"], outer, inner, 0)
-                : new(1000 * mva[k], row["vn_hv_kv"], row[$"vn_{side}_kv"], inner, outer, row.Number($"shift_{side}_degree") ?? 0);
+                : new(1000 * mva[k], row["vn_hv_kv"], row[$"vn_{side}_kv"], inner, outer,
+                    row.Number($"shift_{side}_degree") ?? 0);
             Transformer unit = ToPiSection(arm, series, series / 2, side == coreSide ? Core(row, mva[k]) : 0).Unit with
             {
                 Name = $"{name} {side}",
@@ -114,8 +116,8 @@ internal sealed class PandapowerTransformers(PandapowerNet net, PandapowerParts 
     }));
 
     /// <summary>
-    /// Turns the T model, whose core hangs between the two parts of the series impedance, into a pi section with equal ends and no
-    /// buses yet. The excess is the per-unit admittance that the from end has beyond that, and the to end lacks.
+    /// Turns the T model, whose core hangs between the two parts of the series impedance, into a pi section with equal ends and
+    /// no buses yet. The excess is the per-unit admittance that the from end has beyond that, and the to end lacks.
     /// </summary>
     private (Transformer Unit, Complex Excess) ToPiSection(Arm arm, Complex series, Complex fromPart, Complex core)
     {

@@ -20,16 +20,21 @@ internal static class PandapowerWindings
     private static readonly int[][] BuriedDelta = [[-1, -2], [-2, -3], [-3, -1]];
 
     /// <summary>The columns that the zero sequence needs.</summary>
-    public static string[] Columns { get; } = ["vector_group", "vk0_percent", "vkr0_percent", "mag0_percent", "mag0_rx", "si0_hv_partial"];
+    public static string[] Columns
+    {
+        get;
+    } = ["vector_group", "vk0_percent", "vkr0_percent", "mag0_percent", "mag0_rx", "si0_hv_partial"];
 
     /// <summary>Null if it can be built.</summary>
     public static string? Obstacle(PandapowerRow row, Transformer unit) => (GroupOf(row), (unit.ShiftDeg ?? 0) / 30) switch
     {
         (not ("dyn" or "yzn" or "ynyn"), _) =>
-            $"the vector group {row.Text("vector_group")} is not modelled on three phases. Give Dyn, Yzn or YNyn, as runpp_3ph needs.",
+            $"the vector group {row.Text("vector_group")} is not modelled on three phases. Give Dyn, Yzn or YNyn, " +
+            "as runpp_3ph needs.",
         (_, var clock) when Math.Abs(clock - Math.Round(clock)) > 1e-9 =>
             "a shift that is no multiple of 30° is not modelled on three phases. Correct shift_degree, or clear tap_step_degree.",
-        ("ynyn", _) when ClockOf(unit) % 6 != 0 => "two grounded stars can shift by 0° or 180° only. Correct shift_degree or vector_group.",
+        ("ynyn", _) when ClockOf(unit) % 6 != 0 =>
+            "two grounded stars can shift by 0° or 180° only. Correct shift_degree or vector_group.",
         _ => null,
     };
 
@@ -62,7 +67,8 @@ internal static class PandapowerWindings
             new()
             {
                 Bus = unit.From,
-                Across = [.. highNodes.Select((node, k) => new[] { node, isDelta ? highNodes[(k + 2) % 3] : passesZero ? 0 : StarPoint })],
+                Across = [.. highNodes.Select(
+                    (node, k) => new[] { node, isDelta ? highNodes[(k + 2) % 3] : passesZero ? 0 : StarPoint })],
                 Delta = isDelta,
                 Kv = unit.FromKv!.Value / (isDelta ? 1 : Math.Sqrt(3)),
                 RPct = high.Real,
@@ -99,8 +105,8 @@ internal static class PandapowerWindings
     private static int ClockOf(Transformer unit) => ((int)Math.Round((unit.ShiftDeg ?? 0) % 360 / 30) + 12) % 12;
 
     /// <summary>
-    /// Coils in the order of the core's legs. Moving each phase on by one leg makes it lag by four hours of the clock, and reversing
-    /// the other side's coils makes up the six hours that an even clock such as 2 or 6 needs beside that.
+    /// Coils in the order of the core's legs. Moving each phase on by one leg makes it lag by four hours of the clock, and
+    /// reversing the other side's coils makes up the six hours that an even clock such as 2 or 6 needs beside that.
     /// </summary>
     private static int[][] Star(int[] nodes, int starPoint, int evenClock)
     {
@@ -121,7 +127,9 @@ internal static class PandapowerWindings
         return (pct * row["si0_hv_partial"], pct * (1 - row["si0_hv_partial"]), magnetizing);
     }
 
-    /// <summary>runpp_3ph opens the T at its high side, and scales the admittance by 2/√3 and by the network's base power.</summary>
+    /// <summary>
+    /// runpp_3ph opens the T at its high side, and scales the admittance by 2/√3 and by the network's base power.
+    /// </summary>
     private static Complex ZigzagPct(Complex high, Complex low, Complex magnetizing, double baseMva)
     {
         Complex products = high * low + (high + low) * magnetizing;

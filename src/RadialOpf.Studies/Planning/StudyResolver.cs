@@ -190,7 +190,7 @@ internal sealed class StudyResolver
         Source whole = At(shared.Path);
         return shared.Parts.Select(part => whole with
         {
-            Label = shared.HoldsMany ? $"{whole.Label}#{part.Name}" : whole.Label,
+            Label = shared.Label(whole.Label, part),
             Origin = $"{whole.Origin}#{Uri.EscapeDataString(part.Name)}",
             Read = () => shared.Read(part),
             Substation = part.Substation,

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using RadialOpf.Core.ThreePhase;
+using RadialOpf.Formats;
 using RadialOpf.Formats.Cim;
 using RadialOpf.Testing;
 
@@ -60,8 +61,8 @@ internal static class CimSizeBenchmark
 
     private static void Read(string path)
     {
-        int loads = CimReader.FeedersIn(path)
-            .Sum(each => ((ThreePhaseFeeder)CimReader.Read(path, each.Name)).Description.Loads.Count);
+        IFeederSet set = CimReader.Open(path);
+        int loads = set.Parts.Sum(part => ((ThreePhaseFeeder)set.Read(part)).Description.Loads.Count);
         using var self = Process.GetCurrentProcess();
         Console.WriteLine(FormattableString.Invariant($"{loads} {self.TotalProcessorTime.TotalSeconds} {self.PeakWorkingSet64}"));
     }

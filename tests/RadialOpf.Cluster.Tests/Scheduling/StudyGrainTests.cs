@@ -91,7 +91,8 @@ public class StudyGrainTests(FaultySilo silo) : IClassFixture<FaultySilo>
     {
         var large = new BalancedFeeder(
             ((BalancedFeeder)FeederFile.Read("builtin:sce47")).Description
-                with { Name = new string('x', FeederGrain.LargestMessageBytes) });
+                with
+            { Name = new string('x', FeederGrain.LargestMessageBytes) });
         string hash = await silo.Service.AddFeederAsync(large);
         IFeederGrain feeder = silo.Grains.GetGrain<IFeederGrain>(hash);
         Assert.Null((await feeder.GetDocumentAsync()).Value);

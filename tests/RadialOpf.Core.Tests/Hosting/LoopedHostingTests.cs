@@ -3,7 +3,6 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Envelope;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Tests.PowerFlow;
-using RadialOpf.Testing;
 
 namespace RadialOpf.Core.Tests.Hosting;
 

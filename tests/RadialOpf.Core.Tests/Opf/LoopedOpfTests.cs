@@ -30,14 +30,16 @@ public sealed class LoopedOpfTests
     [InlineData(OpfObjective.Cost, CapacitorMode.Continuous)]
     public void The_search_finds_the_proven_optimum_without_claiming_the_theorem(OpfObjective objective, CapacitorMode capacitors)
     {
-        var options = new OpfOptions { Objective = objective, Capacitors = capacitors, Scales = new() { Load = 0.9, Capacitor = 0.8 } };
+        var options =
+            new OpfOptions { Objective = objective, Capacitors = capacitors, Scales = new() { Load = 0.9, Capacitor = 0.8 } };
 
         OpfResult proven = OptimalPowerFlow.Solve(new BalancedFeeder(Tree), options);
         OpfResult found = OptimalPowerFlow.Solve(new BalancedFeeder(Doubled), options);
 
         Assert.Equal((OpfStatus.Optimal, OpfStatus.Optimal), (proven.Status, found.Status));
         Assert.Equal(1, found.ObjectiveKw!.Value / proven.ObjectiveKw!.Value, 1e-3);
-        Assert.Equal(proven.Devices.Select(set => (set.Name, set.Kind)).Order(), found.Devices.Select(set => (set.Name, set.Kind)).Order());
+        Assert.Equal(proven.Devices.Select(set => (set.Name, set.Kind)).Order(),
+            found.Devices.Select(set => (set.Name, set.Kind)).Order());
         Assert.False(found.Certificate.AssumptionsHold || found.Certificate.C1Holds);
         Assert.Null(found.Certificate.ThreePhaseReplay);
         Assert.Contains("needs a tree", found.Summary);
@@ -50,6 +52,7 @@ public sealed class LoopedOpfTests
             Assert.Throws<InputException>(() => OptimalPowerFlow.Solve(new BalancedFeeder(feeder), options)).Message;
 
         Assert.Contains("need a tree", Refusal(Doubled, new() { Model = OpfModel.OpfEpsilon }));
-        Assert.Contains("generator@a: give it min_kvar", Refusal(Doubled with { Generators = [new() { Bus = "a", Kw = 0, VPu = 1 }] }, new()));
+        Assert.Contains("generator@a: give it min_kvar",
+            Refusal(Doubled with { Generators = [new() { Bus = "a", Kw = 0, VPu = 1 }] }, new()));
     }
 }

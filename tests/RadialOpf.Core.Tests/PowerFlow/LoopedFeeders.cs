@@ -5,7 +5,9 @@ namespace RadialOpf.Core.Tests.PowerFlow;
 
 internal static class LoopedFeeders
 {
-    /// <summary>Adds up to three ties between any buses, some of them tapped transformers, and takes the phase shifts away.</summary>
+    /// <summary>
+    /// Adds up to three ties between any buses, some of them tapped transformers, and takes the phase shifts away.
+    /// </summary>
     public static FeederDescription WithLoops(this FeederDescription tree, int seed)
     {
         var random = new Random(seed * 31 + 5);
@@ -14,7 +16,8 @@ internal static class LoopedFeeders
         {
             random.Shuffle(buses);
             Branch branch = random.Next(3) == 0
-                ? new Transformer { From = "", To = "", Kva = 3000, RPct = 1, XPct = 5, Tap = random.Between(0.98, 1.02), NoLoadKw = 4 }
+                ? new Transformer { From = "", To = "", Kva = 3000, RPct = 1, XPct = 5, Tap = random.Between(0.98, 1.02),
+                    NoLoadKw = 4 }
                 : new Line { From = "", To = "", ROhm = random.Between(0.3, 2), XOhm = random.Between(0.3, 2), RatingA = 200 };
             return branch with { Name = $"tie {tie}", From = buses[0], To = buses[1] };
         })];

@@ -58,7 +58,8 @@ public sealed class NodalFlowTests
                 new() { From = "off", To = "n1", Kva = 400, RPct = 1, XPct = 4, NoLoadKw = 3, OpenAt = BranchEnd.From },
                 new() { From = "n2", To = "boosted", Kva = 5000, RPct = 0, XPct = 0, Tap = 0.95 },
             ],
-            ControllableLoads = [new() { Bus = "lv", MaxKw = 300, SetKw = 200, Pf = 0.9 }, new() { Bus = "boosted", MaxKw = 100 }],
+            ControllableLoads =
+                [new() { Bus = "lv", MaxKw = 300, SetKw = 200, Pf = 0.9 }, new() { Bus = "boosted", MaxKw = 100 }],
             Generators = [new() { Bus = "g", Kw = 300, VPu = 1.01, MinKvar = -900, MaxKvar = 900 }],
         };
         var scales = new Scales { Load = 0.8, Pv = 0.5, Capacitor = 0.3 };
@@ -92,7 +93,8 @@ public sealed class NodalFlowTests
     [InlineData(30, 20, 160, -90)]
     public void A_load_draws_what_its_shares_give_at_its_voltage(double kwZ, double kwI, double kvarZ, double kvarI)
     {
-        Load load = Ring.Loads[0] with { KwImpedancePct = kwZ, KwCurrentPct = kwI, KvarImpedancePct = kvarZ, KvarCurrentPct = kvarI };
+        Load load =
+            Ring.Loads[0] with { KwImpedancePct = kwZ, KwCurrentPct = kwI, KvarImpedancePct = kvarZ, KvarCurrentPct = kvarI };
         FeederDescription tree = Ring with { Lines = [.. Ring.Lines.Take(2)] };
 
         double v = FlowSolver.Solve(new BalancedFeeder(tree with { Loads = [load] }), new() { Load = 0.9 }).VMinPu;
@@ -164,7 +166,8 @@ public sealed class NodalFlowTests
     private static IEnumerable<string> Rows(FlowLayout layout)
     {
         string Name(int bus) => bus < 0 ? "" : layout.Buses[bus].Name;
-        return layout.Buses.Select(bus => $"{bus with { Parent = 0, DistanceOhm = Math.Round(bus.DistanceOhm, 6) }} {Name(bus.Parent)}")
+        return layout.Buses.Select(
+            bus => $"{bus with { Parent = 0, DistanceOhm = Math.Round(bus.DistanceOhm, 6) }} {Name(bus.Parent)}")
             .Concat(layout.Nodes.Select(node => $"{node with { Bus = 0 }} {Name(node.Bus)}"))
             .Concat(layout.Branches.Select(own => $"{own.Name} {own.IsRated} {own.IsTransformer} {Name(own.UpstreamBus)}"))
             .Concat(layout.Devices.Select(own => $"{own.Name} {own.Kind} {Name(own.Bus)} {own.Kw} {own.Kvar} {own.NameplateKva}"))

@@ -38,7 +38,7 @@ public sealed partial class CimFileTests : IDisposable
         ];
         Assert.All(files, bytes => AssertSame(folder.Write("Model.XML", bytes)));
 
-        Feeder guessed = CimReader.Read(folder.Write("ansi.xml", Encoding.Latin1.GetBytes(Xml)));
+        Feeder guessed = FeederFile.Read(folder.Write("ansi.xml", Encoding.Latin1.GetBytes(Xml)));
         Assert.Contains(guessed.Layout.Buses, bus => bus.Name == "Mühle");
         AssertWarns(guessed, "Windows-1252");
     }
@@ -88,8 +88,8 @@ public sealed partial class CimFileTests : IDisposable
             CompressionLevel.Optimal, ("x/eq.xml", Equipment), ("x/ssh.xml", Powers), ("__MACOSX/x/._eq.xml", "\0\u0005")));
 
         Assert.All([folder.PathOf("parts"), zip, .. parts], AssertSame);
-        Assert.False(CimReader.Recognises(folder.PathOf("parts/pom.xml")));
-        Assert.False(CimReader.Recognises(folder.PathOf("missing.xml")));
+        Assert.Equal([folder.PathOf("model.zip"), parts[0]], FeederFinder.Under(folder.Root).Feeders);
+        Assert.Equal(folder.PathOf("parts/pom.xml"), Assert.Single(FeederFinder.Under(folder.Root).PassedOver).Path);
     }
 
     [Fact]
@@ -109,7 +109,7 @@ public sealed partial class CimFileTests : IDisposable
             CimReader.ModelsAmong(files).Select(model => string.Join(' ', model.Files.Select(Path.GetFileName))));
         File.Delete(files[2]);
         AssertSame(files[3]);
-        Assert.Equal(["village-2030", "village-2040", "village-eq"], CimReader.FeedersIn(folder.Root).Select(each => each.Name));
+        Checks.Refused(() => FeederFile.Read(folder.Root), null, "3 feeders", "2030.xml, 2040.xml, eq.xml");
     }
 
     [Fact]
@@ -126,21 +126,20 @@ public sealed partial class CimFileTests : IDisposable
             Ground odd @k
             """));
 
-        Assert.Equal([("g3", null), ("hill", "south"), ("village", "north")], CimReader.FeedersIn(path));
-        Assert.Equal(Expected, FeederJson.Write(CimReader.Read(path, "VILLAGE")));
-        Assert.Equal(["h1", "h2"], CimReader.Read(path, "hill").Layout.Buses.Select(bus => bus.Name));
-        Assert.Contains("Ground 'odd'", Assert.Throws<Core.InputException>(() => CimReader.Read(path, "g3")).Message);
-        Checks.Refused(() => CimReader.Read(path), null, "3 feeders", "g3, hill, village");
-        Checks.Refused(() => CimReader.Read(path, "dale"), null, "no feeder 'dale'", "g3, hill, village");
+        Assert.Equal([new("g3", null), new("hill", "south"), new FeederPart("village", "north")], CimReader.Open(path).Parts);
+        Assert.Equal(Expected, FeederJson.Write(FeederFile.Read($"{path}#VILLAGE")));
+        Assert.Equal(["h1", "h2"], FeederFile.Read($"{path}#hill").Layout.Buses.Select(bus => bus.Name));
+        Assert.Contains("Ground 'odd'", Assert.Throws<Core.InputException>(() => FeederFile.Read($"{path}#g3")).Message);
+        Checks.Refused(() => FeederFile.Read(path), null, "3 feeders", "g3, hill, village");
+        Checks.Refused(() => FeederFile.Read($"{path}#dale"), null, "no feeder named 'dale'", "g3, hill, village");
     }
 
     [Fact]
-    public void Every_file_that_is_read_is_logged_even_when_it_was_parsed_before()
+    public void Every_file_that_is_read_is_logged()
     {
         string[] parts = [folder.Write("eq.xml", Equipment), folder.Write("ssh.xml", Powers)];
-        CimReader.Read(parts[0]);
         using var log = new ReadLog();
-        CimReader.Read(parts[0]);
+        FeederFile.Read(parts[0]);
 
         Assert.Equal([folder.Root, .. parts], log.Seen.Keys);
         Assert.All(log.Seen, seen => Assert.Equal(ReadLog.HashOf(seen.Key), seen.Value));
@@ -153,15 +152,10 @@ public sealed partial class CimFileTests : IDisposable
         using IDisposable fence = FileFence.Around(folder.PathOf("upload"));
 
         AssertSame(inside);
-        Assert.False(CimReader.Recognises(outside));
-        Checks.Refused(() => CimReader.Read(outside), null, FileFence.Refusal);
+        Checks.Refused(() => FeederFile.Read(outside), null, FileFence.Refusal);
     }
 
-    private static void AssertSame(string path)
-    {
-        Assert.True(CimReader.Recognises(path));
-        Assert.Equal(Expected, FeederJson.Write(CimReader.Read(path)));
-    }
+    private static void AssertSame(string path) => Assert.Equal(Expected, FeederJson.Write(FeederFile.Read(path)));
 
     [GeneratedRegex("(about|resource)=\"#([^\"]+)\"")]
     private static partial Regex Identifier();

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
-using RadialOpf.Formats.Cim;
 using RadialOpf.Formats.Json;
 using RadialOpf.Testing;
 
@@ -19,7 +18,7 @@ public sealed class CimReferenceTests
     public void A_sample_has_the_voltages_of_its_OpenDSS_twin_and_keeps_them_through_JSON(string name)
     {
         JsonNode reference = JsonNode.Parse(File.ReadAllText(Repository.SharedFeeder($"cim/{name}/reference.json")))!;
-        var feeder = (ThreePhaseFeeder)CimReader.Read(Repository.SharedFeeder($"cim/{name}/{reference["file"]}"));
+        var feeder = (ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder($"cim/{name}/{reference["file"]}"));
         FlowResult flow = FlowSolver.Solve(feeder, controls: false);
         var nodes = flow.Buses.ToDictionary(
             node => $"{node.Bus}.{node.Phase}",
@@ -49,7 +48,7 @@ public sealed class CimReferenceTests
     [SharedFact]
     public void From_neutral_the_regulators_of_IEEE_123_find_the_taps_that_the_script_finds()
     {
-        ThreePhaseDescription read = ((ThreePhaseFeeder)CimReader.Read(Repository.SharedFeeder("cim/ieee123"))).Description;
+        ThreePhaseDescription read = ((ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder("cim/ieee123"))).Description;
         var neutral = new ThreePhaseFeeder(read with
         {
             Transformers = [.. read.Transformers.Select(unit =>

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Text;
 using RadialOpf.Core;
-using RadialOpf.Formats.Cim;
 using RadialOpf.Testing;
 using static RadialOpf.Formats.Tests.Cim.Models;
 
@@ -73,7 +72,7 @@ public sealed class CimRefusalTests
         Checks.Refused(() => ReadXml(""), null, "empty");
         Checks.Refused(() => Read("EnergyConsumer l p=1 @a"), null, "no EnergySource");
         Checks.Refused(() => Read(Trunk + "Fuse trunk"), 11, "identifier of the ACLineSegment");
-        Checks.Refused(() => CimReader.Read(folder.PathOf("none.xml")), null, "no such file");
+        Checks.Refused(() => FeederFile.Read(folder.PathOf("none.xml")), null, "no such file");
     }
 
     [Fact]
@@ -82,7 +81,7 @@ public sealed class CimRefusalTests
         using var folder = new TempFolder();
         string xml = CimText.Of(Trunk);
         void AssertRefused(byte[] zip, string words) =>
-            Checks.Refused(() => CimReader.Read(folder.Write("m.zip", zip)), null, words);
+            Checks.Refused(() => FeederFile.Read(folder.Write("m.zip", zip)), null, words);
         byte[] changed = Zip(CompressionLevel.NoCompression, ("m.xml", xml));
         changed[changed.AsSpan().IndexOf(">0.4<"u8) + 3]++;
 
@@ -99,7 +98,7 @@ public sealed class CimRefusalTests
     {
         using var folder = new TempFolder();
         MutationFuzzer.Run(
-            Encoding.UTF8.GetBytes(CimText.Of(Village)), xml => Checks.Exercise(CimReader.Read(folder.Write("m.xml", xml))), 300,
+            Encoding.UTF8.GetBytes(CimText.Of(Village)), xml => Checks.Exercise(FeederFile.Read(folder.Write("m.xml", xml))), 300,
             "<!DOCTYPE x>", "&amp;", "<cim:Terminal>", "rdf:ID", "rdf:nodeID", "<![CDATA[");
     }
 
@@ -127,7 +126,7 @@ public sealed class CimRefusalTests
         using var folder = new TempFolder();
         byte[] zip =
             Zip(CompressionLevel.Optimal, ("a.xml", CimText.Of(Trunk)), ("b.xml", CimText.Of("EnergyConsumer l p=1 @a")));
-        MutationFuzzer.Run(zip, bytes => Checks.Exercise(CimReader.Read(folder.Write("m.zip", bytes))), 200);
+        MutationFuzzer.Run(zip, bytes => Checks.Exercise(FeederFile.Read(folder.Write("m.zip", bytes))), 200);
     }
 
     internal static byte[] Zip(CompressionLevel level, params (string Name, string Text)[] entries)

@@ -2,7 +2,6 @@ using System.Numerics;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.ThreePhase;
-using RadialOpf.Formats.Cim;
 using RadialOpf.Formats.Json;
 using RadialOpf.Testing;
 
@@ -68,7 +67,7 @@ internal static class Models
     public static ThreePhaseFeeder ReadXml(string xml)
     {
         using var folder = new TempFolder();
-        return (ThreePhaseFeeder)CimReader.Read(folder.Write("model.xml", xml));
+        return (ThreePhaseFeeder)FeederFile.Read(folder.Write("model.xml", xml));
     }
 
     public static Feeder Script(string lines)

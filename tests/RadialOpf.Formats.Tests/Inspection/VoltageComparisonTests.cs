@@ -90,7 +90,7 @@ public sealed class VoltageComparisonTests : IDisposable
             wrong, FlowSolver.Solve(wrong), VoltageTable.Read(folder.Write("v.csv", Export), []), 0.002);
 
         Assert.True(Assert.Single(found.Starts) is
-            { Bus: "quarry-lv", After: "quarry", Branch: "Transformer.quarry", Beyond: 3, StepPu: < -0.005 });
+        { Bus: "quarry-lv", After: "quarry", Branch: "Transformer.quarry", Beyond: 3, StepPu: < -0.005 });
     }
 
     [Fact]

@@ -16,7 +16,8 @@ public sealed class OpenDssCaseTests
     [
         "New ", "Edit ", "~ ", "Open Line.ab 1", "Disable ", "Clear", "like=", "phases=1", "phases=2", "windings=3",
         "conn=delta", ".0", ".4", "Redirect master.dss", "BatchEdit Load..* ", "AllocateLoads", "switch=yes", "kron=yes",
-        "(file=trunk.inc)", "|", "@kv", "nconds=1", "Solve\nSet ControlMode=off", "New Vsource.other bus1=c basekv=12.47", "model=3",
+        "(file=trunk.inc)", "|", "@kv", "nconds=1", "Solve\nSet ControlMode=off", "New Vsource.other bus1=c basekv=12.47",
+        "model=3",
         "New StorageController.shave element=Line.sa kwtarget=900", "New ExpControl.all", "New IndMach012.motor bus1=b",
         "mode=avr", "balanced=yes",
     ];

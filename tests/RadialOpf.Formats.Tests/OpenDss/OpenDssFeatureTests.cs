@@ -27,7 +27,8 @@ public sealed class OpenDssFeatureTests
         if (expected["v_pu"] is not JsonObject voltages)
             return;
         double tolerancePu = (double)expected["tolerance_pu"]!;
-        var ours = flow.Buses.ToDictionary(node => $"{node.Bus}.{node.Phase}", node => node.VPu, StringComparer.OrdinalIgnoreCase);
+        var ours =
+            flow.Buses.ToDictionary(node => $"{node.Bus}.{node.Phase}", node => node.VPu, StringComparer.OrdinalIgnoreCase);
         Assert.All(voltages, node => Assert.Equal((double)node.Value!, ours[node.Key], tolerancePu));
         if ((double?)expected["loss_kw"] is { } lossKw)
             Assert.Equal(lossKw, flow.LossKw, 100 * tolerancePu * lossKw);

@@ -4,7 +4,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.Tests.OpenDss;
 
-/// <summary>Scripts whose meaning depends on the order of their lines, and what is said of the things that are not modelled.</summary>
+/// <summary>
+/// Scripts whose meaning depends on the order of their lines, and what is said of the things that are not modelled.
+/// </summary>
 public sealed class OpenDssStateTests
 {
     private const string Regulated = """
@@ -82,7 +84,8 @@ public sealed class OpenDssStateTests
     [Fact]
     public void A_shape_that_gives_the_power_must_have_its_file() => Assert.Contains(
         "no file 'lost.csv'",
-        Assert.Throws<InputException>(() => Scripts.OnTrunk("New LoadShape.day useactual=yes csvfile=lost.csv\nLoad.far.daily=day")).Message,
+        Assert.Throws<InputException>(
+            () => Scripts.OnTrunk("New LoadShape.day useactual=yes csvfile=lost.csv\nLoad.far.daily=day")).Message,
         StringComparison.Ordinal);
 
     [Fact]
@@ -110,5 +113,6 @@ public sealed class OpenDssStateTests
     [InlineData("New Relay.r monitoredobj=Line.bc phasecurve=very_inv phasetrip=40", true)]
     [InlineData("New TCC_Curve.late npts=2 c_array=[3 9] t_array=[9 1]\nNew Relay.r Line.bc phasecurve=late phasetrip=40", false)]
     public void Protection_that_would_open_on_62_amps_is_named(string device, bool opens) =>
-        Assert.Equal(opens, FlowSolver.Solve(Scripts.OnTrunk(device)).Warnings.Any(each => each.Contains("would open", StringComparison.Ordinal)));
+        Assert.Equal(opens, FlowSolver.Solve(Scripts.OnTrunk(device))
+            .Warnings.Any(each => each.Contains("would open", StringComparison.Ordinal)));
 }

@@ -140,7 +140,8 @@ public sealed class PandapowerTests
     {
         Feeder feeder = PandapowerReader.Parse(Json(Tables.With("[3,4,1,0.5,0,", "[3,4,1,0.5,30,")), "net");
 
-        Assert.Contains(feeder.Warnings, warning => warning.StartsWith("load 0: it follows its own shares", StringComparison.Ordinal));
+        Assert.Contains(
+            feeder.Warnings, warning => warning.StartsWith("load 0: it follows its own shares", StringComparison.Ordinal));
     }
 
     [Fact]

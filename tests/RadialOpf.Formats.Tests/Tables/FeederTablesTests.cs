@@ -111,8 +111,11 @@ public sealed partial class FeederTablesTests : IDisposable
 
     [Fact]
     public void Columns_that_start_with_a_hash_stay_left_out() => Assert.True(
-        ReadWith("loads.csv", "bus,kw,#phases,#mvar\n007,10,A,5") is { Description.Loads: [{ Kw: 10, Kvar: null }],
-            Warnings: [] });
+        ReadWith("loads.csv", "bus,kw,#phases,#mvar\n007,10,A,5") is
+        {
+            Description.Loads: [{ Kw: 10, Kvar: null }],
+            Warnings: []
+        });
 
     [Theory]
     [InlineData("")]

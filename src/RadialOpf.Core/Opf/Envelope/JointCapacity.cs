@@ -39,7 +39,9 @@ internal static class JointCapacity
             : result;
     }
 
-    /// <summary>The proof is for a tree, at one operating point at which every limit counts. Otherwise limits are checked.</summary>
+    /// <summary>
+    /// The proof is for a tree, at one operating point at which every limit counts. Otherwise limits are checked.
+    /// </summary>
     private static EnvelopeResult OnBalanced(BalancedFeeder feeder, EnvelopeOptions options, CancellationToken cancellation)
     {
         if (feeder.VoltageHolders.FirstOrDefault() is { } holder)

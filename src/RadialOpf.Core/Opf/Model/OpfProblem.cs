@@ -31,10 +31,12 @@ internal sealed class OpfProblem
         options.Validate();
         if (options.Judge != JudgedPart.All && !new Scope(feeder.Layout, options.Judge).JudgesEverything)
             throw new InputException("The balanced model holds every bus and branch to its limits. Leave out judge.");
-        if (feeder.HasPaperModel && feeder.VoltageHolders.FirstOrDefault(own => feeder.Layout.Buses[own.Bus].IsInternal) is { } ward)
+        if (feeder.HasPaperModel
+            && feeder.VoltageHolders.FirstOrDefault(own => feeder.Layout.Buses[own.Bus].IsInternal) is { } ward)
         {
             throw new InputException(
-                $"'{ward.Name}' is a fixed voltage within an equivalent of another network, such as an extended ward, which optimal " +
+                $"'{ward.Name}' is a fixed voltage within an equivalent of another network, such as an extended ward, " +
+                "which optimal " +
                 "power flow does not model. Give it a fixed kvar, or make the equivalent a plain ward.");
         }
         Feeder = options.Ratings ? feeder : feeder.WithoutRatings();

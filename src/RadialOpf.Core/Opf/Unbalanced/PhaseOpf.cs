@@ -64,7 +64,9 @@ internal sealed class PhaseOpf
 
     public ThreePhaseDispatchModel Model { get; }
 
-    /// <summary>What this search runs on: three phases, or a balanced feeder outside the paper's model. Null for any other.</summary>
+    /// <summary>
+    /// What this search runs on: three phases, or a balanced feeder outside the paper's model. Null for any other.
+    /// </summary>
     public static ThreePhaseFeeder? CircuitOf(Feeder feeder, OpfOptions options) => options.UsesThreePhases(feeder.IsThreePhase)
         ? (ThreePhaseFeeder)feeder
         : (feeder as BalancedFeeder)?.CircuitToDispatch(options);

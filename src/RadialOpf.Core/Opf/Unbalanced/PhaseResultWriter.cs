@@ -9,7 +9,8 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Unbalanced;
 
 /// <summary>Turns the outcome on a three-phase feeder into the user's names, with its certificate and its explanation.</summary>
-internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOptions options, PhaseOutcome outcome, bool isThreePhase)
+internal sealed class PhaseResultWriter(
+    ThreePhaseDispatchModel model, OpfOptions options, PhaseOutcome outcome, bool isThreePhase)
 {
     private string FlowName => isThreePhase ? "three-phase power flow" : "AC power flow";
 
@@ -58,7 +59,8 @@ internal sealed class PhaseResultWriter(ThreePhaseDispatchModel model, OpfOption
                 SolverIterations = solution?.Iterations ?? 0,
             },
         };
-        string theorem = isThreePhase ? "" : " The exactness theorem does not apply: it needs a tree with loads of constant power.";
+        string theorem =
+            isThreePhase ? "" : " The exactness theorem does not apply: it needs a tree with loads of constant power.";
         return result with { Summary = Summary(result) + theorem };
     }
 

@@ -21,7 +21,8 @@ internal static class DeviceControlValidator
         foreach (ThreePhaseDevice load in feeder.Loads)
         {
             new Checker(load, () => load.Name).Require(
-                load is { Inverter: null, Holds: null, BalancedCurrents: false }, "a load follows no curve. Make it a generator.");
+                load is { Inverter: null, Holds: null, BalancedCurrents: false },
+                "a load follows no curve. Make it a generator.");
         }
         foreach (ThreePhaseDevice device in feeder.Pv.Concat(feeder.Generators).Concat(feeder.Storage))
             CheckSupplier(new Checker(device, () => device.Name), device, feeder.Curves.Count);
@@ -32,9 +33,11 @@ internal static class DeviceControlValidator
         {
             var check = new Checker(control, () => control.Name);
             CheckWatched(check, named.GetValueOrDefault(control.Element), control.Terminal);
-            check.Require(control.Storage.All(unclaimed.Remove), "each of its batteries must be in storage, and in no other control.");
             check.Require(
-                control.Weights is not { } weights || (weights.Length == control.Storage.Length && weights.All(weight => weight is > 0 and < 1e9)),
+                control.Storage.All(unclaimed.Remove), "each of its batteries must be in storage, and in no other control.");
+            check.Require(
+                control.Weights is not { } weights
+                    || (weights.Length == control.Storage.Length && weights.All(weight => weight is > 0 and < 1e9)),
                 "it needs a weight above zero for each battery.");
             check.Ordered("charge_below_kw", control.ChargeBelowKw, "discharge_above_kw", control.DischargeAboveKw);
             check.NotNegative(("band_kw", control.BandKw), ("charge_band_kw", control.ChargeBandKw));
@@ -68,11 +71,14 @@ internal static class DeviceControlValidator
         int?[] places = [inverter.VoltVar, inverter.VoltWatt, inverter.ChargingVoltWatt, inverter.WattPf, inverter.WattVar];
         check.Require(places.All(place => !(place < 0 || place >= curves)), "a curve is not in curves, which count from 0.");
         check.Require(
-            new object?[] { inverter.VoltVar, inverter.WattPf, inverter.WattVar, device.Holds }.Count(rule => rule is not null) <= 1,
+            new object?[] { inverter.VoltVar, inverter.WattPf, inverter.WattVar, device.Holds }.Count(
+                rule => rule is not null) <= 1,
             "only one of volt_var, watt_pf, watt_var and holds can set its kvar.");
-        check.Require(inverter.Phase > PhaseChoice.Third || (int)inverter.Phase < (inverter.Monitors?.Length ?? device.Across.Length), "it has no such phase.");
+        check.Require(inverter.Phase > PhaseChoice.Third
+            || (int)inverter.Phase < (inverter.Monitors?.Length ?? device.Across.Length), "it has no such phase.");
         check.Require(
-            inverter.Monitors is null || (inverter.Monitors.Length > 0 && inverter.Monitors.All(each => each is { Nodes.Length: 2, Kv: > 0 })),
+            inverter.Monitors is null
+                || (inverter.Monitors.Length > 0 && inverter.Monitors.All(each => each is { Nodes.Length: 2, Kv: > 0 })),
             "each monitor needs two nodes, and a kv above zero.");
         check.Positive("rated_kw", inverter.RatedKw);
         check.Finite(("available_kw", inverter.AvailableKw), ("kvar_per_kw", inverter.KvarPerKw));
@@ -83,8 +89,10 @@ internal static class DeviceControlValidator
 
     private static void CheckMachine(Checker check, ThreePhaseDevice load, InductionMachine machine)
     {
-        check.Require(load is { Across.Length: 3, Kva: not null, Dispatch: null }, "a machine needs three phases, a kva and no dispatch.");
-        check.NotNegative(("stator_r_pu", machine.StatorRPu), ("stator_x_pu", machine.StatorXPu), ("rotor_x_pu", machine.RotorXPu));
+        check.Require(
+            load is { Across.Length: 3, Kva: not null, Dispatch: null }, "a machine needs three phases, a kva and no dispatch.");
+        check.NotNegative(
+            ("stator_r_pu", machine.StatorRPu), ("stator_x_pu", machine.StatorXPu), ("rotor_x_pu", machine.RotorXPu));
         check.Positive("rotor_r_pu", machine.RotorRPu);
         check.Positive("magnetizing_x_pu", machine.MagnetizingXPu);
         check.Positive("max_slip", machine.MaxSlip);

@@ -29,7 +29,9 @@ internal sealed record ThreePhaseSource : Located
     /// <summary>Resistance and reactance of the negative sequence, where they are not those of the positive one.</summary>
     public double[]? Z2Ohm { get; init; }
 
-    /// <summary>Whether it holds the positive sequence at its bus. Its impedance then acts on unbalance and faults only.</summary>
+    /// <summary>
+    /// Whether it holds the positive sequence at its bus. Its impedance then acts on unbalance and faults only.
+    /// </summary>
     public bool? Held { get; init; }
 
     /// <summary>Limits on its import, and the cost of that.</summary>

@@ -152,7 +152,9 @@ internal sealed record ThreePhaseTransformer : NamedElement
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double MagnetizingPct { get; init; }
 
-    /// <summary>Whether half of the core hangs on the first winding, as in a pi section. Otherwise all is on the second.</summary>
+    /// <summary>
+    /// Whether half of the core hangs on the first winding, as in a pi section. Otherwise all is on the second.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool SplitCore { get; init; }
 

@@ -72,7 +72,8 @@ internal static class ThreePhaseValidator
         check.Ordered("min_kw", source.Dispatch?.MinKw, "max_kw", source.Dispatch?.MaxKw);
         check.Ordered("min_kvar", source.Dispatch?.MinKvar, "max_kvar", source.Dispatch?.MaxKvar);
         check.Require(
-            source.ReturnNodes is not { } back || (back.Count == phases && back.Zip(source.Nodes).All(ends => ends.First >= 0 && ends.First != ends.Second)),
+            source.ReturnNodes is not { } back
+                || (back.Count == phases && back.Zip(source.Nodes).All(ends => ends.First >= 0 && ends.First != ends.Second)),
             "return_nodes needs one other node for each phase, closed.");
         check.Require(
             source.Z2Ohm is null || (phases == 3 && source.Z2Ohm is [var r, var x] && double.Hypot(r, x) is > 0 and < 1e12),
@@ -104,7 +105,8 @@ internal static class ThreePhaseValidator
         int order = Triangle.Order(code.ROhm.Length), length = Triangle.Length(order);
         check.Require(
             order is > 0 and <= MostConductors
-                && new[] { code.ROhm, code.XOhm, code.BUs ?? code.XOhm, code.GUs ?? code.XOhm }.All(each => each.Length == length),
+                && new[] { code.ROhm, code.XOhm, code.BUs ?? code.XOhm, code.GUs ?? code.XOhm }.All(
+                    each => each.Length == length),
             "its matrices must be lower triangles of one size: 1, 3, 6 or 10 values for 1, 2, 3 or 4 conductors.");
         CheckAll(check, "an impedance or susceptance", [.. code.ROhm, .. code.XOhm, .. code.BUs ?? [], .. code.GUs ?? []]);
     }

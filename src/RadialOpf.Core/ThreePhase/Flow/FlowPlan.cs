@@ -16,7 +16,8 @@ internal sealed class FlowPlan
     {
         (Network, Layout, Pattern) = (network, layout, network.Pattern);
         Factors = new NodalFactors(Pattern, network.SharedFactors);
-        Sources = [.. network.SourceCurrents.Concat(network.FixedCurrents).GroupBy(current => current.Node, current => current.Amps)
+        Sources =
+            [.. network.SourceCurrents.Concat(network.FixedCurrents).GroupBy(current => current.Node, current => current.Amps)
             .Select(amps => new Entry(amps.Aggregate(Complex.Add), Pattern.RowOf(amps.Key)))];
         Responders = new ResponderSet(network);
         Banks = [.. Enumerable.Range(0, network.Devices.Count)

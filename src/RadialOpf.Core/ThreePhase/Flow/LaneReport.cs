@@ -14,7 +14,8 @@ internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
         [
             hunting
                 ? "The regulators and capacitor controls keep undoing each other. Widen their bands, or turn the controls off."
-                : isUnsettled ? "The inverters, batteries and machines find no powers that suit their voltages. Check their curves."
+                : isUnsettled
+                ? "The inverters, batteries and machines find no powers that suit their voltages. Check their curves."
                 : $"The power flow did not converge in {result.Iterations} iterations. The feeder probably cannot carry " +
                     "this much load or generation: check the units of lengths and powers, or lower the scales.",
         ],

@@ -36,7 +36,8 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         state = solver.State;
         factors = new TappedFactors(plan.Network, state);
         controls = [.. Enumerable.Range(0, Lanes).Select(lane => new LaneControls(plan, state, lane))];
-        responses = plan.Responders.All.Count == 0 ? [] : [.. Enumerable.Range(0, Lanes).Select(lane => new LaneResponses(plan, state, lane))];
+        responses = plan.Responders.All.Count == 0 ? []
+            : [.. Enumerable.Range(0, Lanes).Select(lane => new LaneResponses(plan, state, lane))];
         voltagesPu = new AlignedBuffer(Layout.Nodes.Length * Lanes);
     }
 
@@ -120,7 +121,8 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
 
     public FlowResult Describe(int lane) => results[lane].Converged
         ? new LaneReport(plan, state, lane).Describe(
-            results[lane], VoltagesPu, [.. DescribeControls(lane, controlsActed), .. responses.ElementAtOrDefault(lane)?.Describe() ?? []])
+            results[lane], VoltagesPu,
+            [.. DescribeControls(lane, controlsActed), .. responses.ElementAtOrDefault(lane)?.Describe() ?? []])
         : LaneReport.Failure(results[lane], hunting: rounds[lane] > MostControlRounds, isUnsettled[lane]);
 
     /// <summary>Where a lane's controls stand. Only those that are active can have run out of range.</summary>
@@ -239,6 +241,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         foreach (var (node, amps) in plan.Network.FixedCurrents)
             fixedKw += (state.Volts(lane, node) * Complex.Conjugate(amps)).Real / 1000;
         double lossKw = source.Real + fixedKw + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
-        return new LaneResult(true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, reverseKw, worstLoading[lane]);
+        return new LaneResult(
+            true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, reverseKw, worstLoading[lane]);
     }
 }

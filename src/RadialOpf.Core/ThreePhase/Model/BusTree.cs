@@ -28,8 +28,11 @@ internal sealed class BusTree
             {
                 foreach (Primitive primitive in touching[Buses[next].Bus] ?? [])
                 {
-                    foreach (Terminal end in primitive.Terminals.Where(end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                    foreach (Terminal end in primitive.Terminals.Where(
+                        end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                    {
                         Reach(end.Bus, next, primitive);
+                    }
                 }
             }
         }

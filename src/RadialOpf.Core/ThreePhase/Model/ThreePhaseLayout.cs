@@ -12,7 +12,8 @@ internal readonly record struct Probe(int Row, int OtherRow, double PerVolt, boo
 /// <summary>Gives each supplied bus its nominal voltage, and names the rows of a batch flow.</summary>
 internal sealed class ThreePhaseLayout
 {
-    // Scripts land open ties and second circuits on nodes 4 to 6. With this much of the phases' voltage, such a node is no neutral.
+    // Scripts land open ties and second circuits on nodes 4 to 6. With this much of the phases' voltage, such a node is no
+    // neutral.
     private const double LiveShare = 0.4;
 
     private readonly ThreePhaseNetwork network;
@@ -42,7 +43,8 @@ internal sealed class ThreePhaseLayout
             Bus? own = details.GetValueOrDefault(table.BusNames[bus]);
             int[] phases = [.. nodesOfBus[bus].Where(IsLivePhase).OrderBy(node => table.Nodes[node].Number)];
             double liveVolts = LiveShare * phases.Select(UnloadedVolts).DefaultIfEmpty(double.PositiveInfinity).Max();
-            ILookup<bool, int> beyond = nodesOfBus[bus].Where(table.IsNeutralWire).ToLookup(node => UnloadedVolts(node) > liveVolts);
+            ILookup<bool, int> beyond =
+                nodesOfBus[bus].Where(table.IsNeutralWire).ToLookup(node => UnloadedVolts(node) > liveVolts);
             LiveBeyondPhases.UnionWith(beyond[true]);
             Probe[] unscaled = Probes(phases, beyond[false].DefaultIfEmpty(NodeTable.Ground).First());
             double baseKv = own?.BaseKv

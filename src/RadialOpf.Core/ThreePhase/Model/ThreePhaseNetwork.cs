@@ -216,7 +216,8 @@ internal sealed class ThreePhaseNetwork
         {
             foreach (var (phase, leg) in source.Across.Index())
             {
-                var amps = Complex.FromPolarCoordinates(source.Amps, double.DegreesToRadians(source.AngleDeg - source.ShiftDeg * phase));
+                var amps =
+                    Complex.FromPolarCoordinates(source.Amps, double.DegreesToRadians(source.AngleDeg - source.ShiftDeg * phase));
                 int[] nodes = Array.ConvertAll(leg, number => Table.Node(source.Name, 0, source.Bus, number));
                 if (nodes.All(node => node == NodeTable.Ground || Table.IsSupplied(node)))
                     FixedCurrents.AddRange(nodes.Zip([amps, -amps]).Where(end => end.First != NodeTable.Ground));
@@ -228,7 +229,8 @@ internal sealed class ThreePhaseNetwork
 
     private void AddSourceLegs()
     {
-        foreach (ThreePhaseSource source in Description.AllSources.Where(source => source.Z2Ohm is not null || source.Held == true))
+        foreach (ThreePhaseSource source in Description.AllSources.Where(
+            source => source.Z2Ohm is not null || source.Held == true))
         {
             UnevenSources.Add((source, Legs.Count));
             Legs.AddRange(source.Nodes.Select((number, phase) => new Leg(

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The voltage sources of one bus as a Norton equivalent: they feed in Admittance · (Volts − V) at their nodes.</summary>
+/// <summary>
+/// The voltage sources of one bus as a Norton equivalent: they feed in Admittance · (Volts − V) at their nodes.
+/// </summary>
 /// <param name="Description">The first of them.</param>
 /// <param name="Nodes">Never ground. A node that several phases return through is listed for each.</param>
 /// <param name="Admittance">With the negative sequence taken as the positive one.</param>

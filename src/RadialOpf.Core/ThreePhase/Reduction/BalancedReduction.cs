@@ -99,15 +99,24 @@ internal sealed class BalancedReduction
     {
         string[] leftOut =
         [
-            .. Description.OtherSources.Where(source => !feeder.Layout.IsSource(source.Bus)).Select(source => $"at bus '{source.Bus}'"),
+            .. Description.OtherSources.Where(source => !feeder.Layout.IsSource(source.Bus))
+            .Select(source => $"at bus '{source.Bus}'"),
             .. Description.CurrentSources.Select(source => source.Name),
         ];
         if (leftOut.Length > 0)
-            yield return $"The balanced equivalent has one source to a tree, and leaves out these: {ThreePhaseFeeder.Some(leftOut)}.";
+        {
+            yield return "The balanced equivalent has one source to a tree, and leaves out these: " +
+                $"{ThreePhaseFeeder.Some(leftOut)}.";
+        }
+
         string[] held =
-            [.. feeder.Plan.Responders.All.Where(each => each.Device >= 0).Select(each => feeder.Layout.Devices[each.Device].Name)];
+            [.. feeder.Plan.Responders.All.Where(each => each.Device >= 0)
+                .Select(each => feeder.Layout.Devices[each.Device].Name)];
         if (held.Length > 0)
-            yield return $"In the balanced equivalent these keep the file's power, whatever their voltage: {ThreePhaseFeeder.Some(held)}.";
+        {
+            yield return "In the balanced equivalent these keep the file's power, whatever their voltage: " +
+                $"{ThreePhaseFeeder.Some(held)}.";
+        }
     }
 
     /// <summary>A bus states its nominal voltage only where that changes.</summary>

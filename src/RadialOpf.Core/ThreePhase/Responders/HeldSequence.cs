@@ -11,7 +11,8 @@ internal sealed class HeldSequence(ThreePhaseSource source, int first, double fe
     private readonly Complex heldPu = Complex.FromPolarCoordinates(source.VPu, double.DegreesToRadians(source.AngleDeg));
 
     // The source's admittance on one phase, as kVA at rated voltage.
-    private readonly Complex ownKva = WiredSource.AdmittanceOf(source, source.R1Ohm, source.X1Ohm) * 1000 * source.Kv * source.Kv / 3;
+    private readonly Complex ownKva =
+        WiredSource.AdmittanceOf(source, source.R1Ohm, source.X1Ohm) * 1000 * source.Kv * source.Kv / 3;
 
     public ThreePhaseSource Source => source;
 

@@ -20,7 +20,8 @@ internal sealed class InductionMotor(ThreePhaseDevice load, int device, int firs
             ?? SlipFor(Math.Min(1, multiplier) * load.Kw / load.Kva!.Value / (forward.Magnitude * forward.Magnitude));
         for (int phase = 0; phase < 3; phase++)
         {
-            Complex amps = forward * Admittance(slip) * Rotation(own, phase) + backward * Admittance(2 - slip) * Rotation(3 - own, phase);
+            Complex amps =
+                forward * Admittance(slip) * Rotation(own, phase) + backward * Admittance(2 - slip) * Rotation(3 - own, phase);
             wantedKva[phase] = -size * UnitKva * sight.Pu(First + phase) * Complex.Conjugate(amps);
         }
     }

@@ -93,7 +93,10 @@ internal sealed class LaneResponses
             if (own.Inverter is not null || supplier.Fleet is not null)
                 states.Add(new ControlState(own.Name, "kw", kva.Real, AtLimit: false));
             if (own.Inverter is not null || own.Holds is not null)
-                states.Add(new ControlState(own.Name, "kvar", kva.Imaginary, Reaches(own.Holds?.MinKvar) || Reaches(own.Holds?.MaxKvar)));
+            {
+                states.Add(new ControlState(
+                    own.Name, "kvar", kva.Imaginary, Reaches(own.Holds?.MinKvar) || Reaches(own.Holds?.MaxKvar)));
+            }
         }
         return states;
     }
@@ -113,6 +116,9 @@ internal sealed class LaneResponses
     {
         Span<double> scales = state.Scales.Span[(plan.FirstRespondingRow * Batch.Lanes + lane)..];
         for (int leg = 0; leg < presentKva.Length; leg++)
-            (scales[2 * leg * Batch.Lanes], scales[(2 * leg + 1) * Batch.Lanes]) = (presentKva[leg].Real, presentKva[leg].Imaginary);
+        {
+            (scales[2 * leg * Batch.Lanes], scales[(2 * leg + 1) * Batch.Lanes]) =
+                (presentKva[leg].Real, presentKva[leg].Imaginary);
+        }
     }
 }

@@ -3,7 +3,8 @@ using System.Numerics;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>What a responder sees of one lane's solved flow.</summary>
-internal readonly ref struct LaneSight(FlowPlan plan, LaneState state, int lane, ReadOnlySpan<Complex> presentKva, Span<bool> latches)
+internal readonly ref struct LaneSight(
+    FlowPlan plan, LaneState state, int lane, ReadOnlySpan<Complex> presentKva, Span<bool> latches)
 {
     /// <summary>What each responding leg injects now, at its rated voltage.</summary>
     public ReadOnlySpan<Complex> PresentKva { get; } = presentKva;
@@ -49,7 +50,8 @@ internal abstract class Responder(int device, int first, int count)
     public abstract void Want(in LaneSight sight, Span<Complex> wantedKva);
 
     /// <summary>The phasor that turns phase A's voltage of a sequence, 1 or 2, into another phase's.</summary>
-    protected static Complex Rotation(int sequence, int phase) => (sequence * phase % 3) switch { 0 => 1, 1 => Turn * Turn, _ => Turn };
+    protected static Complex Rotation(int sequence, int phase) =>
+        (sequence * phase % 3) switch { 0 => 1, 1 => Turn * Turn, _ => Turn };
 
     protected Complex SequencePu(in LaneSight sight, int sequence) =>
         (sight.Pu(first) + sight.Pu(first + 1) / Rotation(sequence, 1) + sight.Pu(first + 2) / Rotation(sequence, 2)) / 3;

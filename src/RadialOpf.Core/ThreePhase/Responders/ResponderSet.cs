@@ -24,7 +24,8 @@ internal sealed class ResponderSet
         foreach (var (source, firstLeg) in network.UnevenSources)
         {
             double kva = 1 + network.Devices.Sum(device => device.InjectedKva.Magnitude);
-            All.Add(source.Held == true ? new HeldSequence(source, Legs.Count, kva) : new NegativeSequence(source, Legs.Count, kva));
+            All.Add(
+                source.Held == true ? new HeldSequence(source, Legs.Count, kva) : new NegativeSequence(source, Legs.Count, kva));
             Legs.AddRange(Enumerable.Range(firstLeg, 3));
         }
         foreach (StorageControl control in description.StorageControls)
@@ -41,10 +42,15 @@ internal sealed class ResponderSet
     private void Add(ThreePhaseDevice own, int device, int[] legs)
     {
         if (own.Machine is not null && legs.Length < 3)
-            throw new InputException($"{own.Name}: a machine that has lost a phase is not modelled. Supply it, or remove it.", own.FileLine);
+        {
+            throw new InputException(
+                $"{own.Name}: a machine that has lost a phase is not modelled. Supply it, or remove it.", own.FileLine);
+        }
+
         int Node(MonitoredVoltage monitor, int end) => network.Table.Find(monitor.Bus, monitor.Nodes[end])
             ?? throw new InputException(
-                $"{own.Name} follows node {monitor.Nodes[end]} of '{monitor.Bus}', and there is none. Check the name.", own.FileLine);
+                $"{own.Name} follows node {monitor.Nodes[end]} of '{monitor.Bus}', and there is none. Check the name.",
+                own.FileLine);
         All.Add(own.Machine is not null
             ? new InductionMotor(own, device, Legs.Count)
             : new Supplier(own, device, Legs.Count, legs.Length, network.Description.Curves)

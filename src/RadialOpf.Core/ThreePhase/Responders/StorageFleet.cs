@@ -62,7 +62,8 @@ internal sealed class StorageFleet(
         if (control.Phase == PhaseChoice.Average)
             return state.Kva(lane, branch, terminal, regulator).Real;
         double[] kw = Array.ConvertAll(terminal.Phases, conductor =>
-            (state.Volts(lane, branch.Nodes[conductor]) * Complex.Conjugate(state.Amps(lane, branch, conductor, regulator))).Real / 1000);
+            (state.Volts(lane, branch.Nodes[conductor]) * Complex.Conjugate(state.Amps(lane, branch, conductor, regulator)))
+                .Real / 1000);
         return kw.Length * control.Phase switch
         {
             PhaseChoice.Max => kw.MaxBy(Math.Abs),

@@ -36,12 +36,16 @@ internal sealed class Supplier(ThreePhaseDevice own, int device, int first, int 
         if (own.Inverter is { } inverter)
         {
             kw = Curtail(inverter, kw, voltagePu);
-            (kw, kvar) = inverter.Limits.Fit(kw, own.Holds is null ? KvarOf(inverter, kw, voltagePu) ?? kvar : kvar, own.Kva!.Value);
+            (kw, kvar) =
+                inverter.Limits.Fit(kw, own.Holds is null ? KvarOf(inverter, kw, voltagePu) ?? kvar : kvar, own.Kva!.Value);
         }
         Complex each = new Complex(kw, kvar) * (size / own.Across.Length);
         int sequence = own.BalancedCurrents && Count == 3 ? OwnSequence(sight) : 0;
         for (int leg = 0; leg < Count; leg++)
-            wantedKva[leg] = sequence == 0 ? each : each * sight.Pu(First + leg) / (SequencePu(sight, sequence) * Rotation(sequence, leg));
+        {
+            wantedKva[leg] =
+                sequence == 0 ? each : each * sight.Pu(First + leg) / (SequencePu(sight, sequence) * Rotation(sequence, leg));
+        }
     }
 
     /// <summary>What it would inject with all its legs supplied.</summary>

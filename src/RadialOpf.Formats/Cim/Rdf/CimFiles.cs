@@ -44,11 +44,13 @@ internal sealed class CimFiles : IDisposable
             .Any(entry => new CimDocument(file, file, long.MaxValue, entry.Open).IsCim());
     });
 
-    /// <summary>Notes a file as read, and returns its hash.</summary>
-    public static string Note(string file) => Guarded(file, () =>
+    public static void Note(string file) => Guarded(file, () =>
     {
         using FileStream content = OpenFile(file);
-        return content.Length <= MostBytes ? ReadLog.NoteFile(file, content) : throw TooLarge();
+        if (content.Length > MostBytes)
+            throw TooLarge();
+        ReadLog.NoteFile(file, content);
+        return file;
     });
 
     /// <summary>Turns what can go wrong with a file into an error that names it.</summary>

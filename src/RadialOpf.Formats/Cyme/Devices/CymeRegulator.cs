@@ -142,10 +142,14 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
         if (!acts || ModeOf(row) == RegulatorMode.Fixed)
             return;
         if (reversed && row.Code("RevMode") != "0")
+        {
             circuit.Warn(row, "it is supplied from its load side and is not bidirectional, so it stays at the file's taps.");
+        }
         else
+        {
             AddControl(
                 circuit, row, unit, Control(unit, letter, kv, coils.Length > 1 ? (PhaseChoice)(phase - 1) : PhaseChoice.First));
+        }
     }
 
     private RegulatorControl Control(ThreePhaseTransformer unit, char letter, double kv, PhaseChoice measured)

@@ -3,7 +3,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A capacitor bank in steps, perhaps with tuning reactors. Unequal steps become one bank of those that are on.</summary>
+/// <summary>
+/// A capacitor bank in steps, perhaps with tuning reactors. Unequal steps become one bank of those that are on.
+/// </summary>
 internal sealed class DssCapacitor : DssImpedance
 {
     private static readonly DssNames Names = new(
@@ -38,7 +40,8 @@ internal sealed class DssCapacitor : DssImpedance
             DescribeMatrix(feeder, Array.ConvertAll(matrixMicrofarads, each => each * siemensPerMicrofarad));
             return;
         }
-        Complex Siemens(IEnumerable<Step> some) => some.Aggregate(Complex.Zero, (sum, step) => sum + StepSiemens(step, siemensPerMicrofarad));
+        Complex Siemens(IEnumerable<Step> some) =>
+            some.Aggregate(Complex.Zero, (sum, step) => sum + StepSiemens(step, siemensPerMicrofarad));
         Step[] on = [.. steps.Where(step => step.IsOn)];
         if (InSeries)
         {
@@ -60,7 +63,8 @@ internal sealed class DssCapacitor : DssImpedance
             Bus = feeder.Bus(Terminal(0).Bus),
             Across = ShuntLegs(),
             Kv = LegKv,
-            Kvar = bank.All(step => step is { Microfarads: null, R: 0, X: 0, Harmonic: 0 }) ? bank.Sum(step => step.Kvar) : kva.Imaginary,
+            Kvar = bank.All(step => step is { Microfarads: null, R: 0, X: 0, Harmonic: 0 }) ? bank.Sum(step => step.Kvar)
+                : kva.Imaginary,
             Kw = kva.Real,
             Steps = count,
             StepsOff = open ? count : Math.Max(0, count - on.Length),

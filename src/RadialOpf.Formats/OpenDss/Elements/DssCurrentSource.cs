@@ -2,7 +2,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A fixed current (Isource). One of another frequency is for harmonic studies, and gives a power flow nothing.</summary>
+/// <summary>
+/// A fixed current (Isource). One of another frequency is for harmonic studies, and gives a power flow nothing.
+/// </summary>
 internal sealed class DssCurrentSource : DssElement
 {
     private static readonly DssNames Names =

@@ -55,8 +55,12 @@ internal sealed class DssExpControl : DssInverterControl
             case "slope": slope = value.Positive(); break;
             case "vregtau": driftSeconds = value.Number(); break;
             case "qbias": bias = value.Number(); break;
-            case "vregmin": (leastReferencePu, mostReferencePu) = (value.Positive(), Math.Max(value.Positive(), mostReferencePu)); break;
-            case "vregmax": (mostReferencePu, leastReferencePu) = (value.Positive(), Math.Min(value.Positive(), leastReferencePu)); break;
+            case "vregmin":
+                (leastReferencePu, mostReferencePu) =
+                (value.Positive(), Math.Max(value.Positive(), mostReferencePu)); break;
+            case "vregmax":
+                (mostReferencePu, leastReferencePu) =
+                (value.Positive(), Math.Min(value.Positive(), leastReferencePu)); break;
             case "qmaxlead": mostAbsorbed = Math.Abs(value.Number()); break;
             case "qmaxlag": mostGiven = Math.Abs(value.Number()); break;
             case "preferq": kvarFirst = value.Flag(); break;

@@ -16,7 +16,8 @@ internal sealed class DssFault : DssImpedance
     {
         if (startSeconds > 0)
             return;
-        feeder.Note(this, "are short circuits, and every result is of the feeder with them", "Disable them for a planning study.");
+        feeder.Note(
+            this, "are short circuits, and every result is of the feeder with them", "Disable them for a planning study.");
         if (InSeries)
             DescribeInSeries(feeder, ohm, ohm);
         else

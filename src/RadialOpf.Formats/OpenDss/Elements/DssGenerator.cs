@@ -38,13 +38,14 @@ internal sealed class DssGenerator() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
         double scale = isOff ? 0 : isFixed ? 1 : feeder.Circuit.GeneratorMultiplier;
         bool holds = model == 3 && !isOff;
         VoltageResponse response = holds ? AtAnyVoltage : new() { Kind = kind, VMinPu = VMinPu, VMaxPu = VMaxPu };
-        feeder.Generators.Add(Device(feeder, kw * scale, holds ? 0 : model is 4 or 5 && !isOff ? kvar : kvar * scale, response) with
-        {
-            Kva = kva,
-            Holds = holds
+        feeder.Generators.Add(
+            Device(feeder, kw * scale, holds ? 0 : model is 4 or 5 && !isOff ? kvar : kvar * scale, response) with
+            {
+                Kva = kva,
+                Holds = holds
                 ? new() { VPu = heldPu, MinKvar = Math.Min(leastKvar, mostKvar), MaxKvar = Math.Max(leastKvar, mostKvar) }
                 : null,
-        });
+            });
     }
 
     protected override void SetPower(string property, DssValue value, DssCircuit circuit)

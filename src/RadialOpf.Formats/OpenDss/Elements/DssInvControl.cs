@@ -97,7 +97,9 @@ internal sealed class DssInvControl : DssInverterControl
             case "hysteresis_offset": hasHysteresis = value.Number() != 0; break;
             case "voltage_curvex_ref": followsAverage = value.Choice("rated avg ravg") != "rated"; break;
             case "voltwattyaxis": wattBase = value.Choice("pmpppu pavailablepu pctpmpppu kvaratingpu"); break;
-            case "refreactivepower": kvarBase = value.Choice("varaval varmax") == "varmax" ? KvarBase.Limit : KvarBase.Available; break;
+            case "refreactivepower":
+                kvarBase =
+                value.Choice("varaval varmax") == "varmax" ? KvarBase.Limit : KvarBase.Available; break;
             case "monvoltagecalc": phase = DssRegControl.ParsePhase(value); break;
             case "vsetpoint": heldPu = value.Positive(); break;
             case "monbus": monitored = Array.ConvertAll(value.Items(), DssTerminal.Parse); break;

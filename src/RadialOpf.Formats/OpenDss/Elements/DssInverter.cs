@@ -71,7 +71,11 @@ internal abstract class DssInverter(double kva, double cutOutPercent) : DssDevic
             Kva = Kva,
         };
         if (mostKvar is null && DefaultKvar < Kva && (controls.Length > 0 || Math.Abs(kvar) == DefaultKvar))
-            feeder.Note(this, $"have no kVA, so OpenDSS holds them to {DefaultKvar} kvar, as is done here", "Give kVA= or kvarMax=.");
+        {
+            feeder.Note(
+                this, $"have no kVA, so OpenDSS holds them to {DefaultKvar} kvar, as is done here", "Give kVA= or kvarMax=.");
+        }
+
         if (controls.Length == 0)
             return device;
         var own = new InverterControl

@@ -31,11 +31,18 @@ internal sealed class DssReactor : DssImpedance
         LineConstants coupled = matrices
             ?? new SequenceConstants(ohm.Real, ohm.Imaginary, zeroOhm.Real, zeroOhm.Imaginary, 0, 0).ToMatrices(Phases);
         if (InSeries)
+        {
             DescribeInSeries(feeder, coupled);
+        }
         else if (matrices is null && zeroOhm == ohm)
+        {
             DescribeShunt(feeder, 1 / ohm);
+        }
         else
-            DescribeCoupled(feeder, SmallMatrix.Invert(Triangle.Expand(coupled.R, coupled.X)) ?? throw DssValue.Error("its matrix has no inverse"));
+        {
+            DescribeCoupled(feeder,
+                SmallMatrix.Invert(Triangle.Expand(coupled.R, coupled.X)) ?? throw DssValue.Error("its matrix has no inverse"));
+        }
     }
 
     protected override void SetImpedance(string property, DssValue value, DssCircuit circuit)
@@ -57,7 +64,9 @@ internal sealed class DssReactor : DssImpedance
                 var zeros = new double[Triangle.Length(Phases)];
                 (matrices, z1) = ((matrices ?? new(zeros, zeros, zeros)).With(property, value), null);
                 break;
-            case "parallel" when value.Flag(): throw NotModelled("a resistance matrix in parallel with a reactance matrix", "write two reactors");
+            case "parallel" when value.Flag():
+                throw NotModelled(
+                "a resistance matrix in parallel with a reactance matrix", "write two reactors");
             case "rcurve": resistanceByHertz = circuit.Get<DssCurve>("XYCurve", value); break;
             case "lcurve": inductanceByHertz = circuit.Get<DssCurve>("XYCurve", value); break;
         }

@@ -105,8 +105,12 @@ internal sealed class DssRegControl : DssElement
 
     private DssTransformer Transformer(DssCircuit circuit)
     {
-        if (transformerName is { } name && circuit.Find("Transformer", name.Text) is null && circuit.Find("AutoTrans", name.Text) is not null)
+        if (transformerName is { } name && circuit.Find("Transformer", name.Text) is null
+            && circuit.Find("AutoTrans", name.Text) is not null)
+        {
             throw NotModelled("a regulated AutoTrans", "write it as a Transformer");
+        }
+
         var transformer = circuit.Get<DssTransformer>(
             "Transformer", transformerName ?? throw DssValue.Error("it has no transformer="));
         return Math.Max(control.Winding, control.TapWinding) <= transformer.TerminalCount

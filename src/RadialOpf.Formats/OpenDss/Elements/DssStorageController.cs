@@ -2,7 +2,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>Runs a fleet of batteries. Shaving peaks and filling troughs act at an instant; its other modes go by the clock.</summary>
+/// <summary>
+/// Runs a fleet of batteries. Shaving peaks and filling troughs act at an instant; its other modes go by the clock.
+/// </summary>
 internal sealed class DssStorageController(DssCircuit owner) : DssElement
 {
     private static readonly DssNames Names = new("""

@@ -65,12 +65,19 @@ internal sealed class DssSwitchgear(DssNames properties) : DssElement
         {
             return;
         }
-        double Least(string each) => (feeder.Circuit.Find("TCC_Curve", each) as DssTimeCurve)?.LeastMultiple ?? double.PositiveInfinity;
+        double Least(string each) =>
+            (feeder.Circuit.Find("TCC_Curve", each) as DssTimeCurve)?.LeastMultiple ?? double.PositiveInfinity;
         double multiple = Math.Min(Least(curve), properties == Recloser ? Least(fastCurve) : double.PositiveInfinity);
         if (multiple is > 0 and < double.PositiveInfinity)
         {
             feeder.Protection.Add(
-                new() { Name = FullName, Element = element.FullName, Terminal = monitoredTerminal, OpensAtA = multiple * ratedA });
+                new()
+                {
+                    Name = FullName,
+                    Element = element.FullName,
+                    Terminal = monitoredTerminal,
+                    OpensAtA = multiple * ratedA
+                });
         }
     }
 

@@ -73,7 +73,11 @@ internal sealed class DssTransformer(bool isCode, bool isAuto = false) : DssElem
         if (isCode)
             return;
         if (isAuto && (Nodes(1, Phases + 1)[^1] != 0 || windings[0].Kv <= windings[1].Kv))
-            throw NotModelled("an AutoTrans whose neutral is not grounded, or whose first winding is not the higher", "write it as a Transformer");
+        {
+            throw NotModelled("an AutoTrans whose neutral is not grounded, or whose first winding is not the higher",
+                "write it as a Transformer");
+        }
+
         feeder.Transformers.Add(new ThreePhaseTransformer
         {
             Name = FullName,
@@ -149,12 +153,15 @@ internal sealed class DssTransformer(bool isCode, bool isAuto = false) : DssElem
     private double AutoTap =>
         ((windings[0].Kv - windings[1].Kv) * windings[0].Tap + windings[1].Kv * windings[1].Tap) / windings[0].Kv;
 
-    /// <summary>An autotransformer's resistances are those of its coils. This is half of what that adds from high side to tertiary.</summary>
+    /// <summary>
+    /// An autotransformer's resistances are those of its coils. This is half of what that adds from high side to tertiary.
+    /// </summary>
     private double AutoResistanceShift
     {
         get
         {
-            double ratio = windings[1].Kv / (windings[0].Kv - windings[1].Kv), series = windings[0].RPercent, common = windings[1].RPercent;
+            double ratio = windings[1].Kv / (windings[0].Kv - windings[1].Kv), series = windings[0].RPercent,
+            common = windings[1].RPercent;
             return ((series + ratio * common) / (1 + ratio) - ratio * (series + common) - series) / 2;
         }
     }
@@ -164,7 +171,8 @@ internal sealed class DssTransformer(bool isCode, bool isAuto = false) : DssElem
         if (TerminalCount > 3)
             throw DssValue.Error("a reactance in XscArray is zero; give the true one");
         (string name, double percent) = DefaultReactances[pair];
-        feeder.Note(this, $"have a reactance of zero ({name}=0), for which OpenDSS would put in its default of {percent}%, as is done here",
+        feeder.Note(this,
+            $"have a reactance of zero ({name}=0), for which OpenDSS would put in its default of {percent}%, as is done here",
             "Give the true one.");
         return percent;
     }

@@ -56,7 +56,8 @@ internal sealed class GisDevices
         GisRow row = site.Row;
         double kw = row.Number("kw") ?? throw row.Unknown("kw", "its output");
         return site.Device(name, kw, row.Number("kvar") ?? kw * row.KvarPerKw("pf") ?? 0, GisSite.Model.Generator)
-            with { Kva = row.Positive("kva") };
+            with
+        { Kva = row.Positive("kva") };
     }
 
     private static ThreePhaseDevice DescribeStorage(GisSite site, string name)
@@ -104,7 +105,12 @@ internal sealed class GisDevices
             : site.IsDelta || kv < site.LegKv * Math.Sqrt(Math.Sqrt(3)) ? kv : Decimals.Tidy(kv / Math.Sqrt(3));
         Capacitors.Add(new ThreePhaseCapacitor
         {
-            Name = name, Bus = site.Bus.Name, Across = site.Legs, Kv = legKv, Kvar = kvar, StepsOff = row.IsOn ? 0 : 1,
+            Name = name,
+            Bus = site.Bus.Name,
+            Across = site.Legs,
+            Kv = legKv,
+            Kvar = kvar,
+            StepsOff = row.IsOn ? 0 : 1,
         });
         if (Sensing(row) is not { } sensing || !site.Bus.IsKnown)
             return;

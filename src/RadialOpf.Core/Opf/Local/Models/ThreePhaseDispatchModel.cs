@@ -129,7 +129,7 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
             flow.SolveWithControlsHeld();
     }
 
-    protected override Complex[] ReadImports(int lane) => 
+    protected override Complex[] ReadImports(int lane) =>
         Array.ConvertAll(network.Sources, source => flow.State.SourceKva(source, lane) + flow.HeldKva(source, lane));
 
     protected override Complex[] ReadVolts(int lane)

@@ -1,30 +1,27 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
-using RadialOpf.Formats;
-using RadialOpf.Formats.Finding;
 
-namespace RadialOpf.Studies.Planning;
+namespace RadialOpf.Formats.Finding;
 
 /// <summary>
-/// A file of many feeders in a study. It is opened once to list them, and once more for all that have to be read, so a fleet's
+/// A file of many feeders in a fleet. It is opened once to list them, and once more for all that have to be read, so a fleet's
 /// files are never all in memory.
 /// </summary>
 internal sealed class SharedFile
 {
     private readonly Lock gate = new();
+    private readonly bool holdsMany;
     private IFeederSet? set;
     private KeyValuePair<string, string>[] seen = [];
     private int unreleased;
 
     private SharedFile(string path, IReadOnlyList<FeederPart> parts, bool holdsMany) =>
-        (Path, Parts, HoldsMany, unreleased) = (path, parts, holdsMany, parts.Count);
+        (Path, Parts, this.holdsMany, unreleased) = (path, parts, holdsMany, parts.Count);
 
     public string Path { get; }
 
-    /// <summary>Those that the study wants.</summary>
+    /// <summary>Those that are wanted.</summary>
     public IReadOnlyList<FeederPart> Parts { get; }
-
-    public bool HoldsMany { get; }
 
     /// <summary>Null for any other kind of file, and for a broken one, whose fault shows when it is read as one feeder.</summary>
     public static SharedFile? List(string path)
@@ -42,6 +39,9 @@ internal sealed class SharedFile
         }
     }
 
+    /// <summary>How one of its feeders is named to users, given how the file is.</summary>
+    public string Label(string file, FeederPart part) => holdsMany ? $"{file}#{part.Name}" : file;
+
     /// <summary>Opens it if need be. Either way, the log learns of the files that the feeder depends on.</summary>
     public void Open(ReadLog? log)
     {
@@ -50,7 +50,7 @@ internal sealed class SharedFile
             if (set is null)
             {
                 set = FeederFile.OpenSet(Path)
-                    ?? throw new InputException("The file has changed. Run the study again.", file: Path);
+                    ?? throw new InputException("The file has changed. Try again.", file: Path);
                 seen = [.. log?.Seen ?? []];
             }
             foreach (var (path, hash) in seen)

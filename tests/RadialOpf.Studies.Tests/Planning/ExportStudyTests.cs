@@ -1,14 +1,13 @@
-using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Testing;
 
 namespace RadialOpf.Studies.Tests.Planning;
 
-public sealed class CymeStudyTests : IDisposable
+public sealed class ExportStudyTests : IDisposable
 {
     private readonly InProcessStudy study = new();
 
-    public CymeStudyTests()
+    public ExportStudyTests()
     {
         foreach (string file in Directory.GetFiles(Repository.PathOf("tests/RadialOpf.Formats.Tests/Cyme/Cases/station")))
             study.Folder.Write($"fleet/north/{Path.GetFileName(file)}", File.ReadAllText(file));
@@ -48,6 +47,29 @@ public sealed class CymeStudyTests : IDisposable
         Assert.Equal(["EAST", "fleet/north/network.txt#WEST", "FAR"], feeders.Select(feeder => feeder.Name));
         Assert.Equal([true, false, true], feeders.Select(feeder => feeder.Error is null));
         Assert.Contains("\nfleet/north/network.txt, line 37", feeders[1].Error);
+    }
+
+    [Fact]
+    public async Task Each_source_of_a_CIM_model_joins_the_study_and_is_read_again_when_any_part_changes()
+    {
+        static string Feeder(string name) => $"""
+            Substation {name}-yard
+            Feeder {name} NormalEnergizingSubstation=#{name}-yard
+            EnergySource {name}-grid nominalVoltage=12470 voltageMagnitude=12470 r=1 x=1 r0=1 x0=1 @{name}1
+            ACLineSegment {name}-line r=1 x=1 r0=1 x0=1 EquipmentContainer=#{name} @{name}1,{name}2
+            EnergyConsumer {name}-load @{name}2
+
+            """;
+        static string Powers(int watts) =>
+            CimText.Of($"+EnergyConsumer dale-load p=1e5 q=0\n+EnergyConsumer hill-load p={watts} q=0");
+        study.Folder.Write("cim/eq.xml", CimText.Of(Feeder("dale") + Feeder("hill")));
+        study.Folder.Write("cim/ssh.xml", Powers(200_000));
+
+        var (first, _) = await ResolveAsync("cim");
+        Assert.Equal(["dale:dale-yard", "hill:hill-yard"], first.Select(feeder => $"{feeder.Name}:{feeder.Tags["substation"]}"));
+        Assert.Equal(2, (await ResolveAsync("cim")).Reused);
+        study.Folder.Write("cim/ssh.xml", Powers(300_000));
+        Assert.Equal([true, false], first.Zip((await ResolveAsync("cim")).Feeders, (a, b) => a.Hash == b.Hash));
     }
 
     private void Edit(string file, string part, string replacement)

@@ -39,7 +39,7 @@ internal sealed class DssArrays(DssFiles files)
             : value.Text.Contains('=', StringComparison.Ordinal)
             && DssTokenizer.Split(value.Text) is [{ Name: not null } source, ..] ? source.Value
             : null;
-        return file is { } named && files.TryFindScript(named.Text) is null ? named : null;
+        return file is { } named && files.IsAbsent(named.Text) ? named : null;
     }
 
     /// <summary>Reads <c>[a b c]</c>, or <c>(file=names.txt)</c> with a name on each line.</summary>

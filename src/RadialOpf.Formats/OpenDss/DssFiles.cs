@@ -45,6 +45,10 @@ internal sealed class DssFiles(string folder)
 
     public string Find(DssValue name) => TryFindScript(name.Text) ?? throw Missing(name);
 
+    /// <summary>False for a file that may not be looked for, which is refused and not taken as missing.</summary>
+    public bool IsAbsent(string name) => TryFindScript(name) is null && !name.Contains('\0', StringComparison.Ordinal)
+        && FileFence.Allows(Path.GetFullPath(name.Replace('\\', '/'), Path.GetFullPath(Folder)));
+
     public string? TryFindScript(string name) => TryFind(name) ?? TryFind(name + ".dss") ?? TryMoved(name);
 
     /// <summary>A file or folder, with either kind of slash and in any letter case; null if there is none.</summary>

@@ -69,13 +69,15 @@ internal sealed partial class ScenarioGrain(
         workload.Hold(order.Study);
         try
         {
+            // The grain factory can be reached only in the grain's own turn, and the work runs outside it.
+            IStudyGrain study = GrainFactory.GetGrain<IStudyGrain>(order.Study);
             WorkOutcome outcome = workload.IsDraining
                 ? new WorkOutcome(OutcomeKind.Lost)
-                : await Task.Run(() => ExecuteAsync(order, stop.Token));
+                : await Task.Run(() => ExecuteAsync(order, study, stop.Token));
             if (outcome.Kind == OutcomeKind.Lost && (workload.IsDraining || stop.IsCancellationRequested))
                 outcome = new WorkOutcome(OutcomeKind.HandedBack);
             // If this report is lost, the study asks again, and the stored result answers.
-            await GrainFactory.GetGrain<IStudyGrain>(order.Study).ReportAsync(order, outcome);
+            await study.ReportAsync(order, outcome);
         }
         finally
         {
@@ -85,7 +87,7 @@ internal sealed partial class ScenarioGrain(
         }
     }
 
-    private async Task<WorkOutcome> ExecuteAsync(WorkOrder order, CancellationToken stop)
+    private async Task<WorkOutcome> ExecuteAsync(WorkOrder order, IStudyGrain study, CancellationToken stop)
     {
         StudyPlan plan;
         try
@@ -96,7 +98,7 @@ internal sealed partial class ScenarioGrain(
         {
             // Waiting does not mend a damaged plan, but the study has a whole one in memory.
             if (error is InputException)
-                GrainFactory.GetGrain<IStudyGrain>(order.Study).RestorePlanAsync().Ignore();
+                study.RestorePlanAsync().Ignore();
             return new WorkOutcome(OutcomeKind.StorageFailed, Message: error.Message);
         }
         WorkOutcome outcome = await executor.ExecuteAsync(

@@ -24,6 +24,8 @@ internal static class CommandLine
             new ReplayCommand(terminal),
             new HostingCommand(terminal),
             new WhatIfCommand(terminal),
+            new TimeSeriesCommand(terminal),
+            new ProfileCommand(terminal),
             new FlowCommand(terminal),
             new CheckCommand(terminal),
             new InspectCommand(terminal),

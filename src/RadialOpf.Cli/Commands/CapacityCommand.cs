@@ -4,6 +4,7 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Analyses.Hosting;
 
 namespace RadialOpf.Cli.Commands;
@@ -23,18 +24,19 @@ internal abstract class CapacityCommand : FeederCommand
     private readonly Option<RegulatorMode> regulators;
     private readonly Option<InverterMode> inverter;
     private readonly Option<ReactiveFlow> reactive;
-    private readonly Option<double?> vMin, vMax, change, worsening, hours, powerFactor, faultMultiple, sourceFault;
-    private readonly Option<string?> criteria, profile, reverseAt, relays;
+    private readonly Option<double?> vMin, vMax, change, worsening, powerFactor, faultMultiple, sourceFault;
+    private readonly Option<string?> criteria, reverseAt, relays;
+    private readonly Func<ParseResult, ProfileSource?> profile;
+    private readonly Func<ParseResult, HoursSetting?> hours;
 
     protected CapacityCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
     {
         direction = Choice<HostingDirection>("--direction", "What is added.");
         judge = Choice<JudgedPart>("--judge", "Whose limits count. Planners judge the primary, which is above 1 kV.");
         level = Choice<BusLevel>("--level", "Which buses get a capacity.", byDefault: "primary with --judge primary, else all");
-        profile = Text(
-            "--profile", "A year of load and PV: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
-        hours = Number(
-            "--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 576]");
+        profile = ProfileOption(
+            "A year of load and PV: a CSV file, a workbook, builtin:synthetic, or own for each device's shape. [default: one snapshot]");
+        hours = HoursOption(576);
         scales = ScaleOptions();
         criteria = Text(
             "--criteria", $"Some of {string.Join(", ", CriterionWords.Keys)}, with commas between. [default: the first four]");
@@ -70,8 +72,8 @@ internal abstract class CapacityCommand : FeederCommand
             Judge = parsed.GetValue(judge),
             Level = Given(parsed, level),
             Search = parsed.GetValue(search),
-            Profile = parsed.GetValue(profile) is { } name ? new ProfileSource(name).Inline("") : null,
-            Hours = parsed.GetValue(hours) is { } count ? (int)count : null,
+            Profile = profile(parsed)?.Inline(""),
+            Hours = hours(parsed),
             LoadScale = scale.Load,
             PvScale = scale.Pv,
             CapScale = scale.Capacitor,

@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Globalization;
 using RadialOpf.Cli.Output;
 using RadialOpf.Core;
+using RadialOpf.Formats.Profiles;
 using RadialOpf.Grains.Silo;
+using RadialOpf.Studies.Analyses;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -65,6 +67,45 @@ internal abstract class CliCommand : Command
             >= 1 and <= GridOptions.MaxThreads and var count => count,
             var count => throw new InputException($"--threads is {count}. Give 1 to {GridOptions.MaxThreads}."),
         };
+    }
+
+    /// <summary>Declares how a profile's file is read, and returns what reads that.</summary>
+    protected Func<ParseResult, string, ProfilePath> ProfileFileOptions()
+    {
+        Option<string?> column = Text("--profile-column", "The column or tag to take, where the profile's file holds several.");
+        var unit = Choice<ProfileUnit>("--profile-unit", "The unit of its load.", "as its header says");
+        Option<double?> offset = Number("--profile-utc-offset", "For times in UTC: the hours that the feeder's time is ahead, such as -8.");
+        var stamps = Choice<StampedAt>("--profile-stamps", "Which end of its interval a time names.", "as its header says");
+        var use = Choice<ProfileUse>("--profile-use", "Whether measured load gives only the shape, or the level too, without or with the PV.");
+        var repair = Choice<OnOrOff>("--profile-repair", "Whether spikes, dropouts, flat lines and switching events are repaired.");
+        return (parsed, path) => new ProfilePath
+        {
+            Path = path,
+            Column = parsed.GetValue(column),
+            Unit = Given(parsed, unit),
+            UtcOffset = parsed.GetValue(offset),
+            Stamps = Given(parsed, stamps),
+            Use = Given(parsed, use),
+            Repair = Given(parsed, repair) is { } choice ? choice == OnOrOff.On : null,
+        };
+    }
+
+    /// <summary>Declares --profile and how it is read, and returns what reads them. That opens no file.</summary>
+    protected Func<ParseResult, ProfileSource?> ProfileOption(string description)
+    {
+        Option<string?> profile = Text("--profile", description);
+        Func<ParseResult, string, ProfilePath> options = ProfileFileOptions();
+        return parsed => parsed.GetValue(profile) is { } path ? new ProfileSource(options(parsed, path))
+            : options(parsed, "") == new ProfilePath { Path = "" } ? null
+            : throw new InputException("The options that start with --profile- need --profile. Add it, or leave them out.");
+    }
+
+    /// <summary>Declares --hours, and returns what reads it.</summary>
+    protected Func<ParseResult, HoursSetting?> HoursOption(int byDefault)
+    {
+        Option<string?> hours = Text("--hours", "576 for each month's lightest and heaviest day of the profile, binding for those " +
+            $"and the other hours that can set a limit, or 8760 for all. [default: {byDefault}]");
+        return parsed => parsed.GetValue(hours) is { } text ? HoursSetting.Parse(text) : null;
     }
 
     /// <summary>A finite number. The library's own parser would read a decimal comma, as in 0,5, as 5.</summary>

@@ -9,15 +9,18 @@ using RadialOpf.Core.Opf.Envelope;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Formats.Sites;
-using RadialOpf.Studies.Analyses.Hosting;
+using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Envelope;
 
 namespace RadialOpf.Cli.Commands;
 
 internal sealed class EnvelopeCommand : FeederCommand
 {
-    private readonly Option<string?> sites, sitesFile, profile;
+    private readonly Option<string?> sites, sitesFile;
+    private readonly Func<ParseResult, ProfileSource?> profile;
+    private readonly Func<ParseResult, HoursSetting?> hours;
     private readonly Option<Sharing> sharing;
-    private readonly Option<double?> minPf, vMin, vMax, hours;
+    private readonly Option<double?> minPf, vMin, vMax;
     private readonly Option<int> samples;
     private readonly Option<OnOrOff> ratings;
     private readonly Func<ParseResult, Scales> scales;
@@ -30,10 +33,9 @@ internal sealed class EnvelopeCommand : FeederCommand
         sharing = Choice<Sharing>("--sharing", "The largest total, or the same for each.");
         minPf = Number("--min-pf", "Let inverters absorb reactive power, down to this power factor. [default: 1]");
         network = NetworkOptions("the feeder's own");
-        profile = Text(
-            "--profile", "A year in which it must hold: a CSV file, a workbook, or builtin:synthetic. [default: one snapshot]");
-        hours = Number(
-            "--hours", "576 for each month's lightest and heaviest day of the profile, or 8760 for all. [default: 8760]");
+        profile = ProfileOption(
+            "A year in which it must hold: a CSV file, a workbook, builtin:synthetic, or own. [default: one snapshot]");
+        hours = HoursOption(8760);
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
@@ -47,17 +49,14 @@ internal sealed class EnvelopeCommand : FeederCommand
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        ProfileSource? year = parsed.GetValue(profile) is { } name ? new ProfileSource(name).Inline("") : null;
-        Terminal.Warn(year?.Year.Warnings ?? []);
         bool usesEquivalent = feeder.IsThreePhase && network(parsed).Network == NetworkModel.Balanced;
         if (usesEquivalent)
             Balanced(feeder);
-        EnvelopeResult result = JointCapacity.Find(feeder, new EnvelopeOptions
+        var options = new EnvelopeOptions
         {
             Network = network(parsed).Network,
             Controls = network(parsed).Controls,
             Judge = network(parsed).Judge,
-            Hours = ProfileSource.Choose(year, (int?)parsed.GetValue(hours), wholeYearByDefault: true),
             Sites = ReadSites(feeder, parsed),
             Sharing = parsed.GetValue(sharing),
             MinPf = parsed.GetValue(minPf) ?? 1,
@@ -66,7 +65,10 @@ internal sealed class EnvelopeCommand : FeederCommand
             VMaxPu = parsed.GetValue(vMax),
             Ratings = parsed.GetValue(ratings) == OnOrOff.On,
             Samples = parsed.GetValue(samples),
-        });
+        };
+        options = EnvelopeAnalysis.InYear(options, feeder, profile(parsed)?.Inline(""), hours(parsed), default);
+        Terminal.Warn(options.Year?.Warnings ?? []);
+        EnvelopeResult result = JointCapacity.Find(feeder, options);
         if (WantsJson(parsed))
         {
             JsonObject json = JsonSerializer.SerializeToNode(result, DocumentWriter.ResultOptions)!.AsObject();

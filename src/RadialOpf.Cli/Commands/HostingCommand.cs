@@ -28,8 +28,9 @@ internal sealed class HostingCommand : CapacityCommand
             EachCriterion = parsed.GetValue(eachCriterion),
         };
         settings.Validate();
-        Terminal.Warn(settings.Profile?.Year.Warnings ?? []);
-        HostingResult result = Solve(feeder, settings.ToOptions(feeder.Name), Threads(parsed));
+        HostingOptions options = settings.ToOptions(feeder);
+        Terminal.Warn(options.Year?.Warnings ?? []);
+        HostingResult result = Solve(feeder, options, Threads(parsed));
         Terminal.Warn(
         [
             .. result.HeldDown is { } held ? [held.Describe(remedy => remedy.Flags)]
@@ -43,7 +44,7 @@ internal sealed class HostingCommand : CapacityCommand
                 "A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how " +
                 "much may pass.");
         }
-        var report = new HostingReport(feeder, settings, result);
+        var report = new HostingReport(feeder, settings, options.Year, result);
         if (WantsJson(parsed))
             Terminal.Json(report.ToJson());
         else

@@ -5,6 +5,7 @@ using RadialOpf.Client;
 using RadialOpf.Core;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Server.Local;
+using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -13,7 +14,8 @@ namespace RadialOpf.Cli.Commands;
 internal sealed class RunCommand : CliCommand
 {
     private readonly Argument<string> study;
-    private readonly Option<string?> output, profile;
+    private readonly Option<string?> output;
+    private readonly Func<ParseResult, ProfileSource?> profile;
     private readonly Func<ParseResult, int> threads;
     private readonly Option<string?> server;
     private readonly Option<bool> detach;
@@ -22,7 +24,9 @@ internal sealed class RunCommand : CliCommand
     public RunCommand(Terminal terminal) : base("run", "Run a study over a fleet of feeders.", terminal)
     {
         study = Positional("STUDY", "The study's YAML file, or a folder of feeders to find their hosting capacity.");
-        profile = Text("--profile", "With a folder: a year of load and PV. [default: builtin:synthetic]");
+        profile = ProfileOption(
+            "With a folder: a year of load and PV, or own. {name} in it or in its column is each feeder's name. " +
+            "[default: builtin:synthetic]");
         output = Text("--out", "The result folder. Earlier work in it is reused. [default: results/ and the study's name]");
         threads = ThreadsOption();
         server = Text("--server", "Run on this server, and not here. Its token is read from RADIALOPF_TOKEN.");
@@ -37,14 +41,14 @@ internal sealed class RunCommand : CliCommand
     {
         string path = parsed.GetRequiredValue(study);
         bool isFleet = Directory.Exists(path);
-        if (!isFleet && parsed.GetValue(profile) is not null)
+        if (!isFleet && profile(parsed) is not null)
             throw new InputException("--profile goes with a folder. A study file names its profiles itself, in its analyses.");
         if (parsed.GetValue(server) is null && parsed.GetValue(detach))
             throw new InputException("--detach needs --server: a local run ends with this process.");
         if (parsed.GetValue(server) is not null && parsed.GetResult("--threads") is not null)
             Terminal.Warn(["--threads has no effect with --server. Give it to 'serve'."]);
         int threadCount = threads(parsed);
-        StudyFile file = isFleet ? StudyFile.OfFolder(path, parsed.GetValue(profile)) : StudyFile.Read(path);
+        StudyFile file = isFleet ? StudyFile.OfFolder(path, profile(parsed)) : StudyFile.Read(path);
         string folder =
             parsed.GetValue(output) ?? Path.Combine("results", isFleet ? file.Name! : Path.GetFileNameWithoutExtension(path));
         Terminal.Warn(file.Warnings);

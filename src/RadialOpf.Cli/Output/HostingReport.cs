@@ -1,16 +1,17 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Profiles;
 using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Output;
 
 /// <summary>One feeder's capacities, in the rows of the hosting analysis's tables.</summary>
-internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, HostingResult result)
+internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, FeederYear? year, HostingResult result)
 {
     private readonly HostingRow[] buses = [.. result.Buses.Select(HostingRow.Of)];
-    private readonly int hours = settings.ToOptions(feeder.Name).Hours?.Count ?? 1;
+    private readonly int hours = year?.Hours.Count ?? 1;
 
     private IEnumerable<HostingHourRow> Hourly => result.Buses.SelectMany(HostingHourRow.Of);
 
@@ -22,7 +23,7 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         Feeder = feeder.Name,
         settings.Direction,
         Hours = hours,
-        Profile = settings.Profile?.Year.Name,
+        Profile = year?.Profile.Name,
         result.Converged,
         result.Judged,
         result.Search,
@@ -35,13 +36,13 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         Criteria,
         result.NotAssessed,
         result.ExistingViolations,
-        Warnings = (string[])[.. feeder.Warnings, .. settings.Profile?.Year.Warnings ?? [], .. result.Warnings],
+        Warnings = (string[])[.. feeder.Warnings, .. year?.Warnings ?? [], .. result.Warnings],
     };
 
     public void Print(Terminal terminal)
     {
         bool hasPv = buses.Any(row => row.PvKw is not null);
-        int columns = settings.Profile is null ? 6 : hasPv ? 9 : 7;
+        int columns = year is null ? 6 : hasPv ? 9 : 7;
         string[] header = ["Bus", "kV", "Phases", "kW", "Limit", "At", "Hour", "PV-shaped kW", "PV limit"];
         terminal.Table(header[..columns], buses.Select(row => new[]
         {
@@ -61,9 +62,9 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
                 bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Spelling.Word(row.Limit), row.At ?? "",
             }));
         }
-        string time = settings.Profile is null
+        string time = year is null
             ? "in one snapshot"
-            : $"in all of {hours:N0} hours of profile '{settings.Profile.Year.Name}'";
+            : $"in all of {hours:N0} hours of profile '{year.Profile.Name}'";
         terminal.Line(
             $"{feeder.Name}: the {Spelling.Word(settings.Direction)} that each bus can take " +
             $"{time}{Words.Tally(buses.Select(row => row.Limit))}.");

@@ -9,7 +9,7 @@ internal static class DistinctHours
     public static int[][] Of(HostingProblem problem)
     {
         bool hasPv = problem.Options.Scales.Pv > 0 && problem.Layout.Devices.Any(device => device.Kind == DeviceKind.Pv);
-        var (hours, hasOwnShapes) = (problem.Hours, problem.Options.ShapeFactors is not null);
+        var (hours, hasOwnShapes) = (problem.Hours, problem.HasGroups);
         int[][] sets =
         [
             .. Enumerable.Range(0, hours.Count)

@@ -146,8 +146,8 @@ public sealed record HostingOptions
     /// <summary>Whether to give each criterion's own limit too.</summary>
     public bool EachCriterion { get; init; }
 
-    /// <summary>For each of the hours, its <see cref="OperatingPoint.ShapeFactors"/>.</summary>
-    internal IReadOnlyList<double[]>? ShapeFactors { get; init; }
+    /// <summary>The year that <see cref="Hours"/> are taken from, where it was bound to the feeder.</summary>
+    internal FeederYear? Year { get; init; }
 
     internal bool HasVoltVar => Inverter is InverterMode.VoltVar or InverterMode.VoltVarWatt;
 

@@ -20,6 +20,7 @@ internal sealed class HostingProblem
     public HostingProblem(Feeder feeder, HostingOptions options)
     {
         options.Validate();
+        feeder = options.Year?.Feeder ?? feeder;
         (Feeder, Options, Layout) = (feeder, options, feeder.Layout);
         Hours = options.Hours ?? [new ProfileHour(0, 1, 1, 0, 1, 1)];
         Scope = new Scope(Layout, options.Judge);
@@ -87,8 +88,13 @@ internal sealed class HostingProblem
     public Scales ScalesAt(double load, double pv) =>
         Options.Scales with { Load = Options.Scales.Load * load, Pv = Options.Scales.Pv * pv };
 
-    public OperatingPoint PointAt(int hour) =>
-        new(Options.Scales) { Load = Hours[hour].Load, Pv = Hours[hour].Pv, ShapeFactors = Options.ShapeFactors?[hour] ?? [] };
+    /// <summary>Whether devices of one kind follow different shapes.</summary>
+    public bool HasGroups => Options.Year?.Groups is not null;
+
+    public OperatingPoint PointAt(int hour) => PointIn(Hours[hour]);
+
+    public OperatingPoint PointIn(ProfileHour hour) =>
+        new(Options.Scales) { Load = hour.Load, Pv = hour.Pv, Groups = Options.Year?.Groups?[hour.Index] };
 
     /// <summary>
     /// Solves some operating points without a unit, in the same way as trials with one. Beside a load's jump there can be two

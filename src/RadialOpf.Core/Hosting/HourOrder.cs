@@ -14,6 +14,8 @@ internal static class HourOrder
     // Where a unit's PV changes only the size on trial, and no voltage, hours need be less alike in it.
     private const double UnitsPvWeight = 0.1;
 
+    private const int MostGroups = 8;
+
     // Light load with much sun, heavy load with none, and then the other sides.
     private static readonly (int Load, int Pv)[] Directions =
     [
@@ -48,33 +50,43 @@ internal static class HourOrder
         }
         if (!splitsByUnitsPv && SizeKw(DeviceKind.Pv) is var ownKw)
             points = [.. hours.Select(hour => (hour.Load * loadKw, hour.Pv * (ownKw + UnitsPvWeight * (pvKw - ownKw))))];
-        Split(order.AsSpan(Batch.Lanes), points);
+
+        // With groups, hours of the same mean load still differ, so each large group is a further side of the boxes.
+        List<double[]> sides = [Array.ConvertAll(points, point => point.Load), Array.ConvertAll(points, point => point.Pv)];
+        if (problem.Options.Year?.LargestGroups(MostGroups) is [_, ..] groups)
+        {
+            sides.AddRange(groups.Select(group =>
+                hours.Select(hour => problem.PointIn(hour).Groups!.Factors[group.Group] * (group.Kva + loadKw) / 2).ToArray()));
+        }
+        Split(order.AsSpan(Batch.Lanes), sides);
         return order;
     }
 
-    private static void Split(Span<int> hours, (double Load, double Pv)[] points)
+    private static void Split(Span<int> hours, List<double[]> sides)
     {
         if (hours.Length <= 4)
             return;
-        (double Load, double Pv) least = points[hours[0]], most = least;
-        foreach (int hour in hours)
+        var (widest, mostWidth) = (sides[0], -1.0);
+        foreach (double[] side in sides)
         {
-            least = (Math.Min(least.Load, points[hour].Load), Math.Min(least.Pv, points[hour].Pv));
-            most = (Math.Max(most.Load, points[hour].Load), Math.Max(most.Pv, points[hour].Pv));
+            double least = side[hours[0]], most = least;
+            foreach (int hour in hours)
+                (least, most) = (Math.Min(least, side[hour]), Math.Max(most, side[hour]));
+            (widest, mostWidth) = most - least > mostWidth ? (side, most - least) : (widest, mostWidth);
         }
-        bool byLoad = most.Load - least.Load >= most.Pv - least.Pv;
+
         // A rough place along the side, then the hour: no two keys are equal, so any sorting method gives the same order.
         var keys = new long[hours.Length];
         for (int i = 0; i < keys.Length; i++)
         {
-            float along = (float)(byLoad ? points[hours[i]].Load : points[hours[i]].Pv);
+            float along = (float)widest[hours[i]];
             keys[i] = (long)BitConverter.SingleToInt32Bits(along) << 32 | (uint)hours[i];
         }
         Array.Sort(keys);
         for (int i = 0; i < keys.Length; i++)
             hours[i] = (int)keys[i];
         int half = hours.Length / 2;
-        Split(hours[..half], points);
-        Split(hours[half..], points);
+        Split(hours[..half], sides);
+        Split(hours[half..], sides);
     }
 }

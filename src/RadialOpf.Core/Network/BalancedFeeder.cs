@@ -5,6 +5,7 @@ using RadialOpf.Core.Nodal;
 using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Network;
@@ -75,6 +76,8 @@ public sealed class BalancedFeeder : Feeder
 
     internal override object Document => Description;
 
+    internal override Profile? Profile => Description.Profile;
+
     internal override bool ModelsControls => false;
 
     /// <summary>What optimal power flow is solved on when the feeder is outside the paper's model, and otherwise null.</summary>
@@ -96,6 +99,8 @@ public sealed class BalancedFeeder : Feeder
 
     internal override IBatchFlow CreateBatchFlow(BatchFlowOptions options) =>
         nodal is null ? new BalancedBatchFlow(this, options) : new NodalBatchFlow(nodal, options);
+
+    internal override BalancedFeeder WithProfile(Profile profile) => new(Description with { Profile = profile });
 
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) =>
         nodal?.CreateCapacitySolver(problem) ?? new PathSearch(problem, this);

@@ -17,6 +17,7 @@ internal static class DescriptionValidator
         top.Require(feeder.Source is not null || feeder.Sources.Count > 0, "there is no source. Add \"source\": {\"bus\": ...}.");
         top.Require(feeder.Source is null || feeder.Sources.Count == 0, "it has both source and sources. Keep one of them.");
         CheckBuses(feeder.Limits, feeder.Buses);
+        feeder.Profile?.Validate();
         HashSet<string> inner = [.. feeder.Buses.Where(bus => bus.Internal == true).Select(bus => bus.Name)];
         foreach (Branch branch in feeder.AllBranches())
             CheckBranch(new Checker(branch, () => Describe(branch)), branch, inner.Overlaps([branch.From, branch.To]));

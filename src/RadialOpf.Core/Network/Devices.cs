@@ -69,6 +69,9 @@ public sealed record Load : Device
     /// <summary>The share of its reactive power that grows in proportion to the voltage.</summary>
     public double? KvarCurrentPct { get; init; }
 
+    /// <summary>Its class of customer, for which a profile may have a column.</summary>
+    public string? Class { get; init; }
+
     internal (double KwZ, double KwI, double KvarZ, double KvarI) SharesPct =>
         (KwImpedancePct ?? 0, KwCurrentPct ?? 0, KvarImpedancePct ?? 0, KvarCurrentPct ?? 0);
 

@@ -2,6 +2,7 @@ using RadialOpf.Core.Faults;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.Network;
 
@@ -42,6 +43,11 @@ public abstract class Feeder
 
     /// <summary>Null on a feeder whose controls never move.</summary>
     internal virtual SettledControls? Settled => null;
+
+    /// <summary>Its own year, which takes the place of an analysis's profile.</summary>
+    internal abstract Profile? Profile { get; }
+
+    internal abstract Feeder WithProfile(Profile profile);
 
     /// <summary>This feeder as a balanced one: itself, or the single-phase equivalent of a three-phase feeder.</summary>
     public abstract BalancedFeeder ToBalanced();

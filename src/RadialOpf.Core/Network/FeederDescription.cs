@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.Network;
 
@@ -61,6 +62,9 @@ public sealed record FeederDescription
 
     /// <summary>What a reader assumed or left out while reading. They join the feeder's warnings.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The feeder's own year, which takes the place of an analysis's profile.</summary>
+    public Profile? Profile { get; init; }
 }
 
 /// <summary>Something read from a file, which knows its line so that errors can give it.</summary>

@@ -40,5 +40,6 @@ internal static class BalancedLayout
         new(device.Name, device.Kind, device.Bus, device.P * RadialNetwork.BaseKva, device.Q * RadialNetwork.BaseKva)
         {
             NameplateKva = (device.Description as PvInverter)?.Kva,
+            Class = (device.Description as Load)?.Class,
         };
 }

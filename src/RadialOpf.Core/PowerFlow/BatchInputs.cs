@@ -11,7 +11,8 @@ internal static class BatchInputs
     /// <summary>Sets every lane, and disconnects earlier units. The points repeat until the lanes are full.</summary>
     public static void Set(this IBatchFlow flow, params ReadOnlySpan<OperatingPoint> points)
     {
-        FlowDevice[] devices = flow.Layout.Devices;
+        FlowLayout layout = flow.Layout;
+        FlowDevice[] devices = layout.Devices;
         Span<double> byKind = stackalloc double[Kinds * Lanes], multipliers = flow.Multipliers;
         for (int at = 0; at < byKind.Length; at++)
             byKind[at] = points[at % Lanes % points.Length].SharedMultiplierOf((DeviceKind)(at / Lanes));
@@ -20,8 +21,8 @@ internal static class BatchInputs
         for (int lane = 0; lane < Lanes; lane++)
         {
             OperatingPoint point = points[lane % points.Length];
-            for (int device = 0; device < devices.Length && point.ShapeFactors.Count > 0; device++)
-                multipliers[device * Lanes + lane] = point.MultiplierOf(devices[device]);
+            for (int device = 0; device < devices.Length && point.Groups is not null; device++)
+                multipliers[device * Lanes + lane] = point.MultiplierOf(layout, device);
             foreach (DevicePower set in point.SetPoints)
                 multipliers[set.Device * Lanes + lane] = 0;
         }

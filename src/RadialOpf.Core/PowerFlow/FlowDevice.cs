@@ -27,4 +27,7 @@ internal sealed record FlowDevice(string Name, DeviceKind Kind, int Bus, double 
 
     /// <summary>The place of its own shape in <see cref="FlowLayout.Shapes"/>.</summary>
     public int? Shape { get; init; }
+
+    /// <inheritdoc cref="Load.Class"/>
+    public string? Class { get; init; }
 }

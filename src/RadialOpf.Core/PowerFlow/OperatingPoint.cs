@@ -16,20 +16,19 @@ internal sealed record OperatingPoint(Scales Scales)
     /// <summary>The factor of the shape that PV systems share.</summary>
     public double Pv { get; init; } = 1;
 
-    /// <summary>
-    /// A factor for each of <see cref="FlowLayout.Shapes"/>. A device that has a shape of its own takes that factor, in place of
-    /// the shared one. When this is empty, all devices follow the shared shapes.
-    /// </summary>
-    public IReadOnlyList<double> ShapeFactors { get; init; } = [];
+    /// <summary>Null when all devices follow the shared shapes.</summary>
+    public GroupFactors? Groups { get; init; }
 
     public IReadOnlyList<DevicePower> SetPoints { get; init; } = [];
 
     public IReadOnlyList<AddedUnit> Units { get; init; } = [];
 
     /// <summary>The multiplier on a device that has no set point.</summary>
-    public double MultiplierOf(FlowDevice device) => device.Shape is { } shape && ShapeFactors.Count > 0
-        ? Scales.Of(device.Kind) * ShapeFactors[shape]
-        : SharedMultiplierOf(device.Kind);
+    public double MultiplierOf(FlowLayout layout, int device) => Groups?.GroupOfDevice[device] is >= 0 and var group
+        ? Scales.Of(layout.Devices[device].Kind) * Groups.Factors[group]
+        : SharedMultiplierOf(layout.Devices[device].Kind);
+
+    public double[] MultipliersOf(FlowLayout layout) => [.. layout.Devices.Select((_, device) => MultiplierOf(layout, device))];
 
     public double SharedMultiplierOf(DeviceKind kind) => Scales.Of(kind) * kind switch
     {
@@ -38,6 +37,11 @@ internal sealed record OperatingPoint(Scales Scales)
         _ => 1,
     };
 }
+
+/// <summary>Factors for groups of devices, in place of the shared shapes. Two are equal only if they share their arrays.</summary>
+/// <param name="GroupOfDevice">A place among the factors for each device of the layout, or −1 for the shared shapes.</param>
+/// <param name="Factors">One for each group.</param>
+internal sealed record GroupFactors(int[] GroupOfDevice, double[] Factors);
 
 /// <summary>
 /// Holds a device of the layout at a constant injection, shared equally among its own terminals. It is for the devices that can

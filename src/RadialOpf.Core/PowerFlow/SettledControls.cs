@@ -13,7 +13,7 @@ internal sealed class SettledControls
     private const int MostPoints = 20_000;
 
     // Null where the controls hunt or the flow has no solution.
-    private readonly ConcurrentDictionary<(Scales, double Load, double Pv), ControlSnapshot?> known = [];
+    private readonly ConcurrentDictionary<(Scales, double Load, double Pv, GroupFactors?), ControlSnapshot?> known = [];
 
     /// <summary>
     /// Solves a flow whose lanes hold these points, with the controls where they settle from the file's positions. Returns a bit
@@ -48,6 +48,6 @@ internal sealed class SettledControls
         return solved & flow.ConvergedLanes();
     }
 
-    private static (Scales, double, double)? Key(OperatingPoint point) =>
-        point is { ShapeFactors.Count: 0, SetPoints.Count: 0, Units.Count: 0 } ? (point.Scales, point.Load, point.Pv) : null;
+    private static (Scales, double, double, GroupFactors?)? Key(OperatingPoint point) =>
+        point is { SetPoints.Count: 0, Units.Count: 0 } ? (point.Scales, point.Load, point.Pv, point.Groups) : null;
 }

@@ -23,6 +23,15 @@ public sealed record Profile
     /// <summary>As many multipliers on PV.</summary>
     public required IReadOnlyList<double> Pv { get; init; }
 
+    /// <summary>Multipliers for the loads of a class, or of a shape's name, in place of <see cref="Load"/>.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Classes { get; init; } = new Dictionary<string, IReadOnlyList<double>>();
+
+    /// <summary>With this, the loads are scaled in every hour until the head of the feeder matches it.</summary>
+    public HeadMeasurement? Measured { get; init; }
+
+    /// <summary>For a time series alone: the values are this far apart, and need not fill a year.</summary>
+    public double? StepSeconds { get; init; }
+
     /// <summary>Where the clock jumps, so that hours are reported as the file names them.</summary>
     public IReadOnlyList<ClockChange> ClockChanges { get; init; } = [];
 
@@ -34,6 +43,8 @@ public sealed record Profile
     public IReadOnlyList<ProfileHour> AllHours()
     {
         Validate();
+        if (StepSeconds is not null)
+            throw Error("it is not a year of hours, so only a time series can follow it. Give a whole year.");
         DateTime clock = FirstHour();
         var hours = new ProfileHour[Load.Count];
         ILookup<int, int> jumps = ClockChanges.ToLookup(change => change.Index, change => change.Hours);
@@ -50,10 +61,12 @@ public sealed record Profile
     /// Days are runs of 24 elapsed hours, so a daylight-saving day counts like any other.
     /// </summary>
     /// <exception cref="InputException">The profile is not a valid year.</exception>
-    public IReadOnlyList<ProfileHour> ExtremeDays()
+    public IReadOnlyList<ProfileHour> ExtremeDays() => ExtremeDaysOf(AllHours());
+
+    internal static ProfileHour[] ExtremeDaysOf(IReadOnlyList<ProfileHour> year)
     {
         var chosen = new List<ProfileHour[]>();
-        foreach (var month in AllHours().Chunk(24).GroupBy(day => day[12].Month))
+        foreach (var month in year.Chunk(24).GroupBy(day => day[12].Month))
         {
             ProfileHour[] heaviest = month.MaxBy(day => (day.Max(hour => hour.Load), day.Sum(hour => hour.Load)))!;
             chosen.Add(heaviest);
@@ -65,10 +78,16 @@ public sealed record Profile
 
     internal void Validate()
     {
-        if (Load.Count is not (CommonYearHours or LeapYearHours) || Pv.Count != Load.Count)
+        if (StepSeconds is not (null or (>= 0.001 and <= 3600)))
+            throw Error($"step_seconds is {StepSeconds}. Give up to 3,600.");
+        if ((StepSeconds is null ? Load.Count is not (CommonYearHours or LeapYearHours) : Load.Count == 0) || Pv.Count != Load.Count)
             throw Error($"it has {Load.Count} load and {Pv.Count} PV values. Give 8,760 of each, or 8,784 for a leap year.");
-        foreach (var (key, values) in new[] { ("load", Load), ("pv", Pv) })
+        if (Measured?.Fits(Load.Count) == false || (Measured is not null && StepSeconds is not null))
+            throw Error("measured needs a finite value for each hour of a year in each list, and three phases or none.");
+        foreach (var (key, values) in Classes.Select(each => (each.Key, each.Value)).Prepend(("pv", Pv)).Prepend(("load", Load)))
         {
+            if (values.Count != Load.Count)
+                throw Error($"class '{key}' has {values.Count} values. Give as many as for load.");
             foreach (var (index, value) in values.Index().Where(item => item.Item is not (>= 0 and <= LargestMultiplier)))
                 throw Error($"{key} value {index + 1} is {value}. Give a multiplier from 0 to {LargestMultiplier}.");
         }
@@ -77,7 +96,7 @@ public sealed record Profile
         FirstHour();
     }
 
-    private DateTime FirstHour()
+    internal DateTime FirstHour()
     {
         if (Start is null)
             return new DateTime(Load.Count == LeapYearHours ? 2024 : 2023, 1, 1);

@@ -4,6 +4,7 @@ using RadialOpf.Core.Hosting.Zones;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.ThreePhase;
 
@@ -57,6 +58,8 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     internal override object Document => Description;
 
+    internal override Profile? Profile => Description.Profile;
+
     internal override bool ModelsControls => true;
 
     internal override SettledControls? Settled { get; }
@@ -64,6 +67,8 @@ internal sealed class ThreePhaseFeeder : Feeder
     public override BalancedFeeder ToBalanced() => balanced.Value;
 
     internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
+
+    internal override ThreePhaseFeeder WithProfile(Profile profile) => new(Description with { Profile = profile });
 
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new ZoneSearch(problem, this);
 

@@ -8,8 +8,8 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>Collects what a circuit's elements make of themselves into one feeder, sharing what they have in common.</summary>
 internal sealed class DssAssembly
 {
-    // Keeps the feeder's own file, which a cluster is sent, to some megabytes.
-    private const int MostShapePoints = 500_000;
+    // Keeps the feeder's own file, which a cluster is sent, within the limit on files.
+    private const int MostShapePoints = 2_000_000;
 
     private readonly OrderedDictionary<string, string> buses = new(StringComparer.OrdinalIgnoreCase);
     private readonly SharedList<LineCode> codes = new(code => [.. code.ROhm, .. code.XOhm, .. code.BUs ?? []]);
@@ -66,6 +66,8 @@ internal sealed class DssAssembly
 
     public List<CapacitorControl> CapacitorControls { get; } = [];
 
+    public List<CapacitorClock> CapacitorClocks { get; } = [];
+
     public static ThreePhaseDescription Describe(DssCircuit circuit) => new DssAssembly(circuit).Describe();
 
     /// <summary>A bus's name as it was first spelt.</summary>
@@ -112,12 +114,11 @@ internal sealed class DssAssembly
             return null;
         if (shapePlaces.TryGetValue(shape, out int? place))
             return place;
-        if (shapePoints > MostShapePoints)
-        {
-            Circuit.Warn(
-                $"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
-        }
-        else if (shape.Describe(this) is { } described)
+        bool isFull = shapePoints > MostShapePoints;
+        if (isFull)
+            Circuit.Warn($"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
+        string tooMany = $"a feeder keeps only {MostShapePoints:N0} points of shapes. Use hourly shapes, or give a profile";
+        if ((isFull ? shape.Lacking(tooMany) : shape.Describe(this)) is { } described)
         {
             shapePoints += described.Kw.Length + (described.Kvar?.Length ?? 0);
             place = shapes.Count;
@@ -170,7 +171,9 @@ internal sealed class DssAssembly
             Shunts = shunts,
             Regulators = [.. acting, .. held],
             CapacitorControls = Circuit.ControlsOff ? [] : CapacitorControls,
+            CapacitorClocks = Circuit.ControlsOff ? [] : CapacitorClocks,
             Shapes = shapes,
+            TimeSeries = Circuit.Clock.Describe(),
             Warnings = [.. Circuit.Warnings, .. FindWarnings()],
         };
     }

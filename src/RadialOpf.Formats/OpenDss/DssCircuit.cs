@@ -53,6 +53,8 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
 
     public List<string> Redefined { get; } = [];
 
+    public DssClock Clock { get; } = new();
+
     public DssSolves Solves { get; } = new();
 
     public int AllocationRounds { get; set; } = 2;
@@ -166,6 +168,7 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
             ["CNData"] = _ => new DssConductor(DssConductor.Kind.ConcentricNeutral),
             ["TSData"] = _ => new DssConductor(DssConductor.Kind.TapeShield),
             ["LoadShape"] = _ => new DssLoadShape(),
+            ["TShape"] = _ => new DssLoadShape(isTemperature: true),
             ["XYCurve"] = _ => new DssCurve(),
             ["EnergyMeter"] = _ => new DssMeter(),
             ["SwtControl"] = _ => new DssSwitchgear(DssSwitchgear.SwitchControl),
@@ -175,7 +178,7 @@ internal sealed class DssCircuit(DssFiles files, double frequencyHz)
         };
         foreach (var (names, remedy) in new (string, string?)[]
         {
-            ("Monitor Sensor FMonitor Spectrum TShape PriceShape DynamicExp", null),
+            ("Monitor Sensor FMonitor Spectrum PriceShape DynamicExp", null),
             ("WindGen Generic5 VCCS", AsGenerator),
             ("GenDispatcher ESPVLControl UPFC UPFCControl VSConverter GICLine GICTransformer GICsource", Disable),
         })

@@ -29,7 +29,11 @@ internal static class DssOptions
             case "genmult": circuit.GeneratorMultiplier = value.Number(); break;
             case "voltagebases": circuit.VoltageBasesKv = [.. value.Numbers().TakeWhile(kv => kv != 0)]; break;
             case "earthmodel": circuit.EarthModel = DssLineValues.ToEarthModel(value); break;
-            case "controlmode": circuit.ControlsOff = value.Choice("off static event time multirate") == "off"; break;
+            case "controlmode":
+                string mode = value.Choice("off static event time multirate");
+                circuit.ControlsOff = mode == "off";
+                circuit.Clock.SetControls(mode);
+                break;
             case "numallociterations": circuit.AllocationRounds = value.Integer(0, 100); break;
             case "normvminpu": circuit.Limits = (circuit.Limits ?? new()) with { VMinPu = value.Positive() }; break;
             case "normvmaxpu": circuit.Limits = (circuit.Limits ?? new()) with { VMaxPu = value.Positive() }; break;
@@ -50,9 +54,16 @@ internal static class DssOptions
                     load.EndEdit();
                 }
                 break;
-            case "mode" when value.Text[0] is not ('s' or 'S'):
-                circuit.Warn(
-                    $"The script sets mode={value.Excerpt}. It is read as a snapshot, with every device at its nominal power.");
+            case "mode":
+                string which = circuit.Clock.SetMode(value.Text) ? ", which only a time series follows. Otherwise it" : ". It";
+                if (value.Text[0] is not ('s' or 'S'))
+                {
+                    circuit.Warn($"The script sets mode={value.Excerpt}{which} is read as a snapshot, with every device at its " +
+                        "nominal power.");
+                }
+                break;
+            case "stepsize" or "h" or "number" or "hour" or "sec" or "time" or "loadshapeclass":
+                circuit.Clock.Set(option, value);
                 break;
             case "year": circuit.Year = value.Integer(0, 3000); break;
             case "%growth": circuit.GrowthPercent = value.Number(); break;

@@ -13,8 +13,9 @@ internal sealed partial class TimeColumns
 {
     public static readonly string[] Spellings =
     [
-        "timestamp datetime date/time time_stamp local_time", "date", "time", "year", "month", "day",
-        "hour hr hour_of_day hour_of_year hour_ending", "minute",
+        "timestamp datetime date/time time_stamp local_time date_and_time interval_start start_time " +
+            "timestamp_utc datetime_utc time_utc utc timestamp_gmt interval_end end_time interval_ending",
+        "date", "time", "year", "month", "day", "hour hr hour_of_day hour_of_year hour_ending he hour_beginning hb", "minute",
     ];
 
     private static readonly DateTime ExcelDayZero = new(1899, 12, 30);
@@ -23,26 +24,26 @@ internal sealed partial class TimeColumns
     private readonly string? dateKey;
     private readonly bool dayFirst;
 
-    private TimeColumns(Table table)
+    private TimeColumns(Table table, SheetRow[] rows)
     {
         this.table = table;
         dateKey = table.Has("timestamp") ? "timestamp" : table.Has("date") ? "date" : table.Has("time") ? "time" : null;
         // A whole year has days above 12, which settles whether 01/02 is in January or February.
-        dayFirst = dateKey is not null && table.Rows.Select(row => DatePattern().Match(table.CellAt(row, dateKey).Text))
+        dayFirst = dateKey is not null && rows.Select(row => DatePattern().Match(table.CellAt(row, dateKey).Text))
             .Where(date => date.Groups["a"].Length is 1 or 2)
                 .Sum(date => Math.Sign(Part(date, "a") / 13) - Math.Sign(Part(date, "b") / 13)) > 0;
     }
 
     /// <summary>Every row's time, or null if the table has no dates.</summary>
-    public static Stamp[]? Read(Table table)
+    public static Stamp[]? Read(Table table, SheetRow[] rows)
     {
-        var columns = new TimeColumns(table);
+        var columns = new TimeColumns(table, rows);
         if (columns.dateKey is { } key)
-            return [.. table.Rows.Select(row => columns.FromText(row, key))];
+            return [.. rows.Select(row => columns.FromText(row, key))];
         if (!table.Has("month") || !table.Has("day") || !table.Has("hour"))
             return null;
-        bool hasLeapDay = table.Rows.Any(row => columns.Whole(row, "month") == 2 && columns.Whole(row, "day") == 29);
-        return [.. table.Rows.Select(row => columns.FromNumbers(row, hasLeapDay ? 2024 : 2023))];
+        bool hasLeapDay = rows.Any(row => columns.Whole(row, "month") == 2 && columns.Whole(row, "day") == 29);
+        return [.. rows.Select(row => columns.FromNumbers(row, hasLeapDay ? 2024 : 2023))];
     }
 
     /// <summary>Whether the stamps carry real years, so that weekdays are known.</summary>
@@ -62,7 +63,7 @@ internal sealed partial class TimeColumns
         if (DatePattern().Match(text) is { Success: true } date)
             (clock, text) = (DateOf(row, date), text[date.Length..].TrimStart('T', ' ', ','));
         else if (SerialDays(text) is { } days)
-            (clock, text) = (ExcelDayZero.AddMinutes(Math.Round(days * 1440)), "");
+            (clock, text) = (ExcelDayZero.AddSeconds(Math.Round(days * 86_400)), "");
         else
             throw Unreadable(row, key);
         if (text is "" or "00:00:00" && clock.TimeOfDay == TimeSpan.Zero && key == "date")
@@ -80,9 +81,10 @@ internal sealed partial class TimeColumns
         if (!time.Success || hour > (half < 0 ? 24 : 12))
             throw Unreadable(row, key);
         var offset = new TimeSpan(Part(time, "zh"), Part(time, "zm"), 0) * (time.Groups["sign"].Value == "-" ? -1 : 1);
+
         // Spreadsheets that add 1/24 to the row above drift to 02:59:59.99.
-        int minutes = Part(time, "minute") + (Part(time, "second") >= 30 ? 1 : 0);
-        return new Stamp(row, clock + new TimeSpan(half < 0 ? hour : hour % 12 + 12 * half, minutes, 0),
+        int seconds = Part(time, "second") + (time.Groups["fraction"].Value is [>= '5', ..] ? 1 : 0);
+        return new Stamp(row, clock + new TimeSpan(half < 0 ? hour : hour % 12 + 12 * half, Part(time, "minute"), seconds),
             time.Groups["zone"].Success ? offset : null);
     }
 
@@ -113,8 +115,10 @@ internal sealed partial class TimeColumns
         {
             return new TimeSpan(Part(time, "hour"), Part(time, "minute"), 0);
         }
-        return Whole(row, "hour") is <= 24 and var hour
-            ? new TimeSpan(hour, table.Has("minute") ? Whole(row, "minute") : 0, 0)
+
+        // Markets call the hour that daylight saving repeats the 25th.
+        return Whole(row, "hour") is <= 25 and var hour
+            ? new TimeSpan(hour == 25 ? 2 : hour, table.Has("minute") ? Whole(row, "minute") : 0, 0)
             : throw table.Error(
                 row, $"hour is {Whole(row, "hour")}. Give 0 to 23 or 1 to 24, and repeat the hour that daylight saving repeats.");
     }
@@ -140,7 +144,7 @@ internal sealed partial class TimeColumns
     private static partial Regex DatePattern();
 
     [GeneratedRegex(
-        @"^(?<hour>[0-9]{1,2})([:.](?<minute>[0-5][0-9])([:.](?<second>[0-5][0-9])([.,][0-9]+)?)?)?\s*(?<half>[AP]\.?M\.?)?\s*" +
+        @"^(?<hour>[0-9]{1,2})([:.](?<minute>[0-5][0-9])([:.](?<second>[0-5][0-9])([.,](?<fraction>[0-9]+))?)?)?\s*(?<half>[AP]\.?M\.?)?\s*" +
         @"(?<zone>Z|UTC|(?<sign>[+-])(?<zh>[0-9]{2}):?(?<zm>[0-9]{2})?)?$", RegexOptions.IgnoreCase)]
     private static partial Regex TimePattern();
 }

@@ -15,6 +15,12 @@ internal abstract record Analysis : Located
     /// <summary>The tables that it writes. Each gains the columns <c>feeder</c> and <c>analysis</c> in front.</summary>
     public abstract IReadOnlyList<ResultTable> Tables { get; }
 
+    /// <summary>Whether its settings make no sense on a feeder that has no profile of its own.</summary>
+    internal virtual bool NeedsFeedersProfile => false;
+
+    /// <summary>Whether making its merger may take many flows, and so belongs on a compute thread.</summary>
+    public virtual bool ComputesToMerge(FeederFacts feeder) => false;
+
     /// <summary>Replaces the names of files by their content. Runs on the user's machine only, and before validation.</summary>
     public virtual Analysis InlineFiles(string studyFolder) => this;
 
@@ -51,9 +57,12 @@ internal readonly record struct JobSize(int Units, long Scenarios);
 internal sealed record JobContext(
     Feeder Feeder, string FeederName, long Seed, Func<ScreenQuery, ScreenResult> Screen, CancellationToken Cancellation);
 
-/// <summary>Combines units, which it is given in order. Keep it light: it does not run on a compute thread.</summary>
+/// <summary>Combines units, which it is given in order. Keep it light, unless it asks for a compute thread.</summary>
 internal interface IUnitMerger
 {
+    /// <summary>Whether adding this unit takes a compute thread.</summary>
+    bool Computes(UnitOutput unit) => false;
+
     void Add(UnitOutput unit);
 
     IEnumerable<TableChunk> Finish();

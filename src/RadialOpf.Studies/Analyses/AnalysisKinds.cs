@@ -12,5 +12,6 @@ internal static class AnalysisKinds
         ["hosting"] = typeof(Hosting.HostingAnalysis),
         ["monte-carlo"] = typeof(MonteCarlo.MonteCarloAnalysis),
         ["opf"] = typeof(Opf.OpfAnalysis),
+        ["time-series"] = typeof(TimeSeries.TimeSeriesAnalysis),
     };
 }

@@ -66,14 +66,21 @@ internal sealed class JobRunner(
 
     private async Task<UnitOutput> MergeAgainAsync()
     {
-        IUnitMerger? merger = await WithFeederAsync(context => Task.FromResult(job.Analysis.Settings.CreateMerger(context)));
+        Analysis settings = job.Analysis.Settings;
+        Task<T> RunAsync<T>(bool computes, Func<T> work) => computes ? host.ComputeAsync(work, cancellation) : Task.FromResult(work());
+        IUnitMerger? merger = await WithFeederAsync(
+            context => RunAsync(settings.ComputesToMerge(job.Feeder.Facts!), () => settings.CreateMerger(context)));
         var page = new List<TableChunk>();
         int pages = 0;
         // A lone unit needs no blob of its own: the merged one follows at once.
         await foreach (UnitOutput output in Enumerable.Range(0, job.Size.Units).SelectAhead<int, UnitOutput>(
             job.Size.Units == 1 ? ComputeAsync : RunUnitAsync))
         {
-            merger?.Add(output);
+            await RunAsync(merger?.Computes(output) ?? false, () =>
+            {
+                merger?.Add(output);
+                return output;
+            });
             page.AddRange(output.Rows);
             if (page.Sum(chunk => chunk.Rows) < RowsPerPage)
                 continue;

@@ -50,7 +50,7 @@ internal sealed record StudyFile
         StudyFile study = Parse(yaml ?? TextFile.Read(path, warnings));
         AnalysisEntry[] analyses =
             [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
-        StudyRequest.ValidateAnalyses(analyses);
+        StudyRequest.ValidateAnalyses(analyses, feedersMayHaveProfiles: study.Feeders.Any(entry => entry.Keys.Profile is not null));
         return study with
         {
             Name = study.Name ?? Path.GetFileNameWithoutExtension(path),
@@ -63,20 +63,23 @@ internal sealed record StudyFile
     /// What a folder is studied by when there is no study file: generation and load on the primary, over 576 hours.
     /// </summary>
     /// <param name="folder">The study's paths start from it.</param>
-    /// <param name="profile">A file or a built-in name; by default the synthetic year.</param>
-    public static StudyFile OfFolder(string folder, string? profile)
+    /// <param name="profile">By default the synthetic year. With {name} in it, each feeder has its own.</param>
+    public static StudyFile OfFolder(string folder, ProfileSource? profile)
     {
+        ProfileSource? each = profile?.File is { } file && FeederProfiles.NamesFeeders(file)
+            ? new(file with { Path = Path.GetFullPath(file.Path) })
+            : null;
         var generation = new HostingAnalysis
         {
             Judge = JudgedPart.Primary,
-            Profile = new ProfileSource(profile ?? "builtin:synthetic").Inline(""),
+            Profile = each is null ? (profile ?? new("builtin:synthetic")).Inline("") : null,
         };
         generation.Validate();
         return new StudyFile
         {
             Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))) is { Length: > 0 } name ? name
                 : "study",
-            Feeders = [new FeederEntry(new FeederKeys { Path = "." })],
+            Feeders = [new FeederEntry(new FeederKeys { Path = ".", Profile = each })],
             Analyses = [new("generation", "hosting", generation),
                 new("load", "hosting", generation with { Direction = HostingDirection.Load })],
         };
@@ -96,7 +99,7 @@ internal sealed record FeederEntry(FeederKeys Keys) : IReadsItself<FeederEntry>
     {
         FeederKeys keys = node is ScalarNode
             ? new FeederKeys { Path = DocumentBinder.Bind<string>(node, key), FileLine = node.Line }
-            : DocumentBinder.Bind<FeederKeys>(node, key);
+            : DocumentBinder.Bind<FeederKeys>(ProfileSource.Gather(DocumentBinder.AsMap(node, key)), key);
         return keys.Path is null != keys.Synthetic is null
             ? new FeederEntry(keys)
             : throw new InputException("A feeder needs either path or synthetic.", node.Line);
@@ -111,6 +114,9 @@ internal sealed record FeederKeys : Located
 
     /// <summary>In place of the name in the feeder's file.</summary>
     public string? Name { get; init; }
+
+    /// <summary>Each feeder's own year, in place of the analyses' profiles. {name} in its path or column is the feeder's name.</summary>
+    public ProfileSource? Profile { get; init; }
 
     /// <summary>Labels to total by, such as <c>substation</c>.</summary>
     public IReadOnlyDictionary<string, string> Tags { get; init; } = new Dictionary<string, string>();

@@ -77,6 +77,7 @@ internal sealed class StudyPlan
                     $"Feeder '{feeder.Name}' has a hash that is not stored. Upload it first.", feeder.FileLine);
             feeders[i] = new PlannedFeeder(feeder.Name, feeder.Hash, facts, feeder.Error, feeder.Tags);
         });
+        StudyRequest.ValidateAnalyses(request.Analyses, feeders.Any(feeder => feeder.Facts?.HasProfile ?? true));
         string id = Hashes.Of($"{Hashes.Engine}\n{request.ToJson()}")[..IdLength];
         return new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, feeders), maxScenarios);
     }

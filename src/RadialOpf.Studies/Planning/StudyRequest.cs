@@ -27,7 +27,7 @@ internal sealed record StudyRequest
     public static StudyRequest Parse(string json) => DocumentBinder.Bind<StudyRequest>(
         DocumentBinder.AsMap(JsonDocumentReader.Parse(json), "the study").WithoutVersion(Version), "the study");
 
-    public static void ValidateAnalyses(IReadOnlyList<AnalysisEntry> analyses)
+    public static void ValidateAnalyses(IReadOnlyList<AnalysisEntry> analyses, bool feedersMayHaveProfiles)
     {
         if (analyses.Count is 0 or > MaxAnalyses)
             throw new InputException($"The study has {analyses.Count} analyses. Give 1 to {MaxAnalyses}.");
@@ -37,6 +37,8 @@ internal sealed record StudyRequest
             try
             {
                 entry.Settings.Validate();
+                if (entry.Settings.NeedsFeedersProfile && !feedersMayHaveProfiles)
+                    throw new InputException(ProfileSource.Missing);
             }
             catch (InputException error) when (error.File is null)
             {
@@ -55,7 +57,7 @@ internal sealed record StudyRequest
         RequireDistinct(Feeders.Select(feeder => (feeder.Name, feeder.FileLine)), "feeders");
         if (Feeders.FirstOrDefault(feeder => feeder.Hash is null == feeder.Error is null) is { } unclear)
             throw new InputException($"Feeder '{unclear.Name}' needs either a hash or an error.", unclear.FileLine);
-        ValidateAnalyses(Analyses);
+        ValidateAnalyses(Analyses, feedersMayHaveProfiles: true);
     }
 
     private static void RequireDistinct(IEnumerable<(string Name, int? Line)> named, string what)

@@ -16,6 +16,7 @@ internal sealed class StudyResolver
     private const string SubstationTag = "substation";
     private readonly StudyFile study;
     private readonly string folder;
+    private readonly FeederProfiles profiles;
     private readonly List<Source> sources = [];
 
     /// <summary>Lists the feeders without building any, so that a mistake in the study is reported at once.</summary>
@@ -23,6 +24,7 @@ internal sealed class StudyResolver
     {
         this.study = study;
         this.folder = folder;
+        profiles = new FeederProfiles(folder);
         long syntheticBuses = 0;
         foreach (FeederKeys entry in study.Feeders.Select(entry => entry.Keys))
         {
@@ -89,7 +91,7 @@ internal sealed class StudyResolver
             (string, string)? known = null;
             try
             {
-                known = Known is null ? null : await Known.FindAsync(source.Origin, token);
+                known = OriginOf(source) is { } origin ? await Known!.FindAsync(origin, token) : null;
                 var (name, hash) = known
                     ?? await memory.RunAsync(
                         "Reading this feeder", source.MemoryBytes, () => ReadAsync(source, store, token), token);
@@ -125,14 +127,20 @@ internal sealed class StudyResolver
     private async Task<(string Name, string Hash)> ReadAsync(
         Source source, Func<Feeder, CancellationToken, Task<string>> store, CancellationToken cancellation)
     {
-        using ReadLog? log = Known is null ? null : new ReadLog();
+        using ReadLog? log = OriginOf(source) is null ? null : new ReadLog();
         source.Shared?.Open(log);
-        Feeder feeder = source.Read();
+        Feeder feeder = profiles.Attach(source.Read(), source.Entry, log);
         string hash = await store(feeder, cancellation);
         if (log is not null)
-            await Known!.AddAsync(source.Origin, feeder.Name, hash, log, cancellation);
+            await Known!.AddAsync(OriginOf(source)!, feeder.Name, hash, log, cancellation);
         return (feeder.Name, hash);
     }
+
+    /// <summary>What a feeder is remembered by. Null if it cannot be: the files that it depends on are kept relative to this.</summary>
+    private string? OriginOf(Source source) => Known is null ? null
+        : source.Entry.Profile is null ? source.Origin
+        : Path.IsPathFullyQualified(source.Origin) ? $"{source.Origin}#{profiles.KeyOf(source.Entry)}"
+        : null;
 
     /// <summary>The study's own tags win over the file's.</summary>
     private static IReadOnlyDictionary<string, string> TagsOf(Source source) =>

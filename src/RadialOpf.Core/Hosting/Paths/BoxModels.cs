@@ -59,8 +59,11 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         {
             double byLoad = load.Of(device.Kind) - neither.Of(device.Kind), byPv = pv.Of(device.Kind) - neither.Of(device.Kind);
             var (loadP, loadQ, pvP, pvQ) = demands[device.Bus];
+
+            // Loads of different groups move apart, so one of the other sign cancels nothing.
+            var (p, q) = network.Problem.HasGroups ? (Math.Abs(device.P), Math.Abs(device.Q)) : (device.P, device.Q);
             demands[device.Bus] =
-                (loadP + byLoad * device.P, loadQ + byLoad * device.Q, pvP + byPv * device.P, pvQ + byPv * device.Q);
+                (loadP + byLoad * p, loadQ + byLoad * q, pvP + byPv * device.P, pvQ + byPv * device.Q);
         }
         linearDrops = LinearDrops();
         SafeRatings = Array.ConvertAll(network.Buses, SafeRating);
@@ -76,17 +79,13 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
 
     public void Build(HourBox[] boxes)
     {
-        network.Flow.Set(Array.ConvertAll(boxes, box => new OperatingPoint(network.Problem.Options.Scales)
-        {
-            Load = (box.LeastLoad + box.MostLoad) / 2,
-            Pv = (box.LeastPv + box.MostPv) / 2,
-        }));
+        network.Flow.Set(Array.ConvertAll(boxes, box => box.Centre));
         network.Flow.Solve();
         Span<double> radii = stackalloc double[2 * Batch.Lanes];
         Valid = 0;
         foreach (var (lane, box) in boxes.Index())
         {
-            (radii[lane], radii[Batch.Lanes + lane]) = ((box.MostLoad - box.LeastLoad) / 2, (box.MostPv - box.LeastPv) / 2);
+            (radii[lane], radii[Batch.Lanes + lane]) = (box.LoadRadius, box.PvRadius);
             Valid |= network.Flow.Results[lane].Converged ? 1u << lane : 0;
         }
         ReadOnlySpan<double> flows = network.Flow.ComputeFlows();

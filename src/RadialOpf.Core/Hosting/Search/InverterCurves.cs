@@ -14,12 +14,16 @@ internal static class InverterCurves
     /// <summary>What one kW of capacity injects at a terminal voltage.</summary>
     public static (double Kw, double Kvar) Output(HostingProblem problem, double vPu)
     {
-        double share = problem.Options.HasVoltWatt ? 1 - MostCurtailed * Ramp(vPu, Curtails) : 1;
-        double kvar = problem.Options.HasVoltVar
-            ? MostKvarPerKw * (Ramp(vPu, Injects) - Ramp(vPu, Absorbs))
-            : share * problem.UnitKvar;
+        double share = problem.Options.HasVoltWatt ? VoltWatt(vPu) : 1;
+        double kvar = problem.Options.HasVoltVar ? VoltVar(vPu) : share * problem.UnitKvar;
         return (share * problem.UnitKw, kvar);
     }
+
+    /// <summary>The most kW, as a share of the unit's size.</summary>
+    public static double VoltWatt(double vPu) => 1 - MostCurtailed * Ramp(vPu, Curtails);
+
+    /// <summary>The kvar that it injects, as a share of the unit's size.</summary>
+    public static double VoltVar(double vPu) => MostKvarPerKw * (Ramp(vPu, Injects) - Ramp(vPu, Absorbs));
 
     private static double Ramp(double vPu, (double ZeroAt, double OneAt) ramp) =>
         Math.Clamp((vPu - ramp.ZeroAt) / (ramp.OneAt - ramp.ZeroAt), 0, 1);

@@ -11,6 +11,7 @@ internal static class JointCapacity
     public static EnvelopeResult Find(Feeder feeder, EnvelopeOptions options, CancellationToken cancellation = default)
     {
         options.Validate();
+        feeder = options.Year?.Feeder ?? feeder;
         if (OpfOptions.UsesThreePhases(feeder.IsThreePhase, options.Network))
             return new CheckedEnvelope(feeder, options, cancellation).Find();
         if (!feeder.IsThreePhase)
@@ -18,7 +19,7 @@ internal static class JointCapacity
 
         // The equivalent only proposes an allocation. What is said of it comes from the three-phase flow.
         var phases = new CheckedEnvelope(feeder, options, cancellation);
-        EnvelopeResult proposed = OnBalanced(feeder.ToBalanced(), options with { Sites = phases.Sites }, cancellation);
+        EnvelopeResult proposed = OnBalanced(feeder.ToBalanced(), options with { Sites = phases.Sites, Year = null }, cancellation);
         if (proposed.Certificate is not { } certificate)
             return proposed with { Summary = $"On the balanced equivalent alone: {proposed.Summary}" };
         EnvelopeResult result = phases.Check([.. proposed.Sites.Select(site => new Complex(site.Kw, site.Kvar))]);

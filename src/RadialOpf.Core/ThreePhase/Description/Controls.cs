@@ -40,6 +40,9 @@ internal sealed record RegulatorControl : NamedElement
     /// <summary>Of the controls that want to act, those with the shortest delay go first.</summary>
     public double DelaySeconds { get; init; } = 15;
 
+    /// <summary>The wait between further taps in a time series; by default 2 s.</summary>
+    public double? TapDelaySeconds { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool InverseTime { get; init; }
 

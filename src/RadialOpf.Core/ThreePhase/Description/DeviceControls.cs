@@ -69,6 +69,9 @@ internal sealed record InverterControl : Located
     public double? KvarPerKw { get; init; }
 
     public required InverterLimits Limits { get; init; }
+
+    /// <summary>In place of the device's kvar, which its multiplier would scale.</summary>
+    internal double? FixedKvar { get; init; }
 }
 
 /// <summary>The voltage between two nodes of a bus, in per unit of <see cref="Kv"/>.</summary>
@@ -176,6 +179,17 @@ internal sealed record StorageControl : NamedElement
     public double? ChargeBelowKw { get; init; }
 
     public double ChargeBandKw { get; init; }
+
+    /// <summary>Whether the targets and bands are a current in amps, in place of kW.</summary>
+    public bool? InAmps { get; init; }
+
+    /// <summary>In a time series, the power at this time of day becomes the target, unless it is below <see cref="LeastTargetKw"/>.</summary>
+    public double? TargetAtHour { get; init; }
+
+    public double? LeastTargetKw { get; init; }
+
+    /// <summary>In a time series, batteries that have run out wait until all hold this much again; by default 80.</summary>
+    public double? ResumeAtPct { get; init; }
 }
 
 /// <summary>A fuse, recloser or relay. It stays closed, and a power flow warns when it would not.</summary>

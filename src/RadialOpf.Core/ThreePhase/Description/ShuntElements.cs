@@ -32,8 +32,23 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <summary>The place of its <see cref="VoltageResponse"/> in the list, from 0.</summary>
     public required int Response { get; init; }
 
-    /// <summary>The place of its <see cref="LoadShape"/> in the list, from 0.</summary>
+    /// <summary>The place in the list, from 0, of the <see cref="LoadShape"/> that it follows through a year.</summary>
     public int? Shape { get; init; }
+
+    public int? DailyShape { get; init; }
+
+    public int? DutyShape { get; init; }
+
+    /// <summary>How far ahead of the clock it reads its duty cycle.</summary>
+    public double? DutyLeadHours { get; init; }
+
+    /// <inheritdoc cref="Load.Class"/>
+    public string? Class { get; init; }
+
+    public Panels? Panels { get; init; }
+
+    /// <summary>For storage, and for PV with <see cref="Panels"/>.</summary>
+    public Converter? Converter { get; init; }
 
     /// <summary>Whether this load ignores multipliers.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -58,8 +73,14 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <summary>For storage.</summary>
     public Battery? Battery { get; init; }
 
+    internal ShapeChoice Shapes => new() { Yearly = Shape, Daily = DailyShape, Duty = DutyShape };
+
     /// <summary>A PV system's nameplate, which is at least its output.</summary>
     internal double InverterKva => Math.Max(Kva ?? 0, double.Hypot(Kw, Kvar));
+
+    /// <summary>Itself as two devices, one with its kW and one with its kvar, so that each can have its own multiplier.</summary>
+    internal ThreePhaseDevice[] WithKvarApart() =>
+        [this with { Kvar = 0 }, this with { Name = $"{Name} (kvar)", Kw = 0, Dispatch = null, Inverter = null }];
 
     /// <summary>The corners of the box that its kW and kvar may be dispatched in. A load's kvar follows its kW.</summary>
     internal (Complex Least, Complex Most) RangeAs(DeviceKind kind)
@@ -93,6 +114,8 @@ internal sealed record Battery : Located
 
     /// <summary>What it draws while it neither charges nor discharges.</summary>
     public double IdleKw { get; init; }
+
+    public BatterySchedule? Schedule { get; init; }
 }
 
 /// <summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Serialization;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.ThreePhase;
 
@@ -58,6 +59,8 @@ internal sealed record ThreePhaseDescription
 
     public IReadOnlyList<CapacitorControl> CapacitorControls { get; init; } = [];
 
+    public IReadOnlyList<CapacitorClock> CapacitorClocks { get; init; } = [];
+
     public IReadOnlyList<StorageControl> StorageControls { get; init; } = [];
 
     public IReadOnlyList<Protection> Protection { get; init; } = [];
@@ -65,6 +68,11 @@ internal sealed record ThreePhaseDescription
     public IReadOnlyList<Curve> Curves { get; init; } = [];
 
     public IReadOnlyList<LoadShape> Shapes { get; init; } = [];
+
+    public RunSettings? TimeSeries { get; init; }
+
+    /// <inheritdoc cref="FeederDescription.Profile"/>
+    public Profile? Profile { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
@@ -195,16 +203,4 @@ internal sealed record ThreePhaseWinding : Located
         Across[0].Any(node => node is 0 or > NodeTable.LastPhase || (node < 0 && !Delta && Across.Length == 3))
             ? Kv * Math.Sqrt(3)
             : Kv;
-}
-
-/// <summary>A series of multipliers through time, evenly spaced or at the given hours.</summary>
-internal sealed record LoadShape : NamedElement
-{
-    public double? IntervalHours { get; init; }
-
-    public double[]? Hours { get; init; }
-
-    public required double[] Kw { get; init; }
-
-    public double[]? Kvar { get; init; }
 }

@@ -49,8 +49,7 @@ internal static class ThreePhaseValidator
         CheckRanges(feeder.Pv, DeviceKind.Pv);
         CheckRanges(feeder.Generators.Concat(feeder.Storage), DeviceKind.Generator);
         DeviceControlValidator.Validate(feeder, named);
-        foreach (LoadShape shape in feeder.Shapes)
-            CheckShape(new Checker(shape, () => $"Shape '{shape.Name}'"), shape);
+        TimeValidator.Validate(feeder);
 
         RequireOneControlEach(feeder.Regulators, control => control.Transformer);
         RequireOneControlEach(feeder.CapacitorControls, control => control.Capacitor);
@@ -148,7 +147,7 @@ internal static class ThreePhaseValidator
                 check.Finite(("kw", device.Kw), ("kvar", device.Kvar));
                 check.Require(
                     IsPlace(device.Response, feeder.Responses), "its response is not in responses, which count from 0.");
-                check.Require(device.Shape is not { } shape || IsPlace(shape, feeder.Shapes), "its shape is not in shapes.");
+                TimeValidator.CheckDevice(check, device, feeder);
                 break;
             case ThreePhaseCapacitor capacitor:
                 check.Positive("kv", capacitor.Kv);
@@ -230,15 +229,6 @@ internal static class ThreePhaseValidator
         check.Positive("pt_ratio", control.PtRatio);
         check.Positive("ct_ratio", control.CtRatio);
         check.Require(control.OverrideVolts is null or { Length: 2 }, "override_volts must be [floor, ceiling].");
-    }
-
-    private static void CheckShape(Checker check, LoadShape shape)
-    {
-        check.Positive("interval_hours", shape.IntervalHours);
-        check.Require(shape.Kw.Length > 0, "it has no points.");
-        check.Require(
-            shape.IntervalHours is not null || shape.Hours?.Length == shape.Kw.Length, "it needs an interval, or each hour.");
-        check.Require(shape.Kw.Concat(shape.Kvar ?? []).All(double.IsFinite), "a multiplier is not finite.");
     }
 
     private static void RequireOneControlEach<T>(IEnumerable<T> controls, Func<T, string> controlled) where T : NamedElement

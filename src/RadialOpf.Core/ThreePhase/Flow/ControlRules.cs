@@ -2,6 +2,9 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
+/// <summary>The whole steps that would bring a regulator to its target, and how long it waits before the first.</summary>
+internal readonly record struct TapNeed(int Steps, bool IsInBand, double DelaySeconds);
+
 /// <summary>
 /// What a regulator or a capacitor control wants to do, given one lane's voltages. The rules are OpenDSS's static ones.
 /// </summary>
@@ -23,10 +26,21 @@ internal readonly struct ControlRules(ControlledLanes state, int lane)
     /// <summary>The change of tap that it would make next, whatever its range, and after what delay.</summary>
     public (double TapPu, double DelaySeconds) TapChange(WiredRegulator regulator, int place, double tap, bool reversed)
     {
+        TapNeed need = Need(regulator, place, tap, reversed);
+        return (Damp(need.Steps, regulator) * regulator.StepPu, need.DelaySeconds);
+    }
+
+    /// <summary>Of the steps that a regulator needs, those that it takes at once.</summary>
+    public static int Damp(int steps, WiredRegulator regulator) =>
+        Math.Sign(steps) * Math.Min(Math.Max(1, (int)(Damping * Math.Abs(steps))), regulator.Control.MostStepsAtOnce);
+
+    public TapNeed Need(WiredRegulator regulator, int place, double tap, bool reversed)
+    {
         RegulatorControl control = regulator.Control;
         ReverseFlow? reverse = reversed ? control.Reverse : null;
+        int StepsFor(double changePu) => regulator.StepPu > 0 ? (int)Math.Clamp(Math.Round(changePu / regulator.StepPu), -1e6, 1e6) : 0;
         if (reverse?.Action == ReverseAction.Neutral)
-            return (Damp(1 - tap, regulator), reverse.NeutralDelaySeconds);
+            return new TapNeed(StepsFor(1 - tap), IsInBand: false, reverse.NeutralDelaySeconds);
 
         RegulatorSetting setting = reverse?.Setting ?? control.Setting;
         bool looksBack = reverse?.Action == ReverseAction.RegulateSourceSide;
@@ -35,11 +49,12 @@ internal readonly struct ControlRules(ControlledLanes state, int lane)
         double boost = localVolts > control.LimitVolts ? control.LimitVolts.Value - localVolts
             : Math.Abs(setting.Volts - volts) > setting.BandVolts / 2 ? setting.Volts - volts
             : 0;
-        double change = Damp(boost * control.PtRatio / (1000 * regulator.Windings[control.Winding - 1].Kv), regulator);
+        int steps = StepsFor(boost * control.PtRatio / (1000 * regulator.Windings[control.Winding - 1].Kv));
         double haste = control.InverseTime
             ? Math.Min(10, 2 * Math.Abs(control.Setting.Volts - volts) / control.Setting.BandVolts)
             : 1;
-        return (control.TapWinding != control.Winding || looksBack ? -change : change, control.DelaySeconds / haste);
+        return new TapNeed(
+            control.TapWinding != control.Winding || looksBack ? -steps : steps, IsInBand: boost == 0, control.DelaySeconds / haste);
     }
 
     /// <summary>+1 to close a step, −1 to open one, or 0.</summary>
@@ -54,13 +69,6 @@ internal readonly struct ControlRules(ControlledLanes state, int lane)
         }
         (bool close, bool open) = Demand(capacitor, stepsOn);
         return stepsOn > 0 && open ? -1 : stepsOn < capacitor.Bank.Steps && close ? 1 : 0;
-    }
-
-    private static double Damp(double change, WiredRegulator regulator)
-    {
-        double step = regulator.StepPu, wanted = step > 0 ? Math.Round(change / step) * step : 0;
-        double steps = Math.Min(Math.Max(1, Math.Truncate(Damping * Math.Abs(wanted) / step)), regulator.Control.MostStepsAtOnce);
-        return wanted > 0 ? steps * step : wanted < 0 ? -steps * step : 0;
     }
 
     /// <summary>Maps a power factor onto 0 to 2, with the leading ones above 1.</summary>

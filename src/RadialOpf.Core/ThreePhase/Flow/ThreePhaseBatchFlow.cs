@@ -133,6 +133,9 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         branch.Terminals[terminal].Phases,
         conductor => state.Amps(lane, branch, conductor, plan.Network.Controls.PlaceOf(branch)).Magnitude);
 
+    /// <summary>What a device that sets its own power gives, in a solved lane.</summary>
+    public Complex SuppliedKva(Supplier supplier, int lane) => responses[lane].Total(supplier);
+
     public Complex HeldKva(WiredSource source, int lane) => responses.Length == 0 ? 0 : responses[lane].HeldKva(source);
 
     private void Solve(bool withControls)

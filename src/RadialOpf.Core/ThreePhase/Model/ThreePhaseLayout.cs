@@ -159,6 +159,7 @@ internal sealed class ThreePhaseLayout
             NameplateKva = own?.Kva,
             Response = own is null ? VoltageResponse.ConstantImpedance : network.Description.Responses[own.Response],
             Shape = own?.Shape,
+            Class = own?.Class,
         };
     }
 }

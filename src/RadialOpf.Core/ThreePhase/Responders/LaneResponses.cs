@@ -101,6 +101,8 @@ internal sealed class LaneResponses
         return states;
     }
 
+    public Complex Total(Supplier supplier) => supplier.Total(Sight);
+
     /// <summary>What a source feeds in beside its impedance, to hold its bus.</summary>
     public Complex HeldKva(WiredSource source)
     {

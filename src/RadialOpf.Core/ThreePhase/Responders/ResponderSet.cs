@@ -66,11 +66,11 @@ internal sealed class ResponderSet
         Dictionary<string, Supplier> suppliers = All.OfType<Supplier>().ToDictionary(supplier => supplier.Own.Name);
         var members = control.Storage.Select((name, k) => (Name: name, Weight: control.Weights?[k] ?? 1))
             .Where(member => suppliers.ContainsKey(member.Name)).ToArray();
-        if (members.Length == 0 || network.Controls.BranchNamed(control.Element) is not { } branch)
+        if (members.Length == 0 || StorageWatch.Of(control, network.Controls) is not { } watch)
             return;
         double total = members.Sum(member => member.Weight);
         var fleet = new StorageFleet(
-            control, Fleets++, branch, network.Controls.PlaceOf(branch),
+            control, Fleets++, watch,
             [.. members.Select(member => (suppliers[member.Name], member.Weight / total))]);
         foreach (var (name, _) in members)
             suppliers[name].Fleet = fleet;

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
@@ -8,29 +6,29 @@ namespace RadialOpf.Core.ThreePhase;
 /// </summary>
 /// <param name="control">Its settings.</param>
 /// <param name="place">Its place among the fleets.</param>
-/// <param name="branch">What it watches.</param>
-/// <param name="regulator">That branch's place among the regulators.</param>
+/// <param name="watch">What it watches.</param>
 /// <param name="members">With their weights, which add up to 1.</param>
 internal sealed class StorageFleet(
-    StorageControl control, int place, Primitive branch, int regulator, (Supplier Battery, double Weight)[] members)
+    StorageControl control, int place, StorageWatch watch, (Supplier Battery, double Weight)[] members)
 {
     private const int Halvings = 50;
 
     /// <summary>Null while the control leaves the battery as the file has it.</summary>
     public double? KwOf(Supplier battery, in LaneSight sight)
     {
-        double watchedKw = WatchedKw(sight), presentKw = 0, fileKw = 0;
+        var (watched, kwEach) = watch.Read(sight.State, sight.Lane);
+        double watchedKw = watched * kwEach, presentKw = 0, fileKw = 0;
         foreach (var (member, _) in members)
             (presentKw, fileKw) = (presentKw + member.Total(sight).Real, fileKw + member.Own.Kw);
 
         // Once it has begun it goes on to its target, or the losses that it saves could put it back inside its band.
         ref bool discharges = ref sight.Latches[2 * place], charges = ref sight.Latches[2 * place + 1];
         double unaidedKw = watchedKw + presentKw - fileKw;
-        discharges |= !charges && unaidedKw > control.DischargeAboveKw + control.BandKw / 2;
-        charges |= !discharges && unaidedKw < control.ChargeBelowKw - control.ChargeBandKw / 2;
+        discharges |= !charges && unaidedKw > (control.DischargeAboveKw + control.BandKw / 2) * kwEach;
+        charges |= !discharges && unaidedKw < (control.ChargeBelowKw - control.ChargeBandKw / 2) * kwEach;
         if (!discharges && !charges)
             return null;
-        double wantedKw = presentKw + watchedKw - (discharges ? control.DischargeAboveKw : control.ChargeBelowKw)!.Value;
+        double wantedKw = presentKw + watchedKw - kwEach * (discharges ? control.DischargeAboveKw : control.ChargeBelowKw)!.Value;
         return ShareOf(battery, wantedKw, discharges ? 1 : -1);
     }
 
@@ -54,21 +52,5 @@ internal sealed class StorageFleet(
             (low, high) = direction * (totalKw - wantedKw) < 0 ? (middle, high) : (low, middle);
         }
         return KwAt(battery, low * members.First(member => member.Battery == battery).Weight, direction);
-    }
-
-    private double WatchedKw(in LaneSight sight)
-    {
-        var (state, lane, terminal) = (sight.State, sight.Lane, branch.Terminals[control.Terminal - 1]);
-        if (control.Phase == PhaseChoice.Average)
-            return state.Kva(lane, branch, terminal, regulator).Real;
-        double[] kw = Array.ConvertAll(terminal.Phases, conductor =>
-            (state.Volts(lane, branch.Nodes[conductor]) * Complex.Conjugate(state.Amps(lane, branch, conductor, regulator)))
-                .Real / 1000);
-        return kw.Length * control.Phase switch
-        {
-            PhaseChoice.Max => kw.MaxBy(Math.Abs),
-            PhaseChoice.Min => kw.MinBy(Math.Abs),
-            _ => kw[Math.Min((int)control.Phase, kw.Length - 1)],
-        };
     }
 }

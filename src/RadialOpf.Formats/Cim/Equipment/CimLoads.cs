@@ -16,8 +16,8 @@ internal static class CimLoads
         if (equipment.Item.One("House") is not null)
             feeder.Warn(equipment.Item, "the heating and cooling of its House are not modelled. It draws its own p and q.");
         VoltageResponse response = equipment.Item.One("LoadResponseCharacteristic") is { } law ? Response(law) : ConstantPower;
-        feeder.Loads.AddRange(
-            new CimLegs(equipment, "EnergyConsumerPhase", feeder).Devices("Load", 1, response).Select(each => each.Device));
+        feeder.Loads.AddRange(new CimLegs(equipment, "EnergyConsumerPhase", feeder).Devices("Load", 1, response)
+            .Select(each => each.Device with { Class = equipment.Item.Target("LoadGroup") is { IsDefined: true } group ? group.Name : null }));
     }
 
     private static VoltageResponse Response(CimObject law)

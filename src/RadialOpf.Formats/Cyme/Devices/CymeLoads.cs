@@ -109,6 +109,7 @@ internal static class CymeLoads
                 Kw = Decimals.Tidy(phases.Sum(phase => kva[phase].Real)),
                 Kvar = Decimals.Tidy(phases.Sum(phase => kva[phase].Imaginary)),
                 Response = response,
+                Class = customers.Key is "" ? null : customers.Key,
             });
         }
     }

@@ -30,7 +30,11 @@ internal sealed class DssCapControl : DssElement
             return;
         if (!Enum.TryParse(type, ignoreCase: true, out CapacitorSensing sensing))
         {
-            feeder.Circuit.Warn($"{FullName} switches by the clock, so {capacitor.FullName} stays as the script leaves it.");
+            bool runs = type == "time" && capacitor.HasEqualSteps;
+            feeder.Circuit.Warn($"{FullName} switches by the clock, so {capacitor.FullName} stays as the script leaves it" +
+                (runs ? ", but in a time series." : "."));
+            if (runs && !feeder.CapacitorClocks.Exists(other => other.Capacitor == capacitor.FullName))
+                feeder.CapacitorClocks.Add(Clock(capacitor));
             return;
         }
         if (!capacitor.HasEqualSteps && !feeder.Circuit.ControlsOff)
@@ -48,6 +52,16 @@ internal sealed class DssCapControl : DssElement
             OverrideVolts = voltageOverride && sensing != CapacitorSensing.Voltage ? [leastVolts, mostVolts] : null,
         });
     }
+
+    private CapacitorClock Clock(DssCapacitor capacitor) => new()
+    {
+        Name = FullName,
+        Capacitor = capacitor.FullName,
+        OnHour = control.On,
+        OffHour = control.Off,
+        OnDelaySeconds = control.OnDelaySeconds,
+        OffDelaySeconds = control.OffDelaySeconds,
+    };
 
     protected override void SetOwn(string property, DssValue value, DssCircuit circuit)
     {

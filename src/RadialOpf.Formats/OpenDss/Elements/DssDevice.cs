@@ -6,7 +6,8 @@ namespace RadialOpf.Formats.OpenDss;
 internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = false) : DssElement
 {
     private double kv = 12.47;
-    private DssLoadShape? yearly, daily;
+    private DssShapes shapes;
+    private double dutyLeadHours;
     private bool balancedCurrents;
 
     /// <summary>Whether it has equations for dynamic studies, whose variables are then set like properties.</summary>
@@ -20,6 +21,9 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = fal
 
     /// <summary>For a device whose power is found around the flow, at whatever voltage.</summary>
     protected static VoltageResponse AtAnyVoltage { get; } = new() { Kind = ResponseKind.ConstantPower, VMinPu = 0, VMaxPu = 10 };
+
+    /// <summary>Those that its power follows.</summary>
+    protected virtual DssShapes Shapes => shapes;
 
     /// <summary>Whether its model heeds <c>balanced</c>.</summary>
     protected virtual bool CanBalance => false;
@@ -41,13 +45,12 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = fal
             case "conn": Delta = value.IsDelta(); break;
             case "vminpu": VMinPu = value.Number(); break;
             case "vmaxpu": VMaxPu = value.Number(); break;
+            case "dutystart": dutyLeadHours = value.Number(); break;
             case "dynamiceq": HasEquations = true; break;
             case "balanced": balancedCurrents = value.Flag(); break;
             case "yearly" or "daily" or "duty":
-                DssLoadShape? shape = value.Text.Equals("none", StringComparison.OrdinalIgnoreCase)
-                    ? null
-                    : circuit.Get<DssLoadShape>("LoadShape", value);
-                (yearly, daily) = (property == "yearly" ? shape : yearly, property == "daily" ? shape : daily);
+                DssLoadShape? shape = DssShapes.Named("LoadShape", value, circuit);
+                shapes = shapes.With(property, shape);
                 if (shape is { InKilowatts: true })
                     TakePeak(shape.Peak(circuit.Arrays));
                 break;
@@ -62,16 +65,23 @@ internal abstract class DssDevice(double vMinPu, double vMaxPu, bool delta = fal
     {
     }
 
-    protected ThreePhaseDevice Device(DssAssembly feeder, double kw, double kvar, VoltageResponse response) => new()
+    protected ThreePhaseDevice Device(DssAssembly feeder, double kw, double kvar, VoltageResponse response)
     {
-        Name = FullName,
-        Bus = feeder.Bus(Terminal(0).Bus),
-        Across = Legs(Delta),
-        Kv = KvAcrossLeg(kv, Delta),
-        Kw = kw,
-        Kvar = kvar,
-        Response = feeder.IndexOf(feeder.Circuit.DevicesAreAdmittances ? VoltageResponse.ConstantImpedance : response),
-        BalancedCurrents = balancedCurrents && Phases == 3 && CanBalance,
-        Shape = feeder.IndexOf(yearly ?? daily),
-    };
+        ShapeChoice own = Shapes.Describe(feeder);
+        return new ThreePhaseDevice
+        {
+            Name = FullName,
+            Bus = feeder.Bus(Terminal(0).Bus),
+            Across = Legs(Delta),
+            Kv = KvAcrossLeg(kv, Delta),
+            Kw = kw,
+            Kvar = kvar,
+            Response = feeder.IndexOf(feeder.Circuit.DevicesAreAdmittances ? VoltageResponse.ConstantImpedance : response),
+            BalancedCurrents = balancedCurrents && Phases == 3 && CanBalance,
+            Shape = own.Yearly,
+            DailyShape = own.Daily,
+            DutyShape = own.Duty,
+            DutyLeadHours = dutyLeadHours == 0 ? null : dutyLeadHours,
+        };
+    }
 }

@@ -21,6 +21,8 @@ internal sealed class DssGenerator() : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
 
     protected override bool CanBalance => model == 7;
 
+    protected override DssShapes Shapes => isFixed ? default : base.Shapes;
+
     public override void Describe(DssAssembly feeder)
     {
         ResponseKind kind = model switch

@@ -5,7 +5,7 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>What PV systems and batteries share: an inverter, with its rating, its limits and its priorities.</summary>
 internal abstract class DssInverter(double kva, double cutOutPercent) : DssDevice(vMinPu: 0.9, vMaxPu: 1.1)
 {
-    private double cutOutPercent = cutOutPercent, powerFactor = 1, noKvarPercent, fullKvarPercent;
+    private double cutOutPercent = cutOutPercent, cutInPercent = cutOutPercent, powerFactor = 1, noKvarPercent, fullKvarPercent;
     private double? setKvar, mostKvar, mostAbsorbedKvar;
     private (double Kw, double Kvar)? solved;
     private int model = 1;
@@ -36,21 +36,23 @@ internal abstract class DssInverter(double kva, double cutOutPercent) : DssDevic
 
     protected override bool CanBalance => true;
 
-    protected InverterLimits Limits => new()
-    {
-        MaxKvar = IsOn || !varsFollowInverter ? mostKvar ?? DefaultKvar : 0,
-        MaxAbsorbedKvar = IsOn || !varsFollowInverter ? mostAbsorbedKvar ?? mostKvar ?? DefaultKvar : 0,
-        NoKvarBelowKw = IsIdle ? 0 : Math.Max(0, noKvarPercent) * RatedKw / 100,
-        FullKvarFromKw = IsIdle ? 0 : Math.Max(0, fullKvarPercent) * RatedKw / 100,
-        Priority = IsIdle ? InverterPriority.Kw
-            : powerFactorPriority ? InverterPriority.PowerFactor
-            : wattPriority ? InverterPriority.Kw
-            : InverterPriority.Kvar,
-    };
+    protected InverterLimits Limits => LimitsWhen(IsOn, IsIdle);
 
     /// <summary>Keeps the power that its control found, for when that control no longer acts.</summary>
     public void Keep(string quantity, double value) =>
         solved = quantity == "kw" ? (value, solved?.Kvar ?? 0) : (solved?.Kw ?? 0, value);
+
+    /// <summary>What it does at other powers.</summary>
+    protected Converter Converter(DssAssembly feeder) => new()
+    {
+        Limits = LimitsWhen(isOn: true, isIdle: false),
+        KvarPerKw = setKvar is null && solved is null ? KvarAt(1, powerFactor) : 0,
+        Kvar = solved?.Kvar ?? setKvar ?? 0,
+        CutInKw = Kva * cutInPercent / 100,
+        CutOutKw = CutOutKw,
+        Efficiency = Efficiency is null ? null : feeder.IndexOf(Efficiency.Describe()),
+        KvarNeedsPower = varsFollowInverter,
+    };
 
     protected ThreePhaseDevice Inverter(DssAssembly feeder)
     {
@@ -95,6 +97,7 @@ internal abstract class DssInverter(double kva, double cutOutPercent) : DssDevic
             case "pf": (powerFactor, setKvar, solved) = (value.PowerFactor(), null, null); break;
             case "kvar": (setKvar, solved) = (value.Number(), null); break;
             case "kva": Kva = value.Positive(); break;
+            case "%cutin": cutInPercent = value.Number(); break;
             case "%cutout": cutOutPercent = value.Number(); break;
             case "kvarmax": mostKvar = Math.Abs(value.Number()); break;
             case "kvarmaxabs": mostAbsorbedKvar = Math.Abs(value.Number()); break;
@@ -110,4 +113,16 @@ internal abstract class DssInverter(double kva, double cutOutPercent) : DssDevic
                 throw NotModelled("a grid-forming inverter", "use ControlMode=GFL, or a Vsource in its place");
         }
     }
+
+    private InverterLimits LimitsWhen(bool isOn, bool isIdle) => new()
+    {
+        MaxKvar = isOn || !varsFollowInverter ? mostKvar ?? DefaultKvar : 0,
+        MaxAbsorbedKvar = isOn || !varsFollowInverter ? mostAbsorbedKvar ?? mostKvar ?? DefaultKvar : 0,
+        NoKvarBelowKw = isIdle ? 0 : Math.Max(0, noKvarPercent) * RatedKw / 100,
+        FullKvarFromKw = isIdle ? 0 : Math.Max(0, fullKvarPercent) * RatedKw / 100,
+        Priority = isIdle ? InverterPriority.Kw
+            : powerFactorPriority ? InverterPriority.PowerFactor
+            : wattPriority ? InverterPriority.Kw
+            : InverterPriority.Kvar,
+    };
 }

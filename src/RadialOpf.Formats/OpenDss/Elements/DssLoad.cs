@@ -27,6 +27,7 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
     private double wattsExponent = 1, varsExponent = 2, vLowPu = 0.5;
     private double[]? zipShares;
     private DssValue? growthShape;
+    private string? customerClass;
     private Complex neutralOhm = -1;
     private bool isFixed, powerFactorGiven;
 
@@ -78,7 +79,7 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
         };
         double scale = (isFixed ? 1 : feeder.Circuit.LoadMultiplier) * Growth(feeder.Circuit);
         double kvarScale = kind is ResponseKind.FixedKvar or ResponseKind.FixedReactance ? 1 : scale;
-        ThreePhaseDevice load = Device(feeder, kw * scale, kvar * kvarScale, response) with { Fixed = isFixed };
+        ThreePhaseDevice load = Device(feeder, kw * scale, kvar * kvarScale, response) with { Fixed = isFixed, Class = customerClass };
         feeder.Loads.Add(load);
         if (!Delta && neutralOhm.Real >= 0 && load.Across[0][1] != 0)
             feeder.AddShunt(FullName + " neutral", load.Bus, [[load.Across[0][1], 0]], ThreePhaseShunt.Grounding(neutralOhm));
@@ -94,6 +95,7 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
             case "pf": (powerFactor, powerFactorGiven) = (value.PowerFactor(), true); break;
             case "model": kind = Models[value.Integer(1, Models.Length) - 1]; break;
             case "status": isFixed = value.Choice("variable fixed exempt") != "variable"; break;
+            case "class": customerClass = value.Text; break;
             case "rneut": neutralOhm = new(value.Number(), neutralOhm.Imaginary); break;
             case "xneut": neutralOhm = new(neutralOhm.Real, value.Number()); break;
             case "cvrwatts": wattsExponent = value.Number(); break;

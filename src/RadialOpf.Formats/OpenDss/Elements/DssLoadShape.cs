@@ -2,21 +2,24 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A series of multipliers, or of kW and kvar, through time. Its files are read only if it is used.</summary>
-internal sealed class DssLoadShape : DssObject
+/// <summary>A series of multipliers, of kW and kvar, or of temperatures through time. Its files are read only if it is used.</summary>
+internal sealed class DssLoadShape(bool isTemperature = false) : DssObject
 {
     private static readonly DssNames Names = new("""
         npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax qmax sinterval minterval pbase
         qbase pmult pqcsvfile memorymapping interpolation like
         """);
 
+    private static readonly DssNames TemperatureNames =
+        new("npts interval temp hour mean stddev csvfile sngfile dblfile sinterval minterval action like");
+
     private Lazy<double[]>? p, q, hours;
     private int points = int.MaxValue;
     private double intervalHours = 1, pBase, qBase;
-    private bool normalise;
+    private bool normalise, held;
     private DssValue? missingFile;
 
-    public override DssNames Properties => Names;
+    public override DssNames Properties => isTemperature ? TemperatureNames : Names;
 
     public bool InKilowatts { get; private set; }
 
@@ -47,10 +50,11 @@ internal sealed class DssLoadShape : DssObject
             case "interval": intervalHours = value.Number(); break;
             case "minterval": intervalHours = value.Number() / 60; break;
             case "sinterval": intervalHours = value.Number() / 3600; break;
-            case "mult" or "pmult": (p, normalise) = (arrays.Read(value, points), false); break;
+            case "mult" or "pmult" or "temp": (p, normalise) = (arrays.Read(value, points), false); break;
             case "qmult": q = arrays.Read(value, points); break;
             case "hour": hours = arrays.Read(value, points); break;
             case "useactual": InKilowatts = value.Flag(); break;
+            case "interpolation": held = value.Choice("avg edge") == "edge"; break;
             case "pbase": pBase = value.Number(); break;
             case "qbase": qBase = value.Number(); break;
             case "csvfile" or "pqcsvfile":
@@ -75,7 +79,9 @@ internal sealed class DssLoadShape : DssObject
         DssArrays arrays = feeder.Circuit.Arrays;
         if (missingFile is not null)
             feeder.Note(this, "are shapes whose files are missing, and are left out", "No snapshot depends on them.");
-        if (missingFile is not null || p is not { Value.Length: > 0 })
+        if (missingFile is { } file)
+            return Lacking($"there was no file '{file.Excerpt}'. Put it beside the script");
+        if (p is not { Value.Length: > 0 })
             return null;
         (double kwUnit, double kvarUnit) = normalise ? (pBase, qBase) : InKilowatts ? Peak(arrays) : (1, 1);
         return new LoadShape
@@ -85,12 +91,19 @@ internal sealed class DssLoadShape : DssObject
             Hours = intervalHours > 0 ? null : hours?.Value,
             Kw = Normalised(p.Value, kwUnit),
             Kvar = q is null ? null : Normalised(q.Value, kvarUnit),
+            BaseKw = InKilowatts ? Divisor(p.Value, kwUnit) : null,
+            BaseKvar = InKilowatts && q is not null ? Divisor(q.Value, kvarUnit) : null,
+            Held = held,
         };
     }
 
+    public LoadShape Lacking(string why) => new() { Name = Name, IntervalHours = 1, Kw = [1], Lacking = why };
+
+    private static double Divisor(double[] values, double unit) => unit != 0 ? unit : values.Select(Math.Abs).DefaultIfEmpty().Max();
+
     private static double[] Normalised(double[] values, double unit)
     {
-        double divisor = unit != 0 ? unit : values.Select(Math.Abs).DefaultIfEmpty().Max();
+        double divisor = Divisor(values, unit);
         return divisor == 0 ? values : Array.ConvertAll(values, value => value / divisor);
     }
 }

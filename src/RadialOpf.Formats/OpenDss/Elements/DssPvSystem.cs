@@ -14,6 +14,7 @@ internal sealed class DssPvSystem() : DssInverter(kva: 500, cutOutPercent: 20)
 
     private double irradiance = 1, peakKw = 500, celsius = 25;
     private DssCurve? temperatureFactor;
+    private DssShapes temperatures;
 
     public override DssNames Properties => Names;
 
@@ -35,6 +36,18 @@ internal sealed class DssPvSystem() : DssInverter(kva: 500, cutOutPercent: 20)
             MinKvar = mostAbsorbed < Kva ? 0 - mostAbsorbed : null,
             MaxKvar = most < Kva ? most : null,
         };
+        if (!Shapes.IsEmpty)
+        {
+            var panels = new Panels
+            {
+                Kw = irradiance * peakKw,
+                MostKw = CappedKw,
+                ByTemperature = temperatureFactor is null ? null : feeder.IndexOf(temperatureFactor.Describe()),
+                Celsius = celsius,
+                Temperatures = temperatureFactor is null || temperatures.IsEmpty ? null : temperatures.Describe(feeder),
+            };
+            device = device with { Panels = panels, Converter = Converter(feeder) };
+        }
         feeder.Pv.Add(device with { Dispatch = range == new DispatchLimits() ? null : range });
     }
 
@@ -46,6 +59,9 @@ internal sealed class DssPvSystem() : DssInverter(kva: 500, cutOutPercent: 20)
             case "pmpp": peakKw = value.Number(); break;
             case "%pmpp": LimitPercent = value.Number(); break;
             case "temperature": celsius = value.Number(); break;
+            case "tyearly" or "tdaily" or "tduty":
+                temperatures = temperatures.With(property[1..], DssShapes.Named("TShape", value, circuit));
+                break;
             case "p-tcurve": temperatureFactor = circuit.Get<DssCurve>("XYCurve", value); break;
             default: base.SetPower(property, value, circuit); break;
         }

@@ -69,7 +69,10 @@ internal sealed class DssRegControl : DssElement
             case "cogen": cogeneration = value.Flag(); break;
             case "revthreshold": whenReversed = whenReversed with { ThresholdKw = value.Number() }; break;
             case "revdelay": whenReversed = whenReversed with { DelaySeconds = value.Number() }; break;
-            case "tapdelay": whenReversed = whenReversed with { NeutralDelaySeconds = value.Number() }; break;
+            case "tapdelay":
+                whenReversed = whenReversed with { NeutralDelaySeconds = value.Number() };
+                control = control with { TapDelaySeconds = value.Number() };
+                break;
             case "tapnum": Transformer(circuit).SetTapStep(control.TapWinding - 1, value.Integer(-100_000, 100_000)); break;
             case "vreg" or "band" or "r" or "x" or "ldc_z":
                 control = control with { Setting = With(forward, property, value) };

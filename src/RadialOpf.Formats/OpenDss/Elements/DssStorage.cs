@@ -15,7 +15,8 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
 
     private double ratedKw = 25, ratedKwh = 50, storedKwh = 50, reservePercent = 20, idlePercent = 1;
     private double dischargePercent = 100, chargePercent = 100, chargeEfficiency = 90, dischargeEfficiency = 90;
-    private double dischargeTrigger, chargeTrigger;
+    private double dischargeTrigger, chargeTrigger, chargeHour = 2;
+    private (BatterySchedule Schedule, DssShapes Shapes)? orders;
     private string dispatchMode = "default";
     private State asked, triggered;
     private bool kvaGiven;
@@ -30,6 +31,8 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
     public override DssNames Properties => Names;
 
     public override double RatedKw => ratedKw;
+
+    protected override DssShapes Shapes => dispatchMode == "external" ? orders?.Shapes ?? default : base.Shapes;
 
     protected override bool IsOn => Math.Abs(WorkingKw) >= CutOutKw;
 
@@ -51,18 +54,31 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
     };
 
     /// <summary>A controller sets the rates of its whole fleet, and takes over from their triggers.</summary>
-    public void Obey(double dischargeRatePercent, double chargeRatePercent) =>
-        (dischargePercent, chargePercent, dispatchMode) = (dischargeRatePercent, chargeRatePercent, "external");
+    public void Obey(double dischargeRatePercent, double chargeRatePercent, BatterySchedule schedule, DssShapes shapes) =>
+        (dischargePercent, chargePercent, dispatchMode, orders) =
+            (dischargeRatePercent, chargeRatePercent, "external", (schedule, shapes));
 
     public override void Describe(DssAssembly feeder)
     {
         triggered = feeder.PeakShavers.Contains(this) && asked == State.Discharging ? State.Idling
             : dispatchMode is "loadlevel" or "price" ? AtLevel(feeder.Circuit.DispatchLevel(dispatchMode))
             : asked;
-        if (dispatchMode == "follow" || (dispatchMode == "default" && (dischargeTrigger != 0 || chargeTrigger != 0)))
-            feeder.Note(this, "follow a shape through time, and stay here in the state that the script leaves");
+        bool hasTriggers = dispatchMode == "default" && (dischargeTrigger != 0 || chargeTrigger != 0);
+        if (dispatchMode == "follow" || hasTriggers)
+            feeder.Note(this, "follow a shape in a time series, and elsewhere stay in the state that the script leaves");
+        if (dispatchMode is "loadlevel" or "price")
+            feeder.Note(this, "go by a load level or a price, which does not vary here, even in a time series");
+        BatterySchedule? schedule = dispatchMode == "follow" ? new() { FollowsShape = true }
+            : !hasTriggers ? (dispatchMode == "external" && !feeder.Circuit.ControlsOff ? orders?.Schedule : null)
+            : new()
+            {
+                DischargeAbove = dischargeTrigger == 0 ? null : dischargeTrigger,
+                ChargeBelow = chargeTrigger == 0 ? null : chargeTrigger,
+                ChargeAtHour = chargeHour > 0 ? chargeHour : null,
+            };
         feeder.Storage.Add(Inverter(feeder) with
         {
+            Converter = Converter(feeder),
             Battery = new Battery
             {
                 RatedKw = CappedKw,
@@ -72,6 +88,8 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
                 ChargeEfficiencyPct = chargeEfficiency,
                 DischargeEfficiencyPct = dischargeEfficiency,
                 IdleKw = IdleKw,
+                Schedule = schedule is null ? null
+                    : schedule with { DischargeKw = ratedKw * dischargePercent / 100, ChargeKw = ratedKw * chargePercent / 100 },
             },
         });
     }
@@ -103,6 +121,7 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
             case "%idlingkw": idlePercent = value.Number(); break;
             case "dispmode": dispatchMode = value.Choice("default follow external loadlevel price"); break;
             case "dischargetrigger": dischargeTrigger = value.Number(); break;
+            case "timechargetrig": chargeHour = value.Number(); break;
             case "chargetrigger": chargeTrigger = value.Number(); break;
             default: base.SetPower(property, value, circuit); break;
         }

@@ -19,6 +19,10 @@ internal sealed class DssStorageController(DssCircuit owner) : DssElement
     private double[] weights = [];
     private double targetKw = 8000, lowTargetKw = 4000, bandPercent = 2, lowBandPercent = 2;
     private double dischargePercent = 20, chargePercent = 20;
+    private double dischargeHour = -1, chargeHour = 2, inhibitHours = 5, resumePercent = 80;
+    private double riseHours = 0.25, flatHours = 2, fallHours = 0.25;
+    private double? leastTargetKw;
+    private DssShapes shapes;
     private string dischargeMode = "peakshave", chargeMode = "time";
     private PhaseChoice phase = PhaseChoice.Max;
     private int terminal = 1;
@@ -29,14 +33,25 @@ internal sealed class DssStorageController(DssCircuit owner) : DssElement
 
     public override bool Acts => Enabled && (Shaves || Fills);
 
-    private bool Shaves => dischargeMode is "peakshave" or "follow";
+    private bool Shaves => dischargeMode is "peakshave" or "follow" or "support" or "i-peakshave";
 
-    private bool Fills => chargeMode == "peakshavelow";
+    private bool Fills => chargeMode is "peakshavelow" or "i-peakshavelow";
+
+    private bool InAmps => Shaves ? dischargeMode == "i-peakshave" : chargeMode == "i-peakshavelow";
 
     public override void EndEdit()
     {
+        bool dischargesByClock = dischargeMode is "time" or "schedule" && dischargeHour > 0;
+        var schedule = new BatterySchedule
+        {
+            FollowsShape = dischargeMode == "loadshape",
+            DischargeAtHour = dischargesByClock ? dischargeHour : null,
+            RampHours = dischargesByClock && dischargeMode == "schedule" ? [riseHours, flatHours, fallHours] : null,
+            ChargeAtHour = chargeMode == "time" && chargeHour > 0 && (Shaves || dischargesByClock) ? chargeHour : null,
+            InhibitHours = dischargeMode == "follow" ? 24 : inhibitHours,
+        };
         foreach (DssStorage battery in Fleet())
-            battery.Obey(dischargePercent, chargePercent);
+            battery.Obey(dischargePercent, chargePercent, Enabled ? schedule : new(), schedule.FollowsShape ? shapes : default);
     }
 
     public override void Prepare(DssAssembly feeder)
@@ -51,10 +66,15 @@ internal sealed class DssStorageController(DssCircuit owner) : DssElement
     {
         if (owner.ControlsOff)
             return;
-        if (dischargeMode is "support" or "i-peakshave" || chargeMode == "i-peakshavelow")
-            throw NotModelled("a target in amps, or the Support mode", "use PeakShave with a target in kW");
-        if (dischargeMode != "peakshave")
-            feeder.Note(this, "go by the clock or a shape, which no snapshot follows");
+        if (Shaves && Fills && InAmps != (chargeMode == "i-peakshavelow"))
+            throw NotModelled("one target in amps beside one in kW", "give both in the same unit");
+        if (!Shaves || dischargeMode == "follow")
+            feeder.Note(this, "go by the clock or a shape, which only a time series follows");
+        if (owner.SeasonalRatings && Acts)
+            feeder.Note(this, "keep to kWTarget and kWTargetLow in every season");
+
+        // A current is given in kA. In the Support mode the target is power that flows the other way.
+        double unit = InAmps ? 1000 : 1, highKw = unit * (dischargeMode == "support" ? -targetKw : targetKw);
         var members = Fleet().Select((battery, k) => (Battery: battery, Weight: k < weights.Length ? weights[k] : 1))
             .Where(member => member.Battery.Enabled && member.Weight > 0).ToArray();
         if (!Acts || members.Length == 0)
@@ -67,10 +87,14 @@ internal sealed class DssStorageController(DssCircuit owner) : DssElement
             Phase = phase,
             Storage = [.. members.Select(member => member.Battery.FullName)],
             Weights = weights.Length == 0 ? null : [.. members.Select(member => member.Weight)],
-            DischargeAboveKw = Shaves ? targetKw : null,
-            BandKw = Math.Abs(targetKw * bandPercent / 100),
-            ChargeBelowKw = Fills ? Math.Min(lowTargetKw, Shaves ? targetKw : lowTargetKw) : null,
-            ChargeBandKw = Math.Abs(lowTargetKw * lowBandPercent / 100),
+            DischargeAboveKw = Shaves ? highKw : null,
+            BandKw = Math.Abs(highKw * bandPercent / 100),
+            ChargeBelowKw = Fills ? Math.Min(unit * lowTargetKw, Shaves ? highKw : double.MaxValue) : null,
+            ChargeBandKw = Math.Abs(unit * lowTargetKw * lowBandPercent / 100),
+            InAmps = InAmps ? true : null,
+            TargetAtHour = dischargeMode == "follow" && dischargeHour > 0 ? dischargeHour : null,
+            LeastTargetKw = dischargeMode == "follow" ? leastTargetKw ?? 0.75 * targetKw : null,
+            ResumeAtPct = resumePercent,
         });
     }
 
@@ -93,6 +117,15 @@ internal sealed class DssStorageController(DssCircuit owner) : DssElement
                 dischargeMode = value.Choice("peakshave follow support loadshape time schedule i-peakshave");
                 break;
             case "modecharge": chargeMode = value.Choice("loadshape time peakshavelow i-peakshavelow"); break;
+            case "timedischargetrigger": dischargeHour = value.Number(); break;
+            case "timechargetrigger": chargeHour = value.Number(); break;
+            case "inhibittime": inhibitHours = Math.Max(1, value.Number()); break;
+            case "tup": riseHours = value.Number(); break;
+            case "tflat": flatHours = value.Number(); break;
+            case "tdn": fallHours = value.Number(); break;
+            case "kwthreshold": leastTargetKw = value.Number(); break;
+            case "resetlevel": resumePercent = 100 * value.Number(); break;
+            case "yearly" or "daily" or "duty": shapes = shapes.With(property, DssShapes.Named("LoadShape", value, circuit)); break;
             case "%ratekw": dischargePercent = value.Number(); break;
             case "%ratecharge": chargePercent = value.Number(); break;
         }

@@ -125,7 +125,7 @@ internal sealed class GisKind
         ]);
 
     public static GisKind Loads { get; } = new("loads load spot_loads customers", "Load", [],
-        [.. Site, "load_id customer_id", "model load_model"],
+        [.. Site, "load_id customer_id", "model load_model", "class customer_class load_class rate_class customer_type"],
         [
             "kw p_kw load_kw demand_kw peak_kw total_kw", "kvar q_kvar load_kvar demand_kvar peak_kvar total_kvar",
             "kva demand_kva",

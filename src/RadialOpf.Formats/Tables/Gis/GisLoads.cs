@@ -83,11 +83,13 @@ internal sealed class GisLoads
             "impedance" or "z" => GisSite.Model.Impedance,
             _ => throw row.Unknown("model", "constant power, constant current or constant impedance"),
         };
+        ThreePhaseDevice Device(double ownKw, double ownKvar) =>
+            site.Device(name, ownKw, ownKvar, model) with { Class = row.Text("class") };
         if ((kw ?? (kvarPerKw is { } ratio ? kva / double.Hypot(1, ratio) : null)) is { } real)
         {
             double reactive = kvar ?? real * kvarPerKw
                 ?? (kva > Math.Abs(real) ? Math.Sqrt(kva.Value * kva.Value - real * real) : 0);
-            All.Add(new GisLoad(site.Device(name, real, reactive, model)));
+            All.Add(new GisLoad(Device(real, reactive)));
             return;
         }
         if ((kva ?? connectedKva) is not { } weight || (kvar ?? 0) != 0)
@@ -97,6 +99,6 @@ internal sealed class GisLoads
             throw row.Error((kva is null ? "its connected kVA is no demand. Give kw" : "its kva has no pf. Give one") +
                 ", or add the feeder's measured peak_kw or peak_amps to the sources table.");
         }
-        All.Add(new GisLoad(site.Device(name, 0, 0, model), weight, kvarPerKw));
+        All.Add(new GisLoad(Device(0, 0), weight, kvarPerKw));
     }
 }

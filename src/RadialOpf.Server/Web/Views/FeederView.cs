@@ -11,6 +11,7 @@ using RadialOpf.Studies.Analyses.Envelope;
 using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Analyses.MonteCarlo;
 using RadialOpf.Studies.Analyses.Opf;
+using RadialOpf.Studies.Analyses.TimeSeries;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -59,6 +60,8 @@ public sealed class FeederView
             Dispatch = new DispatchView(study, planned.Name, points, Read<OpfAnalysis, OpfDeviceRow>(OpfAnalysis.DeviceTable));
         if (Read<EnvelopeAnalysis, EnvelopeRow>(EnvelopeAnalysis.Table) is [_, ..] envelopes)
             JointCapacity = ListEnvelopes(envelopes);
+        if (Read<TimeSeriesAnalysis, TimeSeriesRow>(TimeSeriesAnalysis.Table) is [_, ..] runs)
+            TimeSeries = new TimeSeriesView(study, planned.Name, runs, network.Layout);
     }
 
     internal StudyView Study { get; }
@@ -86,6 +89,8 @@ public sealed class FeederView
     internal List<Chart> Growth { get; } = [];
 
     internal DispatchView? Dispatch { get; }
+
+    internal TimeSeriesView? TimeSeries { get; }
 
     internal Grid? JointCapacity { get; }
 

@@ -44,13 +44,14 @@ public sealed class FleetView
             name => name == query["by"], study.Results.Tags is [var first, ..] ? first : null);
         if (Rows.FirstOrDefault(row => row.HostingKw is not null) is { } assessed)
         {
-            HostingBasis = HostingWords.Basis(
-                study.Results.Read(HostingAnalysis.Summary, study.Choice.NameOf<HostingAnalysis>(), assessed.Name)[0]) +
+            HostingSummaryRow one =
+                study.Results.Read(HostingAnalysis.Summary, study.Choice.NameOf<HostingAnalysis>(), assessed.Name)[0];
+            bool haveOwn = Rows.Any(row => row.Feeder.Facts?.HasProfile == true);
+            HostingBasis = HostingWords.Basis(one, haveOwn) +
                 $" {Secondaries().Describe(study.Choice.SettingsOf<HostingAnalysis>()!.Judge)}" +
                 (Rows.Count(row => row.HostingLacksData) is > 0 and int lacking
                     ? $" On {Show.Count(lacking, "feeder")}, marked *, a criterion lacks data and is not assessed." : "") +
-                string.Concat(
-                    study.Choice.SettingsOf<HostingAnalysis>()!.Profile?.Year.Warnings.Select(warning => $" {warning}") ?? []);
+                HostingSummary.ProfileWarnings(study.Choice.SettingsOf<HostingAnalysis>()!, [one.Profile, .. haveOwn ? [""] : Array.Empty<string>()]);
         }
     }
 

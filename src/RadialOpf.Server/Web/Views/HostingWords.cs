@@ -5,9 +5,10 @@ namespace RadialOpf.Server.Web.Views;
 /// <summary>What a reader must know before relying on a hosting capacity.</summary>
 internal static class HostingWords
 {
-    public static string Basis(HostingSummaryRow summary) =>
+    public static string Basis(HostingSummaryRow summary, bool feedersHaveOwnYears = false) =>
         $"Hosting capacity is for one new unit of {Show.Word(summary.Direction)} at a time, " +
-        (summary.Hours > 1
+        (feedersHaveOwnYears ? "in the worst hour of each feeder’s year"
+            : summary.Hours > 1
             ? $"in the worst of {summary.Hours:N0} hours of the profile “{summary.Profile}”"
             : "at a single operating point") +
         ". The figures of different buses cannot be added up.";

@@ -3,9 +3,9 @@ using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
 using RadialOpf.Core.Opf.Envelope;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
 using RadialOpf.Formats.Sites;
 using RadialOpf.Storage.Tables;
-using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -75,12 +75,14 @@ internal sealed record EnvelopeAnalysis : Analysis
     /// <summary>A year in which the allocation must hold.</summary>
     public ProfileSource? Profile { get; init; }
 
-    /// <summary>576 for each month's lightest and heaviest day alone; by default the whole year.</summary>
-    public int? Hours { get; init; }
+    /// <summary>576 or binding for a short year; by default the whole year.</summary>
+    public HoursSetting? Hours { get; init; }
 
     public int Samples { get; init; } = EnvelopeOptions.DefaultSamples;
 
     public override IReadOnlyList<ResultTable> Tables => [Table, SiteTable];
+
+    internal override bool NeedsFeedersProfile => Profile is null && Hours is not null;
 
     private IEnumerable<EnvelopeOptions> Cases =>
         from sharing in Sharing.Distinct()
@@ -99,6 +101,15 @@ internal sealed record EnvelopeAnalysis : Analysis
             Controls = Controls,
             Judge = Judge,
         };
+
+    public static EnvelopeOptions InYear(
+        EnvelopeOptions options, Feeder feeder, ProfileSource? profile, HoursSetting? hours, CancellationToken cancellation)
+    {
+        FeederYear? year = ProfileSource.YearOf(feeder, profile, hours?.Choice ?? HourChoice.All, cancellation);
+        return year is null && hours is not null
+            ? throw new InputException(ProfileSource.Missing)
+            : options with { Year = year, Hours = year?.Hours };
+    }
 
     public override Analysis InlineFiles(string studyFolder) => (SitesFile is null || Sites.Count > 0 ? this : this with
     {
@@ -124,7 +135,8 @@ internal sealed record EnvelopeAnalysis : Analysis
             throw new InputException(
                 $"Give sharing as [total], [equal] or both, and at most {MaxPowerFactors} values of min_pf.");
         }
-        ProfileSource.Choose(Profile, Hours, wholeYearByDefault: true);
+        _ = Hours?.Choice;
+        Profile?.Year?.AllHours();
         foreach (EnvelopeOptions options in Cases)
             options.Validate();
         foreach (var (_, site) in Listed())
@@ -144,10 +156,9 @@ internal sealed record EnvelopeAnalysis : Analysis
             : [.. Listed().Where(entry => (entry.Feeder ?? job.FeederName) == job.FeederName).Select(entry => entry.Site)];
         if (sites.Length == 0)
             return new UnitOutput();
-        EnvelopeOptions options = Cases.ElementAt(unit) with
+        EnvelopeOptions options = InYear(Cases.ElementAt(unit), feeder, Profile, Hours, job.Cancellation) with
         {
             Sites = sites,
-            Hours = ProfileSource.Choose(Profile, Hours, wholeYearByDefault: true),
             Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}"),
         };
         EnvelopeResult result = JointCapacity.Find(feeder, options, job.Cancellation);

@@ -33,8 +33,8 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     public ProfileSource? Profile { get; init; }
 
-    /// <summary>576, which is the default with a profile, or 8760 for all of its hours.</summary>
-    public int? Hours { get; init; }
+    /// <summary>576, which is the default with a profile; binding, which adds the hours that can set a limit; or 8760.</summary>
+    public HoursSetting? Hours { get; init; }
 
     public InverterMode Inverter { get; init; }
 
@@ -54,39 +54,32 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     public override IReadOnlyList<ResultTable> Tables => [Table, Summary, Limits, HourlyTable, ByCriterion];
 
-    internal IReadOnlyList<ProfileHour>? ChosenHours => ProfileSource.Choose(Profile, Hours, wholeYearByDefault: false);
+    internal HourChoice HourChoice => Hours?.Choice ?? HourChoice.Extremes;
+
+    internal override bool NeedsFeedersProfile => Profile is null && (Hourly || Hours is not null);
+
+    public override bool ComputesToMerge(FeederFacts feeder) => 
+        feeder.HasProfile || Profile is { IsOwn: true } or { Year.Measured: not null };
 
     public override Analysis InlineFiles(string studyFolder) => this with { Profile = Profile?.Inline(studyFolder) };
 
     public override void Validate()
     {
-        if (Profile is null && Hourly)
-            throw new InputException(ProfileSource.Missing);
-        ToOptions(null).Validate();
+        _ = HourChoice;
+        Profile?.Year?.AllHours();
+        WithoutHours(null).Validate();
     }
 
-    /// <summary>The settings for the feeder with this name in its study, or with null, for any feeder.</summary>
-    public HostingOptions ToOptions(string? feederName)
+    /// <summary>The settings for one feeder, in its year.</summary>
+    /// <param name="feeder">The feeder.</param>
+    /// <param name="feederName">Its name in its study; by default that in its file.</param>
+    /// <param name="cancellation">Stops the fitting of its loads to a measurement.</param>
+    public HostingOptions ToOptions(Feeder feeder, string? feederName = null, CancellationToken cancellation = default)
     {
-        HostingOptions options = CriteriaOptions(defaultLoadScale: 1) with
-        {
-            Direction = Direction,
-            Hours = ChosenHours,
-            Inverter = Inverter,
-            Search = Search,
-            Buses = Buses,
-            Relays = [.. Relays.Select(relay => new Relay(relay.Branch, relay.PickupA))],
-            FaultCurrentMultiple = FaultCurrentMultiple,
-            SourceFaultMva = SourceFaultMva,
-            Hourly = Hourly,
-            EachCriterion = EachCriterion,
-        };
-        // A feeder that has none of the relays keeps the criterion, and reports it as not assessed.
-        return options with
-        {
-            Criteria = options.ChosenCriteria,
-            Relays = [.. options.Relays.Where((_, i) => feederName is null || (Relays[i].Feeder ?? feederName) == feederName)],
-        };
+        FeederYear? year = ProfileSource.YearOf(feeder, Profile, HourChoice, cancellation);
+        return year is null && NeedsFeedersProfile
+            ? throw new InputException(ProfileSource.Missing)
+            : WithoutHours(feederName ?? feeder.Name) with { Year = year, Hours = year?.Hours };
     }
 
     /// <summary>One bus's capacity in every hour, for a study that kept only the minimum. Empty for a snapshot.</summary>
@@ -94,7 +87,7 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
         Feeder feeder, string bus, string? feederName = null, CancellationToken cancellation = default)
     {
         HostingOptions options =
-            ToOptions(feederName ?? feeder.Name) with { Buses = [bus], Hourly = true, EachCriterion = false };
+            ToOptions(feeder, feederName, cancellation) with { Buses = [bus], Hourly = true, EachCriterion = false };
         var problem = new HostingProblem(feeder, options);
         return [.. HostingHourRow.Of(BusSearch.Run(problem, problem.FindBuses(), cancellation).Buses[0])];
     }
@@ -112,10 +105,10 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     public override UnitOutput Run(JobContext job, int unit)
     {
         var tiling = HostingTiling.Of(this, FeederFacts.Of(job.Feeder));
-        var whole = new HostingProblem(job.Feeder, ToOptions(job.FeederName));
+        var whole = new HostingProblem(job.Feeder, ToOptions(job.Feeder, job.FeederName, job.Cancellation));
         int[] all = whole.FindBuses();
         SearchedBuses? found = null;
-        if (tiling.TileOf(unit, all.Length) is var (buses, hours) && all[buses] is [_, ..] own)
+        if (tiling.TileOf(unit, all.Length, whole.Hours.Count) is var (buses, hours) && all[buses] is [_, ..] own)
         {
             found = BusSearch.Run(
                 whole.With(whole.Options with { Hours = whole.Options.Hours?.Take(hours).ToArray() }), own, job.Cancellation);
@@ -127,7 +120,7 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
     }
 
     public override IUnitMerger CreateMerger(JobContext job) =>
-        new HostingMerger(new HostingProblem(job.Feeder, ToOptions(job.FeederName)), Profile?.Year);
+        new HostingMerger(new HostingProblem(job.Feeder, ToOptions(job.Feeder, job.FeederName, job.Cancellation)));
 
     public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         HostingSummary.WriteAsync(this, results);
@@ -143,5 +136,27 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
             Diagnosis.MayBeHeldDown(problem, buses, survey, cancellation)
                 ? Diagnosis.TryRemedies(problem, buses, survey, cancellation)
                 : []);
+    }
+
+    private HostingOptions WithoutHours(string? feederName)
+    {
+        HostingOptions options = CriteriaOptions(defaultLoadScale: 1) with
+        {
+            Direction = Direction,
+            Inverter = Inverter,
+            Search = Search,
+            Buses = Buses,
+            Relays = [.. Relays.Select(relay => new Relay(relay.Branch, relay.PickupA))],
+            FaultCurrentMultiple = FaultCurrentMultiple,
+            SourceFaultMva = SourceFaultMva,
+            Hourly = Hourly,
+            EachCriterion = EachCriterion,
+        };
+        // A feeder that has none of the relays keeps the criterion, and reports it as not assessed.
+        return options with
+        {
+            Criteria = options.ChosenCriteria,
+            Relays = [.. options.Relays.Where((_, i) => feederName is null || (Relays[i].Feeder ?? feederName) == feederName)],
+        };
     }
 }

@@ -1,13 +1,12 @@
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
-using RadialOpf.Core.Profiles;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
 /// <summary>Takes each bus's least capacity over the runs of hours, and sums up the feeder.</summary>
-internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : IUnitMerger
+internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
 {
     private readonly OrderedDictionary<string, HostingRow> buses = [];
     private readonly OrderedDictionary<(string Bus, Limit Criterion), HostingCriterionRow> criteria = [];
@@ -58,12 +57,12 @@ internal sealed class HostingMerger(HostingProblem problem, Profile? profile) : 
             finite.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
             violations, () => remedies);
         var summary = new HostingSummaryRow(
-            problem.Options.Direction, problem.Hours.Count, profile?.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2),
+            problem.Options.Direction, problem.Hours.Count, problem.Options.Year?.Profile.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2),
             Kw(finite.Length - 1),
             finite.FirstOrDefault()?.Bus, finite.Count(row => row.HostingKw == 0),
             limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,
             string.Join("; ", violations), string.Join("; ", problem.NotAssessed),
-            string.Join(' ', [.. profile?.Warnings ?? [], .. BaseCase.Warnings(problem, method)]),
+            string.Join(' ', [.. problem.Options.Year?.Warnings ?? [], .. BaseCase.Warnings(problem, method)]),
             problem.Scope.Part, medians.PrimaryKw, medians.ThreePhaseKw, medians.LateralKw, medians.PvKw, secondaries.Buses,
             secondaries.BusesOutsideLimits, secondaries.BranchesOverloaded,
             heldDown?.Buses ?? finite.Count(row => row.AlreadyViolated == true),

@@ -1,5 +1,6 @@
 using RadialOpf.Core;
 using RadialOpf.Core.Hosting;
+using RadialOpf.Core.Profiles;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
@@ -16,8 +17,10 @@ internal static class HostingSummary
             entry => entry.Row.Limit, 0L, (sum, entry) => sum + entry.Row.Buses);
         string counts = string.Join(
             ", ", limits.OrderByDescending(count => count.Value).Select(count => $"{Spelling.Word(count.Key)} {count.Value:N0}"));
-        string time = settings.Profile is null || feeders.Count == 0 ? "in one snapshot"
-            : $"over {feeders[0].Row.Hours:N0} hours of profile '{settings.Profile.Year.Name}'";
+        string[] profiles = [.. feeders.Select(entry => entry.Row.Profile).OfType<string>().Distinct()];
+        string time = profiles.Length == 0 ? "in one snapshot"
+            : $"over {(feeders.DistinctBy(entry => entry.Row.Hours).Count() > 1 ? "up to " : "")}{feeders.Max(entry => entry.Row.Hours):N0} hours of " +
+                (profiles is [var only] ? $"profile '{only}'" : $"{profiles.Length:N0} profiles");
         string Count(Func<HostingSummaryRow, bool> holds, string what) =>
             feeders.Count(entry => holds(entry.Row)) is > 0 and var count
                 ? $" {count:N0} of {feeders.Count:N0} feeders {what}."
@@ -27,7 +30,7 @@ internal static class HostingSummary
             + Count(row => row.BusesWithoutCapacity > 0, "have buses that can take nothing")
             + Count(row => row.ExistingViolations != "", "have a violation already")
             + Count(row => row.NotAssessed != "", $"lack the data for a criterion (see {HostingAnalysis.Summary.Name})")
-            + string.Concat(settings.Profile?.Year.Warnings.Select(warning => $" {warning}") ?? [])
+            + ProfileWarnings(settings, profiles)
             + Judged(settings, [.. feeders.Select(entry => entry.Row)])
             + (feeders.Any(entry => entry.Row.Judged is not null) ? " Medians are over the primary buses." : "")
             + " The least headroom:";
@@ -56,6 +59,15 @@ internal static class HostingSummary
                     .Select(entry => $"{entry.Feeder}: {entry.Row.Explanation}")],
             },
         ];
+    }
+
+    /// <summary>Those of the analysis's profile, if any feeder followed it, and where to find those of the feeders' own.</summary>
+    public static string ProfileWarnings(HostingAnalysis settings, IEnumerable<string?> followed)
+    {
+        Profile? shared = settings.Profile?.Year;
+        string[] names = [.. followed.OfType<string>().Distinct()];
+        return string.Concat(names.Contains(shared?.Name) ? shared!.Warnings.Select(warning => $" {warning}") : [])
+            + (names.Any(name => name != shared?.Name) ? " What was assumed or repaired in each feeder's own year is among its warnings." : "");
     }
 
     /// <summary>What was judged, with the secondaries of the whole fleet.</summary>

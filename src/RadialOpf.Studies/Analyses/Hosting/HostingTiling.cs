@@ -9,9 +9,9 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 /// buses take too long, a run of hours too. The first unit also surveys the feeder, and in a large job does nothing else.
 /// </summary>
 /// <param name="Buses">How many are expected. Where a level chooses them, only the feeder itself can tell.</param>
-/// <param name="Hours">How many there are.</param>
+/// <param name="Hours">How many are expected.</param>
 /// <param name="BusRuns">The real buses are shared evenly among this many runs.</param>
-/// <param name="HoursPerUnit">The length of a run of hours.</param>
+/// <param name="HoursPerUnit">The real hours are shared evenly among runs of about this length.</param>
 internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int HoursPerUnit)
 {
     // On the EPRI feeders, a third of the buses are primary.
@@ -29,7 +29,7 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
         bool isPrimary = feeder.ThreePhase
             && (settings.Level ?? (settings.Judge == JudgedPart.Primary ? BusLevel.Primary : null)) == BusLevel.Primary;
         int buses = settings.Buses?.Count ?? (int)Math.Ceiling(feeder.Buses * (isPrimary ? PrimaryShare : 1));
-        int hours = settings.ChosenHours?.Count ?? 1;
+        int hours = settings.Profile is null && !feeder.HasProfile ? 1 : HoursSetting.Expected(settings.HourChoice);
         bool usesZones = feeder.ThreePhase && settings.Search == SearchMethod.Fast
             && !(settings.Hourly && settings.Regulators == RegulatorMode.Float);
         var (busesPerUnit, hoursPerUnit) =
@@ -38,14 +38,14 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
     }
 
     /// <summary>A unit's share of the real buses and of the hours; null for a unit that only surveys.</summary>
-    public (Range Buses, Range Hours)? TileOf(int unit, int buses)
+    public (Range Buses, Range Hours)? TileOf(int unit, int buses, int hours)
     {
         if (Tiles > 1 && unit-- == 0)
             return null;
         var (busRun, hourRun) = Math.DivRem(unit, HourRuns);
         return (
             (int)((long)busRun * buses / BusRuns)..(int)((busRun + 1L) * buses / BusRuns),
-            (hourRun * HoursPerUnit)..((hourRun + 1) * HoursPerUnit));
+            (hourRun * hours / HourRuns)..((hourRun + 1) * hours / HourRuns));
     }
 
     /// <summary>

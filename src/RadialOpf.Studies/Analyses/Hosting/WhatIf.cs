@@ -23,19 +23,19 @@ internal static class WhatIf
         Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null, int threads = 1,
         CancellationToken cancellation = default)
     {
-        HostingProblem problem = Pose(feeder, request);
+        HostingProblem problem = Pose(feeder, request, cancellation);
         int bus = problem.FindBuses()[0];
-        var warnings = new List<string>([.. feeder.Warnings, .. request.Settings.Profile?.Year.Warnings ?? []]);
+        var warnings = new List<string>([.. feeder.Warnings, .. problem.Options.Year?.Warnings ?? []]);
 
         HostingResult result = HostingCapacity.Solve(problem, threads, cancellation);
         BusCapacity capacity = result.Buses[0];
         Headroom room = capacity.PvShaped ?? capacity.Minimum;
         bool allowed = result.Converged && request.Kw <= room.Kw;
-        string conditions = WhatIfConditions.Describe(problem, request, result);
+        string conditions = WhatIfConditions.Describe(problem, result);
         ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
         double kw = request.PvShaped ? request.Kw * hour.Pv : request.Kw;
         WhatIfScreen? screened = feeder.IsThreePhase ? Tangent(problem, bus, kw, hour)
-            : feeder.HasPaperModel ? Screen(problem, bus, request.Kw, screen)
+            : feeder.HasPaperModel && !problem.HasGroups ? Screen(problem, bus, request.Kw, screen)
             : null;
         warnings.AddRange(
         [
@@ -50,10 +50,10 @@ internal static class WhatIf
             room.Kw, room.Limit, room.At, room.Hour?.Label, screened,
             Flow(problem, bus, kw, hour),
             [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings], result.Judged, problem.Hours.Count,
-            request.Settings.Profile?.Year.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString());
+            problem.Options.Year?.Profile.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString());
     }
 
-    private static HostingProblem Pose(Feeder feeder, WhatIfRequest request)
+    private static HostingProblem Pose(Feeder feeder, WhatIfRequest request, CancellationToken cancellation)
     {
         if (request.Kw is not (> 0 and <= Capacity.MostKw))
         {
@@ -61,7 +61,7 @@ internal static class WhatIf
                 $"The size is {request.Kw} kW. Give more than 0, up to {Capacity.MostKw:N0}; for a load, set the direction.");
         }
         request.Settings.Validate();
-        var problem = new HostingProblem(feeder, request.Settings.ToOptions(request.Feeder ?? feeder.Name) with
+        var problem = new HostingProblem(feeder, request.Settings.ToOptions(feeder, request.Feeder, cancellation) with
         {
             Buses = [request.Bus],
             PvShaped = request.PvShaped,
@@ -97,7 +97,7 @@ internal static class WhatIf
         DispatchModel model = problem.Feeder.CreateDispatchModel(
             new(options.VMinPu, options.VMaxPu, Ratings: false, options.Judge, Controls: true) { UnitBuses = [bus] });
         Injector[] unit = [new("unit", DeviceKind.Pv, bus, null) { SizeKva = 1 }];
-        if (model.Solve(unit, new Trial(model.Layout.MultipliersAt(problem.ScalesAt(hour.Load, hour.Pv)), [0])) is not { } state)
+        if (model.Solve(unit, new Trial(problem.PointIn(hour).MultipliersOf(model.Layout), [0])) is not { } state)
             return null;
         Complex[] changes = new Sensitivities(model, unit, [new(0, IsReactive: false, 1), new(0, IsReactive: true, 1)], state)
             .Changes([kw * problem.UnitKw, kw * problem.UnitKvar]);
@@ -112,7 +112,7 @@ internal static class WhatIf
     private static WhatIfFlow Flow(HostingProblem problem, int bus, double kw, ProfileHour hour)
     {
         var judge = new CriteriaJudge(problem);
-        judge.Load(new OperatingPoint(problem.ScalesAt(hour.Load, hour.Pv)));
+        judge.Load(problem.PointIn(hour));
         var trial = new UnitTrial(problem, judge);
         (trial.Buses[0], trial.SizesKw[0]) = (bus, kw);
         if (!judge.HasBase(0) || trial.Run()[0].Limit == Limit.Collapse)

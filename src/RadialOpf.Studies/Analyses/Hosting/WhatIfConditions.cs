@@ -7,7 +7,7 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 /// <summary>What a verdict rests on. It is part of the verdict, so that nobody can quote the one without the other.</summary>
 internal static class WhatIfConditions
 {
-    public static string Describe(HostingProblem problem, WhatIfRequest request, HostingResult result)
+    public static string Describe(HostingProblem problem, HostingResult result)
     {
         HostingOptions options = problem.Options;
         IEnumerable<string> left =
@@ -19,15 +19,15 @@ internal static class WhatIfConditions
                 : Array.Empty<string>(),
             "flicker", "harmonics", "unbalance", "islanding", "other switching states",
         ];
-        return $"This holds {Time(options, request)}, with {Unit(problem)}. Criteria: {Criteria(problem)}. " +
+        return $"This holds {Time(options)}, with {Unit(problem)}. Criteria: {Criteria(problem)}. " +
             $"{result.Secondaries.Describe(result.Judged)} Not assessed: {string.Join(", ", left)}.";
     }
 
-    private static string Time(HostingOptions options, WhatIfRequest request)
+    private static string Time(HostingOptions options)
     {
         Scales scales = options.Scales;
         string level = $"load at {100 * scales.Load:0.#}% and existing PV at {100 * scales.Pv:0.#}% of the file's";
-        if (request.Settings.Profile?.Year is not { } year)
+        if (options.Year?.Profile is not { } year)
         {
             bool flatters = options.Direction == HostingDirection.Generation && scales.Load > 0.5;
             return $"for one snapshot only, with {level}{(flatters ? " (heavy load flatters generation: give a profile)" : "")}";

@@ -27,11 +27,12 @@ internal sealed class CornerFlows
 {
     private readonly Injector[] injectors;
     private readonly Scales scales;
+    private readonly GroupFactors?[]? groups;
     private readonly CancellationToken cancellation;
 
     public CornerFlows(Feeder feeder, EnvelopeOptions options, int[] buses, CancellationToken cancellation)
     {
-        (scales, this.cancellation) = (options.Scales, cancellation);
+        (scales, groups, this.cancellation) = (options.Scales, options.Year?.Groups, cancellation);
         Model = feeder.CreateDispatchModel(
             new(options.VMinPu, options.VMaxPu, options.Ratings, options.Judge, options.Controls)
             {
@@ -44,7 +45,7 @@ internal sealed class CornerFlows
             [.. buses.SelectMany((_, site) => new Lever[] { new(site, IsReactive: false, 1), new(site, IsReactive: true, 1) })];
         bool hasPv = scales.Pv > 0 && Array.Exists(Model.Layout.Devices, device => device.Kind == DeviceKind.Pv);
         Hours = options.Hours is null ? [null]
-            : [.. options.Hours.DistinctBy(hour => (hour.Load, hasPv ? hour.Pv : 0)).Cast<ProfileHour?>()];
+            : [.. options.Hours.DistinctBy(hour => (hour.Load, hasPv ? hour.Pv : 0, groups?[hour.Index])).Cast<ProfileHour?>()];
     }
 
     public DispatchModel Model { get; }
@@ -79,8 +80,8 @@ internal sealed class CornerFlows
         Solve(allocation, combination) is { } state ? new Sensitivities(Model, injectors, Levers, state) : null;
 
     private Trial ToTrial(Complex[] allocation, Combination combination) => new(
-        Model.Layout.MultipliersAt(
-            Hours[combination.Hour] is { } hour ? scales with { Load = scales.Load * hour.Load, Pv = scales.Pv * hour.Pv }
-                : scales),
+        Hours[combination.Hour] is { } hour
+            ? new OperatingPoint(scales) { Load = hour.Load, Pv = hour.Pv, Groups = groups?[hour.Index] }.MultipliersOf(Model.Layout)
+            : Model.Layout.MultipliersAt(scales),
         [.. allocation.Zip(combination.Shares, (kva, share) => kva * share)]);
 }

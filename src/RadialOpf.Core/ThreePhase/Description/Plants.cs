@@ -1,0 +1,91 @@
+using System.Numerics;
+using System.Text.Json.Serialization;
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>What a PV system's or battery's inverter does at powers other than the file's. Curves are places in the list.</summary>
+internal sealed record Converter : Located
+{
+    public required InverterLimits Limits { get; init; }
+
+    /// <summary>Its kvar is this times its kW, plus <see cref="Kvar"/>.</summary>
+    public double KvarPerKw { get; init; }
+
+    public double Kvar { get; init; }
+
+    /// <summary>The direct power at which it starts.</summary>
+    public double CutInKw { get; init; }
+
+    /// <summary>The direct power below which it stops.</summary>
+    public double CutOutKw { get; init; }
+
+    /// <summary>A curve of its efficiency, against its direct power as a share of its kVA.</summary>
+    public int? Efficiency { get; init; }
+
+    /// <summary>Whether it gives no kvar while it is stopped.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool KvarNeedsPower { get; init; }
+
+    internal bool GivesKvar => KvarPerKw != 0 || Kvar != 0;
+
+    /// <summary>A device's curves, for when its multiplier is its available power as a share of <paramref name="baseKw"/>.</summary>
+    internal InverterControl Steering(InverterControl inverter, double baseKw) => inverter with
+    {
+        AvailableKw = baseKw,
+        FixedKvar = Kvar,
+        Limits = KvarNeedsPower ? Limits with { NoKvarBelowKw = Math.Max(Limits.NoKvarBelowKw, 1e-9) } : Limits,
+    };
+
+    internal Complex Output(double kw, double kva)
+    {
+        var (fitKw, fitKvar) = Limits.Fit(kw, kw == 0 && KvarNeedsPower ? 0 : KvarPerKw * kw + Kvar, kva);
+        return new Complex(fitKw, fitKvar);
+    }
+}
+
+/// <summary>The panels of a PV system that follows a shape.</summary>
+internal sealed record Panels : Located
+{
+    /// <summary>Their direct power when the shape is 1, before <see cref="ByTemperature"/>.</summary>
+    public required double Kw { get; init; }
+
+    /// <summary>A cap on the system's output.</summary>
+    public required double MostKw { get; init; }
+
+    /// <summary>A curve of the factor on their power, against degrees Celsius.</summary>
+    public int? ByTemperature { get; init; }
+
+    public double Celsius { get; init; } = 25;
+
+    /// <summary>Shapes in degrees Celsius, in place of <see cref="Celsius"/>.</summary>
+    public ShapeChoice? Temperatures { get; init; }
+}
+
+/// <summary>What starts and stops a battery in a time series. Once started, it runs until it is full or at its reserve.</summary>
+internal sealed record BatterySchedule : Located
+{
+    /// <summary>Whether it gives its shape times its rated kW. Otherwise its shape is the level that its triggers watch.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool FollowsShape { get; init; }
+
+    public double DischargeKw { get; init; }
+
+    public double ChargeKw { get; init; }
+
+    public double? DischargeAbove { get; init; }
+
+    public double? ChargeBelow { get; init; }
+
+    /// <summary>A time of day.</summary>
+    public double? DischargeAtHour { get; init; }
+
+    /// <summary>A time of day.</summary>
+    public double? ChargeAtHour { get; init; }
+
+    /// <summary>From <see cref="DischargeAtHour"/>: how long its power rises, stays, and falls.</summary>
+    public double[]? RampHours { get; init; }
+
+    /// <summary>For how long after <see cref="ChargeAtHour"/> no storage control may discharge it.</summary>
+    public double InhibitHours { get; init; }
+}

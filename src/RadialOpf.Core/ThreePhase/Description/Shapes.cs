@@ -1,0 +1,111 @@
+using System.Text.Json.Serialization;
+using RadialOpf.Core.Network;
+
+namespace RadialOpf.Core.ThreePhase;
+
+/// <summary>A series of multipliers through time, evenly spaced or at the given hours. It repeats after its end.</summary>
+internal sealed record LoadShape : NamedElement
+{
+    public double? IntervalHours { get; init; }
+
+    public double[]? Hours { get; init; }
+
+    public required double[] Kw { get; init; }
+
+    public double[]? Kvar { get; init; }
+
+    /// <summary>For a shape that was given as power: what a multiplier of 1 stands for, whatever the device's own power.</summary>
+    public double? BaseKw { get; init; }
+
+    /// <inheritdoc cref="BaseKw"/>
+    public double? BaseKvar { get; init; }
+
+    /// <summary>Whether each point holds until the next, in place of the nearest or an interpolated one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Held { get; init; }
+
+    /// <summary>Why its points are not here. Whatever would follow it is refused.</summary>
+    public string? Lacking { get; init; }
+
+    internal double LengthHours => IntervalHours * Kw.Length ?? Hours![^1];
+
+    /// <summary>One of its series at a time, by the rules of OpenDSS: the first even point stands at the end of its interval.</summary>
+    internal double At(double[] points, double hour)
+    {
+        if (IntervalHours is { } interval)
+        {
+            // Rounding first keeps a time that is meant to lie on an edge from falling to either side of it.
+            double place = Math.Round(hour / interval, 9);
+            long point = (long)(Held ? Math.Floor(place) : Math.Round(place)) - 1;
+            return points[Math.Min((point % Kw.Length + Kw.Length) % Kw.Length, points.Length - 1)];
+        }
+        double[] hours = Hours!;
+        hour = hour > hours[^1] && hours[^1] > 0 ? hour % hours[^1] : hour;
+        int found = Array.BinarySearch(hours, hour), last = points.Length - 1;
+        int next = Math.Min(found >= 0 ? found : ~found, last), before = Math.Max(next - 1, 0);
+        double share = hours[next] > hours[before] ? Math.Min(1, (hour - hours[before]) / (hours[next] - hours[before])) : 1;
+        return points[before] + (points[next] - points[before]) * (Held ? Math.Floor(share + 1e-9) : share);
+    }
+}
+
+/// <summary>Which of its shapes each device follows.</summary>
+internal enum ShapeSet
+{
+    /// <summary>Its yearly shape, or else its daily one.</summary>
+    Yearly,
+    Daily,
+
+    /// <summary>Its duty cycle, or else its daily shape.</summary>
+    Duty,
+}
+
+/// <summary>Places in the feeder's shapes, from 0.</summary>
+internal sealed record ShapeChoice : Located
+{
+    public int? Yearly { get; init; }
+
+    public int? Daily { get; init; }
+
+    public int? Duty { get; init; }
+
+    internal int? In(ShapeSet set) => set switch { ShapeSet.Yearly => Yearly, ShapeSet.Duty => Duty, _ => null } ?? Daily;
+}
+
+/// <summary>When regulators and switched capacitors act in a time series.</summary>
+internal enum ControlTiming
+{
+    /// <summary>They settle within each step, and delays only set their order.</summary>
+    Static,
+
+    /// <summary>They wait out their delays, and taps move one at a time.</summary>
+    Time,
+    Off,
+}
+
+/// <summary>The time series that a feeder's file asks for.</summary>
+internal sealed record RunSettings : Located
+{
+    public ShapeSet? Shapes { get; init; }
+
+    public double? StepSeconds { get; init; }
+
+    public long? Steps { get; init; }
+
+    public double StartHour { get; init; }
+
+    public ControlTiming? Controls { get; init; }
+}
+
+/// <summary>Switches a capacitor by the time of day. Only a time series follows it.</summary>
+internal sealed record CapacitorClock : NamedElement
+{
+    public required string Capacitor { get; init; }
+
+    public required double OnHour { get; init; }
+
+    public required double OffHour { get; init; }
+
+    public double OnDelaySeconds { get; init; } = 15;
+
+    public double OffDelaySeconds { get; init; } = 15;
+}

@@ -13,7 +13,7 @@ public sealed class OpenDssHostingTests
     [InlineData("epri-ckt24")]
     [InlineData("ieee8500")]
     [InlineData("smartds")]
-    public async Task Snapshots_and_extreme_days_agree_with_OpenDSS(string feeder)
+    public async Task Snapshots_and_years_agree_with_OpenDSS(string feeder)
     {
         var (master, runs) =
             JsonNode.Parse(await File.ReadAllTextAsync(Repository.SharedFeeder("../cases/hosting/expected.json")))!
@@ -23,9 +23,6 @@ public sealed class OpenDssHostingTests
         foreach (JsonNode? run in runs!.AsArray())
         {
             string options = (string)run!["options"]!;
-            // A feeder's own load shapes are not read.
-            if (options.Contains("--profile own", StringComparison.Ordinal))
-                continue;
             Dictionary<string, double> expectedKw = run["buses"]!.AsArray().ToDictionary(
                 bus => (string)bus!["bus"]!, bus => (double)bus!["hosting_kw"]!, StringComparer.OrdinalIgnoreCase);
             CommandResult result = await Cli.RunAsync(

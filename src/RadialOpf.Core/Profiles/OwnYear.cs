@@ -48,7 +48,7 @@ internal static class OwnYear
             Name = Name,
             Load = [.. series[0].Select((_, hour) => Bounded(weights.Sum(group => group.Value * series[group.Key][hour]) / allKw))],
             Pv = drive.Sun is { } sun ? [.. Hourly(sun).Select(Bounded)] : new double[count],
-            Warnings = [.. shapes.Unshaped(DeviceKind.Load, "keep their power all year"),
+            Warnings = [.. shapes.Unfollowed, .. shapes.Unshaped(DeviceKind.Load, "keep their power all year"),
                 .. drive.Sun is null ? ["No PV has a shape in the feeder's file, so a synthetic PV shape is used."]
                     : shapes.Unshaped(DeviceKind.Pv, "follow the mean of the others")],
         };

@@ -38,6 +38,11 @@ internal sealed class OwnDrive
 
     public LoadShape[] Followed => [.. followed];
 
+    /// <summary>A warning of what the script has vary that is not modelled, if there is any.</summary>
+    public string[] Unfollowed => description?.TimeSeries?.Unfollowed is [_, ..] settings
+        ? [$"These settings act through time in OpenDSS, and are not modelled: {ThreePhaseFeeder.Some(settings)}. Each stays as in a snapshot."]
+        : [];
+
     public static OwnDrive Of(Feeder feeder, ShapeSet set) => new(feeder, set);
 
     /// <summary>Null if there is no such shape.</summary>

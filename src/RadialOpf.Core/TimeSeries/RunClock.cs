@@ -54,7 +54,8 @@ internal sealed record RunClock(DateTime Zero, long StartMs, long StepMs, long S
 
     public long MsAt(long step) => StartMs + (step + 1) * StepMs;
 
-    public double HourAt(long step) => MsAt(step) / MsPerHour;
+    /// <summary>Whole hours plus seconds, as OpenDSS adds them, so that a time midway between two points falls to the same side.</summary>
+    public double HourAt(long step) => MsAt(step) / 3_600_000 + MsAt(step) % 3_600_000 / 1000.0 / 3600;
 
     /// <summary>From just over 0 up to 24.</summary>
     public double TimeOfDayAt(long step) => ((MsAt(step) + (long)Zero.TimeOfDay.TotalMilliseconds - 1) % 86_400_000 + 1) / MsPerHour;

@@ -99,7 +99,7 @@ internal sealed class TimeSeriesProblem
             return drive;
         }
         var own = OwnDrive.Of(feeder, Clock.Shapes);
-        warnings.AddRange([.. own.Unshaped(DeviceKind.Load, "keep their power"), .. own.Unshaped(DeviceKind.Pv, "keep their power, day and night")]);
+        warnings.AddRange([.. own.Unfollowed, .. own.Unshaped(DeviceKind.Load, "keep their power"), .. own.Unshaped(DeviceKind.Pv, "keep their power, day and night")]);
         return own.Drive;
     }
 

@@ -5,11 +5,30 @@ namespace RadialOpf.Formats.OpenDss;
 /// <summary>The options of <c>Set</c> that describe a time series. The last one that the script sets up is kept.</summary>
 internal sealed class DssClock
 {
+    private readonly SortedSet<string> unfollowed = new(StringComparer.Ordinal);
     private RunSettings run = new();
     private ControlTiming? chosenTiming;
     private bool isSetUp, isOver;
 
-    public RunSettings? Describe() => isSetUp ? run : chosenTiming is ControlTiming.Time ? new() { Controls = chosenTiming } : null;
+    public RunSettings? Describe() => isSetUp || unfollowed.Count > 0 || chosenTiming is ControlTiming.Time
+        ? (isSetUp ? run : new() { Controls = chosenTiming }) with { Unfollowed = [.. unfollowed] }
+        : null;
+
+    /// <summary>Notes a setting that acts only through time, and is not modelled.</summary>
+    public void NoteSetting(DssObject item, string property, DssValue value)
+    {
+        bool isOff = value.Text is "" or "0" || value.Text.ToUpperInvariant() is "NONE" or "NO" or "FALSE" or "INACTIVE" or "DEFAULT";
+        bool matters = property switch
+        {
+            "yearly" or "daily" or "duty" => item is DssSource or DssCurrentSource,
+            "dispmode" => value.Text is ['l' or 'L' or 'p' or 'P', ..],
+            "cvrcurve" or "usefuel" or "controlsignal" or "ontime" or "rateofchangemode" or "avgwindowlen" or "hysteresis_offset"
+                or "vregtau" or "tresponse" => true,
+            _ => false,
+        };
+        if (matters && !isOff)
+            unfollowed.Add($"{item.FullName} {property}");
+    }
 
     /// <summary>Returns whether the mode runs through time. As in OpenDSS, it resets the step, the number and the hour.</summary>
     public bool SetMode(string mode)

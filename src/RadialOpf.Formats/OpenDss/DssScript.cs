@@ -240,6 +240,7 @@ internal sealed class DssScript
         {
             item.Set(property, value, circuit);
             item.Refused = item.Refused.Remove(property);
+            circuit.Clock.NoteSetting(item, property, value);
         }
         catch (DssRefusal refusal)
         {

@@ -83,6 +83,15 @@ internal static class FaultFinder
         }
     }
 
+    /// <summary>Whether nine in ten of these hours differ from the weeks around them as the jump says. Clouds come and go.</summary>
+    private static bool StaysOff(double[] values, int first, int end, double jump)
+    {
+        int weeks = (end - first) / Week + 2;
+        double Usual(int hour) => Median(Enumerable.Range(-weeks, 2 * weeks + 1).Select(week => hour + Week * week)
+            .Where(other => (other < first || other >= end) && other >= 0 && other < values.Length).Select(other => values[other]));
+        return Enumerable.Range(first, end - first).Count(hour => Math.Log(values[hour] / Usual(hour)) / jump > 0.25) >= 0.9 * (end - first);
+    }
+
     /// <summary>A jump that the other days lack at that time, and one back: load was switched over from a neighbour, or to it.</summary>
     private static List<(int First, int End, double Factor)> Transfers(double[] values)
     {
@@ -105,7 +114,8 @@ internal static class FaultFinder
         for (int k = 0; k + 1 < jumps.Count; k++)
         {
             var (there, back) = (jumps[k], jumps[k + 1]);
-            if (back.Hour - there.Hour is < ShortestTransfer or > LongestTransfer || -back.Size / there.Size is < 0.4 or > 2.5)
+            if (back.Hour - there.Hour is < ShortestTransfer or > LongestTransfer || -back.Size / there.Size is < 0.4 or > 2.5
+                || !StaysOff(values, there.Hour, back.Hour, there.Size))
                 continue;
             transfers.Add((there.Hour, back.Hour, Math.Exp((there.Size - back.Size) / 2)));
             k++;

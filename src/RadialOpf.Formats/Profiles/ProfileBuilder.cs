@@ -109,7 +109,7 @@ internal sealed class ProfileBuilder
         if (repairs.Count == 0)
             yield break;
         IEnumerable<string> kinds = repairs.GroupBy(repair => repair.Action.StartsWith("daylight", StringComparison.Ordinal) ? "daylight-saving" : Spelling.Word(repair.Kind))
-            .Select(alike => $"{alike.Sum(repair => repair.Hours):N0} for {alike.Key}");
+            .Select(alike => $"{alike.SelectMany(repair => Enumerable.Range(repair.FirstHour, repair.Hours)).Distinct().Count():N0} for {alike.Key}");
         Repair longest = repairs.MaxBy(repair => repair.Hours)!;
         yield return $"Hours of the profile were repaired: {string.Join(", ", kinds)}. The longest is {longest.Hours:N0} from " +
             $"{Label(longest.FirstHour)}{(longest.Hours > 168 ? ", whose own extremes are unknown" : "")}. 'radialopf profile' lists them all.";

@@ -27,7 +27,7 @@ internal sealed record StudyRequest
     public static StudyRequest Parse(string json) => DocumentBinder.Bind<StudyRequest>(
         DocumentBinder.AsMap(JsonDocumentReader.Parse(json), "the study").WithoutVersion(Version), "the study");
 
-    public static void ValidateAnalyses(IReadOnlyList<AnalysisEntry> analyses, bool feedersMayHaveProfiles)
+    public static void ValidateAnalyses(IReadOnlyList<AnalysisEntry> analyses, bool feedersMayHaveProfiles = false)
     {
         if (analyses.Count is 0 or > MaxAnalyses)
             throw new InputException($"The study has {analyses.Count} analyses. Give 1 to {MaxAnalyses}.");

@@ -30,6 +30,7 @@ internal static class SampleStudy
           - {kind: monte-carlo, samples: 400, load: {uniform: [0.2, 1.2]}, pv: {uniform: [0, 1]}, v_max_pu: 1.05}
           - {kind: opf, load_scales: [0.3, 1]}
           - {kind: envelope, sites: [{bus: "=1+1"}], min_pf: [1], samples: 16}
+          - {kind: time-series, profile: "builtin:synthetic", steps: 72, feeder: sce56, bus: 45, kw: 900, v_max_pu: 1.02}
         """;
 
     /// <summary>Writes the study and its feeders, and returns the study's path.</summary>

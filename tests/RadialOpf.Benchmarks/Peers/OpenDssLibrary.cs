@@ -20,6 +20,9 @@ internal sealed unsafe class OpenDssLibrary
 
     public bool Converged => ((delegate* unmanaged<ushort>)Export("Solution_Get_Converged"))() != 0;
 
+    /// <summary>The last command's answer, such as a property that was asked for.</summary>
+    public string Result => Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)Export("Text_Get_Result"))()) ?? "";
+
     public void Run(string command)
     {
         nint text = Marshal.StringToCoTaskMemUTF8(command);

@@ -10,9 +10,9 @@ using RadialOpf.Core.Profiles;
 using RadialOpf.Core.ThreePhase;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Formats.Json;
+using RadialOpf.Formats.Profiles;
 using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Analyses.Envelope;
-using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Cli.Tests.Schemas;
@@ -84,6 +84,11 @@ internal static class SchemaWriter
             schema["description"] = text;
         }
 
+        if (schema["properties"] is JsonObject keys && keys.ContainsKey("profile") && type.Assembly == typeof(StudyFile).Assembly)
+        {
+            foreach (var (key, option) in Of(typeof(ProfileOptions))["properties"]!.AsObject())
+                keys[$"profile_{key}"] = option!.DeepClone();
+        }
         return schema;
     }
 
@@ -96,7 +101,9 @@ internal static class SchemaWriter
         if (type == typeof(SiteEntry))
             return AnyOf(Of(typeof(string)), Of(typeof(SiteEntry.Keys)));
         if (type == typeof(ProfileSource))
-            return AnyOf(Of(typeof(string)), Of(typeof(Profile)));
+            return AnyOf(Of(typeof(string)), Of(typeof(ProfilePath)), Of(typeof(Profile)));
+        if (type == typeof(HoursSetting))
+            return AnyOf(Of(typeof(int)), new JsonObject { ["const"] = HoursSetting.Binding });
         if (type == typeof(NumberSeries))
             return AnyOf(Of(typeof(double)), Of(typeof(double[])), Of(typeof(NumberSeries.Steps)));
         return type.GetInterfaces().Any(face => face.IsGenericType && face.GetGenericTypeDefinition() == typeof(IReadsItself<>))

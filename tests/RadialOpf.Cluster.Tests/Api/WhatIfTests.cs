@@ -4,6 +4,7 @@ using RadialOpf.Client;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Synthetic;
 using RadialOpf.Formats.Json;
+using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Testing;
 

@@ -67,10 +67,14 @@ public sealed class ZoneSearchTests
         var random = new Random(seed);
         Feeder feeder = SyntheticThreePhaseFeeder.Generate(random.Next(60, 600), seed);
         ProfileHour[] hours = EveryNthHour(12);
+        int[] own = [.. feeder.Layout.Devices.Select((device, place) => device.Kind == DeviceKind.Load ? place : -1)];
+        var groups = new GroupFactors?[Profile.CommonYearHours];
+        foreach (ProfileHour hour in hours)
+            groups[hour.Index] = new GroupFactors(own, [.. own.Select(_ => hour.Load * (0.3 + 1.2 * random.NextDouble()))]);
         HostingOptions options = Questions.Values.ElementAt(seed % Questions.Count) with
         {
             Hours = hours,
-            ShapeFactors = [.. hours.Select(_ => feeder.Layout.Devices.Select(_ => 0.3 + 1.2 * random.NextDouble()).ToArray())],
+            Year = new FeederYear(feeder, SyntheticProfile.Year, hours) { Groups = groups },
         };
         Assert.Contains(AssertAgree(feeder, options, buses: 8).Buses, bus => bus.Minimum.Kw > 1);
     }

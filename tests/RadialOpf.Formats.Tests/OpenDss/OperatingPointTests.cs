@@ -27,10 +27,11 @@ public sealed class OperatingPointTests
         ThreePhaseFeeder feeder = With(1, 1, 1);
         double[] factors =
             [.. feeder.Layout.Shapes.Select(shape => shape.Name.EndsWith("homes", StringComparison.Ordinal) ? 0.3 : 1.4)];
+        var groups = new GroupFactors([.. feeder.Layout.Devices.Select(device => device.Shape ?? -1)], factors);
 
-        AssertSame(With(0.3, 1.4, 1), feeder, Nameplate with { ShapeFactors = factors });
-        Assert.Equal(0.5 * 0.6, (new OperatingPoint(new() { Load = 0.5 }) { Load = 0.6, ShapeFactors = factors })
-            .MultiplierOf(feeder.Layout.Devices.Single(device => device.Name == "Load.three")));
+        AssertSame(With(0.3, 1.4, 1), feeder, Nameplate with { Groups = groups });
+        Assert.Equal(0.5 * 0.6, (new OperatingPoint(new() { Load = 0.5 }) { Load = 0.6, Groups = groups })
+            .MultiplierOf(feeder.Layout, Array.FindIndex(feeder.Layout.Devices, device => device.Name == "Load.three")));
     }
 
     [Fact]

@@ -106,23 +106,32 @@ public sealed class ProfileTests : IDisposable
     }
 
     [Theory]
-    [InlineData(100, null, 102, "gap")]
-    [InlineData(100, "2023-01-05 03:00,1,0", 102, "repeated")]
-    [InlineData(100, "2023-01-02 03:00,1,0", 102, "out of order")]
-    [InlineData(100, "2023-01-05 04:00,,0", 102, "load is empty")]
-    [InlineData(100, "2023-01-05 04:00,NaN,0", 102, "NaN")]
     [InlineData(100, "2023-01-05 04:00,1,-0.1", 102, "negative")]
     [InlineData(100, "2023-01-05 04:00,450,0", 102, "_kw")]
     [InlineData(100, "soon,1,0", 102, "'soon'")]
-    [InlineData(8759, null, 8760, "8,759 hours")]
-    public void A_faulty_row_is_named(int index, string? replacement, int line, string cause)
+    public void A_faulty_row_is_named(int index, string replacement, int line, string cause)
     {
-        var rows = Rows(Year(2023)).Select((row, i) => i == index ? replacement : row).OfType<string>();
+        var rows = Rows(Year(2023)).Select((row, i) => i == index ? replacement : row);
 
         var error = Assert.Throws<InputException>(() => Read(Header, rows));
 
         Assert.Equal(line, error.Line);
         Assert.Contains(cause, error.Message);
+    }
+
+    [Theory]
+    [InlineData(100, null, "1 for gap")]
+    [InlineData(100, "2023-01-05 03:00,1,0.5", "1 for repeated")]
+    [InlineData(100, "2023-01-02 03:00,1,0.5", "1 for repeated")]
+    [InlineData(100, "2023-01-05 04:00,,0.5", "1 for no-value")]
+    [InlineData(100, "2023-01-05 04:00,NaN,0.5", "1 for no-value")]
+    [InlineData(8759, null, "1 for gap")]
+    public void A_lost_hour_is_filled_and_reported(int index, string? replacement, string repair)
+    {
+        Profile profile = Read(Header, Rows(Year(2023)).Select((row, i) => i == index ? replacement : row).OfType<string>());
+
+        Assert.Contains(repair, Assert.Single(profile.Warnings));
+        Assert.InRange(Enumerable.Range(0, 8760).Count(hour => profile.Load[hour] != LoadAt(hour)), 0, 2);
     }
 
     [Theory]

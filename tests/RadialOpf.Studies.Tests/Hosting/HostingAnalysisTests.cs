@@ -85,7 +85,7 @@ public sealed class HostingAnalysisTests : IDisposable
         var settings = new HostingAnalysis
         {
             Profile = new ProfileSource(SyntheticProfile.Year),
-            Hours = 8760,
+            Hours = new(8760),
             Inverter = InverterMode.VoltVar,
             Buses = [.. Enumerable.Range(43, 17).Select(bus => $"b{bus}"), "b43"],
         };
@@ -97,7 +97,7 @@ public sealed class HostingAnalysisTests : IDisposable
             merger.Add(settings.Run(job, unit));
         static object Sizes(HostingRow row) => (row.Bus, row.HostingKw, row.PvKw);
         Assert.Equal(
-            HostingCapacity.Solve(feeder, settings.ToOptions(feeder.Name)).Buses.Select(HostingRow.Of).Select(Sizes),
+            HostingCapacity.Solve(feeder, settings.ToOptions(feeder)).Buses.Select(HostingRow.Of).Select(Sizes),
             new UnitOutput([.. merger.Finish()]).RowsOf(HostingAnalysis.Table).Select(Sizes));
     }
 

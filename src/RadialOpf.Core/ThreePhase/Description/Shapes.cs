@@ -34,9 +34,7 @@ internal sealed record LoadShape : NamedElement
     {
         if (IntervalHours is { } interval)
         {
-            // Rounding first keeps a time that is meant to lie on an edge from falling to either side of it.
-            double place = Math.Round(hour / interval, 9);
-            long point = (long)(Held ? Math.Floor(place) : Math.Round(place)) - 1;
+            long point = (long)(Held ? Math.Floor(hour / interval + 1e-9) : Math.Round(hour / interval)) - 1;
             return points[Math.Min((point % Kw.Length + Kw.Length) % Kw.Length, points.Length - 1)];
         }
         double[] hours = Hours!;
@@ -94,6 +92,9 @@ internal sealed record RunSettings : Located
     public double StartHour { get; init; }
 
     public ControlTiming? Controls { get; init; }
+
+    /// <summary>What the script has vary through time that is held still here, each as an element and its setting.</summary>
+    public IReadOnlyList<string> Unfollowed { get; init; } = [];
 }
 
 /// <summary>Switches a capacitor by the time of day. Only a time series follows it.</summary>

@@ -48,8 +48,8 @@ internal sealed class DssLoadShape(bool isTemperature = false) : DssObject
         {
             case "npts": points = value.Integer(0, int.MaxValue); break;
             case "interval": intervalHours = value.Number(); break;
-            case "minterval": intervalHours = value.Number() / 60; break;
-            case "sinterval": intervalHours = value.Number() / 3600; break;
+            case "minterval": intervalHours = value.Number() * (1.0 / 60); break;
+            case "sinterval": intervalHours = value.Number() * (1.0 / 3600); break;
             case "mult" or "pmult" or "temp": (p, normalise) = (arrays.Read(value, points), false); break;
             case "qmult": q = arrays.Read(value, points); break;
             case "hour": hours = arrays.Read(value, points); break;

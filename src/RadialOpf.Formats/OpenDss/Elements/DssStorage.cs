@@ -66,8 +66,6 @@ internal sealed class DssStorage() : DssInverter(kva: 25, cutOutPercent: 0)
         bool hasTriggers = dispatchMode == "default" && (dischargeTrigger != 0 || chargeTrigger != 0);
         if (dispatchMode == "follow" || hasTriggers)
             feeder.Note(this, "follow a shape in a time series, and elsewhere stay in the state that the script leaves");
-        if (dispatchMode is "loadlevel" or "price")
-            feeder.Note(this, "go by a load level or a price, which does not vary here, even in a time series");
         BatterySchedule? schedule = dispatchMode == "follow" ? new() { FollowsShape = true }
             : !hasTriggers ? (dispatchMode == "external" && !feeder.Circuit.ControlsOff ? orders?.Schedule : null)
             : new()

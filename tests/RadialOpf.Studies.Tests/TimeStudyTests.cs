@@ -29,10 +29,14 @@ public sealed class TimeStudyTests : IDisposable
         ResultFolder results = await study.RunAsync(yaml);
 
         TimeSeriesResult whole = TimeSeriesRun.Solve(
-            new TimeSeriesProblem(FeederFile.Read(Clouds), new() { StepSeconds = 1, Steps = 800_000, Points = 500, VMaxPu = 1.04 }));
-        Assert.Equal(TimeSeriesRow.Of(false, whole.Totals, whole.Warnings), Assert.Single(await results.RowsAsync(TimeSeriesAnalysis.Table)));
-        Assert.Equal(whole.Series.Select(point => point.SourceKw), (await results.RowsAsync(TimeSeriesAnalysis.StepTable)).Select(row => row.SourceKw));
-        Assert.Equal(whole.Violations.Select(each => (each.At, each.Hours)), (await results.RowsAsync(TimeSeriesAnalysis.ViolationTable)).Select(row => (row.At, row.Hours)));
+            new TimeSeriesProblem(
+                FeederFile.Read(Clouds), new() { StepSeconds = 1, Steps = 800_000, Points = 500, VMaxPu = 1.04 }));
+        Assert.Equal(TimeSeriesRow.Of(false, whole.Totals, whole.Warnings),
+            Assert.Single(await results.RowsAsync(TimeSeriesAnalysis.Table)));
+        Assert.Equal(whole.Series.Select(point => point.SourceKw),
+            (await results.RowsAsync(TimeSeriesAnalysis.StepTable)).Select(row => row.SourceKw));
+        Assert.Equal(whole.Violations.Select(each => (each.At, each.Hours)),
+            (await results.RowsAsync(TimeSeriesAnalysis.ViolationTable)).Select(row => (row.At, row.Hours)));
     }
 
     [Fact]
@@ -75,8 +79,10 @@ public sealed class TimeStudyTests : IDisposable
 
         double[] Snapshot(double load) => [.. HostingCapacity.Solve(
             FeederFile.Read(study.Folder.PathOf("models/north.json")),
-            new() { Direction = HostingDirection.Load, Scales = new() { Load = load, Pv = 0 } }).Buses.Select(bus => bus.Minimum.Kw)];
-        Assert.Equal([.. Snapshot(0.2), .. Snapshot(0.9)], (await results.RowsAsync(HostingAnalysis.Table)).Select(row => row.HostingKw));
+            new() { Direction = HostingDirection.Load, Scales = new() { Load = load, Pv = 0 } })
+                .Buses.Select(bus => bus.Minimum.Kw)];
+        Assert.Equal(
+            [.. Snapshot(0.2), .. Snapshot(0.9)], (await results.RowsAsync(HostingAnalysis.Table)).Select(row => row.HostingKw));
         Assert.Equal(1, study.UnitsComputed);
         Assert.Contains("west", Assert.Single(results.Manifest.Failures).Feeder);
     }
@@ -87,7 +93,8 @@ public sealed class TimeStudyTests : IDisposable
         study.AddFeeder("odd.json", RandomFeeders.Paper(5) with { Name = "../secret" });
         study.Folder.Write("secret.csv", string.Join('\n', SyntheticProfile.Year.Load.Select(load => $"{load}").Prepend("load")));
 
-        StudyPlan plan = await study.PlanAsync("feeders: [{path: odd.json, profile: 'scada/{name}.csv'}]\nanalyses: [{kind: hosting}]");
+        StudyPlan plan =
+            await study.PlanAsync("feeders: [{path: odd.json, profile: 'scada/{name}.csv'}]\nanalyses: [{kind: hosting}]");
 
         Assert.Contains("cannot be a part of a path", Assert.Single(plan.Study.Feeders).Error);
     }

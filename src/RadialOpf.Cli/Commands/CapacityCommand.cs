@@ -35,7 +35,8 @@ internal abstract class CapacityCommand : FeederCommand
         judge = Choice<JudgedPart>("--judge", "Whose limits count. Planners judge the primary, which is above 1 kV.");
         level = Choice<BusLevel>("--level", "Which buses get a capacity.", byDefault: "primary with --judge primary, else all");
         profile = ProfileOption(
-            "A year of load and PV: a CSV file, a workbook, builtin:synthetic, or own for each device's shape. [default: one snapshot]");
+            "A year of load and PV: a CSV file, a workbook, builtin:synthetic, or own for each device's shape. [default: " +
+            "one snapshot]");
         hours = HoursOption(576);
         scales = ScaleOptions();
         criteria = Text(

@@ -74,10 +74,13 @@ internal abstract class CliCommand : Command
     {
         Option<string?> column = Text("--profile-column", "The column or tag to take, where the profile's file holds several.");
         var unit = Choice<ProfileUnit>("--profile-unit", "The unit of its load.", "as its header says");
-        Option<double?> offset = Number("--profile-utc-offset", "For times in UTC: the hours that the feeder's time is ahead, such as -8.");
+        Option<double?> offset =
+            Number("--profile-utc-offset", "For times in UTC: the hours that the feeder's time is ahead, such as -8.");
         var stamps = Choice<StampedAt>("--profile-stamps", "Which end of its interval a time names.", "as its header says");
-        var use = Choice<ProfileUse>("--profile-use", "Whether measured load gives only the shape, or the level too, without or with the PV.");
-        var repair = Choice<OnOrOff>("--profile-repair", "Whether spikes, dropouts, flat lines and switching events are repaired.");
+        var use = Choice<ProfileUse>(
+            "--profile-use", "Whether measured load gives only the shape, or the level too, without or with the PV.");
+        var repair =
+            Choice<OnOrOff>("--profile-repair", "Whether spikes, dropouts, flat lines and switching events are repaired.");
         return (parsed, path) => new ProfilePath
         {
             Path = path,
@@ -103,7 +106,8 @@ internal abstract class CliCommand : Command
     /// <summary>Declares --hours, and returns what reads it.</summary>
     protected Func<ParseResult, HoursSetting?> HoursOption(int byDefault)
     {
-        Option<string?> hours = Text("--hours", "576 for each month's lightest and heaviest day of the profile, binding for those " +
+        Option<string?> hours =
+            Text("--hours", "576 for each month's lightest and heaviest day of the profile, binding for those " +
             $"and the other hours that can set a limit, or 8760 for all. [default: {byDefault}]");
         return parsed => parsed.GetValue(hours) is { } text ? HoursSetting.Parse(text) : null;
     }

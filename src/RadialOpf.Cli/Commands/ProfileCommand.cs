@@ -28,8 +28,13 @@ internal sealed class ProfileCommand : CliCommand
         Terminal.Warn(report.Reading.Profile.Warnings);
         void Write(string? target, Action<TextWriter> write)
         {
-            if (target is not null && File.Exists(file) && File.Exists(target) && Path.GetFullPath(target) == Path.GetFullPath(file))
-                throw new InputException("This is the file that was read, and it would be lost. Give another name.", file: target);
+            if (target is not null && File.Exists(file) && File.Exists(target)
+                && Path.GetFullPath(target) == Path.GetFullPath(file))
+            {
+                throw new InputException(
+                    "This is the file that was read, and it would be lost. Give another name.", file: target);
+            }
+
             if (target is not null)
                 OutputFile.Write(target, write);
         }

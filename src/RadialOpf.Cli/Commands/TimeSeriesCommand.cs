@@ -49,7 +49,9 @@ internal sealed class TimeSeriesCommand : FeederCommand
         reactive = Choice<ReactiveFlow>("--reactive", "The sign of its reactive power.");
         points = Declare(new Option<int?>("--points")
         {
-            Description = $"The most entries in the series; beyond it each stands for several steps. [default: {TimeSeriesOptions.DefaultPoints}]",
+            Description =
+                "The most entries in the series; beyond it each stands for several steps. [default: " +
+                $"{TimeSeriesOptions.DefaultPoints}]",
         });
         threads = ThreadsOption();
     }
@@ -81,7 +83,8 @@ internal sealed class TimeSeriesCommand : FeederCommand
         };
         settings.Validate();
         bool[] withUnit = settings.Bus is null ? [false] : [false, true];
-        TimeSeriesProblem[] problems = Array.ConvertAll(withUnit, each => new TimeSeriesProblem(feeder, settings.ToOptions(feeder, each)));
+        TimeSeriesProblem[] problems =
+            Array.ConvertAll(withUnit, each => new TimeSeriesProblem(feeder, settings.ToOptions(feeder, each)));
         TimeSeriesResult[] results = Solve(problems, threads(parsed));
         Terminal.Warn(results.SelectMany(result => result.Warnings).Distinct());
         var report = new TimeSeriesReport(feeder, problems[0].Clock, results);

@@ -31,17 +31,22 @@ internal static class ProfilePicture
             Text($"{reading.Repairs.Length:N0} repair(s)", 720, 44, ("fill", RepairColour)),
             .. Enumerable.Range(0, 5).SelectMany(tick => new[]
             {
-                Element("line", ("x1", Left), ("x2", Right), ("y1", Y(most * tick / 4)), ("y2", Y(most * tick / 4)), ("stroke", "#ddd")),
+                Element("line", ("x1", Left), ("x2", Right), ("y1", Y(most * tick / 4)), ("y2", Y(most * tick / 4)),
+                    ("stroke", "#ddd")),
                 Text($"{most * tick / 4:0.00}", Left - 8, Y(most * tick / 4) + 4, ("text-anchor", "end")),
             }),
             .. hours.Where(hour => hour is { Day: 15, Hour: 12 }).Select(hour => Text(
-                CultureInfo.InvariantCulture.DateTimeFormat.AbbreviatedMonthNames[hour.Month - 1], X(hour.Index), Bottom + 20, ("text-anchor", "middle"))),
+                CultureInfo.InvariantCulture.DateTimeFormat.AbbreviatedMonthNames[hour.Month - 1], X(hour.Index), Bottom + 20,
+                ("text-anchor", "middle"))),
             .. reading.Repairs.Select(repair => Element(
-                "rect", ("x", X(repair.FirstHour)), ("y", Top), ("width", Math.Max(2, X(repair.Hours) - Left)), ("height", Bottom - Top),
+                "rect", ("x", X(repair.FirstHour)), ("y", Top), ("width", Math.Max(2, X(repair.Hours) - Left)),
+                ("height", Bottom - Top),
                 ("fill", RepairColour), ("fill-opacity", 0.3))),
-            Element("polyline", ("points", string.Join(' ', Trace(day => day.Max(hour => hour.Pv)))), ("fill", "none"), ("stroke", PvColour), ("stroke-opacity", 0.45)),
+            Element("polyline", ("points", string.Join(' ', Trace(day => day.Max(hour => hour.Pv)))), ("fill", "none"),
+                ("stroke", PvColour), ("stroke-opacity", 0.45)),
             Element(
-                "polygon", ("points", string.Join(' ', Trace(day => day.Max(hour => hour.Load)).Concat(Trace(day => day.Min(hour => hour.Load)).Reverse()))),
+                "polygon", ("points", string.Join(
+                    ' ', Trace(day => day.Max(hour => hour.Load)).Concat(Trace(day => day.Min(hour => hour.Load)).Reverse()))),
                 ("fill", LoadColour), ("fill-opacity", 0.55), ("stroke", LoadColour)),
         ];
         XElement picture = Element("svg", ("viewBox", $"0 0 {Width} {Height}"), ("font-family", "sans-serif"), ("font-size", 13));

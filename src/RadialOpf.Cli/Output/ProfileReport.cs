@@ -51,9 +51,11 @@ internal sealed class ProfileReport(ProfileReading reading)
         string[] MeanDays(Func<ProfileHour, double> value)
         {
             double[][] months = [.. hours.GroupBy(hour => hour.Month).OrderBy(month => month.Key)
-                .Select(month => month.GroupBy(hour => hour.Hour).OrderBy(time => time.Key).Select(time => time.Average(value)).ToArray())];
+                .Select(month =>
+                    month.GroupBy(hour => hour.Hour).OrderBy(time => time.Key).Select(time => time.Average(value)).ToArray())];
             double most = months.Max(day => day.Max()) + 1e-12;
-            return [.. months.Select(day => string.Concat(day.Select(mean => mean == 0 ? '·' : Bars[(int)(Bars.Length * mean / most)])))];
+            return [.. months.Select(
+                day => string.Concat(day.Select(mean => mean == 0 ? '·' : Bars[(int)(Bars.Length * mean / most)])))];
         }
         string[] load = MeanDays(hour => hour.Load), pv = MeanDays(hour => hour.Pv);
         terminal.Table(
@@ -61,8 +63,11 @@ internal sealed class ProfileReport(ProfileReading reading)
             hours.GroupBy(hour => hour.Month).OrderBy(month => month.Key).Select((month, place) => new[]
             {
                 CultureInfo.InvariantCulture.DateTimeFormat.AbbreviatedMonthNames[month.Key - 1], load[place],
-                $"{month.Min(hour => hour.Load):0.00}", $"{month.Max(hour => hour.Load):0.00}", pv[place], $"{month.Max(hour => hour.Pv):0.00}",
-                $"{month.Count(hour => reading.Repairs.Any(repair => hour.Index - repair.FirstHour is >= 0 and var into && into < repair.Hours)):#}",
+                $"{month.Min(hour => hour.Load):0.00}", $"{month.Max(hour => hour.Load):0.00}", pv[place],
+                $"{month.Max(hour => hour.Pv):0.00}",
+                $"{month.IntersectBy(
+                    reading.Repairs.SelectMany(repair => Enumerable.Range(repair.FirstHour, repair.Hours)),
+                    hour => hour.Index).Count():#}",
             }));
         terminal.Table(["Repaired", "From", "Hours", "For", "How"], reading.Repairs.Take(MostRepairs).Select(repair => new[]
         {
@@ -70,10 +75,12 @@ internal sealed class ProfileReport(ProfileReading reading)
         }));
         ProfileHour lightest = hours.MinBy(hour => hour.Load), heaviest = hours.MaxBy(hour => hour.Load);
         string Figure(ProfileHour hour) =>
-            (reading.Peak is { } peak ? $"{hour.Load * peak:#,0.#}{ProfileReading.Spoken(reading.Unit)}" : $"{hour.Load:0.###}") + $" on {hour.Label}";
+            (reading.Peak is { } peak ? $"{hour.Load * peak:#,0.#}{ProfileReading.Spoken(reading.Unit)}" : $"{hour.Load:0.###}")
+                + $" on {hour.Label}";
         terminal.Line(
             $"{profile.Name}: {hours.Count:N0} hours from {profile.Start ?? "1 January"}. The load" +
-            $"{(reading.Column is "" or "load" ? "" : $" is '{reading.Column}', and")} runs from {Figure(lightest)} to {Figure(heaviest)}." +
+            $"{(reading.Column is "" or "load" ? "" : $" is '{reading.Column}', and")} runs from {Figure(lightest)} to " +
+            $"{Figure(heaviest)}." +
             (profile.Classes.Count > 0 ? $" Its classes are {string.Join(", ", profile.Classes.Keys)}." : "") +
             (reading.Repairs.Length > MostRepairs ? $" --json lists all {reading.Repairs.Length:N0} repairs." : ""));
     }
@@ -85,8 +92,10 @@ internal sealed class ProfileReport(ProfileReading reading)
         DateTime first = profile.FirstHour();
         foreach (ProfileHour hour in hours)
         {
-            DateTime time = first.AddHours(hour.Index + profile.ClockChanges.Where(change => change.Index <= hour.Index).Sum(change => change.Hours));
-            writer.WriteLine(string.Join(',', reading.Columns.Select(column => column.Values[hour.Index].ToString("G12", CultureInfo.InvariantCulture))
+            DateTime time = first.AddHours(
+                hour.Index + profile.ClockChanges.Where(change => change.Index <= hour.Index).Sum(change => change.Hours));
+            writer.WriteLine(string.Join(
+                ',', reading.Columns.Select(column => column.Values[hour.Index].ToString("G12", CultureInfo.InvariantCulture))
                 .Prepend(time.ToString(Profile.TimeFormat, CultureInfo.InvariantCulture))));
         }
     }

@@ -53,7 +53,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
         if (all.Length == 0)
             return;
         bool[] numeric = [.. columns.Select((_, i) =>
-            i > 0 && all.All(row => row[i].Length == 0 || char.IsAsciiDigit(row[i].TrimStart('-').FirstOrDefault())))];
+            i > 0 && all.All(row => row[i].Length == 0 || IsFigure(row[i])))];
         if (all.Length > MostLaidOutRows)
         {
             WritePadded(rows.Prepend(columns), numeric);
@@ -80,6 +80,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool interac
             console.Profile.Width = UnlimitedWidth;
         console.Write(table);
     }
+
+    /// <summary>A number with perhaps its unit or time, but not a sentence that starts with one.</summary>
+    private static bool IsFigure(string cell) => char.IsAsciiDigit(cell.TrimStart('-').FirstOrDefault()) && cell.Count(' ') < 3;
 
     /// <summary>Goes through the rows twice, and keeps none.</summary>
     private void WritePadded(IEnumerable<IReadOnlyList<string>> rows, bool[] setRight)

@@ -15,14 +15,15 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
 {
     private const int MostViolations = 10;
 
-    private string[] Titles => runs.Length == 1 ? [""] : ["Without the unit", "With it"];
+    private string[] Titles => runs.Length == 1 ? ["Over the run"] : ["Without the unit", "With it"];
 
     public object ToJson() => new OrderedDictionary<string, object?>(
         [new("feeder", feeder.Name), .. Keys(runs[^1]), new("without_unit", runs.Length > 1 ? Keys(runs[0]) : null)]);
 
     public void Print(Terminal terminal)
     {
-        string At(string? place, double? hour) => $"{(place is null ? "" : $" at {place}")}{(hour is { } time ? $" on {clock.Label(time)}" : "")}";
+        string At(string? place, double? hour) =>
+            $"{(place is null ? "" : $" at {place}")}{(hour is { } time ? $" on {clock.Label(time)}" : "")}";
         static string? Any(double figure, string text) => figure > 0 ? text : null;
         (string Title, Func<TimeSeriesTotals, string?> Figure)[] lines =
         [
@@ -31,20 +32,24 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             ("Peak", run => run.PeakKw is null ? null : $"{run.PeakKw:N1} kW{At(null, run.PeakHour)}"),
             ("Lowest voltage", run => run.VMinPu is null ? null : $"{run.VMinPu:0.0000} pu{At(run.VMinAt, run.VMinHour)}"),
             ("Highest voltage", run => run.VMaxPu is null ? null : $"{run.VMaxPu:0.0000} pu{At(run.VMaxAt, run.VMaxHour)}"),
-            ("Highest loading", run => run.LoadingPct is null ? null : $"{run.LoadingPct:N1}%{At(run.LoadingAt, run.LoadingHour)}"),
+            ("Highest loading",
+                run => run.LoadingPct is null ? null : $"{run.LoadingPct:N1}%{At(run.LoadingAt, run.LoadingHour)}"),
             ("Overvoltage", run => Any(run.OvervoltageHours, Hours(run.OvervoltageHours))),
             ("Undervoltage", run => Any(run.UndervoltageHours, Hours(run.UndervoltageHours))),
             ("Overload", run => Any(run.OverloadHours, Hours(run.OverloadHours))),
-            ("Reverse flow", run => Any(run.ReverseHours, $"{Hours(run.ReverseHours)}, {run.ReverseKwh:N1} kWh, up to {run.ReversePeakKw:N1} kW")),
+            ("Reverse flow", run =>
+                Any(run.ReverseHours, $"{Hours(run.ReverseHours)}, {run.ReverseKwh:N1} kWh, up to {run.ReversePeakKw:N1} kW")),
             ("PV curtailed", run => Any(run.CurtailedKwh, $"{run.CurtailedKwh:N1} kWh")),
-            ("The unit", run => run.UnitKwh is null ? null : $"{run.UnitKwh:N1} kWh, and {run.UnitCurtailedKwh:N1} kWh curtailed"),
+            ("The unit",
+                run => run.UnitKwh is null ? null : $"{run.UnitKwh:N1} kWh, and {run.UnitCurtailedKwh:N1} kWh curtailed"),
         ];
-        terminal.Table(["", .. Titles], lines.Where(line => runs.Any(run => line.Figure(run.Totals) is not null))
+        terminal.Table(["Figure", .. Titles], lines.Where(line => runs.Any(run => line.Figure(run.Totals) is not null))
             .Select(IReadOnlyList<string> (line) => [line.Title, .. runs.Select(run => line.Figure(run.Totals) ?? "none")]));
         terminal.Table(
-            ["Control", .. Titles.SelectMany(title => new[] { title == "" ? "Operations" : title, "Ends at" })],
+            ["Control", .. Titles.SelectMany(title => new[] { runs.Length == 1 ? "Operations" : title, "Ends at" })],
             runs[0].Controls.Select(IReadOnlyList<string> (control, k) =>
-                [control.Element, .. runs.SelectMany(run => new[] { $"{run.Controls[k].Operations:N0}", $"{Final(run.Controls[k])}" })]));
+                [control.Element,
+                    .. runs.SelectMany(run => new[] { $"{run.Controls[k].Operations:N0}", $"{Final(run.Controls[k])}" })]));
         terminal.Table(["Battery", "Discharged kWh", "Charged kWh", "Ends at kWh"], runs[^1].Storage.Select(battery =>
             new[] { battery.Element, $"{battery.DischargedKwh:N1}", $"{battery.ChargedKwh:N1}", $"{battery.Kwh:N1}" }));
         ViolationHistory[] violations = runs[^1].Violations;
@@ -57,14 +62,17 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             }));
         TimeSeriesTotals totals = runs[^1].Totals;
         terminal.Line(
-            $"{feeder.Name}: {totals.Steps:N0} steps of {totals.StepSeconds:#,0.###} s from {clock.Label(totals.StartHour)}, on profile " +
+            $"{feeder.Name}: {totals.Steps:N0} steps of {totals.StepSeconds:#,0.###} s from {clock.Label(totals.StartHour)}, " +
+            "on profile " +
             $"'{totals.Profile}'{(feeder.IsThreePhase ? $" with {Spelling.Word(totals.ControlMode)} controls" : "")}. " +
-            (violations.Length == 0 ? "No limit is broken." : $"Limits are broken at {violations.Length:N0} place(s); --json lists them all."));
+            (violations.Length == 0 ? "No limit is broken."
+                : $"Limits are broken at {violations.Length:N0} place(s); --json lists them all."));
     }
 
     private static string Hours(double hours) => hours < 1 ? $"{60 * hours:0.#} min" : $"{hours:#,0.##} h";
 
-    private static object Final(ControlHistory control) => control.IsRegulator ? control.Position : control.Position > 0 ? "closed" : "open";
+    private static object Final(ControlHistory control) =>
+        control.IsRegulator ? control.Position : control.Position > 0 ? "closed" : "open";
 
     /// <summary>Without its class, as OpenDSS names a control's element.</summary>
     private static string Bare(string element) => element[(element.IndexOf('.', StringComparison.Ordinal) + 1)..];
@@ -82,7 +90,8 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             Final = Final(each),
             each.Position,
         }),
-        ["storage"] = run.Storage.Select(each => new { Name = Bare(each.Element), each.Element, each.Kwh, each.DischargedKwh, each.ChargedKwh }),
+        ["storage"] = run.Storage.Select(
+            each => new { Name = Bare(each.Element), each.Element, each.Kwh, each.DischargedKwh, each.ChargedKwh }),
         ["violations"] = run.Violations,
         ["series"] = run.Series,
         ["warnings"] = feeder.Warnings.Concat(run.Warnings),

@@ -18,11 +18,20 @@ internal static class BatchInputs
             byKind[at] = points[at % Lanes % points.Length].SharedMultiplierOf((DeviceKind)(at / Lanes));
         for (int device = 0; device < devices.Length; device++)
             byKind.Slice((int)devices[device].Kind * Lanes, Lanes).CopyTo(multipliers.Slice(device * Lanes, Lanes));
+        Span<double> scales = stackalloc double[Kinds];
         for (int lane = 0; lane < Lanes; lane++)
         {
             OperatingPoint point = points[lane % points.Length];
-            for (int device = 0; device < devices.Length && point.Groups is not null; device++)
-                multipliers[device * Lanes + lane] = point.MultiplierOf(layout, device);
+            if (point.Groups is var (groupOfDevice, factors))
+            {
+                for (int kind = 0; kind < Kinds; kind++)
+                    scales[kind] = point.Scales.Of((DeviceKind)kind);
+                for (int device = 0; device < devices.Length; device++)
+                {
+                    if (groupOfDevice[device] is >= 0 and var group)
+                        multipliers[device * Lanes + lane] = scales[(int)devices[device].Kind] * factors[group];
+                }
+            }
             foreach (DevicePower set in point.SetPoints)
                 multipliers[set.Device * Lanes + lane] = 0;
         }

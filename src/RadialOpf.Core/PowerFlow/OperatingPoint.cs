@@ -38,7 +38,9 @@ internal sealed record OperatingPoint(Scales Scales)
     };
 }
 
-/// <summary>Factors for groups of devices, in place of the shared shapes. Two are equal only if they share their arrays.</summary>
+/// <summary>
+/// Factors for groups of devices, in place of the shared shapes. Two are equal only if they share their arrays.
+/// </summary>
 /// <param name="GroupOfDevice">A place among the factors for each device of the layout, or −1 for the shared shapes.</param>
 /// <param name="Factors">One for each group.</param>
 internal sealed record GroupFactors(int[] GroupOfDevice, double[] Factors);

@@ -2,8 +2,9 @@ namespace RadialOpf.Core.Profiles;
 
 /// <summary>
 /// A short year: the 576 hours, and those of the others that can set a limit. More sun and less load push a feeder the same way,
-/// so an hour can bind only if no other has both; and likewise for more load and less sun. Regulators break that rule, since any
-/// load may leave a tap at the edge of its band. So the lightest, sunniest hours are joined by a sample of all the rest.
+/// so an hour can bind only if no other has both; and likewise for more load and less sun. Shapes that move apart bend that rule,
+/// so a sample of the other hours is added. Controls break it, since any load may leave a tap at the edge of its band: where they
+/// move, every hour can bind, and all are kept.
 /// </summary>
 internal static class BindingHours
 {
@@ -15,6 +16,8 @@ internal static class BindingHours
     public static ProfileHour[] Of(FeederYear year)
     {
         IReadOnlyList<ProfileHour> all = year.Hours;
+        if (year.Feeder.Settled is not null)
+            return [.. all];
         var chosen = new HashSet<ProfileHour>(Profile.ExtremeDaysOf(all));
         List<Func<ProfileHour, double>> loads = [hour => hour.Load];
         foreach (var (group, _) in year.LargestGroups(MostGroups))
@@ -37,7 +40,8 @@ internal static class BindingHours
         IEnumerable<ProfileHour> hours, Func<ProfileHour, double> first, Func<ProfileHour, double> second)
     {
         double best = double.NegativeInfinity;
-        foreach (ProfileHour hour in hours.OrderByDescending(hour => (first(hour), second(hour))).Where(hour => second(hour) > best))
+        foreach (ProfileHour hour in hours.OrderByDescending(hour => (first(hour), second(hour)))
+            .Where(hour => second(hour) > best))
         {
             best = second(hour);
             yield return hour;

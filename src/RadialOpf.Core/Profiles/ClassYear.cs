@@ -20,11 +20,13 @@ internal static class ClassYear
             (kw[0] * hour.Load + series.Select((values, group) => kw[group + 1] * values[hour.Index]).Sum()) / kw.Sum();
 
         // The hours' own load becomes the mean, so loads without a class need a group too.
-        int[] all = [.. feeder.Layout.Devices.Zip(groups, (device, group) => group < 0 && IsLoad(device) ? series.Length : group)];
+        int[] all =
+            [.. feeder.Layout.Devices.Zip(groups, (device, group) => group < 0 && IsLoad(device) ? series.Length : group)];
         return year with
         {
             Hours = [.. year.Hours.Select(hour => hour with { Load = Math.Min(Mean(hour), Profile.LargestMultiplier) })],
-            Groups = [.. year.Hours.Select(hour => new GroupFactors(all, [.. series.Select(values => values[hour.Index]), hour.Load]))],
+            Groups = [.. year.Hours.Select(
+                hour => new GroupFactors(all, [.. series.Select(values => values[hour.Index]), hour.Load]))],
         };
     }
 
@@ -42,7 +44,8 @@ internal static class ClassYear
         string?[] followed = Array.ConvertAll(layout.Devices, device => device.Kind != DeviceKind.Load ? null
             : Column(device.Class) ?? Column(device.Shape is { } shape ? layout.Shapes[shape].Name : null));
         string[] used = [.. followed.OfType<string>().Distinct()], unused = [.. profile.Classes.Keys.Except(used)];
-        FlowDevice[] rest = [.. layout.Devices.Where((device, place) => device.Kind == DeviceKind.Load && followed[place] is null)];
+        FlowDevice[] rest =
+            [.. layout.Devices.Where((device, place) => device.Kind == DeviceKind.Load && followed[place] is null)];
         List<string> warnings = [.. profile.Warnings];
         if (unused.Length > 0)
             warnings.Add($"No load has the class or shape of these columns of the profile: {ThreePhaseFeeder.Some(unused)}.");
@@ -51,6 +54,7 @@ internal static class ClassYear
             warnings.Add($"{rest.Length:N0} load(s) follow the profile's general load, for want of a column for their class: " +
                 $"{ThreePhaseFeeder.Some([.. rest.Select(device => device.Class ?? "none given").Distinct()])}.");
         }
-        return ([.. followed.Select(name => Array.IndexOf(used, name))], [.. used.Select(name => profile.Classes[name])], [.. warnings]);
+        return ([.. followed.Select(name => Array.IndexOf(used, name))], [.. used.Select(name => profile.Classes[name])],
+            [.. warnings]);
     }
 }

@@ -6,8 +6,8 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Profiles;
 
 /// <summary>
-/// The meter at the head of a feeder. Total powers are the source's. Currents and single phases are those that enter the first bus
-/// at the feeder's main voltage, which lies behind the substation's transformer if the model has one.
+/// The meter at the head of a feeder. Total powers are the source's. Currents and single phases are those that enter the first
+/// bus at the feeder's main voltage, which lies behind the substation's transformer if the model has one.
 /// </summary>
 internal sealed class FeederHead
 {
@@ -61,7 +61,8 @@ internal sealed class FeederHead
                     Enter(node, source.Admittance[i, j] * (source.Volts[j] - state.Volts(lane, other)));
             }
         }
-        foreach (Primitive branch in feeding ??= [.. tree.Branches.Where(each => tree.PlaceOf[each.Ends[0].Bus] < bus).Select(each => each.Primitive)])
+        foreach (Primitive branch in feeding ??= [.. tree.Branches.Where(each => tree.PlaceOf[each.Ends[0].Bus] < bus)
+            .Select(each => each.Primitive)])
         {
             foreach (var (conductor, node) in branch.Nodes.Index())
                 Enter(node, -state.Amps(lane, branch, conductor, phased.Network.Controls.PlaceOf(branch)));
@@ -75,8 +76,8 @@ internal sealed class FeederHead
     }
 
     /// <summary>
-    /// The phase of the head, from 0, that supplies each device; 3 if several do. It is told by the angle of the device's voltage,
-    /// which holds behind service transformers, whatever their nodes are called.
+    /// The phase of the head, from 0, that supplies each device; 3 if several do. It is told by the angle of the device's
+    /// voltage, which holds behind service transformers, whatever their nodes are called.
     /// </summary>
     public int[] PhaseOfDevices()
     {

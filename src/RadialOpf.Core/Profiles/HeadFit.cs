@@ -6,9 +6,9 @@ namespace RadialOpf.Core.Profiles;
 
 /// <summary>
 /// Scales a feeder's loads, hour by hour, until its head matches a measurement, with losses, controls and generation at work.
-/// Each hour has up to four unknowns: a factor on the loads of each phase, and one on all loads' kvar. Loads on several phases take
-/// the mean of the three. Each round moves the factors by what the head is off, as if the feeder had no loss, which gains about
-/// a digit. Controls settle only every few rounds, since that costs ten flows.
+/// Each hour has up to four unknowns: a factor on the loads of each phase, and one on all loads' kvar. Loads on several phases
+/// take the mean of the three. Each round moves the factors by what the head is off, as if the feeder had no loss, which gains
+/// about a digit. Controls settle only every few rounds, since that costs ten flows.
 /// </summary>
 internal sealed class HeadFit
 {
@@ -39,7 +39,8 @@ internal sealed class HeadFit
         FlowDevice[] devices = feeder.Layout.Devices;
         int[]? phases = measured.Phases.Count > 0 && head.HasPhases ? head.PhaseOfDevices() : null;
         byPhase = phases is not null && Enumerable.Range(0, 3).All(phase =>
-            devices.Where((device, place) => phases[place] == phase && device.Kind == DeviceKind.Load).Sum(device => device.Kw) < 0);
+            devices.Where((device, place) => phases[place] == phase && device.Kind == DeviceKind.Load)
+                .Sum(device => device.Kw) < 0);
         var (classes, series, _) = ClassYear.Match(feeder, year.Profile);
         (int, int)?[] keys = [.. devices.Select((device, place) => !ClassYear.IsLoad(device) ? ((int, int)?)null : (
             classes[place] < 0 ? series.Length : classes[place],
@@ -57,7 +58,8 @@ internal sealed class HeadFit
         HeadMeasurement measured = profile.Measured!;
         double Kw(Func<FlowDevice, bool> counts) => feeder.Layout.Devices.Where(counts).Sum(device => device.Kw);
         double loadKw = -Kw(ClassYear.IsLoad), pvKw = measured.IsNet ? Kw(device => device.Kind == DeviceKind.Pv) : 0;
-        double otherKw = Kw(device => device.Kind == DeviceKind.Generator), each = new FeederHead(feeder).KvaEach(measured.Quantity);
+        double otherKw = Kw(device => device.Kind == DeviceKind.Generator),
+            each = new FeederHead(feeder).KvaEach(measured.Quantity);
         double[] grossKw = [.. measured.Total.Zip(profile.Pv, (total, pv) => total * each + pv * pvKw + otherKw)];
         if (!(grossKw.Max() is > 0 and var most && most <= Profile.LargestMultiplier * loadKw && most >= loadKw / 100))
         {
@@ -112,7 +114,8 @@ internal sealed class HeadFit
         var factors = new GroupFactors?[year.Profile.Load.Count];
         fitted.ForEach(each => factors[each.Hour.Index] = new GroupFactors(groupOfDevice, each.Factors));
         double[] kw = [.. groupSizes.Select((size, group) => groups[group].Role == Reactive ? 0 : size)];
-        double Mean(Fitted each) => Math.Clamp(kw.Zip(each.Factors, (a, b) => a * b).Sum() / kw.Sum(), 0, Profile.LargestMultiplier);
+        double Mean(Fitted each) =>
+            Math.Clamp(kw.Zip(each.Factors, (a, b) => a * b).Sum() / kw.Sum(), 0, Profile.LargestMultiplier);
         ProfileHour[] hours = [.. fitted.Select(each => each.Hour with { Load = Mean(each) })];
         return year with
         {

@@ -32,5 +32,6 @@ public sealed record HeadMeasurement
     public bool IsNet { get; init; }
 
     internal bool Fits(int hours) => Phases.Count is 0 or 3
-        && Phases.Append(Total).Append(Kvar.Count > 0 ? Kvar : Total).All(values => values.Count == hours && values.All(double.IsFinite));
+        && Phases.Append(Total).Append(Kvar.Count > 0 ? Kvar : Total)
+            .All(values => values.Count == hours && values.All(double.IsFinite));
 }

@@ -5,7 +5,9 @@ using RadialOpf.Core.TimeSeries;
 
 namespace RadialOpf.Core.Profiles;
 
-/// <summary>The year in which each device follows its own shape. Shorter shapes repeat, and finer ones are averaged to hours.</summary>
+/// <summary>
+/// The year in which each device follows its own shape. Shorter shapes repeat, and finer ones are averaged to hours.
+/// </summary>
 internal static class OwnYear
 {
     public const string Name = "own";
@@ -46,7 +48,8 @@ internal static class OwnYear
         var profile = new Profile
         {
             Name = Name,
-            Load = [.. series[0].Select((_, hour) => Bounded(weights.Sum(group => group.Value * series[group.Key][hour]) / allKw))],
+            Load = [.. series[0].Select(
+                (_, hour) => Bounded(weights.Sum(group => group.Value * series[group.Key][hour]) / allKw))],
             Pv = drive.Sun is { } sun ? [.. Hourly(sun).Select(Bounded)] : new double[count],
             Warnings = [.. shapes.Unfollowed, .. shapes.Unshaped(DeviceKind.Load, "keep their power all year"),
                 .. drive.Sun is null ? ["No PV has a shape in the feeder's file, so a synthetic PV shape is used."]

@@ -24,7 +24,10 @@ public sealed record Profile
     public required IReadOnlyList<double> Pv { get; init; }
 
     /// <summary>Multipliers for the loads of a class, or of a shape's name, in place of <see cref="Load"/>.</summary>
-    public IReadOnlyDictionary<string, IReadOnlyList<double>> Classes { get; init; } = new Dictionary<string, IReadOnlyList<double>>();
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Classes
+    {
+        get; init;
+    } = new Dictionary<string, IReadOnlyList<double>>();
 
     /// <summary>With this, the loads are scaled in every hour until the head of the feeder matches it.</summary>
     public HeadMeasurement? Measured { get; init; }
@@ -80,8 +83,12 @@ public sealed record Profile
     {
         if (StepSeconds is not (null or (>= 0.001 and <= 3600)))
             throw Error($"step_seconds is {StepSeconds}. Give up to 3,600.");
-        if ((StepSeconds is null ? Load.Count is not (CommonYearHours or LeapYearHours) : Load.Count == 0) || Pv.Count != Load.Count)
+        if ((StepSeconds is null ? Load.Count is not (CommonYearHours or LeapYearHours) : Load.Count == 0)
+            || Pv.Count != Load.Count)
+        {
             throw Error($"it has {Load.Count} load and {Pv.Count} PV values. Give 8,760 of each, or 8,784 for a leap year.");
+        }
+
         if (Measured?.Fits(Load.Count) == false || (Measured is not null && StepSeconds is not null))
             throw Error("measured needs a finite value for each hour of a year in each list, and three phases or none.");
         foreach (var (key, values) in Classes.Select(each => (each.Key, each.Value)).Prepend(("pv", Pv)).Prepend(("load", Load)))

@@ -16,9 +16,11 @@ internal static class SyntheticProfile
     };
 
     /// <summary>Its PV on the same days and at the same hours. 29 February is as 1 March.</summary>
-    public static double[] PvIn(IEnumerable<ProfileHour> hours) => [.. hours.Select(hour => PvAt(hour.Month, hour.Day, hour.Hour))];
+    public static double[] PvIn(IEnumerable<ProfileHour> hours) =>
+        [.. hours.Select(hour => PvAt(hour.Month, hour.Day, hour.Hour))];
 
-    public static double PvAt(int month, int day, int hour) => Year.Pv[(new DateOnly(2023, month, 1).DayOfYear + day - 2) * 24 + hour];
+    public static double PvAt(int month, int day, int hour) =>
+        Year.Pv[(new DateOnly(2023, month, 1).DayOfYear + day - 2) * 24 + hour];
 
     // Rounding hides the last bits of the sines, which differ between platforms and would change digests.
     private static double[] PeakAtOne(Func<int, double, double> shape)

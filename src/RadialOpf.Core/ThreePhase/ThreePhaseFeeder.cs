@@ -104,8 +104,8 @@ internal sealed class ThreePhaseFeeder : Feeder
         }
         if (Description.StorageControls.Count > 0)
         {
-            yield return "Batteries under a storage control act in every scenario as if they held the file's energy, which is " +
-                "not tracked. Remove the control to study the feeder without their help.";
+            yield return "Only a time series tracks the energy of batteries under a storage control. Elsewhere they act in " +
+                "every scenario as if they held the file's. Remove the control to study the feeder without their help.";
         }
         string[] odd = [.. Enumerable.Range(0, Layout.Nodes.Length)
             .Where(node => Math.Abs(Buses.UnloadedPu(Buses.NodeProbes[node]) - 1) > PlausibleOffsetPu)

@@ -15,7 +15,9 @@ internal sealed class Cursor(TimeSeriesProblem problem, long step, RunState stat
 
     public RunState State { get; private set; } = state;
 
-    /// <summary>Whether the batteries have their orders for this step. Until then, the state is what the last step left.</summary>
+    /// <summary>
+    /// Whether the batteries have their orders for this step. Until then, the state is what the last step left.
+    /// </summary>
     public bool HasBegun { get; private set; }
 
     /// <summary>Whether the controls did not come to rest in the step that ended last.</summary>

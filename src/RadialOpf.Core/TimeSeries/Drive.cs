@@ -34,7 +34,8 @@ internal sealed record Drive(Feeder Feeder, int[] GroupOfDevice, Func<double, do
             : -1;
         IReadOnlyList<double> load = year is null ? profile.Load : [.. year.Hours.Select(hour => hour.Load)];
         return new Drive(
-            feeder, [.. feeder.Layout.Devices.Select(GroupOf)], [Following(load), Following(profile.Pv), .. series.Select(Following)],
+            feeder, [.. feeder.Layout.Devices.Select(GroupOf)],
+            [Following(load), Following(profile.Pv), .. series.Select(Following)],
             Following(profile.Pv))
         {
             Warnings = year?.Warnings ?? warnings,

@@ -5,7 +5,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.TimeSeries;
 
-/// <summary>Finds each lane's extremes among the judged nodes and branches, and the places that break a limit in any lane.</summary>
+/// <summary>
+/// Finds each lane's extremes among the judged nodes and branches, and the places that break a limit in any lane.
+/// </summary>
 internal sealed class LimitScan
 {
     private const int Lanes = Batch.Lanes;
@@ -18,7 +20,8 @@ internal sealed class LimitScan
 
     public LimitScan(TimeSeriesProblem problem)
     {
-        nodes = [.. problem.Nodes.Index().Where(node => node.Item.IsJudged).Select(node => (node.Index, node.Item.VMinPu, node.Item.VMaxPu))];
+        nodes = [.. problem.Nodes.Index().Where(node => node.Item.IsJudged)
+            .Select(node => (node.Index, node.Item.VMinPu, node.Item.VMaxPu))];
         branches = [.. problem.Layout.Branches.Index()
             .Where(branch => branch.Item.IsRated && problem.Scope.OwnerOfBranch(branch.Index) == Scope.Everyone)
             .Select(branch => (branch.Index, 0.0, 1.0))];
@@ -89,7 +92,8 @@ internal sealed class LimitScan
         int parts = Lanes / Vector<double>.Count;
         foreach (var place in places)
         {
-            var (floor, ceiling, breaks) = (new Vector<double>(place.Floor), new Vector<double>(place.Ceiling), Vector<long>.Zero);
+            var (floor, ceiling, breaks) =
+                (new Vector<double>(place.Floor), new Vector<double>(place.Ceiling), Vector<long>.Zero);
             for (int part = 0; part < parts; part++)
             {
                 Vector<double> value = rows[place.Row * parts + part];

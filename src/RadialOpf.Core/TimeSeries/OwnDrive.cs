@@ -28,7 +28,8 @@ internal sealed class OwnDrive
             Pv = [.. description.Pv.SelectMany(FollowSun)],
         };
         feeder = hasChanged ? new ThreePhaseFeeder(driven!) : feeder;
-        var suns = panelKw.Select(each => (each.Key.Shape, each.Key.LeadHours, Share: each.Value / panelKw.Values.Sum())).ToArray();
+        var suns =
+            panelKw.Select(each => (each.Key.Shape, each.Key.LeadHours, Share: each.Value / panelKw.Values.Sum())).ToArray();
         Drive = new Drive(
             feeder, [.. feeder.Layout.Devices.Select(device => groupOfName.GetValueOrDefault(device.Name, -1))], [.. factors],
             suns.Length == 0 ? null : hour => suns.Sum(sun => sun.Share * sun.Shape.At(sun.Shape.Kw, hour + sun.LeadHours)));
@@ -40,7 +41,8 @@ internal sealed class OwnDrive
 
     /// <summary>A warning of what the script has vary that is not modelled, if there is any.</summary>
     public string[] Unfollowed => description?.TimeSeries?.Unfollowed is [_, ..] settings
-        ? [$"These settings act through time in OpenDSS, and are not modelled: {ThreePhaseFeeder.Some(settings)}. Each stays as in a snapshot."]
+        ? [$"These settings act through time in OpenDSS, and are not modelled: {ThreePhaseFeeder.Some(settings)}. " +
+            "Each stays as in a snapshot."]
         : [];
 
     public static OwnDrive Of(Feeder feeder, ShapeSet set) => new(feeder, set);
@@ -63,7 +65,8 @@ internal sealed class OwnDrive
         [
             $"{without.Length:N0} {(kind == DeviceKind.Pv ? "PV system" : "load")}(s), with " +
             $"{without.Sum(each => each.First.Kw) / devices.Sum(each => each.First.Kw):P0} of the power, have no " +
-            $"{Spelling.Word(set)} shape, and {whatTheyDo}: {ThreePhaseFeeder.Some([.. without.Select(each => each.First.Name)])}.",
+            $"{Spelling.Word(set)} shape, and {whatTheyDo}: " +
+            $"{ThreePhaseFeeder.Some([.. without.Select(each => each.First.Name)])}.",
         ];
     }
 
@@ -95,7 +98,8 @@ internal sealed class OwnDrive
             return Follow(device);
         followed.Add(shape);
         hasChanged = true;
-        var plant = new PvPlant(device, shape, ShapeOf(description!, device, panels.Temperatures, set), lead, description!.Curves);
+        var plant =
+            new PvPlant(device, shape, ShapeOf(description!, device, panels.Temperatures, set), lead, description!.Curves);
         if (device.Inverter is { } inverter)
         {
             // Its curves act on what is available, which the multiplier gives as a share of the most that there can be.

@@ -20,7 +20,8 @@ internal static class Pieces
         return (int)Math.Clamp(steps / Math.Max(1 / secondsPerStep, 20 * LeastRunInSteps), 1, 4096);
     }
 
-    public static Stretch[] Run(TimeSeriesProblem problem, int piece, int pieces, Action<long>? progress, CancellationToken cancellation)
+    public static Stretch[] Run(
+        TimeSeriesProblem problem, int piece, int pieces, Action<long>? progress, CancellationToken cancellation)
     {
         // Cuts fall between the points of the series.
         long each = problem.StepsPerPoint, points = (problem.Clock.Steps + each - 1) / each;

@@ -3,7 +3,8 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>What a PV system's panels make available at each time, before its inverter's kVA and its curves.</summary>
-internal sealed class PvPlant(ThreePhaseDevice device, LoadShape sun, LoadShape? celsius, double leadHours, IReadOnlyList<Curve> curves)
+internal sealed class PvPlant(
+    ThreePhaseDevice device, LoadShape sun, LoadShape? celsius, double leadHours, IReadOnlyList<Curve> curves)
 {
     private const int MostPointsBack = 10_000;
     private readonly Panels panels = device.Panels!;
@@ -18,7 +19,8 @@ internal sealed class PvPlant(ThreePhaseDevice device, LoadShape sun, LoadShape?
             InverterLimits limits = converter.Limits;
             double[] powers =
             [
-                panels.Kw, panels.MostKw, converter.Kvar, converter.CutInKw, converter.CutOutKw, limits.MaxKvar, limits.MaxAbsorbedKvar,
+                panels.Kw, panels.MostKw, converter.Kvar, converter.CutInKw, converter.CutOutKw, limits.MaxKvar,
+                limits.MaxAbsorbedKvar,
                 limits.NoKvarBelowKw, limits.FullKvarFromKw,
             ];
             return (sun, celsius, leadHours, panels.ByTemperature, panels.Celsius, converter.Efficiency, converter.KvarPerKw,

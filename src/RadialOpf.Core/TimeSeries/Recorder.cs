@@ -16,7 +16,8 @@ internal sealed class Recorder(TimeSeriesProblem problem)
 
     // Three rows of all nodes or branches: above the ceiling, below the floor, and overloaded.
     private readonly (long Steps, long FirstStep, Extreme Worst)[][] breaches =
-        [new (long, long, Extreme)[problem.Nodes.Length], new (long, long, Extreme)[problem.Nodes.Length], new (long, long, Extreme)[problem.Layout.Branches.Length]];
+        [new (long, long, Extreme)[problem.Nodes.Length], new (long, long, Extreme)[problem.Nodes.Length],
+            new (long, long, Extreme)[problem.Layout.Branches.Length]];
 
     private readonly long stepsPerPoint = problem.StepsPerPoint;
     private Tally tally = Tally.Empty(problem);
@@ -46,7 +47,11 @@ internal sealed class Recorder(TimeSeriesProblem problem)
         if (!ReferenceEquals(before, after.Positions))
             point.Operations += problem.Controls.CountOperations(before, after.Positions, tally.Operations);
         if (result.Converged)
-            point.Add(result, scan.VMin[lane], scan.VMax[lane], scan.MostLoading[lane], curtailedKw[lane] + flows.UnitKw(lane).CurtailedKw);
+        {
+            point.Add(result, scan.VMin[lane], scan.VMax[lane], scan.MostLoading[lane],
+                curtailedKw[lane] + flows.UnitKw(lane).CurtailedKw);
+        }
+
         if ((step + 1) % stepsPerPoint == 0 || step + 1 == problem.Clock.Steps)
             EndPoint(step, after);
     }
@@ -78,7 +83,8 @@ internal sealed class Recorder(TimeSeriesProblem problem)
         foreach (var (limit, places) in limits.Zip(breaches))
         {
             tally.Breaches.AddRange(
-                places.Where(place => place.Steps > 0).Select(place => new Breach(limit, place.Steps, place.FirstStep, place.Worst)));
+                places.Where(place => place.Steps > 0)
+                    .Select(place => new Breach(limit, place.Steps, place.FirstStep, place.Worst)));
             Array.Clear(places);
         }
         (Tally taken, tally) = (tally, Tally.Empty(problem));
@@ -94,7 +100,8 @@ internal sealed class Recorder(TimeSeriesProblem problem)
         foreach (BatteryState battery in after.Batteries)
             storedKwh += battery.Kwh;
         tally.Series.Add(new SeriesPoint(
-            problem.Clock.HourAt(step), isSolved ? point.SourceKw / point.Steps : null, isSolved && scan.HasNodes ? point.VMin : null,
+            problem.Clock.HourAt(step), isSolved ? point.SourceKw / point.Steps : null,
+            isSolved && scan.HasNodes ? point.VMin : null,
             isSolved && scan.HasNodes ? point.VMax : null, isSolved && scan.HasRatings ? 100 * point.Loading : null,
             isSolved ? point.LossKw / point.Steps : null, isSolved ? point.CurtailedKw / point.Steps : null,
             after.Batteries.Length > 0 ? storedKwh : null, point.Operations));
@@ -109,7 +116,8 @@ internal sealed class Recorder(TimeSeriesProblem problem)
                 continue;
             LaneResult result = flows!.Flow.Results[lane];
             var (unitKw, unitCurtailedKw) = flows.UnitKw(lane);
-            ReadOnlySpan<double> powers = [result.SourceKw, result.LossKw, result.ReverseKw, curtailedKw[lane], unitKw, unitCurtailedKw];
+            ReadOnlySpan<double> powers =
+                [result.SourceKw, result.LossKw, result.ReverseKw, curtailedKw[lane], unitKw, unitCurtailedKw];
             for (int k = 0; k < powers.Length; k++)
                 Sum(k, powers[k], steps[lane]);
             for (int battery = 0; battery < problem.Batteries.Length; battery++)
@@ -126,7 +134,8 @@ internal sealed class Recorder(TimeSeriesProblem problem)
         }
     }
 
-    private void Sum(int place, double kw, long times) => tally.Milliwatts[place] += (long)Math.Round(kw * Tally.MilliwattsPerKw) * times;
+    private void Sum(int place, double kw, long times) =>
+        tally.Milliwatts[place] += (long)Math.Round(kw * Tally.MilliwattsPerKw) * times;
 
     private void NoteExtremes(uint solved)
     {
@@ -157,7 +166,11 @@ internal sealed class Recorder(TimeSeriesProblem problem)
             breaking[(int)Counted.Undervoltage] |= Note(Counted.Undervoltage, node, pu, floor, solved);
         }
         foreach (var (branch, _, rating) in scan.Overloaded)
-            breaking[(int)Counted.Overload] |= Note(Counted.Overload, branch, scan.Loading.Slice(branch * Lanes, Lanes), rating, solved);
+        {
+            breaking[(int)Counted.Overload] |= Note(
+                Counted.Overload, branch, scan.Loading.Slice(branch * Lanes, Lanes), rating, solved);
+        }
+
         for (int kind = 0; kind < breaking.Length; kind++)
         {
             for (int lane = 0; lane < Lanes && breaking[kind] != 0; lane++)
@@ -176,7 +189,11 @@ internal sealed class Recorder(TimeSeriesProblem problem)
             if (!(sign * values[lane] > sign * limit) || !Has(solved, lane))
                 continue;
             if (place.Steps == 0 || sign * values[lane] > sign * place.Worst.Value)
-                place = (place.Steps, place.Steps == 0 ? firstSteps[lane] : place.FirstStep, new Extreme(values[lane], element, firstSteps[lane]));
+            {
+                place = (place.Steps, place.Steps == 0 ? firstSteps[lane] : place.FirstStep,
+                    new Extreme(values[lane], element, firstSteps[lane]));
+            }
+
             place.Steps += steps[lane];
             lanes |= 1u << lane;
         }
@@ -191,7 +208,8 @@ internal sealed class Recorder(TimeSeriesProblem problem)
 
         public void Add(LaneResult result, double vMin, double vMax, double loading, double curtailedKw)
         {
-            (VMin, VMax, Loading) = (Steps++ == 0 ? vMin : Math.Min(VMin, vMin), Math.Max(VMax, vMax), Math.Max(Loading, loading));
+            (VMin, VMax, Loading) =
+                (Steps++ == 0 ? vMin : Math.Min(VMin, vMin), Math.Max(VMax, vMax), Math.Max(Loading, loading));
             (SourceKw, LossKw, CurtailedKw) = (SourceKw + result.SourceKw, LossKw + result.LossKw, CurtailedKw + curtailedKw);
         }
     }

@@ -5,7 +5,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.TimeSeries;
 
-/// <summary>The steps of a run, counted from 0. As in OpenDSS, a step is solved at its end: the first at one step's length.</summary>
+/// <summary>
+/// The steps of a run, counted from 0. As in OpenDSS, a step is solved at its end: the first at one step's length.
+/// </summary>
 internal sealed record RunClock(DateTime Zero, long StartMs, long StepMs, long Steps, ShapeSet Shapes, ControlTiming Controls)
 {
     public const double MsPerHour = 3_600_000;
@@ -15,7 +17,9 @@ internal sealed record RunClock(DateTime Zero, long StartMs, long StepMs, long S
 
     public double StepHours => StepMs / MsPerHour;
 
-    /// <summary>Fills in what the options leave open: from the feeder's file, and else so that the shapes are run through once.</summary>
+    /// <summary>
+    /// Fills in what the options leave open: from the feeder's file, and else so that the shapes are run through once.
+    /// </summary>
     public static RunClock Of(Feeder feeder, TimeSeriesOptions options) => Find(feeder, options) ?? throw new InputException(
         $"No device of '{feeder.Name}' has a {(options.Shapes is { } set ? $"{Spelling.Word(set)} " : "")}shape. " +
         "Give a profile's file, or builtin:synthetic.");
@@ -27,10 +31,12 @@ internal sealed record RunClock(DateTime Zero, long StartMs, long StepMs, long S
         RunSettings script = phased?.TimeSeries ?? new();
         ThreePhaseDevice[] devices = [.. phased?.ShuntElements.OfType<ThreePhaseDevice>() ?? []];
         ShapeSet set = options.Shapes ?? script.Shapes
-            ?? (devices.All(device => device.Shapes.In(ShapeSet.Yearly) is null) && devices.Any(device => device.DutyShape is not null)
+            ?? (devices.All(device => device.Shapes.In(ShapeSet.Yearly) is null)
+                && devices.Any(device => device.DutyShape is not null)
                 ? ShapeSet.Duty
                 : ShapeSet.Yearly);
-        LoadShape[] shapes = [.. devices.Select(device => device.Shapes.In(set)).OfType<int>().Distinct().Select(place => phased!.Shapes[place])];
+        LoadShape[] shapes =
+            [.. devices.Select(device => device.Shapes.In(set)).OfType<int>().Distinct().Select(place => phased!.Shapes[place])];
         Profile? profile = options.Profile;
 
         // The script's run belongs to its own shapes, and says nothing of a profile or of other shapes.
@@ -54,11 +60,14 @@ internal sealed record RunClock(DateTime Zero, long StartMs, long StepMs, long S
 
     public long MsAt(long step) => StartMs + (step + 1) * StepMs;
 
-    /// <summary>Whole hours plus seconds, as OpenDSS adds them, so that a time midway between two points falls to the same side.</summary>
+    /// <summary>
+    /// Whole hours plus seconds, as OpenDSS adds them, so that a time midway between two points falls to the same side.
+    /// </summary>
     public double HourAt(long step) => MsAt(step) / 3_600_000 + MsAt(step) % 3_600_000 / 1000.0 / 3600;
 
     /// <summary>From just over 0 up to 24.</summary>
-    public double TimeOfDayAt(long step) => ((MsAt(step) + (long)Zero.TimeOfDay.TotalMilliseconds - 1) % 86_400_000 + 1) / MsPerHour;
+    public double TimeOfDayAt(long step) =>
+        ((MsAt(step) + (long)Zero.TimeOfDay.TotalMilliseconds - 1) % 86_400_000 + 1) / MsPerHour;
 
     /// <summary>The day and time at which a step ends.</summary>
     public string Label(double hour) => Zero.AddSeconds(Math.Round(hour * 3600))

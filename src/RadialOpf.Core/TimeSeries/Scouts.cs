@@ -11,13 +11,15 @@ namespace RadialOpf.Core.TimeSeries;
 internal sealed record Scouted(int Scout, RunState Before, RunState After, BatteryState[] Working, bool Hunted);
 
 /// <summary>
-/// Finds the states of a window of steps in which controls move too often for lanes to run ahead. Each lane takes a stretch of the
-/// window, from the only state that is known, which is the true one for the first lane alone. A lane goes on past the end of its
-/// stretch, and overwrites what the next one found, until their states meet. Taps forget their past within hours, so that is soon.
+/// Finds the states of a window of steps in which controls move too often for lanes to run ahead. Each lane takes a stretch of
+/// the window, from the only state that is known, which is the true one for the first lane alone. A lane goes on past the end of
+/// its stretch, and overwrites what the next one found, until their states meet. Taps forget their past within hours, so that is
+/// soon.
 /// </summary>
 internal static class Scouts
 {
-    public static Scouted?[] Run(TimeSeriesProblem problem, StepFlows flows, Cursor from, int steps, CancellationToken cancellation)
+    public static Scouted?[] Run(
+        TimeSeriesProblem problem, StepFlows flows, Cursor from, int steps, CancellationToken cancellation)
     {
         var found = new Scouted?[steps];
         int stretch = (steps + Batch.Lanes - 1) / Batch.Lanes;
@@ -45,7 +47,11 @@ internal static class Scouts
                 int next = (int)(scout.Step - from.Step);
                 bool isOvertaken = found[next - 1]?.Scout < lane;
                 if (!isOvertaken)
-                    found[next - 1] = new Scouted(lane, before[lane], before[lane] = scout.State.Copy(), [.. scout.Working], scout.Hunted);
+                {
+                    found[next - 1] =
+                        new Scouted(lane, before[lane], before[lane] = scout.State.Copy(), [.. scout.Working], scout.Hunted);
+                }
+
                 if (isOvertaken || next == steps || found[next]?.Before.Matches(scout.State) == true)
                     (scouts[lane], left) = (null, left - 1);
             }

@@ -6,7 +6,8 @@ namespace RadialOpf.Core.TimeSeries;
 internal static class StartTime
 {
     private const double MostHours = 1e6;
-    private static readonly string[] Formats = ["yyyy-M-d", "yyyy-M-d H:mm", "yyyy-M-d H:mm:ss", "yyyy-M-dTH:mm", "yyyy-M-dTH:mm:ss"];
+    private static readonly string[] Formats =
+        ["yyyy-M-d", "yyyy-M-d H:mm", "yyyy-M-d H:mm:ss", "yyyy-M-dTH:mm", "yyyy-M-dTH:mm:ss"];
 
     public static bool IsValid(string text) => AsHours(text) is not null || AsDate(text, 2024) is not null;
 

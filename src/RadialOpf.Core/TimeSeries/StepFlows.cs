@@ -39,8 +39,10 @@ internal sealed class StepFlows
         moving = [.. problem.Drive.GroupOfDevice.Select((group, device) => (device, group, scales.Of(devices[device].Kind)))
             .Where(each => each.group >= 0)];
         Supplier[] suppliers = [.. (problem.Drive.Feeder as ThreePhaseFeeder)?.Plan.Responders.All.OfType<Supplier>() ?? []];
-        curtailable = Array.FindAll(suppliers, each => devices[each.Device].Kind == DeviceKind.Pv && each.Own.Inverter is not null);
-        steeredBatteries = Array.ConvertAll(problem.Batteries, battery => Array.Find(suppliers, each => each.Own.Name == battery.Device.Name));
+        curtailable =
+            Array.FindAll(suppliers, each => devices[each.Device].Kind == DeviceKind.Pv && each.Own.Inverter is not null);
+        steeredBatteries =
+            Array.ConvertAll(problem.Batteries, battery => Array.Find(suppliers, each => each.Own.Name == battery.Device.Name));
         unitNodes = [.. Enumerable.Range(0, problem.Nodes.Length).Where(node => problem.Nodes[node].Bus == problem.UnitBus)];
         Inputs = problem.Drive.Factors.Length + 2 * problem.Batteries.Length + 1;
         rows = new double[Inputs * Lanes];
@@ -144,7 +146,8 @@ internal sealed class StepFlows
         foreach (Supplier supplier in curtailable)
         {
             double multiplier = Flow.Multipliers[supplier.Device * Lanes + lane], size = Math.Max(1, multiplier);
-            double availableKw = Math.Min(multiplier * (supplier.Own.Inverter!.AvailableKw ?? supplier.Own.Kw), size * supplier.Own.Kva!.Value);
+            double availableKw =
+                Math.Min(multiplier * (supplier.Own.Inverter!.AvailableKw ?? supplier.Own.Kw), size * supplier.Own.Kva!.Value);
             double lostKw = availableKw - phased!.SuppliedKva(supplier, lane).Real;
 
             // The search for the inverters' powers stops within a millionth of their size.
@@ -192,7 +195,8 @@ internal sealed class StepFlows
                 bool hasCrossed = round > 0 && miss * lastMiss[lane] < 0;
                 (other[lane], otherMiss[lane]) = hasCrossed ? (last[lane], lastMiss[lane]) : (other[lane], otherMiss[lane] / 2);
                 (last[lane], lastMiss[lane]) = (tried[lane], miss);
-                tried[lane] = otherMiss[lane] == 0 ? found : tried[lane] - miss * (tried[lane] - other[lane]) / (miss - otherMiss[lane]);
+                tried[lane] =
+                    otherMiss[lane] == 0 ? found : tried[lane] - miss * (tried[lane] - other[lane]) / (miss - otherMiss[lane]);
                 open++;
             }
         }

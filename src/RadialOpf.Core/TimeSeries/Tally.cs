@@ -9,7 +9,8 @@ internal readonly record struct Extreme(double Value, int Element, long Step)
 
     /// <param name="later">From later steps.</param>
     /// <param name="sign">1 to keep the higher, and −1 the lower.</param>
-    public Extreme Or(Extreme later, int sign) => later.Step >= 0 && (Step < 0 || sign * later.Value > sign * Value) ? later : this;
+    public Extreme Or(Extreme later, int sign) =>
+        later.Step >= 0 && (Step < 0 || sign * later.Value > sign * Value) ? later : this;
 }
 
 /// <summary>One limit at one node or branch, over the steps in which it was broken.</summary>
@@ -70,7 +71,8 @@ internal sealed class Tally
 
     public List<SeriesPoint> Series { get; init; } = [];
 
-    public static int PlaceOfBattery(int battery, bool charges) => (int)Summed.UnitCurtailed + 1 + 2 * battery + (charges ? 1 : 0);
+    public static int PlaceOfBattery(int battery, bool charges) =>
+        (int)Summed.UnitCurtailed + 1 + 2 * battery + (charges ? 1 : 0);
 
     public static Tally Empty(TimeSeriesProblem problem) => new()
     {

@@ -16,7 +16,8 @@ internal sealed class TimeSeriesProblem
     {
     }
 
-    private TimeSeriesProblem(Feeder feeder, TimeSeriesOptions options, RunClock clock, TimeSeriesProblem? like, CancellationToken cancellation)
+    private TimeSeriesProblem(
+        Feeder feeder, TimeSeriesOptions options, RunClock clock, TimeSeriesProblem? like, CancellationToken cancellation)
     {
         (given, Options, Clock) = (feeder, options, clock);
         ThreePhaseDescription? description = (feeder as ThreePhaseFeeder)?.Description;
@@ -24,13 +25,15 @@ internal sealed class TimeSeriesProblem
         [
             .. from device in description?.Storage ?? []
                where feeder.Layout.Devices.Any(supplied => supplied.Name == device.Name)
-               let shape = device.Battery!.Schedule is null ? null : OwnDrive.ShapeOf(description!, device, device.Shapes, clock.Shapes)
+               let shape =
+                   device.Battery!.Schedule is null ? null : OwnDrive.ShapeOf(description!, device, device.Shapes, clock.Shapes)
                select new TimedBattery(device, shape, description!.Curves, clock),
         ];
         Drive = like?.Drive ?? WithBatteries(DriveOf(feeder, cancellation));
         var phased = Drive.Feeder as ThreePhaseFeeder;
         Controls = new TimedControls(phased, clock);
-        Fleets = [.. (clock.Controls == ControlTiming.Off ? [] : description?.StorageControls ?? []).SelectMany(control => Fleet(control, phased!))];
+        Fleets = [.. (clock.Controls == ControlTiming.Off ? [] : description?.StorageControls ?? [])
+            .SelectMany(control => Fleet(control, phased!))];
         Scope = new Scope(Layout, options.Judge);
         Nodes = [.. Layout.Nodes.Select((node, place) => !node.IsJudged || Scope.OwnerOfNode(place) != Scope.Everyone
             ? FlowNode.Unjudged(node.Bus)
@@ -45,7 +48,9 @@ internal sealed class TimeSeriesProblem
 
     public RunClock Clock { get; }
 
-    /// <summary>The batteries' groups come after those that have factors: one for the kW of each, and then one for its kvar.</summary>
+    /// <summary>
+    /// The batteries' groups come after those that have factors: one for the kW of each, and then one for its kvar.
+    /// </summary>
     public Drive Drive { get; }
 
     public FlowLayout Layout => Drive.Feeder.Layout;
@@ -75,12 +80,17 @@ internal sealed class TimeSeriesProblem
 
     public BatchFlowOptions FlowOptions { get; init; } = new() { Controls = false };
 
-    public RunState Start() => Controls.Start([.. Batteries.Select(battery => battery.Start)], [.. Fleets.Select(fleet => fleet.Start)]);
+    public RunState Start() =>
+        Controls.Start([.. Batteries.Select(battery => battery.Start)], [.. Fleets.Select(fleet => fleet.Start)]);
 
     /// <summary>The same run in steps that are some times as long, within which the controls settle.</summary>
     public TimeSeriesProblem Coarser(long times) => new(
         given, Options,
-        Clock with { StepMs = Clock.StepMs * times, Controls = Clock.Controls == ControlTiming.Off ? Clock.Controls : ControlTiming.Static },
+        Clock with
+        {
+            StepMs = Clock.StepMs * times,
+            Controls = Clock.Controls == ControlTiming.Off ? Clock.Controls : ControlTiming.Static
+        },
         this, default);
 
     private static TimeSeriesOptions Valid(TimeSeriesOptions options)
@@ -99,7 +109,8 @@ internal sealed class TimeSeriesProblem
             return drive;
         }
         var own = OwnDrive.Of(feeder, Clock.Shapes);
-        warnings.AddRange([.. own.Unfollowed, .. own.Unshaped(DeviceKind.Load, "keep their power"), .. own.Unshaped(DeviceKind.Pv, "keep their power, day and night")]);
+        warnings.AddRange([.. own.Unfollowed, .. own.Unshaped(DeviceKind.Load, "keep their power"),
+            .. own.Unshaped(DeviceKind.Pv, "keep their power, day and night")]);
         return own.Drive;
     }
 
@@ -110,8 +121,11 @@ internal sealed class TimeSeriesProblem
             return drive;
         ThreePhaseDevice[][] parts = Array.ConvertAll(Batteries, battery => battery.Parts());
         var feeder = new ThreePhaseFeeder(
-            ((ThreePhaseFeeder)drive.Feeder).Description with { Storage = [.. parts.SelectMany(each => each)], StorageControls = [] });
-        var groups = drive.Feeder.Layout.Devices.Zip(drive.GroupOfDevice).ToDictionary(each => each.First.Name, each => each.Second);
+            ((ThreePhaseFeeder)drive.Feeder).Description
+                with
+            { Storage = [.. parts.SelectMany(each => each)], StorageControls = [] });
+        var groups =
+            drive.Feeder.Layout.Devices.Zip(drive.GroupOfDevice).ToDictionary(each => each.First.Name, each => each.Second);
         foreach (var (battery, own) in parts.Index())
         {
             foreach (var (part, device) in own.Index())
@@ -127,11 +141,13 @@ internal sealed class TimeSeriesProblem
             .Where(member => member.Item1 >= 0)];
         double total = members.Sum(member => member.Weight);
         return members.Length > 0 && StorageWatch.Of(control, feeder.Network.Controls) is { } watch
-            ? [new(control, [.. members.Select(member => (member.Battery, member.Weight / total))], Batteries, Clock) { Watch = watch }]
+            ? [new(control, [.. members.Select(member => (member.Battery, member.Weight / total))], Batteries,
+                Clock) { Watch = watch }]
             : [];
     }
 
-    private int FindBus(string name) => Array.FindIndex(Layout.Buses, bus => bus.Name.Equals(name, Layout.NameComparison)) is >= 0 and var found
+    private int FindBus(string name) =>
+        Array.FindIndex(Layout.Buses, bus => bus.Name.Equals(name, Layout.NameComparison)) is >= 0 and var found
         ? found
         : Layout.FindBus(name);
 

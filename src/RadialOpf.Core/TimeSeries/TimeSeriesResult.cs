@@ -21,7 +21,8 @@ internal sealed record BatteryHistory(string Element, double Kwh, double Dischar
 /// <param name="Beyond">By how much that passes the limit.</param>
 /// <param name="WorstHour">When.</param>
 /// <param name="FirstHour">When it is first broken.</param>
-internal sealed record ViolationHistory(Limit Limit, string At, double Hours, double Worst, double Beyond, double WorstHour, double FirstHour);
+internal sealed record ViolationHistory(
+    Limit Limit, string At, double Hours, double Worst, double Beyond, double WorstHour, double FirstHour);
 
 /// <summary>
 /// The figures of a whole run. Energies and hours are over the steps that have a solution; an extreme is null if there is none,
@@ -80,17 +81,20 @@ internal sealed record TimeSeriesResult(
         double? When(Extreme extreme) => extreme.Step < 0 ? null : clock.HourAt(extreme.Step);
         string? Node(Extreme extreme) => extreme.Step < 0 ? null : layout.NodeName(extreme.Element);
         string? Branch(Extreme extreme) => extreme.Step < 0 ? null : layout.Branches[extreme.Element].Name;
-        ControlHistory[] controls = [.. tally.Operations.Select((count, k) => problem.Controls.Describe(last.Positions, k, count))];
+        ControlHistory[] controls =
+            [.. tally.Operations.Select((count, k) => problem.Controls.Describe(last.Positions, k, count))];
         bool hasUnit = problem.Options.Unit is not null;
         var totals = new TimeSeriesTotals(
             clock.Steps, clock.StepMs / 1000.0, clock.StartMs / RunClock.MsPerHour, clock.Controls,
-            problem.Options.Profile?.Name ?? Profiles.OwnYear.Name, tally.Steps[(int)Counted.Unsolved], tally.Steps[(int)Counted.Hunting],
+            problem.Options.Profile?.Name ?? Profiles.OwnYear.Name, tally.Steps[(int)Counted.Unsolved],
+            tally.Steps[(int)Counted.Hunting],
             Energy(Summed.Source), Energy(Summed.Loss), Value(tally.SourceKw), When(tally.SourceKw),
             Value(tally.VMin), Node(tally.VMin), When(tally.VMin), Value(tally.VMax), Node(tally.VMax), When(tally.VMax),
             100 * Value(tally.Loading), Branch(tally.Loading), When(tally.Loading),
             Hours(Counted.Overvoltage), Hours(Counted.Undervoltage), Hours(Counted.Overload),
             Hours(Counted.Reverse), Energy(Summed.Reverse), tally.ReverseKw.Value,
-            controls.Sum(each => each.IsRegulator ? each.Operations : 0), controls.Sum(each => each.IsRegulator ? 0 : each.Operations),
+            controls.Sum(each => each.IsRegulator ? each.Operations : 0),
+            controls.Sum(each => each.IsRegulator ? 0 : each.Operations),
             Energy(Summed.Curtailed), hasUnit ? Energy(Summed.Unit) : null, hasUnit ? Energy(Summed.UnitCurtailed) : null);
         ViolationHistory Describe(Breach breach) => new(
             breach.Limit, (breach.Limit == Limit.Thermal ? Branch(breach.Worst) : Node(breach.Worst))!,
@@ -103,7 +107,8 @@ internal sealed record TimeSeriesResult(
         return new TimeSeriesResult(
             totals, controls,
             [.. problem.Batteries.Select((battery, k) => new BatteryHistory(
-                battery.Device.Name, last.Batteries[k].Kwh, Kwh(Tally.PlaceOfBattery(k, false)), Kwh(Tally.PlaceOfBattery(k, true))))],
+                battery.Device.Name, last.Batteries[k].Kwh, Kwh(Tally.PlaceOfBattery(k, false)),
+                Kwh(Tally.PlaceOfBattery(k, true))))],
             [.. tally.Breaches.Select(Describe).OrderByDescending(each => (each.Hours, each.Beyond))], tally.Series,
             [.. problem.Warnings, .. Troubles(problem, tally)]);
     }
@@ -111,7 +116,8 @@ internal sealed record TimeSeriesResult(
     private static IEnumerable<string> Troubles(TimeSeriesProblem problem, Tally tally)
     {
         string Some(Counted kind) =>
-            $"{tally.Steps[(int)kind]:N0} step(s), the first ending on {problem.Clock.Label(problem.Clock.HourAt(tally.FirstSteps[(int)kind]))}";
+            $"{tally.Steps[(int)kind]:N0} step(s), " +
+            $"the first ending on {problem.Clock.Label(problem.Clock.HourAt(tally.FirstSteps[(int)kind]))}";
         if (tally.Steps[(int)Counted.Unsolved] > 0)
             yield return $"The power flow has no solution in {Some(Counted.Unsolved)}. They are left out of every figure.";
         if (tally.Steps[(int)Counted.Hunting] > 0)

@@ -6,7 +6,8 @@ internal static class TimeSeriesRun
     public static TimeSeriesResult Solve(
         TimeSeriesProblem problem, int threads = 1, Action<long>? progress = null, CancellationToken cancellation = default)
     {
-        int pieces = threads == 1 ? 1 : Pieces.CountFor(problem.Clock.Steps, problem.Nodes.Length, problem.Drive.Feeder.IsThreePhase);
+        int pieces =
+            threads == 1 ? 1 : Pieces.CountFor(problem.Clock.Steps, problem.Nodes.Length, problem.Drive.Feeder.IsThreePhase);
         var joiner = new PieceJoiner(problem, cancellation);
 
         // Only a few pieces are ahead of the joiner, so memory does not grow with the run.
@@ -17,7 +18,8 @@ internal static class TimeSeriesRun
             {
                 int piece = next;
                 running.Enqueue(Task.Factory.StartNew(
-                    () => Pieces.Run(problem, piece, pieces, progress, cancellation), cancellation, TaskCreationOptions.LongRunning,
+                    () => Pieces.Run(problem, piece, pieces, progress, cancellation), cancellation,
+                    TaskCreationOptions.LongRunning,
                     TaskScheduler.Default));
             }
             joiner.Add(running.Dequeue().GetAwaiter().GetResult());

@@ -28,14 +28,16 @@ internal sealed class TimedBattery(ThreePhaseDevice device, LoadShape? shape, IR
 
     /// <summary>Itself as the solver needs it: one device for its kW, and perhaps one for its kvar.</summary>
     public ThreePhaseDevice[] Parts() => device.Inverter is { } inverter
-        ? [device with { Kw = BaseKw, Kvar = 0, Inverter = device.Converter?.Steering(inverter, BaseKw) ?? inverter with { AvailableKw = BaseKw } }]
+        ? [device with { Kw = BaseKw, Kvar = 0,
+            Inverter = device.Converter?.Steering(inverter, BaseKw) ?? inverter with { AvailableKw = BaseKw } }]
         : (device with { Kw = BaseKw, Kvar = BaseKw }).WithKvarApart()[..(GivesKvar ? 2 : 1)];
 
     /// <summary>What it injects when it is asked for some power, before any curve.</summary>
     public Complex Output(double askedKw)
     {
         double kw = IsIdle(askedKw) ? -Cells.IdleKw : Math.Clamp(askedKw, -Cells.RatedKw, Cells.RatedKw);
-        return device is { Inverter: null, Converter: { } converter } ? converter.Output(kw, device.Kva!.Value) : new(kw, device.Kvar);
+        return device is { Inverter: null, Converter: { } converter } ? converter.Output(kw, device.Kva!.Value)
+            : new(kw, device.Kvar);
     }
 
     public bool IsIdle(double askedKw) => askedKw == 0 || Math.Abs(askedKw) < (device.Converter?.CutOutKw ?? 0);
@@ -92,7 +94,8 @@ internal sealed class TimedBattery(ThreePhaseDevice device, LoadShape? shape, IR
         double takenKw = Math.CopySign(directKw, givenKw) + Cells.IdleKw * Efficiency(Cells.IdleKw);
         double kwh = state.Kwh - clock.StepHours
             * (takenKw > 0 ? takenKw * 100 / Cells.DischargeEfficiencyPct : takenKw * Cells.ChargeEfficiencyPct / 100);
-        return Stopped(state with { Kwh = Math.Clamp(kwh, Math.Min(Cells.ReserveKwh, state.Kwh), Math.Max(Cells.RatedKwh, state.Kwh)) });
+        return Stopped(
+            state with { Kwh = Math.Clamp(kwh, Math.Min(Cells.ReserveKwh, state.Kwh), Math.Max(Cells.RatedKwh, state.Kwh)) });
     }
 
     private BatteryState Stopped(BatteryState state) =>

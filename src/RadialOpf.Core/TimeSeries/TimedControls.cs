@@ -23,7 +23,8 @@ internal sealed class TimedControls
     {
         this.clock = clock;
         regulators = feeder?.Network.Controls.Regulators ?? [];
-        ThreePhaseCapacitor[] all = [.. feeder?.Plan.Banks.Select(device => (ThreePhaseCapacitor)feeder.Network.Devices[device].Element) ?? []];
+        ThreePhaseCapacitor[] all =
+            [.. feeder?.Plan.Banks.Select(device => (ThreePhaseCapacitor)feeder.Network.Devices[device].Element) ?? []];
         banks =
         [
             .. all.Select((bank, place) => new SwitchedBank(
@@ -51,7 +52,9 @@ internal sealed class TimedControls
 
     public Readings CreateReadings() => new(new TapNeed[regulators.Length], new bool[regulators.Length], new int[banks.Length]);
 
-    /// <summary>What the controls make of a solved lane. It does not depend on the time, so steps that share a flow share it.</summary>
+    /// <summary>
+    /// What the controls make of a solved lane. It does not depend on the time, so steps that share a flow share it.
+    /// </summary>
     public void Read(ControlledLanes lanes, int lane, ControlSnapshot positions, Readings readings)
     {
         if (clock.Controls == ControlTiming.Off)
@@ -65,7 +68,10 @@ internal sealed class TimedControls
             readings.Turns[k] = rules.WantsToTurn(regulators[k], k, reversed);
         }
         for (int k = 0; k < banks.Length; k++)
-            readings.Switches[k] = banks[k].Wired is { } wired ? rules.StepChange(wired, positions.Banks[banks[k].Place].StepsOn) : 0;
+        {
+            readings.Switches[k] =
+                banks[k].Wired is { } wired ? rules.StepChange(wired, positions.Banks[banks[k].Place].StepsOn) : 0;
+        }
     }
 
     /// <summary>Lets the controls look at a flow, and runs what is due. Returns whether the step needs another look.</summary>
@@ -95,7 +101,9 @@ internal sealed class TimedControls
         return acted;
     }
 
-    /// <summary>Adds the taps and switchings that lie between two positions to each control's count, and returns their sum.</summary>
+    /// <summary>
+    /// Adds the taps and switchings that lie between two positions to each control's count, and returns their sum.
+    /// </summary>
     public long CountOperations(ControlSnapshot before, ControlSnapshot after, Span<long> counts)
     {
         long all = 0;

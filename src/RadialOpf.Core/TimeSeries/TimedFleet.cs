@@ -3,14 +3,15 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// A storage control through time. After each flow it shares what its meter is off the target among its batteries, until the meter
-/// is within the band. Inside the band they keep their power from step to step, as in OpenDSS.
+/// A storage control through time. After each flow it shares what its meter is off the target among its batteries, until the
+/// meter is within the band. Inside the band they keep their power from step to step, as in OpenDSS.
 /// </summary>
 /// <param name="control">Its settings.</param>
 /// <param name="members">Places among the batteries, with weights that add up to 1.</param>
 /// <param name="batteries">All of the feeder's.</param>
 /// <param name="clock">The run's.</param>
-internal sealed class TimedFleet(StorageControl control, (int Battery, double Weight)[] members, TimedBattery[] batteries, RunClock clock)
+internal sealed class TimedFleet(
+    StorageControl control, (int Battery, double Weight)[] members, TimedBattery[] batteries, RunClock clock)
 {
     private const double UsualResumePct = 80;
 
@@ -29,10 +30,12 @@ internal sealed class TimedFleet(StorageControl control, (int Battery, double We
         {
             givenKw += batteries[k].Output(states[k].Kw).Real;
             (discharges, charges) = (discharges || states[k].Kw > 0, charges || states[k].Kw < 0);
-            (isInhibited, hasEnergy) = (isInhibited || states[k].InhibitedUntilMs > 0, hasEnergy || batteries[k].CanDischarge(states[k]));
+            (isInhibited, hasEnergy) =
+                (isInhibited || states[k].InhibitedUntilMs > 0, hasEnergy || batteries[k].CanDischarge(states[k]));
             isRefilled &= states[k].Kwh >= batteries[k].Cells.RatedKwh * (control.ResumeAtPct ?? UsualResumePct) / 100;
         }
-        if (Math.Abs(clock.TimeOfDayAt(step) - control.TargetAtHour ?? double.NaN) < clock.StepHours / 2 && !discharges && hasEnergy)
+        if (Math.Abs(clock.TimeOfDayAt(step) - control.TargetAtHour ?? double.NaN) < clock.StepHours / 2 && !discharges
+            && hasEnergy)
         {
             fleet = fleet with { Target = Math.Max(meter.Value, control.LeastTargetKw ?? 0) };
             foreach (var (k, _) in members)
@@ -56,7 +59,8 @@ internal sealed class TimedFleet(StorageControl control, (int Battery, double We
             }
         }
         double below = control.ChargeBelowKw - meter.Value ?? 0;
-        return Math.Abs(below) > control.ChargeBandKw / 2 && (charges || below > 0) && Share(states, -below * meter.KwEach, direction: -1);
+        return Math.Abs(below) > control.ChargeBandKw / 2 && (charges || below > 0)
+            && Share(states, -below * meter.KwEach, direction: -1);
     }
 
     private bool Share(BatteryState[] states, double moreKw, int direction)

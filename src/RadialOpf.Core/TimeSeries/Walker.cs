@@ -49,8 +49,12 @@ internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancel
         {
             cancellation.ThrowIfCancellationRequested();
             bool isBusy = lately.Steps >= LeastWindow / 2 && lately.Busy > BusyShare * lately.Steps;
-            if (isBusy && !IsPlain && !cursor.HasBegun && Step >= scouted.First + scouted.Steps.Length && horizon - Step >= LeastWindow)
+            if (isBusy && !IsPlain && !cursor.HasBegun && Step >= scouted.First + scouted.Steps.Length
+                && horizon - Step >= LeastWindow)
+            {
                 scouted = (Step, Scouts.Run(problem, flows, cursor, (int)Math.Min(Window, horizon - Step), cancellation));
+            }
+
             if (lately.Steps > Window / 8)
                 lately = (lately.Steps / 2, lately.Busy / 2);
             if (cursor.HasBegun || !Replay(end, recorder))
@@ -59,7 +63,8 @@ internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancel
     }
 
     private Scouted? ScoutedAt(long step, RunState before) =>
-        step - scouted.First < scouted.Steps.Length && scouted.Steps[step - scouted.First] is { } found && found.Before.Matches(before)
+        step - scouted.First < scouted.Steps.Length && scouted.Steps[step - scouted.First] is { } found
+            && found.Before.Matches(before)
             ? found
             : null;
 
@@ -67,7 +72,8 @@ internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancel
     private bool Replay(long end, Recorder? recorder)
     {
         List<Scouted> steps = [];
-        for (RunState state = State; steps.Count < Lanes && Step + steps.Count < end && ScoutedAt(Step + steps.Count, state) is { } next; state = next.After)
+        for (RunState state = State; steps.Count < Lanes && Step + steps.Count < end
+            && ScoutedAt(Step + steps.Count, state) is { } next; state = next.After)
         {
             flows.ReadShapes(Step + steps.Count, inputs);
             flows.ReadBatteries(next.Working, inputs);
@@ -81,7 +87,8 @@ internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancel
         recorder?.Open(flows);
         foreach (var (lane, step) in steps.Index())
         {
-            bool moved = step.After.Positions != lastPositions || (problem.Fleets.Length > 0 && step.Working.Any(battery => battery.Kw != 0));
+            bool moved = step.After.Positions != lastPositions
+                || (problem.Fleets.Length > 0 && step.Working.Any(battery => battery.Kw != 0));
             cursor.Skip(step.After.Copy());
             Finish(recorder, lane, step.Hunted);
             lately.Busy += moved ? 1 : 0;
@@ -109,8 +116,11 @@ internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancel
             Finish(recorder, laneOfStep[ahead++], cursor.Hunted);
 
             // Scouts can take over only between two steps.
-            if (isBusy && end - Step >= LeastWindow && (Step >= scouted.First + scouted.Steps.Length || ScoutedAt(Step, State) is not null))
+            if (isBusy && end - Step >= LeastWindow
+                && (Step >= scouted.First + scouted.Steps.Length || ScoutedAt(Step, State) is not null))
+            {
                 break;
+            }
         }
         recorder?.Close();
     }

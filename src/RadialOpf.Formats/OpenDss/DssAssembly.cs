@@ -116,7 +116,11 @@ internal sealed class DssAssembly
             return place;
         bool isFull = shapePoints > MostShapePoints;
         if (isFull)
-            Circuit.Warn($"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
+        {
+            Circuit.Warn(
+                $"Load shapes beyond the first {MostShapePoints:N0} points are not kept. No power flow depends on them.");
+        }
+
         string tooMany = $"a feeder keeps only {MostShapePoints:N0} points of shapes. Use hourly shapes, or give a profile";
         if ((isFull ? shape.Lacking(tooMany) : shape.Describe(this)) is { } described)
         {

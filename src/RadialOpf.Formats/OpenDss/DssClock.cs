@@ -17,7 +17,8 @@ internal sealed class DssClock
     /// <summary>Notes a setting that acts only through time, and is not modelled.</summary>
     public void NoteSetting(DssObject item, string property, DssValue value)
     {
-        bool isOff = value.Text is "" or "0" || value.Text.ToUpperInvariant() is "NONE" or "NO" or "FALSE" or "INACTIVE" or "DEFAULT";
+        bool isOff =
+            value.Text is "" or "0" || value.Text.ToUpperInvariant() is "NONE" or "NO" or "FALSE" or "INACTIVE" or "DEFAULT";
         bool matters = property switch
         {
             "yearly" or "daily" or "duty" => item is DssSource or DssCurrentSource,

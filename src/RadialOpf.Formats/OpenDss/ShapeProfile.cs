@@ -24,7 +24,9 @@ internal static class ShapeProfile
             Name = feeder.Name,
             Load = load,
             Pv = Mean(feeder.Pv, feeder.Shapes, hours, out _) ?? [],
-            Warnings = [$"Every load follows the mean of the script's yearly shapes, and not its own shape, as it does with the profile 'own'.{rest}"],
+            Warnings =
+                ["Every load follows the mean of the script's yearly shapes, and not its own shape, " +
+                    $"as it does with the profile 'own'.{rest}"],
         };
     }
 

@@ -6,7 +6,8 @@ namespace RadialOpf.Formats.Profiles;
 /// </summary>
 internal static class FaultFinder
 {
-    private const int Week = 168, LongestSpike = 3, ShortestFlat = 12, ShortestTransfer = 4, LongestTransfer = 6 * Week, MostTransfers = 12;
+    private const int Week = 168, LongestSpike = 3, ShortestFlat = 12, ShortestTransfer = 4, LongestTransfer = 6 * Week,
+    MostTransfers = 12;
     private const double SpikeOverNeighbours = 1.5, BeyondTheWeeks = 1.25, LeastJump = 0.18;
 
     /// <summary>Empties the hours that are wrong, but for those of a switching event, which it scales.</summary>
@@ -39,7 +40,8 @@ internal static class FaultFinder
         values.Where(double.IsFinite).Order().ToArray() is [_, ..] sorted ? sorted[sorted.Length / 2] : double.NaN;
 
     private static IEnumerable<int> OtherDays(int hour, int days, int hours) =>
-        Enumerable.Range(-days, 2 * days + 1).Select(day => hour + 24 * day).Where(other => other != hour && other > 0 && other < hours);
+        Enumerable.Range(-days, 2 * days + 1).Select(day => hour + 24 * day)
+            .Where(other => other != hour && other > 0 && other < hours);
 
     /// <summary>Next to nothing, at a time of day that is never near nothing otherwise, as a net load at noon may be.</summary>
     private static bool IsDropout(double[] values, int hour, double usual) => Math.Abs(values[hour]) <= 0.01 * usual
@@ -56,7 +58,8 @@ internal static class FaultFinder
         {
             for (end = first + 1; end < values.Length && values[end] == values[first];)
                 end++;
-            (repeats, shortRepeats) = (repeats + end - first - 1, shortRepeats + (end - first < ShortestFlat ? end - first - 1 : 0));
+            (repeats, shortRepeats) =
+                (repeats + end - first - 1, shortRepeats + (end - first < ShortestFlat ? end - first - 1 : 0));
             if (end - first >= ShortestFlat)
                 found.Add((first + 1, end - first - 1));
         }
@@ -66,7 +69,8 @@ internal static class FaultFinder
     private static IEnumerable<(int First, int Count, RepairKind Kind)> Spikes(double[] values)
     {
         // Other spikes nearby must not hide one, so the three furthest hours of the weeks around it are passed over.
-        double Furthest(int first, int count, int sign) => sign * values.Index().Take(Math.Max(0, first - Week)..(first + count + Week))
+        double Furthest(int first, int count, int sign) =>
+            sign * values.Index().Take(Math.Max(0, first - Week)..(first + count + Week))
             .Where(each => (each.Index < first || each.Index >= first + count) && double.IsFinite(each.Item))
             .Select(each => sign * each.Item).OrderDescending().ElementAtOrDefault(LongestSpike);
         for (int first = 1; first < values.Length - 1; first++)
@@ -74,25 +78,37 @@ internal static class FaultFinder
             for (int count = 1; count <= LongestSpike && first + count < values.Length; count++)
             {
                 double[] run = values[first..(first + count)];
-                double high = double.MaxNumber(values[first - 1], values[first + count]), low = double.MinNumber(values[first - 1], values[first + count]);
+                double high = double.MaxNumber(values[first - 1], values[first + count]),
+                    low = double.MinNumber(values[first - 1], values[first + count]);
                 if (high > 0 && run.Min() > SpikeOverNeighbours * high && run.Min() > BeyondTheWeeks * Furthest(first, count, 1))
+                {
                     yield return (first, count, RepairKind.Spike);
-                else if (run.All(value => value < low / 2) && Furthest(first, count, -1) is > 0 and var least && run.Max() < least / BeyondTheWeeks / BeyondTheWeeks)
+                }
+                else if (run.All(value => value < low / 2) && Furthest(first, count, -1) is > 0 and var least
+                    && run.Max() < least / BeyondTheWeeks / BeyondTheWeeks)
+                {
                     yield return (first, count, RepairKind.Dropout);
+                }
             }
         }
     }
 
-    /// <summary>Whether nine in ten of these hours differ from the weeks around them as the jump says. Clouds come and go.</summary>
+    /// <summary>
+    /// Whether nine in ten of these hours differ from the weeks around them as the jump says. Clouds come and go.
+    /// </summary>
     private static bool StaysOff(double[] values, int first, int end, double jump)
     {
         int weeks = (end - first) / Week + 2;
         double Usual(int hour) => Median(Enumerable.Range(-weeks, 2 * weeks + 1).Select(week => hour + Week * week)
-            .Where(other => (other < first || other >= end) && other >= 0 && other < values.Length).Select(other => values[other]));
-        return Enumerable.Range(first, end - first).Count(hour => Math.Log(values[hour] / Usual(hour)) / jump > 0.25) >= 0.9 * (end - first);
+            .Where(other => (other < first || other >= end) && other >= 0 && other < values.Length)
+            .Select(other => values[other]));
+        return Enumerable.Range(first, end - first)
+            .Count(hour => Math.Log(values[hour] / Usual(hour)) / jump > 0.25) >= 0.9 * (end - first);
     }
 
-    /// <summary>A jump that the other days lack at that time, and one back: load was switched over from a neighbour, or to it.</summary>
+    /// <summary>
+    /// A jump that the other days lack at that time, and one back: load was switched over from a neighbour, or to it.
+    /// </summary>
     private static List<(int First, int End, double Factor)> Transfers(double[] values)
     {
         double Rise(int hour) => Math.Log(values[hour] / values[hour - 1]);
@@ -108,7 +124,9 @@ internal static class FaultFinder
                 Math.Sign(size) * (Rise(near) - Median(OtherDays(near, 7, values.Length).Select(Rise))) > Math.Abs(size) / 2;
             if (Math.Abs(size) > LeastJump && size * rise > 0
                 && !others.Where(other => Enumerable.Range(other - 1, 3).Any(IsAlike)).Skip(1).Any())
+            {
                 jumps.Add((hour, size));
+            }
         }
         List<(int, int, double)> transfers = [];
         for (int k = 0; k + 1 < jumps.Count; k++)
@@ -116,7 +134,10 @@ internal static class FaultFinder
             var (there, back) = (jumps[k], jumps[k + 1]);
             if (back.Hour - there.Hour is < ShortestTransfer or > LongestTransfer || -back.Size / there.Size is < 0.4 or > 2.5
                 || !StaysOff(values, there.Hour, back.Hour, there.Size))
+            {
                 continue;
+            }
+
             transfers.Add((there.Hour, back.Hour, Math.Exp((there.Size - back.Size) / 2)));
             k++;
         }

@@ -24,8 +24,10 @@ internal static class GapFiller
             if (missing > MostMissingShare * values.Length || count > LongestGap)
             {
                 throw new InputException(
-                    $"Too much of '{series.Name.Text}' is missing or bad: {missing:N0} of {values.Length:N0} hours, with {count:N0} " +
-                    $"in a row from {label(first)}. Up to 15% of a year is filled in, and 45 days in a row. Export a whole year.");
+                    $"Too much of '{series.Name.Text}' is missing or bad: {missing:N0} of {values.Length:N0} hours, " +
+                    $"with {count:N0} " +
+                    $"in a row from {label(first)}. Up to 15% of a year is filled in, and 45 days in a row. " +
+                    "Export a whole year.");
             }
             bool bridges = count <= LongestBridge && first > 0 && first + count < values.Length;
             int period = isWeekly && !series.Timeline.IsShort ? Week : 24;
@@ -34,13 +36,15 @@ internal static class GapFiller
                 values[hour] = bridges
                     ? known[first - 1] + (known[first + count] - known[first - 1]) * (hour - first + 1) / (count + 1)
                     : Nearest(known, hour, period) ?? Nearest(known, hour, 1)!.Value;
-                actions[hour] = bridges ? "bridged by a straight line" : $"taken from the nearest {(period == Week ? "weeks" : "days")}";
+                actions[hour] =
+                    bridges ? "bridged by a straight line" : $"taken from the nearest {(period == Week ? "weeks" : "days")}";
             }
         }
         return
         [
             .. Runs(values.Length, hour => (int?)series.Faults[hour]).Select(run => new Repair(
-                series.Name.Text, series.Faults[run.First]!.Value, run.First, run.Count, actions[run.First] ?? series.Faults[run.First] switch
+                series.Name.Text, series.Faults[run.First]!.Value, run.First, run.Count,
+                actions[run.First] ?? series.Faults[run.First] switch
                 {
                     RepairKind.Switching => "scaled back by the size of its jumps",
                     RepairKind.Repeated => "the mean of its readings",

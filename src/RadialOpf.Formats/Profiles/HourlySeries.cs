@@ -42,12 +42,14 @@ internal sealed class HourlySeries
         (Faults, Rows) = ([.. sums.Select(_ => (RepairKind?)RepairKind.Gap)], new SheetRow?[timeline.Hours]);
         var (kept, seen) = (new List<(TimeSpan, double)>(cells.Length), new Dictionary<TimeSpan, double>());
         int repeats = 0;
-        foreach (var (reading, elapsed) in cells.Zip(timeline.Elapsed).Where(each => each.Second.TotalHours is >= 0 and var hour && hour < timeline.Hours))
+        foreach (var (reading, elapsed) in cells.Zip(timeline.Elapsed)
+            .Where(each => each.Second.TotalHours is >= 0 and var hour && hour < timeline.Hours))
         {
             int hour = (int)elapsed.TotalHours;
             if (numbers.IsAmbiguous(reading.Cell))
             {
-                throw table.Table.Error(reading.Row, $"{Name.Text} is {Table.Quote(reading.Cell)}, which is ambiguous: its mark may " +
+                throw table.Table.Error(
+                    reading.Row, $"{Name.Text} is {Table.Quote(reading.Cell)}, which is ambiguous: its mark may " +
                     "set off decimals or thousands. Remove the mark from thousands, or add a 0 to decimals.");
             }
             if (reading.IsBad || numbers.Parse(reading.Cell) is not (> -1e12 and < 1e12 and var number))
@@ -55,14 +57,16 @@ internal sealed class HourlySeries
                 Faults[hour] = counts[hour] > 0 ? Faults[hour] : reading.IsBad ? RepairKind.BadQuality : RepairKind.NoValue;
                 continue;
             }
-            double value = factor * (unit == ProfileUnit.Percent ? number / 100 : reading.Cell.Text.EndsWith('%') ? Decimals.Tidy(number / 100) : number);
+            double value = factor * (unit == ProfileUnit.Percent ? number / 100
+                : reading.Cell.Text.EndsWith('%') ? Decimals.Tidy(number / 100) : number);
             bool isRepeat = !seen.TryAdd(elapsed, value);
             if (isRepeat && seen[elapsed] == value)
                 continue;
             if (isRepeat && ++repeats > MostRepeatedShare * cells.Length)
             {
                 throw table.Table.Error(reading.Row,
-                    "Many times are repeated with other values. If the rows are of several feeders, name their column feeder or tag.");
+                    "Many times are repeated with other values. If the rows are of several feeders, " +
+                    "name their column feeder or tag.");
             }
             Faults[hour] = isRepeat ? RepairKind.Repeated : counts[hour] > 0 ? Faults[hour] : null;
             (sums[hour], counts[hour], Rows[hour]) = (sums[hour] + value, counts[hour] + 1, reading.Row);
@@ -86,7 +90,9 @@ internal sealed class HourlySeries
     /// <summary>A row of each hour, for errors.</summary>
     public SheetRow?[] Rows { get; }
 
-    /// <summary>Its values at the file's own step. One that is missing keeps the one before, and a repaired hour is flat.</summary>
+    /// <summary>
+    /// Its values at the file's own step. One that is missing keeps the one before, and a repaired hour is flat.
+    /// </summary>
     public double[] Steps(int count)
     {
         double[] steps = [.. Enumerable.Repeat(double.NaN, count)];

@@ -44,7 +44,8 @@ internal sealed partial class MeasurementTable
         (headers, rows) = (Array.ConvertAll(Table.Header.Cells, cell => cell.Text), Table.Rows);
         if (rows is [var units, ..] && !units.Cells.Any(cell => cell.Text is [>= '0' and <= '9', ..]) && units.Cells.Length > 1)
         {
-            headers = [.. headers.Select((header, column) => IsFigures(column) ? $"{header} {units[column].Text}".Trim() : header)];
+            headers =
+                [.. headers.Select((header, column) => IsFigures(column) ? $"{header} {units[column].Text}".Trim() : header)];
             rows = rows[1..];
         }
         string[] timeWords = [.. headers.Where((_, column) => !IsFigures(column)).SelectMany(SeriesName.WordsOf)];
@@ -52,32 +53,39 @@ internal sealed partial class MeasurementTable
         SaysStampedAt = timeWords.Any(word => word is "he" or "ending" or "end" or "hourending") ? StampedAt.End
             : timeWords.Any(word => word is "hb" or "beginning" or "start") ? StampedAt.Start
             : null;
-        int[] open = [.. Enumerable.Range(0, headers.Length).Where(column => IsFigures(column) && headers[column] is not ("" or ['#', ..]))];
+        int[] open = [.. Enumerable.Range(0, headers.Length)
+            .Where(column => IsFigures(column) && headers[column] is not ("" or ['#', ..]))];
         qualities = Array.FindAll(open, IsQuality);
         int[] values = [.. open.Except(qualities)];
         if (rows.Length == 0)
             throw Table.Error(Table.Header, "The profile ends after 0 hours, but a year has 8,760. Add its rows.");
         Stamp[]? stamps = rows.Length > 1 ? TimeColumns.Read(Table, rows) : null;
-        var slots = values.Select(column => (Column: column, Time: TimeOfDay(headers[column]))).Where(slot => slot.Time is not null).ToArray();
+        var slots = values.Select(column => (Column: column, Time: TimeOfDay(headers[column])))
+            .Where(slot => slot.Time is not null).ToArray();
         bool isByDay = slots.Length >= 24 && stamps is not null;
         SaysStampedAt = !isByDay ? SaysStampedAt : slots[0].Time > TimeSpan.Zero ? StampedAt.End : StampedAt.Start;
-        foreach (IGrouping<string, int> tag in Enumerable.Range(0, rows.Length).GroupBy(row => Table.CellAt(rows[row], "tag").Text))
+        foreach (IGrouping<string, int> tag in Enumerable.Range(0, rows.Length)
+            .GroupBy(row => Table.CellAt(rows[row], "tag").Text))
         {
             if (Series.Count > MostSeries)
                 throw Table.Error(Table.Header, $"The table has more than {MostSeries:N0} series, which is the limit. Split it.");
-            SeriesName Name(string header) => SeriesName.Of($"{tag.Key} {header} {Table.CellAt(rows[tag.First()], "unit").Text}".Trim());
+            SeriesName Name(string header) =>
+                SeriesName.Of($"{tag.Key} {header} {Table.CellAt(rows[tag.First()], "unit").Text}".Trim());
             if (isByDay)
             {
                 // A column for the hour that daylight saving repeats is empty on all other days.
-                var cells = tag.SelectMany(row => slots.Where(slot => slot.Time <= TimeSpan.FromDays(1)), (row, slot) => (row, slot)).ToArray();
+                var cells = tag.SelectMany(
+                    row => slots.Where(slot => slot.Time <= TimeSpan.FromDays(1)), (row, slot) => (row, slot)).ToArray();
                 Series.Add(new RawSeries(
-                    Name("load"), [.. cells.Select(each => stamps![each.row] with { Clock = stamps[each.row].Clock.Date + each.slot.Time!.Value })],
+                    Name("load"), [.. cells.Select(
+                        each => stamps![each.row] with { Clock = stamps[each.row].Clock.Date + each.slot.Time!.Value })],
                     () => ReadAll(cells.Select(each => (each.row, each.slot.Column)))));
                 continue;
             }
             Stamp[]? own = stamps is null ? null : [.. tag.Select(row => stamps[row])];
             Series.AddRange(values.Select(column => new RawSeries(
-                Name(tag.Key != "" && values.Length == 1 && SeriesName.Of(headers[column]).Words is ["value"] ? "" : headers[column]), own,
+                Name(tag.Key != "" && values.Length == 1 && SeriesName.Of(headers[column]).Words is ["value"] ? ""
+                    : headers[column]), own,
                 () => ReadAll(tag.Select(row => (row, column))))));
         }
     }
@@ -99,14 +107,16 @@ internal sealed partial class MeasurementTable
     public static MeasurementTable Open(string path) => InputException.InFile(path, () =>
     {
         var warnings = new List<string>();
-        return new MeasurementTable(Workbook.HasExtension(path) ? FindSheet(new Workbook(path)) : CsvSheet.Read(path, Columns, warnings), warnings);
+        return new MeasurementTable(
+            Workbook.HasExtension(path) ? FindSheet(new Workbook(path)) : CsvSheet.Read(path, Columns, warnings), warnings);
     });
 
     private static Sheet FindSheet(Workbook workbook)
     {
         string[] named = [.. workbook.SheetNames.Where(name => ColumnSet.Normalize(name) is "profile" or "profiles")];
         var headed = (named.Length > 0 ? named : workbook.SheetNames).Select(workbook.Read)
-            .Select(sheet => (Sheet: sheet, Header: Table.FindHeader(sheet, Columns))).Where(each => each.Header is not null).ToList();
+            .Select(sheet => (Sheet: sheet, Header: Table.FindHeader(sheet, Columns))).Where(each => each.Header is not null)
+            .ToList();
 
         // A feeder's own tables may share the workbook, and have columns of kW too.
         var plain = headed.FindAll(each => each.Header!.Cells.Any(cell =>
@@ -120,7 +130,8 @@ internal sealed partial class MeasurementTable
 
     /// <summary>Of a header such as HE7, 7 or 07:15.</summary>
     private static TimeSpan? TimeOfDay(string header) => SlotHeader().Match(header) is { Success: true } slot
-        ? new TimeSpan(int.Parse(slot.Groups[1].ValueSpan, provider: null), slot.Groups[2].Success ? int.Parse(slot.Groups[2].ValueSpan, provider: null) : 0, 0)
+        ? new TimeSpan(int.Parse(slot.Groups[1].ValueSpan, provider: null),
+            slot.Groups[2].Success ? int.Parse(slot.Groups[2].ValueSpan, provider: null) : 0, 0)
         : null;
 
     private bool IsFigures(int column) =>
@@ -130,7 +141,8 @@ internal sealed partial class MeasurementTable
     private bool IsQuality(int column) => SeriesName.WordsOf(headers[column]) is var words
         && (words.Any(word => word is "quality" or "qual" or "qc")
             || (words.Any(word => word is "status" or "flag" or "state")
-                && rows.Any(row => BadWord().IsMatch(row[column].Text) || row[column].Text.ToUpperInvariant() is "GOOD" or "OK")));
+                && rows.Any(
+                    row => BadWord().IsMatch(row[column].Text) || row[column].Text.ToUpperInvariant() is "GOOD" or "OK")));
 
     private Reading[] ReadAll(IEnumerable<(int Row, int Column)> cells)
     {
@@ -149,7 +161,8 @@ internal sealed partial class MeasurementTable
     [GeneratedRegex(@"^(?:he|hr?|hour(?: ending)?)?[ _]?([0-9]{1,2})(?::([0-5][0-9])(?::00)?)?$", RegexOptions.IgnoreCase)]
     private static partial Regex SlotHeader();
 
-    [GeneratedRegex("^(bad|suspect|questionable|invalid|uncertain|fail|err|stale|missing|offline|no ?data|comm)|time ?out", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("^(bad|suspect|questionable|invalid|uncertain|fail|err|stale|missing|offline|no ?data|comm)|time ?out",
+        RegexOptions.IgnoreCase)]
     private static partial Regex BadWord();
 
     [GeneratedRegex("^(good|ok|valid|normal|actual|estimate|manual|substitut|192$)", RegexOptions.IgnoreCase)]

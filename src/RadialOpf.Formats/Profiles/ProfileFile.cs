@@ -29,14 +29,18 @@ public static class ProfileFile
         }
         RequireNone(options, path);
         return ProfileReading.Of(!isBuiltin ? InputException.InFile(path, () => ReadShapes(path))
-            : path[BuiltinFeeders.Prefix.Length..].Equals(SyntheticProfile.Name, StringComparison.OrdinalIgnoreCase) ? SyntheticProfile.Year
+            : path[BuiltinFeeders.Prefix.Length..].Equals(SyntheticProfile.Name, StringComparison.OrdinalIgnoreCase)
+            ? SyntheticProfile.Year
             : throw new InputException($"There is no profile '{path}'. The built-in one is builtin:{SyntheticProfile.Name}."));
     }
 
     internal static void RequireNone(ProfileOptions options, string name)
     {
         if (options is not { Column: null, Unit: null, UtcOffset: null, Stamps: null, Use: null, Repair: null })
-            throw new InputException($"The profile '{name}' is no table, so the options for reading one do not apply. Leave them out.");
+        {
+            throw new InputException(
+                $"The profile '{name}' is no table, so the options for reading one do not apply. Leave them out.");
+        }
     }
 
     internal static Profile WithSyntheticPv(Profile profile)
@@ -48,7 +52,8 @@ public static class ProfileFile
             Pv = profile.StepSeconds is { } step
                 ? [.. profile.Load.Select((_, place) => At(first.AddSeconds(place * step)))]
                 : SyntheticProfile.PvIn(profile.AllHours()),
-            Warnings = [.. profile.Warnings, "The profile has no pv column, so a synthetic PV shape is used. Add one for decisions."],
+            Warnings =
+                [.. profile.Warnings, "The profile has no pv column, so a synthetic PV shape is used. Add one for decisions."],
         };
     }
 

@@ -19,7 +19,8 @@ internal enum SeriesKind
 /// <param name="Unit">Reactive power counts as kW or MW. Null if the name has none.</param>
 /// <param name="Phase">From 0, if it is that of one phase.</param>
 /// <param name="Stem">The words that are left, which tell one feeder or class from another.</param>
-internal sealed partial record SeriesName(string Text, string[] Words, SeriesKind Kind, ProfileUnit? Unit, int? Phase, string Stem)
+internal sealed partial record SeriesName(
+    string Text, string[] Words, SeriesKind Kind, ProfileUnit? Unit, int? Phase, string Stem)
 {
     /// <summary>Whether it is energy in each interval.</summary>
     public bool IsEnergy => Words.Any(word => word is "kwh" or "mwh" or "kvarh" or "mvarh");
@@ -27,7 +28,8 @@ internal sealed partial record SeriesName(string Text, string[] Words, SeriesKin
     public bool SaysLoad => Words.Any(word => word is "load" or "demand");
 
     public static string[] WordsOf(string text) =>
-        [.. Word().Matches(Joined().Replace(text.ToLowerInvariant().Replace("%", " pct", StringComparison.Ordinal), "$1 $2")).Select(word => word.Value)];
+        [.. Word().Matches(Joined().Replace(text.ToLowerInvariant().Replace("%", " pct", StringComparison.Ordinal), "$1 $2"))
+            .Select(word => word.Value)];
 
     public static SeriesName Of(string text)
     {
@@ -39,17 +41,30 @@ internal sealed partial record SeriesName(string Text, string[] Words, SeriesKin
         foreach (var (place, word) in words.Index())
         {
             if (UnitOf(word) is { } own)
+            {
                 (unit, kind) = (own, word.Contains("var", StringComparison.Ordinal) ? SeriesKind.Reactive : kind);
+            }
             else if (word is "a" && !hasUnit && place == words.Length - 1 && (phase is not null || words is ["load" or "i", _]))
+            {
                 unit = ProfileUnit.Amps;
+            }
             else if (word is "ia" or "ib" or "ic")
+            {
                 (unit, phase) = (ProfileUnit.Amps, word[1] - 'a');
+            }
             else if (PhaseWord().IsMatch(word) && (hasUnit || words[0] == "i") && phase is null)
-                (phase, unit) = (char.IsDigit(word[^1]) ? word[^1] - '1' : word[^1] - 'a', words[0] == "i" ? ProfileUnit.Amps : unit);
+            {
+                (phase, unit) =
+                    (char.IsDigit(word[^1]) ? word[^1] - '1' : word[^1] - 'a', words[0] == "i" ? ProfileUnit.Amps : unit);
+            }
             else if (word is "pv" or "solar" or "class" or "reactive")
+            {
                 kind = word == "class" ? SeriesKind.Class : word == "reactive" ? SeriesKind.Reactive : SeriesKind.Pv;
+            }
             else if (!Filler().IsMatch(word))
+            {
                 stem.Add(word);
+            }
         }
         var name = new SeriesName(text, words, kind, unit, phase, string.Join(' ', stem));
         return kind == SeriesKind.Unknown && (unit is not null || name.SaysLoad) ? name with { Kind = SeriesKind.Load } : name;

@@ -144,7 +144,7 @@ internal sealed partial class TimeColumns
     private static partial Regex DatePattern();
 
     [GeneratedRegex(
-        @"^(?<hour>[0-9]{1,2})([:.](?<minute>[0-5][0-9])([:.](?<second>[0-5][0-9])([.,](?<fraction>[0-9]+))?)?)?\s*(?<half>[AP]\.?M\.?)?\s*" +
-        @"(?<zone>Z|UTC|(?<sign>[+-])(?<zh>[0-9]{2}):?(?<zm>[0-9]{2})?)?$", RegexOptions.IgnoreCase)]
+        @"^(?<hour>[0-9]{1,2})([:.](?<minute>[0-5][0-9])([:.](?<second>[0-5][0-9])([.,](?<fraction>[0-9]+))?)?)?\s*" +
+        @"(?<half>[AP]\.?M\.?)?\s*(?<zone>Z|UTC|(?<sign>[+-])(?<zh>[0-9]{2}):?(?<zm>[0-9]{2})?)?$", RegexOptions.IgnoreCase)]
     private static partial Regex TimePattern();
 }

@@ -5,7 +5,9 @@ using RadialOpf.Formats.Tables;
 
 namespace RadialOpf.Formats.Profiles;
 
-/// <summary>Chooses the year that a series covers, and gives each of its readings the time that has elapsed in that year.</summary>
+/// <summary>
+/// Chooses the year that a series covers, and gives each of its readings the time that has elapsed in that year.
+/// </summary>
 internal sealed class Timeline
 {
     private static readonly TimeSpan OneHour = TimeSpan.FromHours(1), OneDay = TimeSpan.FromDays(1);
@@ -80,7 +82,8 @@ internal sealed class Timeline
             }
         }
         (Hours, Elapsed) = (rows.Length, [.. rows.Select((_, hour) => hour * OneHour)]);
-        bool isMultiple = rows.Length > 0 && (rows.Length % Profile.CommonYearHours == 0 || rows.Length % Profile.LeapYearHours == 0);
+        bool isMultiple =
+            rows.Length > 0 && (rows.Length % Profile.CommonYearHours == 0 || rows.Length % Profile.LeapYearHours == 0);
         IsShort = options.KeepsSteps && cells.Has("hour") && Hours < Profile.CommonYearHours;
         if (Hours is not (Profile.CommonYearHours or Profile.LeapYearHours) && !IsShort)
         {
@@ -111,11 +114,17 @@ internal sealed class Timeline
             shift += jumped ? jumps[next++].Jump : TimeSpan.Zero;
             Elapsed[order[k]] = clocks[order[k]] - first - shift;
             if (jumped)
-                ClockChanges.Add(new ClockChange { Index = (int)Elapsed[order[k]].TotalHours, Hours = (int)jumps[next - 1].Jump.TotalHours });
+            {
+                ClockChanges.Add(
+                    new ClockChange { Index = (int)Elapsed[order[k]].TotalHours, Hours = (int)jumps[next - 1].Jump.TotalHours });
+            }
         }
         Hours = like?.Hours ?? (int)Math.Ceiling((end - first).TotalHours) - 24 * jumps.Count(jump => jump.Jump == OneDay);
         if (Step < OneHour && !options.KeepsSteps)
-            Warnings.Add($"The profile's {Step.TotalMinutes:0.##}-minute values were averaged to hours, which hides shorter peaks.");
+        {
+            Warnings.Add(
+                $"The profile's {Step.TotalMinutes:0.##}-minute values were averaged to hours, which hides shorter peaks.");
+        }
     }
 
     private Stamp[] ToLocalTime(Stamp[] stamps)
@@ -127,7 +136,8 @@ internal sealed class Timeline
         }
         var offset = hours is >= -12 and <= 14 ? TimeSpan.FromHours(hours) : throw new InputException(
             $"The offset from UTC is {hours}. Give the hours that the feeder's standard time is ahead, from -12 to 14.");
-        return Array.ConvertAll(stamps, stamp => stamp with { Clock = stamp.Clock - stamp.Offset.GetValueOrDefault() + offset, Offset = offset });
+        return Array.ConvertAll(
+            stamps, stamp => stamp with { Clock = stamp.Clock - stamp.Offset.GetValueOrDefault() + offset, Offset = offset });
     }
 
     private DateTime[] StartsOfIntervals(Stamp[] stamps)
@@ -143,10 +153,12 @@ internal sealed class Timeline
         if (Step <= TimeSpan.Zero || Step > OneHour)
         {
             throw table.Table.Error(
-                stamps[1].Row, $"Most rows are {Step.TotalMinutes} minutes apart. Give one row for each hour or whole part of one.");
+                stamps[1].Row,
+                $"Most rows are {Step.TotalMinutes} minutes apart. Give one row for each hour or whole part of one.");
         }
         StampedAt? stampedAt = options.Stamps ?? table.SaysStampedAt;
-        if (stampedAt is null && clocks.Min().TimeOfDay == Step && (clocks.Max().TimeOfDay == TimeSpan.Zero || Step < TimeSpan.FromMinutes(1)))
+        if (stampedAt is null && clocks.Min().TimeOfDay == Step
+            && (clocks.Max().TimeOfDay == TimeSpan.Zero || Step < TimeSpan.FromMinutes(1)))
         {
             stampedAt = StampedAt.End;
             Warnings.Add($"The profile starts at {clocks.Min():HH:mm}, so its times were taken as the ends of their intervals. " +
@@ -163,9 +175,15 @@ internal sealed class Timeline
         if (IsShort || Floor(to, OneHour) == hour.AddYears(1))
             return IsShort ? Floor(from, TimeSpan.FromMinutes(1)) : hour;
         if (to < hour.AddYears(1))
-            return to <= new DateTime(from.Year + 1, 1, 1) ? new DateTime(from.Year, 1, 1) : to <= from.Date.AddYears(1) ? from.Date : hour;
+        {
+            return to <= new DateTime(from.Year + 1, 1, 1) ? new DateTime(from.Year, 1, 1)
+                : to <= from.Date.AddYears(1) ? from.Date : hour;
+        }
+
         DateTime first = calendar.AddDays(1) >= from ? calendar : to.Date.AddYears(-1) >= hour ? to.Date.AddYears(-1) : hour;
-        Warnings.Add($"The profile runs from {from:yyyy-MM-dd} to {to - Step:yyyy-MM-dd}. Its latest whole year, from {first:yyyy-MM-dd}, is used.");
+        Warnings.Add(
+            $"The profile runs from {from:yyyy-MM-dd} to {to - Step:yyyy-MM-dd}. Its latest whole year, " +
+            $"from {first:yyyy-MM-dd}, is used.");
         return first;
     }
 
@@ -181,7 +199,8 @@ internal sealed class Timeline
             if (offsetChange is { } change && change != TimeSpan.Zero)
             {
                 certain.Add(change.Duration() == OneHour ? (k, change) : throw table.Table.Error(stamps[order[k]].Row,
-                    $"The offset from UTC changes by {change.TotalHours} hours. Give one clock, with {ProfileOptions.Named("utc_offset")}."));
+                    $"The offset from UTC changes by {change.TotalHours} hours. Give one clock, " +
+                    $"with {ProfileOptions.Named("utc_offset")}."));
             }
             else if (jump == OneDay && expected is { Month: 2, Day: 29, Hour: <= 1 })
             {
@@ -196,7 +215,11 @@ internal sealed class Timeline
 
         // Many meters' exports skip the hour in spring, but merge the two in autumn.
         if (saving is [var (after, only)] && only > TimeSpan.Zero)
-            SkippedHour = (int)(clocks[order[after]] - First!.Value).TotalHours - 1 - 24 * certain.Count(other => other.After < after);
+        {
+            SkippedHour =
+                (int)(clocks[order[after]] - First!.Value).TotalHours - 1 - 24 * certain.Count(other => other.After < after);
+        }
+
         return [.. certain.Concat(saving.Count == 2 ? saving : []).OrderBy(jump => jump.After)];
     }
 }

@@ -23,7 +23,8 @@ internal sealed record AnalysisEntry(string Name, string Kind, Analysis Settings
         Type type = AnalysisKinds.All.GetValueOrDefault(kind) ?? throw new InputException(
             $"Unknown kind of analysis '{kind}'.{Spelling.Suggest(kind, AnalysisKinds.All.Keys)} {known}", kindNode.Line);
         string name = map["name"] is { } named ? DocumentBinder.Bind<string>(named, "name") : kind;
-        return new AnalysisEntry(name, kind, (Analysis)DocumentBinder.Bind(type, ProfileSource.Gather(map.Without("kind", "name")), kind));
+        return new AnalysisEntry(
+            name, kind, (Analysis)DocumentBinder.Bind(type, ProfileSource.Gather(map.Without("kind", "name")), kind));
     }
 
     public JsonObject SettingsAsJson() =>

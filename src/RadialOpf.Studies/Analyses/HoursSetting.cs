@@ -24,17 +24,25 @@ internal sealed record HoursSetting(int? Count) : IReadsItself<HoursSetting>
     };
 
     /// <summary>For sizing work. A feeder's own year may have a few more or fewer.</summary>
-    public static int Expected(HourChoice choice) =>
-        choice switch { HourChoice.Extremes => ExtremeHours, HourChoice.Binding => BindingHours.Usual, _ => Profile.CommonYearHours };
+    public static int Expected(HourChoice choice, bool threePhase) =>
+        choice switch
+        {
+            HourChoice.Extremes => ExtremeHours,
+            HourChoice.Binding when !threePhase => BindingHours.Usual,
+            _ => Profile.CommonYearHours
+        };
 
     public static HoursSetting Parse(string text) => text.Equals(Binding, StringComparison.OrdinalIgnoreCase) ? new(Count: null)
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double count) && Math.Abs(count) < 1e9 ? new((int)count)
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double count) && Math.Abs(count) < 1e9
+        ? new((int)count)
         : throw Unknown($"'{text}'");
 
     public static HoursSetting Read(DocumentNode node, string key) =>
-        (node as ScalarNode)?.Text?.Equals(Binding, StringComparison.OrdinalIgnoreCase) == true ? new(Count: null) : new(DocumentBinder.Bind<int>(node, key));
+        (node as ScalarNode)?.Text?.Equals(Binding, StringComparison.OrdinalIgnoreCase) == true ? new(Count: null)
+            : new(DocumentBinder.Bind<int>(node, key));
 
-    private static InputException Unknown(string given) => new($"hours is {given}. Give 576 for each month's lightest and heaviest " +
+    private static InputException Unknown(string given) =>
+        new($"hours is {given}. Give 576 for each month's lightest and heaviest " +
         "day, binding for those and the other hours that can set a limit, or 8760 for the whole year.");
 
     private sealed class Converter : JsonConverter<HoursSetting>

@@ -12,7 +12,9 @@ namespace RadialOpf.Studies.Analyses;
 /// <summary>A profile's file, with what settles the questions that it leaves open.</summary>
 internal sealed record ProfilePath : ProfileOptions
 {
-    /// <summary>A CSV file or a workbook, relative to the study file; builtin:synthetic; or own, for the feeder's shapes.</summary>
+    /// <summary>
+    /// A CSV file or a workbook, relative to the study file; builtin:synthetic; or own, for the feeder's shapes.
+    /// </summary>
     public required string Path { get; init; }
 }
 
@@ -42,13 +44,15 @@ internal sealed class ProfileSource : IReadsItself<ProfileSource>
 
     /// <summary>Null for the feeder's own shapes. It opens no file.</summary>
     public Profile? Year => IsOwn ? null : inlined ?? (IsBuiltin ? ProfileFile.Read(File!.Path) : throw new InputException(
-        $"profile names the file '{File!.Path}', and a server opens no file. Give the profile in place, or use the command line."));
+        $"profile names the file '{File!.Path}', and a server opens no file. Give the profile in place, " +
+        "or use the command line."));
 
     private bool IsBuiltin => File?.Path.StartsWith(BuiltinFeeders.Prefix, StringComparison.OrdinalIgnoreCase) ?? false;
 
     /// <summary>The year that a feeder is studied in: its own profile if it has one. Null if there is neither.</summary>
     public static FeederYear? YearOf(Feeder feeder, ProfileSource? profile, HourChoice hours, CancellationToken cancellation) =>
-        feeder.Profile is null && profile is null ? null : FeederYear.Of(feeder, feeder.Profile ?? profile!.Year, hours, cancellation);
+        feeder.Profile is null && profile is null ? null
+            : FeederYear.Of(feeder, feeder.Profile ?? profile!.Year, hours, cancellation);
 
     public static ProfileSource Read(DocumentNode node, string key) => node switch
     {
@@ -57,7 +61,9 @@ internal sealed class ProfileSource : IReadsItself<ProfileSource>
         _ => new(DocumentBinder.Bind<string>(node, key)),
     };
 
-    /// <summary>Moves keys such as profile_column, which mirror the command line's options, into the profile beside them.</summary>
+    /// <summary>
+    /// Moves keys such as profile_column, which mirror the command line's options, into the profile beside them.
+    /// </summary>
     public static MapNode Gather(MapNode map)
     {
         MapEntry[] flat = [.. map.Entries.Where(entry => entry.Key.StartsWith(Prefix, StringComparison.Ordinal))];
@@ -65,7 +71,11 @@ internal sealed class ProfileSource : IReadsItself<ProfileSource>
             return map;
         IEnumerable<MapEntry> own = profile is MapNode keys ? keys.Entries : [new MapEntry("path", profile, profile.Line)];
         var whole = new MapNode([.. own, .. flat.Select(entry => entry with { Key = entry.Key[Prefix.Length..] })], profile.Line);
-        return map with { Entries = [.. map.Entries.Except(flat).Select(entry => entry.Key == "profile" ? entry with { Value = whole } : entry)] };
+        return map with
+        {
+            Entries =
+            [.. map.Entries.Except(flat).Select(entry => entry.Key == "profile" ? entry with { Value = whole } : entry)]
+        };
     }
 
     /// <param name="folder">What its path starts from.</param>

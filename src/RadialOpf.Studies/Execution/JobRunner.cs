@@ -67,7 +67,8 @@ internal sealed class JobRunner(
     private async Task<UnitOutput> MergeAgainAsync()
     {
         Analysis settings = job.Analysis.Settings;
-        Task<T> RunAsync<T>(bool computes, Func<T> work) => computes ? host.ComputeAsync(work, cancellation) : Task.FromResult(work());
+        Task<T> RunAsync<T>(bool computes, Func<T> work) =>
+            computes ? host.ComputeAsync(work, cancellation) : Task.FromResult(work());
         IUnitMerger? merger = await WithFeederAsync(
             context => RunAsync(settings.ComputesToMerge(job.Feeder.Facts!), () => settings.CreateMerger(context)));
         var page = new List<TableChunk>();

@@ -21,11 +21,13 @@ internal sealed class FeederProfiles(string folder)
     // A table with a column for each feeder is parsed once.
     private readonly ConcurrentDictionary<string, Lazy<(MeasurementTable Table, string Hash)>> shared = [];
 
-    public static bool NamesFeeders(ProfilePath file) => $"{file.Path} {file.Column}".Contains(Placeholder, StringComparison.Ordinal);
+    public static bool NamesFeeders(ProfilePath file) =>
+        $"{file.Path} {file.Column}".Contains(Placeholder, StringComparison.Ordinal);
 
     /// <summary>What tells an entry's feeders from the same ones with another profile.</summary>
     public string KeyOf(FeederKeys entry) => Hashes.Of(
-        $"{Path.GetFullPath(folder)}\n{entry.Name}\n{JsonSerializer.Serialize<object?>(entry.Profile!.File ?? (object?)entry.Profile.Year, DocumentWriter.FileOptions)}");
+        $"{Path.GetFullPath(folder)}\n{entry.Name}\n" +
+        JsonSerializer.Serialize(entry.Profile!.File ?? (object?)entry.Profile.Year, DocumentWriter.FileOptions));
 
     public Feeder Attach(Feeder feeder, FeederKeys entry, ReadLog? log)
     {
@@ -38,7 +40,11 @@ internal sealed class FeederProfiles(string folder)
         string name = entry.Name ?? feeder.Name;
         bool hasOwnFile = file.Path.Contains(Placeholder, StringComparison.Ordinal);
         if (hasOwnFile && (name.AsSpan().ContainsAny('/', '\\', ':') || name.Trim('.') == "" || name.Any(char.IsControl)))
-            throw new InputException($"The feeder's name '{name}' cannot be a part of a path. Give the feeder another.", entry.FileLine);
+        {
+            throw new InputException(
+                $"The feeder's name '{name}' cannot be a part of a path. Give the feeder another.", entry.FileLine);
+        }
+
         MeasurementTable OpenShared(string path)
         {
             var (table, hash) = shared.GetOrAdd(path, _ => new(() => (MeasurementTable.Open(path), ReadLog.HashOf(path)))).Value;
@@ -47,6 +53,7 @@ internal sealed class FeederProfiles(string folder)
         }
         return feeder.WithProfile(ProfileFile.Read(
             Path.Combine(folder, file.Path.Replace(Placeholder, name, StringComparison.Ordinal)),
-            file with { Column = file.Column?.Replace(Placeholder, name, StringComparison.Ordinal) }, hasOwnFile ? null : OpenShared).Profile);
+            file with { Column = file.Column?.Replace(Placeholder, name, StringComparison.Ordinal) },
+            hasOwnFile ? null : OpenShared).Profile);
     }
 }

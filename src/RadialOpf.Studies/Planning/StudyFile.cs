@@ -50,7 +50,8 @@ internal sealed record StudyFile
         StudyFile study = Parse(yaml ?? TextFile.Read(path, warnings));
         AnalysisEntry[] analyses =
             [.. study.Analyses.Select(entry => entry with { Settings = entry.Settings.InlineFiles(FolderOf(path)) })];
-        StudyRequest.ValidateAnalyses(analyses, feedersMayHaveProfiles: study.Feeders.Any(entry => entry.Keys.Profile is not null));
+        StudyRequest.ValidateAnalyses(
+            analyses, feedersMayHaveProfiles: study.Feeders.Any(entry => entry.Keys.Profile is not null));
         return study with
         {
             Name = study.Name ?? Path.GetFileNameWithoutExtension(path),
@@ -115,7 +116,9 @@ internal sealed record FeederKeys : Located
     /// <summary>In place of the name in the feeder's file.</summary>
     public string? Name { get; init; }
 
-    /// <summary>Each feeder's own year, in place of the analyses' profiles. {name} in its path or column is the feeder's name.</summary>
+    /// <summary>
+    /// Each feeder's own year, in place of the analyses' profiles. {name} in its path or column is the feeder's name.
+    /// </summary>
     public ProfileSource? Profile { get; init; }
 
     /// <summary>Labels to total by, such as <c>substation</c>.</summary>

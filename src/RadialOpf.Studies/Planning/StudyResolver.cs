@@ -136,7 +136,9 @@ internal sealed class StudyResolver
         return (feeder.Name, hash);
     }
 
-    /// <summary>What a feeder is remembered by. Null if it cannot be: the files that it depends on are kept relative to this.</summary>
+    /// <summary>
+    /// What a feeder is remembered by. Null if it cannot be: the files that it depends on are kept relative to this.
+    /// </summary>
     private string? OriginOf(Source source) => Known is null ? null
         : source.Entry.Profile is null ? source.Origin
         : Path.IsPathFullyQualified(source.Origin) ? $"{source.Origin}#{profiles.KeyOf(source.Entry)}"

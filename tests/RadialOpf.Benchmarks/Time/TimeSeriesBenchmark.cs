@@ -23,7 +23,8 @@ internal static class TimeSeriesBenchmark
         (string Name, string Script)[] runs =
         [
             ("ckt5, its own year", folder.Write("year.dss",
-                $"Redirect \"{settings.FeederPath("opendss/epri-ckt5/Master_ckt5.dss")}\"\nSet mode=yearly stepsize=1h number=8760 controlmode=static")),
+                $"Redirect \"{settings.FeederPath("opendss/epri-ckt5/Master_ckt5.dss")}\"\nSet mode=yearly stepsize=1h " +
+                "number=8760 controlmode=static")),
             ("IEEE 123, a day of seconds, loads by the minute", CloudyDay(settings, folder, loadSeconds: 60)),
             ("IEEE 123, a day of seconds, loads by the second", CloudyDay(settings, folder, loadSeconds: 1)),
         ];
@@ -34,7 +35,8 @@ internal static class TimeSeriesBenchmark
             TimeSeriesResult? result = null;
             for (int round = 0; round < Rounds; round++)
             {
-                ours = Math.Min(ours, Timing.BestSeconds(0, () => result = TimeSeriesRun.Solve(new TimeSeriesProblem(feeder, new())))[0]);
+                ours = Math.Min(
+                    ours, Timing.BestSeconds(0, () => result = TimeSeriesRun.Solve(new TimeSeriesProblem(feeder, new())))[0]);
                 theirs = peer is null || (round > 0 && theirs > 10) ? theirs : Math.Min(theirs, Solve(peer, script));
             }
             string compared = peer is null ? "" : $", OpenDSS {theirs:0.0} s: {theirs / ours:0.0} times as fast";
@@ -57,8 +59,11 @@ internal static class TimeSeriesBenchmark
             var (joiner, clock) = (new PieceJoiner(problem, default), Stopwatch.StartNew());
             foreach (int[] some in Enumerable.Range(0, pieces).Chunk(Environment.ProcessorCount))
             {
-                foreach (Stretch[] piece in some.AsParallel().AsOrdered().Select(piece => Pieces.Run(problem, piece, pieces, null, default)))
+                foreach (Stretch[] piece in some.AsParallel().AsOrdered()
+                    .Select(piece => Pieces.Run(problem, piece, pieces, null, default)))
+                {
                     joiner.Add(piece);
+                }
             }
             using var self = Process.GetCurrentProcess();
             Console.WriteLine(
@@ -80,7 +85,8 @@ internal static class TimeSeriesBenchmark
             return cover * Math.Max(0, Math.Sin(Math.PI * (second / 3600.0 - 6) / 13));
         });
         IEnumerable<double> load = Enumerable.Range(0, DaySeconds / loadSeconds).Select(point =>
-            0.62 - 0.25 * Math.Cos(Math.Tau * (point * loadSeconds / 3600.0 - 4) / 24) + (noise = 0.95 * noise + random.Between(-0.003, 0.003)));
+            0.62 - 0.25 * Math.Cos(Math.Tau * (point * loadSeconds / 3600.0 - 4) / 24)
+                + (noise = 0.95 * noise + random.Between(-0.003, 0.003)));
         folder.Write("sun.csv", string.Join('\n', sun.Select(value => $"{value:0.00000}")));
         folder.Write($"load{loadSeconds}.csv", string.Join('\n', load.Select(value => $"{value:0.00000}")));
         IEnumerable<string> plants = "48 65 76 105".Split(' ').Select(bus =>
@@ -112,10 +118,12 @@ internal static class TimeSeriesBenchmark
         foreach (var (regulator, history) in feeder.Description.Regulators.Zip(result.Controls))
         {
             peer.Run($"? {regulator.Name}.tapnum");
-            Timing.RequireAgreement($"The last taps of {regulator.Name}", history.Position - int.Parse(peer.Result, CultureInfo.InvariantCulture), 0);
+            Timing.RequireAgreement(
+                $"The last taps of {regulator.Name}", history.Position - int.Parse(peer.Result, CultureInfo.InvariantCulture), 0);
         }
         Dictionary<string, double> theirs = peer.VoltagesPu();
-        double lowest = feeder.Layout.Nodes.Index().Where(node => node.Item.IsJudged).Min(node => theirs[feeder.Layout.NodeName(node.Index)]);
+        double lowest =
+            feeder.Layout.Nodes.Index().Where(node => node.Item.IsJudged).Min(node => theirs[feeder.Layout.NodeName(node.Index)]);
         Timing.RequireAgreement("The last step's lowest voltages", lowest - result.Series[^1].VMinPu!.Value, 1e-5);
     }
 }

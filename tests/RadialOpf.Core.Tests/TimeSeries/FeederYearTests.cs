@@ -20,7 +20,8 @@ public sealed class FeederYearTests
     {
         Feeder feeder = threePhase ? SyntheticThreePhaseFeeder.Generate(120, 2) : SyntheticFeeder.Generate(120, 2);
         Assert.Contains(feeder.Layout.Devices, device => device.Kind == DeviceKind.Pv);
-        LaneResult[] metered = Meter(feeder, hour => new(new Scales()) { Load = 0.8 * hour.Load, Pv = isNet ? hour.Pv : 0 }, (flow, lane) => flow.Results[lane]);
+        LaneResult[] metered = Meter(feeder, hour => new(new Scales()) { Load = 0.8 * hour.Load, Pv = isNet ? hour.Pv : 0 },
+            (flow, lane) => flow.Results[lane]);
         var measured = new HeadMeasurement { Total = [.. metered.Select(result => result.SourceKw)], IsNet = isNet };
 
         FeederYear year = FeederYear.Of(feeder, Year with { Measured = measured }, HourChoice.Extremes);
@@ -37,7 +38,11 @@ public sealed class FeederYearTests
         Feeder feeder = SyntheticFeeder.Generate(60, 4);
         if (threePhase)
             feeder = new ThreePhaseFeeder(SyntheticThreePhaseFeeder.Generate(120, 2).Description with { CapacitorControls = [] });
-        var measured = new HeadMeasurement { Total = [.. Year.Load.Select(load => 900 * load)], Kvar = [.. Year.Load.Select(load => 500 * load - 300)] };
+        var measured = new HeadMeasurement
+        {
+            Total = [.. Year.Load.Select(load => 900 * load)],
+            Kvar = [.. Year.Load.Select(load => 500 * load - 300)]
+        };
 
         FeederYear year = FeederYear.Of(feeder, Year with { Measured = measured }, HourChoice.Extremes);
 
@@ -54,9 +59,15 @@ public sealed class FeederYearTests
     [Fact]
     public void Amps_by_phase_scale_each_phases_own_loads_behind_their_service_transformers()
     {
-        ThreePhaseFeeder feeder = new(SyntheticThreePhaseFeeder.Generate(200, 5).Description with { CapacitorControls = [], Capacitors = [] });
+        ThreePhaseFeeder feeder =
+            new(SyntheticThreePhaseFeeder.Generate(200, 5).Description with { CapacitorControls = [], Capacitors = [] });
         double[][] amps = [.. new[] { 30.0, 22, 26 }.Select(peak => Year.Load.Select(load => peak * load).ToArray())];
-        var measured = new HeadMeasurement { Quantity = MeasuredQuantity.Amps, Total = [.. Year.Load.Select(load => 26 * load)], Phases = amps };
+        var measured = new HeadMeasurement
+        {
+            Quantity = MeasuredQuantity.Amps,
+            Total = [.. Year.Load.Select(load => 26 * load)],
+            Phases = amps
+        };
 
         FeederYear year = FeederYear.Of(feeder, Year with { Measured = measured }, HourChoice.Extremes);
 
@@ -66,7 +77,8 @@ public sealed class FeederYearTests
         {
             flow.Set(year.PointAt(hour, new Scales { Pv = 0 }));
             flow.Solve();
-            Assert.All(flow.PhaseAmps(0, station, 1).Index(), phase => Assert.Equal(amps[phase.Index][hour.Index], phase.Item, 0.05));
+            Assert.All(
+                flow.PhaseAmps(0, station, 1).Index(), phase => Assert.Equal(amps[phase.Index][hour.Index], phase.Item, 0.05));
         }
         Assert.Contains(year.Warnings, warning => warning.Contains("of each phase", StringComparison.Ordinal));
     }
@@ -80,23 +92,32 @@ public sealed class FeederYearTests
     {
         FeederDescription plain = SyntheticFeeder.Generate(50, seed).Description;
         string?[] names = ["Night Heat", "shops", null];
-        var feeder = new BalancedFeeder(plain with { Loads = [.. plain.Loads.Select((load, k) => load with { Class = names[k % 3] })] });
+        var feeder =
+            new BalancedFeeder(plain with { Loads = [.. plain.Loads.Select((load, k) => load with { Class = names[k % 3] })] });
         IReadOnlyList<double> Shifted(int hours) => [.. Year.Load.Skip(hours).Concat(Year.Load.Take(hours))];
-        Profile profile = Year with { Classes = new Dictionary<string, IReadOnlyList<double>> { ["night_heat"] = Shifted(4390), ["Shops"] = Shifted(5) } };
+        Profile profile = Year with
+        {
+            Classes =
+            new Dictionary<string, IReadOnlyList<double>> { ["night_heat"] = Shifted(4390), ["Shops"] = Shifted(5) }
+        };
         FeederYear year = FeederYear.Of(feeder, profile, HourChoice.Extremes);
         var options = new HostingOptions { Year = year, Hours = year.Hours, Direction = (HostingDirection)(seed % 2) };
 
         IReadOnlyList<BusCapacity> pruned = HostingCapacity.Solve(feeder, options).Buses;
 
-        Assert.Equal(HostingCapacity.Solve(feeder, options with { Hourly = true }).Buses.Select(bus => bus.Minimum.Kw), pruned.Select(bus => bus.Minimum.Kw));
+        Assert.Equal(HostingCapacity.Solve(feeder, options with { Hourly = true }).Buses.Select(bus => bus.Minimum.Kw),
+            pruned.Select(bus => bus.Minimum.Kw));
         ProfileHour hour = pruned[^1].Minimum.Hour!.Value;
-        double[] factors = [profile.Classes["night_heat"][hour.Index], profile.Classes["Shops"][hour.Index], Year.Load[hour.Index]];
+        double[] factors =
+            [profile.Classes["night_heat"][hour.Index], profile.Classes["Shops"][hour.Index], Year.Load[hour.Index]];
         var written = new BalancedFeeder(plain with
         {
-            Loads = [.. plain.Loads.Select((load, k) => load with { Kw = load.Kw * factors[k % 3], Kvar = load.Kvar * factors[k % 3], Kva = load.Kva * factors[k % 3] })],
+            Loads = [.. plain.Loads.Select((load, k) =>
+                load with { Kw = load.Kw * factors[k % 3], Kvar = load.Kvar * factors[k % 3], Kva = load.Kva * factors[k % 3] })],
         });
         Assert.Equal(
-            HostingCapacity.Solve(written, new() { Direction = options.Direction, Scales = new() { Pv = hour.Pv } }).Buses[^1].Minimum.Kw,
+            HostingCapacity.Solve(written, new() { Direction = options.Direction, Scales = new() { Pv = hour.Pv } })
+                .Buses[^1].Minimum.Kw,
             pruned[^1].Minimum.Kw, 0.2);
     }
 
@@ -108,17 +129,24 @@ public sealed class FeederYearTests
         Profile cloudy = Year with { Pv = [.. Year.Pv.Select((pv, hour) => hour / 24 == sunny ? Math.Sign(pv) : 0.3 * pv)] };
         Feeder feeder = SyntheticFeeder.Generate(60, 2);
         double[] PvKw(HourChoice choice) =>
-            [.. HostingCapacity.Solve(feeder, new() { Hours = FeederYear.Of(feeder, cloudy, choice).Hours }).Buses.Skip(1).Select(bus => bus.PvShaped!.Value.Kw)];
+            [.. HostingCapacity.Solve(feeder, new() { Hours = FeederYear.Of(feeder, cloudy, choice).Hours }).Buses.Skip(1)
+                .Select(bus => bus.PvShaped!.Value.Kw)];
 
         double[] whole = PvKw(HourChoice.All);
 
-        Assert.All(PvKw(HourChoice.Binding).Zip(whole), bus => Assert.Equal(bus.Second, bus.First, Math.Max(1, 0.001 * bus.Second)));
+        Assert.All(
+            PvKw(HourChoice.Binding).Zip(whole), bus => Assert.Equal(bus.Second, bus.First, Math.Max(1, 0.001 * bus.Second)));
         Assert.All(PvKw(HourChoice.Extremes).Zip(whole), bus => Assert.True(bus.First > 2 * bus.Second));
     }
 
     [Fact]
+    public void Where_taps_move_every_hour_can_bind() => Assert.Equal(
+        Profile.CommonYearHours, FeederYear.Of(SyntheticThreePhaseFeeder.Generate(60, 1), Year, HourChoice.Binding).Hours.Count);
+
+    [Fact]
     public void A_measurement_in_the_wrong_unit_is_refused() => Assert.Contains("Check the unit", Assert.Throws<InputException>(
-        () => FeederYear.Of(SyntheticFeeder.Generate(20, 1), Year with { Measured = new() { Total = Year.Load } }, HourChoice.All)).Message);
+        () => FeederYear.Of(
+            SyntheticFeeder.Generate(20, 1), Year with { Measured = new() { Total = Year.Load } }, HourChoice.All)).Message);
 
     private static T[] Meter<T>(Feeder feeder, Func<ProfileHour, OperatingPoint> point, Func<IBatchFlow, int, T> read)
     {

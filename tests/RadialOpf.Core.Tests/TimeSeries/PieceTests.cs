@@ -49,7 +49,8 @@ public sealed class PieceTests
     public void A_wrong_guess_is_run_again()
     {
         // Nothing ever fills or empties this battery, so no guess of its energy comes right.
-        var filed = (ThreePhaseFeeder)FeederFile.Read(Repository.PathOf("tests/RadialOpf.Cli.Tests/TimeSeries/Cases/storage-two-days.dss"));
+        var filed = (ThreePhaseFeeder)FeederFile.Read(
+            Repository.PathOf("tests/RadialOpf.Cli.Tests/TimeSeries/Cases/storage-two-days.dss"));
         ThreePhaseDevice battery = filed.Description.Storage[0];
         var feeder = new ThreePhaseFeeder(filed.Description with
         {
@@ -65,8 +66,10 @@ public sealed class PieceTests
     {
         Feeder feeder = new BalancedFeeder(RandomFeeders.Equipped(3));
         ProfileHour[] hours = [.. SyntheticProfile.Year.AllHours().Take(100)];
-        FlowResult[] flows = Array.ConvertAll(hours, hour => FlowSolver.Solve(feeder, new Scales { Load = hour.Load, Pv = hour.Pv }));
-        HashSet<string> judged = [.. feeder.Layout.Nodes.Where(node => node.IsJudged).Select(node => feeder.Layout.Buses[node.Bus].Name)];
+        FlowResult[] flows =
+            Array.ConvertAll(hours, hour => FlowSolver.Solve(feeder, new Scales { Load = hour.Load, Pv = hour.Pv }));
+        HashSet<string> judged =
+            [.. feeder.Layout.Nodes.Where(node => node.IsJudged).Select(node => feeder.Layout.Buses[node.Bus].Name)];
         double floor = Math.Round(flows.SelectMany(flow => flow.Buses).Average(bus => bus.VPu), 5);
 
         TimeSeriesResult run = TimeSeriesRun.Solve(new TimeSeriesProblem(
@@ -74,11 +77,13 @@ public sealed class PieceTests
 
         Assert.Equal(flows.Sum(flow => flow.LossKw), run.Totals.LossKwh, 0.01);
         Assert.Equal(flows.Sum(flow => flow.SourceKw), run.Totals.SourceKwh, 0.01);
-        var low = flows.SelectMany(flow => flow.Buses).Where(bus => bus.VPu < floor && judged.Contains(bus.Bus)).GroupBy(bus => bus.Bus).ToArray();
+        var low = flows.SelectMany(flow => flow.Buses).Where(bus => bus.VPu < floor && judged.Contains(bus.Bus))
+            .GroupBy(bus => bus.Bus).ToArray();
         Assert.NotEmpty(low);
         Assert.Equal(
             low.Select(bus => (bus.Key, (double)bus.Count(), Math.Round(floor - bus.Min(each => each.VPu), 5))).Order(),
-            run.Violations.Where(each => each.Limit == Limit.Undervoltage).Select(each => (each.At, each.Hours, Math.Round(each.Beyond, 5))).Order());
+            run.Violations.Where(each => each.Limit == Limit.Undervoltage)
+                .Select(each => (each.At, each.Hours, Math.Round(each.Beyond, 5))).Order());
     }
 
     /// <summary>Returns how many steps the joiner ran again.</summary>
@@ -86,8 +91,10 @@ public sealed class PieceTests
     {
         const int Count = 5;
         var problem = new TimeSeriesProblem(feeder, options);
-        var narrow = new TimeSeriesProblem(feeder, options) { FlowOptions = problem.FlowOptions with { Width = VectorWidth.Bits128 } };
-        Stretch plain = Pieces.Walk(new Walker(problem, default) { IsPlain = true }, new Recorder(problem), problem.Clock.Steps, 0);
+        var narrow =
+            new TimeSeriesProblem(feeder, options) { FlowOptions = problem.FlowOptions with { Width = VectorWidth.Bits128 } };
+        Stretch plain =
+            Pieces.Walk(new Walker(problem, default) { IsPlain = true }, new Recorder(problem), problem.Clock.Steps, 0);
         var joiner = new PieceJoiner(problem, default);
         for (int piece = 0; piece < Count; piece++)
             joiner.Add(Pieces.Run(narrow, piece, Count, null, default));

@@ -16,18 +16,24 @@ public sealed class MeasurementTests : IDisposable
     private static Dictionary<string, (string Header, IEnumerable<string> Rows, ProfileOptions Options)> Layouts => new()
     {
         ["hour ending"] = ("Date,HE,Load MW", Each(h => $"{At(h):MM/dd/yyyy},{h % 24 + 1},{Kw[h] / 1000}"), new()),
-        ["ends, from the second hour"] = ("Interval End,kWh", Each(h => $"{At(h + 1):s},{Kw[h]}").Skip(1).Append($"{At(1):s},{Kw[0]}"), new()),
+        ["ends, from the second hour"] =
+            ("Interval End,kWh", Each(h => $"{At(h + 1):s},{Kw[h]}").Skip(1).Append($"{At(1):s},{Kw[0]}"), new()),
         ["day rows"] = ($"Date,{string.Join(',', Enumerable.Range(1, 24).Select(n => $"HE{n}"))}",
             Kw.Chunk(24).Select((day, k) => $"{At(24 * k):dd/MM/yyyy},{string.Join(',', day)}"), new()),
-        ["units alone"] = ("Timestamp,MW,MVAR", Each(h => $"{At(h):M/d/yyyy h:mm:ss tt},{Kw[h] / 1000},{Kw[h] / 2000 - 1}"), new()),
-        ["row of units"] = ("Timestamp;Load;Reactive\n;MW;MVAR", Each(h => $"{At(h):s};{Kw[h] / 1000:0.0000};-0.5".Replace('.', ',')), new()),
+        ["units alone"] =
+            ("Timestamp,MW,MVAR", Each(h => $"{At(h):M/d/yyyy h:mm:ss tt},{Kw[h] / 1000},{Kw[h] / 2000 - 1}"), new()),
+        ["row of units"] =
+            ("Timestamp;Load;Reactive\n;MW;MVAR", Each(h => $"{At(h):s};{Kw[h] / 1000:0.0000};-0.5".Replace('.', ',')), new()),
         ["amps"] = ("Time,IA,IB,IC", Each(h => $"{At(h):s},{Kw[h] / 20},{Kw[h] / 25 + h % 3},{Kw[h] / 21 - h % 3}"), new()),
         ["two years"] = (Plain, Each(h => $"{At(h - 8760):s},{1.1 * Kw[h]}").Concat(Rows(Kw)).Append($"{At(8760):s},1"), new()),
-        ["wide"] = ("Timestamp,F12 MW,F121 MW,F12 MVAR", Each(h => $"{At(h):s},{Kw[h] / 1000},{h % 7 + 1},1"), new() { Column = "f12" }),
+        ["wide"] =
+            ("Timestamp,F12 MW,F121 MW,F12 MVAR", Each(h => $"{At(h):s},{Kw[h] / 1000},{h % 7 + 1},1"), new() { Column = "f12" }),
         ["historian"] = ("Tag,Time,Value,Quality",
-            Each(h => $"S.F1.MW,{At(h):dd-MMM-yy HH:mm:ss},3,Good").Concat(Each(h => $"S.F2.MW,{At(h):dd-MMM-yy HH:mm:ss},{Kw[h] / 1000},Good")),
+            Each(h => $"S.F1.MW,{At(h):dd-MMM-yy HH:mm:ss},3,Good")
+                .Concat(Each(h => $"S.F2.MW,{At(h):dd-MMM-yy HH:mm:ss},{Kw[h] / 1000},Good")),
             new() { Column = "S.F2.MW" }),
-        ["a row for each feeder"] = ("Feeder,Time,kW", Each(h => $"north,{At(h):s},{Kw[h]}\nsouth,{At(h):s},9"), new() { Column = "North" }),
+        ["a row for each feeder"] =
+            ("Feeder,Time,kW", Each(h => $"north,{At(h):s},{Kw[h]}\nsouth,{At(h):s},9"), new() { Column = "North" }),
         ["late stamps"] = (Plain, Each(h => $"{At(h).AddSeconds(h % 9 - 4):s},{Kw[h]}"), new()),
         ["utc"] = (Plain, Each(h => $"{At(h + 8):s}Z,{Kw[h]}"), new() { UtcOffset = -8 }),
         ["mw as load"] = ("Timestamp,Load", Each(h => $"{At(h):s},{Kw[h] / 1000}"), new() { Unit = ProfileUnit.Mw }),
@@ -68,7 +74,8 @@ public sealed class MeasurementTests : IDisposable
             : cell == "stuck" ? $"{Kw[Spring - 1]}"
             : cell;
 
-        ProfileReading reading = Read(Plain + ",quality", Enumerable.Range(0, 8760).Where(h => Cell(h) is not null).Select(h => $"{At(h):s},{Cell(h)}"));
+        ProfileReading reading = Read(
+            Plain + ",quality", Enumerable.Range(0, 8760).Where(h => Cell(h) is not null).Select(h => $"{At(h):s},{Cell(h)}"));
 
         Repair repair = Assert.Single(reading.Repairs);
         Assert.Equal((kind, Spring, hours), (Spelling.Word(repair.Kind), repair.FirstHour, repair.Hours));
@@ -109,15 +116,18 @@ public sealed class MeasurementTests : IDisposable
     [Fact]
     public void An_ambiguous_file_names_its_cause_and_the_option_that_settles_it()
     {
-        string Refusal(string header, IEnumerable<string> rows) => Assert.Throws<InputException>(() => Read(header, rows)).Message;
+        string Refusal(string header, IEnumerable<string> rows) =>
+            Assert.Throws<InputException>(() => Read(header, rows)).Message;
         double[] Net(double pvKw) => [.. Kw.Zip(SyntheticProfile.Year.Pv, (kw, pv) => kw - pvKw * pv)];
 
         Assert.Contains("--profile-unit", Refusal("Timestamp,Load", Layouts["mw as load"].Rows));
         Assert.Contains("--profile-utc-offset", Refusal(Plain, Layouts["utc"].Rows));
-        Assert.Contains("'F12 MW', 'F121 MW'. Choose one with --profile-column", Refusal(Layouts["wide"].Header, Layouts["wide"].Rows));
+        Assert.Contains(
+            "'F12 MW', 'F121 MW'. Choose one with --profile-column", Refusal(Layouts["wide"].Header, Layouts["wide"].Rows));
         Assert.Contains("--profile-use", Refusal(Plain, Rows(Net(4000))));
         Assert.Contains("several feeders", Refusal("Time,kW", Each(h => $"{At(h):s},{Kw[h]}\n{At(h):s},9")));
-        Assert.Contains(Read(Plain, Rows(Net(1100))).Profile.Warnings, warning => warning.Contains("PV behind the meter", StringComparison.Ordinal));
+        Assert.Contains(Read(Plain, Rows(Net(1100))).Profile.Warnings,
+            warning => warning.Contains("PV behind the meter", StringComparison.Ordinal));
         Assert.Empty(Read(Plain, Rows(Net(4000)), new() { Use = ProfileUse.Net }).Repairs);
     }
 
@@ -127,7 +137,8 @@ public sealed class MeasurementTests : IDisposable
         Profile profile = Read("time,class_homes_kw,Class: Small Shops,pv", Each(h => $"{At(h):s},{Kw[h]},0.25,0")).Profile;
 
         Assert.Equal(["homes", "small shops"], profile.Classes.Keys);
-        Assert.Equal((1, 0.25, 0.625), (profile.Classes["homes"].Max(), profile.Classes["small shops"].Max(), profile.Load.Max()));
+        Assert.Equal(
+            (1, 0.25, 0.625), (profile.Classes["homes"].Max(), profile.Classes["small shops"].Max(), profile.Load.Max()));
     }
 
     [Theory]

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Simd;
@@ -45,27 +44,28 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     private readonly PathNetwork network;
     private readonly LaneTable<BoxBus<T>, T> buses;
     private readonly LaneTable<T, T> drops;
-    private readonly (double LoadP, double LoadQ, double PvP, double PvQ)[] demands;
-    private readonly (double Load, double Pv)[] linearDrops;
+    private readonly LaneTable<(T P, T Q), T> demandRadii;
+
+    // How much a bus's demand moves with the factor on one side of the boxes.
+    private readonly (int Bus, int Side, double P, double Q)[] demands;
 
     public BoxModels(PathNetwork network)
     {
         this.network = network;
-        (buses, drops) = (new(network.Buses.Length), new(network.Buses.Length));
-        demands = new (double, double, double, double)[network.Buses.Length];
-        Scales load = network.Problem.ScalesAt(1, 0), pv = network.Problem.ScalesAt(0, 1),
-            neither = network.Problem.ScalesAt(0, 0);
-        foreach (NetworkDevice device in network.Network.Devices)
-        {
-            double byLoad = load.Of(device.Kind) - neither.Of(device.Kind), byPv = pv.Of(device.Kind) - neither.Of(device.Kind);
-            var (loadP, loadQ, pvP, pvQ) = demands[device.Bus];
-
-            // Loads of different groups move apart, so one of the other sign cancels nothing.
-            var (p, q) = network.Problem.HasGroups ? (Math.Abs(device.P), Math.Abs(device.Q)) : (device.P, device.Q);
-            demands[device.Bus] =
-                (loadP + byLoad * p, loadQ + byLoad * q, pvP + byPv * device.P, pvQ + byPv * device.Q);
-        }
-        linearDrops = LinearDrops();
+        (buses, drops, demandRadii) = (new(network.Buses.Length), new(network.Buses.Length), new(network.Buses.Length));
+        int[]? groups = network.Problem.PointAt(0).Groups?.GroupOfDevice;
+        int SideOf(NetworkDevice device, int place) => groups?[place] is >= 0 and int group ? HourBox.FirstGroupSide + group
+            : device.Kind is DeviceKind.Load or DeviceKind.ControllableLoad ? HourBox.LoadSide
+            : device.Kind == DeviceKind.Pv ? HourBox.PvSide
+            : -1;
+        demands =
+        [
+            .. network.Network.Devices.Select((device, place) => (device, Side: SideOf(device, place)))
+                .Where(each => each.Side >= 0)
+                .AggregateBy(each => (each.device.Bus, each.Side), Complex.Zero, (sum, each) =>
+                    sum + network.Problem.Options.Scales.Of(each.device.Kind) * new Complex(each.device.P, each.device.Q))
+                .Select(sum => (sum.Key.Bus, sum.Key.Side, Math.Abs(sum.Value.Real), Math.Abs(sum.Value.Imaginary))),
+        ];
         SafeRatings = Array.ConvertAll(network.Buses, SafeRating);
     }
 
@@ -81,24 +81,26 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     {
         network.Flow.Set(Array.ConvertAll(boxes, box => box.Centre));
         network.Flow.Solve();
-        Span<double> radii = stackalloc double[2 * Batch.Lanes];
+        var radii = new double[boxes[0].Radii.Length * Batch.Lanes];
         Valid = 0;
         foreach (var (lane, box) in boxes.Index())
         {
-            (radii[lane], radii[Batch.Lanes + lane]) = (box.LoadRadius, box.PvRadius);
+            for (int side = 0; side < box.Radii.Length; side++)
+                radii[side * Batch.Lanes + lane] = box.Radii[side];
             Valid |= network.Flow.Results[lane].Converged ? 1u << lane : 0;
         }
         ReadOnlySpan<double> flows = network.Flow.ComputeFlows();
         for (int first = 0; first < boxes.Length; first += T.Count)
         {
-            T load = Rows.Load<T>(radii, 0, first), pv = Rows.Load<T>(radii, 1, first), enclosed = default;
-            Start(first, flows, network.Flow.SquaredVoltages, load, pv);
+            T enclosed = default;
+            SpreadDemands(first, radii);
+            Start(first, flows, network.Flow.SquaredVoltages);
             uint all = (1u << T.Count) - 1;
             for (int sweep = 0; sweep < MostSweeps && (~T.Bits(enclosed) & all & Valid >> first) != 0; sweep++)
             {
                 if (sweep > 0)
                     GuessAgain(first, enclosed);
-                SpreadFlows(first, load, pv);
+                SpreadFlows(first);
                 enclosed = Encloses(first);
             }
             Valid &= ~((~T.Bits(enclosed & CarryUp(first)) & all) << first);
@@ -113,30 +115,51 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         return current * current;
     }
 
-    /// <summary>The most that v moves in linear DistFlow when a multiplier moves by 1.</summary>
-    private (double Load, double Pv)[] LinearDrops()
+    /// <summary>The radii of each bus's own demand, and of its subtree's as if there were no loss.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SpreadDemands(int first, ReadOnlySpan<double> radii)
     {
-        double[] Drops(IEnumerable<Complex> sizes) =>
-            LinearDistFlow.SquaredVoltages(network.Network, LinearDistFlow.Flows(network.Network, [.. sizes]));
+        ref (T P, T Q) own = ref demandRadii.Block(first);
+        ref BoxBus<T> all = ref Buses(first);
+        for (int i = 0; i < network.Buses.Length; i++)
+        {
+            (Unsafe.Add(ref own, i), Unsafe.Add(ref all, i).P.Radius, Unsafe.Add(ref all, i).Q.Radius) =
+                (default, default, default);
+        }
 
-        double[] none = Drops(demands.Select(_ => Complex.Zero));
-        double[] load = Drops(demands.Select(demand => new Complex(Math.Abs(demand.LoadP), Math.Abs(demand.LoadQ))));
-        double[] pv = Drops(demands.Select(demand => new Complex(Math.Abs(demand.PvP), Math.Abs(demand.PvQ))));
-        return [.. none.Select((source, i) => (load[i] - source, pv[i] - source))];
+        foreach (var (bus, side, p, q) in demands)
+        {
+            ref (T P, T Q) sum = ref Unsafe.Add(ref own, bus);
+            T radius = Rows.Load<T>(radii, side, first);
+            sum.P = T.Fma(radius, T.Broadcast(p), sum.P);
+            sum.Q = T.Fma(radius, T.Broadcast(q), sum.Q);
+        }
+        for (int i = network.Buses.Length - 1; i >= 0; i--)
+        {
+            ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);
+            bus.P.Radius += Unsafe.Add(ref own, i).P;
+            bus.Q.Radius += Unsafe.Add(ref own, i).Q;
+            if (network.Buses[i].Parent is not (>= 0 and var parent))
+                continue;
+            Unsafe.Add(ref all, parent).P.Radius += bus.P.Radius;
+            Unsafe.Add(ref all, parent).Q.Radius += bus.Q.Radius;
+        }
     }
 
+    /// <summary>Takes the middles from the power flow, and guesses the radii of v from linear DistFlow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Start(int first, ReadOnlySpan<double> flows, ReadOnlySpan<double> voltages, T load, T pv)
+    private void Start(int first, ReadOnlySpan<double> flows, ReadOnlySpan<double> voltages)
     {
-        for (int i = 0; i < demands.Length; i++)
+        for (int i = 0; i < network.Buses.Length; i++)
         {
+            ref readonly PathBus shape = ref network.Buses[i];
             ref BoxBus<T> bus = ref Unsafe.Add(ref Buses(first), i);
             T v = Rows.Load<T>(voltages, i, first), p = Rows.Load<T>(flows, 2 * i, first),
                 q = Rows.Load<T>(flows, 2 * i + 1, first);
             bus.V.Middle = v;
-            T linear = T.Fma(
-                load, T.Broadcast(linearDrops[i].Load), T.Fma(pv, T.Broadcast(linearDrops[i].Pv), T.Broadcast(LeastRadius)));
-            bus.V.Radius = linear * T.Broadcast(Widening);
+            bus.V.Radius = shape.Parent < 0 ? T.Broadcast(Widening * LeastRadius) : T.Fma(
+                T.Broadcast(2 * Widening * shape.R), bus.P.Radius,
+                T.Fma(T.Broadcast(2 * Widening * shape.X), bus.Q.Radius, Unsafe.Add(ref Buses(first), shape.Parent).V.Radius));
             bus.P.Middle = p;
             bus.Q.Middle = q;
             bus.L.Middle = T.Fma(p, p, q * q) / v;
@@ -145,18 +168,18 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
 
     /// <summary>The radii of S and l, and of each branch's drop, from those of the demands and the guessed ones of v.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SpreadFlows(int first, T load, T pv)
+    private void SpreadFlows(int first)
     {
         ref BoxBus<T> all = ref Buses(first);
         ref T drop = ref drops.Block(first);
         int[] ends = network.Network.SubtreeEnd;
-        for (int i = demands.Length - 1; i >= 0; i--)
+        for (int i = network.Buses.Length - 1; i >= 0; i--)
         {
             ref readonly PathBus shape = ref network.Buses[i];
             ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);
             T v = bus.V.Radius;
-            T p = T.Fma(load, Size(demands[i].LoadP), T.Fma(pv, Size(demands[i].PvP), v * Size(shape.ShuntG)));
-            T q = T.Fma(load, Size(demands[i].LoadQ), T.Fma(pv, Size(demands[i].PvQ), v * Size(shape.ShuntB)));
+            T p = T.Fma(v, Size(shape.ShuntG), Unsafe.Add(ref demandRadii.Block(first), i).P);
+            T q = T.Fma(v, Size(shape.ShuntB), Unsafe.Add(ref demandRadii.Block(first), i).Q);
             for (int child = i + 1; child < ends[i]; child = ends[child])
             {
                 ref BoxBus<T> below = ref Unsafe.Add(ref all, child);
@@ -183,7 +206,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     {
         ref T radii = ref drops.Block(first);
         T enclosed = T.LessOrEqual(default, default);
-        for (int i = 0; i < demands.Length; i++)
+        for (int i = 0; i < network.Buses.Length; i++)
         {
             int parent = network.Buses[i].Parent;
             T radius = parent < 0 ? T.Broadcast(LeastRadius) : Unsafe.Add(ref radii, parent) + Unsafe.Add(ref radii, i);
@@ -198,7 +221,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     /// </summary>
     private void GuessAgain(int first, T enclosed)
     {
-        for (int i = 0; i < demands.Length; i++)
+        for (int i = 0; i < network.Buses.Length; i++)
         {
             ref T radius = ref Unsafe.Add(ref Buses(first), i).V.Radius;
             radius = T.Select(enclosed, radius, Unsafe.Add(ref drops.Block(first), i) * T.Broadcast(Widening));
@@ -212,7 +235,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         ref BoxBus<T> all = ref Buses(first);
         int[] ends = network.Network.SubtreeEnd;
         T sane = T.LessOrEqual(default, default);
-        for (int i = demands.Length - 1; i >= 0; i--)
+        for (int i = network.Buses.Length - 1; i >= 0; i--)
         {
             ref readonly PathBus shape = ref network.Buses[i];
             ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);

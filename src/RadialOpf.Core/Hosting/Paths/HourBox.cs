@@ -2,30 +2,38 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>The operating points around a centre in which no load's or PV plant's factor is further off than its radius.</summary>
-internal readonly record struct HourBox(OperatingPoint Centre, double LoadRadius, double PvRadius)
+/// <summary>The operating points around a centre in which no factor is further off than its radius.</summary>
+/// <param name="Centre">The middle of every factor's range.</param>
+/// <param name="Radii">Of the shared load, of the shared PV, and then of each group of devices.</param>
+internal readonly record struct HourBox(OperatingPoint Centre, double[] Radii)
 {
-    public double MostPv => Centre.Pv + PvRadius;
+    public const int LoadSide = 0, PvSide = 1, FirstGroupSide = 2;
+
+    public double MostPv => Centre.Pv + Radii[PvSide];
 
     public static HourBox Around(HostingProblem problem, int[] hours)
     {
-        (double Middle, double Radius) Range(Func<int, double> factor)
+        GroupFactors?[]? year = problem.Options.Year?.Groups;
+        GroupFactors? first = problem.PointAt(hours[0]).Groups;
+        int sides = FirstGroupSide + (first?.Factors.Length ?? 0);
+        double[] least = new double[sides], most = new double[sides], factors = new double[sides];
+        Array.Fill(least, double.PositiveInfinity);
+        Array.Fill(most, double.NegativeInfinity);
+        foreach (int place in hours)
         {
-            double least = double.PositiveInfinity, most = double.NegativeInfinity;
-            foreach (double value in hours.Select(factor))
-                (least, most) = (Math.Min(least, value), Math.Max(most, value));
-            return ((least + most) / 2, (most - least) / 2);
+            var hour = problem.Hours[place];
+            (factors[LoadSide], factors[PvSide]) = (hour.Load, hour.Pv);
+            year?[hour.Index]!.Factors.CopyTo(factors, FirstGroupSide);
+            for (int side = 0; side < sides; side++)
+                (least[side], most[side]) = (Math.Min(least[side], factors[side]), Math.Max(most[side], factors[side]));
         }
-        var (load, pv) = (Range(hour => problem.Hours[hour].Load), Range(hour => problem.Hours[hour].Pv));
-        var centre = new OperatingPoint(problem.Options.Scales) { Load = load.Middle, Pv = pv.Middle };
-        if (problem.PointAt(hours[0]).Groups is not { } first)
-            return new HourBox(centre, load.Radius, pv.Radius);
-
-        // On a balanced feeder only loads have groups.
-        GroupFactors?[] year = problem.Options.Year!.Groups!;
-        var groups = first.Factors.Select((_, group) => Range(hour => year[problem.Hours[hour].Index]!.Factors[group])).ToArray();
-        return new HourBox(
-            centre with { Groups = first with { Factors = Array.ConvertAll(groups, group => group.Middle) } },
-            Math.Max(load.Radius, groups.Max(group => group.Radius)), pv.Radius);
+        double[] middles = [.. least.Zip(most, (low, high) => (low + high) / 2)];
+        var centre = new OperatingPoint(problem.Options.Scales)
+        {
+            Load = middles[LoadSide],
+            Pv = middles[PvSide],
+            Groups = first is null ? null : first with { Factors = middles[FirstGroupSide..] },
+        };
+        return new HourBox(centre, [.. least.Zip(most, (low, high) => (high - low) / 2)]);
     }
 }

@@ -19,7 +19,8 @@ internal static class JointCapacity
 
         // The equivalent only proposes an allocation. What is said of it comes from the three-phase flow.
         var phases = new CheckedEnvelope(feeder, options, cancellation);
-        EnvelopeResult proposed = OnBalanced(feeder.ToBalanced(), options with { Sites = phases.Sites, Year = null }, cancellation);
+        EnvelopeResult proposed =
+            OnBalanced(feeder.ToBalanced(), options with { Sites = phases.Sites, Year = null }, cancellation);
         if (proposed.Certificate is not { } certificate)
             return proposed with { Summary = $"On the balanced equivalent alone: {proposed.Summary}" };
         EnvelopeResult result = phases.Check([.. proposed.Sites.Select(site => new Complex(site.Kw, site.Kvar))]);

@@ -183,7 +183,9 @@ internal sealed record StorageControl : NamedElement
     /// <summary>Whether the targets and bands are a current in amps, in place of kW.</summary>
     public bool? InAmps { get; init; }
 
-    /// <summary>In a time series, the power at this time of day becomes the target, unless it is below <see cref="LeastTargetKw"/>.</summary>
+    /// <summary>
+    /// In a time series, the power at this time of day becomes the target, unless it is below <see cref="LeastTargetKw"/>.
+    /// </summary>
     public double? TargetAtHour { get; init; }
 
     public double? LeastTargetKw { get; init; }

@@ -4,7 +4,9 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>What a PV system's or battery's inverter does at powers other than the file's. Curves are places in the list.</summary>
+/// <summary>
+/// What a PV system's or battery's inverter does at powers other than the file's. Curves are places in the list.
+/// </summary>
 internal sealed record Converter : Located
 {
     public required InverterLimits Limits { get; init; }
@@ -29,7 +31,9 @@ internal sealed record Converter : Located
 
     internal bool GivesKvar => KvarPerKw != 0 || Kvar != 0;
 
-    /// <summary>A device's curves, for when its multiplier is its available power as a share of <paramref name="baseKw"/>.</summary>
+    /// <summary>
+    /// A device's curves, for when its multiplier is its available power as a share of <paramref name="baseKw"/>.
+    /// </summary>
     internal InverterControl Steering(InverterControl inverter, double baseKw) => inverter with
     {
         AvailableKw = baseKw,
@@ -65,7 +69,9 @@ internal sealed record Panels : Located
 /// <summary>What starts and stops a battery in a time series. Once started, it runs until it is full or at its reserve.</summary>
 internal sealed record BatterySchedule : Located
 {
-    /// <summary>Whether it gives its shape times its rated kW. Otherwise its shape is the level that its triggers watch.</summary>
+    /// <summary>
+    /// Whether it gives its shape times its rated kW. Otherwise its shape is the level that its triggers watch.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool FollowsShape { get; init; }
 

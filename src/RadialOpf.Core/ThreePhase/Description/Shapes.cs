@@ -14,7 +14,9 @@ internal sealed record LoadShape : NamedElement
 
     public double[]? Kvar { get; init; }
 
-    /// <summary>For a shape that was given as power: what a multiplier of 1 stands for, whatever the device's own power.</summary>
+    /// <summary>
+    /// For a shape that was given as power: what a multiplier of 1 stands for, whatever the device's own power.
+    /// </summary>
     public double? BaseKw { get; init; }
 
     /// <inheritdoc cref="BaseKw"/>
@@ -29,7 +31,9 @@ internal sealed record LoadShape : NamedElement
 
     internal double LengthHours => IntervalHours * Kw.Length ?? Hours![^1];
 
-    /// <summary>One of its series at a time, by the rules of OpenDSS: the first even point stands at the end of its interval.</summary>
+    /// <summary>
+    /// One of its series at a time, by the rules of OpenDSS: the first even point stands at the end of its interval.
+    /// </summary>
     internal double At(double[] points, double hour)
     {
         if (IntervalHours is { } interval)

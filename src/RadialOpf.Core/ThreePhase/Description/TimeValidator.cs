@@ -18,7 +18,8 @@ internal static class TimeValidator
             check.Finite(("base_kw", shape.BaseKw), ("base_kvar", shape.BaseKvar));
         }
         HashSet<string> free =
-            [.. feeder.Capacitors.Select(bank => bank.Name).Except(feeder.CapacitorControls.Select(control => control.Capacitor))];
+            [.. feeder.Capacitors.Select(bank => bank.Name)
+                .Except(feeder.CapacitorControls.Select(control => control.Capacitor))];
         foreach (CapacitorClock clock in feeder.CapacitorClocks)
         {
             var check = new Checker(clock, () => clock.Name);

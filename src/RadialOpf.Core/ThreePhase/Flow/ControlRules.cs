@@ -38,7 +38,8 @@ internal readonly struct ControlRules(ControlledLanes state, int lane)
     {
         RegulatorControl control = regulator.Control;
         ReverseFlow? reverse = reversed ? control.Reverse : null;
-        int StepsFor(double changePu) => regulator.StepPu > 0 ? (int)Math.Clamp(Math.Round(changePu / regulator.StepPu), -1e6, 1e6) : 0;
+        int StepsFor(double changePu) =>
+            regulator.StepPu > 0 ? (int)Math.Clamp(Math.Round(changePu / regulator.StepPu), -1e6, 1e6) : 0;
         if (reverse?.Action == ReverseAction.Neutral)
             return new TapNeed(StepsFor(1 - tap), IsInBand: false, reverse.NeutralDelaySeconds);
 
@@ -54,7 +55,8 @@ internal readonly struct ControlRules(ControlledLanes state, int lane)
             ? Math.Min(10, 2 * Math.Abs(control.Setting.Volts - volts) / control.Setting.BandVolts)
             : 1;
         return new TapNeed(
-            control.TapWinding != control.Winding || looksBack ? -steps : steps, IsInBand: boost == 0, control.DelaySeconds / haste);
+            control.TapWinding != control.Winding || looksBack ? -steps : steps, IsInBand: boost == 0,
+            control.DelaySeconds / haste);
     }
 
     /// <summary>+1 to close a step, −1 to open one, or 0.</summary>

@@ -91,11 +91,12 @@ internal sealed class Supplier(ThreePhaseDevice own, int device, int first, int 
         double? share = inverter.VoltVar is { } byVoltage ? curves[byVoltage].At(voltagePu)
             : inverter.WattVar is { } byWatts ? curves[byWatts].At(kw / Math.Min(kva, inverter.RatedKw))
             : null;
-        return share is not { } y ? inverter.KvarPerKw * kw ?? inverter.FixedKvar : Math.Clamp(y, -1, 1) * inverter.KvarBase switch
-        {
-            KvarBase.Available => Math.Sqrt(Math.Max(0, kva * kva - kw * kw)),
-            KvarBase.Limit => y >= 0 ? inverter.Limits.MaxKvar : inverter.Limits.MaxAbsorbedKvar,
-            _ => kva,
-        };
+        return share is not { } y ? inverter.KvarPerKw * kw ?? inverter.FixedKvar
+            : Math.Clamp(y, -1, 1) * inverter.KvarBase switch
+            {
+                KvarBase.Available => Math.Sqrt(Math.Max(0, kva * kva - kw * kw)),
+                KvarBase.Limit => y >= 0 ? inverter.Limits.MaxKvar : inverter.Limits.MaxAbsorbedKvar,
+                _ => kva,
+            };
     }
 }

@@ -17,7 +17,9 @@ internal static class CimLoads
             feeder.Warn(equipment.Item, "the heating and cooling of its House are not modelled. It draws its own p and q.");
         VoltageResponse response = equipment.Item.One("LoadResponseCharacteristic") is { } law ? Response(law) : ConstantPower;
         feeder.Loads.AddRange(new CimLegs(equipment, "EnergyConsumerPhase", feeder).Devices("Load", 1, response)
-            .Select(each => each.Device with { Class = equipment.Item.Target("LoadGroup") is { IsDefined: true } group ? group.Name : null }));
+            .Select(each => each.Device
+                with
+            { Class = equipment.Item.Target("LoadGroup") is { IsDefined: true } group ? group.Name : null }));
     }
 
     private static VoltageResponse Response(CimObject law)

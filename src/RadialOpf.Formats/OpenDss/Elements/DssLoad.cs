@@ -79,7 +79,8 @@ internal sealed class DssLoad() : DssDevice(vMinPu: 0.95, vMaxPu: 1.05)
         };
         double scale = (isFixed ? 1 : feeder.Circuit.LoadMultiplier) * Growth(feeder.Circuit);
         double kvarScale = kind is ResponseKind.FixedKvar or ResponseKind.FixedReactance ? 1 : scale;
-        ThreePhaseDevice load = Device(feeder, kw * scale, kvar * kvarScale, response) with { Fixed = isFixed, Class = customerClass };
+        ThreePhaseDevice load =
+            Device(feeder, kw * scale, kvar * kvarScale, response) with { Fixed = isFixed, Class = customerClass };
         feeder.Loads.Add(load);
         if (!Delta && neutralOhm.Real >= 0 && load.Across[0][1] != 0)
             feeder.AddShunt(FullName + " neutral", load.Bus, [[load.Across[0][1], 0]], ThreePhaseShunt.Grounding(neutralOhm));

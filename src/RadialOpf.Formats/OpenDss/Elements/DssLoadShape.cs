@@ -2,7 +2,9 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Formats.OpenDss;
 
-/// <summary>A series of multipliers, of kW and kvar, or of temperatures through time. Its files are read only if it is used.</summary>
+/// <summary>
+/// A series of multipliers, of kW and kvar, or of temperatures through time. Its files are read only if it is used.
+/// </summary>
 internal sealed class DssLoadShape(bool isTemperature = false) : DssObject
 {
     private static readonly DssNames Names = new("""
@@ -99,7 +101,8 @@ internal sealed class DssLoadShape(bool isTemperature = false) : DssObject
 
     public LoadShape Lacking(string why) => new() { Name = Name, IntervalHours = 1, Kw = [1], Lacking = why };
 
-    private static double Divisor(double[] values, double unit) => unit != 0 ? unit : values.Select(Math.Abs).DefaultIfEmpty().Max();
+    private static double Divisor(double[] values, double unit) =>
+        unit != 0 ? unit : values.Select(Math.Abs).DefaultIfEmpty().Max();
 
     private static double[] Normalised(double[] values, double unit)
     {

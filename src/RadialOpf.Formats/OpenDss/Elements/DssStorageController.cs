@@ -125,7 +125,9 @@ internal sealed class DssStorageController(DssCircuit owner) : DssElement
             case "tdn": fallHours = value.Number(); break;
             case "kwthreshold": leastTargetKw = value.Number(); break;
             case "resetlevel": resumePercent = 100 * value.Number(); break;
-            case "yearly" or "daily" or "duty": shapes = shapes.With(property, DssShapes.Named("LoadShape", value, circuit)); break;
+            case "yearly" or "daily" or "duty":
+                shapes =
+                shapes.With(property, DssShapes.Named("LoadShape", value, circuit)); break;
             case "%ratekw": dischargePercent = value.Number(); break;
             case "%ratecharge": chargePercent = value.Number(); break;
         }

@@ -18,9 +18,11 @@ internal sealed class TimeCharts
     {
         var byRun = points.GroupBy(point => point.WithUnit).OrderBy(run => run.Key).ToArray();
         int each = (byRun[0].Count() + MostColumns - 1) / MostColumns;
-        runs = [.. byRun.Select(run => (byRun.Length == 1 ? "" : run.Key ? "With the unit" : "Without it", run.OrderBy(point => point.Hour).Chunk(each).ToArray()))];
+        runs = [.. byRun.Select(run => (byRun.Length == 1 ? "" : run.Key ? "With the unit" : "Without it",
+            run.OrderBy(point => point.Hour).Chunk(each).ToArray()))];
         double endHour = points.Max(point => point.Hour);
-        (perHour, string unit) = endHour <= LongestInMinutes ? (60, "minutes") : endHour - startHour <= LongestInHours ? (1, "hours") : (1 / 24.0, "days");
+        (perHour, string unit) = endHour <= LongestInMinutes ? (60, "minutes")
+            : endHour - startHour <= LongestInHours ? (1, "hours") : (1 / 24.0, "days");
         (time, isRange) = (new Axis($"Time ({unit})", [startHour * perHour, endHour * perHour]), each > 1);
     }
 
@@ -51,14 +53,17 @@ internal sealed class TimeCharts
     private double At(TimeSeriesStepRow[] column) => column[^1].Hour * perHour;
 
     private Chart? Range(string title, string caption, string axis, Func<TimeSeriesStepRow, double?> figure) => isRange
-        ? Lines(title, $"{caption} The two lines are its least and its most.", axis, [0], column => column.Min(figure), column => column.Max(figure))
+        ? Lines(title, $"{caption} The two lines are its least and its most.", axis, [0], column => column.Min(figure),
+            column => column.Max(figure))
         : Lines(title, caption, axis, [0], column => figure(column[0]));
 
     /// <summary>Null if there is nothing but zeros to draw.</summary>
     private Chart? Lines(
-        string title, string caption, string axis, IEnumerable<double> shown, params Func<TimeSeriesStepRow[], double?>[] measures)
+        string title, string caption, string axis, IEnumerable<double> shown,
+        params Func<TimeSeriesStepRow[], double?>[] measures)
     {
-        double[] values = [.. runs.SelectMany(run => run.Columns).SelectMany(column => measures.Select(measure => measure(column))).OfType<double>()];
+        double[] values = [.. runs.SelectMany(run => run.Columns)
+            .SelectMany(column => measures.Select(measure => measure(column))).OfType<double>()];
         if (values.All(value => value == 0))
             return null;
         var chart = new Chart(title, caption, time, new Axis(axis, [.. values, .. shown]));
@@ -80,6 +85,7 @@ internal sealed class TimeCharts
             foreach (TimeSeriesStepRow[] column in columns)
                 sums[column] = sum += column.Sum(point => point.Operations);
         }
-        return Lines("Taps and switchings", "Of all regulators and capacitors, added up from the start.", "Operations", [0], column => sums[column]);
+        return Lines("Taps and switchings", "Of all regulators and capacitors, added up from the start.", "Operations", [0],
+            column => sums[column]);
     }
 }

@@ -51,7 +51,8 @@ public sealed class FleetView
                 $" {Secondaries().Describe(study.Choice.SettingsOf<HostingAnalysis>()!.Judge)}" +
                 (Rows.Count(row => row.HostingLacksData) is > 0 and int lacking
                     ? $" On {Show.Count(lacking, "feeder")}, marked *, a criterion lacks data and is not assessed." : "") +
-                HostingSummary.ProfileWarnings(study.Choice.SettingsOf<HostingAnalysis>()!, [one.Profile, .. haveOwn ? [""] : Array.Empty<string>()]);
+                HostingSummary.ProfileWarnings(
+                    study.Choice.SettingsOf<HostingAnalysis>()!, [one.Profile, .. haveOwn ? [""] : Array.Empty<string>()]);
         }
     }
 

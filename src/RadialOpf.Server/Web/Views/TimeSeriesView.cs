@@ -18,7 +18,8 @@ public sealed class TimeSeriesView
         TimeSeriesAnalysis settings = study.Choice.SettingsOf<TimeSeriesAnalysis>()!;
         TimeSeriesRow last = runs[^1];
         string Run(bool withUnit) => withUnit ? $"With {Show.Number(settings.Kw)} kW at {settings.Bus}" : "As it is";
-        Basis = $"{Show.Number(last.Steps)} steps of {last.StepSeconds:#,0.###} s, on the profile “{last.Profile}”. {last.Warnings}";
+        Basis = $"{Show.Number(last.Steps)} steps of {last.StepSeconds:#,0.###} s, on the profile “{last.Profile}”. " +
+            $"{last.Warnings}";
         Totals = Grid.Of(
             runs, MostRows,
             new GridColumn<TimeSeriesRow>("Run", row => Run(row.WithUnit)),
@@ -28,11 +29,14 @@ public sealed class TimeSeriesView
             new GridColumn<TimeSeriesRow>("Undervoltage", row => Show.Number(row.UndervoltageHours, 2)).Number("hours"),
             new GridColumn<TimeSeriesRow>("Overload", row => Show.Number(row.OverloadHours, 2)).Number("hours"),
             new GridColumn<TimeSeriesRow>("Reverse flow", row => Show.Number(row.ReverseHours, 2)).Number("hours"),
-            new GridColumn<TimeSeriesRow>("Curtailed", row => Show.Number(row.CurtailedKwh + (row.UnitCurtailedKwh ?? 0))).Number("kWh"),
+            new GridColumn<TimeSeriesRow>("Curtailed", row => Show.Number(row.CurtailedKwh + (row.UnitCurtailedKwh ?? 0)))
+                .Number("kWh"),
             new GridColumn<TimeSeriesRow>("Taps", row => Show.Number(row.TapOperations)).Number(),
             new GridColumn<TimeSeriesRow>("Switchings", row => Show.Number(row.CapacitorOperations)).Number());
         Charts = [.. new TimeCharts(Read(TimeSeriesAnalysis.StepTable), last.StartHour).Draw(
-            [.. layout.Nodes.Select(node => node.IsJudged ? node with { VMinPu = settings.VMinPu ?? node.VMinPu, VMaxPu = settings.VMaxPu ?? node.VMaxPu } : node)])];
+            [.. layout.Nodes.Select(node => node.IsJudged
+                ? node with { VMinPu = settings.VMinPu ?? node.VMinPu, VMaxPu = settings.VMaxPu ?? node.VMaxPu }
+                : node)])];
         if (Read(TimeSeriesAnalysis.ControlTable) is [_, ..] controls)
         {
             Controls = Grid.Of(

@@ -58,7 +58,7 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     internal override bool NeedsFeedersProfile => Profile is null && (Hourly || Hours is not null);
 
-    public override bool ComputesToMerge(FeederFacts feeder) => 
+    public override bool ComputesToMerge(FeederFacts feeder) =>
         feeder.HasProfile || Profile is { IsOwn: true } or { Year.Measured: not null };
 
     public override Analysis InlineFiles(string studyFolder) => this with { Profile = Profile?.Inline(studyFolder) };

@@ -57,7 +57,8 @@ internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
             finite.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
             violations, () => remedies);
         var summary = new HostingSummaryRow(
-            problem.Options.Direction, problem.Hours.Count, problem.Options.Year?.Profile.Name, finite.Length, Kw(0), Kw((finite.Length - 1) / 2),
+            problem.Options.Direction, problem.Hours.Count, problem.Options.Year?.Profile.Name, finite.Length, Kw(0),
+            Kw((finite.Length - 1) / 2),
             Kw(finite.Length - 1),
             finite.FirstOrDefault()?.Bus, finite.Count(row => row.HostingKw == 0),
             limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,

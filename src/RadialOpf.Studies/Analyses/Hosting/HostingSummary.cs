@@ -19,7 +19,8 @@ internal static class HostingSummary
             ", ", limits.OrderByDescending(count => count.Value).Select(count => $"{Spelling.Word(count.Key)} {count.Value:N0}"));
         string[] profiles = [.. feeders.Select(entry => entry.Row.Profile).OfType<string>().Distinct()];
         string time = profiles.Length == 0 ? "in one snapshot"
-            : $"over {(feeders.DistinctBy(entry => entry.Row.Hours).Count() > 1 ? "up to " : "")}{feeders.Max(entry => entry.Row.Hours):N0} hours of " +
+            : $"over {(feeders.DistinctBy(entry => entry.Row.Hours).Count() > 1 ? "up to " : "")}" +
+                $"{feeders.Max(entry => entry.Row.Hours):N0} hours of " +
                 (profiles is [var only] ? $"profile '{only}'" : $"{profiles.Length:N0} profiles");
         string Count(Func<HostingSummaryRow, bool> holds, string what) =>
             feeders.Count(entry => holds(entry.Row)) is > 0 and var count
@@ -61,13 +62,17 @@ internal static class HostingSummary
         ];
     }
 
-    /// <summary>Those of the analysis's profile, if any feeder followed it, and where to find those of the feeders' own.</summary>
+    /// <summary>
+    /// Those of the analysis's profile, if any feeder followed it, and where to find those of the feeders' own.
+    /// </summary>
     public static string ProfileWarnings(HostingAnalysis settings, IEnumerable<string?> followed)
     {
         Profile? shared = settings.Profile?.Year;
         string[] names = [.. followed.OfType<string>().Distinct()];
         return string.Concat(names.Contains(shared?.Name) ? shared!.Warnings.Select(warning => $" {warning}") : [])
-            + (names.Any(name => name != shared?.Name) ? " What was assumed or repaired in each feeder's own year is among its warnings." : "");
+            + (names.Any(name => name != shared?.Name)
+                ? " What was assumed or repaired in each feeder's own year is among its warnings."
+                : "");
     }
 
     /// <summary>What was judged, with the secondaries of the whole fleet.</summary>

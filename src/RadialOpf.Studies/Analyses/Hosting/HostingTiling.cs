@@ -29,7 +29,8 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
         bool isPrimary = feeder.ThreePhase
             && (settings.Level ?? (settings.Judge == JudgedPart.Primary ? BusLevel.Primary : null)) == BusLevel.Primary;
         int buses = settings.Buses?.Count ?? (int)Math.Ceiling(feeder.Buses * (isPrimary ? PrimaryShare : 1));
-        int hours = settings.Profile is null && !feeder.HasProfile ? 1 : HoursSetting.Expected(settings.HourChoice);
+        int hours =
+            settings.Profile is null && !feeder.HasProfile ? 1 : HoursSetting.Expected(settings.HourChoice, feeder.ThreePhase);
         bool usesZones = feeder.ThreePhase && settings.Search == SearchMethod.Fast
             && !(settings.Hourly && settings.Regulators == RegulatorMode.Float);
         var (busesPerUnit, hoursPerUnit) =

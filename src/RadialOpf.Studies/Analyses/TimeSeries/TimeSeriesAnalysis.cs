@@ -14,8 +14,8 @@ using RadialOpf.Studies.Results;
 namespace RadialOpf.Studies.Analyses.TimeSeries;
 
 /// <summary>
-/// The feeder step by step, with its taps, capacitors and batteries carried from each step to the next. With a proposed unit it is
-/// run twice: without it, and with it.
+/// The feeder step by step, with its taps, capacitors and batteries carried from each step to the next. With a proposed unit it
+/// is run twice: without it, and with it.
 /// </summary>
 internal sealed record TimeSeriesAnalysis : Analysis
 {
@@ -82,14 +82,18 @@ internal sealed record TimeSeriesAnalysis : Analysis
         get
         {
             string digits = Step?.TrimEnd("smhinSMHIN ".ToCharArray()) ?? "";
-            double unit = Step?[digits.Length..].Trim().ToUpperInvariant() switch { "" or "S" => 1, "M" or "MIN" => 60, "H" => 3600, _ => 0 };
+            double unit = Step?[digits.Length..].Trim()
+                .ToUpperInvariant() switch
+            { "" or "S" => 1, "M" or "MIN" => 60, "H" => 3600, _ => 0 };
             return Step is null ? null
-                : unit > 0 && double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double count) ? count * unit
+                : unit > 0 && double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double count)
+                ? count * unit
                 : throw new InputException($"The step is '{Step}'. Give a length of time, such as 1s, 15m or 1h.");
         }
     }
 
-    public override Analysis InlineFiles(string studyFolder) => this with { Profile = Profile?.Inline(studyFolder, keepsSteps: true) };
+    public override Analysis InlineFiles(string studyFolder) =>
+        this with { Profile = Profile?.Inline(studyFolder, keepsSteps: true) };
 
     public override void Validate()
     {
@@ -113,31 +117,40 @@ internal sealed record TimeSeriesAnalysis : Analysis
         VMaxPu = VMaxPu,
         Points = Points,
         Unit = withUnit && Bus is not null
-            ? new ProposedUnit(Bus, Kw!.Value) { Kind = Unit, PowerFactor = PowerFactor, Reactive = Reactive, Inverter = Inverter }
+            ? new ProposedUnit(
+                Bus, Kw!.Value)
+            { Kind = Unit, PowerFactor = PowerFactor, Reactive = Reactive, Inverter = Inverter }
             : null,
     };
 
     // The points of the series are the only thing that grows with the run, and their number is bounded.
-    public override long MemoryBytes(FeederFacts feeder) => 2 * feeder.MemoryBytes + 1000L * feeder.Nodes + 1000 * Math.Min(Points, ExpectedSteps(feeder));
+    public override long MemoryBytes(FeederFacts feeder) =>
+        2 * feeder.MemoryBytes + 1000L * feeder.Nodes + 1000 * Math.Min(Points, ExpectedSteps(feeder));
 
-    public override JobSize Size(FeederFacts feeder) => new((Bus is null ? 1 : 2) * PieceCount(feeder), (Bus is null ? 1 : 2) * ExpectedSteps(feeder));
+    public override JobSize Size(FeederFacts feeder) =>
+        new((Bus is null ? 1 : 2) * PieceCount(feeder), (Bus is null ? 1 : 2) * ExpectedSteps(feeder));
 
     public override UnitOutput Run(JobContext job, int unit)
     {
         int pieces = PieceCount(FeederFacts.Of(job.Feeder));
-        Stretch[] piece = Pose(job, withUnit: unit >= pieces) is { } problem ? Pieces.Run(problem, unit % pieces, pieces, null, job.Cancellation) : [];
+        Stretch[] piece = Pose(job, withUnit: unit >= pieces) is { } problem
+            ? Pieces.Run(problem, unit % pieces, pieces, null, job.Cancellation)
+            : [];
         return new UnitOutput([], JsonSerializer.SerializeToUtf8Bytes(piece, DocumentWriter.ResultOptions));
     }
 
     public override bool ComputesToMerge(FeederFacts feeder) => true;
 
     public override IUnitMerger CreateMerger(JobContext job) => new TimeSeriesMerger(
-        [.. new[] { Pose(job, withUnit: false), Pose(job, withUnit: true) }.OfType<TimeSeriesProblem>()], PieceCount(FeederFacts.Of(job.Feeder)), job.Cancellation);
+        [.. new[] { Pose(job, withUnit: false), Pose(job, withUnit: true) }.OfType<TimeSeriesProblem>()],
+        PieceCount(FeederFacts.Of(job.Feeder)), job.Cancellation);
 
-    public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) => TimeSeriesSummary.WriteAsync(this, results);
+    public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
+        TimeSeriesSummary.WriteAsync(this, results);
 
     /// <summary>Null for the run with a unit, on a feeder that has none.</summary>
-    private TimeSeriesProblem? Pose(JobContext job, bool withUnit) => withUnit && (Bus is null || (Feeder ?? job.FeederName) != job.FeederName)
+    private TimeSeriesProblem? Pose(JobContext job, bool withUnit) =>
+        withUnit && (Bus is null || (Feeder ?? job.FeederName) != job.FeederName)
         ? null
         : new TimeSeriesProblem(job.Feeder, ToOptions(job.Feeder, withUnit), job.Cancellation);
 

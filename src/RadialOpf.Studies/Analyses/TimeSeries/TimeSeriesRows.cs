@@ -41,7 +41,11 @@ internal sealed record TimeSeriesRow(
     string Warnings)
 {
     public static TimeSeriesRow Of(bool withUnit, TimeSeriesTotals run, IEnumerable<string> warnings) => new(
-        withUnit, run.Steps, run.StepSeconds, run.StartHour, run.ControlMode, run.Profile, run.UnsolvedSteps, run.HuntingSteps, run.SourceKwh, run.LossKwh, run.PeakKw, run.PeakHour, run.VMinPu, run.VMinAt, run.VMinHour, run.VMaxPu, run.VMaxAt, run.VMaxHour, run.LoadingPct, run.LoadingAt, run.LoadingHour, run.OvervoltageHours, run.UndervoltageHours, run.OverloadHours, run.ReverseHours, run.ReverseKwh, run.ReversePeakKw, run.TapOperations, run.CapacitorOperations, run.CurtailedKwh, run.UnitKwh, run.UnitCurtailedKwh, string.Join(' ', warnings));
+        withUnit, run.Steps, run.StepSeconds, run.StartHour, run.ControlMode, run.Profile, run.UnsolvedSteps, run.HuntingSteps,
+        run.SourceKwh, run.LossKwh, run.PeakKw, run.PeakHour, run.VMinPu, run.VMinAt, run.VMinHour, run.VMaxPu, run.VMaxAt,
+        run.VMaxHour, run.LoadingPct, run.LoadingAt, run.LoadingHour, run.OvervoltageHours, run.UndervoltageHours,
+        run.OverloadHours, run.ReverseHours, run.ReverseKwh, run.ReversePeakKw, run.TapOperations, run.CapacitorOperations,
+        run.CurtailedKwh, run.UnitKwh, run.UnitCurtailedKwh, string.Join(' ', warnings));
 }
 
 /// <summary>See <see cref="SeriesPoint"/>.</summary>

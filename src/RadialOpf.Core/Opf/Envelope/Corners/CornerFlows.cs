@@ -81,7 +81,8 @@ internal sealed class CornerFlows
 
     private Trial ToTrial(Complex[] allocation, Combination combination) => new(
         Hours[combination.Hour] is { } hour
-            ? new OperatingPoint(scales) { Load = hour.Load, Pv = hour.Pv, Groups = groups?[hour.Index] }.MultipliersOf(Model.Layout)
+            ? new OperatingPoint(scales) { Load = hour.Load, Pv = hour.Pv, Groups = groups?[hour.Index] }.MultipliersOf(
+                Model.Layout)
             : Model.Layout.MultipliersAt(scales),
         [.. allocation.Zip(combination.Shares, (kva, share) => kva * share)]);
 }

@@ -24,6 +24,7 @@ internal static class CommandLine
             new ReplayCommand(terminal),
             new HostingCommand(terminal),
             new WhatIfCommand(terminal),
+            new QueueCommand(terminal),
             new TimeSeriesCommand(terminal),
             new ProfileCommand(terminal),
             new FlowCommand(terminal),

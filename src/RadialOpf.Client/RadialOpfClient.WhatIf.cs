@@ -10,6 +10,13 @@ public sealed partial class RadialOpfClient
         string feeder, ConnectionRequest request, CancellationToken cancellation = default) =>
         WhatIfAsync<ConnectionAnswer>(feeder, request, cancellation);
 
+    /// <summary>Takes a queue's projects in their order. The read-only token is enough.</summary>
+    /// <param name="feeder">The hash of a stored feeder.</param>
+    /// <param name="question">The projects and the criteria.</param>
+    /// <param name="cancellation">Stops the request.</param>
+    public Task<QueueVerdicts> JudgeQueueAsync(string feeder, QueueQuestion question, CancellationToken cancellation = default) =>
+        SendAsync<QueueVerdicts>(HttpMethod.Post, $"feeders/{Segment(feeder)}/queue", question, cancellation);
+
     internal Task<T> WhatIfAsync<T>(string feeder, object request, CancellationToken cancellation) =>
         SendAsync<T>(HttpMethod.Post, $"feeders/{Segment(feeder)}/what-if", request, cancellation);
 }

@@ -21,6 +21,25 @@ public sealed record StudySubmission
 
     /// <summary>The analyses, with the keys of a study file, such as <c>{"kind": "c1-margin"}</c>.</summary>
     public required IReadOnlyList<JsonObject> Analyses { get; init; }
+
+    /// <summary>Transformers that feeders share.</summary>
+    public IReadOnlyList<StudySubstation>? Substations { get; init; }
+}
+
+/// <summary>A transformer that several feeders share. It needs a rating, a limit on reverse flow, or both.</summary>
+public sealed record StudySubstation
+{
+    /// <summary>What results call it.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>Their names in the study; by default those whose tag <c>substation</c> is this name.</summary>
+    public IReadOnlyList<string>? Feeders { get; init; }
+
+    /// <summary>The most apparent power, in either direction.</summary>
+    public double? RatingKva { get; init; }
+
+    /// <summary>The most real power that may flow back through it.</summary>
+    public double? MaxReverseKw { get; init; }
 }
 
 /// <summary>A feeder of a submitted study. It has either a hash or an error.</summary>

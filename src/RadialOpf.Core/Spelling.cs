@@ -30,6 +30,15 @@ internal static class Spelling
         return best is null ? "" : $" Did you mean '{best}'?";
     }
 
+    /// <summary>" The nearest names are 'a', 'b', 'c'.", however far off they are.</summary>
+    public static string Nearest(string typed, IEnumerable<string> candidates)
+    {
+        string lower = typed[..Math.Min(typed.Length, LongestName)].ToLowerInvariant();
+        int Distance(string name) =>
+            name.TrimStart('0') == typed ? 0 : EditDistance(lower, name[..Math.Min(name.Length, LongestName)].ToLowerInvariant());
+        return $" The nearest names are {string.Join(", ", candidates.OrderBy(Distance).Take(3).Select(name => $"'{name}'"))}.";
+    }
+
     /// <summary>Insertions, deletions, replacements and swaps of neighbours.</summary>
     private static int EditDistance(string a, string b)
     {

@@ -29,7 +29,8 @@ internal abstract class CapacityCommand : FeederCommand
     private readonly Func<ParseResult, ProfileSource?> profile;
     private readonly Func<ParseResult, HoursSetting?> hours;
 
-    protected CapacityCommand(string name, string description, Terminal terminal) : base(name, description, terminal)
+    protected CapacityCommand(string name, string description, Terminal terminal, string queueMeans = "They count as connected.")
+        : base(name, description, terminal)
     {
         direction = Choice<HostingDirection>("--direction", "What is added.");
         judge = Choice<JudgedPart>("--judge", "Whose limits count. Planners judge the primary, which is above 1 kV.");
@@ -55,15 +56,18 @@ internal abstract class CapacityCommand : FeederCommand
         faultMultiple = Number("--fault-current-multiple", "The unit's fault current over its rated current. [default: 1.2]");
         sourceFault = Number("--source-fault-mva", "The fault level at the source, which relays need on a balanced feeder.");
         search = Choice<SearchMethod>("--search", "full solves every bus and hour by whole-feeder power flows, as a check.");
+        Connect = ConnectionOptions(queueMeans, withSubstation: true);
         Threads = ThreadsOption();
     }
+
+    protected Func<ParseResult, Core.Network.Feeder, Connections> Connect { get; }
 
     protected Func<ParseResult, int> Threads { get; }
 
     protected static string[]? List(string? text) =>
         text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-    protected HostingAnalysis Settings(ParseResult parsed)
+    protected HostingAnalysis Settings(ParseResult parsed, Connections connections)
     {
         var defaults = new HostingAnalysis();
         Scales scale = scales(parsed);
@@ -75,6 +79,7 @@ internal abstract class CapacityCommand : FeederCommand
             Search = parsed.GetValue(search),
             Profile = profile(parsed)?.Inline(""),
             Hours = hours(parsed),
+            Queue = connections.Queue,
             LoadScale = scale.Load,
             PvScale = scale.Pv,
             CapScale = scale.Capacitor,

@@ -19,6 +19,7 @@ internal sealed class EnvelopeCommand : FeederCommand
     private readonly Option<string?> sites, sitesFile;
     private readonly Func<ParseResult, ProfileSource?> profile;
     private readonly Func<ParseResult, HoursSetting?> hours;
+    private readonly Func<ParseResult, Feeder, Connections> connect;
     private readonly Option<Sharing> sharing;
     private readonly Option<double?> minPf, vMin, vMax;
     private readonly Option<int> samples;
@@ -36,6 +37,7 @@ internal sealed class EnvelopeCommand : FeederCommand
         profile = ProfileOption(
             "A year in which it must hold: a CSV file, a workbook, builtin:synthetic, or own. [default: one snapshot]");
         hours = HoursOption(8760);
+        connect = ConnectionOptions("They count as connected.", withSubstation: false);
         scales = ScaleOptions();
         vMin = Number("--v-min", "A voltage floor in pu, in place of the feeder's own.");
         vMax = Number("--v-max", "A voltage ceiling in pu, in place of the feeder's own.");
@@ -58,6 +60,7 @@ internal sealed class EnvelopeCommand : FeederCommand
             Controls = network(parsed).Controls,
             Judge = network(parsed).Judge,
             Sites = ReadSites(feeder, parsed),
+            Queue = connect(parsed, feeder).Queue?.Projects ?? [],
             Sharing = parsed.GetValue(sharing),
             MinPf = parsed.GetValue(minPf) ?? 1,
             Scales = scales(parsed),

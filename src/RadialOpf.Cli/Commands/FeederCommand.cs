@@ -1,9 +1,12 @@
 using System.CommandLine;
 using RadialOpf.Cli.Output;
+using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats;
+using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Connections;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -36,6 +39,38 @@ internal abstract class FeederCommand : CliCommand
             Load = parsed.GetValue(load) ?? 1,
             Pv = parsed.GetValue(pv) ?? 1,
             Capacitor = parsed.GetValue(capacitor) ?? 1,
+        };
+    }
+
+    /// <summary>When the feeder's file was last written; null for a built-in one.</summary>
+    protected DateTime? WrittenAt(ParseResult parsed) =>
+        Path.Exists(parsed.GetRequiredValue(path)) ? File.GetLastWriteTime(parsed.GetRequiredValue(path)) : null;
+
+    /// <summary>Declares the queue and perhaps the substation, and returns what reads them.</summary>
+    protected Func<ParseResult, Feeder, Connections> ConnectionOptions(string queueMeans, bool withSubstation)
+    {
+        Option<string?> queue = Text("--queue", $"A table of projects, with the columns project, bus and kw. {queueMeans}");
+        Option<string?> name = Text("--feeder-name", "What the queue calls this feeder. [default: its name in its file]");
+        Option<double?>? rating = withSubstation ? Number("--substation-kva", "The rating of the transformer that feeds it.") : null;
+        Option<double?>? reverse = withSubstation ? Number("--substation-reverse-kw", "The most that may flow back through that.") : null;
+        Option<string?>? others = withSubstation ? Text("--substation-feeders", "The files of the feeders that share it, with commas between.") : null;
+        return (parsed, feeder) =>
+        {
+            T? Value<T>(Option<T?>? option) => option is null ? default : parsed.GetValue(option);
+            NamedFeeder[] members =
+            [
+                new(parsed.GetValue(name) ?? feeder.Name, feeder),
+                .. (Value(others) ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    .Select(FeederFile.Read).Select(other => new NamedFeeder(other.Name, other)),
+            ];
+            SubstationEntry? substation = members.Length == 1 && (Value(rating) ?? Value(reverse)) is null ? null
+                : new() { Name = "substation", RatingKva = Value(rating), MaxReverseKw = Value(reverse) };
+            substation?.Validate();
+            if (parsed.GetValue(queue) is not { } file)
+                return new(members, null, substation);
+            return members.DistinctBy(each => each.Name).Count() == members.Length
+                ? new(members, Connections.ReadQueue(file, [.. members.Select(each => each.Name)], Terminal), substation)
+                : throw new InputException("Two feeders of the substation have one name, so the queue cannot tell them apart.");
         };
     }
 

@@ -9,7 +9,7 @@ namespace RadialOpf.Cli.Commands;
 internal sealed class HostingCommand : CapacityCommand
 {
     private readonly Option<string?> buses;
-    private readonly Option<bool> hourly, eachCriterion;
+    private readonly Option<bool> hourly, eachCriterion, flexible;
 
     public HostingCommand(Terminal terminal)
         : base("hosting", "Find how much generation or load each bus of a feeder can take.", terminal)
@@ -17,18 +17,20 @@ internal sealed class HostingCommand : CapacityCommand
         buses = Text("--buses", "The buses to study, with commas between. [default: those of --level]");
         hourly = Flag("--hourly", "Give the capacity in every hour of the profile.");
         eachCriterion = Flag("--each-criterion", "Give each criterion's own limit.");
+        flexible = Flag("--flexible", "Give the sizes at which 1% and 5% of the energy is curtailed, over 8,760 hours.");
     }
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        HostingAnalysis settings = Settings(parsed) with
+        Connections connections = Connect(parsed, feeder);
+        HostingAnalysis settings = connections.Apply(Settings(parsed, connections) with
         {
             Buses = List(parsed.GetValue(buses)),
             Hourly = parsed.GetValue(hourly),
             EachCriterion = parsed.GetValue(eachCriterion),
-        };
-        settings.Validate();
-        HostingOptions options = settings.ToOptions(feeder);
+            Flexible = parsed.GetValue(flexible),
+        });
+        HostingOptions options = settings.ToOptions(feeder, connections.Name);
         Terminal.Warn(options.Year?.Warnings ?? []);
         HostingResult result = Solve(feeder, options, Threads(parsed));
         Terminal.Warn(
@@ -44,7 +46,7 @@ internal sealed class HostingCommand : CapacityCommand
                 "A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how " +
                 "much may pass.");
         }
-        var report = new HostingReport(feeder, settings, options.Year, result);
+        var report = new HostingReport(feeder, settings, options, result);
         if (WantsJson(parsed))
             Terminal.Json(report.ToJson());
         else

@@ -14,7 +14,7 @@ namespace RadialOpf.Cli.Commands;
 internal sealed class RunCommand : CliCommand
 {
     private readonly Argument<string> study;
-    private readonly Option<string?> output;
+    private readonly Option<string?> output, queue;
     private readonly Func<ParseResult, ProfileSource?> profile;
     private readonly Func<ParseResult, int> threads;
     private readonly Option<string?> server;
@@ -27,6 +27,7 @@ internal sealed class RunCommand : CliCommand
         profile = ProfileOption(
             "With a folder: a year of load and PV, or own. {name} in it or in its column is each feeder's name. " +
             "[default: builtin:synthetic]");
+        queue = Text("--queue", "With a folder: a table of projects that count as connected, with a column feeder.");
         output = Text("--out", "The result folder. Earlier work in it is reused. [default: results/ and the study's name]");
         threads = ThreadsOption();
         server = Text("--server", "Run on this server, and not here. Its token is read from RADIALOPF_TOKEN.");
@@ -41,14 +42,15 @@ internal sealed class RunCommand : CliCommand
     {
         string path = parsed.GetRequiredValue(study);
         bool isFleet = Directory.Exists(path);
-        if (!isFleet && profile(parsed) is not null)
-            throw new InputException("--profile goes with a folder. A study file names its profiles itself, in its analyses.");
+        if (!isFleet && (profile(parsed) is not null || parsed.GetValue(queue) is not null))
+            throw new InputException("--profile goes with a folder, as does --queue. A study file names its own, in its analyses.");
         if (parsed.GetValue(server) is null && parsed.GetValue(detach))
             throw new InputException("--detach needs --server: a local run ends with this process.");
         if (parsed.GetValue(server) is not null && parsed.GetResult("--threads") is not null)
             Terminal.Warn(["--threads has no effect with --server. Give it to 'serve'."]);
         int threadCount = threads(parsed);
-        StudyFile file = isFleet ? StudyFile.OfFolder(path, profile(parsed)) : StudyFile.Read(path);
+        QueueSource? projects = parsed.GetValue(queue) is { } table ? new QueueSource(new() { Path = table }).Inline("") : null;
+        StudyFile file = isFleet ? StudyFile.OfFolder(path, profile(parsed), projects) : StudyFile.Read(path);
         string folder =
             parsed.GetValue(output) ?? Path.Combine("results", isFleet ? file.Name! : Path.GetFileNameWithoutExtension(path));
         Terminal.Warn(file.Warnings);

@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Profiles;
@@ -8,12 +9,17 @@ using RadialOpf.Studies.Results;
 namespace RadialOpf.Cli.Output;
 
 /// <summary>One feeder's capacities, in the rows of the hosting analysis's tables.</summary>
-internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, FeederYear? year, HostingResult result)
+internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, HostingOptions options, HostingResult result)
 {
+    private readonly FeederYear? year = options.Year;
+    private readonly SubstationState? substation =
+        options.Substation is null ? null : new SubstationCap(new HostingProblem(feeder, options), default).State;
     private readonly HostingRow[] buses = [.. result.Buses.Select(HostingRow.Of)];
-    private readonly int hours = year?.Hours.Count ?? 1;
+    private readonly int hours = options.Year?.Hours.Count ?? 1;
 
-    private IEnumerable<HostingHourRow> Hourly => result.Buses.SelectMany(HostingHourRow.Of);
+    private IEnumerable<HostingHourRow> Hourly => settings.Hourly ? result.Buses.SelectMany(HostingHourRow.Of) : [];
+
+    private IEnumerable<HostingFlexibleRow> Flexible => settings.Flexible ? result.Buses.Select(HostingFlexibleRow.Of) : [];
 
     private IEnumerable<HostingCriterionRow> Criteria =>
         settings.EachCriterion ? result.Buses.SelectMany(bus => HostingCriterionRow.Of(bus, result.NotAssessed)) : [];
@@ -34,9 +40,12 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Fee
         Buses = buses,
         Hourly,
         Criteria,
+        Flexible,
+        options.Queue,
+        Substation = substation,
         result.NotAssessed,
         result.ExistingViolations,
-        Warnings = (string[])[.. feeder.Warnings, .. year?.Warnings ?? [], .. result.Warnings],
+        Warnings = (string[])[.. feeder.Warnings, .. year?.Warnings ?? [], .. settings.Queue?.Keys.Warnings ?? [], .. result.Warnings],
     };
 
     public void Print(Terminal terminal)
@@ -55,7 +64,11 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Fee
         {
             row.Bus, Spelling.Word(row.Criterion), Spelling.Word(row.Status), Kw(row.HostingKw), row.At ?? "", row.Hour ?? "",
         }));
-        foreach (BusCapacity bus in result.Buses)
+        terminal.Table(["Bus", "kW at 1% curtailed", "At 5%", "PV-shaped, at 1%", "At 5%"], Flexible.Select(row => new[]
+        {
+            row.Bus, Kw(row.OnePctKw), Kw(row.FivePctKw), Kw(row.PvOnePctKw), Kw(row.PvFivePctKw),
+        }));
+        foreach (BusCapacity bus in settings.Hourly ? result.Buses : [])
         {
             terminal.Table(["Bus", "Hour", "kW", "Limit", "At"], bus.Hourly.Select(row => new[]
             {
@@ -75,6 +88,10 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Fee
                 ? $": {Kw(trunk)} kW among those with three phases, and {Kw(lateral)} kW among the others."
                 : "."));
         }
+        if (QueueWarnings.Tally(options.Queue) is { } queue)
+            terminal.Line($"That is on top of {queue}.");
+        if (substation is not null)
+            terminal.Line(WhatIfReport.Describe(substation));
         if (result.HeldDown is { } held)
             terminal.Line($"{held.Buses:N0} of {held.OfBuses:N0} are held down by existing violations: see the first warning.");
         terminal.Line(result.Secondaries.Describe(result.Judged));

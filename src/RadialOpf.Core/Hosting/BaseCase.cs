@@ -47,7 +47,7 @@ internal static class BaseCase
         int unrated = layout.Branches.Count(branch => !branch.IsRated);
         if (options.Judge != problem.Scope.Part)
             yield return "The feeder has no primary bus beside its source, so every node and branch is judged.";
-        if (method != options.Search && problem.Feeder.ModelsControls)
+        if (method != options.Search && problem.Feeder.ModelsControls && options.UnitPhases is null)
         {
             yield return options.Hourly && problem.RegulatorsFloat
                 ? "Hourly figures with floating regulators need the full search, which takes far longer than the minima alone."
@@ -55,6 +55,8 @@ internal static class BaseCase
                     "The fast one needs a feeder that falls into separate zones, " +
                     "with one grounded source and no devices that follow their voltages by a control.";
         }
+        foreach (string warning in Connections.QueueWarnings.Of(problem.Feeder, options.Queue, options.Direction))
+            yield return warning;
         if (problem.Judges(Limit.Thermal) && unrated > 0)
             yield return $"{unrated:N0} of {layout.Branches.Length:N0} branches have no rating, and so no thermal limit.";
         if (layout.Nodes.Any(node => node.IsJudged && (node.VMinPu > options.VMinPu || node.VMaxPu < options.VMaxPu)))

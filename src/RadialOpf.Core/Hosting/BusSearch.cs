@@ -1,3 +1,4 @@
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting;
@@ -37,15 +38,41 @@ internal static class BusSearch
             Kv = problem.Layout.Buses[tally.Bus].BaseKv,
             Phases = problem.Layout.Buses[tally.Bus].Phases.Letters(),
             Level = problem.Layout.Buses[tally.Bus].Level,
+            Flexible = problem.Options.Flexible ? FlexibleSizes.Of(problem, tally.Hourly!, tally.Cap.Kw) : null,
         };
-        return new SearchedBuses([.. tallies.Select(Describe)], method);
+        if (problem.Options.Substation is null)
+            return new SearchedBuses([.. tallies.Select(Describe)], method);
+        var cap = new SubstationCap(problem, cancellation);
+        if (problem.Options.Hourly)
+            cap.LowerHours(tallies);
+        BusCapacity[] own = [.. tallies.Select(Describe)];
+        var lower = cap.Lower([.. own.Select((bus, place) => (buses[place], bus.Minimum.Kw, bus.PvShaped?.Kw))]);
+        return new SearchedBuses([.. own.Zip(lower, (bus, capped) => bus with
+        {
+            Minimum = capped.Minimum ?? bus.Minimum,
+            PvShaped = capped.PvShaped ?? bus.PvShaped,
+            WithoutSubstation = (bus.Minimum.Kw, bus.PvShaped?.Kw),
+        })], method);
     }
+
+    /// <summary>The options under which one criterion limits, or else the reach of its search.</summary>
+    public static HostingOptions Alone(HostingOptions options, Limit criterion) => options with
+    {
+        Criteria = [criterion, Limit.VoltageChange],
+        MaxVoltageChangePu = criterion == Limit.VoltageChange ? options.MaxVoltageChangePu : CriterionReachPu,
+        ReverseFlowAt = criterion == Limit.ReverseFlow ? options.ReverseFlowAt : [],
+        Relays = criterion == Limit.Protection ? options.Relays : [],
+        Substation = null,
+        Hourly = false,
+        Flexible = false,
+        EachCriterion = false,
+    };
 
     private static BusTally[] Tally(HostingProblem problem, int[] buses, out SearchMethod method, CancellationToken cancellation)
     {
         Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
         BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
-        ICapacitySolver solver = problem.Options.Search == SearchMethod.Full
+        ICapacitySolver solver = problem.Options.Search == SearchMethod.Full || problem.Options.UnitPhases is not null
             ? new CapacityScan(problem, paths: null)
             : problem.Feeder.CreateCapacitySolver(problem);
         method = solver.Run(tallies, cancellation);
@@ -55,16 +82,7 @@ internal static class BusSearch
     private static CriterionLimit[] OwnLimits(
         HostingProblem problem, Limit criterion, BusTally[] overall, CancellationToken cancellation)
     {
-        HostingOptions options = problem.Options;
-        HostingProblem alone = problem.With(options with
-        {
-            Criteria = [criterion, Limit.VoltageChange],
-            MaxVoltageChangePu = criterion == Limit.VoltageChange ? options.MaxVoltageChangePu : CriterionReachPu,
-            ReverseFlowAt = criterion == Limit.ReverseFlow ? options.ReverseFlowAt : [],
-            Relays = criterion == Limit.Protection ? options.Relays : [],
-            PvShaped = false,
-            Hourly = false,
-        });
+        HostingProblem alone = problem.With(Alone(problem.Options, criterion) with { PvShaped = false });
         int[] buses = Array.ConvertAll(overall, tally => tally.Bus);
         (Capacity Capacity, int Hour)[] limits = criterion == Limit.Protection
             ? Array.ConvertAll(ProtectionReach.Of(alone, buses, cancellation), capacity => (capacity, 0))

@@ -8,6 +8,9 @@ internal sealed class BusTally(HostingProblem problem, int bus, Capacity cap)
 {
     public int Bus => bus;
 
+    /// <summary>The limit that holds in every hour.</summary>
+    public Capacity Cap => cap;
+
     public (Capacity Capacity, int Hour) Minimum { get; private set; } = (cap, 0);
 
     /// <summary>The nameplate of a unit that follows the profile's PV.</summary>

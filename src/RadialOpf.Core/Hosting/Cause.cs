@@ -8,7 +8,7 @@ internal static class Cause
     /// <summary>The edge of the range in which a model is known to be accurate.</summary>
     public const double Untrusted = -1;
 
-    private const int Limits = (int)Limit.Unbounded + 1;
+    private const int Limits = (int)Limit.Substation + 1;
 
     public static double Of(Limit limit, int element) => (element + 1) * Limits + (int)limit;
 

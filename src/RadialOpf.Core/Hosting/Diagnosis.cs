@@ -50,7 +50,10 @@ internal static class Diagnosis
     }
 
     private static HostingOptions Plain(HostingOptions options) =>
-        options with { Hourly = false, EachCriterion = false, PvShaped = false, Search = SearchMethod.Fast };
+        options with
+        {
+            Hourly = false, EachCriterion = false, PvShaped = false, Flexible = false, Substation = null, Search = SearchMethod.Fast,
+        };
 
     private static int[] Sample(HostingProblem problem, int[] buses)
     {

@@ -62,7 +62,7 @@ public static class HostingCapacity
         });
     }
 
-    private static T[] InParallel<T>(int count, Func<int, T> work)
+    internal static T[] InParallel<T>(int count, Func<int, T> work)
     {
         Task<T>[] others = [.. Enumerable.Range(1, count - 1).Select(
             part => Task.Factory.StartNew(() => work(part), default, TaskCreationOptions.LongRunning, TaskScheduler.Default))];

@@ -1,3 +1,4 @@
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
 
@@ -146,6 +147,21 @@ public sealed record HostingOptions
     /// <summary>Whether to give each criterion's own limit too.</summary>
     public bool EachCriterion { get; init; }
 
+    /// <summary>Projects on this feeder that count as connected, unless they are withdrawn.</summary>
+    public IReadOnlyList<Project> Queue { get; init; } = [];
+
+    /// <summary>The transformer that this feeder shares with others.</summary>
+    internal SubstationLoad? Substation { get; init; }
+
+    /// <summary>Null when what is added takes all the phases of its bus.</summary>
+    internal Phases? UnitPhases { get; init; }
+
+    /// <summary>A branch whose rating is lifted.</summary>
+    internal string? UnratedBranch { get; init; }
+
+    /// <summary>Whether to give the sizes at which a little is curtailed. It needs <see cref="Hourly"/>.</summary>
+    internal bool Flexible { get; init; }
+
     /// <summary>The year that <see cref="Hours"/> are taken from, where it was bound to the feeder.</summary>
     internal FeederYear? Year { get; init; }
 
@@ -163,6 +179,7 @@ public sealed record HostingOptions
     internal void Validate()
     {
         Scales.Validate();
+        Substation?.Validate();
         if (Problems().FirstOrDefault(check => check.Fails) is { Fails: true } problem)
             throw new InputException(problem.Message);
     }

@@ -1,3 +1,4 @@
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Faults;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
@@ -17,10 +18,16 @@ internal sealed class HostingProblem
 
     private readonly Limit[] criteria;
 
-    public HostingProblem(Feeder feeder, HostingOptions options)
+    public HostingProblem(Feeder feeder, HostingOptions options) : this(feeder, options, onlySubstation: false)
+    {
+    }
+
+    private HostingProblem(Feeder feeder, HostingOptions options, bool onlySubstation)
     {
         options.Validate();
-        feeder = options.Year?.Feeder ?? feeder;
+        Given = feeder;
+        var queued = QueuedFeeder.Of(options.Year?.Feeder ?? feeder, options.Queue, options.Direction, options.UnratedBranch);
+        (feeder, Year, Queued) = (queued.Feeder, queued.In(options.Year), queued.Devices);
         (Feeder, Options, Layout) = (feeder, options, feeder.Layout);
         Hours = options.Hours ?? [new ProfileHour(0, 1, 1, 0, 1, 1)];
         Scope = new Scope(Layout, options.Judge);
@@ -32,14 +39,24 @@ internal sealed class HostingProblem
                where reason is not null
                select new UnassessedCriterion(limit, reason),
         ];
-        criteria = [.. options.ChosenCriteria.Except(NotAssessed.Select(entry => entry.Criterion))];
-        ReverseBranches = [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
+        criteria = onlySubstation ? [Limit.Substation]
+            : [.. options.ChosenCriteria.Except(NotAssessed.Select(entry => entry.Criterion))];
+        ReverseBranches = onlySubstation ? [] : [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
         Relays = [.. options.Relays.Select(relay => (FindBranch(relay.Branch), relay.PickupA))];
         UnitKw = options.Direction == HostingDirection.Generation ? 1 : -1;
         UnitKvar = NetworkDevices.KvarPerKw(options.PowerFactor) * (options.Reactive == ReactiveFlow.Injecting ? 1 : -1);
     }
 
+    /// <summary>The user's feeder.</summary>
+    public Feeder Given { get; }
+
+    /// <summary>The feeder that is solved: that of the year, with the queue written into it.</summary>
     public Feeder Feeder { get; }
+
+    /// <summary>The options' year, on that feeder.</summary>
+    public FeederYear? Year { get; }
+
+    public AddedDevice[] Queued { get; }
 
     public HostingOptions Options { get; }
 
@@ -89,12 +106,12 @@ internal sealed class HostingProblem
         Options.Scales with { Load = Options.Scales.Load * load, Pv = Options.Scales.Pv * pv };
 
     /// <summary>Whether devices of one kind follow different shapes.</summary>
-    public bool HasGroups => Options.Year?.Groups is not null;
+    public bool HasGroups => Year?.Groups is not null;
 
     public OperatingPoint PointAt(int hour) => PointIn(Hours[hour]);
 
     public OperatingPoint PointIn(ProfileHour hour) =>
-        new(Options.Scales) { Load = hour.Load, Pv = hour.Pv, Groups = Options.Year?.Groups?[hour.Index] };
+        new(Options.Scales) { Load = hour.Load, Pv = hour.Pv, Groups = Year?.Groups?[hour.Index] };
 
     /// <summary>
     /// Solves some operating points without a unit, in the same way as trials with one. Beside a load's jump there can be two
@@ -111,7 +128,11 @@ internal sealed class HostingProblem
     }
 
     /// <summary>The same feeder and hours under other options.</summary>
-    public HostingProblem With(HostingOptions options) => new(Feeder, options) { FlowOptions = FlowOptions };
+    public HostingProblem With(HostingOptions options) => new(Given, options) { FlowOptions = FlowOptions };
+
+    /// <summary>The same, with the substation as the only limit.</summary>
+    public HostingProblem ForSubstation(HostingOptions options) =>
+        new(Given, options, onlySubstation: true) { FlowOptions = FlowOptions };
 
     /// <summary>The places in the layout of the buses to study.</summary>
     public int[] FindBuses()
@@ -136,6 +157,8 @@ internal sealed class HostingProblem
     {
         if (limit is Limit.Collapse or Limit.Unbounded)
             return null;
+        if (limit == Limit.Substation)
+            return Options.Substation!.Name;
         if (element >= 0)
             return limit <= Limit.VoltageChange ? Layout.NodeName(element) : Layout.Branches[element].Name;
         while (Layout.Buses[bus].Parent >= 0)

@@ -48,6 +48,11 @@ public sealed record BusCapacity(
 
     /// <summary>Primary or secondary.</summary>
     public BusLevel Level { get; init; }
+
+    /// <summary>The minimum and the PV-shaped nameplate by the feeder's own limits; null unless a substation is judged.</summary>
+    internal (double Kw, double? PvKw)? WithoutSubstation { get; init; }
+
+    internal Connections.FlexibleSizes? Flexible { get; init; }
 }
 
 /// <summary>A capacity and what sets it.</summary>

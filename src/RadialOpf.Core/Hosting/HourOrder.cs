@@ -53,7 +53,7 @@ internal static class HourOrder
 
         // With groups, hours of the same mean load still differ, so each large group is a further side of the boxes.
         List<double[]> sides = [Array.ConvertAll(points, point => point.Load), Array.ConvertAll(points, point => point.Pv)];
-        if (problem.Options.Year?.LargestGroups(MostGroups) is [_, ..] groups)
+        if (problem.Year?.LargestGroups(MostGroups) is [_, ..] groups)
         {
             sides.AddRange(groups.Select(group =>
                 hours.Select(hour => problem.PointIn(hour).Groups!.Factors[group.Group] * (group.Kva + loadKw) / 2).ToArray()));

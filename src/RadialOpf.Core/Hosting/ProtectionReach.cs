@@ -7,6 +7,7 @@ namespace RadialOpf.Core.Hosting;
 /// The largest unit at which every relay still sees 2.3 times its pickup for a bolted fault at each end of its zone. A zone is
 /// what lies below the relay at its voltage level, up to the next relays. The unit feeds the fault with a fixed current, at the
 /// angle that takes most from the relay, so the loss of current is linear in its size and the same in every hour.
+/// Queued generation takes its share first.
 /// </summary>
 internal static class ProtectionReach
 {
@@ -23,16 +24,23 @@ internal static class ProtectionReach
         HostingOptions options = problem.Options;
         double faultKvaPerKw = options.FaultCurrentMultiple * double.Hypot(
             1, options.HasVoltVar ? Search.InverterCurves.MostKvarPerKw : problem.UnitKvar);
+
+        // On fewer phases the same power is more current in each.
+        double Lost(Fault fault, int bus, Phases? phases) => fault.AmpsLostPerKva(bus)
+            * (phases is { } some ? (double)problem.Layout.Buses[bus].Phases.Letters().Length / some.Letters().Length : 1);
         foreach (var (branch, pickupA) in problem.Relays)
         {
             foreach (Fault fault in ZoneEnds(problem, branch).SelectMany(end => problem.Faults!.At(end, branch)))
             {
                 cancellation.ThrowIfCancellationRequested();
+                double amps = fault.Amps - options.FaultCurrentMultiple * problem.Queued.Select(device => device.Power)
+                    .Where(power => power.Kw > 0)
+                    .Sum(power => double.Hypot(power.Kw, power.Kvar) * Lost(fault, power.Bus, power.Phases));
                 for (int i = 0; i < buses.Length; i++)
                 {
-                    double lost = fault.AmpsLostPerKva(buses[i]);
+                    double lost = Lost(fault, buses[i], options.UnitPhases);
                     var capacity = Capacity.RoundedDown(
-                        (fault.Amps - Reach * pickupA) / (lost * faultKvaPerKw), Limit.Protection, branch);
+                        (amps - Reach * pickupA) / (lost * faultKvaPerKw), Limit.Protection, branch);
                     if (lost > LeastAmpsPerKva && capacity.Kw < capacities[i].Kw)
                         capacities[i] = capacity;
                 }

@@ -16,6 +16,15 @@ internal sealed record ScreenQuery
     public double? VMaxPu { get; init; }
 
     public AddedUnit? Unit { get; init; }
+
+    /// <summary>Queued projects, at their power in this operating point.</summary>
+    public IReadOnlyList<AddedUnit> Queued { get; init; } = [];
+
+    public bool Equals(ScreenQuery? other) => other is not null
+        && (Scales, VMinPu, VMaxPu, Unit).Equals((other.Scales, other.VMinPu, other.VMaxPu, other.Unit))
+        && Queued.SequenceEqual(other.Queued);
+
+    public override int GetHashCode() => HashCode.Combine(Scales, VMinPu, VMaxPu, Unit, Queued.Count);
 }
 
 /// <summary>All that the rest of a feeder needs to know of a subtree, seen from the bus that it hangs from.</summary>
@@ -61,13 +70,14 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
     public SubtreePart[] Parts { get; } = new SubtreePartition(network, partBuses).Parts;
 
     /// <summary>
-    /// The query without its unit if that lies outside the part's subtree, so that a kept aggregate still serves.
+    /// The query without what lies outside the part's subtree, so that a kept aggregate still serves.
     /// </summary>
-    public ScreenQuery AsSeenBy(int part, ScreenQuery query) =>
-        part == 0 || query.Unit is not { } unit
-            || (unit.Bus >= Parts[part].Root && unit.Bus < network.SubtreeEnd[Parts[part].Root])
-            ? query
-            : query with { Unit = null };
+    public ScreenQuery AsSeenBy(int part, ScreenQuery query)
+    {
+        bool IsBelow(AddedUnit unit) =>
+            part == 0 || (unit.Bus >= Parts[part].Root && unit.Bus < network.SubtreeEnd[Parts[part].Root]);
+        return query with { Unit = query.Unit is { } own && IsBelow(own) ? own : null, Queued = [.. query.Queued.Where(IsBelow)] };
+    }
 
     /// <summary>Aggregates one part, given the aggregates of <see cref="SubtreePart.Children"/>.</summary>
     public SubtreeAggregate Aggregate(int part, ScreenQuery query, IReadOnlyList<SubtreeAggregate> children)
@@ -79,8 +89,12 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
         foreach (var (child, aggregate) in Parts[part].Children.Zip(children))
             Hang(network.Parent[Parts[child].Root], aggregate);
         double[] floors = SquaredFloors(query.VMinPu);
+        ILookup<int, AddedUnit> added = query.Queued.Append(query.Unit).OfType<AddedUnit>().ToLookup(unit => unit.Bus);
         foreach (int bus in Enumerable.Reverse(Parts[part].Buses))
-            Hang(network.Parent[bus], Cross(bus, below.GetValueOrDefault(bus, SubtreeAggregate.Nothing), query, floors[bus]));
+        {
+            SubtreeAggregate own = below.GetValueOrDefault(bus, SubtreeAggregate.Nothing);
+            Hang(network.Parent[bus], Cross(bus, added[bus].Aggregate(own, Connect), query, floors[bus]));
+        }
         return below[network.Parent[Parts[part].Root]];
     }
 
@@ -103,6 +117,13 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
         return Conclude(query, aggregates[0]);
     }
 
+    /// <summary>It may be switched off, so its upper bound is never below zero.</summary>
+    private static SubtreeAggregate Connect(SubtreeAggregate below, AddedUnit unit) => below with
+    {
+        Injection = below.Injection + new Complex(unit.Kw, unit.Kvar) / RadialNetwork.BaseKva,
+        MostInjection = below.MostInjection + new Complex(Math.Max(unit.Kw, 0), Math.Max(unit.Kvar, 0)) / RadialNetwork.BaseKva,
+    };
+
     /// <summary>Every part of a query has the same floors, so those of the last query are kept.</summary>
     private double[] SquaredFloors(double? vMinPu)
     {
@@ -118,11 +139,8 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
 
     private SubtreeAggregate Cross(int bus, SubtreeAggregate below, ScreenQuery query, double squaredFloor)
     {
-        Complex unit = query.Unit?.Bus == bus ? new Complex(query.Unit.Kw, query.Unit.Kvar) / RadialNetwork.BaseKva : 0;
-        Complex flow = below.Injection + condition.Injections.Operating(bus, query.Scales) + unit;
-        // The unit may be switched off, so its upper bound is never below zero.
-        Complex most = below.MostInjection + condition.Injections.UpperBound(bus, query.Scales)
-            + new Complex(Math.Max(unit.Real, 0), Math.Max(unit.Imaginary, 0));
+        Complex flow = below.Injection + condition.Injections.Operating(bus, query.Scales);
+        Complex most = below.MostInjection + condition.Injections.UpperBound(bus, query.Scales);
         if (network.Parent[bus] < 0)
         {
             double sourceV = network.Sources.Find(source => source.Bus == bus)!.SquaredVoltage;

@@ -13,28 +13,35 @@ internal sealed class SubtreePartition
 {
     public const int DefaultPartBuses = 256;
 
-    public SubtreePartition(RadialNetwork network, int partBuses = DefaultPartBuses)
+    public SubtreePartition(RadialNetwork network, int partBuses = DefaultPartBuses) : this(network.Parent, _ => true, partBuses)
     {
-        var uncut = new int[network.Count];
-        var startsPart = new bool[network.Count];
-        int left = network.Count;
-        for (int bus = network.Count - 1; bus >= 0; bus--)
+    }
+
+    /// <param name="parents">Each bus's parent, which comes before it; -1 at a source.</param>
+    /// <param name="mayStart">Whether a part may start at a bus.</param>
+    /// <param name="partBuses">About how many buses a part has.</param>
+    public SubtreePartition(int[] parents, Func<int, bool> mayStart, int partBuses)
+    {
+        var uncut = new int[parents.Length];
+        var startsPart = new bool[parents.Length];
+        int left = parents.Length;
+        for (int bus = parents.Length - 1; bus >= 0; bus--)
         {
-            if (network.Parent[bus] is not (>= 0 and var parent))
+            if (parents[bus] is not (>= 0 and var parent))
                 continue;
             // A cut must leave enough for the part above, which would otherwise be the source alone.
-            startsPart[bus] = ++uncut[bus] >= partBuses && left - uncut[bus] >= Math.Max(2, partBuses / 2);
+            startsPart[bus] = ++uncut[bus] >= partBuses && left - uncut[bus] >= Math.Max(2, partBuses / 2) && mayStart(bus);
             if (startsPart[bus])
                 left -= uncut[bus];
             else
                 uncut[parent] += uncut[bus];
         }
 
-        var partOf = new int[network.Count];
+        var partOf = new int[parents.Length];
         List<(List<int> Buses, List<int> Children)> parts = [([], [])];
-        for (int bus = 0; bus < network.Count; bus++)
+        for (int bus = 0; bus < parents.Length; bus++)
         {
-            partOf[bus] = network.Parent[bus] < 0 ? 0 : partOf[network.Parent[bus]];
+            partOf[bus] = parents[bus] < 0 ? 0 : partOf[parents[bus]];
             if (startsPart[bus])
             {
                 parts[partOf[bus]].Children.Add(parts.Count);

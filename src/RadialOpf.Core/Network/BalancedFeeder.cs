@@ -102,6 +102,31 @@ public sealed class BalancedFeeder : Feeder
 
     internal override BalancedFeeder WithProfile(Profile profile) => new(Description with { Profile = profile });
 
+    internal override BalancedFeeder WithDevices(IReadOnlyList<AddedDevice> devices)
+    {
+        IEnumerable<(string Name, string Bus, double Kw, double Kvar)> Of(DeviceKind kind) => devices
+            .Where(each => each.Kind == kind)
+            .Select(each => (each.Name, Layout.Buses[each.Power.Bus].Name, each.Power.Kw, each.Power.Kvar));
+        return new(Description with
+        {
+            Loads = [.. Description.Loads, .. Of(DeviceKind.Load).Select(
+                each => new Load { Name = each.Name, Bus = each.Bus, Kw = -each.Kw, Kvar = -each.Kvar })],
+            Pv = [.. Description.Pv, .. Of(DeviceKind.Pv).Select(each => new PvInverter
+            {
+                Name = each.Name, Bus = each.Bus, Kw = each.Kw, Kva = double.Hypot(each.Kw, each.Kvar), SetKvar = each.Kvar,
+            })],
+            Generators = [.. Description.Generators, .. Of(DeviceKind.Generator).Select(
+                each => new Generator { Name = each.Name, Bus = each.Bus, Kw = each.Kw, Kvar = each.Kvar })],
+        });
+    }
+
+    internal override BalancedFeeder WithoutRating(string branch) => new(Description with
+    {
+        Lines = [.. Description.Lines.Select(each => each.Label == branch ? each with { RatingA = null } : each)],
+        Switches = [.. Description.Switches.Select(each => each.Label == branch ? each with { RatingA = null } : each)],
+        Transformers = [.. Description.Transformers.Select(each => each.Label == branch ? each with { RatingKva = 0 } : each)],
+    });
+
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) =>
         nodal?.CreateCapacitySolver(problem) ?? new PathSearch(problem, this);
 

@@ -49,6 +49,15 @@ public abstract class Feeder
 
     internal abstract Feeder WithProfile(Profile profile);
 
+    /// <summary>The same buses and branches, with further devices.</summary>
+    internal abstract Feeder WithDevices(IReadOnlyList<AddedDevice> devices);
+
+    /// <summary>The same feeder, in which the branches of this name have no rating.</summary>
+    internal abstract Feeder WithoutRating(string branch);
+
+    /// <summary>Whether a generator or load can lie on just these of a bus's phases.</summary>
+    internal virtual bool CanConnect(int bus, Phases phases) => true;
+
     /// <summary>This feeder as a balanced one: itself, or the single-phase equivalent of a three-phase feeder.</summary>
     public abstract BalancedFeeder ToBalanced();
 

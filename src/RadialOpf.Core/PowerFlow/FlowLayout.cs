@@ -12,6 +12,7 @@ internal sealed record FlowLayout(
     FlowBus[] Buses, FlowNode[] Nodes, FlowBranch[] Branches, FlowDevice[] Devices, bool IsGeographic)
 {
     private HashSet<string>? sources;
+    private ILookup<string, int>? places;
 
     /// <summary>The series of multipliers that the file gives its devices.</summary>
     public IReadOnlyList<LoadShape> Shapes { get; init; } = [];
@@ -30,6 +31,14 @@ internal sealed record FlowLayout(
 
     public bool IsSource(string bus) =>
         (sources ??= [.. Buses.Where(each => each.Parent < 0).Select(each => each.Name)]).Contains(bus);
+
+    /// <summary>The index of the bus with this name, or of the only one that differs from it in case alone; else -1.</summary>
+    public int PlaceOf(string name)
+    {
+        places ??= Buses.Index().ToLookup(bus => bus.Item.Name, bus => bus.Index, StringComparer.OrdinalIgnoreCase);
+        int[] alike = [.. places[name]];
+        return alike is [var only] ? only : alike.FirstOrDefault(bus => Buses[bus].Name == name, -1);
+    }
 
     /// <summary>The index of a bus that the user named.</summary>
     public int FindBus(string name)

@@ -26,4 +26,7 @@ public enum Limit
 
     /// <summary>No limit was reached.</summary>
     Unbounded,
+
+    /// <summary>The transformer that several feeders share is above its rating, or its limit on reverse flow.</summary>
+    Substation,
 }

@@ -51,6 +51,9 @@ internal sealed record GroupFactors(int[] GroupOfDevice, double[] Factors);
 /// </summary>
 internal sealed record DevicePower(int Device, double Kw, double Kvar);
 
+/// <summary>A constant-power device to write into a feeder. Its kind says which scale and shape it follows.</summary>
+internal sealed record AddedDevice(string Name, DeviceKind Kind, AddedUnit Power);
+
 /// <summary>A constant-power unit at a bus of the layout. Generation is positive.</summary>
 internal sealed record AddedUnit(int Bus, double Kw, double Kvar)
 {

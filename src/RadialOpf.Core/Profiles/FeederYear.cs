@@ -33,6 +33,9 @@ internal sealed record FeederYear(Feeder Feeder, Profile Profile, IReadOnlyList<
 
     public IReadOnlyList<string> Warnings { get; init; } = Profile.Warnings;
 
+    /// <summary>Gives the same year with all its hours.</summary>
+    public Func<CancellationToken, FeederYear>? Whole { get; private init; }
+
     /// <param name="feeder">The user's feeder.</param>
     /// <param name="profile">Null for the shapes in the feeder's own file.</param>
     /// <param name="choice">Which hours.</param>
@@ -42,9 +45,10 @@ internal sealed record FeederYear(Feeder Feeder, Profile Profile, IReadOnlyList<
         FeederYear?[] known = Known.GetOrCreateValue(feeder).GetValue(profile ?? OwnShapes, _ => new FeederYear?[3]);
         lock (known)
         {
-            return known[(int)choice] ??= profile is null ? OwnYear.Of(feeder).Keep(choice)
+            return known[(int)choice] ??= (profile is null ? OwnYear.Of(feeder).Keep(choice)
                 : profile.Measured is null ? ClassYear.Of(feeder, profile).Keep(choice)
-                : HeadFit.Run(ClassYear.Of(feeder, HeadFit.Gross(feeder, profile)).Keep(choice), cancellation);
+                : HeadFit.Run(ClassYear.Of(feeder, HeadFit.Gross(feeder, profile)).Keep(choice), cancellation))
+                with { Whole = token => Of(feeder, profile, HourChoice.All, token) };
         }
     }
 

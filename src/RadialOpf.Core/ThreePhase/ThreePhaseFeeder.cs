@@ -70,6 +70,40 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     internal override ThreePhaseFeeder WithProfile(Profile profile) => new(Description with { Profile = profile });
 
+    internal override ThreePhaseFeeder WithDevices(IReadOnlyList<AddedDevice> devices)
+    {
+        int NumberOf(int row) => Network.Pattern.NodeOf(row) is >= 0 and var node ? Network.Table.Nodes[node].Number : 0;
+        IEnumerable<ThreePhaseDevice> Of(DeviceKind kind, int sign) =>
+            from each in devices
+            where each.Kind == kind
+            let legs = Buses.UnitLegs(each.Power.Bus, each.Power.Phases ?? Phases.All)
+            select new ThreePhaseDevice
+            {
+                Name = each.Name,
+                Bus = Layout.Buses[each.Power.Bus].Name,
+                Across = Array.ConvertAll(legs, leg => new[] { NumberOf(leg.Row), NumberOf(leg.OtherRow) }),
+                Kv = 1 / (1000 * legs[0].PerVolt),
+                Kw = sign * each.Power.Kw,
+                Kvar = sign * each.Power.Kvar,
+                Response = Description.Responses.Count,
+            };
+        return new(Description with
+        {
+            Responses = [.. Description.Responses, new() { Kind = ResponseKind.Generator, VMinPu = 0.3, VMaxPu = 2 }],
+            Loads = [.. Description.Loads, .. Of(DeviceKind.Load, -1)],
+            Pv = [.. Description.Pv, .. Of(DeviceKind.Pv, 1)],
+            Generators = [.. Description.Generators, .. Of(DeviceKind.Generator, 1)],
+        });
+    }
+
+    internal override ThreePhaseFeeder WithoutRating(string branch) => new(Description with
+    {
+        Lines = [.. Description.Lines.Select(each => each.Name == branch ? each with { RatingA = null } : each)],
+        Transformers = [.. Description.Transformers.Select(each => each.Name == branch ? each with { RatingKva = null } : each)],
+    });
+
+    internal override bool CanConnect(int bus, Phases phases) => Buses.UnitLegs(bus, phases).Length > 0;
+
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new ZoneSearch(problem, this);
 
     internal override DispatchModel CreateDispatchModel(OperatingRules rules) => new ThreePhaseDispatchModel(this, rules);

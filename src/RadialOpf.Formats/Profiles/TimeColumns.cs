@@ -24,20 +24,20 @@ internal sealed partial class TimeColumns
     private readonly string? dateKey;
     private readonly bool dayFirst;
 
-    private TimeColumns(Table table, SheetRow[] rows)
+    private TimeColumns(Table table, SheetRow[] rows, bool dayFirstIfUnsure)
     {
         this.table = table;
         dateKey = table.Has("timestamp") ? "timestamp" : table.Has("date") ? "date" : table.Has("time") ? "time" : null;
         // A whole year has days above 12, which settles whether 01/02 is in January or February.
         dayFirst = dateKey is not null && rows.Select(row => DatePattern().Match(table.CellAt(row, dateKey).Text))
             .Where(date => date.Groups["a"].Length is 1 or 2)
-                .Sum(date => Math.Sign(Part(date, "a") / 13) - Math.Sign(Part(date, "b") / 13)) > 0;
+                .Sum(date => Math.Sign(Part(date, "a") / 13) - Math.Sign(Part(date, "b") / 13)) > (dayFirstIfUnsure ? -1 : 0);
     }
 
     /// <summary>Every row's time, or null if the table has no dates.</summary>
-    public static Stamp[]? Read(Table table, SheetRow[] rows)
+    public static Stamp[]? Read(Table table, SheetRow[] rows, bool dayFirstIfUnsure = false)
     {
-        var columns = new TimeColumns(table, rows);
+        var columns = new TimeColumns(table, rows, dayFirstIfUnsure);
         if (columns.dateKey is { } key)
             return [.. rows.Select(row => columns.FromText(row, key))];
         if (!table.Has("month") || !table.Has("day") || !table.Has("hour"))

@@ -1,6 +1,7 @@
 using Orleans.Concurrency;
 using Orleans.Placement;
 using RadialOpf.Core.Linear;
+using RadialOpf.Core.Linear.Multiphase;
 using RadialOpf.Grains.Silo;
 
 namespace RadialOpf.Grains.Feeders;
@@ -12,7 +13,18 @@ internal interface ISubtreeGrain : IGrainWithIntegerCompoundKey
     /// <summary>The aggregate of this part and all below it.</summary>
     [Alias("aggregate")]
     Task<SubtreeAnswer> AggregateAsync(ScreenQuery query);
+
+    /// <summary>Gives this part of a three-phase feeder its flows at one operating point, with the queue and the taps.</summary>
+    [Alias("keep-phases")]
+    Task KeepAsync(string key, PhasePart part);
+
+    /// <summary>The multiphase aggregate of this part and all below it. Null if any of them lacks that operating point.</summary>
+    [Alias("aggregate-phases")]
+    Task<PhaseAnswer?> AggregatePhasesAsync(PhaseQuery query);
 }
+
+[GenerateSerializer, Immutable, Alias("phase-answer")]
+internal sealed record PhaseAnswer(NodeAggregate[] Aggregates, int PartsComputed);
 
 [GenerateSerializer, Immutable, Alias("subtree-answer")]
 internal sealed record SubtreeAnswer(SubtreeAggregate Aggregate, int PartsComputed);
@@ -26,6 +38,31 @@ internal sealed class SubtreeGrain(FeederCache cache) : Grain, ISubtreeGrain
 {
     private const int MostKept = 16;
     private readonly Dictionary<ScreenQuery, SubtreeAggregate> kept = [];
+    private readonly OrderedDictionary<string, (PhasePart Part, NodeAggregate[]? Aggregates)> keptPhases = [];
+
+    public Task KeepAsync(string key, PhasePart part)
+    {
+        if (keptPhases.TryAdd(key, (part, null)) && keptPhases.Count > MostKept)
+            keptPhases.RemoveAt(0);
+        return Task.CompletedTask;
+    }
+
+    public async Task<PhaseAnswer?> AggregatePhasesAsync(PhaseQuery query)
+    {
+        if (!keptPhases.TryGetValue(query.Key, out var own))
+            return null;
+        if (query.Path.Length == 0 && own.Aggregates is { } known)
+            return new PhaseAnswer(known, 0);
+        int part = (int)this.GetPrimaryKeyLong(out string? hash);
+        PhaseAnswer?[] children = await Task.WhenAll(own.Part.Children.Select(child =>
+            GrainFactory.GetGrain<ISubtreeGrain>(child, hash!).AggregatePhasesAsync(query.AsSeenBy(child))));
+        if (children.Contains(null))
+            return null;
+        NodeAggregate[] aggregates = own.Part.Aggregate([.. children.SelectMany(child => child!.Aggregates), .. query.AddedIn(part)]);
+        if (query.Path.Length == 0 && keptPhases.ContainsKey(query.Key))
+            keptPhases[query.Key] = (own.Part, aggregates);
+        return new PhaseAnswer(aggregates, 1 + children.Sum(child => child!.PartsComputed));
+    }
 
     public async Task<SubtreeAnswer> AggregateAsync(ScreenQuery query)
     {

@@ -1,10 +1,10 @@
 using System.Text.Json;
 using Orleans.Concurrency;
 using RadialOpf.Core;
-using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Grains.Silo;
+using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Execution;
 using RadialOpf.Studies.Planning;
@@ -18,6 +18,10 @@ internal interface IWhatIfGrain : IGrainWithStringKey
     /// <summary>Takes a <see cref="WhatIfRequest"/> and gives a <see cref="WhatIfAnswer"/>, both as JSON.</summary>
     [Alias("answer"), ResponseTimeout("00:01:40")]
     Task<string> AnswerAsync(string request, CancellationToken cancellation);
+
+    /// <summary>Takes a <see cref="QueueRequest"/> and gives a <see cref="QueueAnswer"/>, both as JSON.</summary>
+    [Alias("queue"), ResponseTimeout("00:01:40")]
+    Task<string> JudgeQueueAsync(string request, CancellationToken cancellation);
 }
 
 /// <summary>All the work, parsing included, is done on a thread of its own, which may block on the subtree grains.</summary>
@@ -28,16 +32,18 @@ internal sealed class WhatIfGrain(
 {
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(1);
 
-    public async Task<string> AnswerAsync(string request, CancellationToken cancellation)
+    public Task<string> AnswerAsync(string request, CancellationToken cancellation)
+    {
+        var screens = new GrainScreens(GrainFactory, this.GetPrimaryKeyString());
+        return AskAsync((feeder, token) => WhatIf.Answer(feeder, WhatIfRequest.Parse(request), screens, cancellation: token), cancellation);
+    }
+
+    public Task<string> JudgeQueueAsync(string request, CancellationToken cancellation) =>
+        AskAsync((feeder, token) => QueueRequest.Parse(request).Answer(feeder, token), cancellation);
+
+    private async Task<string> AskAsync<T>(Func<Feeder, CancellationToken, T> answer, CancellationToken cancellation)
     {
         string hash = this.GetPrimaryKeyString();
-        IFeederGrain subtrees = GrainFactory.GetGrain<IFeederGrain>(hash);
-        WhatIfScreen Screen(ScreenQuery query)
-        {
-            FeederScreen screen = subtrees.ScreenAsync(query).GetAwaiter().GetResult();
-            return WhatIfScreen.Of(screen.Result, screen.Parts, screen.PartsComputed);
-        }
-
         using IDisposable turn = await readers.Questions.TakeAsync(cancellation);
         using var timeout = new CancellationTokenSource(TimeLimit, time);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
@@ -47,8 +53,7 @@ internal sealed class WhatIfGrain(
             Feeder feeder = await cache.GetAsync(hash);
             return await Turns.OffThePoolAsync(
                 () => JsonSerializer.Serialize(
-                    WhatIf.Answer(feeder, WhatIfRequest.Parse(request), Screen, cancellation: token),
-                    DocumentWriter.ResultOptions),
+                    answer(feeder, token), DocumentWriter.ResultOptions),
                 token);
         }
 
@@ -62,7 +67,7 @@ internal sealed class WhatIfGrain(
         catch (OperationCanceledException) when (token.IsCancellationRequested && !cancellation.IsCancellationRequested)
         {
             throw new InputException(
-                "The question was not answered within a minute. Use fewer hours, or run a hosting study of this bus.");
+                "The question was not answered within a minute. Use fewer hours, or run it as a study.");
         }
     }
 }

@@ -104,7 +104,7 @@ internal sealed partial class ScenarioGrain(
         WorkOutcome outcome = await executor.ExecuteAsync(
             plan, order.Item, order.FailedJobs, error => LogCrash(error, order.Name), stop);
         workload.CountComputed(outcome.UnitsComputed);
-        if (!order.Item.IsPublish && plan.SizeOf(order.Job) is var size)
+        if (!order.Item.IsPublish && order.Job < plan.FirstStageJobs && plan.SizeOf(order.Job) is var size)
             metrics.Scenarios.Add((double)size.Scenarios * outcome.UnitsComputed / size.Units);
         return outcome;
     }

@@ -7,6 +7,7 @@ using Orleans.Configuration;
 using Orleans.Serialization;
 using Orleans.Storage;
 using RadialOpf.Core.Linear;
+using RadialOpf.Core.Linear.Multiphase;
 using RadialOpf.Grains.State;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Execution;
@@ -19,7 +20,10 @@ internal static class GridSetup
 {
     // Core and Studies know nothing of Orleans, so their types travel as JSON.
     private static readonly Type[] JsonTypes =
-        [typeof(ScreenQuery), typeof(ScreenResult), typeof(SubtreeAggregate), typeof(WorkOutcome), typeof(StudyCheckpoint)];
+    [
+        typeof(ScreenQuery), typeof(ScreenResult), typeof(SubtreeAggregate), typeof(PhaseQuery), typeof(PhasePart),
+        typeof(NodeAggregate), typeof(WorkOutcome), typeof(StudyCheckpoint),
+    ];
 
     /// <summary>The caller adds clustering and the default grain storage.</summary>
     public static ISiloBuilder AddGrid(this ISiloBuilder silo, IBlobStore store, GridOptions options)

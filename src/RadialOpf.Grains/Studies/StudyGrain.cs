@@ -141,7 +141,7 @@ internal sealed partial class StudyGrain(
         silos.RefreshAsync().Ignore();
         current.Dispatcher.CheckOnWork();
         current.Pace.Observe(now, current.Scheduler.UnitsDone);
-        workload.Coordinated[Id] = current.Scheduler.UnitsLeft;
+        workload.Coordinated[Id] = current.Scheduler.WorkLeft;
         Advance(current);
         if (run is not null && now >= nextCheckpoint && !State.IsWriting && current.End.IsCompleted)
         {

@@ -10,7 +10,7 @@ using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Api;
 
-/// <summary>The route for connection requests. It stores nothing, so the read-only token may use it.</summary>
+/// <summary>The routes for connection requests. They store nothing, so the read-only token may use them.</summary>
 internal static class WhatIfRoute
 {
     private const string JsonType = "application/json";
@@ -24,7 +24,8 @@ internal static class WhatIfRoute
     public static void MapWhatIf(this RouteGroupBuilder api)
     {
         var questions = new ConcurrencyLimiter(new ConcurrencyLimiterOptions { PermitLimit = MostAtOnce });
-        api.MapPost("/feeders/{hash}/what-if", async (
+        RouteHandlerBuilder Map(string question, Func<IWhatIfGrain, string, CancellationToken, Task<string>> ask) =>
+            api.MapPost($"/feeders/{{hash}}/{question}", async (
                 string hash, HttpRequest request, ApiLimits limits, FeederLibrary library, IGrainFactory grains,
                 CancellationToken cancellation) =>
             {
@@ -41,10 +42,15 @@ internal static class WhatIfRoute
                 if (await library.FindFactsAsync(hash, cancellation) is null)
                     throw new ApiException(StatusCodes.Status404NotFound, "No feeder with this hash is stored. Upload it.");
                 return TypedResults.Text(
-                    await grains.GetGrain<IWhatIfGrain>(hash).AnswerAsync(TextFile.Decode(body), cancellation), JsonType);
-            })
+                    await ask(grains.GetGrain<IWhatIfGrain>(hash), TextFile.Decode(body), cancellation), JsonType);
+            });
+        Map("what-if", (grain, body, cancellation) => grain.AnswerAsync(body, cancellation))
             .Accepts<ConnectionRequest>(JsonType, "*/*")
             .Produces<ConnectionAnswer>()
             .Describe("WhatIf", "Whether a unit may connect at a bus of a stored feeder.", 400, 404, 413, 429);
+        Map("queue", (grain, body, cancellation) => grain.JudgeQueueAsync(body, cancellation))
+            .Accepts<QueueQuestion>(JsonType, "*/*")
+            .Produces<QueueVerdicts>()
+            .Describe("Queue", "Which projects of a queue pass on a stored feeder, in their order.", 400, 404, 413, 429);
     }
 }

@@ -18,6 +18,9 @@ internal abstract record Analysis : Located
     /// <summary>Whether its settings make no sense on a feeder that has no profile of its own.</summary>
     internal virtual bool NeedsFeedersProfile => false;
 
+    /// <summary>Its queue, and the settings without it. A job depends only on the projects of its own feeder.</summary>
+    internal virtual (Analysis Shared, QueueSource? Queue) SplitQueue() => (this, null);
+
     /// <summary>Whether making its merger may take many flows, and so belongs on a compute thread.</summary>
     public virtual bool ComputesToMerge(FeederFacts feeder) => false;
 
@@ -55,7 +58,17 @@ internal readonly record struct JobSize(int Units, long Scenarios);
 /// <param name="Screen">Screens the balanced network through its subtree aggregates. Not for inner loops.</param>
 /// <param name="Cancellation">Check it between batches.</param>
 internal sealed record JobContext(
-    Feeder Feeder, string FeederName, long Seed, Func<ScreenQuery, ScreenResult> Screen, CancellationToken Cancellation);
+    Feeder Feeder, string FeederName, long Seed, Func<ScreenQuery, ScreenResult> Screen, CancellationToken Cancellation)
+{
+    /// <summary>In the second stage: the rows of the jobs that this one builds on, in the plan's order.</summary>
+    public IReadOnlyList<UnitOutput> Inputs { get; init; } = [];
+
+    /// <summary>In the second stage: the feeders that it needs, each with its name.</summary>
+    public IReadOnlyList<NamedFeeder> Members { get; init; } = [];
+}
+
+/// <summary>A feeder with its name in a study.</summary>
+internal sealed record NamedFeeder(string Name, Feeder Feeder);
 
 /// <summary>Combines units, which it is given in order. Keep it light, unless it asks for a compute thread.</summary>
 internal interface IUnitMerger

@@ -12,6 +12,7 @@ internal static class AnalysisKinds
         ["hosting"] = typeof(Hosting.HostingAnalysis),
         ["monte-carlo"] = typeof(MonteCarlo.MonteCarloAnalysis),
         ["opf"] = typeof(Opf.OpfAnalysis),
+        ["queue"] = typeof(Connections.QueueAnalysis),
         ["time-series"] = typeof(TimeSeries.TimeSeriesAnalysis),
     };
 }

@@ -1,3 +1,4 @@
+using RadialOpf.Core;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Analyses;
@@ -97,10 +98,33 @@ internal sealed class JobRunner(
 
     private async Task<UnitOutput> ComputeAsync(int unit)
     {
-        UnitOutput output =
-            await WithFeederAsync(context => host.ComputeAsync(() => job.Analysis.Settings.Run(context, unit), cancellation));
+        // Inputs that are missing are made again, which takes memory of its own, so that comes before this job takes any.
+        var inputs = new List<UnitOutput>();
+        foreach (Job input in job.Inputs)
+            inputs.Add(await ReadInputAsync(input));
+        UnitOutput output = await WithFeederAsync(async context =>
+        {
+            var members = new List<NamedFeeder>();
+            foreach (PlannedFeeder member in job.Members)
+                members.Add(new(member.Name, await host.GetFeederAsync(member.Hash!)));
+            context = context with { Inputs = inputs, Members = members };
+            return await host.ComputeAsync(() => job.Analysis.Settings.Run(context, unit), cancellation);
+        });
         Interlocked.Increment(ref unitsComputed);
         return output;
+    }
+
+    private async Task<UnitOutput> ReadInputAsync(Job input)
+    {
+        var runner = new JobRunner(input, seed, store, host, memory, cancellation);
+        try
+        {
+            return new UnitOutput([.. await runner.ReadRowsAsync(await runner.MergeAsync()).ToListAsync(cancellation)]);
+        }
+        catch (InputException error) when (input.Feeder.Name != job.Feeder.Name || input.Members.Count > 1)
+        {
+            throw new InputException($"Its substation cannot be judged. {error.Message}");
+        }
     }
 
     private Task<T> WithFeederAsync<T>(Func<JobContext, Task<T>> work) => memory.RunAsync(

@@ -26,7 +26,7 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host, MemoryGate
             if (!item.IsMerge && await runner.IsMergedAsync())
                 return new WorkOutcome(OutcomeKind.JobAlreadyMerged);
             await (item.IsMerge ? runner.MergeAsync() : runner.RunUnitAsync(item.Unit));
-            return new WorkOutcome(OutcomeKind.Done, runner.UnitsComputed);
+            return new WorkOutcome(OutcomeKind.Done, item.Job < plan.FirstStageJobs ? runner.UnitsComputed : 0);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
@@ -84,13 +84,14 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host, MemoryGate
                     : Encoding.UTF8.GetString(reason));
         }
         int computed = 0;
-        var runners = Enumerable.Range(0, plan.JobCount).Where(job => !failedJobs.Contains(job))
-            .Select(job => (Job: job, Runner: Runner(plan, job, cancellation)));
+        var runners = Enumerable.Range(0, plan.FirstStageJobs)
+            .Where(job => !failedJobs.Contains(job) && !failedJobs.Contains(plan.FinalJobOf(job)))
+            .Select(job => (Job: job, Runner: Runner(plan, plan.FinalJobOf(job), cancellation)));
         await foreach (var (job, runner, lastPage) in runners.SelectAhead(
             async next => (next.Job, next.Runner, await next.Runner.MergeAsync())))
         {
             await publisher.AddJobAsync(plan.JobAt(job), runner.ReadRowsAsync(lastPage));
-            computed += runner.UnitsComputed;
+            computed += plan.FinalJobOf(job) == job ? runner.UnitsComputed : 0;
         }
         await publisher.FinishAsync(store, cancellation);
         return computed;

@@ -9,7 +9,7 @@ internal sealed record StudyCheckpoint(int FirstOpenJob, long UnitsComputed, IRe
 }
 
 /// <summary>
-/// Decides what a study runs next: each job's units, then its merge, and at the end the publishing. It plans one job at a
+/// Decides what a study runs next: each job's units, then its merge, then those of the second stage, and at the end the publishing. It plans one job at a
 /// time, so its memory follows the work in flight and not the size of the study. It does no I/O and keeps no clock.
 /// </summary>
 internal sealed class StudyScheduler
@@ -47,13 +47,13 @@ internal sealed class StudyScheduler
         this.plan = plan;
         this.storagePatience = storagePatience;
         failedJobs = [.. checkpoint.FailedJobs];
-        failedUnits = failedJobs.Sum(job => (long)plan.SizeOf(job).Units);
+        failedUnits = failedJobs.Sum(job => (long)Counted(job).Units);
         unitsComputed = checkpoint.UnitsComputed;
         Retries = checkpoint.Retries;
         for (; nextJob < checkpoint.FirstOpenJob; nextJob++)
         {
             if (!failedJobs.Contains(nextJob))
-                CountDone(plan.SizeOf(nextJob));
+                CountDone(Counted(nextJob));
         }
     }
 
@@ -69,18 +69,23 @@ internal sealed class StudyScheduler
 
     public long Retries { get; private set; }
 
-    public long UnitsDone => closedUnits + open.Values.Sum(job => (long)job.UnitsDone);
+    public long UnitsDone => closedUnits + OpenInFirstStage.Sum(job => (long)job.UnitsDone);
 
     public long UnitsLeft => plan.Units - failedUnits - UnitsDone;
+
+    /// <summary>The units that are left, and the jobs of the second stage.</summary>
+    public long WorkLeft => UnitsLeft + plan.JobCount - Math.Max(nextJob, plan.FirstStageJobs) + open.Count - OpenInFirstStage.Count();
 
     /// <summary>A unit that was computed twice still counts once.</summary>
     public long UnitsComputed => Math.Min(unitsComputed, UnitsDone);
 
     public long ScenariosDone =>
-        closedScenarios + open.Values.Sum(job => (long)((double)job.Size.Scenarios * job.UnitsDone / job.Size.Units));
+        closedScenarios + OpenInFirstStage.Sum(job => (long)((double)job.Size.Scenarios * job.UnitsDone / job.Size.Units));
 
     public StudyCheckpoint Checkpoint =>
         new(open.Count > 0 ? open.Keys.First() : nextJob, unitsComputed, [.. failedJobs], Retries);
+
+    private IEnumerable<OpenJob> OpenInFirstStage => open.Where(job => job.Key < plan.FirstStageJobs).Select(job => job.Value);
 
     /// <summary>The next step, or null when all that is left waits for something.</summary>
     public WorkItem? Take(DateTimeOffset now)
@@ -117,7 +122,7 @@ internal sealed class StudyScheduler
         }
         else if (item.IsMerge || outcome.Kind == OutcomeKind.JobAlreadyMerged)
         {
-            CountDone(open[item.Job].Size);
+            CountDone(Counted(item.Job));
             open.Remove(item.Job);
         }
         else if (++open[item.Job].UnitsDone == open[item.Job].Size.Units)
@@ -135,6 +140,8 @@ internal sealed class StudyScheduler
         double jitter = kind == OutcomeKind.StorageFailed ? 1 - Random.Shared.NextDouble() / 2 : 1;
         return jitter * RetryDelay * Math.Min(Math.Pow(2, times - 1), LongestRetryDelay / RetryDelay);
     }
+
+    private Analyses.JobSize Counted(int job) => job < plan.FirstStageJobs ? plan.SizeOf(job) : default;
 
     private void CountDone(Analyses.JobSize size)
     {
@@ -162,7 +169,7 @@ internal sealed class StudyScheduler
             return new WorkItem(nextJob - 1, last.NextUnit++);
         while (failedJobs.Contains(nextJob))
             nextJob++;
-        if (nextJob == plan.JobCount)
+        if (nextJob == plan.JobCount || (plan.StartsRound(nextJob) && open.Count > 0))
             return null;
         int job = nextJob++;
         open[job] = new OpenJob(plan.SizeOf(job)) { NextUnit = 1 };
@@ -202,7 +209,7 @@ internal sealed class StudyScheduler
             FatalError = outcome.Message ?? "The results could not be written.";
             return;
         }
-        failedUnits += open[item.Job].Size.Units;
+        failedUnits += Counted(item.Job).Units;
         open.Remove(item.Job);
         failedJobs.Add(item.Job);
     }

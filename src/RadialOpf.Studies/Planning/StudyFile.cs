@@ -6,6 +6,7 @@ using RadialOpf.Core.PowerFlow;
 using RadialOpf.Formats;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Analyses.Hosting;
 
 namespace RadialOpf.Studies.Planning;
@@ -23,6 +24,9 @@ internal sealed record StudyFile
     public required IReadOnlyList<FeederEntry> Feeders { get; init; }
 
     public required IReadOnlyList<AnalysisEntry> Analyses { get; init; }
+
+    /// <summary>Transformers that feeders share. They cap hosting capacity and the queue.</summary>
+    public IReadOnlyList<SubstationEntry> Substations { get; init; } = [];
 
     /// <summary>What had to be assumed to read the file.</summary>
     [JsonIgnore]
@@ -65,7 +69,8 @@ internal sealed record StudyFile
     /// </summary>
     /// <param name="folder">The study's paths start from it.</param>
     /// <param name="profile">By default the synthetic year. With {name} in it, each feeder has its own.</param>
-    public static StudyFile OfFolder(string folder, ProfileSource? profile)
+    /// <param name="queue">Projects that count as connected.</param>
+    public static StudyFile OfFolder(string folder, ProfileSource? profile, QueueSource? queue = null)
     {
         ProfileSource? each = profile?.File is { } file && FeederProfiles.NamesFeeders(file)
             ? new(file with { Path = Path.GetFullPath(file.Path) })
@@ -73,6 +78,7 @@ internal sealed record StudyFile
         var generation = new HostingAnalysis
         {
             Judge = JudgedPart.Primary,
+            Queue = queue,
             Profile = each is null ? (profile ?? new("builtin:synthetic")).Inline("") : null,
         };
         generation.Validate();

@@ -1,6 +1,7 @@
 using RadialOpf.Core;
 using RadialOpf.Storage.Blobs;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Connections;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -13,9 +14,19 @@ internal sealed record PlannedFeeder(
 /// <param name="Analysis">The analysis.</param>
 /// <param name="Size">Its units and scenarios.</param>
 /// <param name="Key">The hash of everything that its results depend on, which names its blobs in every study that has it.</param>
-internal sealed record Job(PlannedFeeder Feeder, AnalysisEntry Analysis, JobSize Size, string Key);
+internal sealed record Job(PlannedFeeder Feeder, AnalysisEntry Analysis, JobSize Size, string Key)
+{
+    /// <inheritdoc cref="JobContext.Inputs"/>
+    public IReadOnlyList<Job> Inputs { get; init; } = [];
 
-/// <summary>A checked study as it is stored. Jobs are numbered feeder by feeder, and worked out when asked for.</summary>
+    /// <inheritdoc cref="JobContext.Members"/>
+    public IReadOnlyList<PlannedFeeder> Members { get; init; } = [];
+}
+
+/// <summary>
+/// A checked study as it is stored. Jobs are numbered feeder by feeder, and worked out when asked for. Those of the
+/// <see cref="SecondStage"/> follow, and count neither as units nor as scenarios.
+/// </summary>
 internal sealed class StudyPlan
 {
     public const int Version = 1;
@@ -24,15 +35,17 @@ internal sealed class StudyPlan
     private readonly PlannedFeeder[] readable;
     private readonly string[] settingsHashes;
     private readonly JobSize[] sizes;
+    private readonly Job[] later = [];
+    private readonly Dictionary<int, int> replacements = [];
 
     public StudyPlan(Content content, long maxScenarios = long.MaxValue)
     {
         Study = content;
         readable = [.. content.Feeders.Where(feeder => feeder.Facts is not null)];
-        settingsHashes =
-            [.. content.Analyses.Select(entry => Hashes.Of($"{entry.Kind}\n{entry.SettingsAsJson().ToJsonString()}"))];
-        sizes = new JobSize[JobCount];
-        for (int job = 0; job < JobCount; job++)
+        settingsHashes = [.. content.Analyses.Select(entry => entry with { Settings = entry.Settings.SplitQueue().Shared })
+            .Select(entry => Hashes.Of($"{entry.Kind}\n{entry.SettingsAsJson().ToJsonString()}"))];
+        sizes = new JobSize[FirstStageJobs];
+        for (int job = 0; job < FirstStageJobs; job++)
         {
             var (feeder, analysis) = Math.DivRem(job, content.Analyses.Count);
             sizes[job] = content.Analyses[analysis].Settings.Size(readable[feeder].Facts!);
@@ -44,6 +57,15 @@ internal sealed class StudyPlan
                     $"The study has too many scenarios: the limit is {maxScenarios:N0}. Use fewer samples, or split it.");
             }
         }
+        if (content.Substations.Count == 0)
+            return;
+        var firstJobs = readable.Index().ToDictionary(feeder => feeder.Item.Name, feeder => feeder.Index * content.Analyses.Count);
+        var second = new SecondStage(
+            content, (feeder, analysis) => firstJobs.TryGetValue(feeder, out int job) ? (job + analysis, JobAt(job + analysis)) : null,
+            KeyOf);
+        later = [.. second.Gathering, .. second.Replacing.Select(each => each.Job)];
+        int first = JobCount - second.Replacing.Count;
+        replacements = second.Replacing.Index().ToDictionary(each => each.Item.Replaced, each => first + each.Index);
     }
 
     public Content Study { get; }
@@ -51,7 +73,9 @@ internal sealed class StudyPlan
     /// <summary>The same study on the same engine always gets the same id, which makes submitting safe to repeat.</summary>
     public string Id => Study.Id;
 
-    public int JobCount => readable.Length * Study.Analyses.Count;
+    public int FirstStageJobs => readable.Length * Study.Analyses.Count;
+
+    public int JobCount => FirstStageJobs + later.Length;
 
     public long Units { get; }
 
@@ -78,8 +102,15 @@ internal sealed class StudyPlan
             feeders[i] = new PlannedFeeder(feeder.Name, feeder.Hash, facts, feeder.Error, feeder.Tags);
         });
         StudyRequest.ValidateAnalyses(request.Analyses, feeders.Any(feeder => feeder.Facts?.HasProfile ?? true));
+        foreach (AnalysisEntry entry in request.Analyses)
+            entry.Settings.SplitQueue().Queue?.RequireFeeders([.. feeders.Select(feeder => feeder.Name)]);
+        SubstationEntry[] substations = SubstationEntry.Resolve(
+            request.Substations, feeders.ToDictionary(feeder => feeder.Name, feeder => feeder.Tags.GetValueOrDefault(SubstationEntry.Tag)));
         string id = Hashes.Of($"{Hashes.Engine}\n{request.ToJson()}")[..IdLength];
-        return new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, feeders), maxScenarios);
+        return new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, Tagged(feeders, substations))
+        {
+            Substations = substations,
+        }, maxScenarios);
     }
 
     /// <summary>Null when there is no such study.</summary>
@@ -104,6 +135,7 @@ internal sealed class StudyPlan
         Name = Study.Name,
         Seed = Study.Seed,
         Analyses = Study.Analyses,
+        Substations = Study.Substations,
         Feeders =
         [
             .. Study.Feeders.Select(feeder =>
@@ -111,19 +143,42 @@ internal sealed class StudyPlan
         ],
     };
 
-    public JobSize SizeOf(int job) => sizes[job];
+    public JobSize SizeOf(int job) => job < FirstStageJobs ? sizes[job] : JobAt(job).Size;
+
+    /// <summary>Whether a job builds on earlier ones that may still be running, and so should wait for them.</summary>
+    public bool StartsRound(int job) => job == JobCount - replacements.Count;
+
+    /// <summary>The job whose rows are published for one of the first stage: itself, unless its feeder has a substation.</summary>
+    public int FinalJobOf(int job) => replacements.GetValueOrDefault(job, job);
 
     public Job JobAt(int job)
     {
+        if (job >= FirstStageJobs)
+            return later[job - FirstStageJobs];
         var (feeder, analysis) = Math.DivRem(job, Study.Analyses.Count);
-        string key = Hashes.Of(FormattableString.Invariant(
-            $"{Hashes.Engine}\n{readable[feeder].Hash}\n{settingsHashes[analysis]}\n{Study.Seed}\n{readable[feeder].Name}"));
-        return new Job(readable[feeder], Study.Analyses[analysis], SizeOf(job), key[..40]);
+        string? queue = Study.Analyses[analysis].Settings.SplitQueue().Queue?.HashOf([readable[feeder].Name]);
+        return new Job(readable[feeder], Study.Analyses[analysis], SizeOf(job), KeyOf(FormattableString.Invariant(
+            $"{readable[feeder].Hash}\n{settingsHashes[analysis]}{queue}\n{Study.Seed}\n{readable[feeder].Name}")));
+    }
+
+    private static string KeyOf(string dependsOn) => Hashes.Of($"{Hashes.Engine}\n{dependsOn}")[..40];
+
+    /// <summary>A substation's feeders can be totalled by it, unless they have such a tag of their own.</summary>
+    private static PlannedFeeder[] Tagged(PlannedFeeder[] feeders, SubstationEntry[] substations)
+    {
+        var homes = substations.SelectMany(entry => entry.Feeders, (entry, feeder) => (feeder, entry.Name)).ToDictionary();
+        return Array.ConvertAll(feeders, feeder =>
+            homes.TryGetValue(feeder.Name, out string? home) && !feeder.Tags.Keys.Contains(SubstationEntry.Tag, StringComparer.OrdinalIgnoreCase)
+                ? feeder with { Tags = new Dictionary<string, string>(feeder.Tags) { [SubstationEntry.Tag] = home } }
+                : feeder);
     }
 
     private static string BlobName(string id) => $"{FolderOf(id)}/plan.json";
 
     internal sealed record Content(
         int Version, string Id, string Name, long Seed, IReadOnlyList<AnalysisEntry> Analyses,
-        IReadOnlyList<PlannedFeeder> Feeders);
+        IReadOnlyList<PlannedFeeder> Feeders)
+    {
+        public IReadOnlyList<SubstationEntry> Substations { get; init; } = [];
+    }
 }

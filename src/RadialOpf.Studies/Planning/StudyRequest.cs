@@ -2,6 +2,7 @@ using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Documents;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Connections;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -22,6 +23,9 @@ internal sealed record StudyRequest
     public required IReadOnlyList<RequestedFeeder> Feeders { get; init; }
 
     public required IReadOnlyList<AnalysisEntry> Analyses { get; init; }
+
+    /// <summary>Transformers that feeders share. They cap hosting capacity and the queue.</summary>
+    public IReadOnlyList<SubstationEntry> Substations { get; init; } = [];
 
     /// <summary>Reads untrusted JSON. It opens no file.</summary>
     public static StudyRequest Parse(string json) => DocumentBinder.Bind<StudyRequest>(
@@ -58,6 +62,11 @@ internal sealed record StudyRequest
         if (Feeders.FirstOrDefault(feeder => feeder.Hash is null == feeder.Error is null) is { } unclear)
             throw new InputException($"Feeder '{unclear.Name}' needs either a hash or an error.", unclear.FileLine);
         ValidateAnalyses(Analyses, feedersMayHaveProfiles: true);
+        RequireDistinct(Substations.Select(entry => (entry.Name, entry.FileLine)), "substations");
+        foreach (SubstationEntry entry in Substations)
+            entry.Validate();
+        if (Substations.Count > 0 && Analyses.Any(entry => entry.Settings is Analyses.Hosting.CapacityAnalysis { Substation: not null }))
+            throw new InputException("The study lists substations, and an analysis has one of its own. Keep one of them.");
     }
 
     private static void RequireDistinct(IEnumerable<(string Name, int? Line)> named, string what)

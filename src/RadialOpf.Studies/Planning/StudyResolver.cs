@@ -5,6 +5,7 @@ using RadialOpf.Core.Synthetic;
 using RadialOpf.Formats;
 using RadialOpf.Formats.Builtin;
 using RadialOpf.Formats.Finding;
+using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Execution;
 
 namespace RadialOpf.Studies.Planning;
@@ -13,7 +14,6 @@ namespace RadialOpf.Studies.Planning;
 internal sealed class StudyResolver
 {
     private const long MaxSyntheticBuses = 100_000_000;
-    private const string SubstationTag = "substation";
     private readonly StudyFile study;
     private readonly string folder;
     private readonly FeederProfiles profiles;
@@ -121,6 +121,7 @@ internal sealed class StudyResolver
             Seed = study.Seed,
             Feeders = [.. feeders.Zip(sources, Distinct)],
             Analyses = study.Analyses,
+            Substations = study.Substations,
         };
     }
 
@@ -146,9 +147,9 @@ internal sealed class StudyResolver
 
     /// <summary>The study's own tags win over the file's.</summary>
     private static IReadOnlyDictionary<string, string> TagsOf(Source source) =>
-        source.Substation is null || source.Entry.Tags.Keys.Contains(SubstationTag, StringComparer.OrdinalIgnoreCase)
+        source.Substation is null || source.Entry.Tags.Keys.Contains(SubstationEntry.Tag, StringComparer.OrdinalIgnoreCase)
             ? source.Entry.Tags
-            : new Dictionary<string, string>(source.Entry.Tags) { [SubstationTag] = source.Substation };
+            : new Dictionary<string, string>(source.Entry.Tags) { [SubstationEntry.Tag] = source.Substation };
 
     private string Relative(string path) => Path.GetRelativePath(folder, path).Replace('\\', '/');
 

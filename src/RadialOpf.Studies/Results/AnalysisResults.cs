@@ -8,6 +8,8 @@ internal sealed class AnalysisResults(ResultFolder folder, string analysis)
 {
     public IReadOnlyList<PlannedFeeder> Feeders => folder.Manifest.Feeders;
 
+    public bool HasSubstations => folder.Manifest.Substations.Count > 0;
+
     /// <summary>Reads a whole table into memory, so it suits those with a few rows per feeder.</summary>
     public async Task<IReadOnlyList<(string Feeder, TRow Row)>> ReadAsync<TRow>(ResultTable<TRow> table) where TRow : class
     {

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Studies.Results;
@@ -34,6 +35,9 @@ internal sealed record Manifest
     public required IReadOnlyList<TableFile> Tables { get; init; }
 
     public required IReadOnlyList<AnalysisEntry> Analyses { get; init; }
+
+    /// <summary>Transformers that feeders share. They cap hosting capacity and the queue.</summary>
+    public IReadOnlyList<SubstationEntry> Substations { get; init; } = [];
 
     public required IReadOnlyList<PlannedFeeder> Feeders { get; init; }
 }

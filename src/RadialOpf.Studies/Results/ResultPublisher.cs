@@ -14,6 +14,7 @@ internal sealed class ResultPublisher : IAsyncDisposable
     private readonly SortedDictionary<string, Output> outputs = new(StringComparer.Ordinal);
     private readonly IncrementalHash digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
     private readonly List<StudyFailure> failures;
+    private readonly HashSet<(string Feeder, string Analysis)> failed = [];
     private long scenarios;
 
     private ResultPublisher(StudyPlan plan)
@@ -41,8 +42,12 @@ internal sealed class ResultPublisher : IAsyncDisposable
         return publisher;
     }
 
-    public void AddFailure(Job job, string message) =>
-        failures.Add(new StudyFailure(job.Feeder.Name, job.Analysis.Name, message));
+    /// <summary>A feeder's analysis may fail in both stages, and is listed once.</summary>
+    public void AddFailure(Job job, string message)
+    {
+        if (failed.Add((job.Feeder.Name, job.Analysis.Name)))
+            failures.Add(new StudyFailure(job.Feeder.Name, job.Analysis.Name, message));
+    }
 
     public async Task AddJobAsync(Job job, IAsyncEnumerable<TableChunk> rows)
     {
@@ -106,6 +111,7 @@ internal sealed class ResultPublisher : IAsyncDisposable
             Failures = failures,
             Tables = tables,
             Analyses = plan.Study.Analyses,
+            Substations = plan.Study.Substations,
             Feeders = feeders,
         };
         await store.WriteAsync(published.BlobName(Manifest.FileName), StoredJson.Write(manifest), cancellation);

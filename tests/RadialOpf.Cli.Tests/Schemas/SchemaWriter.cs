@@ -102,6 +102,8 @@ internal static class SchemaWriter
             return AnyOf(Of(typeof(string)), Of(typeof(SiteEntry.Keys)));
         if (type == typeof(ProfileSource))
             return AnyOf(Of(typeof(string)), Of(typeof(ProfilePath)), Of(typeof(Profile)));
+        if (type == typeof(QueueSource))
+            return AnyOf(Of(typeof(string)), Of(typeof(Core.Connections.Project[])), Of(typeof(QueueKeys)));
         if (type == typeof(HoursSetting))
             return AnyOf(Of(typeof(int)), new JsonObject { ["const"] = HoursSetting.Binding });
         if (type == typeof(NumberSeries))

@@ -13,7 +13,7 @@ internal readonly record struct HourBox(OperatingPoint Centre, double[] Radii)
 
     public static HourBox Around(HostingProblem problem, int[] hours)
     {
-        GroupFactors?[]? year = problem.Options.Year?.Groups;
+        GroupFactors?[]? year = problem.Year?.Groups;
         GroupFactors? first = problem.PointAt(hours[0]).Groups;
         int sides = FirstGroupSide + (first?.Factors.Length ?? 0);
         double[] least = new double[sides], most = new double[sides], factors = new double[sides];

@@ -53,6 +53,9 @@ internal sealed class CriteriaJudge
 
     public ReadOnlySpan<double> BaseLoading => baseLoading;
 
+    /// <summary>What the other feeders of the substation draw in each lane's hour.</summary>
+    public Complex[] OthersKva { get; } = new Complex[Lanes];
+
     /// <summary>The branch of each row of <see cref="BaseLoading"/>.</summary>
     public int[] Gauges => gauges;
 
@@ -94,7 +97,7 @@ internal sealed class CriteriaJudge
 
     public void Connect(int lane, int bus, double kw, double kvar)
     {
-        Flow.ConnectUnit(lane, bus, kw, kvar);
+        Flow.Connect(lane, new AddedUnit(bus, kw, kvar) { Phases = problem.Options.UnitPhases });
         rows.AddUnit(lane, bus);
     }
 
@@ -142,6 +145,8 @@ internal sealed class CriteriaJudge
         for (int lane = 0; lane < Lanes; lane++)
         {
             var (limit, element) = Cause.Read(causes[lane]);
+            if (problem.Judges(Limit.Substation))
+                (used[lane], limit, element) = (SubstationStrain(lane), Limit.Substation, -1);
             strains[lane] = results[lane].Converged && Flow.Results[lane].Converged
                 ? new Strain(
                     used[lane], limit, element,
@@ -173,6 +178,12 @@ internal sealed class CriteriaJudge
     private static void JudgeReverse(Vector<double> before, Vector<double> after, int branch, ref Worst worst) =>
         worst.Offer(
             after - before, Vector.Max(-before, Vector.Create(HostingProblem.ReverseAllowanceKw)), Limit.ReverseFlow, branch);
+
+    private double SubstationStrain(int lane)
+    {
+        Complex Total(LaneResult flow) => new Complex(flow.SourceKw, flow.SourceKvar) + OthersKva[lane];
+        return problem.Options.Substation!.Strain(Total(baseResults[lane]), Total(results[lane]), problem.LoadingAllowance);
+    }
 
     private void JudgeVoltages(int[] nodes, int first, ref Worst worst)
     {

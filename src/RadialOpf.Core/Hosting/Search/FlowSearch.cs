@@ -41,6 +41,8 @@ internal sealed class FlowSearch
         Queue<SearchTask>[] queues = Array.ConvertAll(byHour, group => new Queue<SearchTask>(group));
         int[] queueOfLane = ShareLanes(queues);
         judge.Load(Array.ConvertAll(queueOfLane, queue => problem.PointAt(hours[byHour[queue].Key])));
+        for (int lane = 0; lane < Lanes && problem.Judges(Limit.Substation); lane++)
+            judge.OthersKva[lane] = problem.Options.Substation!.Others.At(problem.Hours[hours[byHour[queueOfLane[lane]].Key]]);
         var running = new (SearchTask Task, SizeSearch? Search)[Lanes];
         while (true)
         {

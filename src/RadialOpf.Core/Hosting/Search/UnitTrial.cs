@@ -15,14 +15,18 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
     // A search from an estimate takes few steps and needs no smooth slope. This is a hundred-thousandth of the unit's power.
     private const double ExpectedTolerancePu = 1.5e-6;
 
-    private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length).ToLookup(
-        node => problem.Layout.Nodes[node].Bus);
+    private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length)
+        .Where(node => problem.Options.UnitPhases?.HasNumber(problem.Layout.Nodes[node].Phase ?? 1) ?? true)
+        .ToLookup(node => problem.Layout.Nodes[node].Bus);
     private readonly Terminal[] terminals = new Terminal[Lanes];
 
     public int[] Buses { get; } = new int[Lanes];
 
     /// <summary>Zero leaves a lane idle.</summary>
     public double[] SizesKw { get; } = new double[Lanes];
+
+    /// <summary>What a lane's generator or load injected in the last trial, for each kW of its size.</summary>
+    public (double Kw, double Kvar) OutputOf(int lane) => InverterCurves.Output(problem, terminals[lane].AssumedPu);
 
     /// <summary>The terminal voltage to assume first, where it is roughly known.</summary>
     public double?[] ExpectedPu { get; } = new double?[Lanes];

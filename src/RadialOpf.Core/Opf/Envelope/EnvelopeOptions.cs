@@ -84,6 +84,9 @@ internal sealed record EnvelopeOptions
     /// <summary>The hours in which the allocation must hold, as factors on <see cref="Scales"/>; null for those alone.</summary>
     public IReadOnlyList<ProfileHour>? Hours { get; init; }
 
+    /// <inheritdoc cref="Hosting.HostingOptions.Queue"/>
+    public IReadOnlyList<Connections.Project> Queue { get; init; } = [];
+
     /// <inheritdoc cref="Hosting.HostingOptions.Year"/>
     public FeederYear? Year { get; init; }
 

@@ -1,4 +1,6 @@
 using System.Numerics;
+using RadialOpf.Core.Connections;
+using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Opf.Envelope.Corners;
 using RadialOpf.Core.PowerFlow;
@@ -11,7 +13,17 @@ internal static class JointCapacity
     public static EnvelopeResult Find(Feeder feeder, EnvelopeOptions options, CancellationToken cancellation = default)
     {
         options.Validate();
-        feeder = options.Year?.Feeder ?? feeder;
+        var queued = QueuedFeeder.Of(options.Year?.Feeder ?? feeder, options.Queue, HostingDirection.Generation);
+        EnvelopeResult result = Allocate(queued.Feeder, options with { Year = queued.In(options.Year) }, cancellation);
+        return QueueWarnings.Tally(options.Queue) is not { } tally ? result : result with
+        {
+            Summary = string.Join(' ', [
+                result.Summary, $"That is on top of {tally}.", .. QueueWarnings.Of(feeder, options.Queue, HostingDirection.Generation)]),
+        };
+    }
+
+    private static EnvelopeResult Allocate(Feeder feeder, EnvelopeOptions options, CancellationToken cancellation)
+    {
         if (OpfOptions.UsesThreePhases(feeder.IsThreePhase, options.Network))
             return new CheckedEnvelope(feeder, options, cancellation).Find();
         if (!feeder.IsThreePhase)

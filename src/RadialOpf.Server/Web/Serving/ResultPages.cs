@@ -12,6 +12,7 @@ using RadialOpf.Server.Api;
 using RadialOpf.Server.Results;
 using RadialOpf.Server.Web.Pages;
 using RadialOpf.Server.Web.Views;
+using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Server.Web.Serving;
@@ -36,7 +37,7 @@ internal static class ResultPages
                 }
                 var study = new StudyView(results, PageQuery.Of(context.Request));
                 Turns turns = path.StartsWith("/tables/", StringComparison.Ordinal) ? readers.Downloads
-                    : BusView.SolvesFlows(study.Query) ? readers.Questions
+                    : path == "/filing" || BusView.SolvesFlows(study.Query) ? readers.Questions
                     : readers.Queries;
                 using IDisposable turn = await turns.TakeAsync(context.RequestAborted);
                 return await answer(context, study);
@@ -51,6 +52,7 @@ internal static class ResultPages
             context.PageAsync<FailuresPage, StudyView>($"Failed work · {study.Manifest.Name}", study));
         Map("/feeder", ShowFeederAsync);
         Map("/bus", ShowBusAsync);
+        Map("/filing", ShowFilingAsync);
         Map("/report", async (_, study) => TypedResults.File(
             Encoding.UTF8.GetBytes(await Report.RenderAsync(study.Results, Report.DefaultFeeders, study.Choice)), "text/html",
             FileName(study, "report", "html")));
@@ -80,6 +82,21 @@ internal static class ResultPages
         int bus = Find(() => network.Layout.FindBus(study.Query.Required("bus")));
         BusView view = await SlowlyAsync(context, cancellation => new BusView(study, feeder, network, bus, cancellation));
         return await context.PageAsync<BusPage, BusView>($"Bus {view.Bus.Name} · {feeder}", view);
+    }
+
+    private static async Task<IResult> ShowFilingAsync(HttpContext context, StudyView study)
+    {
+        PageQuery query = study.Query;
+        string feeder = Find(() => study.Results.Feeder(query.Required("feeder"))).Name;
+        Feeder network = await study.Results.ReadNetworkAsync(feeder);
+        FilingView view = await SlowlyAsync(context, cancellation =>
+        {
+            WhatIfRequest request = query.Number("position") is { } position ? study.QuestionOf(feeder, position, cancellation)
+                : BusQuestion.Of(study, feeder, query.Required("bus"), query.Number("kw") ?? 0, query["kind"], cancellation);
+            request = request with { Remedies = true, Margins = true };
+            return new FilingView(request, WhatIf.Answer(network, request, cancellation: cancellation), network, null);
+        });
+        return await context.PageAsync<FilingPage, FilingView[]>(view.Title, [view]);
     }
 
     private static async Task<IResult> DownloadAsync(

@@ -1,5 +1,4 @@
 using RadialOpf.Core;
-using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Server.Web.Parts;
@@ -7,7 +6,6 @@ using RadialOpf.Server.Web.Pictures;
 using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Analyses.MonteCarlo;
 using RadialOpf.Studies.Results;
-using Column = RadialOpf.Server.Web.Parts.GridColumn<RadialOpf.Studies.Analyses.Hosting.HostingCriterionRow>;
 
 namespace RadialOpf.Server.Web.Views;
 
@@ -28,7 +26,9 @@ public sealed class BusView
         Failure = study.Manifest.Failures.FirstOrDefault(failure => failure.Feeder == feeder && failure.Analysis == analysis);
         Sampled = [.. study.Results.Read(MonteCarloAnalysis.BusTable, study.Choice.NameOf<MonteCarloAnalysis>(), feeder, Bus.Name)
             .Where(row => double.IsFinite(row.VMinPu))];
-        Criteria = ListCriteria(study.Results.Read(HostingAnalysis.ByCriterion, analysis, feeder, Bus.Name));
+        Criteria = ConnectionGrids.Criteria(study.Results.Read(HostingAnalysis.ByCriterion, analysis, feeder, Bus.Name));
+
+        Flexible = study.Results.Read(HostingAnalysis.FlexibleTable, analysis, feeder, Bus.Name).SingleOrDefault();
 
         // Hours that the study did not keep take seconds on a large feeder, so the page comes first and then asks for them.
         IReadOnlyList<HostingHourRow> hours = study.Results.Read(HostingAnalysis.HourlyTable, analysis, feeder, Bus.Name);
@@ -36,12 +36,14 @@ public sealed class BusView
         if (missing && query["hours"] is null)
             HoursLink = study.BusLink(feeder, Bus.Name)!.With("hours", 1);
         else if (missing)
-            hours = settings!.HoursOf(network, Bus.Name, feeder, cancellation);
+            hours = study.Connect(settings!, feeder, cancellation).HoursOf(network, Bus.Name, feeder, cancellation);
         HeatMap = hours.Count > 0 ? new HeatMap(hours) : null;
 
         try
         {
-            Answer = query.Number("kw") is { } kw ? WhatIf.Answer(network, Question(kw), cancellation: cancellation) : null;
+            Answer = query.Number("kw") is { } kw
+                ? WhatIf.Answer(network, BusQuestion.Of(study, feeder, Bus.Name, kw, Kind, cancellation), cancellation: cancellation)
+                : null;
         }
         catch (InputException error)
         {
@@ -68,12 +70,18 @@ public sealed class BusView
 
     internal Grid Criteria { get; }
 
+    internal HostingFlexibleRow? Flexible { get; }
+
+    /// <summary>The page to file for the question that is asked.</summary>
+    internal Address? FilingLink => Study.Page("/filing")?.With("feeder", Feeder).With("bus", Bus.Name).With("kw", Study.Query["kw"])
+        .With("kind", Kind).With("flexible", Study.Query["flexible"]);
+
     internal HeatMap? HeatMap { get; }
 
     /// <summary>The page that computes the heat map, while this one lacks it.</summary>
     internal Address? HoursLink { get; }
 
-    internal bool HasStudySettings => settings is not null;
+    internal bool HasStudySettings => Study.Choice.SettingsOf<CapacityAnalysis>() is not null;
 
     /// <summary>The kinds of unit that can be asked about, the study's own first.</summary>
     internal IEnumerable<(string Key, string Label)> Kinds => new (string Key, string Label)[]
@@ -89,28 +97,4 @@ public sealed class BusView
     internal string? Refusal { get; }
 
     internal static bool SolvesFlows(PageQuery query) => (query["kw"] ?? query["hours"]) is not null;
-
-    private static Grid ListCriteria(IReadOnlyList<HostingCriterionRow> rows) => Grid.Of(
-        rows, Math.Max(1, rows.Count),
-        new Column("Criterion", row => Show.Word(row.Criterion)),
-        new Column("Capacity", row => row.Status switch
-        {
-            CriterionStatus.NotAssessed => "not assessed",
-            CriterionStatus.Beyond => $"at least {Show.Capacity(row.HostingKw)}",
-            _ => Show.Capacity(row.HostingKw),
-        }).Number("kW"),
-        new Column("Where", row => row.At),
-        new Column("When", row => row.Hour is null ? null : Show.Hour(row.Hour)));
-
-    private WhatIfRequest Question(double kw) => new()
-    {
-        Bus = Bus.Name,
-        Kw = kw,
-        Feeder = Feeder,
-        PvShaped = Kind == "pv",
-        Settings = (settings ?? new HostingAnalysis { Judge = JudgedPart.Primary }) with
-        {
-            Direction = Kind == "load" ? HostingDirection.Load : HostingDirection.Generation,
-        },
-    };
 }

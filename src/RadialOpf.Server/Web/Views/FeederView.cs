@@ -5,6 +5,7 @@ using RadialOpf.Server.Web.Pictures;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Analyses.C1Margin;
+using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Analyses.Deployment;
 using RadialOpf.Studies.Analyses.DgScaling;
 using RadialOpf.Studies.Analyses.Envelope;
@@ -60,6 +61,12 @@ public sealed class FeederView
             Dispatch = new DispatchView(study, planned.Name, points, Read<OpfAnalysis, OpfDeviceRow>(OpfAnalysis.DeviceTable));
         if (Read<EnvelopeAnalysis, EnvelopeRow>(EnvelopeAnalysis.Table) is [_, ..] envelopes)
             JointCapacity = ListEnvelopes(envelopes);
+        if (Read<QueueAnalysis, QueueRow>(QueueAnalysis.Table) is [_, ..] verdicts)
+            (Queue, QueueSummary) = (ConnectionGrids.Verdicts(study, planned.Name, verdicts), Read<QueueAnalysis, QueueSummaryRow>(QueueAnalysis.Summary)[0]);
+        else if (study.Choice.SettingsOf<HostingAnalysis>()?.Queue?.On(planned.Name) is [_, ..] projects)
+            Queue = ConnectionGrids.Projects(projects);
+        if (Read<HostingAnalysis, SubstationRow>(HostingAnalysis.SubstationTable) is [_, ..] shared)
+            Substation = ConnectionGrids.Substations(study, shared);
         if (Read<TimeSeriesAnalysis, TimeSeriesRow>(TimeSeriesAnalysis.Table) is [_, ..] runs)
             TimeSeries = new TimeSeriesView(study, planned.Name, runs, network.Layout);
     }
@@ -93,6 +100,13 @@ public sealed class FeederView
     internal TimeSeriesView? TimeSeries { get; }
 
     internal Grid? JointCapacity { get; }
+
+    /// <summary>Its projects, with their verdicts if the study has a queue analysis.</summary>
+    internal Grid? Queue { get; }
+
+    internal QueueSummaryRow? QueueSummary { get; }
+
+    internal Grid? Substation { get; }
 
     internal string Facts => string.Join(" · ", Planned.Tags.Select(tag => $"{tag.Key} {tag.Value}").Concat(Size));
 

@@ -51,6 +51,7 @@ public sealed class FleetView
                 $" {Secondaries().Describe(study.Choice.SettingsOf<HostingAnalysis>()!.Judge)}" +
                 (Rows.Count(row => row.HostingLacksData) is > 0 and int lacking
                     ? $" On {Show.Count(lacking, "feeder")}, marked *, a criterion lacks data and is not assessed." : "") +
+                study.Choice.SettingsOf<HostingAnalysis>()!.Queue?.Describe(study.Manifest.Feeders) +
                 HostingSummary.ProfileWarnings(
                     study.Choice.SettingsOf<HostingAnalysis>()!, [one.Profile, .. haveOwn ? [""] : Array.Empty<string>()]);
         }
@@ -66,6 +67,12 @@ public sealed class FleetView
     internal List<(string Label, Address Without)> Filters { get; } = [];
 
     internal Grid Table { get; }
+
+    /// <summary>Null when the study judged none.</summary>
+    internal Grid? Substations =>
+        Study.Results.Read(HostingAnalysis.SubstationTable, Study.Choice.NameOf<HostingAnalysis>(), feeder: null) is [_, ..] rows
+            ? ConnectionGrids.Substations(Study, rows)
+            : null;
 
     /// <summary>What the hosting capacities assume.</summary>
     internal string? HostingBasis { get; }

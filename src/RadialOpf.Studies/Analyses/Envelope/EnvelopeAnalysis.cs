@@ -78,11 +78,16 @@ internal sealed record EnvelopeAnalysis : Analysis
     /// <summary>576 or binding for a short year; by default the whole year.</summary>
     public HoursSetting? Hours { get; init; }
 
+    /// <summary>Projects that count as connected: a file, or a list.</summary>
+    public QueueSource? Queue { get; init; }
+
     public int Samples { get; init; } = EnvelopeOptions.DefaultSamples;
 
     public override IReadOnlyList<ResultTable> Tables => [Table, SiteTable];
 
     internal override bool NeedsFeedersProfile => Profile is null && Hours is not null;
+
+    internal override (Analysis Shared, QueueSource? Queue) SplitQueue() => (this with { Queue = null }, Queue);
 
     private IEnumerable<EnvelopeOptions> Cases =>
         from sharing in Sharing.Distinct()
@@ -119,6 +124,7 @@ internal sealed record EnvelopeAnalysis : Analysis
     }) with
     {
         Profile = Profile?.Inline(studyFolder),
+        Queue = Queue?.Inline(studyFolder),
     };
 
     public override void Validate()
@@ -136,6 +142,7 @@ internal sealed record EnvelopeAnalysis : Analysis
                 $"Give sharing as [total], [equal] or both, and at most {MaxPowerFactors} values of min_pf.");
         }
         _ = Hours?.Choice;
+        Queue?.Validate();
         Profile?.Year?.AllHours();
         foreach (EnvelopeOptions options in Cases)
             options.Validate();
@@ -159,6 +166,7 @@ internal sealed record EnvelopeAnalysis : Analysis
         EnvelopeOptions options = InYear(Cases.ElementAt(unit), feeder, Profile, Hours, job.Cancellation) with
         {
             Sites = sites,
+            Queue = Queue?.On(job.FeederName) ?? [],
             Random = CounterRandom.For(job.Seed, $"envelope/{job.FeederName}"),
         };
         EnvelopeResult result = JointCapacity.Find(feeder, options, job.Cancellation);
@@ -184,6 +192,7 @@ internal sealed record EnvelopeAnalysis : Analysis
         string headline = $"{withRoom} of {feeders.Count} feeders have room for their sites together." +
             (unproven > 0 ? $" On {unproven} the limits are checked by power flows, and none is proven." : "") +
             (unrated > 0 ? $" On {unrated} no rating was assessed, so the real capacity may be far lower." : "") +
+            Queue?.Describe(results.Feeders) + (results.HasSubstations ? " The substations do not limit these figures." : "") +
             (strays is [var first, ..]
                 ? $" {strays.Count} site(s) are on no feeder of this study, and were not assessed: " +
                     $"row {first.Site.Row} names '{first.Feeder}'."

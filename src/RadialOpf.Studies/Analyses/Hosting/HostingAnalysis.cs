@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.Profiles;
@@ -8,93 +9,64 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
-/// <summary>A relay. With a feeder's name it is on that feeder only.</summary>
-internal sealed record RelayEntry
-{
-    public required string Branch { get; init; }
-
-    public required double PickupA { get; init; }
-
-    public string? Feeder { get; init; }
-}
-
 /// <summary>
 /// How much generation or load each bus can take. See <see cref="HostingOptions"/> for the settings. <see cref="HostingTiling"/>
 /// cuts the work into units.
 /// </summary>
-internal sealed record HostingAnalysis : CriteriaAnalysis
+internal sealed record HostingAnalysis : CapacityAnalysis
 {
     public static readonly ResultTable<HostingRow> Table = new("hosting");
     public static readonly ResultTable<HostingSummaryRow> Summary = new("hosting_summary");
     public static readonly ResultTable<HostingLimitRow> Limits = new("hosting_limits");
     public static readonly ResultTable<HostingHourRow> HourlyTable = new("hosting_hourly");
     public static readonly ResultTable<HostingCriterionRow> ByCriterion = new("hosting_criteria");
-    public HostingDirection Direction { get; init; }
+    public static readonly ResultTable<HostingFlexibleRow> FlexibleTable = new("hosting_flexible");
+    public static readonly ResultTable<SubstationRow> SubstationTable = new("substations");
 
-    public ProfileSource? Profile { get; init; }
+    public HostingAnalysis()
+    {
+    }
 
-    /// <summary>576, which is the default with a profile; binding, which adds the hours that can set a limit; or 8760.</summary>
-    public HoursSetting? Hours { get; init; }
+    /// <summary>With the settings of another analysis.</summary>
+    internal HostingAnalysis(CapacityAnalysis shared) : base(shared)
+    {
+    }
 
-    public InverterMode Inverter { get; init; }
-
-    public SearchMethod Search { get; init; }
-
+    /// <summary>The buses to study; by default those of the level.</summary>
     public IReadOnlyList<string>? Buses { get; init; }
 
-    public IReadOnlyList<RelayEntry> Relays { get; init; } = [];
-
-    public double FaultCurrentMultiple { get; init; } = new HostingOptions().FaultCurrentMultiple;
-
-    public double? SourceFaultMva { get; init; }
-
+    /// <summary>Whether to give the capacity in every hour.</summary>
     public bool Hourly { get; init; }
 
+    /// <summary>Whether to give each criterion's own limit.</summary>
     public bool EachCriterion { get; init; }
 
-    public override IReadOnlyList<ResultTable> Tables => [Table, Summary, Limits, HourlyTable, ByCriterion];
+    /// <summary>Whether to give the sizes at which 1% and 5% of the energy is curtailed. It takes all 8,760 hours.</summary>
+    public bool Flexible { get; init; }
 
-    internal HourChoice HourChoice => Hours?.Choice ?? HourChoice.Extremes;
+    public override IReadOnlyList<ResultTable> Tables =>
+        [Table, Summary, Limits, HourlyTable, ByCriterion, FlexibleTable, SubstationTable];
 
-    internal override bool NeedsFeedersProfile => Profile is null && (Hourly || Hours is not null);
+    internal override HourChoice HourChoice => !Flexible ? base.HourChoice
+        : Hours is null || Hours.Choice == HourChoice.All ? HourChoice.All
+        : throw new InputException("A flexible connection is judged over the whole year. Leave hours out, or give 8760.");
+
+    internal override bool NeedsFeedersProfile => Profile is null && (Hourly || Flexible || Hours is not null);
 
     public override bool ComputesToMerge(FeederFacts feeder) =>
-        feeder.HasProfile || Profile is { IsOwn: true } or { Year.Measured: not null };
-
-    public override Analysis InlineFiles(string studyFolder) => this with { Profile = Profile?.Inline(studyFolder) };
-
-    public override void Validate()
-    {
-        _ = HourChoice;
-        Profile?.Year?.AllHours();
-        WithoutHours(null).Validate();
-    }
-
-    /// <summary>The settings for one feeder, in its year.</summary>
-    /// <param name="feeder">The feeder.</param>
-    /// <param name="feederName">Its name in its study; by default that in its file.</param>
-    /// <param name="cancellation">Stops the fitting of its loads to a measurement.</param>
-    public HostingOptions ToOptions(Feeder feeder, string? feederName = null, CancellationToken cancellation = default)
-    {
-        FeederYear? year = ProfileSource.YearOf(feeder, Profile, HourChoice, cancellation);
-        return year is null && NeedsFeedersProfile
-            ? throw new InputException(ProfileSource.Missing)
-            : WithoutHours(feederName ?? feeder.Name) with { Year = year, Hours = year?.Hours };
-    }
+        feeder.HasProfile || Queue is not null || Profile is { IsOwn: true } or { Year.Measured: not null };
 
     /// <summary>One bus's capacity in every hour, for a study that kept only the minimum. Empty for a snapshot.</summary>
     public IReadOnlyList<HostingHourRow> HoursOf(
         Feeder feeder, string bus, string? feederName = null, CancellationToken cancellation = default)
     {
         HostingOptions options =
-            ToOptions(feeder, feederName, cancellation) with { Buses = [bus], Hourly = true, EachCriterion = false };
+            ToOptions(feeder, feederName, cancellation) with { Buses = [bus], Hourly = true, EachCriterion = false, Flexible = false };
         var problem = new HostingProblem(feeder, options);
         return [.. HostingHourRow.Of(BusSearch.Run(problem, problem.FindBuses(), cancellation).Buses[0])];
     }
 
-    // The search by zones also keeps tables that stop growing with the feeder.
-    public override long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes
-        + 6000L * feeder.Nodes + (feeder.ThreePhase ? Math.Min(80 << 20, 25_000L * feeder.Nodes) : 0);
+    public override long MemoryBytes(FeederFacts feeder) => base.MemoryBytes(feeder) + (Flexible ? 64 << 20 : 0);
 
     public override JobSize Size(FeederFacts feeder)
     {
@@ -114,8 +86,15 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
                 whole.With(whole.Options with { Hours = whole.Options.Hours?.Take(hours).ToArray() }), own, job.Cancellation);
         }
 
+        BusCapacity[] searched = found?.Buses ?? [];
         return new UnitOutput(
-            [HourlyTable.ToChunk([.. found?.Buses.SelectMany(HostingHourRow.Of) ?? []])],
+            [
+                HourlyTable.ToChunk(Hourly ? [.. searched.SelectMany(HostingHourRow.Of)] : []),
+                .. Flexible ? [FlexibleTable.ToChunk([.. searched.Select(HostingFlexibleRow.Of)])] : Array.Empty<TableChunk>(),
+                .. unit == 0 && Substation is not null
+                    ? [SubstationTable.ToChunk([SubstationRow.Of(new SubstationCap(whole, job.Cancellation).State)])]
+                    : Array.Empty<TableChunk>(),
+            ],
             HostingMerger.StateOf(whole, found, unit == 0 ? Diagnose(whole, all, job.Cancellation) : null));
     }
 
@@ -124,6 +103,14 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
 
     public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         HostingSummary.WriteAsync(this, results);
+
+    protected override HostingOptions WithoutHours(string? feederName) => base.WithoutHours(feederName) with
+    {
+        Buses = Buses,
+        Hourly = Hourly || Flexible,
+        EachCriterion = EachCriterion,
+        Flexible = Flexible,
+    };
 
     /// <summary>
     /// Whether the remedies are wanted shows only when all units are merged, so a sample decides whether to try them.
@@ -136,27 +123,5 @@ internal sealed record HostingAnalysis : CriteriaAnalysis
             Diagnosis.MayBeHeldDown(problem, buses, survey, cancellation)
                 ? Diagnosis.TryRemedies(problem, buses, survey, cancellation)
                 : []);
-    }
-
-    private HostingOptions WithoutHours(string? feederName)
-    {
-        HostingOptions options = CriteriaOptions(defaultLoadScale: 1) with
-        {
-            Direction = Direction,
-            Inverter = Inverter,
-            Search = Search,
-            Buses = Buses,
-            Relays = [.. Relays.Select(relay => new Relay(relay.Branch, relay.PickupA))],
-            FaultCurrentMultiple = FaultCurrentMultiple,
-            SourceFaultMva = SourceFaultMva,
-            Hourly = Hourly,
-            EachCriterion = EachCriterion,
-        };
-        // A feeder that has none of the relays keeps the criterion, and reports it as not assessed.
-        return options with
-        {
-            Criteria = options.ChosenCriteria,
-            Relays = [.. options.Relays.Where((_, i) => feederName is null || (Relays[i].Feeder ?? feederName) == feederName)],
-        };
     }
 }

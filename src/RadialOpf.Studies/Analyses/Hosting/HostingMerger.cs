@@ -41,39 +41,46 @@ internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
         (method, findings) = (notes.Method ?? method, notes.Findings ?? findings);
     }
 
+    /// <summary>The tables of a feeder's buses, with the figures of its summary worked out from them.</summary>
+    public static TableChunk[] TablesOf(IReadOnlyList<HostingRow> rows, HostingSummaryRow summary, FlowLayout layout)
+    {
+        HostingRow[] finite = [.. rows.Where(row => double.IsFinite(row.HostingKw)).OrderBy(row => row.HostingKw)];
+        HostingLimitRow[] limits = [.. finite.CountBy(row => row.Limit).OrderByDescending(count => count.Value)
+            .Select(count => new HostingLimitRow(count.Key, count.Value))];
+        double Kw(int place) => finite.ElementAtOrDefault(place)?.HostingKw ?? double.PositiveInfinity;
+        var medians = HostingMedians.Of(finite, layout);
+        summary = summary with
+        {
+            Buses = finite.Length,
+            MinKw = Kw(0),
+            MedianKw = Kw((finite.Length - 1) / 2),
+            MaxKw = Kw(finite.Length - 1),
+            MinBus = finite.FirstOrDefault()?.Bus,
+            BusesWithoutCapacity = finite.Count(row => row.HostingKw == 0),
+            MainLimit = limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,
+            PrimaryMedianKw = medians.PrimaryKw,
+            ThreePhaseMedianKw = medians.ThreePhaseKw,
+            LateralMedianKw = medians.LateralKw,
+            PvMedianKw = medians.PvKw,
+        };
+        return [HostingAnalysis.Table.ToChunk(rows), HostingAnalysis.Summary.ToChunk([summary]), HostingAnalysis.Limits.ToChunk(limits)];
+    }
+
     public IEnumerable<TableChunk> Finish()
     {
-        HostingRow[] finite = [.. buses.Values.Where(row => double.IsFinite(row.HostingKw)).OrderBy(row => row.HostingKw)];
-        HostingLimitRow[] limits =
-            [
-                .. finite.CountBy(row => row.Limit).OrderByDescending(count => count.Value).Select(
-                    count => new HostingLimitRow(count.Key, count.Value)),
-            ];
-        double Kw(int place) => finite.ElementAtOrDefault(place)?.HostingKw ?? double.PositiveInfinity;
         var ((violations, secondaries, _), remedies) = findings!;
-        var medians = HostingMedians.Of(finite, problem.Layout);
         HeldDown? heldDown = Diagnosis.Explain(
             problem.Layout,
-            finite.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
+            buses.Values.Select(row => (row.Bus, row.Level.GetValueOrDefault(), row.HostingKw, row.AlreadyViolated == true)),
             violations, () => remedies);
-        var summary = new HostingSummaryRow(
-            problem.Options.Direction, problem.Hours.Count, problem.Options.Year?.Profile.Name, finite.Length, Kw(0),
-            Kw((finite.Length - 1) / 2),
-            Kw(finite.Length - 1),
-            finite.FirstOrDefault()?.Bus, finite.Count(row => row.HostingKw == 0),
-            limits.FirstOrDefault()?.Limit ?? Limit.Unbounded,
+        var words = new HostingSummaryRow(
+            problem.Options.Direction, problem.Hours.Count, problem.Year?.Profile.Name, 0, 0, 0, 0, null, 0, Limit.Unbounded,
             string.Join("; ", violations), string.Join("; ", problem.NotAssessed),
-            string.Join(' ', [.. problem.Options.Year?.Warnings ?? [], .. BaseCase.Warnings(problem, method)]),
-            problem.Scope.Part, medians.PrimaryKw, medians.ThreePhaseKw, medians.LateralKw, medians.PvKw, secondaries.Buses,
-            secondaries.BusesOutsideLimits, secondaries.BranchesOverloaded,
-            heldDown?.Buses ?? finite.Count(row => row.AlreadyViolated == true),
+            string.Join(' ', [.. problem.Year?.Warnings ?? [], .. BaseCase.Warnings(problem, method)]),
+            problem.Scope.Part, null, null, null, null, secondaries.Buses, secondaries.BusesOutsideLimits,
+            secondaries.BranchesOverloaded, heldDown?.Buses ?? buses.Values.Count(row => row.AlreadyViolated == true),
             heldDown?.ToString() ?? "");
-        return
-        [
-            HostingAnalysis.Table.ToChunk(buses.Values), HostingAnalysis.Summary.ToChunk([summary]),
-            HostingAnalysis.Limits.ToChunk(limits),
-            HostingAnalysis.ByCriterion.ToChunk(criteria.Values),
-        ];
+        return [.. TablesOf(buses.Values, words, problem.Layout), HostingAnalysis.ByCriterion.ToChunk(criteria.Values)];
     }
 
     /// <summary>The feeder without any unit, and what other settings would give if that holds it down.</summary>

@@ -1,24 +1,57 @@
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
-/// <summary>A bus's least capacity, and the nameplate of a PV-shaped unit. Earlier results lack the last four.</summary>
+/// <summary>A bus's least capacity, and the nameplate of a PV-shaped unit. Earlier results lack those from Kv on.</summary>
 internal sealed record HostingRow(
     string Bus, double HostingKw, Limit Limit, string? At, string? Hour, double? PvKw, Limit? PvLimit, string? PvAt,
-    string? PvHour, double? Kv = null, string? Phases = null, BusLevel? Level = null, bool? AlreadyViolated = null)
+    string? PvHour, double? Kv = null, string? Phases = null, BusLevel? Level = null, bool? AlreadyViolated = null,
+    double? WithoutSubstationKw = null, double? PvWithoutSubstationKw = null)
 {
     public static HostingRow Of(BusCapacity bus) => new(
         bus.Bus, bus.Minimum.Kw, bus.Minimum.Limit, bus.Minimum.At, bus.Minimum.Hour?.Label,
         bus.PvShaped?.Kw, bus.PvShaped?.Limit, bus.PvShaped?.At, bus.PvShaped?.Hour?.Label, bus.Kv, bus.Phases, bus.Level,
-        bus.Minimum.IsAlreadyViolated);
+        bus.Minimum.IsAlreadyViolated, bus.WithoutSubstation?.Kw, bus.WithoutSubstation?.PvKw);
 
     /// <summary>The row for this one's hours and the other's together.</summary>
     public HostingRow Least(HostingRow other)
     {
         HostingRow flat = other.HostingKw < HostingKw ? other : this, pv = PvKw is null || other.PvKw < PvKw ? other : this;
-        return flat with { PvKw = pv.PvKw, PvLimit = pv.PvLimit, PvAt = pv.PvAt, PvHour = pv.PvHour };
+        return flat with
+        {
+            PvKw = pv.PvKw, PvLimit = pv.PvLimit, PvAt = pv.PvAt, PvHour = pv.PvHour,
+            WithoutSubstationKw = new[] { WithoutSubstationKw, other.WithoutSubstationKw }.Min(),
+            PvWithoutSubstationKw = new[] { PvWithoutSubstationKw, other.PvWithoutSubstationKw }.Min(),
+        };
     }
+
+    /// <summary>The row under a substation, which may have lowered either figure.</summary>
+    public HostingRow Capped(Headroom? minimum, Headroom? pvShaped)
+    {
+        HostingRow row = this with { WithoutSubstationKw = HostingKw, PvWithoutSubstationKw = PvKw };
+        row = minimum is not { } flat ? row
+            : row with { HostingKw = flat.Kw, Limit = flat.Limit, At = flat.At, Hour = flat.Hour?.Label, AlreadyViolated = false };
+        return pvShaped is not { } pv ? row : row with { PvKw = pv.Kw, PvLimit = pv.Limit, PvAt = pv.At, PvHour = pv.Hour?.Label };
+    }
+}
+
+/// <summary>See <see cref="FlexibleSizes"/>.</summary>
+internal sealed record HostingFlexibleRow(string Bus, double OnePctKw, double FivePctKw, double? PvOnePctKw, double? PvFivePctKw)
+{
+    public static HostingFlexibleRow Of(BusCapacity bus) =>
+        new(bus.Bus, bus.Flexible!.OnePctKw, bus.Flexible.FivePctKw, bus.Flexible.PvOnePctKw, bus.Flexible.PvFivePctKw);
+}
+
+/// <summary>A feeder's substation. See <see cref="SubstationState"/>.</summary>
+internal sealed record SubstationRow(
+    string Substation, double? RatingKva, double? MaxReverseKw, int Hours, double PeakKva, string? PeakHour, double LeastKw,
+    string? LeastHour, double HeadroomKw, string? HeadroomHour)
+{
+    public static SubstationRow Of(SubstationState state) => new(
+        state.Name, state.RatingKva, state.MaxReverseKw, state.Hours, state.PeakKva, state.PeakHour, state.LeastKw,
+        state.LeastHour, state.HeadroomKw, state.HeadroomHour);
 }
 
 internal sealed record HostingHourRow(
@@ -46,12 +79,16 @@ internal sealed record HostingCriterionRow(
     string Bus, Limit Criterion, CriterionStatus Status, double? HostingKw, string? At, string? Hour)
 {
     public static IEnumerable<HostingCriterionRow> Of(BusCapacity bus, IEnumerable<UnassessedCriterion> notAssessed) =>
+        Of(bus.Bus, bus.Criteria, notAssessed);
+
+    public static IEnumerable<HostingCriterionRow> Of(
+        string bus, IEnumerable<CriterionLimit> limits, IEnumerable<UnassessedCriterion> notAssessed) =>
     [
-        .. bus.Criteria.Select(own => new HostingCriterionRow(
-            bus.Bus, own.Criterion, own.Reached ? CriterionStatus.Limits : CriterionStatus.Beyond, own.Kw, own.At,
+        .. limits.Select(own => new HostingCriterionRow(
+            bus, own.Criterion, own.Reached ? CriterionStatus.Limits : CriterionStatus.Beyond, own.Kw, own.At,
             own.Hour?.Label)),
         .. notAssessed.Select(
-            lacking => new HostingCriterionRow(bus.Bus, lacking.Criterion, CriterionStatus.NotAssessed, null, null, null)),
+            lacking => new HostingCriterionRow(bus, lacking.Criterion, CriterionStatus.NotAssessed, null, null, null)),
     ];
 }
 

@@ -32,6 +32,7 @@ internal static class HostingSummary
             + Count(row => row.ExistingViolations != "", "have a violation already")
             + Count(row => row.NotAssessed != "", $"lack the data for a criterion (see {HostingAnalysis.Summary.Name})")
             + ProfileWarnings(settings, profiles)
+            + settings.Queue?.Describe(results.Feeders)
             + Judged(settings, [.. feeders.Select(entry => entry.Row)])
             + (feeders.Any(entry => entry.Row.Judged is not null) ? " Medians are over the primary buses." : "")
             + " The least headroom:";
@@ -59,6 +60,30 @@ internal static class HostingSummary
                 Alerts = [.. ranked.Where(entry => entry.Row.Explanation is { Length: > 0 })
                     .Select(entry => $"{entry.Feeder}: {entry.Row.Explanation}")],
             },
+            .. Substations(settings, await results.ReadAsync(HostingAnalysis.SubstationTable), await results.ReadAsync(HostingAnalysis.Limits)),
+        ];
+    }
+
+    private static SummarySection[] Substations(
+        HostingAnalysis settings, IReadOnlyList<(string Feeder, SubstationRow Row)> feeders,
+        IReadOnlyList<(string Feeder, HostingLimitRow Row)> limits)
+    {
+        var capped = limits.Where(entry => entry.Row.Limit == Core.PowerFlow.Limit.Substation)
+            .ToDictionary(entry => entry.Feeder, entry => entry.Row.Buses);
+        return feeders.Count == 0 ? [] :
+        [
+            new SummarySection(
+                $"Substations, for {Spelling.Word(settings.Direction)}",
+                "The headroom is for all of a substation's feeders together, with their queues. The least:",
+                ["Substation", "Feeders", "Rating kVA", "Peak kVA", "Least kW", "Headroom kW", "On", "Buses capped"],
+                feeders.GroupBy(entry => entry.Row.Substation)
+                    .Select(own => (Members: own, Row: own.Select(entry => entry.Row).MinBy(row => row.HeadroomKw)!))
+                    .OrderBy(each => each.Row.HeadroomKw).Select(IReadOnlyList<string> (each) =>
+                    [
+                        each.Row.Substation, $"{each.Members.Count():N0}", $"{each.Row.RatingKva:N0}", $"{each.Row.PeakKva:N0}",
+                        $"{each.Row.LeastKw:N0}", Kw(each.Row.HeadroomKw), each.Row.HeadroomHour ?? "",
+                        $"{each.Members.Sum(entry => capped.GetValueOrDefault(entry.Feeder)):N0}",
+                    ])),
         ];
     }
 

@@ -18,6 +18,9 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
     private const double PrimaryShare = 0.35;
     private const double SecondsPerRow = 1.5e-6;
 
+    // Curtailment needs a bus's whole year in one unit, and this many buses make that year's flows worth solving.
+    private const int FlexibleBuses = 64;
+
     public int Units => Tiles == 1 ? 1 : Tiles + 1;
 
     private int HourRuns => (Hours + HoursPerUnit - 1) / HoursPerUnit;
@@ -31,6 +34,8 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
         int buses = settings.Buses?.Count ?? (int)Math.Ceiling(feeder.Buses * (isPrimary ? PrimaryShare : 1));
         int hours =
             settings.Profile is null && !feeder.HasProfile ? 1 : HoursSetting.Expected(settings.HourChoice, feeder.ThreePhase);
+        if (settings.Flexible)
+            return new HostingTiling(buses, hours, (buses + FlexibleBuses - 1) / FlexibleBuses, hours);
         bool usesZones = feeder.ThreePhase && settings.Search == SearchMethod.Fast
             && !(settings.Hourly && settings.Regulators == RegulatorMode.Float);
         var (busesPerUnit, hoursPerUnit) =

@@ -1,11 +1,8 @@
-using System.Numerics;
 using RadialOpf.Core;
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Hosting.Search;
-using RadialOpf.Core.Linear;
 using RadialOpf.Core.Network;
-using RadialOpf.Core.Opf.Local;
-using RadialOpf.Core.Opf.Local.Models;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
 
@@ -16,117 +13,115 @@ internal static class WhatIf
 {
     /// <param name="feeder">The feeder.</param>
     /// <param name="request">The question.</param>
-    /// <param name="screen">Screens through the subtree grains. Without it, every part is computed here.</param>
+    /// <param name="screens">By default every part of the screen is computed here.</param>
     /// <param name="threads">How many may share the hours.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static WhatIfAnswer Answer(
-        Feeder feeder, WhatIfRequest request, Func<ScreenQuery, WhatIfScreen>? screen = null, int threads = 1,
+        Feeder feeder, WhatIfRequest request, WhatIfScreens? screens = null, int threads = 1,
         CancellationToken cancellation = default)
     {
-        HostingProblem problem = Pose(feeder, request, cancellation);
-        int bus = problem.FindBuses()[0];
-        var warnings = new List<string>([.. feeder.Warnings, .. problem.Options.Year?.Warnings ?? []]);
-
+        SiteQuestion question = Pose(feeder, request, cancellation);
+        var problem = new HostingProblem(feeder, question.Options);
         HostingResult result = HostingCapacity.Solve(problem, threads, cancellation);
         BusCapacity capacity = result.Buses[0];
-        Headroom room = capacity.PvShaped ?? capacity.Minimum;
+        Headroom room = SiteQuestion.RoomOf(capacity);
         bool allowed = result.Converged && request.Kw <= room.Kw;
+        var (flow, screen) = InLimitingHour(problem, question, room, screens ?? new WhatIfScreens());
         string conditions = WhatIfConditions.Describe(problem, result);
-        ProfileHour hour = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
-        double kw = request.PvShaped ? request.Kw * hour.Pv : request.Kw;
-        WhatIfScreen? screened = feeder.IsThreePhase ? Tangent(problem, bus, kw, hour)
-            : feeder.HasPaperModel && !problem.HasGroups ? Screen(problem, bus, request.Kw, screen)
-            : null;
-        warnings.AddRange(
+        string[] warnings =
         [
-            .. result.Warnings,
+            .. feeder.Warnings, .. problem.Year?.Warnings ?? [], .. result.Warnings,
+            .. request.Settings.Queue is { Keys.SkipOtherFeeders: false } queue
+                ? queue.Strays([request.Feeder ?? feeder.Name]).Select(stray => $"Left out: {stray}")
+                : [],
+            .. request.Settings.Queue?.Keys.Warnings ?? [],
+            .. !feeder.IsThreePhase && (request.Project?.Phases ?? request.Phases) is not null
+                ? ["A balanced feeder has no phases, so the unit counts as on all three."]
+                : Array.Empty<string>(),
             .. result.ExistingViolations.Select(violation => $"Without the unit there is already {violation}."),
-        ]);
+        ];
         return new WhatIfAnswer(
             request.Feeder ?? feeder.Name, capacity.Bus, request.Kw, problem.Options.Direction, allowed,
             result.Converged
-                ? $"{Verdict(request, capacity.Bus, allowed, room)} {conditions}"
+                ? $"{Verdict(question, capacity.Bus, allowed, room)} {conditions}"
                 : "No: the feeder has no power flow even without the unit.",
-            room.Kw, room.Limit, room.At, room.Hour?.Label, screened,
-            Flow(problem, bus, kw, hour),
-            [.. result.NotAssessed.Select(lacking => lacking.ToString())], [.. warnings], result.Judged, problem.Hours.Count,
-            problem.Options.Year?.Profile.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString());
+            room.Kw, room.Limit, room.At, room.Hour?.Label, screen, flow,
+            [.. result.NotAssessed.Select(lacking => lacking.ToString())], warnings, result.Judged, problem.Hours.Count,
+            problem.Year?.Profile.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString())
+        {
+            Conditions = conditions,
+            Queue = problem.Options.Queue,
+            WithoutSubstationKw = capacity.WithoutSubstation?.PvKw ?? capacity.WithoutSubstation?.Kw,
+            Substation = problem.Options.Substation is null ? null : new SubstationCap(problem, cancellation).State,
+            Flexible = request.Flexible ? FlexibleConnection.Of(question, threads, cancellation) : null,
+            Remedies = request.Remedies && result.Converged && !allowed ? SiteRemedies.Try(question, room, cancellation) : [],
+            Margins = request.Margins
+                ? [.. HostingCriterionRow.Of(capacity.Bus, question.Margins(cancellation), result.NotAssessed)]
+                : [],
+        };
     }
 
-    private static HostingProblem Pose(Feeder feeder, WhatIfRequest request, CancellationToken cancellation)
+    private static SiteQuestion Pose(Feeder feeder, WhatIfRequest request, CancellationToken cancellation)
     {
         if (request.Kw is not (> 0 and <= Capacity.MostKw))
         {
             throw new InputException(
                 $"The size is {request.Kw} kW. Give more than 0, up to {Capacity.MostKw:N0}; for a load, set the direction.");
         }
-        request.Settings.Validate();
-        var problem = new HostingProblem(feeder, request.Settings.ToOptions(feeder, request.Feeder, cancellation) with
+        HostingAnalysis settings = request.Settings with { Flexible = request.Flexible, Hourly = false };
+        settings.Validate();
+        HostingOptions options = settings.ToOptions(feeder, request.Feeder, cancellation);
+        if (request.Project is { } project)
+            return SiteQuestion.Of(feeder, options, project, options.Direction);
+
+        var problem = new HostingProblem(feeder, options with { Buses = [request.Bus], PvShaped = request.PvShaped });
+        if (request.PvShaped && !(problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0)))
+            throw new InputException("A PV-shaped unit is generation, and needs a profile with PV in it.");
+        return SiteQuestion.Of(feeder, options, new Project
         {
-            Buses = [request.Bus],
-            PvShaped = request.PvShaped,
-            Hourly = false,
-            EachCriterion = false,
-        });
-        return !request.PvShaped || (problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0)) ? problem
-            : throw new InputException("A PV-shaped unit is generation, and needs a profile with PV in it.");
+            Name = "what-if",
+            Bus = problem.Layout.Buses[problem.FindBuses()[0]].Name,
+            Kw = request.Kw,
+            Kind = request.PvShaped ? ProjectKind.Pv : ProjectKind.Generation,
+            Phases = request.Phases,
+        }, options.Direction);
     }
 
-    /// <summary>
-    /// At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.
-    /// </summary>
-    private static WhatIfScreen Screen(HostingProblem problem, int bus, double kw, Func<ScreenQuery, WhatIfScreen>? screen)
+    private static (WhatIfFlow Flow, WhatIfScreen? Screen) InLimitingHour(
+        HostingProblem problem, SiteQuestion question, Headroom room, WhatIfScreens screens)
     {
-        var query = new ScreenQuery
+        // The substation's hour may lie outside the hours that were studied.
+        if (room.Hour is { } limiting && problem.Year!.Hours.All(hour => hour.Index != limiting.Index)
+            && problem.Options.Year!.Whole!(default) is var year)
         {
-            Scales = problem.ScalesAt(problem.Hours.Min(hour => hour.Load), problem.Hours.Max(hour => hour.Pv)),
-            VMinPu = problem.Options.VMinPu,
-            VMaxPu = problem.Options.VMaxPu,
-            Unit = new AddedUnit(bus, kw * problem.UnitKw, kw * problem.UnitKvar),
-        };
-        if (screen is not null)
-            return screen(query);
-        var model = new SubtreeModel(problem.Feeder.ToBalanced().Network);
-        return WhatIfScreen.Of(model.Screen(query), model.Parts.Length, model.Parts.Length);
-    }
-
-    /// <summary>The three-phase flow of the limiting hour, to first order in the unit and with the taps held.</summary>
-    private static WhatIfScreen? Tangent(HostingProblem problem, int bus, double kw, ProfileHour hour)
-    {
-        HostingOptions options = problem.Options;
-        DispatchModel model = problem.Feeder.CreateDispatchModel(
-            new(options.VMinPu, options.VMaxPu, Ratings: false, options.Judge, Controls: true) { UnitBuses = [bus] });
-        Injector[] unit = [new("unit", DeviceKind.Pv, bus, null) { SizeKva = 1 }];
-        if (model.Solve(unit, new Trial(problem.PointIn(hour).MultipliersOf(model.Layout), [0])) is not { } state)
-            return null;
-        Complex[] changes = new Sensitivities(model, unit, [new(0, IsReactive: false, 1), new(0, IsReactive: true, 1)], state)
-            .Changes([kw * problem.UnitKw, kw * problem.UnitKvar]);
-        double Pu(int node) => state.Readings[node] + changes[node].Real;
-        int worst = Enumerable.Range(0, model.Layout.Nodes.Length).MaxBy(node => Pu(node) - model.Gauges.Ceilings[node]);
-        string name = model.Layout.Buses[model.Layout.Nodes[worst].Bus].Name;
-        return new WhatIfScreen(
-            Pu(worst), name, Pu(worst) <= model.Gauges.Ceilings[worst], false, null, 0, 0)
-        { ThreePhase = true };
-    }
-
-    private static WhatIfFlow Flow(HostingProblem problem, int bus, double kw, ProfileHour hour)
-    {
+            problem = problem.With(problem.Options with { Year = year, Hours = [limiting] });
+        }
+        ProfileHour when = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
+        double kw = question.Options.PvShaped ? question.Kw * when.Pv : question.Kw;
         var judge = new CriteriaJudge(problem);
-        judge.Load(problem.PointIn(hour));
+        judge.Load(problem.PointIn(when));
         var trial = new UnitTrial(problem, judge);
-        (trial.Buses[0], trial.SizesKw[0]) = (bus, kw);
-        if (!judge.HasBase(0) || trial.Run()[0].Limit == Limit.Collapse)
-            return new WhatIfFlow(Converged: false);
-        LaneExtremes worst = judge.Extremes(0);
+        (trial.Buses[0], trial.SizesKw[0]) = (question.Bus, kw);
+        WhatIfFlow flow = judge.HasBase(0) && trial.Run()[0].Limit != Limit.Collapse ? Describe(judge.Extremes(0)) : new(Converged: false);
+        var (outKw, outKvar) = trial.OutputOf(0);
+        var unit = new AddedUnit(question.Bus, kw * outKw, kw * outKvar) { Phases = problem.Options.UnitPhases };
+        return (flow, !problem.Feeder.IsThreePhase ? screens.OfBalanced(problem, question.Bus, question.Kw)
+            : judge.HasBase(0) ? screens.OfThreePhase(problem, judge, unit, when)
+            : null);
+    }
+
+    private static WhatIfFlow Describe(LaneExtremes worst)
+    {
         static double? Finite(double value) => double.IsFinite(value) ? value : null;
         return new WhatIfFlow(
             true, Finite(worst.VMinPu), worst.VMinAt, Finite(worst.VMaxPu), worst.VMaxAt, Finite(worst.ChangePu), worst.ChangeAt,
             Finite(100 * worst.Loading), worst.LoadingAt, worst.Totals.SourceKw);
     }
 
-    private static string Verdict(WhatIfRequest request, string bus, bool allowed, Headroom room)
+    private static string Verdict(SiteQuestion question, string bus, bool allowed, Headroom room)
     {
-        string unit = $"{request.Kw:#,0.###} kW of {(request.PvShaped ? "PV" : Spelling.Word(request.Settings.Direction))}";
+        string unit = $"{question.Kw:#,0.###} kW of {(question.Options.PvShaped ? "PV" : Spelling.Word(question.Options.Direction))}" +
+            (question.Options.UnitPhases is { } phases ? $" on phase {phases.Letters()}" : "");
         string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
         string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."

@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.PowerFlow;
 
@@ -19,7 +20,8 @@ internal static class WhatIfConditions
                 : Array.Empty<string>(),
             "flicker", "harmonics", "unbalance", "islanding", "other switching states",
         ];
-        return $"This holds {Time(options)}, with {Unit(problem)}. Criteria: {Criteria(problem)}. " +
+        return $"This holds {Time(options)}, with {Unit(problem)}" +
+            $"{(QueueWarnings.Tally(options.Queue) is { } queue ? $", on top of {queue}" : "")}. Criteria: {Criteria(problem)}. " +
             $"{result.Secondaries.Describe(result.Judged)} Not assessed: {string.Join(", ", left)}.";
     }
 
@@ -59,6 +61,7 @@ internal static class WhatIfConditions
             _ => Spelling.Word(limit),
         };
         return (problem.Criteria.Count == 0 ? "none" : string.Join(", ", problem.Criteria.Select(Name)))
+            + (options.Substation is { } substation ? $", the limits of substation '{substation.Name}'" : "")
             + (options.AllowedWorseningPu > 0 ? $", with existing violations allowed to worsen by {options.AllowedWorseningPu} pu"
                 : "");
     }

@@ -1,3 +1,4 @@
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Linear;
 using RadialOpf.Core.PowerFlow;
@@ -15,7 +16,22 @@ internal sealed record WhatIfRequest
     /// <summary>Whether the unit follows the profile's PV, rather than running at full power in every hour.</summary>
     public bool PvShaped { get; init; }
 
-    /// <summary>The feeder's name in a study, for relays that name one; by default the name in its file.</summary>
+    /// <summary>Such as "B"; by default all that the bus has.</summary>
+    public string? Phases { get; init; }
+
+    /// <summary>Whether to say what it would lose by accepting curtailment. The verdict then holds for all 8,760 hours.</summary>
+    public bool Flexible { get; init; }
+
+    /// <summary>Whether to try the cheap remedies if it fails.</summary>
+    public bool Remedies { get; init; }
+
+    /// <summary>Whether to give the size that each criterion allows alone.</summary>
+    public bool Margins { get; init; }
+
+    /// <summary>A project of a queue, whose kind, phases and power factor then hold.</summary>
+    internal Project? Project { get; init; }
+
+    /// <summary>The feeder's name in a study, for relays and projects that name one; by default the name in its file.</summary>
     public string? Feeder { get; init; }
 
     /// <summary>Their list of buses and their choice of tables play no part.</summary>
@@ -36,7 +52,7 @@ internal sealed record WhatIfRequest
 /// <param name="Limit">What sets that.</param>
 /// <param name="At">Where.</param>
 /// <param name="Hour">When.</param>
-/// <param name="Screen">Null when a three-phase feeder has no power flow to take the tangent of.</param>
+/// <param name="Screen">Null when there is no power flow to start from, or no linear model.</param>
 /// <param name="Flow">The AC flow with the unit, in the limiting hour.</param>
 /// <param name="NotAssessed">Criteria that lack data.</param>
 /// <param name="Warnings">What else to know, violations that are already there included.</param>
@@ -66,21 +82,56 @@ internal sealed record WhatIfAnswer(
     string? Profile = null,
     Limit[]? Criteria = null,
     SecondaryCount? Secondaries = null,
-    string? HeldDown = null);
+    string? HeldDown = null)
+{
+    /// <summary>The second half of the verdict: what it holds under.</summary>
+    public string? Conditions { get; init; }
+
+    /// <summary>The projects that count as connected.</summary>
+    public IReadOnlyList<Project> Queue { get; init; } = [];
+
+    /// <summary>The most that the feeder's own limits allow; null unless a substation is judged.</summary>
+    public double? WithoutSubstationKw { get; init; }
+
+    public SubstationState? Substation { get; init; }
+
+    public FlexibleConnection? Flexible { get; init; }
+
+    public IReadOnlyList<SiteRemedy> Remedies { get; init; } = [];
+
+    public IReadOnlyList<HostingCriterionRow> Margins { get; init; } = [];
+}
 
 /// <summary>Linear DistFlow and C1 with the unit, and how many of the feeder's parts had to be computed for it.</summary>
 internal sealed record WhatIfScreen(
     double LinearVPu, string? TightestBus, bool BelowCeiling, bool C1Holds, string? C1Line, int Parts, int PartsComputed)
 {
     /// <summary>
-    /// Whether this is the tangent of the three-phase flow. That is an estimate and no bound, has no parts, and C1 is false
-    /// because it says nothing of three phases.
+    /// Whether this is multiphase DistFlow about the flow of the limiting hour, or on a feeder with loops that flow's tangent.
+    /// Either is an estimate and no bound, and C1 is false because it says nothing of three phases.
     /// </summary>
     public bool ThreePhase { get; init; }
+
+    /// <summary>The lowest voltage by multiphase DistFlow.</summary>
+    public double? LowestPu { get; init; }
+
+    public string? LowestBus { get; init; }
+
+    /// <summary>What the estimate says of the voltage limits, given how far it may be off.</summary>
+    public Bracket? Bracket { get; init; }
 
     public static WhatIfScreen Of(ScreenResult result, int parts, int partsComputed) => new(
         result.LinearVPu, result.TightestBus, result.BelowCeiling, result.C1Violation is null, result.C1Violation?.Line, parts,
         partsComputed);
+}
+
+internal enum Bracket
+{
+    Within,
+
+    /// <summary>Too near to a limit to tell.</summary>
+    Close,
+    Beyond,
 }
 
 /// <summary>The figures are null when the flow has no solution, or nothing of their kind is judged.</summary>

@@ -1,0 +1,94 @@
+using System.Numerics;
+using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.ThreePhase;
+
+namespace RadialOpf.Core.Linear.Multiphase;
+
+/// <summary>A new project on a feeder whose parts are known under a key.</summary>
+/// <param name="Key">Names the operating point, with its queue and taps.</param>
+/// <param name="Path">The parts from the project's own up to part 0.</param>
+/// <param name="Project">Its demand at each of its nodes.</param>
+internal sealed record PhaseQuery(string Key, int[] Path, NodeAggregate[] Project)
+{
+    /// <summary>The query without the project if that lies outside the part's subtree, so that a kept aggregate serves.</summary>
+    public PhaseQuery AsSeenBy(int part) => Path.Contains(part) ? this : new(Key, [], []);
+
+    public NodeAggregate[] AddedIn(int part) => Path.FirstOrDefault(-1) == part ? Project : [];
+}
+
+/// <summary>Poses and reads the screen of a three-phase feeder. See <see cref="PhasePart"/> for the method.</summary>
+internal static class PhaseScreen
+{
+    /// <summary>How far the screen may be from the full flow, as the tests find it on the published feeders' primaries.</summary>
+    public const double TolerancePu = 0.005;
+
+    public static PhaseQuery Pose(PhaseTree tree, FlowLayout layout, string key, AddedUnit unit)
+    {
+        int[] nodes = [.. Enumerable.Range(0, layout.Nodes.Length).Where(node =>
+            layout.Nodes[node].Bus == unit.Bus && (unit.Phases?.HasNumber(layout.Nodes[node].Phase!.Value) ?? true))];
+        var path = new List<int>();
+        for (int part = tree.PartOfBus[unit.Bus]; part >= 0; part = tree.PartAbove[part])
+            path.Add(part);
+        Complex eachVa = -1000 * new Complex(unit.Kw, unit.Kvar) / nodes.Length;
+        return new(key, [.. path], [.. nodes.Select(node => new NodeAggregate(node, eachVa, 0, [], []))]);
+    }
+
+    /// <summary>Cuts lane 0 of a solved flow into parts.</summary>
+    public static PhasePart[] PartsOf(PhaseTree tree, ThreePhaseFeeder feeder, ThreePhaseBatchFlow flow, Func<int, bool> isJudged)
+    {
+        ThreePhaseNetwork network = feeder.Network;
+        double[] pu = new double[tree.NetworkNodes.Length];
+        for (int node = 0; node < pu.Length; node++)
+            pu[node] = flow.VoltagesPu[node * Batch.Lanes];
+        Complex Volts(int node) => flow.State.Volts(0, tree.NetworkNodes[node]);
+        Complex[] slopes = DemandSlopes(feeder, flow);
+        NodeState State(PhaseLink link, int phase)
+        {
+            var (from, to) = (link.From[phase], link.To[phase]);
+            Primitive? branch = link.Branch < 0 ? null : network.Primitives[link.Branch];
+            WiredSource source = network.Sources[0];
+            Complex amps = branch is not null ? -flow.State.Amps(0, branch, link.Conductors[phase], network.Controls.PlaceOf(branch))
+                : link.To.Index().Aggregate(
+                    source.Amps[phase], (sum, other) => sum - source.Admittance[phase, other.Index] * Volts(other.Item));
+            double gain = from < 0 ? 0
+                : Math.Pow(pu[to] / pu[from] * (branch!.Element is ThreePhaseLine ? Volts(from).Magnitude / Volts(to).Magnitude : 1), 2);
+            return new(to, from, Volts(to), amps, pu[to], gain, slopes[tree.NetworkNodes[to]] / (pu[to] * pu[to]), isJudged(to));
+        }
+        return [.. tree.Parts.Select((part, place) => new PhasePart(
+            part.Children,
+            [.. tree.LinksOfPart[place].Select(link => new LinkState([.. link.To.Select((_, phase) => State(link, phase))], link.Ohm))]))];
+    }
+
+    /// <summary>Sums up every part here, with nothing kept.</summary>
+    public static NodeAggregate[] Aggregate(PhasePart[] parts, PhaseQuery query, int part = 0) => parts[part].Aggregate(
+        [.. parts[part].Children.SelectMany(child => Aggregate(parts, query, child)), .. query.AddedIn(part)]);
+
+    /// <summary>The highest and the lowest judged voltage, from part 0's aggregate. Null if none is judged.</summary>
+    public static ((int Node, double Pu) High, (int Node, double Pu) Low)? Conclude(NodeAggregate[] whole)
+    {
+        static (int, double) Read(VoltageLine line) => (line.Node, Math.Sqrt(Math.Max(0, line.Squared)));
+        return whole.SelectMany(source => source.Highest).MaxBy(line => line.Squared) is { } high
+            ? (Read(high), Read(whole.SelectMany(source => source.Lowest).MinBy(line => line.Squared)!))
+            : null;
+    }
+
+    /// <summary>By network node, how its devices' demand grows with the logarithm of its squared voltage.</summary>
+    private static Complex[] DemandSlopes(ThreePhaseFeeder feeder, ThreePhaseBatchFlow flow)
+    {
+        const double Step = 1e-3;
+        var slopes = new Complex[feeder.Network.Table.Nodes.Count];
+        foreach (Leg leg in feeder.Network.Legs.Where(leg => leg.Device >= 0))
+        {
+            double squared = Math.Pow(flow.State.Volts(0, (leg.From, leg.To)), 2);
+            int row = leg.Device + (feeder.Plan.Banks.Contains(leg.Device) ? feeder.Plan.Banks.Length : 0);
+            double scale = flow.State.Scales.Span[row * Batch.Lanes];
+            Complex Va(double volts2) => Complex.Conjugate(leg.AdmittanceAt(scale, volts2, squared)) * volts2;
+            Complex slope = (Va(squared * (1 + Step)) - Va(squared)) / Step;
+            bool isAcrossPhases = leg.To != NodeTable.Ground && feeder.Network.Table.Nodes[leg.To].Number <= NodeTable.LastPhase;
+            slopes[leg.From] += isAcrossPhases ? slope / 2 : slope;
+            if (isAcrossPhases)
+                slopes[leg.To] += slope / 2;
+        }
+        return slopes;
+    }
+}

@@ -28,6 +28,7 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["time-series-pieces"] = RadialOpf.Benchmarks.Time.TimeSeriesBenchmark.RunPiecesAsync,
     ["hosting-shapes"] = RadialOpf.Benchmarks.Time.ShapesBenchmark.RunAsync,
     ["hosting-binding"] = RadialOpf.Benchmarks.Time.ShapesBenchmark.RunBindingAsync,
+    ["queue"] = RadialOpf.Benchmarks.Cluster.QueueBenchmark.RunAsync,
     ["cim-size"] = RadialOpf.Benchmarks.Reading.CimSizeBenchmark.RunAsync,
     ["cluster-scale"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.ScaleAsync,
     ["cluster-coordination"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.CoordinationAsync,

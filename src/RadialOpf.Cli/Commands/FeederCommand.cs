@@ -64,7 +64,7 @@ internal abstract class FeederCommand : CliCommand
                     .Select(FeederFile.Read).Select(other => new NamedFeeder(other.Name, other)),
             ];
             SubstationEntry? substation = members.Length == 1 && (Value(rating) ?? Value(reverse)) is null ? null
-                : new() { Name = "substation", RatingKva = Value(rating), MaxReverseKw = Value(reverse) };
+                : new() { Name = Core.Connections.SubstationLoad.Unnamed, RatingKva = Value(rating), MaxReverseKw = Value(reverse) };
             substation?.Validate();
             if (parsed.GetValue(queue) is not { } file)
                 return new(members, null, substation);

@@ -10,6 +10,8 @@ namespace RadialOpf.Core.Connections;
 /// <param name="Kw">Its size.</param>
 internal sealed record SiteQuestion(Feeder Feeder, HostingOptions Options, double Kw)
 {
+    private const double FarthestReachPu = 0.25;
+
     public int Bus => Feeder.Layout.PlaceOf(Options.Buses![0]);
 
     /// <summary>A project's own power factor takes the place of the options' and of their volt-var curve.</summary>
@@ -52,9 +54,17 @@ internal sealed record SiteQuestion(Feeder Feeder, HostingOptions Options, doubl
         CriterionLimit Own(Limit criterion, Headroom room) => room.Limit == criterion
             ? new(criterion, true, room.Kw, room.At, room.Hour)
             : new(criterion, false, room.Kw, null, null);
-        Headroom Alone(Limit criterion) => criterion == Limit.Protection
-            ? problem.Describe(Bus, ProtectionReach.Of(problem, [Bus], cancellation)[0], 0)
-            : (this with { Options = BusSearch.Alone(Options, criterion) }).Room(cancellation);
+        Headroom Alone(Limit criterion)
+        {
+            if (criterion == Limit.Protection)
+                return problem.Describe(Bus, ProtectionReach.Of(problem, [Bus], cancellation)[0], 0);
+            HostingOptions alone = BusSearch.Alone(Options, criterion);
+            Headroom room = (this with { Options = alone }).Room(cancellation);
+
+            // The search must get as far as the project's size, if the power flow does.
+            return room.Limit == criterion || room.Kw >= Kw ? room
+                : (this with { Options = alone with { MaxVoltageChangePu = FarthestReachPu, Search = SearchMethod.Full } }).Room(cancellation);
+        }
         List<CriterionLimit> limits = [.. problem.Criteria.Select(criterion => Own(criterion, Alone(criterion)))];
         if (Options.Substation is not null)
         {

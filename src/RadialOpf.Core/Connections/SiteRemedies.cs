@@ -58,11 +58,12 @@ internal static class SiteRemedies
         }
 
         int[] path = [.. Upstream(buses, question.Bus)];
+        int trunk = buses[question.Bus].Phases == Phases.All ? -1 : path.FirstOrDefault(bus => buses[bus].Phases == Phases.All, -1);
         if (options.UnitPhases is not null && buses[question.Bus].Phases == Phases.All)
             Add(RemedyKind.ThreePhases, "three phases at the same bus", At(question.Bus));
-        else if (buses[question.Bus].Phases != Phases.All && Array.FindIndex(path, bus => buses[bus].Phases == Phases.All) is >= 0 and var trunk)
-            Add(RemedyKind.ThreePhases, $"three phases at {Describe(buses, question.Bus, path[trunk])}", At(path[trunk]));
-        if (path.Length > 0 && NearestStronger(path, At, question.Kw) is var (bus, there) && there.Kw > room.Kw)
+        else if (trunk >= 0)
+            Add(RemedyKind.ThreePhases, $"three phases at {Describe(buses, question.Bus, trunk)}", At(trunk));
+        if (path.Length > 0 && NearestStronger(path, At, question.Kw) is var (bus, there) && there.Kw > room.Kw && bus != trunk)
             Add(RemedyKind.StrongerBus, $"connecting at {Describe(buses, question.Bus, bus)}", there);
         if (room is { Limit: Limit.Thermal, At: { } branch })
             Add(RemedyKind.HigherRating, $"a higher rating of {branch}", With(options with { UnratedBranch = branch }));

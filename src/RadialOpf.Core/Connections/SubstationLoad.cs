@@ -6,8 +6,10 @@ namespace RadialOpf.Core.Connections;
 /// <summary>A transformer that a feeder shares, with what the others draw from it.</summary>
 internal sealed record SubstationLoad
 {
+    public const string Unnamed = "substation";
+
     /// <summary>What results call it.</summary>
-    public string Name { get; init; } = "substation";
+    public string Name { get; init; } = Unnamed;
 
     /// <summary>The most apparent power, in either direction.</summary>
     public double? RatingKva { get; init; }

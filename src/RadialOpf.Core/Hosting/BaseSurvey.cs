@@ -1,6 +1,9 @@
+using System.Collections.Concurrent;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using RadialOpf.Core.Hosting.Search;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.Hosting;
 
@@ -13,7 +16,11 @@ internal sealed record Survey(ExistingViolation[] Violations, SecondaryCount Sec
 /// <summary>Finds where and when a feeder breaks its limits before anything is added.</summary>
 internal sealed class BaseSurvey
 {
-    private const int Lanes = Batch.Lanes;
+    private const int Lanes = Batch.Lanes, MostKept = 64;
+
+    // A server is asked about one bus after another in the same year.
+    private static readonly ConditionalWeakTable<FeederYear, ConcurrentDictionary<string, Survey>> Known = [];
+
     private readonly HostingProblem problem;
     private readonly CriteriaJudge judge;
     private readonly HashSet<int> owners, secondaryBuses = [], secondaryBranches = [];
@@ -31,6 +38,21 @@ internal sealed class BaseSurvey
     /// <param name="buses">Where units are tried, which decides whose low-voltage networks are judged.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static Survey Run(HostingProblem problem, IEnumerable<int> buses, CancellationToken cancellation)
+    {
+        HostingOptions options = problem.Options;
+        if (problem.Year is not { } year || !ReferenceEquals(options.Hours, year.Hours))
+            return Solve(problem, buses, cancellation);
+        string question = FormattableString.Invariant(
+            $"{options.Scales} {options.VMinPu} {options.VMaxPu} {options.Judge} {problem.RegulatorsFloat} {problem.JudgesSourceFlow}/") +
+            string.Join('/', string.Join(' ', problem.Criteria), string.Join(' ', problem.ReverseBranches),
+                string.Join(' ', buses.Select(problem.Scope.OwnerOfBus).Distinct().Order()));
+        ConcurrentDictionary<string, Survey> known = Known.GetOrCreateValue(year);
+        if (known.Count > MostKept)
+            known.Clear();
+        return known.GetOrAdd(question, _ => Solve(problem, buses, cancellation));
+    }
+
+    private static Survey Solve(HostingProblem problem, IEnumerable<int> buses, CancellationToken cancellation)
     {
         var survey = new BaseSurvey(problem, buses);
         foreach (int[][] batch in DistinctHours.Of(problem).Chunk(Lanes))

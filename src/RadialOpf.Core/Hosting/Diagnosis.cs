@@ -74,6 +74,8 @@ internal static class Diagnosis
             yield break;
         if (problem.Scope is { Part: JudgedPart.All, HasPrimary: true } && survey.OnSecondaries)
             yield return ("judge: primary", "--judge primary", options with { Judge = JudgedPart.Primary });
+        if (options.Queue.Count > 0)
+            yield return ("no queue", "no --queue", options with { Queue = [] });
         double worsening = options.AllowedWorseningPu < 0.001 ? 0.001 : Math.Round(5 * options.AllowedWorseningPu, 4);
         if (worsening <= 0.05 && survey.Violations.Any(violation => violation.Criterion != Limit.ReverseFlow))
         {

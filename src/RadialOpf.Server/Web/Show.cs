@@ -1,4 +1,5 @@
 using RadialOpf.Core;
+using RadialOpf.Core.Connections;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Studies.Results;
 
@@ -42,24 +43,21 @@ internal static class Show
 
     public static string Word(Enum? value) => Word(value is null ? null : Spelling.Word(value));
 
-    public static string Kind(Core.Connections.ProjectKind kind) => kind == Core.Connections.ProjectKind.Pv ? "PV" : Word(kind);
+    public static string Kind(ProjectKind kind) => kind == ProjectKind.Pv ? "PV" : Word(kind);
 
     /// <summary>"overvoltage, voltage change", from the tables' words with spaces between them.</summary>
     public static string List(string words) => string.Join(", ", words.Split(' ').Select(Word));
 
-    /// <summary>The place of a limit. A voltage's is stored as bus.2, and read as phase B of that bus.</summary>
-    public static string? Place(Limit limit, string? at) => limit <= Limit.VoltageChange ? Words.Node(at) : at;
-
     /// <summary>Why no more fits, as the end of a sentence.</summary>
-    public static string Cause(Limit limit, string? at, string? hour) => limit switch
+    public static string Cause(PlaceNames places, Limit limit, string? at, string? hour) => limit switch
     {
-        Limit.Overvoltage => $"the voltage at {Words.Node(at)} rises above its ceiling",
-        Limit.Undervoltage => $"the voltage at {Words.Node(at)} falls below its floor",
-        Limit.VoltageChange => $"the voltage at {Words.Node(at)} steps too far when the unit trips",
+        Limit.Overvoltage => $"the voltage at {places.Node(at)} rises above its ceiling",
+        Limit.Undervoltage => $"the voltage at {places.Node(at)} falls below its floor",
+        Limit.VoltageChange => $"the voltage at {places.Node(at)} steps too far when the unit trips",
         Limit.Thermal => $"{at} is loaded beyond its rating",
         Limit.ReverseFlow => $"power flows backwards through {at}",
         Limit.Protection => $"the relay at {at} no longer sees enough fault current",
-        Limit.Substation => $"substation {at} is full",
+        Limit.Substation => at == SubstationLoad.Unnamed ? "the substation is full" : $"substation {at} is full",
         Limit.Collapse => "the power flow has no solution",
         _ => "no limit is reached",
     } + (hour is null ? "" : $", on {Hour(hour)}");

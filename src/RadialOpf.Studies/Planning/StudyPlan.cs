@@ -102,10 +102,7 @@ internal sealed class StudyPlan
             feeders[i] = new PlannedFeeder(feeder.Name, feeder.Hash, facts, feeder.Error, feeder.Tags);
         });
         StudyRequest.ValidateAnalyses(request.Analyses, feeders.Any(feeder => feeder.Facts?.HasProfile ?? true));
-        foreach (AnalysisEntry entry in request.Analyses)
-            entry.Settings.SplitQueue().Queue?.RequireFeeders([.. feeders.Select(feeder => feeder.Name)]);
-        SubstationEntry[] substations = SubstationEntry.Resolve(
-            request.Substations, feeders.ToDictionary(feeder => feeder.Name, feeder => feeder.Tags.GetValueOrDefault(SubstationEntry.Tag)));
+        SubstationEntry[] substations = request.ResolveSubstations();
         string id = Hashes.Of($"{Hashes.Engine}\n{request.ToJson()}")[..IdLength];
         return new StudyPlan(new Content(Version, id, request.Name, request.Seed, request.Analyses, Tagged(feeders, substations))
         {

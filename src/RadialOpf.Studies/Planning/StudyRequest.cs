@@ -63,11 +63,16 @@ internal sealed record StudyRequest
             throw new InputException($"Feeder '{unclear.Name}' needs either a hash or an error.", unclear.FileLine);
         ValidateAnalyses(Analyses, feedersMayHaveProfiles: true);
         RequireDistinct(Substations.Select(entry => (entry.Name, entry.FileLine)), "substations");
-        foreach (SubstationEntry entry in Substations)
+        foreach (SubstationEntry entry in ResolveSubstations())
             entry.Validate();
+        foreach (AnalysisEntry entry in Analyses)
+            entry.Settings.SplitQueue().Queue?.RequireFeeders([.. Feeders.Select(feeder => feeder.Name)]);
         if (Substations.Count > 0 && Analyses.Any(entry => entry.Settings is Analyses.Hosting.CapacityAnalysis { Substation: not null }))
             throw new InputException("The study lists substations, and an analysis has one of its own. Keep one of them.");
     }
+
+    public SubstationEntry[] ResolveSubstations() => SubstationEntry.Resolve(
+        Substations, Feeders.ToDictionary(feeder => feeder.Name, feeder => feeder.Tags.GetValueOrDefault(SubstationEntry.Tag)));
 
     private static void RequireDistinct(IEnumerable<(string Name, int? Line)> named, string what)
     {

@@ -5,12 +5,6 @@ namespace RadialOpf.Studies.Results;
 /// <summary>How summaries write values.</summary>
 internal static class Words
 {
-    /// <summary>"675 phase B", from the tables' "675.2". Only the name of a node of a three-phase feeder may be given.</summary>
-    [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(node))]
-    public static string? Node(string? node) => node is [.. var bus, '.', >= '1' and <= '3' and var phase]
-        ? $"{bus} phase {(char)(phase - '1' + 'A')}"
-        : node;
-
     /// <summary>Rounded down, as a margin must be. The nudge keeps 0.29 from showing as 0.28.</summary>
     public static string Factor(double factor) =>
         double.IsInfinity(factor) ? "unlimited" : $"{Math.Floor(100 * factor + 1e-9) / 100:0.00}x";

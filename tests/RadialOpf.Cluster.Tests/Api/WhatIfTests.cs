@@ -33,6 +33,70 @@ public class WhatIfTests(FolderServer server) : IClassFixture<FolderServer>
     }
 
     [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task With_a_queue_a_new_project_recomputes_only_the_parts_on_its_path(bool threePhase)
+    {
+        Feeder feeder = threePhase ? SyntheticThreePhaseFeeder.Generate(2000, seed: 1) : SyntheticFeeder.Generate(6000, seed: 2);
+        string hash = await server.Client.UploadFeederAsync(FeederJson.Write(feeder));
+        string[] buses = [.. feeder.Layout.Buses.Where(bus => bus.IsPrimary).Select(bus => bus.Name)];
+        var settings = JsonNode.Parse($$"""
+            {"judge": "primary", "load_scale": 0.4, "queue": [{"project": "ahead", "bus": "{{buses[^20]}}", "kw": 200}]}
+            """)!.AsObject();
+
+        await server.Client.WhatIfAsync(hash, new() { Bus = buses[^1], Kw = 50, Settings = settings });
+        ConnectionAnswer second = await server.Client.WhatIfAsync(hash, new() { Bus = buses[100], Kw = 80, Settings = settings });
+
+        WhatIfAnswer local = WhatIf.Answer(feeder, WhatIfRequest.Parse($$"""{"bus": "{{buses[100]}}", "kw": 80, "settings": {{settings}} }"""));
+        Assert.InRange((int)second.Screen!["parts_computed"]!, 1, (int)second.Screen["parts"]! - 1);
+        Assert.Equal(local.Screen!.LinearVPu, (double)second.Screen["linear_v_pu"]!);
+        Assert.Equal(local.Flow.VMaxPu!.Value, local.Screen.LinearVPu, 0.005);
+    }
+
+    [Fact]
+    public async Task The_client_asks_about_a_queue_and_a_flexible_connection()
+    {
+        string hash = await server.Client.UploadFeederAsync(FeederJson.Write(SyntheticFeeder.Generate(20, seed: 3)));
+        var year = new JsonObject { ["profile"] = "builtin:synthetic" };
+
+        QueueVerdicts queue = await server.Client.JudgeQueueAsync(hash, new()
+        {
+            Projects =
+            [
+                new() { Project = "late", Bus = "b19", Kw = 50_000, Date = new(2024, 5, 1) },
+                new() { Project = "early", Bus = "b19", Kw = 10, Date = new(2024, 4, 1) },
+            ],
+            Settings = new JsonObject { ["remedies"] = true, ["v_max_pu"] = 1.1 },
+        });
+        ConnectionAnswer flexible = await server.Client.WhatIfAsync(
+            hash, new() { Bus = "b19", Kw = 20_000, PvShaped = true, Flexible = true, Settings = year });
+
+        Assert.Equal([("early", true), ("late", false)], queue.Projects.Select(each => (each.Project, each.Allowed)));
+        Assert.InRange(queue.Projects[1].MaxKw, 1, 49_999);
+        Assert.Contains(queue.Remedies, remedy => remedy is { Project: "late", Remedy: "volt-var" });
+        Assert.InRange(flexible.Flexible!.CurtailedPct, 1, 99);
+    }
+
+    [Fact]
+    public async Task A_study_with_a_substation_has_the_same_digest_on_a_server()
+    {
+        string[] names = [.. Enumerable.Range(0, 3).Select(index => SyntheticFeeder.NameOf(30, 1, index))];
+        server.Folder.Write("queue.csv", $"project,feeder,bus,kw\nA,{names[0]},b20,300\nB,{names[1]},b9,9000");
+        string study = server.Folder.Write("shared.yaml", """
+            feeders: [{synthetic: {count: 3, buses: 30, seed: 1}, tags: {substation: North}}]
+            substations: [{name: North, max_reverse_kw: 100}]
+            analyses: [{kind: hosting, profile: "builtin:synthetic", queue: queue.csv}, {kind: queue, queue: queue.csv}]
+            """);
+
+        CommandResult remote = await server.RunAsync("run", study, "--out", server.Folder.PathOf("far"), "--json"),
+            local = await Commands.RunAsync("run", study, "--out", server.Folder.PathOf("near"), "--threads", "2", "--json");
+
+        Assert.True(remote.ExitCode == 0, remote.Error);
+        Assert.Equal(local.Json.GetProperty("digest").GetString(), remote.Json.GetProperty("digest").GetString());
+        Assert.Contains("North", (await Commands.RunAsync("query", server.Folder.PathOf("far"), "FROM substations")).Output, StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("sourcebus")]
     [InlineData("last")]
     public async Task The_command_gives_the_same_answer_from_a_server(string bus)

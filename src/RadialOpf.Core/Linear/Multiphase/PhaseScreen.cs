@@ -30,16 +30,13 @@ internal static class PhaseScreen
         for (int part = tree.PartOfBus[unit.Bus]; part >= 0; part = tree.PartAbove[part])
             path.Add(part);
         Complex eachVa = -1000 * new Complex(unit.Kw, unit.Kvar) / nodes.Length;
-        return new(key, [.. path], [.. nodes.Select(node => new NodeAggregate(node, eachVa, 0, [], []))]);
+        return new(key, [.. path], [.. nodes.Select(node => new NodeAggregate(node, LinearForm.Of(eachVa), [], []))]);
     }
 
     /// <summary>Cuts lane 0 of a solved flow into parts.</summary>
     public static PhasePart[] PartsOf(PhaseTree tree, ThreePhaseFeeder feeder, ThreePhaseBatchFlow flow, Func<int, bool> isJudged)
     {
         ThreePhaseNetwork network = feeder.Network;
-        double[] pu = new double[tree.NetworkNodes.Length];
-        for (int node = 0; node < pu.Length; node++)
-            pu[node] = flow.VoltagesPu[node * Batch.Lanes];
         Complex Volts(int node) => flow.State.Volts(0, tree.NetworkNodes[node]);
         Complex[] slopes = DemandSlopes(feeder, flow);
         NodeState State(PhaseLink link, int phase)
@@ -50,9 +47,8 @@ internal static class PhaseScreen
             Complex amps = branch is not null ? -flow.State.Amps(0, branch, link.Conductors[phase], network.Controls.PlaceOf(branch))
                 : link.To.Index().Aggregate(
                     source.Amps[phase], (sum, other) => sum - source.Admittance[phase, other.Index] * Volts(other.Item));
-            double gain = from < 0 ? 0
-                : Math.Pow(pu[to] / pu[from] * (branch!.Element is ThreePhaseLine ? Volts(from).Magnitude / Volts(to).Magnitude : 1), 2);
-            return new(to, from, Volts(to), amps, pu[to], gain, slopes[tree.NetworkNodes[to]] / (pu[to] * pu[to]), isJudged(to));
+            double? judgedPu = isJudged(to) ? flow.VoltagesPu[to * Batch.Lanes] : null;
+            return new(to, from, Volts(to), amps, judgedPu, slopes[tree.NetworkNodes[to]]);
         }
         return [.. tree.Parts.Select((part, place) => new PhasePart(
             part.Children,
@@ -66,13 +62,13 @@ internal static class PhaseScreen
     /// <summary>The highest and the lowest judged voltage, from part 0's aggregate. Null if none is judged.</summary>
     public static ((int Node, double Pu) High, (int Node, double Pu) Low)? Conclude(NodeAggregate[] whole)
     {
-        static (int, double) Read(VoltageLine line) => (line.Node, Math.Sqrt(Math.Max(0, line.Squared)));
-        return whole.SelectMany(source => source.Highest).MaxBy(line => line.Squared) is { } high
-            ? (Read(high), Read(whole.SelectMany(source => source.Lowest).MinBy(line => line.Squared)!))
+        static (int, double) Read(VoltageForm voltage) => (voltage.Node, Math.Sqrt(Math.Max(0, voltage.Squared.Constant.Real)));
+        return whole.SelectMany(source => source.Highest).MaxBy(voltage => voltage.Squared.Constant.Real) is { } high
+            ? (Read(high), Read(whole.SelectMany(source => source.Lowest).MinBy(voltage => voltage.Squared.Constant.Real)!))
             : null;
     }
 
-    /// <summary>By network node, how its devices' demand grows with the logarithm of its squared voltage.</summary>
+    /// <summary>By network node, how its devices' demand grows with u.</summary>
     private static Complex[] DemandSlopes(ThreePhaseFeeder feeder, ThreePhaseBatchFlow flow)
     {
         const double Step = 1e-3;

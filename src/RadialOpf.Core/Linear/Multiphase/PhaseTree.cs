@@ -16,7 +16,7 @@ internal sealed record PhaseLink(int Branch, int[] Conductors, int[] From, int[]
 /// <summary>
 /// A three-phase feeder as a tree of nodes, cut into parts. Banks of single-phase regulators make loops among the buses, but
 /// each node still has one conductor that feeds it. A coil counts as joining its first node to that of the coil that feeds it,
-/// which is exact for balanced power through any connection. Neutral wires count as grounded.
+/// which is exact for balanced power through any connection. Neutral wires count as grounded, and a small loop as open.
 /// </summary>
 internal sealed class PhaseTree
 {
@@ -56,7 +56,7 @@ internal sealed class PhaseTree
     /// <summary>The network's node for each of the layout's.</summary>
     public int[] NetworkNodes { get; }
 
-    /// <summary>Null if power has two ways to some node, or a device follows its voltage by a control.</summary>
+    /// <summary>Null if the primary has a large loop, or a device follows its voltage by a control.</summary>
     public static PhaseTree? Of(ThreePhaseFeeder feeder) => Known.GetValue(feeder, _ => Build(feeder, SubtreePartition.DefaultPartBuses));
 
     public static PhaseTree? Build(ThreePhaseFeeder feeder, int partBuses)
@@ -87,7 +87,8 @@ internal sealed class PhaseTree
                     feeding[way.To] = way;
                     order.Add(way.To);
                 }
-                else if (feeding[way.To]?.Branch != way.Branch && !SharesCoil(network.Primitives[way.Branch], feeding[way.To], network))
+                else if (feeding[way.To]?.Branch != way.Branch && IsLargeLoop(feeder.Layout, way)
+                    && !SharesCoil(network.Primitives[way.Branch], feeding[way.To], network))
                 {
                     return null;
                 }
@@ -115,6 +116,19 @@ internal sealed class PhaseTree
             });
         }
         return waiting.Count == 0 ? new PhaseTree(feeder.Layout, [.. links], nodes, partBuses) : null;
+    }
+
+    /// <summary>Whether opening a loop could move a primary voltage by more than 0.003 pu for each MW.</summary>
+    private static bool IsLargeLoop(FlowLayout layout, Way way)
+    {
+        var (one, other) = (layout.Buses[layout.Nodes[way.From].Bus], layout.Buses[layout.Nodes[way.To].Bus]);
+        var (top, second) = (layout.Nodes[way.From].Bus, layout.Nodes[way.To].Bus);
+        while (top != second)
+            (top, second) = (Math.Min(top, second), layout.Buses[Math.Max(top, second)].Parent);
+        double ohm = one.DistanceOhm + other.DistanceOhm - 2 * layout.Buses[top].DistanceOhm;
+
+        // Parallel transformers have no length, but are never small.
+        return other.IsPrimary && (one.BaseKv != other.BaseKv || layout.Buses[top].BaseKv != other.BaseKv || ohm > 0.003 * other.BaseKv * other.BaseKv);
     }
 
     /// <summary>Whether a second way to a node may be the common phase of an open-delta bank, and so no loop.</summary>

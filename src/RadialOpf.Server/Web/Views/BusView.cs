@@ -21,12 +21,13 @@ public sealed class BusView
         var map = new FeederMap(study, feeder, network);
         (Study, Feeder, Bus, Hosting, Diagram) =
             (study, feeder, network.Layout.Buses[index], map.HostingAt(index), map.Draw(index));
+        Places = new(network.IsThreePhase);
         settings = study.Choice.SettingsOf<HostingAnalysis>();
         Summary = study.Results.Read(HostingAnalysis.Summary, analysis, feeder).SingleOrDefault();
         Failure = study.Manifest.Failures.FirstOrDefault(failure => failure.Feeder == feeder && failure.Analysis == analysis);
         Sampled = [.. study.Results.Read(MonteCarloAnalysis.BusTable, study.Choice.NameOf<MonteCarloAnalysis>(), feeder, Bus.Name)
             .Where(row => double.IsFinite(row.VMinPu))];
-        Criteria = ConnectionGrids.Criteria(study.Results.Read(HostingAnalysis.ByCriterion, analysis, feeder, Bus.Name));
+        Criteria = ConnectionGrids.Criteria(Places, study.Results.Read(HostingAnalysis.ByCriterion, analysis, feeder, Bus.Name));
 
         Flexible = study.Results.Read(HostingAnalysis.FlexibleTable, analysis, feeder, Bus.Name).SingleOrDefault();
 
@@ -56,6 +57,8 @@ public sealed class BusView
     internal string Feeder { get; }
 
     internal FlowBus Bus { get; }
+
+    internal PlaceNames Places { get; }
 
     internal Diagram Diagram { get; }
 

@@ -1,4 +1,5 @@
 using RadialOpf.Core.Connections;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Server.Web.Parts;
 using RadialOpf.Server.Web.Pictures;
 using RadialOpf.Studies.Analyses.Connections;
@@ -11,9 +12,10 @@ internal static class ConnectionGrids
 {
     private const int MostProjects = 500;
 
+    /// <param name="places">Those of the feeder.</param>
     /// <param name="rows">Each criterion's own limit.</param>
     /// <param name="askedKw">A size to give the margins for.</param>
-    public static Grid Criteria(IReadOnlyList<HostingCriterionRow> rows, double? askedKw = null)
+    public static Grid Criteria(PlaceNames places, IReadOnlyList<HostingCriterionRow> rows, double? askedKw = null)
     {
         static string AtLeast(HostingCriterionRow row, string figure) =>
             row.Status == CriterionStatus.Beyond && row.HostingKw < double.PositiveInfinity ? $"at least {figure}" : figure;
@@ -27,18 +29,19 @@ internal static class ConnectionGrids
                     : row.Status == CriterionStatus.Limits ? $"−{Show.Number(kw - row.HostingKw, 1)}"
                     : row.Status == CriterionStatus.Beyond ? "not known" : Show.Missing,
                 IsTrouble: row.Status == CriterionStatus.Limits && row.HostingKw < kw)).Number("kW"),
-            new GridColumn<HostingCriterionRow>("Where", row => Show.Place(row.Criterion, row.At)),
+            new GridColumn<HostingCriterionRow>("Where", row => places.At(row.Criterion, row.At)),
             new GridColumn<HostingCriterionRow>("When", row => row.Hour is null ? null : Show.Hour(row.Hour)));
     }
 
-    public static Grid Remedies(IReadOnlyList<SiteRemedy> remedies) => Grid.Of(
+    public static Grid Remedies(PlaceNames places, IReadOnlyList<SiteRemedy> remedies) => Grid.Of(
         remedies, Math.Max(1, remedies.Count),
         new GridColumn<SiteRemedy>("With", row => row.Change),
-        new GridColumn<SiteRemedy>("It", row => row.Allowed ? "passes" : "fails"),
+        new GridColumn<SiteRemedy>("Verdict", row => row.Allowed ? "passes" : "fails"),
         new GridColumn<SiteRemedy>("Capacity", row => Show.Capacity(row.MaxKw)).Number("kW"),
-        new GridColumn<SiteRemedy>("Next limit", row => new Cell(Show.Word(row.Limit), Note: row.At is null ? null : $"at {Show.Place(row.Limit, row.At)}")));
+        new GridColumn<SiteRemedy>("Next limit", row => Show.Word(row.Limit)),
+        new GridColumn<SiteRemedy>("Where", row => places.At(row.Limit, row.At)));
 
-    public static Grid Verdicts(StudyView study, string feeder, IReadOnlyList<QueueRow> rows) => Grid.Of(
+    public static Grid Verdicts(StudyView study, string feeder, PlaceNames places, IReadOnlyList<QueueRow> rows) => Grid.Of(
         rows, MostProjects,
         new GridColumn<QueueRow>("Project", row => new Cell(row.Project, study.Page("/filing")?.With("feeder", feeder).With("position", row.Position))),
         new GridColumn<QueueRow>("Bus", row => new Cell(row.Bus, study.BusLink(feeder, row.Bus))),
@@ -47,7 +50,7 @@ internal static class ConnectionGrids
         new GridColumn<QueueRow>("Verdict", row => new Cell(row.Allowed ? "passes" : "fails", IsTrouble: !row.Allowed)),
         new GridColumn<QueueRow>("Largest", row => Show.Capacity(row.MaxKw)).Number("kW"),
         new GridColumn<QueueRow>("Limit", row => Show.Word(row.Limit)),
-        new GridColumn<QueueRow>("Where", row => Show.Place(row.Limit, row.At)),
+        new GridColumn<QueueRow>("Where", row => places.At(row.Limit, row.At)),
         new GridColumn<QueueRow>("When", row => row.Hour is null ? null : Show.Hour(row.Hour)));
 
     public static Grid Projects(IReadOnlyList<Project> projects) => Grid.Of(

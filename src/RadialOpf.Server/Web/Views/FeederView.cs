@@ -62,7 +62,7 @@ public sealed class FeederView
         if (Read<EnvelopeAnalysis, EnvelopeRow>(EnvelopeAnalysis.Table) is [_, ..] envelopes)
             JointCapacity = ListEnvelopes(envelopes);
         if (Read<QueueAnalysis, QueueRow>(QueueAnalysis.Table) is [_, ..] verdicts)
-            (Queue, QueueSummary) = (ConnectionGrids.Verdicts(study, planned.Name, verdicts), Read<QueueAnalysis, QueueSummaryRow>(QueueAnalysis.Summary)[0]);
+            (Queue, QueueSummary) = (ConnectionGrids.Verdicts(study, planned.Name, Places, verdicts), Read<QueueAnalysis, QueueSummaryRow>(QueueAnalysis.Summary)[0]);
         else if (study.Choice.SettingsOf<HostingAnalysis>()?.Queue?.On(planned.Name) is [_, ..] projects)
             Queue = ConnectionGrids.Projects(projects);
         if (Read<HostingAnalysis, SubstationRow>(HostingAnalysis.SubstationTable) is [_, ..] shared)
@@ -74,6 +74,8 @@ public sealed class FeederView
     internal StudyView Study { get; }
 
     internal PlannedFeeder Planned { get; }
+
+    internal PlaceNames Places => new(Planned.Facts?.ThreePhase ?? false);
 
     internal IReadOnlyList<StudyFailure> Failures { get; }
 

@@ -61,7 +61,7 @@ internal static class WhatIfConditions
             _ => Spelling.Word(limit),
         };
         return (problem.Criteria.Count == 0 ? "none" : string.Join(", ", problem.Criteria.Select(Name)))
-            + (options.Substation is { } substation ? $", the limits of substation '{substation.Name}'" : "")
+            + (options.Substation?.Name is not { } name ? "" : name == SubstationLoad.Unnamed ? ", the substation" : $", substation '{name}'")
             + (options.AllowedWorseningPu > 0 ? $", with existing violations allowed to worsen by {options.AllowedWorseningPu} pu"
                 : "");
     }

@@ -62,13 +62,15 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
     /// <summary>
     /// What one analysis wrote about all feeders, one of them, or one of its buses. None when there is no such analysis or table.
     /// </summary>
-    public IReadOnlyList<TRow> Read<TRow>(ResultTable<TRow> table, string? analysis, string? feeder, string? bus = null) where TRow
+    public IReadOnlyList<TRow> Read<TRow>(ResultTable<TRow> table, string? analysis, string? feeder, string? bus = null)
+        where TRow
         : class
     {
         if (analysis is null || !Has(table.Name))
             return [];
         RowSet rows = database.Query(
-            $"FROM {Source(table.Name)} WHERE analysis = ?{(feeder is null ? "" : " AND feeder = ?")}{(bus is null ? "" : " AND bus = ?")}",
+            $"FROM {Source(table.Name)} WHERE analysis = " +
+            $"?{(feeder is null ? "" : " AND feeder = ?")}{(bus is null ? "" : " AND bus = ?")}",
             [.. new[] { analysis, feeder, bus }.OfType<string>()]);
         return [.. table.ToRows(rows.ToChunk(table.Name))];
     }

@@ -27,7 +27,8 @@ public sealed class QueueCommandTests : IDisposable
     public async Task A_projects_what_if_is_its_turn_in_the_queue()
     {
         CommandResult queue = await Cli.RunAsync(["queue", Orchard, "--queue", QueuePath, .. Year, "--json"]);
-        CommandResult last = await Cli.RunAsync(["what-if", Orchard, "--queue", QueuePath, "--project", "Last", .. Year, "--json"]);
+        CommandResult last =
+            await Cli.RunAsync(["what-if", Orchard, "--queue", QueuePath, "--project", "Last", .. Year, "--json"]);
 
         JsonElement[] projects = [.. queue.Json.GetProperty("projects").EnumerateArray()];
         Assert.Equal(
@@ -46,7 +47,8 @@ public sealed class QueueCommandTests : IDisposable
 
         string[] pages = (await File.ReadAllTextAsync(folder.PathOf("pages.html"))).Split("<section class=\"filing\">")[1..];
         string hash = Studies.Planning.Hashes.Of(await File.ReadAllBytesAsync(folder.PathOf("model.json")));
-        Assert.Equal([false, true, false], pages.Select(page => page.Contains("What would lift the limit", StringComparison.Ordinal)));
+        Assert.Equal(
+            [false, true, false], pages.Select(page => page.Contains("What would lift the limit", StringComparison.Ordinal)));
         Assert.All(pages, page => Assert.Contains(hash, page, StringComparison.Ordinal));
         Assert.All(pages, page => Assert.DoesNotContain("<b>First", page, StringComparison.Ordinal));
         Assert.Contains("1 queued project (150 kW)", pages[2], StringComparison.Ordinal);
@@ -59,11 +61,13 @@ public sealed class QueueCommandTests : IDisposable
             ["what-if", Orchard, "--bus", Bus, "--kw", "3000", "--pv-shaped", "--flexible", .. Year, "--json"])).Json;
 
         JsonElement flexible = answer.GetProperty("flexible");
-        double energyKwh = 3000 * Core.Profiles.SyntheticProfile.Year.Pv.Sum(), lostKwh = flexible.GetProperty("curtailed_kwh").GetDouble();
+        double energyKwh = 3000 * Core.Profiles.SyntheticProfile.Year.Pv.Sum(),
+            lostKwh = flexible.GetProperty("curtailed_kwh").GetDouble();
         Assert.Equal((false, 8760), (answer.GetProperty("allowed").GetBoolean(), answer.GetProperty("hours").GetInt32()));
         Assert.Equal(energyKwh, flexible.GetProperty("energy_kwh").GetDouble(), 1e-3);
         Assert.Equal(100 * lostKwh / energyKwh, flexible.GetProperty("curtailed_pct").GetDouble(), 1e-9);
-        Assert.Equal(answer.GetProperty("hosting_kw").GetDouble(), flexible.GetProperty("curve")[0].GetProperty("kw").GetDouble(), 0.2);
+        Assert.Equal(
+            answer.GetProperty("hosting_kw").GetDouble(), flexible.GetProperty("curve")[0].GetProperty("kw").GetDouble(), 0.2);
         Assert.Equal(12, flexible.GetProperty("schedule").GetArrayLength());
     }
 
@@ -71,13 +75,16 @@ public sealed class QueueCommandTests : IDisposable
     public async Task A_neighbours_load_is_room_at_the_substation()
     {
         async Task<JsonElement> AskAsync(params string[] more) => (await Cli.RunAsync(
-            ["what-if", "builtin:sce56", "--bus", "2", "--kw", "10", "--pv-scale", "0", "--load-scale", "0.1", "--substation-reverse-kw", "0", .. more, "--json"])).Json;
-        double neighbourKw = (await Cli.RunAsync("flow", "builtin:sce47", "--pv-scale", "0", "--load-scale", "0.1", "--json")).Json.GetProperty("source_kw").GetDouble();
+            ["what-if", "builtin:sce56", "--bus", "2", "--kw", "10", "--pv-scale", "0", "--load-scale", "0.1",
+                "--substation-reverse-kw", "0", .. more, "--json"])).Json;
+        double neighbourKw = (await Cli.RunAsync("flow", "builtin:sce47", "--pv-scale", "0", "--load-scale", "0.1", "--json"))
+            .Json.GetProperty("source_kw").GetDouble();
 
         JsonElement alone = await AskAsync(), shared = await AskAsync("--substation-feeders", "builtin:sce47");
 
         Assert.Equal("substation", shared.GetProperty("limit").GetString());
-        Assert.Equal(neighbourKw, shared.GetProperty("hosting_kw").GetDouble() - alone.GetProperty("hosting_kw").GetDouble(), 0.01 * neighbourKw);
+        Assert.Equal(neighbourKw, shared.GetProperty("hosting_kw").GetDouble() - alone.GetProperty("hosting_kw").GetDouble(),
+            0.01 * neighbourKw);
     }
 
     [Theory]

@@ -18,7 +18,8 @@ internal sealed record Connections(NamedFeeder[] Members, QueueSource? Queue, Su
     public IReadOnlyList<string> Warnings => Queue?.Keys.Warnings ?? [];
 
     /// <summary>A utility's queue covers many feeders, so the rows of others are left out, with a warning.</summary>
-    public static QueueSource ReadQueue(string path, IReadOnlyList<string> feeders, Terminal terminal) => InputException.InFile(path, () =>
+    public static QueueSource ReadQueue(string path, IReadOnlyList<string> feeders, Terminal terminal) =>
+        InputException.InFile(path, () =>
     {
         QueueSource all = new QueueSource(new() { Path = path, SkipOtherFeeders = true }).Inline("");
         all.RequireFeeders(feeders);
@@ -27,11 +28,13 @@ internal sealed record Connections(NamedFeeder[] Members, QueueSource? Queue, Su
         if (own.Count == 0 && strays.Length > 0)
         {
             throw new InputException(
-                $"{string.Join('\n', strays)}\nNo project is on this feeder. If the queue calls it otherwise, give --feeder-name.");
+                $"{string.Join('\n', strays)}\nNo project is on this feeder. If the queue calls it otherwise, " +
+                "give --feeder-name.");
         }
         string[] warnings = [.. all.Keys.Warnings, .. strays.Select(stray => $"Left out: {stray}")];
         terminal.Warn(warnings);
-        return new QueueSource(new() { Projects = [.. all.Projects.Where(own.Contains)], Warnings = warnings, SkipOtherFeeders = true });
+        return new QueueSource(
+            new() { Projects = [.. all.Projects.Where(own.Contains)], Warnings = warnings, SkipOtherFeeders = true });
     });
 
     /// <summary>The settings with the substation as the command's feeder sees it.</summary>

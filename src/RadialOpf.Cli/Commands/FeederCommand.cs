@@ -51,9 +51,12 @@ internal abstract class FeederCommand : CliCommand
     {
         Option<string?> queue = Text("--queue", $"A table of projects, with the columns project, bus and kw. {queueMeans}");
         Option<string?> name = Text("--feeder-name", "What the queue calls this feeder. [default: its name in its file]");
-        Option<double?>? rating = withSubstation ? Number("--substation-kva", "The rating of the transformer that feeds it.") : null;
-        Option<double?>? reverse = withSubstation ? Number("--substation-reverse-kw", "The most that may flow back through that.") : null;
-        Option<string?>? others = withSubstation ? Text("--substation-feeders", "The files of the feeders that share it, with commas between.") : null;
+        Option<double?>? rating =
+            withSubstation ? Number("--substation-kva", "The rating of the transformer that feeds it.") : null;
+        Option<double?>? reverse =
+            withSubstation ? Number("--substation-reverse-kw", "The most that may flow back through that.") : null;
+        Option<string?>? others =
+            withSubstation ? Text("--substation-feeders", "The files of the feeders that share it, with commas between.") : null;
         return (parsed, feeder) =>
         {
             T? Value<T>(Option<T?>? option) => option is null ? default : parsed.GetValue(option);
@@ -64,7 +67,12 @@ internal abstract class FeederCommand : CliCommand
                     .Select(FeederFile.Read).Select(other => new NamedFeeder(other.Name, other)),
             ];
             SubstationEntry? substation = members.Length == 1 && (Value(rating) ?? Value(reverse)) is null ? null
-                : new() { Name = Core.Connections.SubstationLoad.Unnamed, RatingKva = Value(rating), MaxReverseKw = Value(reverse) };
+                : new()
+                {
+                    Name = Core.Connections.SubstationLoad.Unnamed,
+                    RatingKva = Value(rating),
+                    MaxReverseKw = Value(reverse)
+                };
             substation?.Validate();
             if (parsed.GetValue(queue) is not { } file)
                 return new(members, null, substation);

@@ -32,7 +32,8 @@ internal sealed class QueueCommand : CapacityCommand
         {
             int done = 0;
             answers = settings.Walk(
-                connections.Members, connections.Substation, () => progress.Show(++done, settings.Queue!.Projects.Count, "projects"),
+                connections.Members, connections.Substation,
+                () => progress.Show(++done, settings.Queue!.Projects.Count, "projects"),
                 CancellationToken.None);
         }
         QueueAnswer answer = answers[0];
@@ -57,21 +58,28 @@ internal sealed class QueueCommand : CapacityCommand
 
     private void Print(QueueAnswer answer)
     {
-        Terminal.Table(["Project", "Bus", "Kind", "kW", "Verdict", "Largest kW", "Limit", "At", "Hour"], answer.Projects.Select(row => new[]
+        Terminal.Table(
+            ["Project", "Bus", "Kind", "kW", "Verdict", "Largest kW", "Limit", "At", "Hour"], answer.Projects.Select(row => new[]
         {
             row.Project, row.Bus, Spelling.Word(row.Kind), $"{row.Kw:N1}", row.Allowed ? "passes" : "fails",
-            double.IsFinite(row.MaxKw) ? $"{row.MaxKw:N1}" : "", $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated ? ", already broken" : "")}",
+            double.IsFinite(row.MaxKw) ? $"{row.MaxKw:N1}" : "",
+            $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated ? ", already broken" : "")}",
             row.At ?? "", row.Hour ?? "",
         }));
         Terminal.Table(["Project", "Remedy", "Verdict", "Largest kW", "Next limit", "At"], answer.Remedies.Select(row => new[]
         {
-            row.Project, row.Change, row.Allowed ? "passes" : "fails", HostingSummary.Kw(row.MaxKw), Spelling.Word(row.Limit), row.At ?? "",
+            row.Project, row.Change, row.Allowed ? "passes" : "fails", HostingSummary.Kw(row.MaxKw), Spelling.Word(row.Limit),
+            row.At ?? "",
         }));
         QueueSummaryRow all = answer.ToSummary();
         Terminal.Line(
-            $"{answer.Feeder}: {all.Passed:N0} of {all.Projects:N0} projects pass in their turn, with {all.PassedKw:N0} of {all.Kw:N0} kW, " +
+            $"{answer.Feeder}: {all.Passed:N0} of {all.Projects:N0} projects pass in their turn, " +
+            $"with {all.PassedKw:N0} of {all.Kw:N0} kW, " +
             (answer.Profile is null ? "in one snapshot only." : $"over {answer.Hours:N0} hours of profile '{answer.Profile}'."));
         if (answer.Projects.Any(row => !row.Allowed && row.AlreadyViolated))
-            Terminal.Line("Some fail on a limit that is broken without them. 'what-if --project NAME' says which settings lift it.");
+        {
+            Terminal.Line(
+                "Some fail on a limit that is broken without them. 'what-if --project NAME' says which settings lift it.");
+        }
     }
 }

@@ -43,7 +43,11 @@ internal sealed class RunCommand : CliCommand
         string path = parsed.GetRequiredValue(study);
         bool isFleet = Directory.Exists(path);
         if (!isFleet && (profile(parsed) is not null || parsed.GetValue(queue) is not null))
-            throw new InputException("--profile goes with a folder, as does --queue. A study file names its own, in its analyses.");
+        {
+            throw new InputException(
+                "--profile goes with a folder, as does --queue. A study file names its own, in its analyses.");
+        }
+
         if (parsed.GetValue(server) is null && parsed.GetValue(detach))
             throw new InputException("--detach needs --server: a local run ends with this process.");
         if (parsed.GetValue(server) is not null && parsed.GetResult("--threads") is not null)

@@ -60,7 +60,8 @@ internal sealed class WhatIfCommand : CapacityCommand
             .GetResult() : WhatIf.Answer(feeder, request, threads: Threads(parsed));
         Terminal.Warn(
         [
-            .. new[] { answer.HeldDown }.OfType<string>(), .. answer.Warnings.Except([.. feeder.Warnings, .. connections.Warnings]),
+            .. new[] { answer.HeldDown }.OfType<string>(),
+            .. answer.Warnings.Except([.. feeder.Warnings, .. connections.Warnings]),
             .. answer.NotAssessed.Select(lacking => $"Not assessed: {lacking}."),
         ]);
         if (WantsJson(parsed))
@@ -74,12 +75,20 @@ internal sealed class WhatIfCommand : CapacityCommand
 
     private WhatIfRequest InItsTurn(string name, HostingAnalysis settings, Connections connections, ParseResult parsed)
     {
-        if (connections.Queue is not { } queue || "--bus --kw --phases --server".Split(' ').Any(other => parsed.GetResult(other) is not null))
+        if (connections.Queue is not { } queue
+            || "--bus --kw --phases --server".Split(' ').Any(other => parsed.GetResult(other) is not null))
+        {
             throw new InputException("--project needs --queue, and goes with none of --bus, --kw, --phases and --server.");
+        }
+
         Project[] own = queue.On(connections.Name);
         int place = Array.FindIndex(own, each => each.Name == name);
         if (place < 0)
-            throw new InputException($"The queue has no project '{name}' that counts.{Spelling.Nearest(name, own.Select(each => each.Name))}");
+        {
+            throw new InputException(
+                $"The queue has no project '{name}' that counts.{Spelling.Nearest(name, own.Select(each => each.Name))}");
+        }
+
         Project[] upToIt = [.. queue.Projects.TakeWhile(each => each != own[place]), own[place]];
         var walk = new QueueAnalysis(settings) { Queue = new(new() { Projects = upToIt }) };
         walk.Validate();

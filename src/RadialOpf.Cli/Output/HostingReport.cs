@@ -45,7 +45,8 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         Substation = substation,
         result.NotAssessed,
         result.ExistingViolations,
-        Warnings = (string[])[.. feeder.Warnings, .. year?.Warnings ?? [], .. settings.Queue?.Keys.Warnings ?? [], .. result.Warnings],
+        Warnings =
+            (string[])[.. feeder.Warnings, .. year?.Warnings ?? [], .. settings.Queue?.Keys.Warnings ?? [], .. result.Warnings],
     };
 
     public void Print(Terminal terminal)

@@ -33,17 +33,23 @@ internal static class WhatIfReport
         terminal.Table(["Quantity", "Value", "At"], rows.Where(row => row[1] != ""));
         terminal.Table(["Criterion alone", "Allows kW", "Margin kW", "At", "Hour"], answer.Margins.Select(row => new[]
         {
-            Spelling.Word(row.Criterion), row.Status == CriterionStatus.NotAssessed ? "not assessed" : Kw(row.HostingKw, row.Status),
+            Spelling.Word(row.Criterion),
+            row.Status == CriterionStatus.NotAssessed ? "not assessed" : Kw(row.HostingKw, row.Status),
             Kw(row.HostingKw - answer.Kw, row.Status), row.At ?? "", row.Hour ?? "",
         }));
         terminal.Table(["Remedy", "Verdict", "Largest kW", "Next limit", "At"], answer.Remedies.Select(remedy => new[]
         {
-            remedy.Change, remedy.Allowed ? "passes" : "fails", HostingSummary.Kw(remedy.MaxKw), Spelling.Word(remedy.Limit), remedy.At ?? "",
+            remedy.Change, remedy.Allowed ? "passes" : "fails", HostingSummary.Kw(remedy.MaxKw), Spelling.Word(remedy.Limit),
+            remedy.At ?? "",
         }));
         if (answer.Flexible is { } flexible)
             Print(terminal, flexible);
         if (answer.Substation is { } substation)
-            terminal.Line($"{Describe(substation)} The feeder alone takes {HostingSummary.Kw(answer.WithoutSubstationKw!.Value)} kW here.");
+        {
+            terminal.Line(
+                $"{Describe(substation)} The feeder alone takes {HostingSummary.Kw(answer.WithoutSubstationKw!.Value)} kW here.");
+        }
+
         terminal.Line(answer.Verdict);
     }
 
@@ -61,7 +67,8 @@ internal static class WhatIfReport
             Enumerable.Range(0, 24).Select(IReadOnlyList<string> (hour) =>
                 [$"{hour:00}:00", .. flexible.Schedule.Select(month => $"{Math.Floor(month.LimitKw[hour]):N0}")]));
         terminal.Table(["Size kW", "Curtailed kWh", "Curtailed %", "Hours"], flexible.Curve.Where((_, step) => step % 2 == 0)
-            .Select(point => new[] { $"{point.Kw:N1}", $"{point.CurtailedKwh:N0}", $"{point.CurtailedPct:0.00}", $"{point.CurtailedHours:N0}" }));
+            .Select(point => new[] { $"{point.Kw:N1}", $"{point.CurtailedKwh:N0}", $"{point.CurtailedPct:0.00}",
+                $"{point.CurtailedHours:N0}" }));
         terminal.Line(flexible.Describe());
     }
 }

@@ -38,7 +38,8 @@ internal sealed record FlexibleConnection(
         CurtailmentPoint At(double sizeKw) =>
             new(sizeKw, loss.CurtailedKwh(sizeKw), Pct(loss.CurtailedKwh(sizeKw), sizeKw), loss.CurtailedHours(sizeKw));
 
-        var limits = year.Zip(capacityKw).AggregateBy(each => (each.First.Month, each.First.Hour), kw, (least, each) => Math.Min(least, each.Second))
+        var limits = year.Zip(capacityKw)
+            .AggregateBy(each => (each.First.Month, each.First.Hour), kw, (least, each) => Math.Min(least, each.Second))
             .ToDictionary();
         double scheduledKwh = year.Sum(hour => Math.Max(0, kw * Output(hour) - limits[(hour.Month, hour.Hour)]));
         double firmKw = loss.SizeKw(0), lastKw = Math.Max(1.5 * kw, double.IsFinite(loss.SizeKw(0.1)) ? loss.SizeKw(0.1) : 0);
@@ -68,7 +69,8 @@ internal sealed record FlexibleConnection(
         {
             Hourly = true,
             PvShaped = false,
-            Search = question.Feeder is { IsThreePhase: false, HasPaperModel: true } ? question.Options.Search : SearchMethod.Full,
+            Search =
+                question.Feeder is { IsThreePhase: false, HasPaperModel: true } ? question.Options.Search : SearchMethod.Full,
         };
         ProfileHour[][] runs = [.. options.Hours!.Chunk((options.Hours!.Count + threads - 1) / threads)];
         return [.. HostingCapacity.InParallel(runs.Length, run =>

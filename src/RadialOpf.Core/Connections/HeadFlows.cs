@@ -37,7 +37,11 @@ internal sealed record HeadFlows
         FeederYear? year = wholeYear ? options.Year?.Whole!(cancellation) : options.Year;
         var plain = new HostingOptions
         {
-            Scales = options.Scales, Direction = options.Direction, Queue = options.Queue, Year = year, Hours = year?.Hours,
+            Scales = options.Scales,
+            Direction = options.Direction,
+            Queue = options.Queue,
+            Year = year,
+            Hours = year?.Hours,
         };
         return Of(new HostingProblem(feeder, plain), cancellation);
     }
@@ -47,7 +51,8 @@ internal sealed record HeadFlows
     {
         if (feeders.Any(each => each.Hours.Count == 0 != (hours.Count == 0)))
             throw new InputException("Only some feeders of the substation have a profile. Give one to all of them, or to none.");
-        Complex[] sums = [.. hours.DefaultIfEmpty("").Select(hour => feeders.Aggregate(Complex.Zero, (sum, each) => sum + each.At(hour)))];
+        Complex[] sums =
+            [.. hours.DefaultIfEmpty("").Select(hour => feeders.Aggregate(Complex.Zero, (sum, each) => sum + each.At(hour)))];
         return new() { Hours = hours, Kw = [.. sums.Select(kva => kva.Real)], Kvar = [.. sums.Select(kva => kva.Imaginary)] };
     }
 
@@ -58,9 +63,15 @@ internal sealed record HeadFlows
     {
         places ??= Hours.Index().DistinctBy(each => each.Item).ToDictionary(each => each.Item, each => each.Index);
         if (Hours.Count == 0 || places.TryGetValue(hour, out int place))
+        {
             place = places.GetValueOrDefault(hour);
-        else if (!IsWholeYear || !places.TryGetValue($"{hour[..3]}{Math.Abs(int.Parse(hour[3..5], null) - 2) + 1:00}{hour[5..]}", out place))
+        }
+        else if (!IsWholeYear
+            || !places.TryGetValue($"{hour[..3]}{Math.Abs(int.Parse(hour[3..5], null) - 2) + 1:00}{hour[5..]}", out place))
+        {
             throw new InputException($"The flows of the substation's other feeders lack the hour {hour}. Give a whole year.");
+        }
+
         return new Complex(Kw[place], Kvar.ElementAtOrDefault(place));
     }
 
@@ -81,10 +92,12 @@ internal sealed record HeadFlows
                 (held ??= problem.Feeder.CreateBatchFlow(problem.FlowOptions with { Controls = false })).Set(points);
                 held.Solve();
             }
-            found.AddRange(hours.Select((hour, lane) => ((solved >> lane & 1) != 0 ? flow : held!).Results[lane] is { Converged: true } result
+            found.AddRange(hours.Select(
+                (hour, lane) => ((solved >> lane & 1) != 0 ? flow : held!).Results[lane] is { Converged: true } result
                 ? result
                 : throw new InputException(
-                    $"Feeder '{problem.Feeder.Name}' has no power flow{(problem.Year is null ? "" : $" on {hour.Label}")}, so the " +
+                    $"Feeder '{problem.Feeder.Name}' has no power flow{(problem.Year is null ? "" : $" on {hour.Label}")}, " +
+                    "so the " +
                     "load on its substation is not known. 'radialopf inspect' looks for the cause.")));
         }
         return new()

@@ -43,7 +43,8 @@ internal sealed class QueueWalk(Feeder feeder, HostingOptions options)
                 .Select(each => each.Project.Name)];
             if (overruled.Length > 0)
             {
-                yield return $"{overruled.Length:N0} project(s) are approved or built, yet do not pass, and so are not counted for " +
+                yield return $"{overruled.Length:N0} project(s) are approved or built, yet do not pass, " +
+                    "and so are not counted for " +
                     $"later ones: {ThreePhaseFeeder.Some(overruled)}. 'what-if --queue' counts them all.";
             }
             if (options.Inverter != InverterMode.FixedPf && verdicts.SkipLast(1).Any(verdict => verdict.Allowed))
@@ -65,12 +66,14 @@ internal sealed class QueueWalk(Feeder feeder, HostingOptions options)
     /// <param name="project">The next in the queue.</param>
     /// <param name="substation">Gives the substation as it stands for a direction, if it changes along the queue.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public ProjectVerdict Judge(Project project, Func<HostingDirection, SubstationLoad>? substation, CancellationToken cancellation)
+    public ProjectVerdict Judge(
+        Project project, Func<HostingDirection, SubstationLoad>? substation, CancellationToken cancellation)
     {
         var answers = Array.ConvertAll(project.Directions, direction =>
         {
             var asked = SiteQuestion.Of(feeder, options with { Queue = connected }, project, direction);
-            asked = substation is null ? asked : asked with { Options = asked.Options with { Substation = substation(direction) } };
+            asked = substation is null ? asked
+                : asked with { Options = asked.Options with { Substation = substation(direction) } };
             return (Question: asked, Bus: asked.Solve(cancellation));
         });
         var (question, bus) = answers.MinBy(answer => SiteQuestion.RoomOf(answer.Bus).Kw);

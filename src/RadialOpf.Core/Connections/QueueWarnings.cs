@@ -20,13 +20,17 @@ internal static class QueueWarnings
             (project => ProjectStatus.Of(project.Status) == Standing.Built,
                 "are marked as built, and count twice if the feeder's file has them too"),
             (project => ProjectStatus.Of(project.Status) == Standing.Unknown, "have a status that is not known, and are counted"),
-            (project => !feeder.IsThreePhase && project.Phases is { } phases and not "3" && PhaseNames.Parse(phases) != Phases.All,
+            (project =>
+                !feeder.IsThreePhase && project.Phases is { } phases and not "3" && PhaseNames.Parse(phases) != Phases.All,
                 "are on fewer than three phases, which a balanced feeder cannot show, so their effect on those is understated"),
         ];
         foreach (var (applies, what) in doubts)
         {
-            if (projects.Where(project => project.Counts && applies(project)).Select(each => each.Name).ToArray() is [_, ..] names)
+            if (projects.Where(project => project.Counts && applies(project)).Select(each => each.Name)
+                .ToArray() is [_, ..] names)
+            {
                 yield return $"{names.Length:N0} queued project(s) {what}: {ThreePhaseFeeder.Some(names)}.";
+            }
         }
     }
 

@@ -41,7 +41,8 @@ internal sealed record SiteQuestion(Feeder Feeder, HostingOptions Options, doubl
     /// <summary>The bus's capacity. A project that follows the sun is not asked about the night.</summary>
     public BusCapacity Solve(CancellationToken cancellation)
     {
-        HostingOptions options = Options.PvShaped ? Options with { Hours = [.. Options.Hours!.Where(hour => hour.Pv > 0)] } : Options;
+        HostingOptions options =
+            Options.PvShaped ? Options with { Hours = [.. Options.Hours!.Where(hour => hour.Pv > 0)] } : Options;
         return BusSearch.Run(new HostingProblem(Feeder, options), [Bus], cancellation).Buses[0];
     }
 
@@ -63,7 +64,8 @@ internal sealed record SiteQuestion(Feeder Feeder, HostingOptions Options, doubl
 
             // The search must get as far as the project's size, if the power flow does.
             return room.Limit == criterion || room.Kw >= Kw ? room
-                : (this with { Options = alone with { MaxVoltageChangePu = FarthestReachPu, Search = SearchMethod.Full } }).Room(cancellation);
+                : (this with { Options = alone with { MaxVoltageChangePu = FarthestReachPu, Search = SearchMethod.Full } })
+                    .Room(cancellation);
         }
         List<CriterionLimit> limits = [.. problem.Criteria.Select(criterion => Own(criterion, Alone(criterion)))];
         if (Options.Substation is not null)

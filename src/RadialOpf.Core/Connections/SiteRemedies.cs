@@ -20,7 +20,8 @@ internal enum RemedyKind
 /// <param name="Limit">The limit that comes next.</param>
 /// <param name="At">Where that is.</param>
 /// <param name="Hour">When.</param>
-internal sealed record SiteRemedy(RemedyKind Remedy, string Change, bool Allowed, double MaxKw, Limit Limit, string? At, string? Hour);
+internal sealed record SiteRemedy(
+    RemedyKind Remedy, string Change, bool Allowed, double MaxKw, Limit Limit, string? At, string? Hour);
 
 /// <summary>Tries the cheap remedies for a project that fails, each on its own.</summary>
 internal static class SiteRemedies
@@ -58,7 +59,8 @@ internal static class SiteRemedies
         }
 
         int[] path = [.. Upstream(buses, question.Bus)];
-        int trunk = buses[question.Bus].Phases == Phases.All ? -1 : path.FirstOrDefault(bus => buses[bus].Phases == Phases.All, -1);
+        int trunk =
+            buses[question.Bus].Phases == Phases.All ? -1 : path.FirstOrDefault(bus => buses[bus].Phases == Phases.All, -1);
         if (options.UnitPhases is not null && buses[question.Bus].Phases == Phases.All)
             Add(RemedyKind.ThreePhases, "three phases at the same bus", At(question.Bus));
         else if (trunk >= 0)
@@ -74,7 +76,8 @@ internal static class SiteRemedies
     private static IEnumerable<int> Upstream(FlowBus[] buses, int start)
     {
         double mostKv = buses[start].IsPrimary ? 1.1 * buses[start].BaseKv : double.PositiveInfinity;
-        for (int bus = buses[start].Parent; bus >= 0 && buses[bus].Parent >= 0 && buses[bus].BaseKv <= mostKv; bus = buses[bus].Parent)
+        for (int bus = buses[start].Parent; bus >= 0 && buses[bus].Parent >= 0 && buses[bus].BaseKv <= mostKv;
+            bus = buses[bus].Parent)
         {
             mostKv = buses[bus].IsPrimary ? Math.Min(mostKv, 1.1 * buses[bus].BaseKv) : mostKv;
             if (buses[bus] is { IsInternal: false, Phases: not Phases.None })
@@ -96,5 +99,6 @@ internal static class SiteRemedies
     }
 
     private static string Describe(FlowBus[] buses, int from, int to) =>
-        $"bus {buses[to].Name}{(buses[from].DistanceKm - buses[to].DistanceKm is { } km ? $", {km:0.##} km" : ",")} nearer the source";
+        $"bus {buses[to].Name}{(buses[from].DistanceKm - buses[to].DistanceKm is { } km ? $", {km:0.##} km" : ",")} nearer " +
+        "the source";
 }

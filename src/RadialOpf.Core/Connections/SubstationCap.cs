@@ -30,7 +30,11 @@ internal sealed class SubstationCap
         (this.asked, substation, this.cancellation) = (asked, asked.Options.Substation!, cancellation);
         HostingOptions options = asked.Options;
         if (substation.Others.Hours.Count > 0 && options.Year is null)
-            throw new InputException($"The other feeders of substation '{substation.Name}' have a profile. Give this one one too.");
+        {
+            throw new InputException(
+                $"The other feeders of substation '{substation.Name}' have a profile. Give this one one too.");
+        }
+
         problem = asked.ForSubstation(substation.Others.IsWholeYear && options.Year!.Whole!(cancellation) is var year
             ? options with { Year = year, Hours = year.Hours }
             : options);
@@ -58,7 +62,9 @@ internal sealed class SubstationCap
         }
     }
 
-    /// <summary>For each bus, its lower minimum and PV-shaped nameplate, or null where the substation takes the one given.</summary>
+    /// <summary>
+    /// For each bus, its lower minimum and PV-shaped nameplate, or null where the substation takes the one given.
+    /// </summary>
     public (Headroom? Minimum, Headroom? PvShaped)[] Lower(IReadOnlyList<(int Bus, double Kw, double? PvKw)> buses)
     {
         Headroom?[] flat = Least([.. buses.Select(each => (each.Bus, each.Kw))], _ => 1);
@@ -150,7 +156,10 @@ internal sealed class SubstationCap
         for (int bus = 0; bus < buses.Length; bus++)
         {
             for (int lane = 0; lane < hours.Length; lane++)
-                found[bus][lane] = found[bus][lane] is { Limit: Limit.Substation } own && own.Kw < enoughKw(bus, lane) ? own : null;
+            {
+                found[bus][lane] =
+                    found[bus][lane] is { Limit: Limit.Substation } own && own.Kw < enoughKw(bus, lane) ? own : null;
+            }
         }
         return found;
     }

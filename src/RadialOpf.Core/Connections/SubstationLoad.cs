@@ -26,9 +26,16 @@ internal sealed record SubstationLoad
     public void Validate()
     {
         if (RatingKva is <= 0 || MaxReverseKw is < 0 || (RatingKva ?? MaxReverseKw) is null)
-            throw new InputException($"Substation '{Name}' needs a rating_kva above zero, a max_reverse_kw of zero or more, or both.");
+        {
+            throw new InputException(
+                $"Substation '{Name}' needs a rating_kva above zero, a max_reverse_kw of zero or more, or both.");
+        }
+
         if (Others.Kw.Count != Math.Max(1, Others.Hours.Count) || (Others.Kvar.Count > 0 && Others.Kvar.Count != Others.Kw.Count))
-            throw new InputException($"Substation '{Name}': its others need one kw, and one kvar or none, for each of their hours.");
+        {
+            throw new InputException(
+                $"Substation '{Name}': its others need one kw, and one kvar or none, for each of their hours.");
+        }
     }
 
     /// <summary>The share of the room that a change of its flow uses, by the rules for a branch in CriteriaJudge.</summary>
@@ -43,7 +50,9 @@ internal sealed record SubstationLoad
         return Math.Max(Math.Max(thermal, turned), Math.Max(reverse, 0));
     }
 
-    /// <summary>The largest size that it takes on top of a flow, if each kW of size injects this much and nothing is lost.</summary>
+    /// <summary>
+    /// The largest size that it takes on top of a flow, if each kW of size injects this much and nothing is lost.
+    /// </summary>
     public double RoomKw(Complex flowKva, Complex injection)
     {
         double reverse = MaxReverseKw is { } mostKw && injection.Real > 0

@@ -43,7 +43,8 @@ internal sealed class BaseSurvey
         if (problem.Year is not { } year || !ReferenceEquals(options.Hours, year.Hours))
             return Solve(problem, buses, cancellation);
         string question = FormattableString.Invariant(
-            $"{options.Scales} {options.VMinPu} {options.VMaxPu} {options.Judge} {problem.RegulatorsFloat} {problem.JudgesSourceFlow}/") +
+            $"{options.Scales} {options.VMinPu} {options.VMaxPu} {options.Judge} {problem.RegulatorsFloat} " +
+            $"{problem.JudgesSourceFlow}/") +
             string.Join('/', string.Join(' ', problem.Criteria), string.Join(' ', problem.ReverseBranches),
                 string.Join(' ', buses.Select(problem.Scope.OwnerOfBus).Distinct().Order()));
         ConcurrentDictionary<string, Survey> known = Known.GetOrCreateValue(year);

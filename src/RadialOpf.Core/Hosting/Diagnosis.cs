@@ -52,7 +52,12 @@ internal static class Diagnosis
     private static HostingOptions Plain(HostingOptions options) =>
         options with
         {
-            Hourly = false, EachCriterion = false, PvShaped = false, Flexible = false, Substation = null, Search = SearchMethod.Fast,
+            Hourly = false,
+            EachCriterion = false,
+            PvShaped = false,
+            Flexible = false,
+            Substation = null,
+            Search = SearchMethod.Fast,
         };
 
     private static int[] Sample(HostingProblem problem, int[] buses)

@@ -41,7 +41,8 @@ internal sealed class HostingProblem
         ];
         criteria = onlySubstation ? [Limit.Substation]
             : [.. options.ChosenCriteria.Except(NotAssessed.Select(entry => entry.Criterion))];
-        ReverseBranches = onlySubstation ? [] : [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
+        ReverseBranches =
+            onlySubstation ? [] : [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
         Relays = [.. options.Relays.Select(relay => (FindBranch(relay.Branch), relay.PickupA))];
         UnitKw = options.Direction == HostingDirection.Generation ? 1 : -1;
         UnitKvar = NetworkDevices.KvarPerKw(options.PowerFactor) * (options.Reactive == ReactiveFlow.Injecting ? 1 : -1);

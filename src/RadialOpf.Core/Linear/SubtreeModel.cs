@@ -76,7 +76,9 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
     {
         bool IsBelow(AddedUnit unit) =>
             part == 0 || (unit.Bus >= Parts[part].Root && unit.Bus < network.SubtreeEnd[Parts[part].Root]);
-        return query with { Unit = query.Unit is { } own && IsBelow(own) ? own : null, Queued = [.. query.Queued.Where(IsBelow)] };
+        return query
+            with
+        { Unit = query.Unit is { } own && IsBelow(own) ? own : null, Queued = [.. query.Queued.Where(IsBelow)] };
     }
 
     /// <summary>Aggregates one part, given the aggregates of <see cref="SubtreePart.Children"/>.</summary>

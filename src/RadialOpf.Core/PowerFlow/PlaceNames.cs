@@ -2,7 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace RadialOpf.Core.PowerFlow;
 
-/// <summary>Places as people read them. Tables and JSON name a node of a three-phase feeder 675.2, which reads "675 phase B".</summary>
+/// <summary>
+/// Places as people read them. Tables and JSON name a node of a three-phase feeder 675.2, which reads "675 phase B".
+/// </summary>
 /// <param name="IsThreePhase">On a balanced feeder, 675.2 can only be a bus's own name.</param>
 internal readonly record struct PlaceNames(bool IsThreePhase)
 {
@@ -10,7 +12,8 @@ internal readonly record struct PlaceNames(bool IsThreePhase)
 
     [return: NotNullIfNotNull(nameof(node))]
     public string? Node(string? node) =>
-        IsThreePhase && node is [.. var bus, '.', >= '1' and <= '3' and var phase] ? $"{bus} phase {(char)(phase - '1' + 'A')}" : node;
+        IsThreePhase && node is [.. var bus, '.', >= '1' and <= '3' and var phase] ? $"{bus} phase {(char)(phase - '1' + 'A')}"
+            : node;
 
     /// <summary>The place of a limit, which is a node only for the limits on voltage.</summary>
     [return: NotNullIfNotNull(nameof(at))]

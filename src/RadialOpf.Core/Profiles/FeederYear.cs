@@ -48,7 +48,8 @@ internal sealed record FeederYear(Feeder Feeder, Profile Profile, IReadOnlyList<
             return known[(int)choice] ??= (profile is null ? OwnYear.Of(feeder).Keep(choice)
                 : profile.Measured is null ? ClassYear.Of(feeder, profile).Keep(choice)
                 : HeadFit.Run(ClassYear.Of(feeder, HeadFit.Gross(feeder, profile)).Keep(choice), cancellation))
-                with { Whole = token => Of(feeder, profile, HourChoice.All, token) };
+                with
+            { Whole = token => Of(feeder, profile, HourChoice.All, token) };
         }
     }
 

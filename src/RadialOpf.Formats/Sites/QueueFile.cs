@@ -27,14 +27,17 @@ public static partial class QueueFile
     /// <param name="path">The file.</param>
     /// <param name="warnings">Gets what had to be assumed.</param>
     /// <exception cref="InputException">The file cannot be read. The message names the row.</exception>
-    public static IReadOnlyList<Project> Read(string path, ICollection<string>? warnings = null) => InputException.InFile(path, () =>
+    public static IReadOnlyList<Project> Read(string path, ICollection<string>? warnings = null) =>
+        InputException.InFile(path, () =>
     {
         warnings ??= [];
-        var table = new Table(Workbook.HasExtension(path) ? FindSheet(new Workbook(path)) : CsvSheet.Read(path, Columns, warnings),
+        var table =
+            new Table(Workbook.HasExtension(path) ? FindSheet(new Workbook(path)) : CsvSheet.Read(path, Columns, warnings),
             Columns, key => key is "kw" or "pf");
         RequireColumns(table);
         string? Text(SheetRow row, string key) => table.CellAt(row, key) is { IsBlank: false } cell ? cell.Text : null;
-        string Name(SheetRow row) => NameKeys.Select(key => Text(row, key)).FirstOrDefault(name => name is not null) ?? $"row {row.Line}";
+        string Name(SheetRow row) =>
+            NameKeys.Select(key => Text(row, key)).FirstOrDefault(name => name is not null) ?? $"row {row.Line}";
         ILookup<bool, SheetRow> rows = table.Rows.Where(row => Text(row, "bus") is not null || !TotalWord().IsMatch(row[0].Text))
             .ToLookup(row => ProjectStatus.Of(Text(row, "status")) != Standing.Withdrawn);
         if (rows[false].Select(Name).ToArray() is [_, ..] withdrawn)
@@ -65,7 +68,8 @@ public static partial class QueueFile
     {
         bool IsQueue(Sheet sheet) => Table.FindHeader(sheet, Columns) is { } header
             && header.Cells.Select(cell => Columns.KeyOf(cell.Text)).Intersect(["bus", "kw"]).Count() == 2;
-        return workbook.SheetNames.FirstOrDefault(name => ColumnSet.Normalize(name) == "queue") is { } named ? workbook.Read(named)
+        return workbook.SheetNames.FirstOrDefault(name => ColumnSet.Normalize(name) == "queue") is { } named
+            ? workbook.Read(named)
             : workbook.SheetNames.Select(workbook.Read).Where(IsQueue).ToArray() is [var only] ? only
             : throw new InputException("Name the sheet that holds the projects 'queue', with the columns project, bus and kw.");
     }
@@ -96,11 +100,13 @@ public static partial class QueueFile
             warnings.Add($"{rows.Length - dated.Length:N0} project(s) have no date, and come after all that have one.");
         bool hasDots = dated.All(row => DottedDate().IsMatch(table.CellAt(row, "date").Text));
         Stamp[] Sorted(bool dayFirst) =>
-            [.. TimeColumns.Read(table, dated, dayFirst || hasDots)!.OrderBy(stamp => stamp.Clock - stamp.Offset.GetValueOrDefault())];
+            [.. TimeColumns.Read(table, dated, dayFirst || hasDots)!.OrderBy(
+                stamp => stamp.Clock - stamp.Offset.GetValueOrDefault())];
         Stamp[] one = Sorted(dayFirst: false), other = Sorted(dayFirst: true);
         if (one.Zip(other).FirstOrDefault(pair => pair.First.Row != pair.Second.Row) is { First.Row: { } doubtful })
         {
-            throw table.Error(doubtful, $"date is {Table.Quote(table.CellAt(doubtful, "date"))}, and the queue's order depends on " +
+            throw table.Error(
+                doubtful, $"date is {Table.Quote(table.CellAt(doubtful, "date"))}, and the queue's order depends on " +
                 "whether the day or the month comes first. Write dates as 2024-01-31.");
         }
         bool isSure = one.SequenceEqual(other);
@@ -116,7 +122,8 @@ public static partial class QueueFile
         string[] words = SeriesName.WordsOf(text ?? "pv");
         bool Has(string some) => words.Intersect(some.Split(' ')).Any();
         bool sun = Has("pv solar photovoltaic photovoltaics"), draws = Has("load demand ev charger chargers charging");
-        bool turns = Has("wind hydro chp biogas biomass diesel gas engine turbine fuel") || (!sun && Has("generation generator gen"));
+        bool turns =
+            Has("wind hydro chp biogas biomass diesel gas engine turbine fuel") || (!sun && Has("generation generator gen"));
         return Has("storage battery batteries bess ess") || (draws && (sun || turns)) ? ProjectKind.Storage
             : turns ? ProjectKind.Generation
             : sun ? ProjectKind.Pv

@@ -58,7 +58,8 @@ internal sealed class SubtreeGrain(FeederCache cache) : Grain, ISubtreeGrain
             GrainFactory.GetGrain<ISubtreeGrain>(child, hash!).AggregatePhasesAsync(query.AsSeenBy(child))));
         if (children.Contains(null))
             return null;
-        NodeAggregate[] aggregates = own.Part.Aggregate([.. children.SelectMany(child => child!.Aggregates), .. query.AddedIn(part)]);
+        NodeAggregate[] aggregates =
+            own.Part.Aggregate([.. children.SelectMany(child => child!.Aggregates), .. query.AddedIn(part)]);
         if (query.Path.Length == 0 && keptPhases.ContainsKey(query.Key))
             keptPhases[query.Key] = (own.Part, aggregates);
         return new PhaseAnswer(aggregates, 1 + children.Sum(child => child!.PartsComputed));

@@ -35,7 +35,8 @@ internal sealed class WhatIfGrain(
     public Task<string> AnswerAsync(string request, CancellationToken cancellation)
     {
         var screens = new GrainScreens(GrainFactory, this.GetPrimaryKeyString());
-        return AskAsync((feeder, token) => WhatIf.Answer(feeder, WhatIfRequest.Parse(request), screens, cancellation: token), cancellation);
+        return AskAsync(
+            (feeder, token) => WhatIf.Answer(feeder, WhatIfRequest.Parse(request), screens, cancellation: token), cancellation);
     }
 
     public Task<string> JudgeQueueAsync(string request, CancellationToken cancellation) =>

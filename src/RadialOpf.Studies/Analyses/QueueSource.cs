@@ -37,7 +37,8 @@ internal sealed class QueueSource : IReadsItself<QueueSource>
     {
         Keys = keys;
         static DateOnly? DateOf(Project project) =>
-            DateOnly.TryParseExact(project.Date, "yyyy-MM-dd", CultureInfo.InvariantCulture, default, out DateOnly date) ? date : null;
+            DateOnly.TryParseExact(project.Date, "yyyy-MM-dd", CultureInfo.InvariantCulture, default, out DateOnly date) ? date
+                : null;
         Projects = [.. keys.Projects.Where(project => project.Counts).OrderBy(project => DateOf(project) ?? DateOnly.MaxValue)];
         byFeeder = Projects.Index().ToLookup(each => each.Item.Feeder ?? "", StringComparer.OrdinalIgnoreCase);
     }
@@ -55,7 +56,8 @@ internal sealed class QueueSource : IReadsItself<QueueSource>
     });
 
     /// <summary>Those on a feeder, and those that name none.</summary>
-    public Project[] On(string feeder) => [.. byFeeder[feeder].Union(byFeeder[""]).OrderBy(each => each.Index).Select(each => each.Item)];
+    public Project[] On(string feeder) =>
+        [.. byFeeder[feeder].Union(byFeeder[""]).OrderBy(each => each.Index).Select(each => each.Item)];
 
     /// <summary>Empty for a feeder without projects. Rows play no part, since those of other feeders move them.</summary>
     public string HashOf(IEnumerable<string> feeders)
@@ -102,7 +104,8 @@ internal sealed class QueueSource : IReadsItself<QueueSource>
         if (!Keys.SkipOtherFeeders && Strays(feeders) is [_, ..] strays)
         {
             throw new InputException(
-                $"{string.Join('\n', strays)}\nTo leave such projects out, write queue: {{path: FILE, skip_other_feeders: true}}.");
+                $"{string.Join('\n', strays)}\nTo leave such projects out, write queue: " +
+                $"{{path: FILE, skip_other_feeders: true}}.");
         }
     }
 
@@ -111,7 +114,8 @@ internal sealed class QueueSource : IReadsItself<QueueSource>
     {
         Project[] counted = [.. feeders.SelectMany(feeder => On(feeder.Name))];
         return $" The queue holds {QueueWarnings.Tally(counted) ?? "no project"} on these feeders" +
-            (Projects.Count > counted.Length ? $", and {Projects.Count - counted.Length:N0} on others, which are left out." : ".") +
+            (Projects.Count > counted.Length ? $", and {Projects.Count - counted.Length:N0} on others, which are left out."
+                : ".") +
             string.Concat(Keys.Warnings.Select(warning => $" {warning}"));
     }
 

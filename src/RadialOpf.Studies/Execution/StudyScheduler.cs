@@ -9,8 +9,9 @@ internal sealed record StudyCheckpoint(int FirstOpenJob, long UnitsComputed, IRe
 }
 
 /// <summary>
-/// Decides what a study runs next: each job's units, then its merge, then those of the second stage, and at the end the publishing. It plans one job at a
-/// time, so its memory follows the work in flight and not the size of the study. It does no I/O and keeps no clock.
+/// Decides what a study runs next: each job's units, then its merge, then those of the second stage, and at the end the
+/// publishing. It plans one job at a time, so its memory follows the work in flight and not the size of the study. It does no I/O
+/// and keeps no clock.
 /// </summary>
 internal sealed class StudyScheduler
 {
@@ -74,7 +75,8 @@ internal sealed class StudyScheduler
     public long UnitsLeft => plan.Units - failedUnits - UnitsDone;
 
     /// <summary>The units that are left, and the jobs of the second stage.</summary>
-    public long WorkLeft => UnitsLeft + plan.JobCount - Math.Max(nextJob, plan.FirstStageJobs) + open.Count - OpenInFirstStage.Count();
+    public long WorkLeft =>
+        UnitsLeft + plan.JobCount - Math.Max(nextJob, plan.FirstStageJobs) + open.Count - OpenInFirstStage.Count();
 
     /// <summary>A unit that was computed twice still counts once.</summary>
     public long UnitsComputed => Math.Min(unitsComputed, UnitsDone);

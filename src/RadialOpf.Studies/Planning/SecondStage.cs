@@ -25,10 +25,12 @@ internal sealed class SecondStage
                 var found = substation.Feeders.Select(feeder => firstJob(feeder, place)).ToArray();
                 Job[] members = [.. found.Select(each => each?.Job).OfType<Job>()];
                 Job Step(Job own, Analysis step, string dependsOn) => new(
-                    own.Feeder, analysis with { Settings = step }, step.Size(own.Feeder.Facts!), keyOf($"{step.GetType().Name}\n{dependsOn}"));
+                    own.Feeder, analysis with { Settings = step }, step.Size(own.Feeder.Facts!),
+                    keyOf($"{step.GetType().Name}\n{dependsOn}"));
                 Job[] last = Array.IndexOf(found, null) is >= 0 and var missing
                     ? Array.ConvertAll(members, own => Step(own, new RefusedStep(settings,
-                        $"Feeder '{substation.Feeders[missing]}' could not be read, so the load on substation '{substation.Name}' " +
+                        $"Feeder '{substation.Feeders[missing]}' could not be read, " +
+                        $"so the load on substation '{substation.Name}' " +
                         "is not known. Mend it, or leave the substation out."), own.Key))
                     : Join(settings, substation, members, Step);
                 Replacing.AddRange(found.Where(each => each is not null).Zip(last, (first, job) => (first!.Value.Number, job)));
@@ -41,7 +43,8 @@ internal sealed class SecondStage
     /// <summary>Each with the number of the job whose rows it replaces.</summary>
     public List<(int Replaced, Job Job)> Replacing { get; } = [];
 
-    private Job[] Join(CapacityAnalysis settings, SubstationEntry substation, Job[] members, Func<Job, Analysis, string, Job> step)
+    private Job[] Join(
+        CapacityAnalysis settings, SubstationEntry substation, Job[] members, Func<Job, Analysis, string, Job> step)
     {
         string all = FormattableString.Invariant(
             $"{substation.Name}\n{substation.RatingKva}\n{substation.MaxReverseKw}\n{string.Join(' ', members.Select(job => job.Key))}");
@@ -54,10 +57,12 @@ internal sealed class SecondStage
                 Members = [.. members.Select(job => job.Feeder)],
             };
             Gathering.Add(walk);
-            return [.. members.Select((own, member) => step(own, new QueueShareStep(queue, member), $"{member} {all}") with { Inputs = [walk] })];
+            return [.. members.Select(
+                (own, member) => step(own, new QueueShareStep(queue, member), $"{member} {all}") with { Inputs = [walk] })];
         }
         bool wholeYear = SubstationEntry.NeedsWholeYear(settings, [.. members.Select(job => job.Feeder.Facts!.HasProfile)]);
-        Job[] flows = Array.ConvertAll(members, own => step(own, new HeadFlowStep(settings, wholeYear), $"{wholeYear} {own.Key}"));
+        Job[] flows =
+            Array.ConvertAll(members, own => step(own, new HeadFlowStep(settings, wholeYear), $"{wholeYear} {own.Key}"));
         Gathering.AddRange(flows);
         return [.. members.Select((own, member) =>
         {

@@ -59,9 +59,11 @@ internal sealed class StudyPlan
         }
         if (content.Substations.Count == 0)
             return;
-        var firstJobs = readable.Index().ToDictionary(feeder => feeder.Item.Name, feeder => feeder.Index * content.Analyses.Count);
+        var firstJobs =
+            readable.Index().ToDictionary(feeder => feeder.Item.Name, feeder => feeder.Index * content.Analyses.Count);
         var second = new SecondStage(
-            content, (feeder, analysis) => firstJobs.TryGetValue(feeder, out int job) ? (job + analysis, JobAt(job + analysis)) : null,
+            content,
+            (feeder, analysis) => firstJobs.TryGetValue(feeder, out int job) ? (job + analysis, JobAt(job + analysis)) : null,
             KeyOf);
         later = [.. second.Gathering, .. second.Replacing.Select(each => each.Job)];
         int first = JobCount - second.Replacing.Count;
@@ -145,7 +147,9 @@ internal sealed class StudyPlan
     /// <summary>Whether a job builds on earlier ones that may still be running, and so should wait for them.</summary>
     public bool StartsRound(int job) => job == JobCount - replacements.Count;
 
-    /// <summary>The job whose rows are published for one of the first stage: itself, unless its feeder has a substation.</summary>
+    /// <summary>
+    /// The job whose rows are published for one of the first stage: itself, unless its feeder has a substation.
+    /// </summary>
     public int FinalJobOf(int job) => replacements.GetValueOrDefault(job, job);
 
     public Job JobAt(int job)
@@ -165,7 +169,8 @@ internal sealed class StudyPlan
     {
         var homes = substations.SelectMany(entry => entry.Feeders, (entry, feeder) => (feeder, entry.Name)).ToDictionary();
         return Array.ConvertAll(feeders, feeder =>
-            homes.TryGetValue(feeder.Name, out string? home) && !feeder.Tags.Keys.Contains(SubstationEntry.Tag, StringComparer.OrdinalIgnoreCase)
+            homes.TryGetValue(feeder.Name, out string? home)
+                && !feeder.Tags.Keys.Contains(SubstationEntry.Tag, StringComparer.OrdinalIgnoreCase)
                 ? feeder with { Tags = new Dictionary<string, string>(feeder.Tags) { [SubstationEntry.Tag] = home } }
                 : feeder);
     }

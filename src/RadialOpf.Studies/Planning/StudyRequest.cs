@@ -67,8 +67,11 @@ internal sealed record StudyRequest
             entry.Validate();
         foreach (AnalysisEntry entry in Analyses)
             entry.Settings.SplitQueue().Queue?.RequireFeeders([.. Feeders.Select(feeder => feeder.Name)]);
-        if (Substations.Count > 0 && Analyses.Any(entry => entry.Settings is Analyses.Hosting.CapacityAnalysis { Substation: not null }))
+        if (Substations.Count > 0
+            && Analyses.Any(entry => entry.Settings is Analyses.Hosting.CapacityAnalysis { Substation: not null }))
+        {
             throw new InputException("The study lists substations, and an analysis has one of its own. Keep one of them.");
+        }
     }
 
     public SubstationEntry[] ResolveSubstations() => SubstationEntry.Resolve(

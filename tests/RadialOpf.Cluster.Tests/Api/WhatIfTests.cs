@@ -47,7 +47,8 @@ public class WhatIfTests(FolderServer server) : IClassFixture<FolderServer>
         await server.Client.WhatIfAsync(hash, new() { Bus = buses[^1], Kw = 50, Settings = settings });
         ConnectionAnswer second = await server.Client.WhatIfAsync(hash, new() { Bus = buses[100], Kw = 80, Settings = settings });
 
-        WhatIfAnswer local = WhatIf.Answer(feeder, WhatIfRequest.Parse($$"""{"bus": "{{buses[100]}}", "kw": 80, "settings": {{settings}} }"""));
+        WhatIfAnswer local =
+            WhatIf.Answer(feeder, WhatIfRequest.Parse($$"""{"bus": "{{buses[100]}}", "kw": 80, "settings": {{settings}} }"""));
         Assert.InRange((int)second.Screen!["parts_computed"]!, 1, (int)second.Screen["parts"]! - 1);
         Assert.Equal(local.Screen!.LinearVPu, (double)second.Screen["linear_v_pu"]!);
         Assert.Equal(local.Flow.VMaxPu!.Value, local.Screen.LinearVPu, 0.005);
@@ -93,7 +94,8 @@ public class WhatIfTests(FolderServer server) : IClassFixture<FolderServer>
 
         Assert.True(remote.ExitCode == 0, remote.Error);
         Assert.Equal(local.Json.GetProperty("digest").GetString(), remote.Json.GetProperty("digest").GetString());
-        Assert.Contains("North", (await Commands.RunAsync("query", server.Folder.PathOf("far"), "FROM substations")).Output, StringComparison.Ordinal);
+        Assert.Contains("North", (await Commands.RunAsync("query", server.Folder.PathOf("far"), "FROM substations")).Output,
+            StringComparison.Ordinal);
     }
 
     [Theory]

@@ -51,12 +51,14 @@ public class FlexibleTests
     {
         var random = new Random(1);
         var loss = new Curtailment([.. Enumerable.Range(0, 500).Select(hour =>
-            (hour % 50 == 0 ? double.PositiveInfinity : 500 + 2000 * random.NextDouble(), Math.Max(0, random.NextDouble() - 0.3)))]);
+            (hour % 50 == 0 ? double.PositiveInfinity : 500 + 2000 * random.NextDouble(),
+                Math.Max(0, random.NextDouble() - 0.3)))]);
 
         foreach (double share in new[] { 0, 0.01, 0.05, 0.5 })
         {
             double kw = loss.SizeKw(share);
-            Assert.InRange(share, loss.CurtailedKwh(kw) / (kw * loss.KwhPerKw), loss.CurtailedKwh(kw + 0.11) / ((kw + 0.11) * loss.KwhPerKw) - 1e-12);
+            Assert.InRange(share, loss.CurtailedKwh(kw) / (kw * loss.KwhPerKw),
+                loss.CurtailedKwh(kw + 0.11) / ((kw + 0.11) * loss.KwhPerKw) - 1e-12);
         }
     }
 
@@ -66,10 +68,12 @@ public class FlexibleTests
     public void Every_bus_gets_the_sizes_that_a_what_if_gives(int seed)
     {
         Feeder feeder = seed == 2 ? SyntheticFeeder.Generate(20, seed) : SyntheticThreePhaseFeeder.Generate(60, seed);
-        Project project = WrittenIn.Draw(feeder, 1, 100, new Random(seed))[0] with { Kind = ProjectKind.Pv, Phases = null, Pf = null };
+        Project project =
+            WrittenIn.Draw(feeder, 1, 100, new Random(seed))[0] with { Kind = ProjectKind.Pv, Phases = null, Pf = null };
         var options = new HostingOptions { Hours = SyntheticProfile.Year.AllHours(), Judge = JudgedPart.Primary, VMaxPu = 1.06 };
 
-        FlexibleSizes sizes = HostingCapacity.Solve(feeder, options with { Hourly = true, Flexible = true, Buses = [project.Bus] }).Buses[0].Flexible!;
+        FlexibleSizes sizes = HostingCapacity.Solve(
+            feeder, options with { Hourly = true, Flexible = true, Buses = [project.Bus] }).Buses[0].Flexible!;
 
         var exact = FlexibleConnection.Of(SiteQuestion.Of(feeder, options, project, HostingDirection.Generation), 2, default);
         Assert.Equal(exact.OnePctKw, sizes.PvOnePctKw!.Value, 0.001 * exact.OnePctKw);

@@ -26,7 +26,8 @@ public class PhaseScreenTests(ITestOutputHelper output)
     {
         var feeder = (ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder($"opendss/{master}"));
 
-        double worst = Math.Max(WorstPu(feeder, HostingDirection.Generation, 0.4, widened), WorstPu(feeder, HostingDirection.Load, 0.8, widened));
+        double worst = Math.Max(
+            WorstPu(feeder, HostingDirection.Generation, 0.4, widened), WorstPu(feeder, HostingDirection.Load, 0.8, widened));
 
         output.WriteLine($"{master}: {worst:0.0000} pu");
         Assert.InRange(worst, 1e-9, PhaseScreen.TolerancePu);
@@ -39,7 +40,8 @@ public class PhaseScreenTests(ITestOutputHelper output)
         ThreePhaseBatchFlow flow = feeder.CreateBatchFlow(new());
         flow.Solve();
         double Highest(PhaseTree tree) => PhaseScreen.Conclude(PhaseScreen.Aggregate(
-            PhaseScreen.PartsOf(tree, feeder, flow, _ => true), PhaseScreen.Pose(tree, feeder.Layout, "", new(300, 400, 0))))!.Value.High.Pu;
+            PhaseScreen.PartsOf(tree, feeder, flow, _ => true),
+            PhaseScreen.Pose(tree, feeder.Layout, "", new(300, 400, 0))))!.Value.High.Pu;
         PhaseTree many = PhaseTree.Build(feeder, 10)!;
 
         Assert.True(many.Parts.Length > 20);
@@ -63,7 +65,10 @@ public class PhaseScreenTests(ITestOutputHelper output)
         Project[] drawn = WrittenIn.Draw(plain, 12, 60, new Random(1));
         var options = new HostingOptions
         {
-            Direction = direction, Judge = JudgedPart.Primary, Scales = new() { Load = loadScale }, Buses = [.. drawn.Select(project => project.Bus)],
+            Direction = direction,
+            Judge = JudgedPart.Primary,
+            Scales = new() { Load = loadScale },
+            Buses = [.. drawn.Select(project => project.Bus)],
             Queue = [.. drawn[..3].Select(project => project with { Phases = null })],
         };
 
@@ -86,8 +91,10 @@ public class PhaseScreenTests(ITestOutputHelper output)
             after.SolveWithControlsHeld();
             double Off(PhasePart[] parts, Func<int, bool> counts)
             {
-                var (high, low) = PhaseScreen.Conclude(PhaseScreen.Aggregate(parts, PhaseScreen.Pose(tree, layout, "", unit)))!.Value;
-                double[] real = [.. Enumerable.Range(0, layout.Nodes.Length).Where(counts).Select(node => after.VoltagesPu[node * Batch.Lanes])];
+                var (high, low) =
+                    PhaseScreen.Conclude(PhaseScreen.Aggregate(parts, PhaseScreen.Pose(tree, layout, "", unit)))!.Value;
+                double[] real = [.. Enumerable.Range(0, layout.Nodes.Length).Where(counts)
+                    .Select(node => after.VoltagesPu[node * Batch.Lanes])];
                 return Math.Max(Math.Abs(high.Pu - real.Max()), Math.Abs(low.Pu - real.Min()));
             }
             bool IsOwn(int node) => layout.Nodes[node].Bus == unit.Bus;

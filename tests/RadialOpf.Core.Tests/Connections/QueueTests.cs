@@ -27,7 +27,8 @@ public class QueueTests
             Project[] ahead = [.. verdicts.Take(place).Where(earlier => earlier.Allowed).Select(earlier => earlier.Project)];
             Assert.Equal(project.Kw <= room.Kw, allowed);
             Assert.All(project.Directions.SelectMany(_ => WrittenIn.Hours, (way, hour) => (way, hour)), each =>
-                Assert.True(WrittenIn.Passes(feeder, ahead, project with { Kw = room.Kw }, each.way, each.hour), $"{project} {room}"));
+                Assert.True(
+                    WrittenIn.Passes(feeder, ahead, project with { Kw = room.Kw }, each.way, each.hour), $"{project} {room}"));
             Assert.False(WrittenIn.Passes(feeder, ahead, project with { Kw = 1.001 * room.Kw + 1 }, direction, room.Hour!.Value));
         }
     }
@@ -42,12 +43,15 @@ public class QueueTests
         Project gone = counted[0] with { Kw = 5000, Status = "Withdrawn by the customer", Bus = "no such bus" };
 
         HostingResult result = HostingCapacity.Solve(
-            feeder, WrittenIn.Options with { Direction = direction, Queue = [gone, .. counted], Buses = [.. counted.Select(each => each.Bus)] });
+            feeder, WrittenIn.Options
+                with
+            { Direction = direction, Queue = [gone, .. counted], Buses = [.. counted.Select(each => each.Bus)] });
 
         foreach (BusCapacity bus in result.Buses)
         {
             bool Passes(double kw) => WrittenIn.Passes(
-                feeder, counted, new() { Name = "new", Bus = bus.Bus, Kw = kw, Kind = ProjectKind.Storage }, direction, bus.Minimum.Hour!.Value);
+                feeder, counted, new() { Name = "new", Bus = bus.Bus, Kw = kw, Kind = ProjectKind.Storage }, direction,
+                bus.Minimum.Hour!.Value);
             Assert.Equal((true, false), (Passes(bus.Minimum.Kw), Passes(1.001 * bus.Minimum.Kw + 1)));
         }
     }
@@ -57,12 +61,17 @@ public class QueueTests
     {
         FeederDescription plain = SyntheticFeeder.Generate(40, 3).Description;
         plain = plain with { Loads = [.. plain.Loads.Select((load, place) => load with { Class = $"c{place % 2}" })] };
-        Profile year = SyntheticProfile.Year with { Classes = new Dictionary<string, IReadOnlyList<double>> { ["c0"] = [.. SyntheticProfile.Year.Load.Reverse()] } };
+        Profile year = SyntheticProfile.Year with
+        {
+            Classes =
+            new Dictionary<string, IReadOnlyList<double>> { ["c0"] = [.. SyntheticProfile.Year.Load.Reverse()] }
+        };
         static IEnumerable<double> Kw(FeederDescription description, Profile profile, params Project[] queue)
         {
             var feeder = new BalancedFeeder(description);
             var own = FeederYear.Of(feeder, profile, HourChoice.Extremes);
-            return HostingCapacity.Solve(feeder, new() { Year = own, Hours = own.Hours, Queue = queue }).Buses.Select(bus => bus.Minimum.Kw);
+            return HostingCapacity.Solve(feeder, new() { Year = own, Hours = own.Hours, Queue = queue })
+                .Buses.Select(bus => bus.Minimum.Kw);
         }
 
         Assert.Equal(
@@ -74,7 +83,13 @@ public class QueueTests
     public void Joint_capacity_is_what_the_queue_leaves()
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(30, 2);
-        var options = new EnvelopeOptions { Sites = [new("b20", null, 1), new("b29", null, 2)], Scales = new() { Load = 0.3 }, Samples = 16, VMaxPu = 1.08 };
+        var options = new EnvelopeOptions
+        {
+            Sites = [new("b20", null, 1), new("b29", null, 2)],
+            Scales = new() { Load = 0.3 },
+            Samples = 16,
+            VMaxPu = 1.08
+        };
         var written = new BalancedFeeder(feeder.Description with { Generators = [new() { Bus = "b25", Kw = 900 }] });
 
         EnvelopeResult queued = JointCapacity.Find(
@@ -93,7 +108,8 @@ public class QueueTests
             Source = new() { Bus = "s" },
             Lines = [new() { From = "s", To = "a", ROhm = 1, XOhm = 2 }, new() { From = "a", To = "b", ROhm = 2, XOhm = 2 }],
         });
-        var options = new HostingOptions { Criteria = [Limit.Protection], Relays = [new("s-a", 450)], SourceFaultMva = 100, Buses = ["a"] };
+        var options =
+            new HostingOptions { Criteria = [Limit.Protection], Relays = [new("s-a", 450)], SourceFaultMva = 100, Buses = ["a"] };
         double Kw(params Project[] queue) => HostingCapacity.Solve(feeder, options with { Queue = queue }).Buses[0].Minimum.Kw;
 
         Assert.Equal(Kw() - 200, Kw(new Project { Name = "a", Bus = "a", Kw = 200 }), 0.11);

@@ -22,7 +22,8 @@ public class RemedyTests
     {
         static Headroom Room(FeederDescription feeder, string bus, HostingOptions options) =>
             HostingCapacity.Solve(new BalancedFeeder(feeder), options with { Buses = [bus] }).Buses[0].Minimum;
-        var question = SiteQuestion.Of(new BalancedFeeder(Chain), new(), new() { Name = "a", Bus = "9", Kw = 1500 }, HostingDirection.Generation);
+        var question = SiteQuestion.Of(
+            new BalancedFeeder(Chain), new(), new() { Name = "a", Bus = "9", Kw = 1500 }, HostingDirection.Generation);
         Headroom room = question.Room(default);
 
         var remedies = SiteRemedies.Try(question, room, default).ToDictionary(remedy => remedy.Remedy);
@@ -31,7 +32,8 @@ public class RemedyTests
         Assert.Equal(Room(Chain, "9", new() { PowerFactor = 0.95 }).Kw, remedies[RemedyKind.PowerFactor].MaxKw);
         Assert.Equal(Room(Chain, "9", new() { Inverter = InverterMode.VoltVar }).Kw, remedies[RemedyKind.VoltVar].MaxKw);
         Headroom uprated = Room(Chain with { Lines = [.. Chain.Lines.Select(line => line with { RatingA = 400 })] }, "9", new());
-        Assert.Equal((uprated.Kw, Limit.VoltageChange), (remedies[RemedyKind.HigherRating].MaxKw, remedies[RemedyKind.HigherRating].Limit));
+        Assert.Equal((uprated.Kw, Limit.VoltageChange),
+            (remedies[RemedyKind.HigherRating].MaxKw, remedies[RemedyKind.HigherRating].Limit));
         int nearest = Enumerable.Range(1, 8).Last(bus => Room(Chain, $"{bus}", new()).Kw >= 1500);
         Assert.Equal($"connecting at bus {nearest}, {9 - nearest} km nearer the source", remedies[RemedyKind.StrongerBus].Change);
         Assert.True(remedies[RemedyKind.StrongerBus].Allowed);
@@ -43,11 +45,15 @@ public class RemedyTests
         Feeder feeder = WrittenIn.FeederOf(1);
         var project = new Project
         {
-            Name = "a", Bus = feeder.Layout.Buses.Last(bus => bus is { Phases: Phases.All, IsPrimary: true }).Name, Kw = 9000, Phases = "B",
+            Name = "a",
+            Bus = feeder.Layout.Buses.Last(bus => bus is { Phases: Phases.All, IsPrimary: true }).Name,
+            Kw = 9000,
+            Phases = "B",
         };
         var question = SiteQuestion.Of(feeder, WrittenIn.Options, project, HostingDirection.Generation);
 
-        SiteRemedy three = SiteRemedies.Try(question, question.Room(default), default).Single(each => each.Remedy == RemedyKind.ThreePhases);
+        SiteRemedy three =
+            SiteRemedies.Try(question, question.Room(default), default).Single(each => each.Remedy == RemedyKind.ThreePhases);
 
         Assert.Equal(ConnectionQueue.Judge(feeder, [project with { Phases = null }], WrittenIn.Options)[0].Room.Kw, three.MaxKw);
         Assert.True(three.MaxKw > 2 * question.Room(default).Kw);
@@ -57,11 +63,13 @@ public class RemedyTests
     public void A_margin_is_sought_as_far_as_the_projects_size()
     {
         FeederDescription strong = Chain with { Lines = [.. Chain.Lines.Select(line => line with { RatingA = 200 })] };
-        var question = SiteQuestion.Of(new BalancedFeeder(strong), new(), new() { Name = "a", Bus = "9", Kw = 6000 }, HostingDirection.Generation);
+        var question = SiteQuestion.Of(
+            new BalancedFeeder(strong), new(), new() { Name = "a", Bus = "9", Kw = 6000 }, HostingDirection.Generation);
 
         CriterionLimit thermal = question.Margins(default).Single(margin => margin.Criterion == Limit.Thermal);
 
         Assert.True(thermal.Reached);
-        Assert.Equal(HostingCapacity.Solve(new BalancedFeeder(strong), new() { Criteria = [Limit.Thermal] }).Buses[^1].Minimum.Kw, thermal.Kw, 0.5);
+        Assert.Equal(HostingCapacity.Solve(new BalancedFeeder(strong), new() { Criteria = [Limit.Thermal] }).Buses[^1].Minimum.Kw,
+            thermal.Kw, 0.5);
     }
 }

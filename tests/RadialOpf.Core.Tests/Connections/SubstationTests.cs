@@ -24,14 +24,16 @@ public class SubstationTests
             {
                 BaseKv = plain.BaseKv,
                 Source = new() { Bus = "bar" },
-                Lines = [.. plain.Lines.Select(line => line with { Name = null, From = Name(line.From), To = Name(line.To), RatingA = null })],
+                Lines = [.. plain.Lines.Select(
+                    line => line with { Name = null, From = Name(line.From), To = Name(line.To), RatingA = null })],
                 Loads = [.. plain.Loads.Select(load => load with { Name = null, Bus = Name(load.Bus) })],
                 Pv = [.. plain.Pv.Select(pv => pv with { Name = null, Bus = Name(pv.Bus) })],
             };
         }
         var (north, south) = (Own(seed, "n"), Own(seed + 10, "s"));
         var options = new HostingOptions { Direction = direction, VMinPu = 0.5, VMaxPu = 1.5, MaxVoltageChangePu = 0.2 };
-        HeadFlows Flows(FeederDescription feeder) => HeadFlows.Of(new BalancedFeeder(feeder), InYear(options, new BalancedFeeder(feeder)), false, default);
+        HeadFlows Flows(FeederDescription feeder) =>
+            HeadFlows.Of(new BalancedFeeder(feeder), InYear(options, new BalancedFeeder(feeder)), false, default);
         HeadFlows both = HeadFlows.Sum(Flows(north).Hours, [Flows(north), Flows(south)]);
         double ratingKva = 1.1 * both.Kw.Zip(both.Kvar, double.Hypot).Max();
         var joined = new BalancedFeeder(north with
@@ -45,9 +47,12 @@ public class SubstationTests
         var alone = new BalancedFeeder(north);
 
         IReadOnlyList<BusCapacity> capped = HostingCapacity.Solve(
-            alone, InYear(options, alone) with { Substation = new() { Name = "North", RatingKva = ratingKva, Others = Flows(south) } }).Buses;
+            alone, InYear(options, alone)
+                with
+            { Substation = new() { Name = "North", RatingKva = ratingKva, Others = Flows(south) } }).Buses;
 
-        Assert.Contains(capped, bus => bus.Minimum is { Limit: Limit.Substation, At: "North" } && bus.WithoutSubstation!.Value.Kw > bus.Minimum.Kw);
+        Assert.Contains(capped,
+            bus => bus.Minimum is { Limit: Limit.Substation, At: "North" } && bus.WithoutSubstation!.Value.Kw > bus.Minimum.Kw);
         foreach (var (own, whole) in capped.Zip(
             HostingCapacity.Solve(joined, InYear(options, joined) with { Buses = [.. capped.Select(bus => bus.Bus)] }).Buses))
         {
@@ -64,15 +69,21 @@ public class SubstationTests
     {
         var (own, other) = (WrittenIn.FeederOf(seed), WrittenIn.FeederOf(seed + 4));
         Project[] queue = WrittenIn.Draw(other, 3, 500, new Random(seed));
-        double[] othersKw = [.. WrittenIn.Hours.Select(hour => WrittenIn.Solve(other, queue, HostingDirection.Generation, hour).SourceKw - 3000)];
-        double limitKw = 150 - WrittenIn.Hours.Select((hour, place) => othersKw[place] + WrittenIn.Solve(own, [], 0, hour).SourceKw).Min();
+        double[] othersKw =
+            [.. WrittenIn.Hours.Select(hour => WrittenIn.Solve(other, queue, HostingDirection.Generation, hour).SourceKw - 3000)];
+        double limitKw =
+            150 - WrittenIn.Hours.Select((hour, place) => othersKw[place] + WrittenIn.Solve(own, [], 0, hour).SourceKw).Min();
         FeederYear year = FeederYear.Of(own, SyntheticProfile.Year, HourChoice.Extremes) with { Hours = WrittenIn.Hours };
         HostingOptions options = WrittenIn.Options with
         {
             Year = year,
             Buses = [.. WrittenIn.Draw(own, 4, 1, new Random(seed)).Select(project => project.Bus)],
             Hourly = true,
-            Substation = new() { MaxReverseKw = limitKw, Others = new() { Hours = [.. WrittenIn.Hours.Select(hour => hour.Label)], Kw = othersKw } },
+            Substation = new()
+            {
+                MaxReverseKw = limitKw,
+                Others = new() { Hours = [.. WrittenIn.Hours.Select(hour => hour.Label)], Kw = othersKw }
+            },
         };
 
         BusCapacity[] buses = [.. HostingCapacity.Solve(own, options).Buses.Where(bus => bus.Minimum.Limit == Limit.Substation)];
@@ -81,10 +92,12 @@ public class SubstationTests
         foreach (BusCapacity bus in buses)
         {
             double ReverseKw(double kw, ProfileHour hour) => -othersKw[Array.IndexOf(WrittenIn.Hours, hour)]
-                - WrittenIn.Solve(own, [new() { Name = "new", Bus = bus.Bus, Kw = kw, Kind = ProjectKind.Generation }], 0, hour).SourceKw;
+                - WrittenIn.Solve(own, [new() { Name = "new", Bus = bus.Bus, Kw = kw, Kind = ProjectKind.Generation }], 0, hour)
+                    .SourceKw;
             Assert.InRange(WrittenIn.Hours.Max(hour => ReverseKw(bus.Minimum.Kw, hour)), limitKw - 0.2, limitKw + 1e-3);
             Assert.All(bus.Hourly, hour => Assert.InRange(
-                ReverseKw(hour.Kw, hour.Hour!.Value), hour.Limit == Limit.Substation ? limitKw - 0.4 : double.MinValue, limitKw + 1e-3));
+                ReverseKw(hour.Kw, hour.Hour!.Value), hour.Limit == Limit.Substation ? limitKw - 0.4 : double.MinValue,
+                limitKw + 1e-3));
         }
     }
 
@@ -101,7 +114,8 @@ public class SubstationTests
     public void A_leap_day_takes_the_day_before_from_a_common_year()
     {
         IReadOnlyList<ProfileHour> year = SyntheticProfile.Year.AllHours();
-        var flows = new HeadFlows { Hours = [.. year.Select(hour => hour.Label)], Kw = [.. year.Select(hour => (double)hour.Index)] };
+        var flows =
+            new HeadFlows { Hours = [.. year.Select(hour => hour.Label)], Kw = [.. year.Select(hour => (double)hour.Index)] };
 
         Assert.Equal(flows.At("02-28 13:00"), flows.At("02-29 13:00"));
     }

@@ -16,9 +16,12 @@ internal static class WrittenIn
 
     public static ProfileHour[] Hours { get; } = [.. SyntheticProfile.Year.ExtremeDays().Where((_, place) => place % 29 == 12)];
 
-    /// <summary>An even seed gives a balanced feeder. The three-phase one has no controls, which a report would settle anew.</summary>
+    /// <summary>
+    /// An even seed gives a balanced feeder. The three-phase one has no controls, which a report would settle anew.
+    /// </summary>
     public static Feeder FeederOf(int seed) => seed % 2 == 0 ? SyntheticFeeder.Generate(30, seed)
-        : new ThreePhaseFeeder(SyntheticThreePhaseFeeder.Generate(70, seed).Description with { Regulators = [], CapacitorControls = [] });
+        : new ThreePhaseFeeder(
+            SyntheticThreePhaseFeeder.Generate(70, seed).Description with { Regulators = [], CapacitorControls = [] });
 
     public static Project[] Draw(Feeder feeder, int count, double mostKw, Random random)
     {
@@ -39,13 +42,14 @@ internal static class WrittenIn
     }
 
     /// <summary>What a project that is connected gives in an hour, for a question in one direction.</summary>
-    public static double OutputKw(Project project, HostingDirection question, ProfileHour hour) => project.Kw * (project.Kind, question) switch
-    {
-        (ProjectKind.Pv, _) => hour.Pv,
-        (ProjectKind.Load, HostingDirection.Generation) => -hour.Load,
-        (ProjectKind.Load or ProjectKind.Storage, HostingDirection.Load) => -1,
-        _ => 1,
-    };
+    public static double OutputKw(Project project, HostingDirection question, ProfileHour hour) =>
+        project.Kw * (project.Kind, question) switch
+        {
+            (ProjectKind.Pv, _) => hour.Pv,
+            (ProjectKind.Load, HostingDirection.Generation) => -hour.Load,
+            (ProjectKind.Load or ProjectKind.Storage, HostingDirection.Load) => -1,
+            _ => 1,
+        };
 
     public static FlowResult Solve(Feeder feeder, IEnumerable<Project> projects, HostingDirection question, ProfileHour hour)
     {
@@ -58,7 +62,11 @@ internal static class WrittenIn
                 FlowBus bus = feeder.Layout.Buses[feeder.Layout.FindBus(each.Project.Bus)];
                 return new()
                 {
-                    Name = $"Generator.{each.Project.Name}", Bus = bus.Name, Kv = bus.BaseKv / Math.Sqrt(3), Kw = each.Kw, Kvar = each.Kvar,
+                    Name = $"Generator.{each.Project.Name}",
+                    Bus = bus.Name,
+                    Kv = bus.BaseKv / Math.Sqrt(3),
+                    Kw = each.Kw,
+                    Kvar = each.Kvar,
                     Across = [.. (each.Project.Phases ?? bus.Phases.Letters()).Select(letter => new[] { letter - 'A' + 1, 0 })],
                     Response = phased.Responses.Count,
                 };
@@ -87,7 +95,8 @@ internal static class WrittenIn
             .Select(pair => (Old: pair.First.VPu, Now: pair.Second.VPu))
             .All(v => v.Now <= Math.Max(Options.VMaxPu, v.Old + Doubt) && v.Now >= Math.Min(Options.VMinPu, v.Old - Doubt)
                 && Math.Abs(v.Now - v.Old) <= Options.MaxVoltageChangePu + Doubt)
-            && before.Branches.Zip(after.Branches).All(pair => !(pair.Second.LoadingPct > Math.Max(100, pair.First.LoadingPct ?? 0) + 1e-4));
+            && before.Branches.Zip(after.Branches)
+                .All(pair => !(pair.Second.LoadingPct > Math.Max(100, pair.First.LoadingPct ?? 0) + 1e-4));
     }
 
     public static HostingOptions Options { get; } = new() { Hours = Hours, VMinPu = 0.85, VMaxPu = 1.075 };

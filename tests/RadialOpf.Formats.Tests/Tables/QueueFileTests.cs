@@ -22,12 +22,16 @@ public class QueueFileTests
 
         Assert.Equal(
             [
-                new() { Name = "Q-1", Bus = "12", Kw = 250, Feeder = "north", Kind = ProjectKind.Load, Phases = "B", Status = "Approved", Date = "2024-01-03", Row = 4 },
-                new() { Name = "Q-3", Bus = "007", Kw = 1500, Feeder = "north", Kind = ProjectKind.Storage, Phases = "3", Pf = 0.95, Status = "Under study", Date = "2024-03-02", Row = 3 },
-                new Project { Name = "Q-4", Bus = "9", Kw = 100, Feeder = "south", Kind = ProjectKind.Generation, Pf = -0.9, Status = "Withdrawal requested", Row = 6 },
+                new() { Name = "Q-1", Bus = "12", Kw = 250, Feeder = "north", Kind = ProjectKind.Load, Phases = "B",
+                    Status = "Approved", Date = "2024-01-03", Row = 4 },
+                new() { Name = "Q-3", Bus = "007", Kw = 1500, Feeder = "north", Kind = ProjectKind.Storage, Phases = "3",
+                    Pf = 0.95, Status = "Under study", Date = "2024-03-02", Row = 3 },
+                new Project { Name = "Q-4", Bus = "9", Kw = 100, Feeder = "south", Kind = ProjectKind.Generation, Pf = -0.9,
+                    Status = "Withdrawal requested", Row = 6 },
             ],
             projects);
-        Assert.Equal(["1 withdrawn project(s) do not count: Q-2.", "1 project(s) have no date, and come after all that have one."], warnings);
+        Assert.Equal(["1 withdrawn project(s) do not count: Q-2.",
+            "1 project(s) have no date, and come after all that have one."], warnings);
     }
 
     [Theory]
@@ -39,7 +43,8 @@ public class QueueFileTests
         Assert.Equal(order.Split(' '), Read($"project,bus,kw,date\n{rows}").Projects.Select(project => project.Name));
 
     [Theory]
-    [InlineData("project,bus,kw,date\na,1,5,01/02/2024\nb,1,5,02/01/2024", "line 2: date is '01/02/2024', and the queue's order depends")]
+    [InlineData(
+        "project,bus,kw,date\na,1,5,01/02/2024\nb,1,5,02/01/2024", "line 2: date is '01/02/2024', and the queue's order depends")]
     [InlineData("project,bus,kva\na,1,5", "There is no column kw")]
     [InlineData("project,bus,kw,Review status\na,1,5,withdrawn", "If 'Review status' is meant, rename it")]
     [InlineData("project,bus,kw,kind\na,1,5,teleporter", "line 2: kind is 'teleporter'")]
@@ -51,7 +56,8 @@ public class QueueFileTests
 
     [Fact]
     public void No_damage_crashes_the_reader() => MutationFuzzer.Run(
-        "project,bus,kw,kind,phases,pf,status,date\na,1,5,pv,B,0.9,open,2024-01-02\nb,2,7,load,3,1,withdrawn,3/4/2024\n", text => Read(text));
+        "project,bus,kw,kind,phases,pf,status,date\na,1,5,pv,B,0.9,open,2024-01-02\nb,2,7,load,3,1,withdrawn,3/4/2024\n",
+        text => Read(text));
 
     private static (IReadOnlyList<Project> Projects, List<string> Warnings) Read(string text)
     {

@@ -34,7 +34,8 @@ internal sealed record LinearForm(Complex Constant, int[] Variables, Complex[] F
     }
 
     /// <summary>With a function that is linear over the reals, such as the conjugate, applied to every part.</summary>
-    public LinearForm Map(Converter<Complex, Complex> linear) => new(linear(Constant), Variables, Array.ConvertAll(Factors, linear));
+    public LinearForm Map(Converter<Complex, Complex> linear) =>
+        new(linear(Constant), Variables, Array.ConvertAll(Factors, linear));
 
     public LinearForm Without(int variable) => Array.IndexOf(Variables, variable) is >= 0 and var place
         ? new(Constant, [.. Variables[..place], .. Variables[(place + 1)..]], [.. Factors[..place], .. Factors[(place + 1)..]])

@@ -64,11 +64,13 @@ internal sealed record PhasePart(int[] Children, LinkState[] Links)
             Array.ForEach(link.Nodes, node => open.Remove(node.Node));
             var (demands, solved) = Cross(link, far);
             LinearForm Up(LinearForm form) => solved.Aggregate(form, (sum, each) => sum.Replacing(each.Variable, each.Value));
-            VoltageForm[] AllUp(VoltageForm[] voltages) => Array.ConvertAll(voltages, each => each with { Squared = Up(each.Squared) });
+            VoltageForm[] AllUp(VoltageForm[] voltages) =>
+                Array.ConvertAll(voltages, each => each with { Squared = Up(each.Squared) });
             NodeAggregate Lift(NodeAggregate one) => new(one.Node, Up(one.AddedVa), AllUp(one.Highest), AllUp(one.Lowest));
 
             // Behind a bank of single-phase regulators, the other phases of the bus depend on this one too.
-            int[] tied = [.. far.SelectMany(one => one.AddedVa.Variables, (_, variable) => variable / 2).Distinct().Where(open.ContainsKey)];
+            int[] tied = [.. far.SelectMany(one => one.AddedVa.Variables, (_, variable) => variable / 2).Distinct()
+                .Where(open.ContainsKey)];
             Array.ForEach(tied, node => open[node] = Lift(open[node]));
             for (int phase = 0; phase < far.Length; phase++)
                 Hang(Lift(far[phase] with { Node = link.Nodes[phase].From, AddedVa = demands[phase] }));
@@ -87,7 +89,8 @@ internal sealed record PhasePart(int[] Children, LinkState[] Links)
     ];
 
     /// <summary>The change of each phase's demand at the near end, and what to put in for the far variables, in order.</summary>
-    private static (LinearForm[] Demands, List<(int Variable, LinearForm Value)> Solved) Cross(LinkState link, NodeAggregate[] far)
+    private static (LinearForm[] Demands, List<(int Variable, LinearForm Value)> Solved) Cross(
+        LinkState link, NodeAggregate[] far)
     {
         NodeState[] nodes = link.Nodes;
         Complex[] amps = [.. nodes.Zip(far, (node, own) => node.Amps + Complex.Conjugate(own.AddedVa.Constant / node.Volts))];
@@ -102,14 +105,16 @@ internal sealed record PhasePart(int[] Children, LinkState[] Links)
             for (int other = 0; other < nodes.Length; other++)
             {
                 Complex ohm = link.Ohm[phase * nodes.Length + other];
-                (before, after, change) = (before + ohm * nodes[other].Amps, after + ohm * amps[other], change.Plus(ohm, ampsChanges[other]));
+                (before, after, change) =
+                    (before + ohm * nodes[other].Amps, after + ohm * amps[other], change.Plus(ohm, ampsChanges[other]));
             }
             demands[phase] = LinearForm.Of(after * Complex.Conjugate(amps[phase]) - before * Complex.Conjugate(node.Amps))
                 .Plus(Complex.Conjugate(amps[phase]), change).Plus(after, ampsChanges[phase].Map(Complex.Conjugate));
             Complex ratio = after / before;
             double growth = ratio.Real * ratio.Real + ratio.Imaginary * ratio.Imaginary;
             LinearForm Near(int variable) => node.From < 0 ? LinearForm.Zero : LinearForm.Of(variable, 1);
-            equations.Add((Size(node.Node), (change.Map(volts => 2 * growth * (volts / after).Real) with { Constant = growth - 1 })
+            equations.Add(
+                (Size(node.Node), (change.Map(volts => 2 * growth * (volts / after).Real) with { Constant = growth - 1 })
                 .Plus(-1, Near(Size(node.From)))));
             equations.Add((Angle(node.Node), (change.Map(volts => (volts / after).Imaginary) with { Constant = ratio.Phase })
                 .Plus(-1, Near(Angle(node.From)))));

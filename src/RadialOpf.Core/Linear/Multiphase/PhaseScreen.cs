@@ -44,7 +44,8 @@ internal static class PhaseScreen
             var (from, to) = (link.From[phase], link.To[phase]);
             Primitive? branch = link.Branch < 0 ? null : network.Primitives[link.Branch];
             WiredSource source = network.Sources[0];
-            Complex amps = branch is not null ? -flow.State.Amps(0, branch, link.Conductors[phase], network.Controls.PlaceOf(branch))
+            Complex amps =
+                branch is not null ? -flow.State.Amps(0, branch, link.Conductors[phase], network.Controls.PlaceOf(branch))
                 : link.To.Index().Aggregate(
                     source.Amps[phase], (sum, other) => sum - source.Admittance[phase, other.Index] * Volts(other.Item));
             double? judgedPu = isJudged(to) ? flow.VoltagesPu[to * Batch.Lanes] : null;
@@ -52,7 +53,8 @@ internal static class PhaseScreen
         }
         return [.. tree.Parts.Select((part, place) => new PhasePart(
             part.Children,
-            [.. tree.LinksOfPart[place].Select(link => new LinkState([.. link.To.Select((_, phase) => State(link, phase))], link.Ohm))]))];
+            [.. tree.LinksOfPart[place].Select(
+                link => new LinkState([.. link.To.Select((_, phase) => State(link, phase))], link.Ohm))]))];
     }
 
     /// <summary>Sums up every part here, with nothing kept.</summary>

@@ -57,7 +57,8 @@ internal sealed class PhaseTree
     public int[] NetworkNodes { get; }
 
     /// <summary>Null if the primary has a large loop, or a device follows its voltage by a control.</summary>
-    public static PhaseTree? Of(ThreePhaseFeeder feeder) => Known.GetValue(feeder, _ => Build(feeder, SubtreePartition.DefaultPartBuses));
+    public static PhaseTree? Of(ThreePhaseFeeder feeder) =>
+        Known.GetValue(feeder, _ => Build(feeder, SubtreePartition.DefaultPartBuses));
 
     public static PhaseTree? Build(ThreePhaseFeeder feeder, int partBuses)
     {
@@ -128,7 +129,8 @@ internal sealed class PhaseTree
         double ohm = one.DistanceOhm + other.DistanceOhm - 2 * layout.Buses[top].DistanceOhm;
 
         // Parallel transformers have no length, but are never small.
-        return other.IsPrimary && (one.BaseKv != other.BaseKv || layout.Buses[top].BaseKv != other.BaseKv || ohm > 0.003 * other.BaseKv * other.BaseKv);
+        return other.IsPrimary && (one.BaseKv != other.BaseKv || layout.Buses[top].BaseKv != other.BaseKv
+            || ohm > 0.003 * other.BaseKv * other.BaseKv);
     }
 
     /// <summary>Whether a second way to a node may be the common phase of an open-delta bank, and so no loop.</summary>
@@ -142,7 +144,8 @@ internal sealed class PhaseTree
         // The second half of a centre tap runs from ground to its node, and an open delta has one coil for two nodes.
         int[] Live(Terminal end) => branch.Element is ThreePhaseLine || end.Phases.Length > 1
             ? end.Phases
-            : [.. Enumerable.Range(end.First, end.End - end.First).Where(conductor => branch.Nodes[conductor] != NodeTable.Ground)];
+            : [.. Enumerable.Range(end.First, end.End - end.First)
+                .Where(conductor => branch.Nodes[conductor] != NodeTable.Ground)];
         return
             from near in branch.Terminals
             from far in branch.Terminals.Index()

@@ -18,7 +18,8 @@ internal static class JointCapacity
         return QueueWarnings.Tally(options.Queue) is not { } tally ? result : result with
         {
             Summary = string.Join(' ', [
-                result.Summary, $"That is on top of {tally}.", .. QueueWarnings.Of(feeder, options.Queue, HostingDirection.Generation)]),
+                result.Summary, $"That is on top of {tally}.",
+                .. QueueWarnings.Of(feeder, options.Queue, HostingDirection.Generation)]),
         };
     }
 

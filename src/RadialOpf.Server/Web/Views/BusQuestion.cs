@@ -7,7 +7,8 @@ namespace RadialOpf.Server.Web.Views;
 /// <summary>The what-if that a page's address asks, under the study's own settings.</summary>
 internal static class BusQuestion
 {
-    public static WhatIfRequest Of(StudyView study, string feeder, string bus, double kw, string? kind, CancellationToken cancellation)
+    public static WhatIfRequest Of(
+        StudyView study, string feeder, string bus, double kw, string? kind, CancellationToken cancellation)
     {
         HostingAnalysis settings = study.Choice.SettingsOf<HostingAnalysis>()
             ?? (study.Choice.SettingsOf<CapacityAnalysis>() is { } queue ? new(queue) : new() { Judge = JudgedPart.Primary });

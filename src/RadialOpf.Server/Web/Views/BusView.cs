@@ -43,7 +43,8 @@ public sealed class BusView
         try
         {
             Answer = query.Number("kw") is { } kw
-                ? WhatIf.Answer(network, BusQuestion.Of(study, feeder, Bus.Name, kw, Kind, cancellation), cancellation: cancellation)
+                ? WhatIf.Answer(
+                    network, BusQuestion.Of(study, feeder, Bus.Name, kw, Kind, cancellation), cancellation: cancellation)
                 : null;
         }
         catch (InputException error)
@@ -76,7 +77,8 @@ public sealed class BusView
     internal HostingFlexibleRow? Flexible { get; }
 
     /// <summary>The page to file for the question that is asked.</summary>
-    internal Address? FilingLink => Study.Page("/filing")?.With("feeder", Feeder).With("bus", Bus.Name).With("kw", Study.Query["kw"])
+    internal Address? FilingLink =>
+        Study.Page("/filing")?.With("feeder", Feeder).With("bus", Bus.Name).With("kw", Study.Query["kw"])
         .With("kind", Kind).With("flexible", Study.Query["flexible"]);
 
     internal HeatMap? HeatMap { get; }

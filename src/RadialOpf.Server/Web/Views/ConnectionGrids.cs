@@ -23,7 +23,8 @@ internal static class ConnectionGrids
             rows, Math.Max(1, rows.Count),
             new GridColumn<HostingCriterionRow>("Criterion", row => Show.Word(row.Criterion)),
             new GridColumn<HostingCriterionRow>("Capacity", row =>
-                row.Status == CriterionStatus.NotAssessed ? "not assessed" : AtLeast(row, Show.Capacity(row.HostingKw))).Number("kW"),
+                row.Status == CriterionStatus.NotAssessed ? "not assessed" : AtLeast(row, Show.Capacity(row.HostingKw)))
+                    .Number("kW"),
             askedKw is not { } kw ? null : new GridColumn<HostingCriterionRow>("Margin", row => new Cell(
                 row.HostingKw >= kw ? AtLeast(row, Show.Capacity(row.HostingKw - kw))
                     : row.Status == CriterionStatus.Limits ? $"−{Show.Number(kw - row.HostingKw, 1)}"
@@ -43,7 +44,8 @@ internal static class ConnectionGrids
 
     public static Grid Verdicts(StudyView study, string feeder, PlaceNames places, IReadOnlyList<QueueRow> rows) => Grid.Of(
         rows, MostProjects,
-        new GridColumn<QueueRow>("Project", row => new Cell(row.Project, study.Page("/filing")?.With("feeder", feeder).With("position", row.Position))),
+        new GridColumn<QueueRow>("Project",
+            row => new Cell(row.Project, study.Page("/filing")?.With("feeder", feeder).With("position", row.Position))),
         new GridColumn<QueueRow>("Bus", row => new Cell(row.Bus, study.BusLink(feeder, row.Bus))),
         new GridColumn<QueueRow>("Kind", row => Show.Kind(row.Kind)),
         new GridColumn<QueueRow>("Size", row => $"{row.Kw:#,0.#}").Number("kW"),
@@ -61,14 +63,18 @@ internal static class ConnectionGrids
         new GridColumn<Project>("Status", row => row.Status), new GridColumn<Project>("Date", row => row.Date));
 
     public static Grid Substations(StudyView study, IEnumerable<SubstationRow> rows) => Grid.Of(
-        rows.GroupBy(row => row.Substation, (_, own) => own.MinBy(row => row.HeadroomKw)!).OrderBy(row => row.HeadroomKw), MostProjects,
+        rows.GroupBy(row => row.Substation, (_, own) => own.MinBy(row => row.HeadroomKw)!).OrderBy(row => row.HeadroomKw),
+        MostProjects,
         new GridColumn<SubstationRow>("Substation", row =>
             new Cell(row.Substation, study.Page()?.With("tag", SubstationEntry.Tag).With("value", row.Substation))),
         new GridColumn<SubstationRow>("Rating", row => Show.Number(row.RatingKva)).Number("kVA"),
-        new GridColumn<SubstationRow>("Peak", row => new Cell(Show.Number(row.PeakKva), IsTrouble: row.PeakKva > row.RatingKva)).Number("kVA"),
+        new GridColumn<SubstationRow>("Peak", row => new Cell(Show.Number(row.PeakKva), IsTrouble: row.PeakKva > row.RatingKva))
+            .Number("kVA"),
         new GridColumn<SubstationRow>("Reverse limit", row => Show.Number(row.MaxReverseKw)).Number("kW"),
-        new GridColumn<SubstationRow>("Least supplied", row => new Cell(Show.Number(row.LeastKw), IsTrouble: -row.LeastKw > row.MaxReverseKw)).Number("kW"),
-        new GridColumn<SubstationRow>("Headroom", row => new Cell(Show.Capacity(row.HeadroomKw), IsTrouble: row.HeadroomKw < 1)).Number("kW"),
+        new GridColumn<SubstationRow>(
+            "Least supplied", row => new Cell(Show.Number(row.LeastKw), IsTrouble: -row.LeastKw > row.MaxReverseKw)).Number("kW"),
+        new GridColumn<SubstationRow>("Headroom", row => new Cell(Show.Capacity(row.HeadroomKw), IsTrouble: row.HeadroomKw < 1))
+            .Number("kW"),
         new GridColumn<SubstationRow>("When", row => row.HeadroomHour is null ? null : Show.Hour(row.HeadroomHour)));
 
     /// <summary>Only the hours of the day in which some month has a limit below the size.</summary>

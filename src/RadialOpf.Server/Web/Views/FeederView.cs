@@ -62,9 +62,15 @@ public sealed class FeederView
         if (Read<EnvelopeAnalysis, EnvelopeRow>(EnvelopeAnalysis.Table) is [_, ..] envelopes)
             JointCapacity = ListEnvelopes(envelopes);
         if (Read<QueueAnalysis, QueueRow>(QueueAnalysis.Table) is [_, ..] verdicts)
-            (Queue, QueueSummary) = (ConnectionGrids.Verdicts(study, planned.Name, Places, verdicts), Read<QueueAnalysis, QueueSummaryRow>(QueueAnalysis.Summary)[0]);
+        {
+            (Queue, QueueSummary) = (ConnectionGrids.Verdicts(study, planned.Name, Places, verdicts),
+                Read<QueueAnalysis, QueueSummaryRow>(QueueAnalysis.Summary)[0]);
+        }
         else if (study.Choice.SettingsOf<HostingAnalysis>()?.Queue?.On(planned.Name) is [_, ..] projects)
+        {
             Queue = ConnectionGrids.Projects(projects);
+        }
+
         if (Read<HostingAnalysis, SubstationRow>(HostingAnalysis.SubstationTable) is [_, ..] shared)
             Substation = ConnectionGrids.Substations(study, shared);
         if (Read<TimeSeriesAnalysis, TimeSeriesRow>(TimeSeriesAnalysis.Table) is [_, ..] runs)

@@ -32,7 +32,8 @@ public sealed class FilingView
             ("Model's date", modelDate?.ToString("yyyy-MM-dd", null)),
             ("Assessed", $"{TimeProvider.System.GetLocalNow():yyyy-MM-dd}, with RadialOpf {Hashes.Engine}"),
             ("Substation", answer.Substation is not { } shared ? null
-                : $"{(shared.Name == SubstationLoad.Unnamed ? "It" : shared.Name)} has {Show.Capacity(shared.HeadroomKw, " kW")} left in its tightest hour. The feeder alone takes " +
+                : $"{(shared.Name == SubstationLoad.Unnamed ? "It" : shared.Name)} has " +
+                    $"{Show.Capacity(shared.HeadroomKw, " kW")} left in its tightest hour. The feeder alone takes " +
                     $"{Show.Capacity(answer.WithoutSubstationKw, " kW")} here."),
         ];
         Facts = [.. facts.Where(fact => fact.Item2 is not null).Select(fact => (fact.Item1, fact.Item2!))];

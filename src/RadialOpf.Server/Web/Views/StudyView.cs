@@ -27,7 +27,9 @@ public sealed class StudyView
         : Choice.Departures.Aggregate(
             Address.OfStudy(Manifest.Study, page), (address, entry) => address.With(entry.Kind, entry.Name));
 
-    /// <summary>The settings for a question on one feeder, under its substation if it has one. It solves the neighbours.</summary>
+    /// <summary>
+    /// The settings for a question on one feeder, under its substation if it has one. It solves the neighbours.
+    /// </summary>
     internal HostingAnalysis Connect(HostingAnalysis settings, string feeder, CancellationToken cancellation)
     {
         if (settings.Queue is { } queue)
@@ -38,7 +40,8 @@ public sealed class StudyView
             : settings;
     }
 
-    internal SubstationEntry? SubstationOf(string feeder) => Manifest.Substations.FirstOrDefault(entry => entry.Feeders.Contains(feeder));
+    internal SubstationEntry? SubstationOf(string feeder) =>
+        Manifest.Substations.FirstOrDefault(entry => entry.Feeders.Contains(feeder));
 
     /// <summary>The question of a queue's project in its turn.</summary>
     internal WhatIfRequest QuestionOf(string feeder, double position, CancellationToken cancellation)

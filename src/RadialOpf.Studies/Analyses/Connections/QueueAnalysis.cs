@@ -8,7 +8,9 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Studies.Analyses.Connections;
 
-/// <summary>Takes the projects of a queue in their order. Each gets its verdict, and counts for the later ones if it passes.</summary>
+/// <summary>
+/// Takes the projects of a queue in their order. Each gets its verdict, and counts for the later ones if it passes.
+/// </summary>
 internal sealed record QueueAnalysis : CapacityAnalysis
 {
     public static readonly ResultTable<QueueRow> Table = new("queue");
@@ -60,7 +62,8 @@ internal sealed record QueueAnalysis : CapacityAnalysis
             foreach (PlacedProject placed in PlacedProject.All(members[member].Feeder, own.Queue))
                 turns[placed.Project] = member;
         }
-        QueueWalk[] walks = [.. members.Zip(options, (each, own) => new QueueWalk(each.Feeder, own with { Queue = [] }) { TriesRemedies = Remedies })];
+        QueueWalk[] walks = [.. members.Zip(
+            options, (each, own) => new QueueWalk(each.Feeder, own with { Queue = [] }) { TriesRemedies = Remedies })];
         bool wholeYear = SubstationEntry.NeedsWholeYear(this, [.. members.Select(each => each.Feeder.Profile is not null)]);
         foreach (Project project in Queue!.Projects.Where(turns.ContainsKey))
         {
@@ -91,7 +94,9 @@ internal sealed record QueueAnalysis : CapacityAnalysis
             Kw = own.Kw,
             Feeder = feeder,
             Project = own,
-            Settings = new HostingAnalysis(this) { Direction = row.Direction, Queue = new(new() { Projects = ahead, SkipOtherFeeders = true }) },
+            Settings = new HostingAnalysis(
+                this)
+            { Direction = row.Direction, Queue = new(new() { Projects = ahead, SkipOtherFeeders = true }) },
         };
     }
 
@@ -103,7 +108,8 @@ internal sealed record QueueAnalysis : CapacityAnalysis
             $"{projects.Count(entry => entry.Row.Allowed):N0} of {projects.Count:N0} projects pass in their turn, with " +
             $"{feeders.Sum(entry => entry.Row.PassedKw):N0} of {feeders.Sum(entry => entry.Row.Kw):N0} kW" +
             $"{(feeders.Any(entry => entry.Row.Profile is null) ? ", in one snapshot only" : "")}.{Queue!.Describe(results.Feeders)}" +
-            (doubtful > 0 ? $" Feeders with warnings in the table {Summary.Name}: {doubtful:N0}." : "") + " Those that fail come first:";
+            (doubtful > 0 ? $" Feeders with warnings in the table {Summary.Name}: {doubtful:N0}." : "")
+                + " Those that fail come first:";
         return
         [
             new SummarySection(
@@ -122,7 +128,8 @@ internal sealed record QueueAnalysis : CapacityAnalysis
         var problem = new HostingProblem(member.Feeder, options with { Direction = HostingDirection.Generation });
         return new(
             member.Name, [.. walk.Verdicts.Select(QueueRow.Of)], [.. walk.Verdicts.SelectMany(QueueRemedyRow.Of)],
-            problem.Hours.Count, problem.Year?.Profile.Name, problem.Scope.Part, [.. problem.NotAssessed.Select(each => $"{each}")],
+            problem.Hours.Count, problem.Year?.Profile.Name, problem.Scope.Part,
+            [.. problem.NotAssessed.Select(each => $"{each}")],
             [.. problem.Year?.Warnings ?? [], .. BaseCase.Warnings(problem, options.Search), .. walk.Warnings]);
     }
 }

@@ -16,7 +16,8 @@ internal sealed record QueueRequest
     public QueueAnalysis Settings { get; init; } = new();
 
     /// <summary>Reads untrusted JSON. It opens no file.</summary>
-    public static QueueRequest Parse(string json) => DocumentBinder.Bind<QueueRequest>(JsonDocumentReader.Parse(json), "the question");
+    public static QueueRequest Parse(string json) =>
+        DocumentBinder.Bind<QueueRequest>(JsonDocumentReader.Parse(json), "the question");
 
     public QueueAnswer Answer(Feeder feeder, CancellationToken cancellation)
     {
@@ -28,7 +29,8 @@ internal sealed record QueueRequest
         QueueAnswer answer = settings.Walk([new(name, feeder)], null, null, cancellation)[0];
         return answer with
         {
-            Warnings = [.. feeder.Warnings, .. settings.Queue!.Strays([name]).Select(stray => $"Left out: {stray}"), .. answer.Warnings],
+            Warnings =
+                [.. feeder.Warnings, .. settings.Queue!.Strays([name]).Select(stray => $"Left out: {stray}"), .. answer.Warnings],
         };
     }
 }

@@ -25,7 +25,8 @@ internal sealed record QueueRemedyRow(
     string? Hour)
 {
     public static IEnumerable<QueueRemedyRow> Of(ProjectVerdict verdict, int place) => verdict.Remedies.Select(each =>
-        new QueueRemedyRow(verdict.Project.Name, place + 1, each.Remedy, each.Change, each.Allowed, each.MaxKw, each.Limit, each.At, each.Hour));
+        new QueueRemedyRow(
+            verdict.Project.Name, place + 1, each.Remedy, each.Change, each.Allowed, each.MaxKw, each.Limit, each.At, each.Hour));
 }
 
 internal sealed record QueueSummaryRow(

@@ -23,7 +23,9 @@ internal sealed record SubstationEntry : Located
     /// <inheritdoc cref="SubstationLoad.MaxReverseKw"/>
     public double? MaxReverseKw { get; init; }
 
-    /// <summary>Whether its feeders may be studied in different hours, so that only the whole year shows their common peaks.</summary>
+    /// <summary>
+    /// Whether its feeders may be studied in different hours, so that only the whole year shows their common peaks.
+    /// </summary>
     public static bool NeedsWholeYear(CapacityAnalysis settings, IReadOnlyList<bool> haveOwnProfiles) => haveOwnProfiles.Count > 1
         && (haveOwnProfiles.Contains(true) || settings.HourChoice == HourChoice.Binding
             || settings.Profile is { IsOwn: true } or { Year: { Measured: not null } or { Classes.Count: > 0 } });

@@ -19,7 +19,8 @@ internal abstract record SubstationStep(CapacityAnalysis Settings) : Analysis
 
     public override long MemoryBytes(FeederFacts feeder) => Settings.MemoryBytes(feeder);
 
-    public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) => Settings.SummariseAsync(results);
+    public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
+        Settings.SummariseAsync(results);
 }
 
 /// <summary>One feeder's flows at its head, with its queue.</summary>
@@ -40,8 +41,10 @@ internal sealed record HeadFlowStep(CapacityAnalysis Settings, bool WholeYear) :
 
     public override UnitOutput Run(JobContext job, int unit)
     {
-        var flows = HeadFlows.Of(job.Feeder, Settings.ToOptions(job.Feeder, job.FeederName, job.Cancellation), WholeYear, job.Cancellation);
-        return new UnitOutput(Table.ToChunk([.. flows.Kw.Select((kw, hour) => new Row(flows.Hours.ElementAtOrDefault(hour), kw, flows.Kvar[hour]))]));
+        var flows = HeadFlows.Of(
+            job.Feeder, Settings.ToOptions(job.Feeder, job.FeederName, job.Cancellation), WholeYear, job.Cancellation);
+        return new UnitOutput(Table.ToChunk(
+            [.. flows.Kw.Select((kw, hour) => new Row(flows.Hours.ElementAtOrDefault(hour), kw, flows.Kvar[hour]))]));
     }
 
     private sealed record Row(string? Hour, double Kw, double Kvar);
@@ -85,7 +88,9 @@ internal sealed record CapStep(HostingAnalysis Hosting, SubstationEntry Substati
     }
 }
 
-/// <summary>The projects of all a substation's feeders in their one order, since each takes room from those on the others.</summary>
+/// <summary>
+/// The projects of all a substation's feeders in their one order, since each takes room from those on the others.
+/// </summary>
 internal sealed record SharedQueueStep(QueueAnalysis Queue, SubstationEntry Substation, long OthersBytes) : SubstationStep(Queue)
 {
     public override long MemoryBytes(FeederFacts feeder) => base.MemoryBytes(feeder) + OthersBytes;

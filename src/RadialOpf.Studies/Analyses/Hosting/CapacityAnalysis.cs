@@ -47,7 +47,9 @@ internal abstract record CapacityAnalysis : CriteriaAnalysis
     /// <summary>Projects that have applied to connect: a file, or a list.</summary>
     public QueueSource? Queue { get; init; }
 
-    /// <summary>A transformer with the flows of its other feeders given in place. A study lists its substations at the top.</summary>
+    /// <summary>
+    /// A transformer with the flows of its other feeders given in place. A study lists its substations at the top.
+    /// </summary>
     public SubstationLoad? Substation { get; init; }
 
     internal virtual HourChoice HourChoice => Hours?.Choice ?? HourChoice.Extremes;

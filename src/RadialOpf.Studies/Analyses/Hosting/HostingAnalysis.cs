@@ -61,7 +61,9 @@ internal sealed record HostingAnalysis : CapacityAnalysis
         Feeder feeder, string bus, string? feederName = null, CancellationToken cancellation = default)
     {
         HostingOptions options =
-            ToOptions(feeder, feederName, cancellation) with { Buses = [bus], Hourly = true, EachCriterion = false, Flexible = false };
+            ToOptions(feeder, feederName, cancellation)
+                with
+            { Buses = [bus], Hourly = true, EachCriterion = false, Flexible = false };
         var problem = new HostingProblem(feeder, options);
         return [.. HostingHourRow.Of(BusSearch.Run(problem, problem.FindBuses(), cancellation).Buses[0])];
     }

@@ -63,7 +63,8 @@ internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
             LateralMedianKw = medians.LateralKw,
             PvMedianKw = medians.PvKw,
         };
-        return [HostingAnalysis.Table.ToChunk(rows), HostingAnalysis.Summary.ToChunk([summary]), HostingAnalysis.Limits.ToChunk(limits)];
+        return [HostingAnalysis.Table.ToChunk(rows), HostingAnalysis.Summary.ToChunk([summary]),
+            HostingAnalysis.Limits.ToChunk(limits)];
     }
 
     public IEnumerable<TableChunk> Finish()

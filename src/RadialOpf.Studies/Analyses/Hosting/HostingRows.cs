@@ -21,7 +21,10 @@ internal sealed record HostingRow(
         HostingRow flat = other.HostingKw < HostingKw ? other : this, pv = PvKw is null || other.PvKw < PvKw ? other : this;
         return flat with
         {
-            PvKw = pv.PvKw, PvLimit = pv.PvLimit, PvAt = pv.PvAt, PvHour = pv.PvHour,
+            PvKw = pv.PvKw,
+            PvLimit = pv.PvLimit,
+            PvAt = pv.PvAt,
+            PvHour = pv.PvHour,
             WithoutSubstationKw = new[] { WithoutSubstationKw, other.WithoutSubstationKw }.Min(),
             PvWithoutSubstationKw = new[] { PvWithoutSubstationKw, other.PvWithoutSubstationKw }.Min(),
         };
@@ -32,8 +35,16 @@ internal sealed record HostingRow(
     {
         HostingRow row = this with { WithoutSubstationKw = HostingKw, PvWithoutSubstationKw = PvKw };
         row = minimum is not { } flat ? row
-            : row with { HostingKw = flat.Kw, Limit = flat.Limit, At = flat.At, Hour = flat.Hour?.Label, AlreadyViolated = false };
-        return pvShaped is not { } pv ? row : row with { PvKw = pv.Kw, PvLimit = pv.Limit, PvAt = pv.At, PvHour = pv.Hour?.Label };
+            : row with
+            {
+                HostingKw = flat.Kw,
+                Limit = flat.Limit,
+                At = flat.At,
+                Hour = flat.Hour?.Label,
+                AlreadyViolated = false
+            };
+        return pvShaped is not { } pv ? row
+            : row with { PvKw = pv.Kw, PvLimit = pv.Limit, PvAt = pv.At, PvHour = pv.Hour?.Label };
     }
 }
 

@@ -60,7 +60,8 @@ internal static class HostingSummary
                 Alerts = [.. ranked.Where(entry => entry.Row.Explanation is { Length: > 0 })
                     .Select(entry => $"{entry.Feeder}: {entry.Row.Explanation}")],
             },
-            .. Substations(settings, await results.ReadAsync(HostingAnalysis.SubstationTable), await results.ReadAsync(HostingAnalysis.Limits)),
+            .. Substations(settings, await results.ReadAsync(HostingAnalysis.SubstationTable),
+                await results.ReadAsync(HostingAnalysis.Limits)),
         ];
     }
 

@@ -102,7 +102,8 @@ internal static class WhatIf
         judge.Load(problem.PointIn(when));
         var trial = new UnitTrial(problem, judge);
         (trial.Buses[0], trial.SizesKw[0]) = (question.Bus, kw);
-        WhatIfFlow flow = judge.HasBase(0) && trial.Run()[0].Limit != Limit.Collapse ? Describe(judge.Extremes(0)) : new(Converged: false);
+        WhatIfFlow flow =
+            judge.HasBase(0) && trial.Run()[0].Limit != Limit.Collapse ? Describe(judge.Extremes(0)) : new(Converged: false);
         var (outKw, outKvar) = trial.OutputOf(0);
         var unit = new AddedUnit(question.Bus, kw * outKw, kw * outKvar) { Phases = problem.Options.UnitPhases };
         return (flow, !problem.Feeder.IsThreePhase ? screens.OfBalanced(problem, question.Bus, question.Kw)
@@ -120,7 +121,8 @@ internal static class WhatIf
 
     private static string Verdict(SiteQuestion question, string bus, bool allowed, Headroom room)
     {
-        string unit = $"{question.Kw:#,0.###} kW of {(question.Options.PvShaped ? "PV" : Spelling.Word(question.Options.Direction))}" +
+        string unit =
+            $"{question.Kw:#,0.###} kW of {(question.Options.PvShaped ? "PV" : Spelling.Word(question.Options.Direction))}" +
             (question.Options.UnitPhases is { } phases ? $" on phase {phases.Letters()}" : "");
         string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
         string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";

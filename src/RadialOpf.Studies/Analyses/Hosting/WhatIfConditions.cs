@@ -21,7 +21,8 @@ internal static class WhatIfConditions
             "flicker", "harmonics", "unbalance", "islanding", "other switching states",
         ];
         return $"This holds {Time(options)}, with {Unit(problem)}" +
-            $"{(QueueWarnings.Tally(options.Queue) is { } queue ? $", on top of {queue}" : "")}. Criteria: {Criteria(problem)}. " +
+            $"{(QueueWarnings.Tally(options.Queue) is { } queue ? $", on top of {queue}" : "")}. Criteria: " +
+            $"{Criteria(problem)}. " +
             $"{result.Secondaries.Describe(result.Judged)} Not assessed: {string.Join(", ", left)}.";
     }
 
@@ -61,7 +62,8 @@ internal static class WhatIfConditions
             _ => Spelling.Word(limit),
         };
         return (problem.Criteria.Count == 0 ? "none" : string.Join(", ", problem.Criteria.Select(Name)))
-            + (options.Substation?.Name is not { } name ? "" : name == SubstationLoad.Unnamed ? ", the substation" : $", substation '{name}'")
+            + (options.Substation?.Name is not { } name ? "" : name == SubstationLoad.Unnamed ? ", the substation"
+                : $", substation '{name}'")
             + (options.AllowedWorseningPu > 0 ? $", with existing violations allowed to worsen by {options.AllowedWorseningPu} pu"
                 : "");
     }

@@ -17,14 +17,17 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 /// <summary>The linear screens of a what-if. Here every part is computed; on a server the subtree grains keep theirs.</summary>
 internal class WhatIfScreens
 {
-    /// <summary>At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.</summary>
+    /// <summary>
+    /// At the least load and the most PV of any hour, so that one kept set of aggregates serves every question.
+    /// </summary>
     public WhatIfScreen? OfBalanced(HostingProblem problem, int bus, double kw)
     {
         // A year that was fitted to measured kvar has other devices than the feeder that the grains hold.
         if (!problem.Given.HasPaperModel || (problem.Options.Year?.Feeder ?? problem.Given) != problem.Given)
             return null;
         Scales scales = problem.ScalesAt(
-            problem.Hours.Min(hour => problem.PointIn(hour).Groups?.Factors.Min() ?? hour.Load), problem.Hours.Max(hour => hour.Pv));
+            problem.Hours.Min(hour => problem.PointIn(hour).Groups?.Factors.Min() ?? hour.Load),
+            problem.Hours.Max(hour => hour.Pv));
         AddedUnit Scaled(AddedDevice device) =>
             new(device.Power.Bus, scales.Of(device.Kind) * device.Power.Kw, scales.Of(device.Kind) * device.Power.Kvar);
         return Screen(problem.Given, new ScreenQuery
@@ -60,7 +63,8 @@ internal class WhatIfScreens
             return PhaseScreen.PartsOf(tree, feeder, (ThreePhaseBatchFlow)judge.Flow, node =>
                 layout.Nodes[node].IsJudged && (scope.OwnerOfNode(node) == Scope.Everyone || scope.OwnerOfNode(node) == owner));
         }
-        var (whole, computed) = Aggregate(PhaseScreen.Pose(tree, layout, Hashes.Of(MemoryMarshal.AsBytes(point.AsSpan())), unit), Parts);
+        var (whole, computed) =
+            Aggregate(PhaseScreen.Pose(tree, layout, Hashes.Of(MemoryMarshal.AsBytes(point.AsSpan())), unit), Parts);
         if (PhaseScreen.Conclude(whole) is not var (high, low) || !double.IsFinite(high.Pu + low.Pu))
             return null;
         string BusOf(int node) => layout.Buses[layout.Nodes[node].Bus].Name;
@@ -98,7 +102,10 @@ internal class WhatIfScreens
         Injector[] unit = [new("unit", DeviceKind.Pv, added.Bus, null) { SizeKva = 1 }];
         if (added.Phases is not null
             || model.Solve(unit, new Trial(problem.PointIn(hour).MultipliersOf(model.Layout), [0])) is not { } state)
+        {
             return null;
+        }
+
         Complex[] changes = new Sensitivities(model, unit, [new(0, IsReactive: false, 1), new(0, IsReactive: true, 1)], state)
             .Changes([added.Kw, added.Kvar]);
         double Pu(int node) => state.Readings[node] + changes[node].Real;

@@ -8,10 +8,10 @@ public sealed record ConnectionRequest
     /// <summary>As the feeder names it.</summary>
     public required string Bus { get; init; }
 
-    /// <summary>The unit's size, above zero.</summary>
+    /// <summary>The project's size, above zero.</summary>
     public required double Kw { get; init; }
 
-    /// <summary>Whether the unit follows the profile's PV, rather than running at full power in every hour.</summary>
+    /// <summary>Whether the project follows the profile's PV, rather than running at full power in every hour.</summary>
     public bool PvShaped { get; init; }
 
     /// <summary>Such as "B"; by default all that the bus has.</summary>
@@ -57,7 +57,7 @@ public sealed record ConnectionAnswer
     /// <summary>The linear screen and condition C1, which do not decide the answer.</summary>
     public JsonObject? Screen { get; init; }
 
-    /// <summary>The worst voltages and loading with the unit, in the limiting hour.</summary>
+    /// <summary>The worst voltages and loading with the project, in the limiting hour.</summary>
     public required JsonObject Flow { get; init; }
 
     /// <summary>The criteria that lack data, and so limit nothing.</summary>

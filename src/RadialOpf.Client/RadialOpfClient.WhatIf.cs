@@ -2,7 +2,7 @@ namespace RadialOpf.Client;
 
 public sealed partial class RadialOpfClient
 {
-    /// <summary>Asks whether a unit may connect at a bus. The read-only token is enough.</summary>
+    /// <summary>Asks whether a project may connect at a bus. The read-only token is enough.</summary>
     /// <param name="feeder">The hash of a stored feeder.</param>
     /// <param name="request">The bus, the size and the criteria.</param>
     /// <param name="cancellation">Stops the request.</param>

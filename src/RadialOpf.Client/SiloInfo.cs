@@ -15,7 +15,7 @@ public sealed record SiloInfo
     /// <summary>How many of them are computing.</summary>
     public int BusyThreads { get; init; }
 
-    /// <summary>Units that it has computed since it started.</summary>
+    /// <summary>Slices that it has computed since it started.</summary>
     public long UnitsComputed { get; init; }
 
     /// <summary>Whether it is shutting down, and takes no more work.</summary>

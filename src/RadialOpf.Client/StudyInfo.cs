@@ -37,22 +37,22 @@ public sealed record StudyInfo
     /// <summary>How many feeders it has.</summary>
     public int Feeders { get; init; }
 
-    /// <summary>How many units of work it has.</summary>
+    /// <summary>How many slices of work it has.</summary>
     public long Units { get; init; }
 
-    /// <summary>Units that are finished: those computed and those reused.</summary>
+    /// <summary>Slices that are finished: those computed and those reused.</summary>
     public long UnitsDone { get; init; }
 
-    /// <summary>Units computed since it was last submitted or resumed.</summary>
+    /// <summary>Slices computed since it was last submitted or resumed.</summary>
     public long UnitsComputed { get; init; }
 
-    /// <summary>Units whose results were found in storage.</summary>
+    /// <summary>Slices whose results were found in storage.</summary>
     public long UnitsReused { get; init; }
 
     /// <summary>How many operating points it assesses.</summary>
     public long Scenarios { get; init; }
 
-    /// <summary>The operating points of the finished units.</summary>
+    /// <summary>The operating points of the finished slices.</summary>
     public long ScenariosDone { get; init; }
 
     /// <summary>Feeders that could not be read, and jobs that were set aside.</summary>

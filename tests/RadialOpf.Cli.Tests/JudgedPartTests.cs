@@ -69,7 +69,7 @@ public sealed class JudgedPartTests : IDisposable
     [Theory]
     [InlineData("fast")]
     [InlineData("full")]
-    public async Task A_unit_on_a_secondary_answers_for_its_own_service_and_no_other(string search)
+    public async Task A_project_on_a_secondary_answers_for_its_own_service_and_no_other(string search)
     {
         JsonElement answer = await HostingAsync("--judge", "primary", "--level", "secondary", "--search", search);
         Assert.Equal(["quiet", "roof", "sunny"], Names(answer).Order());

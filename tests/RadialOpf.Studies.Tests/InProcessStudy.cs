@@ -53,7 +53,7 @@ internal sealed class InProcessStudy : IWorkHost, IDisposable
         while (scheduler.Take(DateTimeOffset.UnixEpoch) is { } item)
             scheduler.Report(item, await ExecuteAsync(plan, item, scheduler.FailedJobs), DateTimeOffset.UnixEpoch);
         Assert.True(scheduler.IsPublished, scheduler.FatalError);
-        UnitsComputed = scheduler.UnitsComputed;
+        UnitsComputed = scheduler.SlicesComputed;
         return await new FolderPublisher(Folder.PathOf("out")).PublishAsync(
             file => Store.OpenAsync($"{StudyPlan.FolderOf(plan.Id)}/{file}"));
     }

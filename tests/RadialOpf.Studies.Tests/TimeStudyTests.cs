@@ -18,13 +18,13 @@ public sealed class TimeStudyTests : IDisposable
     public void Dispose() => study.Dispose();
 
     [Fact]
-    public async Task A_time_series_in_many_units_is_the_run_on_one_thread()
+    public async Task A_time_series_in_many_slices_is_the_run_on_one_thread()
     {
         string yaml = $$"""
             feeders: ['{{Clouds}}']
             analyses: [{kind: time-series, step: 1s, steps: 800000, points: 500, v_max_pu: 1.04}]
             """;
-        Assert.True((await study.PlanAsync(yaml)).Units > 1);
+        Assert.True((await study.PlanAsync(yaml)).Slices > 1);
 
         ResultFolder results = await study.RunAsync(yaml);
 
@@ -40,15 +40,15 @@ public sealed class TimeStudyTests : IDisposable
     }
 
     [Fact]
-    public async Task A_proposed_unit_is_tried_on_its_own_feeder_only()
+    public async Task A_proposed_project_is_tried_on_its_own_feeder_only()
     {
         ResultFolder results = await study.RunAsync("""
             feeders: [builtin:sce47, builtin:sce56]
-            analyses: [{kind: time-series, profile: builtin:synthetic, steps: 48, feeder: sce56, bus: 19, kw: 100, unit: load}]
+            analyses: [{kind: time-series, profile: builtin:synthetic, steps: 48, feeder: sce56, bus: 19, kw: 100, project_kind: load}]
             """);
 
         TimeSeriesRow[] rows = await results.RowsAsync(TimeSeriesAnalysis.Table);
-        Assert.Equal([false, false, true], rows.Select(row => row.WithUnit));
+        Assert.Equal([false, false, true], rows.Select(row => row.WithProject));
         Assert.Equal(4800, rows[2].SourceKwh - rows[2].LossKwh - (rows[1].SourceKwh - rows[1].LossKwh), 0.01);
     }
 

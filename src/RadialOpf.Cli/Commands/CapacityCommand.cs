@@ -44,16 +44,16 @@ internal abstract class CapacityCommand : FeederCommand
             "--criteria", $"Some of {string.Join(", ", CriterionWords.Keys)}, with commas between. [default: the first four]");
         vMin = Number("--v-min", "The voltage floor, per unit. [default: 0.95]");
         vMax = Number("--v-max", "The voltage ceiling, per unit. [default: 1.05]");
-        change = Number("--max-voltage-change", "How far a voltage may step when the unit trips, per unit. [default: 0.03]");
+        change = Number("--max-voltage-change", "How far a voltage may step when the project trips, per unit. [default: 0.03]");
         worsening = Number(
             "--allowed-worsening", "How much worse a violation that is already there may get, per unit. [default: 0]");
-        regulators = Choice<RegulatorMode>("--regulators", "Whether regulators and switched capacitors follow the unit.");
+        regulators = Choice<RegulatorMode>("--regulators", "Whether regulators and switched capacitors follow the project.");
         inverter = Choice<InverterMode>("--inverter", "A fixed power factor, or the curves of IEEE 1547 category B.");
-        powerFactor = Number("--power-factor", "The unit's power factor. [default: 1]");
+        powerFactor = Number("--power-factor", "The project's power factor. [default: 1]");
         reactive = Choice<ReactiveFlow>("--reactive", "The sign of its reactive power.");
         reverseAt = Text("--reverse-flow-at", "The branches, or source, where power must not turn round, with commas between.");
         relays = Text("--relays", "Relays as BRANCH=PICKUP_AMPS, with commas between.");
-        faultMultiple = Number("--fault-current-multiple", "The unit's fault current over its rated current. [default: 1.2]");
+        faultMultiple = Number("--fault-current-multiple", "The project's fault current over its rated current. [default: 1.2]");
         sourceFault = Number("--source-fault-mva", "The fault level at the source, which relays need on a balanced feeder.");
         search = Choice<SearchMethod>("--search", "full solves every bus and hour by whole-feeder power flows, as a check.");
         Connect = ConnectionOptions(queueMeans, withSubstation: true);

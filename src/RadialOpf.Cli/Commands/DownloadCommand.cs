@@ -48,7 +48,7 @@ internal sealed class DownloadCommand : ServerCommand
             info = parsed.GetValue(wait)
                 ? await RemoteStudy.FollowAsync(client, id, Terminal, cancellation)
                 : throw new InputException(
-                    $"Study {id} is still running ({info.UnitsDone:N0} of {info.Units:N0} units). Add --wait, or " +
+                    $"Study {id} is still running ({info.UnitsDone:N0} of {info.Units:N0} slices). Add --wait, or " +
                     "come back later.");
         }
         return await CollectAsync(

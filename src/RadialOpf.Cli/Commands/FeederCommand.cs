@@ -87,7 +87,7 @@ internal abstract class FeederCommand : CliCommand
     {
         var network = Choice<NetworkModel>("--network", "Every conductor, or the paper's balanced reduction.", networkByDefault);
         var controls = Choice<OnOrOff>("--controls", "Whether a three-phase feeder's regulators and switched capacitors act.");
-        var judge = Choice<JudgedPart>("--judge", "Whose limits count. A low-voltage network with a unit on it always does.");
+        var judge = Choice<JudgedPart>("--judge", "Whose limits count. A low-voltage network with a project on it always does.");
         return parsed => (Given(parsed, network), parsed.GetValue(controls) == OnOrOff.On, parsed.GetValue(judge));
     }
 

@@ -36,14 +36,14 @@ internal sealed class HostingCommand : CapacityCommand
         Terminal.Warn(
         [
             .. result.HeldDown is { } held ? [held.Describe(remedy => remedy.Flags)]
-                : result.ExistingViolations.Select(violation => $"Without any unit there is already {violation}."),
+                : result.ExistingViolations.Select(violation => $"Without any project there is already {violation}."),
             .. result.Warnings,
             .. result.NotAssessed.Select(lacking => $"Not assessed: {lacking}."),
         ]);
         if (result is { Converged: true, ExistingViolations.Count: > 0, HeldDown: null } && settings.AllowedWorseningPu == 0)
         {
             Terminal.Note(
-                "A unit that worsens such a violation, however little, is limited by it. --allowed-worsening sets how " +
+                "A project that worsens such a violation, however little, is limited by it. --allowed-worsening sets how " +
                 "much may pass.");
         }
         var report = new HostingReport(feeder, settings, options, result);

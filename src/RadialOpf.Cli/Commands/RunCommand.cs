@@ -76,12 +76,12 @@ internal sealed class RunCommand : CliCommand
         {
             (status, results) = await LocalRun.RunAsync(
                 resolver, path, folder, threadCount,
-                now => progress.Show(now.UnitsDone, now.Units, now.ScenariosDone, now.Failed, now.SecondsLeft),
+                now => progress.Show(now.SlicesDone, now.Slices, now.ScenariosDone, now.Failed, now.SecondsLeft),
                 warning => Terminal.Warn([warning]), cancellation);
         }
         afterStop = $"The study's tables are whole in {folder}. 'radialopf report' writes their report.";
         return await StudyReport.PrintAsync(
-            Terminal, results, status.UnitsComputed, status.UnitsDone - status.UnitsComputed, WantsJson(parsed), resolver);
+            Terminal, results, status.SlicesComputed, status.SlicesDone - status.SlicesComputed, WantsJson(parsed), resolver);
     }
 
     private async Task<int> RunOnServerAsync(

@@ -38,7 +38,7 @@ internal sealed class ServeCommand : CliCommand
         workloadIdentity = Flag(
             "--workload-identity", "Sign in with Microsoft Entra Workload ID. --storage is then the account's blob address.");
         drainSeconds = Defaulted(
-            "--drain-seconds", ServerSettings.DefaultDrainSeconds, "How long SIGTERM waits for units in progress.");
+            "--drain-seconds", ServerSettings.DefaultDrainSeconds, "How long SIGTERM waits for slices in progress.");
         probeSeconds = Defaulted(
             "--probe-seconds", ServerSettings.DefaultProbeSeconds, "A silo that is silent for three times this is voted dead.");
         maxUpload = Defaulted("--max-upload-mb", DefaultLimits.UploadMegabytes, "The largest feeder or study to accept.");

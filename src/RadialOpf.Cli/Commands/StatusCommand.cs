@@ -41,7 +41,7 @@ internal sealed class StatusCommand : ServerCommand
         StudyStatusReport.PrintTable(Terminal, studies);
         if (more || studies.Count == 0)
             Terminal.Line(more ? "There are older studies. Raise --limit to see them." : "The server has no studies.");
-        Terminal.Table(["Silo", "Threads", "Busy", "Work items", "Units computed", "Engine"], silos.Select(silo => new[]
+        Terminal.Table(["Silo", "Threads", "Busy", "Work items", "Slices computed", "Engine"], silos.Select(silo => new[]
         {
             silo.Draining ? $"{silo.Address} (draining)" : silo.Address, $"{silo.Threads}", $"{silo.BusyThreads}",
             $"{silo.Work.Values.Sum()}", $"{silo.UnitsComputed:N0}", silo.Engine,

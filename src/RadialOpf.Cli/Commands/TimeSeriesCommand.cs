@@ -23,7 +23,7 @@ internal sealed class TimeSeriesCommand : FeederCommand
     private readonly Option<ShapeSet> shapes;
     private readonly Option<ControlTiming> controls;
     private readonly Option<JudgedPart> judge;
-    private readonly Option<ProposedKind> unit;
+    private readonly Option<ProposedKind> project;
     private readonly Option<ReactiveFlow> reactive;
     private readonly Option<InverterMode> inverter;
 
@@ -41,11 +41,11 @@ internal sealed class TimeSeriesCommand : FeederCommand
         judge = Choice<JudgedPart>("--judge", "Whose limits count. Planners judge the primary, which is above 1 kV.");
         vMin = Number("--v-min", "The voltage floor, per unit. [default: the feeder's]");
         vMax = Number("--v-max", "The voltage ceiling, per unit. [default: the feeder's]");
-        bus = Text("--bus", "Where a proposed unit connects. The feeder is then run without it and with it.");
-        kw = Number("--kw", "The proposed unit's size.");
-        unit = Choice<ProposedKind>("--unit", "PV follows the sun, and the others run at full power.");
+        bus = Text("--bus", "Where a proposed project connects. The feeder is then run without it and with it.");
+        kw = Number("--kw", "The proposed project's size.");
+        project = Choice<ProposedKind>("--project-kind", "PV follows the sun, and the others run at full power.");
         inverter = Choice<InverterMode>("--inverter", "A fixed power factor, or the curves of IEEE 1547 category B.");
-        powerFactor = Number("--power-factor", "The unit's power factor. [default: 1]");
+        powerFactor = Number("--power-factor", "The project's power factor. [default: 1]");
         reactive = Choice<ReactiveFlow>("--reactive", "The sign of its reactive power.");
         points = Declare(new Option<int?>("--points")
         {
@@ -76,15 +76,15 @@ internal sealed class TimeSeriesCommand : FeederCommand
             Points = parsed.GetValue(points) ?? TimeSeriesOptions.DefaultPoints,
             Bus = parsed.GetValue(bus),
             Kw = parsed.GetValue(kw),
-            Unit = parsed.GetValue(unit),
+            ProjectKind = parsed.GetValue(project),
             PowerFactor = parsed.GetValue(powerFactor) ?? 1,
             Reactive = parsed.GetValue(reactive),
             Inverter = parsed.GetValue(inverter),
         };
         settings.Validate();
-        bool[] withUnit = settings.Bus is null ? [false] : [false, true];
+        bool[] withProject = settings.Bus is null ? [false] : [false, true];
         TimeSeriesProblem[] problems =
-            Array.ConvertAll(withUnit, each => new TimeSeriesProblem(feeder, settings.ToOptions(feeder, each)));
+            Array.ConvertAll(withProject, each => new TimeSeriesProblem(feeder, settings.ToOptions(feeder, each)));
         TimeSeriesResult[] results = Solve(problems, threads(parsed));
         Terminal.Warn(results.SelectMany(result => result.Warnings).Distinct());
         var report = new TimeSeriesReport(feeder, problems[0].Clock, results);

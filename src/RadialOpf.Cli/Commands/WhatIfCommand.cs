@@ -22,9 +22,9 @@ internal sealed class WhatIfCommand : CapacityCommand
     private readonly Option<bool> pvShaped, flexible, margins;
     private readonly Option<OnOrOff> remedies;
 
-    public WhatIfCommand(Terminal terminal) : base("what-if", "Say whether a unit may connect at a bus.", terminal)
+    public WhatIfCommand(Terminal terminal) : base("what-if", "Say whether a project may connect at a bus.", terminal)
     {
-        bus = Text("--bus", "Where the unit connects.");
+        bus = Text("--bus", "Where the project connects.");
         kw = Number("--kw", "Its size.");
         pvShaped = Flag("--pv-shaped", "It follows the profile's PV, rather than running at full power in every hour.");
         phases = Text("--phases", "Such as B. [default: all that the bus has]");
@@ -42,8 +42,8 @@ internal sealed class WhatIfCommand : CapacityCommand
         HostingAnalysis settings = Settings(parsed, connections);
         WhatIfRequest request = parsed.GetValue(project) is { } name ? InItsTurn(name, settings, connections, parsed) : new()
         {
-            Bus = parsed.GetValue(bus) ?? throw new InputException("--bus is missing. Give the bus where the unit connects."),
-            Kw = parsed.GetValue(kw) ?? throw new InputException("--kw is missing. Give the unit's size."),
+            Bus = parsed.GetValue(bus) ?? throw new InputException("--bus is missing. Give the bus where the project connects."),
+            Kw = parsed.GetValue(kw) ?? throw new InputException("--kw is missing. Give the project's size."),
             PvShaped = parsed.GetValue(pvShaped),
             Phases = parsed.GetValue(phases),
             Feeder = connections.Name,

@@ -13,8 +13,8 @@ internal sealed class ProgressLine(Terminal terminal, double quietSeconds = 0) :
     public static string Duration(double seconds) =>
         seconds < 90 ? $"{seconds:0} s" : seconds < 90 * 60 ? $"{seconds / 60:0} min" : $"{seconds / 3600:0.#} h";
 
-    public void Show(long unitsDone, long units, long scenariosDone, int failed, double? secondsLeft) =>
-        Show(unitsDone, units, $"units, {scenariosDone:N0} scenarios{(failed > 0 ? $", {failed} failed" : "")}", secondsLeft);
+    public void Show(long slicesDone, long slices, long scenariosDone, int failed, double? secondsLeft) =>
+        Show(slicesDone, slices, $"slices, {scenariosDone:N0} scenarios{(failed > 0 ? $", {failed} failed" : "")}", secondsLeft);
 
     public void Show(long done, long all, string what, double? secondsLeft = null)
     {

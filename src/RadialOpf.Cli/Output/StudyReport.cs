@@ -13,7 +13,7 @@ internal static class StudyReport
 
     /// <summary>Writes the report, prints the findings, and returns the exit code.</summary>
     public static async Task<int> PrintAsync(
-        Terminal terminal, ResultFolder results, long unitsComputed, long unitsReused, bool json, StudyResolver? read = null)
+        Terminal terminal, ResultFolder results, long slicesComputed, long slicesReused, bool json, StudyResolver? read = null)
     {
         Manifest manifest = results.Manifest;
         string[] warnings =
@@ -36,8 +36,8 @@ internal static class StudyReport
                 Feeders = manifest.Feeders.Count,
                 manifest.Scenarios,
                 Failed = manifest.Failures.Count,
-                UnitsComputed = unitsComputed,
-                UnitsReused = unitsReused,
+                UnitsComputed = slicesComputed,
+                UnitsReused = slicesReused,
                 manifest.Digest,
                 Out = Path.GetFullPath(results.Path),
                 Report = report is null ? null : Path.GetFullPath(report),
@@ -55,8 +55,8 @@ internal static class StudyReport
             terminal.Line(
                 $"Study {manifest.Name} ({manifest.Study}) is " +
                 $"{(manifest.Complete ? "complete" : $"INCOMPLETE, with {failures.Length} failed")}: " +
-                $"{manifest.Feeders.Count:N0} feeders, {manifest.Scenarios:N0} scenarios, {unitsComputed:N0} units computed, " +
-                $"{unitsReused:N0} reused.");
+                $"{manifest.Feeders.Count:N0} feeders, {manifest.Scenarios:N0} scenarios, {slicesComputed:N0} slices computed, " +
+                $"{slicesReused:N0} reused.");
             terminal.Line($"Digest  {manifest.Digest}");
             terminal.Line($"Tables  {results.Path}");
             if (report is not null)

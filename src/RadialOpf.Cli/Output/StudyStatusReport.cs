@@ -26,7 +26,7 @@ internal static class StudyStatusReport
     }
 
     public static void PrintTable(Terminal terminal, IEnumerable<StudyInfo> studies) => terminal.Table(
-        ["Study", "Name", "State", "Units done", "Scenarios", "Failed", "Time left", "Started (UTC)"],
+        ["Study", "Name", "State", "Slices done", "Scenarios", "Failed", "Time left", "Started (UTC)"],
         studies.Select(study => new[]
         {
             study.Study, study.Name, Spelling.Word(study.State), $"{study.UnitsDone:N0}/{study.Units:N0}",

@@ -10,15 +10,15 @@ namespace RadialOpf.Cli.Output;
 /// <summary>A time series on one feeder.</summary>
 /// <param name="feeder">The feeder.</param>
 /// <param name="clock">Names its times.</param>
-/// <param name="runs">One, or one without a proposed unit and then one with it.</param>
+/// <param name="runs">One, or one without a proposed project and then one with it.</param>
 internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeriesResult[] runs)
 {
     private const int MostViolations = 10;
 
-    private string[] Titles => runs.Length == 1 ? ["Over the run"] : ["Without the unit", "With it"];
+    private string[] Titles => runs.Length == 1 ? ["Over the run"] : ["Without the project", "With it"];
 
     public object ToJson() => new OrderedDictionary<string, object?>(
-        [new("feeder", feeder.Name), .. Keys(runs[^1]), new("without_unit", runs.Length > 1 ? Keys(runs[0]) : null)]);
+        [new("feeder", feeder.Name), .. Keys(runs[^1]), new("without_project", runs.Length > 1 ? Keys(runs[0]) : null)]);
 
     public void Print(Terminal terminal)
     {
@@ -40,8 +40,8 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             ("Reverse flow", run =>
                 Any(run.ReverseHours, $"{Hours(run.ReverseHours)}, {run.ReverseKwh:N1} kWh, up to {run.ReversePeakKw:N1} kW")),
             ("PV curtailed", run => Any(run.CurtailedKwh, $"{run.CurtailedKwh:N1} kWh")),
-            ("The unit",
-                run => run.UnitKwh is null ? null : $"{run.UnitKwh:N1} kWh, and {run.UnitCurtailedKwh:N1} kWh curtailed"),
+            ("The project",
+                run => run.ProjectKwh is null ? null : $"{run.ProjectKwh:N1} kWh, and {run.ProjectCurtailedKwh:N1} kWh curtailed"),
         ];
         terminal.Table(["Figure", .. Titles], lines.Where(line => runs.Any(run => line.Figure(run.Totals) is not null))
             .Select(IReadOnlyList<string> (line) => [line.Title, .. runs.Select(run => line.Figure(run.Totals) ?? "none")]));
@@ -54,7 +54,7 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             new[] { battery.Element, $"{battery.DischargedKwh:N1}", $"{battery.ChargedKwh:N1}", $"{battery.Kwh:N1}" }));
         ViolationHistory[] violations = runs[^1].Violations;
         terminal.Table(
-            [runs.Length > 1 ? "Violation with the unit" : "Violation", "At", "Hours", "Worst", "On"],
+            [runs.Length > 1 ? "Violation with the project" : "Violation", "At", "Hours", "Worst", "On"],
             violations.GroupBy(each => each.Limit).SelectMany(alike => alike.Take(MostViolations / 2)).Select(each => new[]
             {
                 Spelling.Word(each.Limit), each.At, $"{each.Hours:#,0.###}",

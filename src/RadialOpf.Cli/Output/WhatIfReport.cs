@@ -16,12 +16,12 @@ internal static class WhatIfReport
             terminal.Line($"Linear screen: up to {screen.LinearVPu:0.0000} pu at bus {screen.TightestBus}, {voltages}.");
             terminal.Line(
                 screen.ThreePhase ? "That is an estimate on the three phases, and no bound."
-                : screen.C1Holds ? "Condition C1 holds with the unit."
-                : $"Condition C1 fails with the unit, at line {screen.C1Line}.");
+                : screen.C1Holds ? "Condition C1 holds with the project."
+                : $"Condition C1 fails with the project, at line {screen.C1Line}.");
         }
         WhatIfFlow flow = answer.Flow;
         string when = answer.Hour is null ? "" : $" on {answer.Hour}";
-        terminal.Line($"The AC power flow with the unit{when}{(flow.Converged ? ":" : " has no solution.")}");
+        terminal.Line($"The AC power flow with the project{when}{(flow.Converged ? ":" : " has no solution.")}");
         string[][] rows =
         [
             ["Highest voltage, pu", $"{flow.VMaxPu:0.0000}", flow.VMaxAt ?? ""],

@@ -84,7 +84,7 @@ internal sealed record HeadFlows
         {
             cancellation.ThrowIfCancellationRequested();
             OperatingPoint[] points = Array.ConvertAll(hours, problem.PointIn);
-            uint solved = problem.SolveWithoutUnit(flow, points);
+            uint solved = problem.SolveWithoutProject(flow, points);
 
             // Where controls hunt, the file's taps give nearly the same power.
             if (solved != (1u << Batch.Lanes) - 1)

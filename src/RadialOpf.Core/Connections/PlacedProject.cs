@@ -78,6 +78,6 @@ internal sealed record PlacedProject(Project Project, int Bus, Phases? Phases)
             : draws && question == HostingDirection.Generation ? DeviceKind.Load
             : DeviceKind.Generator;
         double kvar = -Project.Kw * NetworkDevices.KvarPerKw(Project.Pf ?? 1);
-        return new(name, kind, new AddedUnit(Bus, draws ? -Project.Kw : Project.Kw, kvar) { Phases = Phases });
+        return new(name, kind, new AddedProject(Bus, draws ? -Project.Kw : Project.Kw, kvar) { Phases = Phases });
     }
 }

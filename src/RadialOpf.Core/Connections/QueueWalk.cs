@@ -91,7 +91,7 @@ internal sealed class QueueWalk(Feeder feeder, HostingOptions options)
 }
 
 /// <summary>Takes applications in their order.</summary>
-public static class ConnectionQueue
+public static class QueueReview
 {
     /// <summary>Gives each project its verdict, with those before it that passed counted as connected.</summary>
     /// <param name="feeder">The feeder.</param>

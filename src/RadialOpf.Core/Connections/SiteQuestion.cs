@@ -22,7 +22,7 @@ internal sealed record SiteQuestion(Feeder Feeder, HostingOptions Options, doubl
         {
             Direction = direction,
             Buses = [feeder.Layout.Buses[placed.Bus].Name],
-            UnitPhases = placed.Phases,
+            ProjectPhases = placed.Phases,
             PvShaped = project.Kind == ProjectKind.Pv && options.Hours?.Any(hour => hour.Pv > 0) == true,
             PowerFactor = Math.Abs(project.Pf ?? options.PowerFactor),
             Reactive = project.Pf is not { } pf ? options.Reactive : pf < 0 ? ReactiveFlow.Injecting : ReactiveFlow.Absorbing,

@@ -41,7 +41,7 @@ internal static class SiteRemedies
             return remedies[^1].Allowed;
         }
         Headroom With(HostingOptions changed) => (question with { Options = changed }).Room(cancellation);
-        Headroom At(int bus) => With(options with { Buses = [buses[bus].Name], UnitPhases = null });
+        Headroom At(int bus) => With(options with { Buses = [buses[bus].Name], ProjectPhases = null });
 
         bool generates = options.Direction == HostingDirection.Generation;
         ReactiveFlow helpful = generates ? ReactiveFlow.Absorbing : ReactiveFlow.Injecting;
@@ -61,7 +61,7 @@ internal static class SiteRemedies
         int[] path = [.. Upstream(buses, question.Bus)];
         int trunk =
             buses[question.Bus].Phases == Phases.All ? -1 : path.FirstOrDefault(bus => buses[bus].Phases == Phases.All, -1);
-        if (options.UnitPhases is not null && buses[question.Bus].Phases == Phases.All)
+        if (options.ProjectPhases is not null && buses[question.Bus].Phases == Phases.All)
             Add(RemedyKind.ThreePhases, "three phases at the same bus", At(question.Bus));
         else if (trunk >= 0)
             Add(RemedyKind.ThreePhases, $"three phases at {Describe(buses, question.Bus, trunk)}", At(trunk));

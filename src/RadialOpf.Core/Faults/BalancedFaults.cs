@@ -5,7 +5,7 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Faults;
 
 /// <summary>
-/// Three-phase faults on a balanced feeder. A unit's current divides where its path meets the fault's. The source's impedance is
+/// Three-phase faults on a balanced feeder. A project's current divides where its path meets the fault's. The source's impedance is
 /// given the angle of the path's, which makes the fault current least.
 /// </summary>
 internal sealed class BalancedFaults(BalancedFeeder feeder, double sourceFaultMva) : IFaultModel
@@ -30,7 +30,7 @@ internal sealed class BalancedFaults(BalancedFeeder feeder, double sourceFaultMv
         double Share(int meet) => meet < 0 ? 0
             : (meet >= relay.DownstreamBus ? toFault[meet].Magnitude : (path - toFault[meet]).Magnitude + source) / total;
         double volts = network.Sources.Find(candidate => candidate.Bus == root)!.Description.VPu;
-        yield return new Fault(volts / total * ampsPerUnit, unitBus =>
-            Share(meets[unitBus]) * network.VoltageScale[unitBus] / RadialNetwork.BaseKva * ampsPerUnit);
+        yield return new Fault(volts / total * ampsPerUnit, projectBus =>
+            Share(meets[projectBus]) * network.VoltageScale[projectBus] / RadialNetwork.BaseKva * ampsPerUnit);
     }
 }

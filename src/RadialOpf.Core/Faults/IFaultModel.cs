@@ -7,8 +7,8 @@ internal interface IFaultModel
     IEnumerable<Fault> At(int bus, int relayBranch);
 }
 
-/// <param name="Amps">The relay's current with no added unit.</param>
+/// <param name="Amps">The relay's current with no added project.</param>
 /// <param name="AmpsLostPerKva">
-/// For a bus, the most that this falls for each kVA of fault current that a unit feeds in there.
+/// For a bus, the most that this falls for each kVA of fault current that a project feeds in there.
 /// </param>
 internal sealed record Fault(double Amps, Func<int, double> AmpsLostPerKva);

@@ -10,7 +10,7 @@ internal static class BaseCase
     /// <summary>A voltage this near to its limit has no room left, as behind a source that is set at the ceiling.</summary>
     public const double AtLimitPu = 1e-5;
 
-    /// <summary>Those of some limits, each with its hour, that are broken in that hour without any unit.</summary>
+    /// <summary>Those of some limits, each with its hour, that are broken in that hour without any project.</summary>
     public static HashSet<(int Hour, Limit Limit, int Element)> FindViolated(
         HostingProblem problem, IEnumerable<(Capacity Capacity, int Hour)> limits)
     {
@@ -47,7 +47,7 @@ internal static class BaseCase
         int unrated = layout.Branches.Count(branch => !branch.IsRated);
         if (options.Judge != problem.Scope.Part)
             yield return "The feeder has no primary bus beside its source, so every node and branch is judged.";
-        if (method != options.Search && problem.Feeder.ModelsControls && options.UnitPhases is null)
+        if (method != options.Search && problem.Feeder.ModelsControls && options.ProjectPhases is null)
         {
             yield return options.Hourly && problem.RegulatorsFloat
                 ? "Hourly figures with floating regulators need the full search, which takes far longer than the minima alone."

@@ -7,7 +7,7 @@ using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.Hosting;
 
-/// <summary>The feeder without any unit, over all the hours of a problem.</summary>
+/// <summary>The feeder without any project, over all the hours of a problem.</summary>
 /// <param name="Violations">Those of the limits that are judged.</param>
 /// <param name="Secondaries">Whether judged or not.</param>
 /// <param name="OnSecondaries">Whether a judged violation lies on a secondary.</param>
@@ -35,18 +35,17 @@ internal sealed class BaseSurvey
     }
 
     /// <param name="problem">The question.</param>
-    /// <param name="buses">Where units are tried, which decides whose low-voltage networks are judged.</param>
+    /// <param name="buses">Where projects are tried, which decides whose low-voltage networks are judged.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static Survey Run(HostingProblem problem, IEnumerable<int> buses, CancellationToken cancellation)
     {
         HostingOptions options = problem.Options;
         if (problem.Year is not { } year || !ReferenceEquals(options.Hours, year.Hours))
             return Solve(problem, buses, cancellation);
-        string question = FormattableString.Invariant(
-            $"{options.Scales} {options.VMinPu} {options.VMaxPu} {options.Judge} {problem.RegulatorsFloat} " +
-            $"{problem.JudgesSourceFlow}/") +
-            string.Join('/', string.Join(' ', problem.Criteria), string.Join(' ', problem.ReverseBranches),
-                string.Join(' ', buses.Select(problem.Scope.OwnerOfBus).Distinct().Order()));
+        string question = string.Join(
+            '/', options.Scales, options.VMinPu, options.VMaxPu, options.Judge, problem.RegulatorsFloat, problem.JudgesSourceFlow,
+            string.Join(' ', problem.Criteria), string.Join(' ', problem.ReverseBranches),
+            string.Join(' ', buses.Select(problem.Scope.OwnerOfBus).Distinct().Order()));
         ConcurrentDictionary<string, Survey> known = Known.GetOrCreateValue(year);
         if (known.Count > MostKept)
             known.Clear();

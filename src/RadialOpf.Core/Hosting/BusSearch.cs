@@ -72,7 +72,7 @@ internal static class BusSearch
     {
         Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
         BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
-        ICapacitySolver solver = problem.Options.Search == SearchMethod.Full || problem.Options.UnitPhases is not null
+        ICapacitySolver solver = problem.Options.Search == SearchMethod.Full || problem.Options.ProjectPhases is not null
             ? new CapacityScan(problem, paths: null)
             : problem.Feeder.CreateCapacitySolver(problem);
         method = solver.Run(tallies, cancellation);

@@ -13,7 +13,7 @@ internal sealed class BusTally(HostingProblem problem, int bus, Capacity cap)
 
     public (Capacity Capacity, int Hour) Minimum { get; private set; } = (cap, 0);
 
-    /// <summary>The nameplate of a unit that follows the profile's PV.</summary>
+    /// <summary>The nameplate of a project that follows the profile's PV.</summary>
     public (Capacity Capacity, int Hour) PvShaped { get; private set; } = (cap, 0);
 
     /// <summary>In the problem's order of hours; null unless asked for.</summary>

@@ -19,7 +19,7 @@ internal readonly record struct Capacity(double Kw, Limit Limit, int Element)
 
     public static Capacity Unbounded => new(double.PositiveInfinity, Limit.Unbounded, -1);
 
-    /// <summary>The hour has no power flow even without a unit.</summary>
+    /// <summary>The hour has no power flow even without a project.</summary>
     public static Capacity Unsolvable => new(0, Limit.Collapse, -1);
 
     public static Capacity RoundedDown(double kw, Limit limit, int element) =>

@@ -17,6 +17,6 @@ internal static class DistinctHours
                 .Select(alike => alike.OrderByDescending(hour => hours[hour].Pv).ToArray()),
         ];
         return Array.ConvertAll(
-            HourOrder.Of(problem, [.. sets.Select(alike => hours[alike[0]])], splitsByUnitsPv: false), set => sets[set]);
+            HourOrder.Of(problem, [.. sets.Select(alike => hours[alike[0]])], splitsByProjectsPv: false), set => sets[set]);
     }
 }

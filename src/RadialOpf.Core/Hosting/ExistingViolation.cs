@@ -2,7 +2,7 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting;
 
-/// <summary>A violation that the feeder has without any unit.</summary>
+/// <summary>A violation that the feeder has without any project.</summary>
 /// <param name="Criterion">What is violated.</param>
 /// <param name="Value">The voltage per unit, the current over the rating, or the reverse flow in kW; 0 for a collapse.</param>
 /// <param name="At">The bus, bus.phase or branch.</param>
@@ -44,7 +44,7 @@ public sealed record ExistingViolation(Limit Criterion, double Value, string? At
     };
 }
 
-/// <summary>A feeder's buses of 1 kV or less, without any unit, over all hours.</summary>
+/// <summary>A feeder's buses of 1 kV or less, without any project, over all hours.</summary>
 /// <param name="Buses">How many there are.</param>
 /// <param name="BusesOutsideLimits">How many have a voltage outside the limits in some hour.</param>
 /// <param name="BranchesOverloaded">How many service transformers and low-voltage lines are overloaded in some hour.</param>
@@ -53,13 +53,13 @@ public sealed record SecondaryCount(int Buses, int BusesOutsideLimits, int Branc
     /// <summary>What was judged, and how the secondaries stand, in a sentence or two.</summary>
     internal string Describe(JudgedPart judged) =>
         (judged == JudgedPart.All ? "Every node and branch is judged."
-            : "The primary is judged, and a secondary only for a unit on it.")
+            : "The primary is judged, and a secondary only for a project on it.")
         + (Buses == 0 ? "" : FormattableString.Invariant(
-            $" Without any unit, {BusesOutsideLimits:N0} of {Buses:N0} secondary buses are outside the voltage limits,")
+            $" Without any project, {BusesOutsideLimits:N0} of {Buses:N0} secondary buses are outside the voltage limits,")
             + FormattableString.Invariant($" and {BranchesOverloaded:N0} service transformers or lines are overloaded."));
 }
 
-/// <summary>Capacities that say more about violations that are already there than about any unit.</summary>
+/// <summary>Capacities that say more about violations that are already there than about any project.</summary>
 /// <param name="Buses">How many buses have such a violation as their limit.</param>
 /// <param name="OfBuses">Of how many.</param>
 /// <param name="Level">The buses that are counted: the primary ones, if any were studied.</param>
@@ -80,7 +80,7 @@ public sealed record HeldDown(
         string subject = OfBuses == 1 ? "It" : Remedies is [var first, ..] && first.SampledBuses < OfBuses
             ? $"The median of a sample of {first.SampledBuses} buses"
             : "The median bus";
-        return $"Violations that are there without any unit hold down {who}: "
+        return $"Violations that are there without any project hold down {who}: "
             + $"{string.Join("; ", Violations.Select(each => each.InFull))}. "
             + (Remedies.Count == 0
                 ? "Correct the feeder or its data first."

@@ -8,7 +8,7 @@ public static class HostingCapacity
 {
     private const int FewestBusesPerThread = 32;
 
-    /// <summary>Raises a unit at one bus at a time, in every hour, up to the first violation.</summary>
+    /// <summary>Raises a project at one bus at a time, in every hour, up to the first violation.</summary>
     /// <param name="feeder">The feeder.</param>
     /// <param name="options">By default generation, in one snapshot at nameplate, under the four usual criteria.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -57,7 +57,7 @@ public static class HostingCapacity
         {
             IBatchFlow flow = problem.Feeder.CreateBatchFlow(problem.FlowOptions);
             for (int batch = thread; batch < batches.Length && !cancellation.IsCancellationRequested; batch += threads)
-                problem.SolveWithoutUnit(flow, Array.ConvertAll(batches[batch], problem.PointAt));
+                problem.SolveWithoutProject(flow, Array.ConvertAll(batches[batch], problem.PointAt));
             return flow;
         });
     }

@@ -14,10 +14,10 @@ public enum HostingDirection
     Load,
 }
 
-/// <summary>What regulators and switched capacitors do while the unit grows.</summary>
+/// <summary>What regulators and switched capacitors do while the project grows.</summary>
 public enum RegulatorMode
 {
-    /// <summary>They stay where they settle without the unit.</summary>
+    /// <summary>They stay where they settle without the project.</summary>
     Frozen,
 
     /// <summary>They settle again at every size.</summary>
@@ -25,7 +25,7 @@ public enum RegulatorMode
     Float,
 }
 
-/// <summary>How the unit sets its output. The curves are those of IEEE 1547 category B.</summary>
+/// <summary>How the project sets its output. The curves are those of IEEE 1547 category B.</summary>
 public enum InverterMode
 {
     /// <summary>Full power at a fixed power factor.</summary>
@@ -44,10 +44,10 @@ public enum InverterMode
 /// <summary>Which way reactive power goes at a power factor below 1.</summary>
 public enum ReactiveFlow
 {
-    /// <summary>Into the unit, which lowers the voltage.</summary>
+    /// <summary>Into the project, which lowers the voltage.</summary>
     Absorbing,
 
-    /// <summary>Out of the unit, which raises the voltage.</summary>
+    /// <summary>Out of the project, which raises the voltage.</summary>
     Injecting,
 }
 
@@ -87,7 +87,7 @@ public sealed record HostingOptions
     /// <summary>The ceiling at every bus.</summary>
     public double VMaxPu { get; init; } = 1.05;
 
-    /// <summary>How far any voltage may step when the unit trips.</summary>
+    /// <summary>How far any voltage may step when the project trips.</summary>
     public double MaxVoltageChangePu { get; init; } = 0.03;
 
     /// <summary>How much worse a violation that is already there may get, per unit of voltage or of a rating.</summary>
@@ -102,10 +102,10 @@ public sealed record HostingOptions
     /// <summary>Matters on three-phase feeders only.</summary>
     public RegulatorMode Regulators { get; init; }
 
-    /// <summary>How the unit sets its output.</summary>
+    /// <summary>How the project sets its output.</summary>
     public InverterMode Inverter { get; init; }
 
-    /// <summary>The unit's power factor.</summary>
+    /// <summary>The project's power factor.</summary>
     public double PowerFactor { get; init; } = 1;
 
     /// <summary>The sign of its reactive power.</summary>
@@ -132,13 +132,13 @@ public sealed record HostingOptions
     /// <summary>The relays whose reach is judged.</summary>
     public IReadOnlyList<Relay> Relays { get; init; } = [];
 
-    /// <summary>The unit's fault current over its rated current.</summary>
+    /// <summary>The project's fault current over its rated current.</summary>
     public double FaultCurrentMultiple { get; init; } = 1.2;
 
     /// <summary>The three-phase fault level at the source, which protection needs on a balanced feeder.</summary>
     public double? SourceFaultMva { get; init; }
 
-    /// <summary>Whether to size a PV-shaped unit too, where there are hours.</summary>
+    /// <summary>Whether to size a PV-shaped project too, where there are hours.</summary>
     public bool PvShaped { get; init; } = true;
 
     /// <summary>Whether to give every hour's capacity. The minimum alone is far cheaper.</summary>
@@ -154,7 +154,7 @@ public sealed record HostingOptions
     internal SubstationLoad? Substation { get; init; }
 
     /// <summary>Null when what is added takes all the phases of its bus.</summary>
-    internal Phases? UnitPhases { get; init; }
+    internal Phases? ProjectPhases { get; init; }
 
     /// <summary>A branch whose rating is lifted.</summary>
     internal string? UnratedBranch { get; init; }

@@ -44,8 +44,8 @@ internal sealed class HostingProblem
         ReverseBranches =
             onlySubstation ? [] : [.. options.ReverseFlowAt.Where(name => name != SourceWord).Select(FindBranch).Distinct()];
         Relays = [.. options.Relays.Select(relay => (FindBranch(relay.Branch), relay.PickupA))];
-        UnitKw = options.Direction == HostingDirection.Generation ? 1 : -1;
-        UnitKvar = NetworkDevices.KvarPerKw(options.PowerFactor) * (options.Reactive == ReactiveFlow.Injecting ? 1 : -1);
+        ProjectKw = options.Direction == HostingDirection.Generation ? 1 : -1;
+        ProjectKvar = NetworkDevices.KvarPerKw(options.PowerFactor) * (options.Reactive == ReactiveFlow.Injecting ? 1 : -1);
     }
 
     /// <summary>The user's feeder.</summary>
@@ -80,10 +80,10 @@ internal sealed class HostingProblem
     public (int Branch, double PickupA)[] Relays { get; }
 
     /// <summary>What one kW of capacity injects, curves aside.</summary>
-    public double UnitKw { get; }
+    public double ProjectKw { get; }
 
-    /// <inheritdoc cref="UnitKw"/>
-    public double UnitKvar { get; }
+    /// <inheritdoc cref="ProjectKw"/>
+    public double ProjectKvar { get; }
 
     public BatchFlowOptions FlowOptions { get; init; } = new() { TolerancePu = 1e-9, MaxIterations = 300 };
 
@@ -115,11 +115,11 @@ internal sealed class HostingProblem
         new(Options.Scales) { Load = hour.Load, Pv = hour.Pv, Groups = Year?.Groups?[hour.Index] };
 
     /// <summary>
-    /// Solves some operating points without a unit, in the same way as trials with one. Beside a load's jump there can be two
-    /// solutions, and another way could end at the other, which would pass for the unit's doing. Returns the lanes that are
+    /// Solves some operating points without a project, in the same way as trials with one. Beside a load's jump there can be two
+    /// solutions, and another way could end at the other, which would pass for the project's doing. Returns the lanes that are
     /// solved.
     /// </summary>
-    public uint SolveWithoutUnit(IBatchFlow flow, OperatingPoint[] points)
+    public uint SolveWithoutProject(IBatchFlow flow, OperatingPoint[] points)
     {
         flow.Set(points);
         if (!RegulatorsFloat && Feeder.Settled is { } settled)

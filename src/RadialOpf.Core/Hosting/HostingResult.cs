@@ -6,9 +6,9 @@ namespace RadialOpf.Core.Hosting;
 /// <summary>The capacities of a feeder's buses. Each is for that bus alone: they cannot be added up.</summary>
 /// <param name="Buses">In the order asked for, or else with parents before their children.</param>
 /// <param name="Converged">
-/// False when the feeder has no power flow in some hour even without a unit, so that capacities are 0.
+/// False when the feeder has no power flow in some hour even without a project, so that capacities are 0.
 /// </param>
-/// <param name="ExistingViolations">The worst violation of each criterion that is there without any unit.</param>
+/// <param name="ExistingViolations">The worst violation of each criterion that is there without any project.</param>
 /// <param name="NotAssessed">The criteria that lack data, and so limit nothing.</param>
 /// <param name="Warnings">What a user should know before trusting the figures.</param>
 public sealed record HostingResult(
@@ -24,7 +24,7 @@ public sealed record HostingResult(
     /// <summary>The method that was used, which is the full search wherever the fast one does not apply.</summary>
     public SearchMethod Search { get; init; }
 
-    /// <summary>The secondaries that are outside their limits without any unit, whether they are judged or not.</summary>
+    /// <summary>The secondaries that are outside their limits without any project, whether they are judged or not.</summary>
     public SecondaryCount Secondaries { get; init; } = new(0, 0, 0);
 
     /// <summary>Null unless violations that are already there hold down a tenth of the primary buses.</summary>
@@ -33,8 +33,8 @@ public sealed record HostingResult(
 
 /// <summary>What one bus can take.</summary>
 /// <param name="Bus">As in the file.</param>
-/// <param name="Minimum">The largest unit that may run at full power in every hour.</param>
-/// <param name="PvShaped">The largest nameplate of a unit that follows the profile's PV; null for a snapshot or a load.</param>
+/// <param name="Minimum">The largest project that may run at full power in every hour.</param>
+/// <param name="PvShaped">The largest nameplate of a project that follows the profile's PV; null for a snapshot or a load.</param>
 /// <param name="Hourly">Every hour's capacity, if asked for.</param>
 /// <param name="Criteria">Each assessed criterion's own limit, if asked for.</param>
 public sealed record BusCapacity(
@@ -43,7 +43,7 @@ public sealed record BusCapacity(
     /// <summary>Its nominal voltage, line to line.</summary>
     public double Kv { get; init; }
 
-    /// <summary>Such as "ABC" or "B". The unit shares its power equally among them.</summary>
+    /// <summary>Such as "ABC" or "B". The project shares its power equally among them.</summary>
     public string Phases { get; init; } = "ABC";
 
     /// <summary>Primary or secondary.</summary>
@@ -57,13 +57,13 @@ public sealed record BusCapacity(
 
 /// <summary>A capacity and what sets it.</summary>
 /// <param name="Kw">Rounded down to 0.1 kW; infinite when nothing limits it.</param>
-/// <param name="Limit">What a larger unit would violate first.</param>
+/// <param name="Limit">What a larger project would violate first.</param>
 /// <param name="At">The bus, bus.phase or branch where it would.</param>
 /// <param name="Hour">When it would; null for a snapshot, and for a limit that holds in all hours alike.</param>
 public readonly record struct Headroom(double Kw, Limit Limit, string? At, ProfileHour? Hour)
 {
     /// <summary>
-    /// Whether that limit is broken in that hour without any unit. It is worked out for minima, not for each hour.
+    /// Whether that limit is broken in that hour without any project. It is worked out for minima, not for each hour.
     /// </summary>
     public bool IsAlreadyViolated { get; init; }
 

@@ -11,8 +11,8 @@ namespace RadialOpf.Core.Hosting;
 /// </summary>
 internal static class HourOrder
 {
-    // Where a unit's PV changes only the size on trial, and no voltage, hours need be less alike in it.
-    private const double UnitsPvWeight = 0.1;
+    // Where a project's PV changes only the size on trial, and no voltage, hours need be less alike in it.
+    private const double ProjectsPvWeight = 0.1;
 
     private const int MostGroups = 8;
 
@@ -23,14 +23,14 @@ internal static class HourOrder
         (1, -3), (1, 1), (-1, -1), (-1, 2), (2, -1), (-2, 1), (1, -1), (-1, 1),
     ];
 
-    public static int[] Of(HostingProblem problem) => Of(problem, problem.Hours, splitsByUnitsPv: true);
+    public static int[] Of(HostingProblem problem) => Of(problem, problem.Hours, splitsByProjectsPv: true);
 
     /// <param name="problem">The question.</param>
     /// <param name="hours">Some of its hours, whose places are returned.</param>
-    /// <param name="splitsByUnitsPv">
-    /// Whether a PV-shaped unit's output counts fully in the boxes, beside the feeder's own PV.
+    /// <param name="splitsByProjectsPv">
+    /// Whether a PV-shaped project's output counts fully in the boxes, beside the feeder's own PV.
     /// </param>
-    public static int[] Of(HostingProblem problem, IReadOnlyList<ProfileHour> hours, bool splitsByUnitsPv)
+    public static int[] Of(HostingProblem problem, IReadOnlyList<ProfileHour> hours, bool splitsByProjectsPv)
     {
         int[] order = [.. Enumerable.Range(0, hours.Count)];
         if (order.Length <= Batch.Lanes)
@@ -48,8 +48,8 @@ internal static class HourOrder
                 best = Reach(other) > Reach(best) ? other : best;
             (order[place], order[best]) = (order[best], order[place]);
         }
-        if (!splitsByUnitsPv && SizeKw(DeviceKind.Pv) is var ownKw)
-            points = [.. hours.Select(hour => (hour.Load * loadKw, hour.Pv * (ownKw + UnitsPvWeight * (pvKw - ownKw))))];
+        if (!splitsByProjectsPv && SizeKw(DeviceKind.Pv) is var ownKw)
+            points = [.. hours.Select(hour => (hour.Load * loadKw, hour.Pv * (ownKw + ProjectsPvWeight * (pvKw - ownKw))))];
 
         // With groups, hours of the same mean load still differ, so each large group is a further side of the boxes.
         List<double[]> sides = [Array.ConvertAll(points, point => point.Load), Array.ConvertAll(points, point => point.Pv)];

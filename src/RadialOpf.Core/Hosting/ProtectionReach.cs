@@ -4,8 +4,8 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting;
 
 /// <summary>
-/// The largest unit at which every relay still sees 2.3 times its pickup for a bolted fault at each end of its zone. A zone is
-/// what lies below the relay at its voltage level, up to the next relays. The unit feeds the fault with a fixed current, at the
+/// The largest project at which every relay still sees 2.3 times its pickup for a bolted fault at each end of its zone. A zone is
+/// what lies below the relay at its voltage level, up to the next relays. The project feeds the fault with a fixed current, at the
 /// angle that takes most from the relay, so the loss of current is linear in its size and the same in every hour.
 /// Queued generation takes its share first.
 /// </summary>
@@ -23,7 +23,7 @@ internal static class ProtectionReach
             return capacities;
         HostingOptions options = problem.Options;
         double faultKvaPerKw = options.FaultCurrentMultiple * double.Hypot(
-            1, options.HasVoltVar ? Search.InverterCurves.MostKvarPerKw : problem.UnitKvar);
+            1, options.HasVoltVar ? Search.InverterCurves.MostKvarPerKw : problem.ProjectKvar);
 
         // On fewer phases the same power is more current in each.
         double Lost(Fault fault, int bus, Phases? phases) => fault.AmpsLostPerKva(bus)
@@ -38,7 +38,7 @@ internal static class ProtectionReach
                     .Sum(power => double.Hypot(power.Kw, power.Kvar) * Lost(fault, power.Bus, power.Phases));
                 for (int i = 0; i < buses.Length; i++)
                 {
-                    double lost = Lost(fault, buses[i], options.UnitPhases);
+                    double lost = Lost(fault, buses[i], options.ProjectPhases);
                     var capacity = Capacity.RoundedDown(
                         (amps - Reach * pickupA) / (lost * faultKvaPerKw), Limit.Protection, branch);
                     if (lost > LeastAmpsPerKva && capacity.Kw < capacities[i].Kw)

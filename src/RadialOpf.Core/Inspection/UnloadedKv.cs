@@ -19,7 +19,7 @@ internal sealed record UnloadedKv(double Actual, double Nominal)
     {
         ThreePhaseNetwork network = feeder.Network;
         int place = feeder.Buses.Tree.PlaceOf[network.Table.BusOf(bus)];
-        if (place < 0 || feeder.Buses.UnitLegs(place) is not [var probe, ..])
+        if (place < 0 || feeder.Buses.ProjectLegs(place) is not [var probe, ..])
             return null;
         var volts = new Complex[2];
         foreach (var (end, number) in numbers.Index())

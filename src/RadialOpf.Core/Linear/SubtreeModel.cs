@@ -5,7 +5,7 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Linear;
 
-/// <summary>An operating point to screen: the feeder at some scales, and perhaps one added unit.</summary>
+/// <summary>An operating point to screen: the feeder at some scales, and perhaps one added project.</summary>
 internal sealed record ScreenQuery
 {
     public Scales Scales { get; init; } = new();
@@ -15,16 +15,16 @@ internal sealed record ScreenQuery
 
     public double? VMaxPu { get; init; }
 
-    public AddedUnit? Unit { get; init; }
+    public AddedProject? Project { get; init; }
 
     /// <summary>Queued projects, at their power in this operating point.</summary>
-    public IReadOnlyList<AddedUnit> Queued { get; init; } = [];
+    public IReadOnlyList<AddedProject> Queued { get; init; } = [];
 
     public bool Equals(ScreenQuery? other) => other is not null
-        && (Scales, VMinPu, VMaxPu, Unit).Equals((other.Scales, other.VMinPu, other.VMaxPu, other.Unit))
+        && (Scales, VMinPu, VMaxPu, Project).Equals((other.Scales, other.VMinPu, other.VMaxPu, other.Project))
         && Queued.SequenceEqual(other.Queued);
 
-    public override int GetHashCode() => HashCode.Combine(Scales, VMinPu, VMaxPu, Unit, Queued.Count);
+    public override int GetHashCode() => HashCode.Combine(Scales, VMinPu, VMaxPu, Project, Queued.Count);
 }
 
 /// <summary>All that the rest of a feeder needs to know of a subtree, seen from the bus that it hangs from.</summary>
@@ -74,11 +74,13 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
     /// </summary>
     public ScreenQuery AsSeenBy(int part, ScreenQuery query)
     {
-        bool IsBelow(AddedUnit unit) =>
-            part == 0 || (unit.Bus >= Parts[part].Root && unit.Bus < network.SubtreeEnd[Parts[part].Root]);
-        return query
-            with
-        { Unit = query.Unit is { } own && IsBelow(own) ? own : null, Queued = [.. query.Queued.Where(IsBelow)] };
+        bool IsBelow(AddedProject project) =>
+            part == 0 || (project.Bus >= Parts[part].Root && project.Bus < network.SubtreeEnd[Parts[part].Root]);
+        return query with
+        {
+            Project = query.Project is { } own && IsBelow(own) ? own : null,
+            Queued = [.. query.Queued.Where(IsBelow)],
+        };
     }
 
     /// <summary>Aggregates one part, given the aggregates of <see cref="SubtreePart.Children"/>.</summary>
@@ -91,7 +93,7 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
         foreach (var (child, aggregate) in Parts[part].Children.Zip(children))
             Hang(network.Parent[Parts[child].Root], aggregate);
         double[] floors = SquaredFloors(query.VMinPu);
-        ILookup<int, AddedUnit> added = query.Queued.Append(query.Unit).OfType<AddedUnit>().ToLookup(unit => unit.Bus);
+        ILookup<int, AddedProject> added = query.Queued.Append(query.Project).OfType<AddedProject>().ToLookup(project => project.Bus);
         foreach (int bus in Enumerable.Reverse(Parts[part].Buses))
         {
             SubtreeAggregate own = below.GetValueOrDefault(bus, SubtreeAggregate.Nothing);
@@ -120,10 +122,10 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
     }
 
     /// <summary>It may be switched off, so its upper bound is never below zero.</summary>
-    private static SubtreeAggregate Connect(SubtreeAggregate below, AddedUnit unit) => below with
+    private static SubtreeAggregate Connect(SubtreeAggregate below, AddedProject project) => below with
     {
-        Injection = below.Injection + new Complex(unit.Kw, unit.Kvar) / RadialNetwork.BaseKva,
-        MostInjection = below.MostInjection + new Complex(Math.Max(unit.Kw, 0), Math.Max(unit.Kvar, 0)) / RadialNetwork.BaseKva,
+        Injection = below.Injection + new Complex(project.Kw, project.Kvar) / RadialNetwork.BaseKva,
+        MostInjection = below.MostInjection + new Complex(Math.Max(project.Kw, 0), Math.Max(project.Kvar, 0)) / RadialNetwork.BaseKva,
     };
 
     /// <summary>Every part of a query has the same floors, so those of the last query are kept.</summary>

@@ -21,7 +21,7 @@ internal sealed class NodalBatchFlow : IBatchFlow
     private readonly NodalView view;
     private readonly ThreePhaseBatchFlow flow;
     private readonly VoltageControl? control;
-    private readonly List<(int Lane, AddedUnit Unit)> units = [];
+    private readonly List<(int Lane, AddedProject Project)> projects = [];
     private readonly LaneResult[] results = new LaneResult[Lanes];
 
     public NodalBatchFlow(NodalView view, BatchFlowOptions options)
@@ -39,12 +39,12 @@ internal sealed class NodalBatchFlow : IBatchFlow
 
     public ReadOnlySpan<double> VoltagesPu => flow.VoltagesPu;
 
-    public void Connect(int lane, AddedUnit unit) => units.Add((lane, unit.Phases is null ? unit : unit with { Phases = null }));
+    public void Connect(int lane, AddedProject project) => projects.Add((lane, project.Phases is null ? project : project with { Phases = null }));
 
     public void Connect(int lane, DevicePower point) =>
-        units.Add((lane, new(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar)));
+        projects.Add((lane, new(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar)));
 
-    public void DisconnectUnits() => units.Clear();
+    public void DisconnectProjects() => projects.Clear();
 
     public void Solve()
     {
@@ -93,13 +93,13 @@ internal sealed class NodalBatchFlow : IBatchFlow
 
     private void SolveCircuit()
     {
-        flow.DisconnectUnits();
-        foreach (var (lane, unit) in units)
-            flow.Connect(lane, unit);
+        flow.DisconnectProjects();
+        foreach (var (lane, project) in projects)
+            flow.Connect(lane, project);
         for (int k = 0; k < view.Held.Length; k++)
         {
             for (int lane = 0; lane < Lanes; lane++)
-                flow.ConnectUnit(lane, view.Held[k].Bus, 0, control!.Reactive(lane, k) * RadialNetwork.BaseKva);
+                flow.ConnectProject(lane, view.Held[k].Bus, 0, control!.Reactive(lane, k) * RadialNetwork.BaseKva);
         }
         flow.Solve();
         flow.Results.CopyTo(results);

@@ -12,7 +12,7 @@ internal sealed class BalancedBatchFlow : IBatchFlow
     private readonly RadialNetwork network;
     private readonly BranchFlowSweep sweep;
     private readonly VoltageControl? control;
-    private readonly List<(int Lane, int Bus, double P, double Q)> units = [];
+    private readonly List<(int Lane, int Bus, double P, double Q)> projects = [];
 
     /// <param name="feeder">The feeder.</param>
     /// <param name="options">Tolerance and vector width.</param>
@@ -45,21 +45,21 @@ internal sealed class BalancedBatchFlow : IBatchFlow
 
     public void ReadLinearGaps(Span<double> gaps) => ComputeLinearGaps().CopyTo(gaps);
 
-    public void Connect(int lane, AddedUnit unit)
+    public void Connect(int lane, AddedProject project)
     {
         if (control is null)
-            sweep.AddUnit(lane, unit.Bus, unit.Kw / BaseKva, unit.Kvar / BaseKva);
+            sweep.AddProject(lane, project.Bus, project.Kw / BaseKva, project.Kvar / BaseKva);
         else
-            units.Add((lane, unit.Bus, unit.Kw / BaseKva, unit.Kvar / BaseKva));
+            projects.Add((lane, project.Bus, project.Kw / BaseKva, project.Kvar / BaseKva));
     }
 
     public void Connect(int lane, DevicePower point) =>
-        Connect(lane, new AddedUnit(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar));
+        Connect(lane, new AddedProject(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar));
 
-    public void DisconnectUnits()
+    public void DisconnectProjects()
     {
-        units.Clear();
-        sweep.ClearUnits();
+        projects.Clear();
+        sweep.ClearProjects();
     }
 
     public void Solve()
@@ -136,12 +136,12 @@ internal sealed class BalancedBatchFlow : IBatchFlow
 
     private void SolveWithReactive()
     {
-        sweep.ClearUnits();
-        units.ForEach(unit => sweep.AddUnit(unit.Lane, unit.Bus, unit.P, unit.Q));
+        sweep.ClearProjects();
+        projects.ForEach(project => sweep.AddProject(project.Lane, project.Bus, project.P, project.Q));
         for (int lane = 0; lane < Lanes; lane++)
         {
             for (int k = 0; k < control!.Held.Length; k++)
-                sweep.AddUnit(lane, control.Held[k].Bus, 0, control.Reactive(lane, k));
+                sweep.AddProject(lane, control.Held[k].Bus, 0, control.Reactive(lane, k));
         }
         sweep.Solve();
     }

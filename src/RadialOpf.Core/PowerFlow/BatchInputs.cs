@@ -8,7 +8,7 @@ internal static class BatchInputs
     private const int Lanes = Batch.Lanes;
     private const int Kinds = (int)DeviceKind.Generator + 1;
 
-    /// <summary>Sets every lane, and disconnects earlier units. The points repeat until the lanes are full.</summary>
+    /// <summary>Sets every lane, and disconnects earlier projects. The points repeat until the lanes are full.</summary>
     public static void Set(this IBatchFlow flow, params ReadOnlySpan<OperatingPoint> points)
     {
         FlowLayout layout = flow.Layout;
@@ -35,20 +35,20 @@ internal static class BatchInputs
             foreach (DevicePower set in point.SetPoints)
                 multipliers[set.Device * Lanes + lane] = 0;
         }
-        flow.KeepOnlyUnitsOf(points);
+        flow.KeepOnlyProjectsOf(points);
     }
 
-    /// <summary>Disconnects whatever was connected beyond the points' own set points and units.</summary>
-    public static void KeepOnlyUnitsOf(this IBatchFlow flow, ReadOnlySpan<OperatingPoint> points)
+    /// <summary>Disconnects whatever was connected beyond the points' own set points and projects.</summary>
+    public static void KeepOnlyProjectsOf(this IBatchFlow flow, ReadOnlySpan<OperatingPoint> points)
     {
-        flow.DisconnectUnits();
+        flow.DisconnectProjects();
         for (int lane = 0; lane < Lanes; lane++)
         {
             OperatingPoint point = points[lane % points.Length];
             for (int k = 0; k < point.SetPoints.Count; k++)
                 flow.Connect(lane, point.SetPoints[k]);
-            for (int k = 0; k < point.Units.Count; k++)
-                flow.Connect(lane, point.Units[k]);
+            for (int k = 0; k < point.Projects.Count; k++)
+                flow.Connect(lane, point.Projects[k]);
         }
     }
 
@@ -61,11 +61,11 @@ internal static class BatchInputs
         return lanes;
     }
 
-    /// <summary>Connects a unit on all the phases of a bus.</summary>
-    public static void ConnectUnit(this IBatchFlow flow, int lane, int bus, double kw, double kvar) =>
-        flow.Connect(lane, new AddedUnit(bus, kw, kvar));
+    /// <summary>Connects a project on all the phases of a bus.</summary>
+    public static void ConnectProject(this IBatchFlow flow, int lane, int bus, double kw, double kvar) =>
+        flow.Connect(lane, new AddedProject(bus, kw, kvar));
 
-    /// <summary>Sets one lane's multipliers, and leaves its units as they are.</summary>
+    /// <summary>Sets one lane's multipliers, and leaves its projects as they are.</summary>
     public static void SetScales(this IBatchFlow flow, int lane, Scales scales)
     {
         FlowDevice[] devices = flow.Layout.Devices;

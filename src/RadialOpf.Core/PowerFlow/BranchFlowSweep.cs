@@ -37,8 +37,8 @@ internal sealed unsafe class BranchFlowSweep
     private readonly AlignedBuffer stack = new(StackDepth * 2 * Lanes);
     private readonly AlignedBuffer totals = new(Enum.GetValues<Total>().Length * Lanes);
     private readonly LaneResult[] results = new LaneResult[Lanes];
-    private readonly List<int> busesWithUnits = [];
-    private AlignedBuffer? units;
+    private readonly List<int> busesWithProjects = [];
+    private AlignedBuffer? projects;
     private AlignedBuffer? flows;
     private bool dropsHoldMagnitudes;
 
@@ -90,24 +90,24 @@ internal sealed unsafe class BranchFlowSweep
     public Span<LaneResult> Results => results;
 
     /// <summary>Adds a per-unit injection in one lane.</summary>
-    public void AddUnit(int lane, int bus, double p, double q)
+    public void AddProject(int lane, int bus, double p, double q)
     {
-        Span<double> row = (units ??= new AlignedBuffer(network.Count * 2 * Lanes)).Span.Slice(bus * 2 * Lanes, 2 * Lanes);
+        Span<double> row = (projects ??= new AlignedBuffer(network.Count * 2 * Lanes)).Span.Slice(bus * 2 * Lanes, 2 * Lanes);
         row[..Lanes][lane] += p;
         row[Lanes + lane] += q;
-        if (!plan.Buses[bus].HasUnit)
-            busesWithUnits.Add(bus);
-        plan.Buses[bus].HasUnit = true;
+        if (!plan.Buses[bus].HasProject)
+            busesWithProjects.Add(bus);
+        plan.Buses[bus].HasProject = true;
     }
 
-    public void ClearUnits()
+    public void ClearProjects()
     {
-        foreach (int bus in busesWithUnits)
+        foreach (int bus in busesWithProjects)
         {
-            units!.Value.Span.Slice(bus * 2 * Lanes, 2 * Lanes).Clear();
-            plan.Buses[bus].HasUnit = false;
+            projects!.Value.Span.Slice(bus * 2 * Lanes, 2 * Lanes).Clear();
+            plan.Buses[bus].HasProject = false;
         }
-        busesWithUnits.Clear();
+        busesWithProjects.Clear();
     }
 
     public void Solve()
@@ -227,7 +227,7 @@ internal sealed unsafe class BranchFlowSweep
     {
         double* multiplier = Address(multipliers, firstLane), voltage = Address(voltages, firstLane);
         double* output = Address(typeof(TPass) == typeof(KeepFlows) ? flows!.Value : drops, firstLane), top = Address(stack, 0);
-        double* unit = units is { } connected ? Address(connected, firstLane) : null;
+        double* project = projects is { } connected ? Address(connected, firstLane) : null;
         double flat = source.SquaredVoltage, inverseFlat = 1 / flat;
         nint root = source.Bus;
         T p = default, q = default, loss = default, loading = default;
@@ -252,10 +252,10 @@ internal sealed unsafe class BranchFlowSweep
                     p = T.Fma(factor, T.Broadcast(demands[device].P), p);
                     q = T.Fma(factor, T.Broadcast(demands[device].Q), q);
                 }
-                if (bus->HasUnit)
+                if (bus->HasProject)
                 {
-                    p -= T.Load(ref unit[i * 2 * Lanes]);
-                    q -= T.Load(ref unit[i * 2 * Lanes + Lanes]);
+                    p -= T.Load(ref project[i * 2 * Lanes]);
+                    q -= T.Load(ref project[i * 2 * Lanes + Lanes]);
                 }
                 T v = typeof(TPass) == typeof(FlatStart) ? T.Broadcast(flat) : T.Load(ref voltage[i * Lanes]);
                 T inverseV = typeof(TPass) == typeof(FlatStart) ? T.Broadcast(inverseFlat) : T.Broadcast(1) / v;

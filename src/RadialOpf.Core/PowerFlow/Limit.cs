@@ -9,7 +9,7 @@ public enum Limit
     /// <summary>A voltage is below its floor.</summary>
     Undervoltage,
 
-    /// <summary>A voltage steps too far when the unit trips.</summary>
+    /// <summary>A voltage steps too far when the project trips.</summary>
     VoltageChange,
 
     /// <summary>A line or transformer is above its rating.</summary>

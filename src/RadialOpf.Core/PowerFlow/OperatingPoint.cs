@@ -5,7 +5,7 @@ namespace RadialOpf.Core.PowerFlow;
 
 /// <summary>
 /// The power of every device at one moment, on either kind of feeder. A device gives its nameplate, times the scale of its kind,
-/// times the factor of its shape, unless it has a set point. Units that are not in the feeder's file come on top.
+/// times the factor of its shape, unless it has a set point. Projects that are not in the feeder's file come on top.
 /// </summary>
 /// <param name="Scales">The factor on each kind of device.</param>
 internal sealed record OperatingPoint(Scales Scales)
@@ -21,7 +21,7 @@ internal sealed record OperatingPoint(Scales Scales)
 
     public IReadOnlyList<DevicePower> SetPoints { get; init; } = [];
 
-    public IReadOnlyList<AddedUnit> Units { get; init; } = [];
+    public IReadOnlyList<AddedProject> Projects { get; init; } = [];
 
     /// <summary>The multiplier on a device that has no set point.</summary>
     public double MultiplierOf(FlowLayout layout, int device) => Groups?.GroupOfDevice[device] is >= 0 and var group
@@ -52,10 +52,10 @@ internal sealed record GroupFactors(int[] GroupOfDevice, double[] Factors);
 internal sealed record DevicePower(int Device, double Kw, double Kvar);
 
 /// <summary>A constant-power device to write into a feeder. Its kind says which scale and shape it follows.</summary>
-internal sealed record AddedDevice(string Name, DeviceKind Kind, AddedUnit Power);
+internal sealed record AddedDevice(string Name, DeviceKind Kind, AddedProject Power);
 
-/// <summary>A constant-power unit at a bus of the layout. Generation is positive.</summary>
-internal sealed record AddedUnit(int Bus, double Kw, double Kvar)
+/// <summary>A constant-power project at a bus of the layout. Generation is positive.</summary>
+internal sealed record AddedProject(int Bus, double Kw, double Kvar)
 {
     /// <summary>
     /// It shares its power equally among those of these phases that the bus has. A balanced feeder ignores this.

@@ -9,7 +9,7 @@ public enum JudgedPart
     All,
 
     /// <summary>
-    /// Primary nodes, and branches whose ends are all primary. A unit on a secondary bus is also held to the limits of its own
+    /// Primary nodes, and branches whose ends are all primary. A project on a secondary bus is also held to the limits of its own
     /// low-voltage network and service transformer.
     /// </summary>
     Primary,
@@ -30,7 +30,7 @@ public enum BusLevel
 
 /// <summary>
 /// A <see cref="JudgedPart"/> on one feeder. Each bus and branch has an owner. That is <see cref="Everyone"/> if its limits hold
-/// for every unit, and otherwise the low-voltage network whose own units alone are held to them.
+/// for every project, and otherwise the low-voltage network whose own projects alone are held to them.
 /// </summary>
 internal sealed class Scope
 {

@@ -4,7 +4,7 @@ namespace RadialOpf.Core.PowerFlow;
 
 /// <summary>
 /// Remembers where one feeder's controls settle at each operating point. Settling takes ten times as long as a flow, and every
-/// unit of work and every analysis of a study asks for the same hours. The flow is always solved afresh with the controls held
+/// slice of work and every analysis of a study asks for the same hours. The flow is always solved afresh with the controls held
 /// there, so an answer never depends on what was remembered. Safe to share between threads.
 /// </summary>
 internal sealed class SettledControls
@@ -49,5 +49,5 @@ internal sealed class SettledControls
     }
 
     private static (Scales, double, double, GroupFactors?)? Key(OperatingPoint point) =>
-        point is { SetPoints.Count: 0, Units.Count: 0 } ? (point.Scales, point.Load, point.Pv, point.Groups) : null;
+        point is { SetPoints.Count: 0, Projects.Count: 0 } ? (point.Scales, point.Load, point.Pv, point.Groups) : null;
 }

@@ -51,7 +51,7 @@ internal struct SweepBus
     public int Devices;
     public bool IsLeaf;
     public bool HasLaterSibling;
-    public bool HasUnit;
+    public bool HasProject;
 }
 
 internal readonly record struct SweepShunt(

@@ -24,7 +24,7 @@ internal enum HourChoice
 /// <param name="Hours">With groups, their multipliers are the means, which only order the work.</param>
 internal sealed record FeederYear(Feeder Feeder, Profile Profile, IReadOnlyList<ProfileHour> Hours)
 {
-    // Every unit of work of a study asks for the same year, and fitting it to a measurement takes thousands of flows.
+    // Every slice of work of a study asks for the same year, and fitting it to a measurement takes thousands of flows.
     private static readonly ConditionalWeakTable<Feeder, ConditionalWeakTable<object, FeederYear?[]>> Known = [];
     private static readonly object OwnShapes = new();
 

@@ -4,7 +4,7 @@ namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
 /// Bolted faults on the unloaded feeder at the file's taps, by superposition. With Z the columns of Y⁻¹ at the faulted nodes F
-/// and V⁰ the voltages before, the fault draws Z_FF⁻¹·V⁰_F, which brings those nodes to zero. An added unit is an inverter that
+/// and V⁰ the voltages before, the fault draws Z_FF⁻¹·V⁰_F, which brings those nodes to zero. An added project is an inverter that
 /// feeds a set current, in the phase that most weakens the current at the relay. Each call costs one sparse solve per phase. Safe
 /// to share between threads.
 /// </summary>
@@ -73,15 +73,15 @@ internal sealed class FaultStudy
 /// <summary>One fault as one relay sees it, on its phase with the most current.</summary>
 internal sealed class FaultAtRelay(double amps, ThreePhaseLayout layout, Complex[] gains, Complex[] before)
 {
-    /// <summary>With no added unit.</summary>
+    /// <summary>With no added project.</summary>
     public double Amps => amps;
 
     /// <summary>
-    /// The most that the relay's current falls for each kVA of balanced fault current that a unit feeds in at a bus.
+    /// The most that the relay's current falls for each kVA of balanced fault current that a project feeds in at a bus.
     /// </summary>
     public double AmpsLostPerKva(int bus)
     {
-        ReadOnlySpan<Probe> legs = layout.UnitLegs(bus);
+        ReadOnlySpan<Probe> legs = layout.ProjectLegs(bus);
         Complex lost = 0;
         foreach (Probe leg in legs)
         {

@@ -76,7 +76,7 @@ internal sealed class ThreePhaseFeeder : Feeder
         IEnumerable<ThreePhaseDevice> Of(DeviceKind kind, int sign) =>
             from each in devices
             where each.Kind == kind
-            let legs = Buses.UnitLegs(each.Power.Bus, each.Power.Phases ?? Phases.All)
+            let legs = Buses.ProjectLegs(each.Power.Bus, each.Power.Phases ?? Phases.All)
             select new ThreePhaseDevice
             {
                 Name = each.Name,
@@ -102,7 +102,7 @@ internal sealed class ThreePhaseFeeder : Feeder
         Transformers = [.. Description.Transformers.Select(each => each.Name == branch ? each with { RatingKva = null } : each)],
     });
 
-    internal override bool CanConnect(int bus, Phases phases) => Buses.UnitLegs(bus, phases).Length > 0;
+    internal override bool CanConnect(int bus, Phases phases) => Buses.ProjectLegs(bus, phases).Length > 0;
 
     internal override ICapacitySolver CreateCapacitySolver(HostingProblem problem) => new ZoneSearch(problem, this);
 

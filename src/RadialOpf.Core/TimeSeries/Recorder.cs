@@ -49,7 +49,7 @@ internal sealed class Recorder(TimeSeriesProblem problem)
         if (result.Converged)
         {
             point.Add(result, scan.VMin[lane], scan.VMax[lane], scan.MostLoading[lane],
-                curtailedKw[lane] + flows.UnitKw(lane).CurtailedKw);
+                curtailedKw[lane] + flows.ProjectKw(lane).CurtailedKw);
         }
 
         if ((step + 1) % stepsPerPoint == 0 || step + 1 == problem.Clock.Steps)
@@ -115,9 +115,9 @@ internal sealed class Recorder(TimeSeriesProblem problem)
             if (!Has(solved, lane))
                 continue;
             LaneResult result = flows!.Flow.Results[lane];
-            var (unitKw, unitCurtailedKw) = flows.UnitKw(lane);
+            var (projectKw, projectCurtailedKw) = flows.ProjectKw(lane);
             ReadOnlySpan<double> powers =
-                [result.SourceKw, result.LossKw, result.ReverseKw, curtailedKw[lane], unitKw, unitCurtailedKw];
+                [result.SourceKw, result.LossKw, result.ReverseKw, curtailedKw[lane], projectKw, projectCurtailedKw];
             for (int k = 0; k < powers.Length; k++)
                 Sum(k, powers[k], steps[lane]);
             for (int battery = 0; battery < problem.Batteries.Length; battery++)

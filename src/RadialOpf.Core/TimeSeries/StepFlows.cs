@@ -19,14 +19,14 @@ internal sealed class StepFlows
     private readonly (int Device, int Group, double Scale)[] moving;
     private readonly Supplier[] curtailable;
     private readonly Supplier?[] steeredBatteries;
-    private readonly int[] unitNodes;
+    private readonly int[] projectNodes;
 
-    // A row of all lanes for each group, and a last one for the proposed unit.
+    // A row of all lanes for each group, and a last one for the proposed project.
     private readonly double[] rows;
     private readonly ControlSnapshot?[] positions = new ControlSnapshot?[Lanes];
     private readonly TimedControls.Readings[] readings;
     private readonly bool[] isRead = new bool[Lanes];
-    private readonly double[] unitKw = new double[Lanes];
+    private readonly double[] projectKw = new double[Lanes];
 
     public StepFlows(TimeSeriesProblem problem)
     {
@@ -43,7 +43,7 @@ internal sealed class StepFlows
             Array.FindAll(suppliers, each => devices[each.Device].Kind == DeviceKind.Pv && each.Own.Inverter is not null);
         steeredBatteries =
             Array.ConvertAll(problem.Batteries, battery => Array.Find(suppliers, each => each.Own.Name == battery.Device.Name));
-        unitNodes = [.. Enumerable.Range(0, problem.Nodes.Length).Where(node => problem.Nodes[node].Bus == problem.UnitBus)];
+        projectNodes = [.. Enumerable.Range(0, problem.Nodes.Length).Where(node => problem.Nodes[node].Bus == problem.ProjectBus)];
         Inputs = problem.Drive.Factors.Length + 2 * problem.Batteries.Length + 1;
         rows = new double[Inputs * Lanes];
         readings = [.. positions.Select(_ => problem.Controls.CreateReadings())];
@@ -64,7 +64,7 @@ internal sealed class StepFlows
         Func<double, double>[] factors = problem.Drive.Factors;
         for (int group = 0; group < factors.Length; group++)
             inputs[group] = factors[group](hour);
-        inputs[^1] = problem.UnitBus < 0 ? 0 : Math.Max(0, problem.Sun(hour));
+        inputs[^1] = problem.ProjectBus < 0 ? 0 : Math.Max(0, problem.Sun(hour));
     }
 
     public void ReadBatteries(ReadOnlySpan<BatteryState> states, Span<double> inputs)
@@ -119,8 +119,8 @@ internal sealed class StepFlows
         }
         Array.Clear(isRead);
         Solves++;
-        if (problem.Options.Unit is { } unit)
-            SolveWith(unit);
+        if (problem.Options.Project is { } project)
+            SolveWith(project);
         else
             Flow.SolveWithControlsHeld();
     }
@@ -156,15 +156,15 @@ internal sealed class StepFlows
         return kw;
     }
 
-    /// <summary>What the proposed unit gives or takes, and what its curve holds back.</summary>
-    public (double Kw, double CurtailedKw) UnitKw(int lane) =>
-        (unitKw[lane], (problem.Options.Unit?.Kw ?? 0) * rows[(Inputs - 1) * Lanes + lane] - unitKw[lane]);
+    /// <summary>What the proposed project gives or takes, and what its curve holds back.</summary>
+    public (double Kw, double CurtailedKw) ProjectKw(int lane) =>
+        (projectKw[lane], (problem.Options.Project?.Kw ?? 0) * rows[(Inputs - 1) * Lanes + lane] - projectKw[lane]);
 
     /// <summary>
-    /// The unit's output depends on its voltage v, and the flow gives a voltage V for each output. V − v falls as v rises, so two
+    /// The project's output depends on its voltage v, and the flow gives a voltage V for each output. V − v falls as v rises, so two
     /// flows bracket its zero, and false position closes in on it.
     /// </summary>
-    private void SolveWith(ProposedUnit unit)
+    private void SolveWith(ProposedProject project)
     {
         Span<double> tried = stackalloc double[Lanes], other = stackalloc double[Lanes], otherMiss = stackalloc double[Lanes];
         Span<double> last = stackalloc double[Lanes], lastMiss = stackalloc double[Lanes];
@@ -172,23 +172,23 @@ internal sealed class StepFlows
         ReadOnlySpan<double> shares = rows.AsSpan((Inputs - 1) * Lanes);
         for (int round = 0, open = Lanes; open > 0; round++)
         {
-            Flow.DisconnectUnits();
+            Flow.DisconnectProjects();
             for (int lane = 0; lane < Lanes; lane++)
             {
-                var (kw, kvar) = unit.Output(shares[lane], tried[lane]);
-                Flow.ConnectUnit(lane, problem.UnitBus, kw, kvar);
-                unitKw[lane] = Math.Abs(kw);
+                var (kw, kvar) = project.Output(shares[lane], tried[lane]);
+                Flow.ConnectProject(lane, problem.ProjectBus, kw, kvar);
+                projectKw[lane] = Math.Abs(kw);
             }
             Flow.SolveWithControlsHeld();
             open = 0;
-            for (int lane = 0; lane < Lanes && round < MostCurveRounds && unit.Inverter != Hosting.InverterMode.FixedPf; lane++)
+            for (int lane = 0; lane < Lanes && round < MostCurveRounds && project.Inverter != Hosting.InverterMode.FixedPf; lane++)
             {
                 double found = 0;
-                foreach (int node in unitNodes)
-                    found += Flow.VoltagesPu[node * Lanes + lane] / unitNodes.Length;
+                foreach (int node in projectNodes)
+                    found += Flow.VoltagesPu[node * Lanes + lane] / projectNodes.Length;
                 double miss = found - tried[lane];
                 if (!Flow.Results[lane].Converged || Math.Abs(miss) < CurveTolerancePu
-                    || unit.Output(shares[lane], found) == unit.Output(shares[lane], tried[lane]))
+                    || project.Output(shares[lane], found) == project.Output(shares[lane], tried[lane]))
                 {
                     continue;
                 }

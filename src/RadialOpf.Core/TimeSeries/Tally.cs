@@ -23,8 +23,8 @@ internal enum Summed
     Loss,
     Reverse,
     Curtailed,
-    Unit,
-    UnitCurtailed,
+    Project,
+    ProjectCurtailed,
 }
 
 /// <summary>The kinds of step that are counted.</summary>
@@ -72,7 +72,7 @@ internal sealed class Tally
     public List<SeriesPoint> Series { get; init; } = [];
 
     public static int PlaceOfBattery(int battery, bool charges) =>
-        (int)Summed.UnitCurtailed + 1 + 2 * battery + (charges ? 1 : 0);
+        (int)Summed.ProjectCurtailed + 1 + 2 * battery + (charges ? 1 : 0);
 
     public static Tally Empty(TimeSeriesProblem problem) => new()
     {
@@ -120,7 +120,7 @@ internal sealed class Tally
 /// <param name="VMaxPu">Over the judged nodes.</param>
 /// <param name="LoadingPct">Of the most loaded judged branch.</param>
 /// <param name="LossKw">In lines and transformers.</param>
-/// <param name="CurtailedKw">By the curves of the feeder's PV and of the proposed unit.</param>
+/// <param name="CurtailedKw">By the curves of the feeder's PV and of the proposed project.</param>
 /// <param name="StoredKwh">In all batteries.</param>
 /// <param name="Operations">Taps and switchings within it.</param>
 internal sealed record SeriesPoint(

@@ -40,7 +40,7 @@ internal sealed record TimeSeriesOptions
     /// <summary>With more steps than this, each point of the series stands for a run of them.</summary>
     public int Points { get; init; } = DefaultPoints;
 
-    public ProposedUnit? Unit { get; init; }
+    public ProposedProject? Project { get; init; }
 
     public void Validate()
     {
@@ -52,10 +52,10 @@ internal sealed record TimeSeriesOptions
             (Points is < 1 or > MostPoints, $"The number of points is {Points}. Give 1 to {MostPoints:N0}."),
             (VMinPu is <= 0 or >= 2 || VMaxPu is <= 0 or >= 2 || VMinPu >= VMaxPu,
                 "Give a voltage floor below the ceiling, both per unit, such as 0.95 and 1.05."),
-            (Unit?.Kw is <= 0 or > Capacity.MostKw, $"The unit's size is {Unit?.Kw} kW. Give more than 0."),
-            (Unit?.PowerFactor is < 0.1 or > 1, $"The unit's power factor is {Unit?.PowerFactor}. Give 0.1 to 1."),
-            (Unit is { Kind: ProposedKind.Load, Inverter: not InverterMode.FixedPf }, "The inverter curves are for generation."),
-            (Unit is { HasVoltVar: true, PowerFactor: < 1 },
+            (Project?.Kw is <= 0 or > Capacity.MostKw, $"The project's size is {Project?.Kw} kW. Give more than 0."),
+            (Project?.PowerFactor is < 0.1 or > 1, $"The project's power factor is {Project?.PowerFactor}. Give 0.1 to 1."),
+            (Project is { Kind: ProposedKind.Load, Inverter: not InverterMode.FixedPf }, "The inverter curves are for generation."),
+            (Project is { HasVoltVar: true, PowerFactor: < 1 },
                 "The volt-var curve sets reactive power itself. Leave the power factor out."),
             (Start is not null && !StartTime.IsValid(Start),
                 $"The start is '{Start}'. Give hours from the beginning, or a day and a time such as 07-15 06:00."),
@@ -77,8 +77,8 @@ internal enum ProposedKind
     Load,
 }
 
-/// <summary>A unit that is not in the feeder's file. Its curves are those of hosting capacity.</summary>
-internal sealed record ProposedUnit(string Bus, double Kw)
+/// <summary>A project that is not in the feeder's file. Its curves are those of hosting capacity.</summary>
+internal sealed record ProposedProject(string Bus, double Kw)
 {
     public ProposedKind Kind { get; init; }
 

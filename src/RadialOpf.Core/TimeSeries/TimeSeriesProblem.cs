@@ -38,10 +38,10 @@ internal sealed class TimeSeriesProblem
         Nodes = [.. Layout.Nodes.Select((node, place) => !node.IsJudged || Scope.OwnerOfNode(place) != Scope.Everyone
             ? FlowNode.Unjudged(node.Bus)
             : node with { VMinPu = options.VMinPu ?? node.VMinPu, VMaxPu = options.VMaxPu ?? node.VMaxPu })];
-        UnitBus = options.Unit is { } unit ? FindBus(unit.Bus) : -1;
-        Sun = options.Unit?.Kind != ProposedKind.Pv ? _ => 1 : Drive.Sun ?? SyntheticSun;
-        if (options.Unit?.Kind == ProposedKind.Pv && Drive.Sun is null)
-            warnings.Add("No PV has a shape in the feeder's file, so the proposed unit follows a synthetic one.");
+        ProjectBus = options.Project is { } project ? FindBus(project.Bus) : -1;
+        Sun = options.Project?.Kind != ProposedKind.Pv ? _ => 1 : Drive.Sun ?? SyntheticSun;
+        if (options.Project?.Kind == ProposedKind.Pv && Drive.Sun is null)
+            warnings.Add("No PV has a shape in the feeder's file, so the proposed project follows a synthetic one.");
     }
 
     public TimeSeriesOptions Options { get; }
@@ -66,9 +66,9 @@ internal sealed class TimeSeriesProblem
     /// <summary>The layout's nodes, with the limits of this run.</summary>
     public FlowNode[] Nodes { get; }
 
-    public int UnitBus { get; }
+    public int ProjectBus { get; }
 
-    /// <summary>The share of its size that the proposed unit has available at a time.</summary>
+    /// <summary>The share of its size that the proposed project has available at a time.</summary>
     public Func<double, double> Sun { get; }
 
     public IReadOnlyList<string> Warnings => warnings;

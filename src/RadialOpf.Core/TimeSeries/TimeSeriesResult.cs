@@ -58,8 +58,8 @@ internal sealed record TimeSeriesTotals(
     long TapOperations,
     long CapacitorOperations,
     double CurtailedKwh,
-    double? UnitKwh,
-    double? UnitCurtailedKwh);
+    double? ProjectKwh,
+    double? ProjectCurtailedKwh);
 
 /// <param name="Totals">The whole run.</param>
 /// <param name="Controls">Regulators, and then switched capacitors.</param>
@@ -83,7 +83,7 @@ internal sealed record TimeSeriesResult(
         string? Branch(Extreme extreme) => extreme.Step < 0 ? null : layout.Branches[extreme.Element].Name;
         ControlHistory[] controls =
             [.. tally.Operations.Select((count, k) => problem.Controls.Describe(last.Positions, k, count))];
-        bool hasUnit = problem.Options.Unit is not null;
+        bool hasProject = problem.Options.Project is not null;
         var totals = new TimeSeriesTotals(
             clock.Steps, clock.StepMs / 1000.0, clock.StartMs / RunClock.MsPerHour, clock.Controls,
             problem.Options.Profile?.Name ?? Profiles.OwnYear.Name, tally.Steps[(int)Counted.Unsolved],
@@ -95,7 +95,7 @@ internal sealed record TimeSeriesResult(
             Hours(Counted.Reverse), Energy(Summed.Reverse), tally.ReverseKw.Value,
             controls.Sum(each => each.IsRegulator ? each.Operations : 0),
             controls.Sum(each => each.IsRegulator ? 0 : each.Operations),
-            Energy(Summed.Curtailed), hasUnit ? Energy(Summed.Unit) : null, hasUnit ? Energy(Summed.UnitCurtailed) : null);
+            Energy(Summed.Curtailed), hasProject ? Energy(Summed.Project) : null, hasProject ? Energy(Summed.ProjectCurtailed) : null);
         ViolationHistory Describe(Breach breach) => new(
             breach.Limit, (breach.Limit == Limit.Thermal ? Branch(breach.Worst) : Node(breach.Worst))!,
             breach.Steps * clock.StepMs / RunClock.MsPerHour, breach.Worst.Value, breach.Limit switch

@@ -42,7 +42,11 @@ internal sealed class FeederGrain(FeederLibrary library, FeederCache cache) : Gr
     {
         string hash = this.GetPrimaryKeyString();
         SubtreeModel model = await cache.GetSubtreesAsync(hash);
-        SubtreeAnswer whole = await GrainFactory.GetGrain<ISubtreeGrain>(0, hash).AggregateAsync(query);
-        return new FeederScreen(model.Conclude(query, whole.Aggregate), model.Parts.Length, whole.PartsComputed);
+        ISubtreeGrain top = GrainFactory.GetGrain<ISubtreeGrain>(0, hash);
+
+        // Asked without a project, every part keeps its aggregate, those on this project's path too.
+        int first = query.Project is null ? 0 : (await top.AggregateAsync(query with { Project = null })).PartsComputed;
+        SubtreeAnswer whole = await top.AggregateAsync(query);
+        return new FeederScreen(model.Conclude(query, whole.Aggregate), model.Parts.Length, Math.Max(first, whole.PartsComputed));
     }
 }

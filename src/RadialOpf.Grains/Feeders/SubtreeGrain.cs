@@ -30,7 +30,7 @@ internal sealed record PhaseAnswer(NodeAggregate[] Aggregates, int PartsComputed
 internal sealed record SubtreeAnswer(SubtreeAggregate Aggregate, int PartsComputed);
 
 /// <summary>
-/// Keeps its aggregates for the operating points that it was last asked about. An added unit is passed only to the parts
+/// Keeps its aggregates for the operating points that it was last asked about. An added project is passed only to the parts
 /// on its path, so all others answer from what they kept. Parts stay with their feeder, whose network that silo has loaded.
 /// </summary>
 [Reentrant, PreferLocalPlacement, GrainType("subtree")]
@@ -74,7 +74,7 @@ internal sealed class SubtreeGrain(FeederCache cache) : Grain, ISubtreeGrain
         SubtreeAnswer[] children = await Task.WhenAll(model.Parts[part].Children.Select(child =>
             GrainFactory.GetGrain<ISubtreeGrain>(child, hash!).AggregateAsync(model.AsSeenBy(child, query))));
         SubtreeAggregate aggregate = model.Aggregate(part, query, [.. children.Select(child => child.Aggregate)]);
-        if (query.Unit is null)
+        if (query.Project is null)
         {
             if (kept.Count == MostKept)
                 kept.Clear();

@@ -24,14 +24,14 @@ internal interface IScenarioGrain : IGrainWithStringKey
 
 /// <param name="Study">The study's id.</param>
 /// <param name="Job">See <see cref="WorkItem"/>.</param>
-/// <param name="Unit">See <see cref="WorkItem"/>.</param>
+/// <param name="Slice">See <see cref="WorkItem"/>.</param>
 /// <param name="FailedJobs">For publishing only.</param>
 [GenerateSerializer, Immutable, Alias("work-order")]
-internal sealed record WorkOrder(string Study, int Job, int Unit, int[] FailedJobs)
+internal sealed record WorkOrder(string Study, int Job, int Slice, int[] FailedJobs)
 {
-    public WorkItem Item => new(Job, Unit);
+    public WorkItem Item => new(Job, Slice);
 
-    public string Name => FormattableString.Invariant($"{Study}/{Job}/{Unit}");
+    public string Name => FormattableString.Invariant($"{Study}/{Job}/{Slice}");
 }
 
 [OnNamedSilo, GrainType("scenario")]
@@ -103,9 +103,9 @@ internal sealed partial class ScenarioGrain(
         }
         WorkOutcome outcome = await executor.ExecuteAsync(
             plan, order.Item, order.FailedJobs, error => LogCrash(error, order.Name), stop);
-        workload.CountComputed(outcome.UnitsComputed);
+        workload.CountComputed(outcome.SlicesComputed);
         if (!order.Item.IsPublish && order.Job < plan.FirstStageJobs && plan.SizeOf(order.Job) is var size)
-            metrics.Scenarios.Add((double)size.Scenarios * outcome.UnitsComputed / size.Units);
+            metrics.Scenarios.Add((double)size.Scenarios * outcome.SlicesComputed / size.Slices);
         return outcome;
     }
 

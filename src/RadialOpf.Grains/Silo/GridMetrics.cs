@@ -13,9 +13,9 @@ internal sealed class GridMetrics
         Scenarios = meter.CreateCounter<double>("radialopf.scenarios", "{scenario}", "Scenarios computed.");
         Retries = meter.CreateCounter<long>("radialopf.retries", "{retry}", "Work items that were tried again.");
         FailedJobs = meter.CreateCounter<long>("radialopf.jobs.failed", "{job}", "Jobs that were set aside.");
-        meter.CreateObservableCounter("radialopf.units", () => workload.UnitsComputed, "{unit}", "Units computed.");
+        meter.CreateObservableCounter("radialopf.units", () => workload.SlicesComputed, "{slice}", "Slices computed.");
         meter.CreateObservableGauge(
-            "radialopf.queue.depth", () => workload.Coordinated.Values.Sum(), "{unit}", "Units still to do.");
+            "radialopf.queue.depth", () => workload.Coordinated.Values.Sum(), "{slice}", "Slices still to do.");
         meter.CreateObservableGauge("radialopf.studies.running", () => workload.Coordinated.Count, "{study}", "Running studies.");
         meter.CreateObservableGauge("radialopf.threads.busy", () => pool.BusyThreads, "{thread}", "Threads that are computing.");
         // A series that first appears above zero has no rate.

@@ -44,7 +44,7 @@ internal static class GridSetup
             .AddSingleton<IGrainStorageSerializer, StateSerializer>()
             .AddSingleton<IWorkHost, SiloWorkHost>()
             .AddSingleton<StudyExecutor>()
-            // Every unit is a new grain, and by default a silo remembers where a million of them were.
+            // Every slice is a new grain, and by default a silo remembers where a million of them were.
             .Configure<GrainDirectoryOptions>(directory => directory.CacheSize = 20_000)
             .Configure<GrainCollectionOptions>(collection => collection.CollectionAge = TimeSpan.FromMinutes(2));
         return silo.AddIncomingGrainCallFilter<SameBuildFilter>()

@@ -16,13 +16,13 @@ internal interface ISiloGrain : IGrainWithStringKey
 /// <param name="Engine">Its build. Work is only ever shared between equal builds.</param>
 /// <param name="Threads">Its compute threads.</param>
 /// <param name="BusyThreads">Those that are computing.</param>
-/// <param name="UnitsComputed">Since it started.</param>
+/// <param name="SlicesComputed">Since it started.</param>
 /// <param name="Draining">It takes no more work.</param>
 /// <param name="Work">The items that it holds, by study.</param>
 /// <param name="Coordinates">The studies whose grains run on it.</param>
 [GenerateSerializer, Immutable, Alias("silo-report")]
 internal sealed record SiloReport(
-    SiloAddress Address, string Engine, int Threads, int BusyThreads, long UnitsComputed, bool Draining,
+    SiloAddress Address, string Engine, int Threads, int BusyThreads, long SlicesComputed, bool Draining,
     Dictionary<string, int> Work, string[] Coordinates);
 
 [Reentrant, OnNamedSilo, GrainType("silo")]
@@ -43,6 +43,6 @@ internal sealed class SiloGrain(ILocalSiloDetails self, Workload workload, Compu
     }
 
     public Task<SiloReport> DescribeAsync() => Task.FromResult(new SiloReport(
-        self.SiloAddress, Hashes.Engine, options.Value.Threads, pool.BusyThreads, workload.UnitsComputed, workload.IsDraining,
+        self.SiloAddress, Hashes.Engine, options.Value.Threads, pool.BusyThreads, workload.SlicesComputed, workload.IsDraining,
         workload.ItemsByStudy(), [.. workload.Coordinated.Keys]));
 }

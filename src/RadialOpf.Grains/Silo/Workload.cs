@@ -7,13 +7,13 @@ internal sealed class Workload(TimeProvider time)
 {
     private static readonly TimeSpan DrainPollInterval = TimeSpan.FromMilliseconds(20);
     private readonly Dictionary<string, int> items = [];
-    private long unitsComputed;
+    private long slicesComputed;
     private volatile bool isDraining;
 
-    /// <summary>The units left in each study whose grain runs here.</summary>
+    /// <summary>The slices left in each study whose grain runs here.</summary>
     public ConcurrentDictionary<string, long> Coordinated { get; } = new();
 
-    public long UnitsComputed => Interlocked.Read(ref unitsComputed);
+    public long SlicesComputed => Interlocked.Read(ref slicesComputed);
 
     public bool IsDraining => isDraining;
 
@@ -38,7 +38,7 @@ internal sealed class Workload(TimeProvider time)
         }
     }
 
-    public void CountComputed(int units) => Interlocked.Add(ref unitsComputed, units);
+    public void CountComputed(int slices) => Interlocked.Add(ref slicesComputed, slices);
 
     /// <summary>
     /// Refuses new work, and waits for what is being computed. Returns how many items were still held at the limit.

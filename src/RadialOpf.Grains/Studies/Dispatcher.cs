@@ -7,7 +7,7 @@ namespace RadialOpf.Grains.Studies;
 
 /// <summary>
 /// Places one study's work where there are free cores, and notices work that was lost. Each study keeps only a few items
-/// per compute thread on a silo, so a new study waits for a few units of the others at most.
+/// per compute thread on a silo, so a new study waits for a few slices of the others at most.
 /// </summary>
 internal sealed partial class Dispatcher(
     string study, StudyScheduler scheduler, SiloDirectory silos, IGrainFactory grains, GridMetrics metrics, TimeProvider time,
@@ -24,7 +24,7 @@ internal sealed partial class Dispatcher(
         while (LeastBusyWithRoom() is { } silo && scheduler.Take(time.GetUtcNow()) is { } item)
         {
             load[silo] = load.GetValueOrDefault(silo) + 1;
-            Send(new WorkOrder(study, item.Job, item.Unit, item.IsPublish ? [.. scheduler.FailedJobs] : []), silo);
+            Send(new WorkOrder(study, item.Job, item.Slice, item.IsPublish ? [.. scheduler.FailedJobs] : []), silo);
         }
     }
 
@@ -41,7 +41,7 @@ internal sealed partial class Dispatcher(
         if (scheduler.Retries > retries)
         {
             metrics.Retries.Add(1);
-            LogRetry(logger, study, order.Job, order.Unit, outcome.Kind, outcome.Message);
+            LogRetry(logger, study, order.Job, order.Slice, outcome.Kind, outcome.Message);
         }
         if (scheduler.FailedJobs.Count > failed)
         {
@@ -70,8 +70,8 @@ internal sealed partial class Dispatcher(
             GrainFor(placed.Order, placed.Silo).StopAsync().Ignore();
     }
 
-    [LoggerMessage(LogLevel.Warning, "Study {Study} will try job {Job}, unit {Unit} again after {Outcome}. {Cause}")]
-    private static partial void LogRetry(ILogger logger, string study, int job, int unit, OutcomeKind outcome, string? cause);
+    [LoggerMessage(LogLevel.Warning, "Study {Study} will try job {Job}, slice {Slice} again after {Outcome}. {Cause}")]
+    private static partial void LogRetry(ILogger logger, string study, int job, int slice, OutcomeKind outcome, string? cause);
 
     [LoggerMessage(LogLevel.Error, "Study {Study} set job {Job} aside. {Cause}")]
     private static partial void LogSetAside(ILogger logger, string study, int job, string? cause);

@@ -61,14 +61,17 @@ internal sealed record StudyStatus
     public StudyPhase Phase { get; init; }
 
     [Id(1)]
-    public long Units { get; init; }
+    [JsonPropertyName("units")]
+    public long Slices { get; init; }
 
     [Id(2)]
-    public long UnitsDone { get; init; }
+    [JsonPropertyName("units_done")]
+    public long SlicesDone { get; init; }
 
-    /// <summary>The rest of <see cref="UnitsDone"/> were reused from storage.</summary>
+    /// <summary>The rest of <see cref="SlicesDone"/> were reused from storage.</summary>
     [Id(3)]
-    public long UnitsComputed { get; init; }
+    [JsonPropertyName("units_computed")]
+    public long SlicesComputed { get; init; }
 
     [Id(4)]
     public long Scenarios { get; init; }

@@ -3,7 +3,7 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Grains.Studies;
 
-/// <summary>What a study grain stores. It does not grow with the number of units.</summary>
+/// <summary>What a study grain stores. It does not grow with the number of slices.</summary>
 internal sealed record StoredStudy
 {
     public StudyStatus Status { get; init; } = new();
@@ -13,7 +13,7 @@ internal sealed record StoredStudy
     /// <summary>The build whose work the checkpoint counts.</summary>
     public string? Engine { get; init; }
 
-    /// <summary>How often in a row the study's silo died before any unit was computed.</summary>
+    /// <summary>How often in a row the study's silo died before any slice was computed.</summary>
     public int FruitlessStarts { get; init; }
 
     /// <summary>While a study that has tables runs again: its status before, to which it returns if it is stopped.</summary>
@@ -35,7 +35,7 @@ internal sealed record StoredStudy
                 Phase = manifest.Complete ? StudyPhase.Complete : StudyPhase.Incomplete,
                 Name = manifest.Name,
                 Feeders = manifest.Feeders.Count,
-                UnitsDone = manifest.Complete ? known.Units : known.UnitsDone,
+                SlicesDone = manifest.Complete ? known.Slices : known.SlicesDone,
                 Scenarios = Math.Max(known.Scenarios, manifest.Scenarios),
                 ScenariosDone = manifest.Scenarios,
                 Failed = manifest.Failures.Count,

@@ -130,7 +130,7 @@ internal sealed partial class StudyGrain(
         nextCheckpoint = time.GetUtcNow() + CheckpointInterval;
         next.Timer = this.RegisterGrainTimer(TickAsync, new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { KeepAlive = true });
         run = next;
-        LogStart(Id, scheduler.UnitsDone, plan.Units);
+        LogStart(Id, scheduler.SlicesDone, plan.Slices);
     }
 
     private Task TickAsync()
@@ -140,7 +140,7 @@ internal sealed partial class StudyGrain(
         DateTimeOffset now = time.GetUtcNow();
         silos.RefreshAsync().Ignore();
         current.Dispatcher.CheckOnWork();
-        current.Pace.Observe(now, current.Scheduler.UnitsDone);
+        current.Pace.Observe(now, current.Scheduler.SlicesDone);
         workload.Coordinated[Id] = current.Scheduler.WorkLeft;
         Advance(current);
         if (run is not null && now >= nextCheckpoint && !State.IsWriting && current.End.IsCompleted)
@@ -168,7 +168,7 @@ internal sealed partial class StudyGrain(
         run?.Dispatcher.StopAll();
         run = null;
         workload.Coordinated.TryRemove(Id, out _);
-        LogEnd(Id, last.Status.Phase, last.Status.UnitsDone, last.Status.Failed);
+        LogEnd(Id, last.Status.Phase, last.Status.SlicesDone, last.Status.Failed);
     }
 
     // The next tick writes again.
@@ -198,31 +198,31 @@ internal sealed partial class StudyGrain(
             Earlier = phase is StudyPhase.Complete or StudyPhase.Incomplete ? null
                 : State.Value.Status.HasTables ? State.Value.Status
                 : State.Value.Earlier,
-            FruitlessStarts = checkpoint.UnitsComputed > State.Value.Checkpoint.UnitsComputed ? 0 : State.Value.FruitlessStarts,
+            FruitlessStarts = checkpoint.SlicesComputed > State.Value.Checkpoint.SlicesComputed ? 0 : State.Value.FruitlessStarts,
             Status = new StudyStatus
             {
                 Phase = phase,
                 Name = plan.Study.Name,
                 Feeders = plan.Study.Feeders.Count,
-                Units = plan.Units,
-                UnitsDone = scheduler.UnitsDone,
-                UnitsComputed = scheduler.UnitsComputed,
+                Slices = plan.Slices,
+                SlicesDone = scheduler.SlicesDone,
+                SlicesComputed = scheduler.SlicesComputed,
                 Scenarios = plan.Scenarios,
                 ScenariosDone = scheduler.ScenariosDone,
                 Failed = plan.UnreadableFeeders + scheduler.FailedJobs.Count,
                 Retries = scheduler.Retries,
                 Error = scheduler.FatalError ?? scheduler.StorageError,
                 Started = started,
-                SecondsLeft = current.Pace.SecondsFor(scheduler.UnitsLeft),
+                SecondsLeft = current.Pace.SecondsFor(scheduler.SlicesLeft),
             },
         };
     }
 
-    [LoggerMessage(LogLevel.Information, "Study {Study} is running here, from unit {UnitsDone} of {Units}")]
-    private partial void LogStart(string study, long unitsDone, long units);
+    [LoggerMessage(LogLevel.Information, "Study {Study} is running here, from slice {SlicesDone} of {Slices}")]
+    private partial void LogStart(string study, long slicesDone, long slices);
 
-    [LoggerMessage(LogLevel.Information, "Study {Study} ended as {Phase}, with {UnitsDone} units done and {Failed} failed")]
-    private partial void LogEnd(string study, StudyPhase phase, long unitsDone, int failed);
+    [LoggerMessage(LogLevel.Information, "Study {Study} ended as {Phase}, with {SlicesDone} slices done and {Failed} failed")]
+    private partial void LogEnd(string study, StudyPhase phase, long slicesDone, int failed);
 
     [LoggerMessage(LogLevel.Warning, "Study {Study} could not store its progress. {Cause}")]
     private partial void LogUnsaved(string study, string cause);

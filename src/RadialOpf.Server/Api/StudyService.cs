@@ -165,7 +165,7 @@ internal sealed class StudyService(
                 Engine = report.Engine,
                 Threads = report.Threads,
                 BusyThreads = report.BusyThreads,
-                UnitsComputed = report.UnitsComputed,
+                UnitsComputed = report.SlicesComputed,
                 Draining = report.Draining,
                 Work = report.Work,
                 Coordinates = report.Coordinates,
@@ -174,7 +174,7 @@ internal sealed class StudyService(
     }
 
     private static string WhyNoTables(StudyInfo study) => study.State == StudyState.Running
-        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} units), so it has no tables yet. " +
+        ? $"Study {study.Study} is still running ({study.UnitsDone:N0} of {study.Units:N0} slices), so it has no tables yet. " +
             "Wait for it."
         : $"Study {study.Study} {(study.State == StudyState.Failed ? "failed" : "was cancelled")}, so it has no " +
             "tables. Resume it.";
@@ -191,10 +191,10 @@ internal sealed class StudyService(
             State = Enum.Parse<StudyState>(status.Phase.ToString()),
             Engine = status.Engine,
             Feeders = status.Feeders,
-            Units = status.Units,
-            UnitsDone = status.UnitsDone,
-            UnitsComputed = status.UnitsComputed,
-            UnitsReused = status.UnitsDone - status.UnitsComputed,
+            Units = status.Slices,
+            UnitsDone = status.SlicesDone,
+            UnitsComputed = status.SlicesComputed,
+            UnitsReused = status.SlicesDone - status.SlicesComputed,
             Scenarios = status.Scenarios,
             ScenariosDone = status.ScenariosDone,
             Failed = status.Failed,

@@ -47,7 +47,7 @@ internal static class WhatIfRoute
         Map("what-if", (grain, body, cancellation) => grain.AnswerAsync(body, cancellation))
             .Accepts<ConnectionRequest>(JsonType, "*/*")
             .Produces<ConnectionAnswer>()
-            .Describe("WhatIf", "Whether a unit may connect at a bus of a stored feeder.", 400, 404, 413, 429);
+            .Describe("WhatIf", "Whether a project may connect at a bus of a stored feeder.", 400, 404, 413, 429);
         Map("queue", (grain, body, cancellation) => grain.JudgeQueueAsync(body, cancellation))
             .Accepts<QueueQuestion>(JsonType, "*/*")
             .Produces<QueueVerdicts>()

@@ -53,7 +53,7 @@ internal static class Show
     {
         Limit.Overvoltage => $"the voltage at {places.Node(at)} rises above its ceiling",
         Limit.Undervoltage => $"the voltage at {places.Node(at)} falls below its floor",
-        Limit.VoltageChange => $"the voltage at {places.Node(at)} steps too far when the unit trips",
+        Limit.VoltageChange => $"the voltage at {places.Node(at)} steps too far when the project trips",
         Limit.Thermal => $"{at} is loaded beyond its rating",
         Limit.ReverseFlow => $"power flows backwards through {at}",
         Limit.Protection => $"the relay at {at} no longer sees enough fault current",

@@ -8,7 +8,7 @@ namespace RadialOpf.Studies.Analyses;
 
 /// <summary>
 /// One entry of a study's <c>analyses</c>. Its settable properties are its keys in the study file. On each feeder it is a
-/// job of one or more units, and each unit must be a pure function of the settings and its <see cref="JobContext"/>.
+/// job of one or more slices, and each slice must be a pure function of the settings and its <see cref="JobContext"/>.
 /// </summary>
 internal abstract record Analysis : Located
 {
@@ -33,24 +33,24 @@ internal abstract record Analysis : Located
     /// <summary>Sizes a job from the settings and the feeder alone, aiming at 0.1 to 2 s per unit.</summary>
     public abstract JobSize Size(FeederFacts feeder);
 
-    /// <summary>About the most memory that one unit takes, with its feeder. The <c>job-memory</c> benchmark checks it.</summary>
+    /// <summary>About the most memory that one slice takes, with its feeder. The <c>job-memory</c> benchmark checks it.</summary>
     public virtual long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + 500L * feeder.Nodes;
 
     /// <summary>
-    /// Computes one unit on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.
+    /// Computes one slice on a compute thread. An <see cref="Core.InputException"/> fails this feeder's job for good.
     /// </summary>
-    public abstract UnitOutput Run(JobContext job, int unit);
+    public abstract SliceOutput Run(JobContext job, int slice);
 
-    /// <summary>What combines a job's units, if their rows are not the whole result.</summary>
-    public virtual IUnitMerger? CreateMerger(JobContext job) => null;
+    /// <summary>What combines a job's slices, if their rows are not the whole result.</summary>
+    public virtual ISliceMerger? CreateMerger(JobContext job) => null;
 
     /// <summary>What a planner should see first.</summary>
     public abstract Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results);
 }
 
-/// <param name="Units">At least one.</param>
+/// <param name="Slices">At least one.</param>
 /// <param name="Scenarios">Operating points assessed, for progress and limits.</param>
-internal readonly record struct JobSize(int Units, long Scenarios);
+internal readonly record struct JobSize(int Slices, long Scenarios);
 
 /// <param name="Feeder">The network.</param>
 /// <param name="FeederName">Its name in this study, which keys its random numbers.</param>
@@ -61,7 +61,7 @@ internal sealed record JobContext(
     Feeder Feeder, string FeederName, long Seed, Func<ScreenQuery, ScreenResult> Screen, CancellationToken Cancellation)
 {
     /// <summary>In the second stage: the rows of the jobs that this one builds on, in the plan's order.</summary>
-    public IReadOnlyList<UnitOutput> Inputs { get; init; } = [];
+    public IReadOnlyList<SliceOutput> Inputs { get; init; } = [];
 
     /// <summary>In the second stage: the feeders that it needs, each with its name.</summary>
     public IReadOnlyList<NamedFeeder> Members { get; init; } = [];
@@ -70,13 +70,13 @@ internal sealed record JobContext(
 /// <summary>A feeder with its name in a study.</summary>
 internal sealed record NamedFeeder(string Name, Feeder Feeder);
 
-/// <summary>Combines units, which it is given in order. Keep it light, unless it asks for a compute thread.</summary>
-internal interface IUnitMerger
+/// <summary>Combines slices, which it is given in order. Keep it light, unless it asks for a compute thread.</summary>
+internal interface ISliceMerger
 {
-    /// <summary>Whether adding this unit takes a compute thread.</summary>
-    bool Computes(UnitOutput unit) => false;
+    /// <summary>Whether adding this slice takes a compute thread.</summary>
+    bool Computes(SliceOutput slice) => false;
 
-    void Add(UnitOutput unit);
+    void Add(SliceOutput slice);
 
     IEnumerable<TableChunk> Finish();
 }

@@ -7,8 +7,8 @@ namespace RadialOpf.Studies.Analyses;
 /// <summary>The settings shared by analyses that judge power flows against limits.</summary>
 internal abstract record FlowAnalysis : Analysis
 {
-    // Measured at a few nanoseconds per node and scenario, this many make a unit of a few tenths of a second.
-    private const long NodeScenariosPerUnit = 50_000_000;
+    // Measured at a few nanoseconds per node and scenario, this many make a slice of a few tenths of a second.
+    private const long NodeScenariosPerSlice = 50_000_000;
     private const int ThreePhaseCost = 8;
     private const int NodesWorthOfOverhead = 40;
 
@@ -51,10 +51,10 @@ internal abstract record FlowAnalysis : Analysis
         (Judge == JudgedPart.All ? " Every node and branch is judged." : " Only the primary is judged.")
         + (secondariesOutside > 0 ? $" {secondariesOutside:N0} secondary buses leave their voltage limits." : "");
 
-    /// <summary>How many plain power flows make a unit: a whole number of batches.</summary>
-    protected static long FlowsPerUnit(FeederFacts feeder)
+    /// <summary>How many plain power flows make a slice: a whole number of batches.</summary>
+    protected static long FlowsPerSlice(FeederFacts feeder)
     {
         long cost = (feeder.Nodes + NodesWorthOfOverhead) * (feeder.ThreePhase ? ThreePhaseCost : 1L);
-        return Math.Max(1, NodeScenariosPerUnit / cost / Batch.Lanes) * Batch.Lanes;
+        return Math.Max(1, NodeScenariosPerSlice / cost / Batch.Lanes) * Batch.Lanes;
     }
 }

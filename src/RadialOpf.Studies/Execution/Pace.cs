@@ -4,18 +4,18 @@ namespace RadialOpf.Studies.Execution;
 internal sealed class Pace
 {
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(3);
-    private readonly Queue<(DateTimeOffset Time, long UnitsDone)> samples = [];
-    private (DateTimeOffset Time, long UnitsDone) latest;
+    private readonly Queue<(DateTimeOffset Time, long SlicesDone)> samples = [];
+    private (DateTimeOffset Time, long SlicesDone) latest;
 
-    public void Observe(DateTimeOffset now, long unitsDone)
+    public void Observe(DateTimeOffset now, long slicesDone)
     {
-        samples.Enqueue(latest = (now, unitsDone));
+        samples.Enqueue(latest = (now, slicesDone));
         while (now - samples.Peek().Time > Window)
             samples.Dequeue();
     }
 
     /// <summary>Null when nothing has been finished lately.</summary>
-    public double? SecondsFor(long units) => samples.TryPeek(out var oldest) && latest.UnitsDone > oldest.UnitsDone
-        ? Math.Round(units * (latest.Time - oldest.Time).TotalSeconds / (latest.UnitsDone - oldest.UnitsDone), 1)
+    public double? SecondsFor(long slices) => samples.TryPeek(out var oldest) && latest.SlicesDone > oldest.SlicesDone
+        ? Math.Round(slices * (latest.Time - oldest.Time).TotalSeconds / (latest.SlicesDone - oldest.SlicesDone), 1)
         : null;
 }

@@ -25,8 +25,8 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host, MemoryGate
             JobRunner runner = Runner(plan, item.Job, cancellation);
             if (!item.IsMerge && await runner.IsMergedAsync())
                 return new WorkOutcome(OutcomeKind.JobAlreadyMerged);
-            await (item.IsMerge ? runner.MergeAsync() : runner.RunUnitAsync(item.Unit));
-            return new WorkOutcome(OutcomeKind.Done, item.Job < plan.FirstStageJobs ? runner.UnitsComputed : 0);
+            await (item.IsMerge ? runner.MergeAsync() : runner.RunSliceAsync(item.Slice));
+            return new WorkOutcome(OutcomeKind.Done, item.Job < plan.FirstStageJobs ? runner.SlicesComputed : 0);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
@@ -91,7 +91,7 @@ internal sealed class StudyExecutor(IBlobStore store, IWorkHost host, MemoryGate
             async next => (next.Job, next.Runner, await next.Runner.MergeAsync())))
         {
             await publisher.AddJobAsync(plan.JobAt(job), runner.ReadRowsAsync(lastPage));
-            computed += plan.FinalJobOf(job) == job ? runner.UnitsComputed : 0;
+            computed += plan.FinalJobOf(job) == job ? runner.SlicesComputed : 0;
         }
         await publisher.FinishAsync(store, cancellation);
         return computed;

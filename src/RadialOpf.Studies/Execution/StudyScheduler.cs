@@ -1,15 +1,18 @@
+using System.Text.Json.Serialization;
 using RadialOpf.Studies.Planning;
 
 namespace RadialOpf.Studies.Execution;
 
 /// <summary>Enough to carry on after a restart. Work after <paramref name="FirstOpenJob"/> is found again in storage.</summary>
-internal sealed record StudyCheckpoint(int FirstOpenJob, long UnitsComputed, IReadOnlyList<int> FailedJobs, long Retries = 0)
+internal sealed record StudyCheckpoint(
+    int FirstOpenJob, [property: JsonPropertyName("units_computed")] long SlicesComputed, IReadOnlyList<int> FailedJobs,
+    long Retries = 0)
 {
     public static StudyCheckpoint Start { get; } = new(0, 0, []);
 }
 
 /// <summary>
-/// Decides what a study runs next: each job's units, then its merge, then those of the second stage, and at the end the
+/// Decides what a study runs next: each job's slices, then its merge, then those of the second stage, and at the end the
 /// publishing. It plans one job at a time, so its memory follows the work in flight and not the size of the study. It does no I/O
 /// and keeps no clock.
 /// </summary>
@@ -17,7 +20,7 @@ internal sealed class StudyScheduler
 {
     public const int MaxCrashes = 3;
 
-    // A unit may be lost with a machine through no fault of its own, but one that kills machines must not go on for ever.
+    // A slice may be lost with a machine through no fault of its own, but one that kills machines must not go on for ever.
     public const int MaxLosses = 10;
 
     // Beyond this many, storage is down: new steps would only fail too, until the whole study was in memory.
@@ -34,10 +37,10 @@ internal sealed class StudyScheduler
     private readonly Dictionary<WorkItem, (DateTimeOffset Since, string? Cause)> waitingForStorage = [];
     private readonly SortedSet<int> failedJobs;
     private int nextJob;
-    private long closedUnits;
+    private long closedSlices;
     private long closedScenarios;
-    private long failedUnits;
-    private long unitsComputed;
+    private long failedSlices;
+    private long slicesComputed;
     private bool publishing;
 
     /// <param name="plan">The study.</param>
@@ -48,8 +51,8 @@ internal sealed class StudyScheduler
         this.plan = plan;
         this.storagePatience = storagePatience;
         failedJobs = [.. checkpoint.FailedJobs];
-        failedUnits = failedJobs.Sum(job => (long)Counted(job).Units);
-        unitsComputed = checkpoint.UnitsComputed;
+        failedSlices = failedJobs.Sum(job => (long)Counted(job).Slices);
+        slicesComputed = checkpoint.SlicesComputed;
         Retries = checkpoint.Retries;
         for (; nextJob < checkpoint.FirstOpenJob; nextJob++)
         {
@@ -70,29 +73,29 @@ internal sealed class StudyScheduler
 
     public long Retries { get; private set; }
 
-    public long UnitsDone => closedUnits + OpenInFirstStage.Sum(job => (long)job.UnitsDone);
+    public long SlicesDone => closedSlices + OpenInFirstStage.Sum(job => (long)job.SlicesDone);
 
-    public long UnitsLeft => plan.Units - failedUnits - UnitsDone;
+    public long SlicesLeft => plan.Slices - failedSlices - SlicesDone;
 
-    /// <summary>The units that are left, and the jobs of the second stage.</summary>
+    /// <summary>The slices that are left, and the jobs of the second stage.</summary>
     public long WorkLeft =>
-        UnitsLeft + plan.JobCount - Math.Max(nextJob, plan.FirstStageJobs) + open.Count - OpenInFirstStage.Count();
+        SlicesLeft + plan.JobCount - Math.Max(nextJob, plan.FirstStageJobs) + open.Count - OpenInFirstStage.Count();
 
-    /// <summary>A unit that was computed twice still counts once.</summary>
-    public long UnitsComputed => Math.Min(unitsComputed, UnitsDone);
+    /// <summary>A slice that was computed twice still counts once.</summary>
+    public long SlicesComputed => Math.Min(slicesComputed, SlicesDone);
 
     public long ScenariosDone =>
-        closedScenarios + OpenInFirstStage.Sum(job => (long)((double)job.Size.Scenarios * job.UnitsDone / job.Size.Units));
+        closedScenarios + OpenInFirstStage.Sum(job => (long)((double)job.Size.Scenarios * job.SlicesDone / job.Size.Slices));
 
     public StudyCheckpoint Checkpoint =>
-        new(open.Count > 0 ? open.Keys.First() : nextJob, unitsComputed, [.. failedJobs], Retries);
+        new(open.Count > 0 ? open.Keys.First() : nextJob, slicesComputed, [.. failedJobs], Retries);
 
     private IEnumerable<OpenJob> OpenInFirstStage => open.Where(job => job.Key < plan.FirstStageJobs).Select(job => job.Value);
 
     /// <summary>The next step, or null when all that is left waits for something.</summary>
     public WorkItem? Take(DateTimeOffset now)
     {
-        WorkItem? item = FatalError is null ? NextDue(now) ?? NextUnit() ?? NextPublish() : null;
+        WorkItem? item = FatalError is null ? NextDue(now) ?? NextSlice() ?? NextPublish() : null;
         if (item is { } found)
             taken.Add(found);
         return item;
@@ -117,7 +120,7 @@ internal sealed class StudyScheduler
             return;
         }
         ForgetSetbacks(item);
-        unitsComputed += outcome.UnitsComputed;
+        slicesComputed += outcome.SlicesComputed;
         if (item.IsPublish)
         {
             IsPublished = true;
@@ -127,7 +130,7 @@ internal sealed class StudyScheduler
             CountDone(Counted(item.Job));
             open.Remove(item.Job);
         }
-        else if (++open[item.Job].UnitsDone == open[item.Job].Size.Units)
+        else if (++open[item.Job].SlicesDone == open[item.Job].Size.Slices)
         {
             due.Enqueue(WorkItem.Merge(item.Job), now);
         }
@@ -147,7 +150,7 @@ internal sealed class StudyScheduler
 
     private void CountDone(Analyses.JobSize size)
     {
-        closedUnits += size.Units;
+        closedSlices += size.Slices;
         closedScenarios += size.Scenarios;
     }
 
@@ -163,19 +166,19 @@ internal sealed class StudyScheduler
         return null;
     }
 
-    private WorkItem? NextUnit()
+    private WorkItem? NextSlice()
     {
         if (waitingForStorage.Count >= MostWaitingForStorage)
             return null;
-        if (open.TryGetValue(nextJob - 1, out OpenJob? last) && last.NextUnit < last.Size.Units)
-            return new WorkItem(nextJob - 1, last.NextUnit++);
+        if (open.TryGetValue(nextJob - 1, out OpenJob? last) && last.NextSlice < last.Size.Slices)
+            return new WorkItem(nextJob - 1, last.NextSlice++);
         while (failedJobs.Contains(nextJob))
             nextJob++;
         if (nextJob == plan.JobCount || (plan.StartsRound(nextJob) && open.Count > 0))
             return null;
         int job = nextJob++;
-        open[job] = new OpenJob(plan.SizeOf(job)) { NextUnit = 1 };
-        return open[job].Size.Units == 1 ? WorkItem.Merge(job) : new WorkItem(job, 0);
+        open[job] = new OpenJob(plan.SizeOf(job)) { NextSlice = 1 };
+        return open[job].Size.Slices == 1 ? WorkItem.Merge(job) : new WorkItem(job, 0);
     }
 
     private WorkItem? NextPublish()
@@ -211,7 +214,7 @@ internal sealed class StudyScheduler
             FatalError = outcome.Message ?? "The results could not be written.";
             return;
         }
-        failedUnits += Counted(item.Job).Units;
+        failedSlices += Counted(item.Job).Slices;
         open.Remove(item.Job);
         failedJobs.Add(item.Job);
     }
@@ -226,9 +229,9 @@ internal sealed class StudyScheduler
     {
         public Analyses.JobSize Size { get; } = size;
 
-        public int NextUnit { get; set; }
+        public int NextSlice { get; set; }
 
-        public int UnitsDone { get; set; }
+        public int SlicesDone { get; set; }
     }
 
     private readonly record struct Setbacks(int Crashes, int Losses, int StorageFailures);

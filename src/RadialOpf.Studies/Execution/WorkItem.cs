@@ -1,28 +1,28 @@
 namespace RadialOpf.Studies.Execution;
 
-/// <summary>One step of a study: a unit of a job, the merging of a job, or the publishing of the tables.</summary>
-internal readonly record struct WorkItem(int Job, int Unit)
+/// <summary>One step of a study: a slice of a job, the merging of a job, or the publishing of the tables.</summary>
+internal readonly record struct WorkItem(int Job, int Slice)
 {
     public static WorkItem Publish { get; } = new(-1, -1);
 
     public bool IsPublish => Job < 0;
 
-    public bool IsMerge => Job >= 0 && Unit < 0;
+    public bool IsMerge => Job >= 0 && Slice < 0;
 
     public static WorkItem Merge(int job) => new(job, -1);
 }
 
 /// <param name="Kind">How it ended.</param>
-/// <param name="UnitsComputed">Units that had to be computed, as no stored result served.</param>
+/// <param name="SlicesComputed">Slices that had to be computed, as no stored result served.</param>
 /// <param name="Message">Why it failed.</param>
-internal sealed record WorkOutcome(OutcomeKind Kind, int UnitsComputed = 0, string? Message = null);
+internal sealed record WorkOutcome(OutcomeKind Kind, int SlicesComputed = 0, string? Message = null);
 
 internal enum OutcomeKind
 {
     /// <summary>The step is done.</summary>
     Done,
 
-    /// <summary>The unit's whole job is already merged, so none of its units is needed.</summary>
+    /// <summary>The slice's whole job is already merged, so none of its slices is needed.</summary>
     JobAlreadyMerged,
 
     /// <summary>The input does not suit the analysis. Trying again is pointless.</summary>

@@ -46,8 +46,8 @@ internal sealed class SecondStage
     private Job[] Join(
         CapacityAnalysis settings, SubstationEntry substation, Job[] members, Func<Job, Analysis, string, Job> step)
     {
-        string all = FormattableString.Invariant(
-            $"{substation.Name}\n{substation.RatingKva}\n{substation.MaxReverseKw}\n{string.Join(' ', members.Select(job => job.Key))}");
+        string keys = string.Join(' ', members.Select(job => job.Key));
+        string all = FormattableString.Invariant($"{substation.Name}\n{substation.RatingKva}\n{substation.MaxReverseKw}\n{keys}");
         if (settings is QueueAnalysis queue)
         {
             all += queue.Queue!.HashOf(substation.Feeders);

@@ -12,7 +12,7 @@ internal sealed record PlannedFeeder(
 /// <summary>One analysis on one feeder.</summary>
 /// <param name="Feeder">The feeder.</param>
 /// <param name="Analysis">The analysis.</param>
-/// <param name="Size">Its units and scenarios.</param>
+/// <param name="Size">Its slices and scenarios.</param>
 /// <param name="Key">The hash of everything that its results depend on, which names its blobs in every study that has it.</param>
 internal sealed record Job(PlannedFeeder Feeder, AnalysisEntry Analysis, JobSize Size, string Key)
 {
@@ -25,7 +25,7 @@ internal sealed record Job(PlannedFeeder Feeder, AnalysisEntry Analysis, JobSize
 
 /// <summary>
 /// A checked study as it is stored. Jobs are numbered feeder by feeder, and worked out when asked for. Those of the
-/// <see cref="SecondStage"/> follow, and count neither as units nor as scenarios.
+/// <see cref="SecondStage"/> follow, and count neither as slices nor as scenarios.
 /// </summary>
 internal sealed class StudyPlan
 {
@@ -49,7 +49,7 @@ internal sealed class StudyPlan
         {
             var (feeder, analysis) = Math.DivRem(job, content.Analyses.Count);
             sizes[job] = content.Analyses[analysis].Settings.Size(readable[feeder].Facts!);
-            Units += sizes[job].Units;
+            Slices += sizes[job].Slices;
             Scenarios += sizes[job].Scenarios;
             if (Scenarios > maxScenarios)
             {
@@ -79,7 +79,7 @@ internal sealed class StudyPlan
 
     public int JobCount => FirstStageJobs + later.Length;
 
-    public long Units { get; }
+    public long Slices { get; }
 
     public long Scenarios { get; }
 

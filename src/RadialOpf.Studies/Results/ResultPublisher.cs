@@ -54,7 +54,7 @@ internal sealed class ResultPublisher : IAsyncDisposable
         scenarios += job.Size.Scenarios;
         await foreach (TableChunk chunk in rows)
         {
-            digest.AppendData(UnitOutput.Encode(writer =>
+            digest.AppendData(SliceOutput.Encode(writer =>
             {
                 writer.Write(job.Feeder.Name);
                 writer.Write(job.Analysis.Name);

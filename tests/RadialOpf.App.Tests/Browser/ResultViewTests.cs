@@ -115,7 +115,7 @@ public sealed class ResultViewTests(AppFixture app)
         IPage page = tab.Page;
         await page.GotoAsync(Fleet);
         await page.GetByLabel("hosting").SelectOptionAsync("for-load");
-        await Expect(page.GetByText("one new unit of load")).ToBeVisibleAsync();
+        await Expect(page.GetByText("one new project of load")).ToBeVisibleAsync();
         await page.Locator("#totals").GetByRole(AriaRole.Link, new() { Name = SampleStudy.Script }).ClickAsync();
         await Expect(page.Locator("#feeders tbody tr")).ToHaveCountAsync(SampleStudy.AwkwardNames.Length);
         string listing = page.Url;

@@ -53,7 +53,7 @@ internal sealed class BenchCluster(Azurite? azurite) : IDisposable
         StudyInfo ended = await Client.WaitAsync(study, onProgress);
         return ended.State == StudyState.Complete && ended.UnitsComputed == ended.Units
             ? ended
-            : throw new InvalidOperationException($"The study did not compute all its units: {ended}");
+            : throw new InvalidOperationException($"The study did not compute all its slices: {ended}");
     }
 
     /// <summary>Waits until the runtime has caught up with its compiling in the background.</summary>

@@ -44,7 +44,7 @@ internal static class ClusterBenchmark
         var (siloTime, storageTime) = (cluster.Usage().ProcessorTime, cluster.StorageProcessorTime);
         var (clock, computing, tenths) = (Stopwatch.StartNew(), TimeSpan.Zero, 0L);
         string state = onFolder ? $"state/study/{id}/state.json" : $"study-study/{id}.json";
-        Console.WriteLine("units done   seconds   silo memory (MB)   study state (bytes)");
+        Console.WriteLine("slices done   seconds   silo memory (MB)   study state (bytes)");
         StudyInfo study = await cluster.FinishAsync(id, now =>
         {
             if (10 * now.UnitsDone / now.Units == tenths && now.State == StudyState.Running)
@@ -57,8 +57,8 @@ internal static class ClusterBenchmark
                 $"{cluster.Usage().Megabytes / cluster.Silos.Count,18:0} {bytes,21}");
         });
         Console.WriteLine(
-            $"{study.Units / computing.TotalSeconds:N0} units/s, then {(clock.Elapsed - computing).TotalSeconds:0.0} s " +
-            "to publish. Processor time per unit, publishing included: silos " +
+            $"{study.Units / computing.TotalSeconds:N0} slices/s, then {(clock.Elapsed - computing).TotalSeconds:0.0} s " +
+            "to publish. Processor time per slice, publishing included: silos " +
             $"{(cluster.Usage().ProcessorTime - siloTime).TotalMilliseconds / study.Units:0.00} ms, " +
             $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalMilliseconds / study.Units:0.00} ms.");
     }
@@ -82,7 +82,7 @@ internal static class ClusterBenchmark
         double before = await UnitsAsync();
         await cluster.Silos[0].UntilAsync(async () => await UnitsAsync() >= before + NewUnits, "work moves again");
         Console.WriteLine(
-            $"Newly ordered units were done {clock.Elapsed.TotalSeconds:0.0} s after kill -9 of the coordinator (target 30 s).");
+            $"Newly ordered slices were done {clock.Elapsed.TotalSeconds:0.0} s after kill -9 of the coordinator (target 30 s).");
     }
 
     // Each run has its own seed, so none reuses work.
@@ -97,7 +97,7 @@ internal static class ClusterBenchmark
         });
         double seconds = (study.Ended!.Value - study.Started).TotalSeconds;
         Console.WriteLine(
-            $"{cluster.Silos.Count} silos: {study.Units} units in {seconds:0.0} s, {study.Scenarios / seconds:N0} scenarios/s. " +
+            $"{cluster.Silos.Count} silos: {study.Units} slices in {seconds:0.0} s, {study.Scenarios / seconds:N0} scenarios/s. " +
             $"Processor time: silos {(cluster.Usage().ProcessorTime - siloTime).TotalSeconds:0.0} s, " +
             $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalSeconds:0.0} s.");
         return (seconds, (middle[^1].Units - middle[0].Units) / (middle[^1].Seconds - middle[0].Seconds));

@@ -41,7 +41,7 @@ internal static class JobMemoryBenchmark
                     Feeder feeder = FeederLibrary.FromDocument(document);
                     var job = new JobContext(
                         feeder, "f", 0, query => new SubtreeModel(feeder.ToBalanced().Network).Screen(query), stop);
-                    analysis.Run(job, analysis.Size(facts).Units - 1);
+                    analysis.Run(job, analysis.Size(facts).Slices - 1);
                 });
             }
         }

@@ -24,10 +24,10 @@ internal static class StrainBenchmark
             await cluster.SubmitAsync(ClusterBenchmark.MonteCarlo(0, feeders: 200, samples: 1000, buses: 20)));
         (string Units, string Study)[] studies =
         [
-            ("64 units of 0.25 s", ClusterBenchmark.MonteCarlo(seed: 1, feeders: 8)),
-            ("300 units of 1 ms", ClusterBenchmark.MonteCarlo(seed: 2, feeders: 300, samples: 1000, buses: 20)),
+            ("64 slices of 0.25 s", ClusterBenchmark.MonteCarlo(seed: 1, feeders: 8)),
+            ("300 slices of 1 ms", ClusterBenchmark.MonteCarlo(seed: 2, feeders: 300, samples: 1000, buses: 20)),
         ];
-        foreach (var (units, study) in studies)
+        foreach (var (slices, study) in studies)
         {
             async Task<(double Seconds, string Digest)> RunAsync(double failingShare)
             {
@@ -47,7 +47,7 @@ internal static class StrainBenchmark
             var (failing, calm) = (await RunAsync(0.1), await RunAsync(0));
             Timing.RequireAgreement("The digests", calm.Digest == failing.Digest ? 0 : 1, 0);
             Console.WriteLine(
-                $"{units}: {calm.Seconds:0.0} s, and {failing.Seconds:0.0} s with 10% of requests failing: " +
+                $"{slices}: {calm.Seconds:0.0} s, and {failing.Seconds:0.0} s with 10% of requests failing: " +
                 $"{failing.Seconds / calm.Seconds:0.00} times (target under 2), with the same digest.");
         }
     }

@@ -112,7 +112,7 @@ internal static class KernelBenchmark
         foreach (var (kind, time) in kinds.Zip(seconds[1..]))
         {
             Console.WriteLine(
-                $"Monte-Carlo unit, {kind.Name}: {time / Samples / (seconds[0] / Batch.Lanes):0.00} times the kernel");
+                $"Monte-Carlo slice, {kind.Name}: {time / Samples / (seconds[0] / Batch.Lanes):0.00} times the kernel");
         }
     }
 }

@@ -128,7 +128,7 @@ internal static class ZoneBenchmark
         var problem = new HostingProblem(feeder, options);
         IBatchFlow flow = feeder.CreateBatchFlow(problem.FlowOptions);
         foreach (int[] hours in HourOrder.Of(problem).Chunk(Batch.Lanes))
-            problem.SolveWithoutUnit(flow, Array.ConvertAll(hours, problem.PointAt));
+            problem.SolveWithoutProject(flow, Array.ConvertAll(hours, problem.PointAt));
         return clock.Elapsed.TotalSeconds;
     }
 }

@@ -24,8 +24,8 @@ internal sealed unsafe class PowerGridModel
     /// <param name="libraryPath">libpower_grid_model_c.so.</param>
     /// <param name="network">One source, and lines only.</param>
     /// <param name="method">One of the two methods that solve the power flow to a tolerance.</param>
-    /// <param name="unitBuses">Buses that get an extra load, after the devices and at first zero.</param>
-    public PowerGridModel(string libraryPath, RadialNetwork network, Method method, params int[] unitBuses)
+    /// <param name="projectBuses">Buses that get an extra load, after the devices and at first zero.</param>
+    public PowerGridModel(string libraryPath, RadialNetwork network, Method method, params int[] projectBuses)
     {
         if (network.Sources.Count != 1 || network.HasShunts || network.Branches.OfType<Transformer>().Any())
             throw new NotSupportedException("This comparison takes one source, and lines without charging.");
@@ -37,8 +37,8 @@ internal sealed unsafe class PowerGridModel
         ((delegate* unmanaged<nint, nint, long, void>)Export("PGM_set_max_iter"))(handle, options, 100);
         ((delegate* unmanaged<nint, nint, long, void>)Export("PGM_set_threading"))(handle, options, -1);
         ((delegate* unmanaged<nint, nint, double, void>)Export("PGM_set_err_tol"))(handle, options, KernelBenchmark.TolerancePu);
-        Loads = network.Devices.Count + unitBuses.Length;
-        nint input = DescribeNetwork([.. network.Devices.Select(device => device.Bus), .. unitBuses]);
+        Loads = network.Devices.Count + projectBuses.Length;
+        nint input = DescribeNetwork([.. network.Devices.Select(device => device.Bus), .. projectBuses]);
         model = ((delegate* unmanaged<nint, double, nint, nint>)Export("PGM_create_model"))(handle, 60, input);
         Check();
     }

@@ -40,7 +40,7 @@ public sealed class TimeSeriesCommandTests : IDisposable
     [InlineData("fixed-pf", "")]
     [InlineData("volt-var", "mode=voltvar vvc_curve1=vv refreactivepower=varmax")]
     [InlineData("volt-watt", "mode=voltwatt voltwatt_curve=vw voltwattyaxis=pmpppu")]
-    public async Task A_proposed_unit_does_what_it_would_in_the_file(string inverter, string control)
+    public async Task A_proposed_project_does_what_it_would_in_the_file(string inverter, string control)
     {
         string common = $"Redirect \"{Day}\"\nEdit Vsource.source pu=1.05\nBatchEdit RegControl..* vreg=126\n";
         string plain = folder.Write("plain.dss", common), built = folder.Write("built.dss", common + $"""
@@ -56,9 +56,9 @@ public sealed class TimeSeriesCommandTests : IDisposable
 
         Assert.All(["source_kwh", "loss_kwh", "v_max_pu", "overvoltage_hours", "reverse_kwh", "tap_operations"],
             key => Assert.Equal((double)written[key]!, (double)added[key]!, 1e-5 * Math.Abs((double)written[key]!)));
-        Assert.Equal((double)written["curtailed_kwh"]!, (double)added["unit_curtailed_kwh"]!, 0.1);
-        Assert.Equal(inverter == "volt-watt", (double)added["unit_curtailed_kwh"]! > 1);
-        Assert.Equal((double)(await RunAsync(plain))["source_kwh"]!, (double)added["without_unit"]!["source_kwh"]!);
+        Assert.Equal((double)written["curtailed_kwh"]!, (double)added["project_curtailed_kwh"]!, 0.1);
+        Assert.Equal(inverter == "volt-watt", (double)added["project_curtailed_kwh"]! > 1);
+        Assert.Equal((double)(await RunAsync(plain))["source_kwh"]!, (double)added["without_project"]!["source_kwh"]!);
     }
 
     [Fact]

@@ -122,7 +122,7 @@ public class StudyLifeTests(FolderServer server) : IClassFixture<FolderServer>
         using var own = new FolderServer();
         await own.InitializeAsync();
         string id = await own.Client.SubmitFileAsync(own.WriteStudy(FolderServer.OvernightStudy));
-        await Eventually.HoldsAsync(async () => (await own.Client.GetStudyAsync(id)).UnitsDone > 0, "a unit is done");
+        await Eventually.HoldsAsync(async () => (await own.Client.GetStudyAsync(id)).UnitsDone > 0, "a slice is done");
         await own.DisposeAsync();
 
         await own.InitializeAsync();

@@ -29,7 +29,7 @@ public class SubmissionFuzzTests
             {
                 var facts = new FeederFacts(buses, 3 * buses, buses, true, 1, 1, []);
                 Assert.All(
-                    request.Analyses, entry => Assert.True(entry.Settings.Size(facts) is { Units: >= 1, Scenarios: >= 1 }));
+                    request.Analyses, entry => Assert.True(entry.Settings.Size(facts) is { Slices: >= 1, Scenarios: >= 1 }));
             }
         },
         rounds: 1500, "1e9", "1e12", "9223372036854775807");

@@ -95,7 +95,7 @@ public class FaultTests(AzuriteFixture azurite)
             ServerProcess.Environment))
         {
             await api.UntilAsync(
-                () => Task.FromResult(client.Error.Contains("units", StringComparison.Ordinal)), "the client follows its study");
+                () => Task.FromResult(client.Error.Contains("slices", StringComparison.Ordinal)), "the client follows its study");
             client.Kill();
         }
         string study = Assert.Single((await api.Client.ListStudiesAsync()).Studies).Study;

@@ -37,7 +37,7 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
 
         StudyStatus status = await study.GetStatusAsync();
         Assert.Equal(
-            (StudyPhase.Complete, plan.Units, plan.Scenarios), (status.Phase, status.UnitsComputed, status.ScenariosDone));
+            (StudyPhase.Complete, plan.Slices, plan.Scenarios), (status.Phase, status.SlicesComputed, status.ScenariosDone));
         Assert.Equal(
             2, silos.Calls.Where(call => call.Interface == nameof(IScenarioGrain)).DistinctBy(call => call.Silo).Count());
         Assert.All(plan.Study.Feeders, feeder => Assert.InRange(
@@ -61,18 +61,18 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
             """));
         IStudyGrain study = silos.Grains.GetGrain<IStudyGrain>(plan.Id);
         await study.StartAsync();
-        await Eventually.HoldsAsync(async () => (await study.GetStatusAsync()).UnitsDone > 0, "a unit is done");
+        await Eventually.HoldsAsync(async () => (await study.GetStatusAsync()).SlicesDone > 0, "a slice is done");
         Assert.Equal(StudyPhase.Cancelled, (await study.CancelAsync()).Phase);
         Assert.Equal(StudyPhase.Running, (await study.StartAsync()).Phase);
         await Eventually.HoldsAsync(
-            async () => await study.GetStatusAsync() is var now && now.UnitsDone > now.UnitsComputed, "a unit is reused");
+            async () => await study.GetStatusAsync() is var now && now.SlicesDone > now.SlicesComputed, "a slice is reused");
         await study.CancelAsync();
     }
 
     [Theory]
     [InlineData(1)]
     [InlineData(40)]
-    public async Task Subtree_grains_give_the_whole_feeders_screen_and_recompute_only_a_units_path(double pvScale)
+    public async Task Subtree_grains_give_the_whole_feeders_screen_and_recompute_only_a_projects_path(double pvScale)
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(5000, seed: 3);
         IFeederGrain grain = silos.Grains.GetGrain<IFeederGrain>(await library.AddAsync(feeder));
@@ -82,9 +82,9 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
         Assert.Equal(first.Parts, first.PartsComputed);
 
         const int Bus = 1234;
-        ScreenQuery withUnit = plain with { Unit = new AddedUnit(Bus, 800, 0) };
-        FeederScreen second = await grain.ScreenAsync(withUnit);
-        ScreenResult whole = new SubtreeModel(feeder.Network, partBuses: int.MaxValue).Screen(withUnit);
+        ScreenQuery withProject = plain with { Project = new AddedProject(Bus, 800, 0) };
+        FeederScreen second = await grain.ScreenAsync(withProject);
+        ScreenResult whole = new SubtreeModel(feeder.Network, partBuses: int.MaxValue).Screen(withProject);
         Assert.Equal(whole.LinearVPu, second.Result.LinearVPu, 1e-12);
         Assert.Equal(whole.NetInjectionKw, second.Result.NetInjectionKw, 1e-6);
         Assert.Equal((whole.TightestBus, whole.C1Violation?.Line), (second.Result.TightestBus, second.Result.C1Violation?.Line));

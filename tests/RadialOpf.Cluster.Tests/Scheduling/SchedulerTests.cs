@@ -10,10 +10,10 @@ public class SchedulerTests
     private DateTimeOffset now = DateTimeOffset.UnixEpoch;
 
     [Fact]
-    public void Every_unit_counts_once_through_losses_repeated_reports_and_restarts()
+    public void Every_slice_counts_once_through_losses_repeated_reports_and_restarts()
     {
         StudyPlan plan = PlanOf(feeders: 6);
-        Assert.True(plan.Units > plan.JobCount);
+        Assert.True(plan.Slices > plan.JobCount);
         for (int seed = 0; seed < 200; seed++)
         {
             var random = new Random(seed);
@@ -36,13 +36,13 @@ public class SchedulerTests
                     scheduler.Report(item, outcome, now);
                 if (outcome == Done)
                     finished.Add(item);
-                Assert.InRange(scheduler.UnitsDone, scheduler.UnitsComputed, plan.Units);
+                Assert.InRange(scheduler.SlicesDone, scheduler.SlicesComputed, plan.Slices);
                 if (!scheduler.IsPublished && random.Next(30) == 0 && restarts-- > 0)
                     (scheduler, inFlight) = (new StudyScheduler(plan, scheduler.Checkpoint, Patience), []);
             }
             Assert.Equal(
-                (plan.Units, plan.Scenarios, 0, 0L),
-                (scheduler.UnitsDone, scheduler.ScenariosDone, scheduler.FailedJobs.Count, scheduler.UnitsLeft));
+                (plan.Slices, plan.Scenarios, 0, 0L),
+                (scheduler.SlicesDone, scheduler.ScenariosDone, scheduler.FailedJobs.Count, scheduler.SlicesLeft));
         }
     }
 
@@ -50,7 +50,7 @@ public class SchedulerTests
     [InlineData((int)OutcomeKind.Refused, 1)]
     [InlineData((int)OutcomeKind.Crashed, StudyScheduler.MaxCrashes)]
     [InlineData((int)OutcomeKind.Lost, StudyScheduler.MaxLosses)]
-    public void A_unit_that_keeps_failing_is_set_aside_with_its_job(int kind, int tries)
+    public void A_slice_that_keeps_failing_is_set_aside_with_its_job(int kind, int tries)
     {
         StudyPlan plan = PlanOf(feeders: 2);
         var scheduler = new StudyScheduler(plan, StudyCheckpoint.Start, Patience);
@@ -63,8 +63,8 @@ public class SchedulerTests
             tried += fails ? 1 : 0;
             scheduler.Report(item, fails ? new WorkOutcome((OutcomeKind)kind) : Done, now);
         }
-        Assert.Equal((tries, 1, 0L), (tried, Assert.Single(scheduler.FailedJobs), scheduler.UnitsLeft));
-        Assert.Equal(plan.Units - plan.SizeOf(1).Units, scheduler.UnitsDone);
+        Assert.Equal((tries, 1, 0L), (tried, Assert.Single(scheduler.FailedJobs), scheduler.SlicesLeft));
+        Assert.Equal(plan.Slices - plan.SizeOf(1).Slices, scheduler.SlicesDone);
     }
 
     [Fact]
@@ -117,7 +117,7 @@ public class SchedulerTests
     private static void AssertItsInputsAreFinished(StudyPlan plan, WorkItem item, HashSet<WorkItem> finished)
     {
         IEnumerable<WorkItem> inputs = item.IsPublish ? Enumerable.Range(0, plan.JobCount).Select(WorkItem.Merge)
-            : item.IsMerge && plan.SizeOf(item.Job).Units is > 1 and var units
+            : item.IsMerge && plan.SizeOf(item.Job).Slices is > 1 and var units
                 ? Enumerable.Range(0, units).Select(unit => new WorkItem(item.Job, unit))
             : [];
         Assert.Subset(finished, inputs.ToHashSet());

@@ -22,7 +22,7 @@ public class PhaseScreenTests(ITestOutputHelper output)
     [InlineData("epri-ckt24/master_ckt24.dss")]
     [InlineData("epri-j1-pv/Master_withPV.dss", false)]
     [InlineData("smartds-p1udt21301/substations/p1uhs23_1247/p1uhs23_1247--p1udt21301/Master.dss")]
-    public void On_published_primaries_it_is_within_its_tolerance_for_units_at_their_capacity(string master, bool widened = true)
+    public void On_published_primaries_it_is_within_its_tolerance_for_projects_at_their_capacity(string master, bool widened = true)
     {
         var feeder = (ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder($"opendss/{master}"));
 
@@ -49,14 +49,17 @@ public class PhaseScreenTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public void A_feeder_with_a_large_loop_has_no_tree()
+    public void The_tree_does_not_serve_a_bus_on_a_large_loop()
     {
         ThreePhaseDescription plain = SyntheticThreePhaseFeeder.Generate(400, 1).Description;
         FlowBus far = new ThreePhaseFeeder(plain).Layout.Buses.Where(bus => bus is { Phases: Phases.All, IsPrimary: true })
             .MaxBy(bus => bus.DistanceOhm)!;
         ThreePhaseLine first = plain.Lines[0];
 
-        Assert.Null(PhaseTree.Of(new(plain with { Lines = [.. plain.Lines, first with { Name = "Line.tie", To = far.Name }] })));
+        ThreePhaseFeeder looped = new(plain with { Lines = [.. plain.Lines, first with { Name = "Line.tie", To = far.Name }] });
+
+        Assert.False(PhaseTree.Of(looped)!.Serves(looped.Layout.FindBus(far.Name)));
+        Assert.True(PhaseTree.Of(looped)!.Serves(looped.Layout.FindBus(first.From)));
     }
 
     /// <summary>Over the highest and the lowest primary voltage, and that at the unit's own bus.</summary>
@@ -79,14 +82,14 @@ public class PhaseScreenTests(ITestOutputHelper output)
         var (feeder, layout) = ((ThreePhaseFeeder)problem.Feeder, problem.Layout);
         PhaseTree tree = PhaseTree.Of(feeder)!;
         ThreePhaseBatchFlow before = feeder.CreateBatchFlow(new()), after = feeder.CreateBatchFlow(new());
-        problem.SolveWithoutUnit(before, [problem.PointAt(0)]);
-        problem.SolveWithoutUnit(after, [problem.PointAt(0)]);
+        problem.SolveWithoutProject(before, [problem.PointAt(0)]);
+        problem.SolveWithoutProject(after, [problem.PointAt(0)]);
         bool IsPrimary(int node) => layout.Nodes[node].IsJudged && layout.Buses[layout.Nodes[node].Bus].IsPrimary;
         PhasePart[] primary = PhaseScreen.PartsOf(tree, feeder, before, IsPrimary);
-        return HostingCapacity.Solve(plain, options).Buses.Max(bus =>
+        return HostingCapacity.Solve(plain, options).Buses.Where(bus => tree.Serves(layout.FindBus(bus.Bus))).Max(bus =>
         {
-            var unit = new AddedUnit(layout.FindBus(bus.Bus), problem.UnitKw * bus.Minimum.Kw, 0);
-            after.DisconnectUnits();
+            var unit = new AddedProject(layout.FindBus(bus.Bus), problem.ProjectKw * bus.Minimum.Kw, 0);
+            after.DisconnectProjects();
             after.Connect(0, unit);
             after.SolveWithControlsHeld();
             double Off(PhasePart[] parts, Func<int, bool> counts)

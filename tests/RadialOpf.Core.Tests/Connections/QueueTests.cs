@@ -19,7 +19,7 @@ public class QueueTests
         Feeder feeder = WrittenIn.FeederOf(seed);
         Project[] projects = WrittenIn.Draw(feeder, 7, 2500, new Random(seed));
 
-        IReadOnlyList<ProjectVerdict> verdicts = ConnectionQueue.Judge(feeder, projects, WrittenIn.Options);
+        IReadOnlyList<ProjectVerdict> verdicts = QueueReview.Judge(feeder, projects, WrittenIn.Options);
 
         Assert.Equal(2, verdicts.DistinctBy(verdict => verdict.Allowed).Count());
         foreach (var (place, (project, allowed, direction, room)) in verdicts.Index())
@@ -124,7 +124,7 @@ public class QueueTests
         Feeder feeder = WrittenIn.FeederOf(1);
         var project = new Project { Name = "A", Bus = bus ?? feeder.Layout.Buses[2].Name, Kw = 1, Phases = phases, Row = 7 };
 
-        string message = Assert.Throws<InputException>(() => ConnectionQueue.Judge(feeder, [project])).Message;
+        string message = Assert.Throws<InputException>(() => QueueReview.Judge(feeder, [project])).Message;
 
         Assert.Contains(cause, message, StringComparison.Ordinal);
         Assert.Contains(remedy, message, StringComparison.Ordinal);

@@ -55,7 +55,7 @@ public class RemedyTests
         SiteRemedy three =
             SiteRemedies.Try(question, question.Room(default), default).Single(each => each.Remedy == RemedyKind.ThreePhases);
 
-        Assert.Equal(ConnectionQueue.Judge(feeder, [project with { Phases = null }], WrittenIn.Options)[0].Room.Kw, three.MaxKw);
+        Assert.Equal(QueueReview.Judge(feeder, [project with { Phases = null }], WrittenIn.Options)[0].Room.Kw, three.MaxKw);
         Assert.True(three.MaxKw > 2 * question.Room(default).Kw);
     }
 

@@ -132,8 +132,8 @@ public class C1Tests
         FeederDescription description = seed % 2 == 0 ? RandomFeeders.Paper(seed, 200) : RandomFeeders.Equipped(seed, 200);
         RadialNetwork network = new BalancedFeeder(description).Network;
         var model = new SubtreeModel(network, partBuses: random.Next(2, 30));
-        var unit = new AddedUnit(random.Next(network.Count), 800, 100);
-        var query = new ScreenQuery { Scales = new Scales { Pv = random.Between(0, 4) }, Unit = unit };
+        var unit = new AddedProject(random.Next(network.Count), 800, 100);
+        var query = new ScreenQuery { Scales = new Scales { Pv = random.Between(0, 4) }, Project = unit };
         ScreenResult screen = model.Screen(query);
 
         var condition = new C1Condition(network);

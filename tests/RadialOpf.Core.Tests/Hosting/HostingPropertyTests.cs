@@ -113,9 +113,9 @@ public sealed class HostingPropertyTests
         foreach (var (bus, capacity) in HostingCapacity.Solve(feeder, options).Buses.Index().Where(
             bus => bus.Item.Minimum.Limit == Limit.Overvoltage))
         {
-            var unit = new AddedUnit(bus, capacity.Minimum.Kw * 1.0001 + 0.1, 0);
+            var unit = new AddedProject(bus, capacity.Minimum.Kw * 1.0001 + 0.1, 0);
             Assert.False(
-                model.Screen(new ScreenQuery { Scales = options.Scales, VMaxPu = options.VMaxPu, Unit = unit }).BelowCeiling);
+                model.Screen(new ScreenQuery { Scales = options.Scales, VMaxPu = options.VMaxPu, Project = unit }).BelowCeiling);
         }
     });
 

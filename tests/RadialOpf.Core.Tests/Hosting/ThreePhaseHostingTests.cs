@@ -135,11 +135,11 @@ public sealed class ThreePhaseHostingTests
         public double[] Excess(int bus, double[] sizesKw)
         {
             foreach (var (lane, kw) in sizesKw.Index())
-                flow.ConnectUnit(lane, bus, options.Direction == HostingDirection.Load ? -kw : kw, 0);
+                flow.ConnectProject(lane, bus, options.Direction == HostingDirection.Load ? -kw : kw, 0);
             (options.Regulators == RegulatorMode.Float ? flow.Solve : (Action)flow.SolveWithControlsHeld)();
             double[] excess = [.. flow.Results.ToArray().Select(result => result.Converged ? -1.0 : 1)];
             double[] now = flow.VoltagesPu.ToArray(), loading = Loading();
-            flow.DisconnectUnits();
+            flow.DisconnectProjects();
             flow.SolveWithControlsHeld();
             for (int at = 0; at < now.Length; at++)
             {

@@ -157,8 +157,8 @@ public sealed class CheckedEnvelopeTests
         {
             flow.Set(Array.ConvertAll(batch, own => new OperatingPoint(options.Scales)
             {
-                Units = [.. sites.Zip(
-                    own, (site, share) => new AddedUnit(feeder.Layout.FindBus(site.Bus), share * site.Kw, share * site.Kvar))],
+                Projects = [.. sites.Zip(
+                    own, (site, share) => new AddedProject(feeder.Layout.FindBus(site.Bus), share * site.Kw, share * site.Kvar))],
             }));
             flow.Solve();
             return flow.Results.ToArray().All(lane => lane.Converged && lane.MaxLoading <= 1 + Tolerance)

@@ -22,7 +22,7 @@ public class BatchLaneTests
         for (int i = 0; i < mixed.Multipliers.Length; i++)
             mixed.Multipliers[i] = random.Between(0, i % Lanes / 8.0);
         int far = Array.FindLastIndex(feeder.Network.R, r => r > 0);
-        mixed.ConnectUnit(CollapsingLane, far, -1e9, 0);
+        mixed.ConnectProject(CollapsingLane, far, -1e9, 0);
         mixed.Solve();
         Assert.False(mixed.Results[CollapsingLane].Converged);
 
@@ -42,17 +42,17 @@ public class BatchLaneTests
     });
 
     [Fact]
-    public void A_connected_unit_equals_a_negative_load_until_it_is_disconnected()
+    public void A_connected_project_equals_a_negative_load_until_it_is_disconnected()
     {
         FeederDescription description = RandomFeeders.Equipped(3);
         var feeder = new BalancedFeeder(description);
         IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-12 });
-        flow.ConnectUnit(2, flow.Layout.FindBus("n2"), 700, -100);
+        flow.ConnectProject(2, flow.Layout.FindBus("n2"), 700, -100);
         flow.Solve();
         var oracle = new NodalOracle(
             description with { Loads = [.. description.Loads, new Load { Bus = "n2", Kw = -700, Kvar = 100 }] });
         Assert.All(flow.Describe(2).Buses, bus => Assert.Equal(oracle.VoltagePu(bus.Bus).Magnitude, bus.VPu, 1e-9));
-        flow.DisconnectUnits();
+        flow.DisconnectProjects();
         flow.Solve();
         Assert.Equal(flow.Results[0], flow.Results[2]);
     }

@@ -31,7 +31,7 @@ public sealed class PieceTests
     [InlineData(2)]
     [InlineData(3)]
     [InlineData(4)]
-    public void On_random_feeders_with_a_proposed_unit(int seed)
+    public void On_random_feeders_with_a_proposed_project(int seed)
     {
         Feeder feeder = seed < 4 ? SyntheticThreePhaseFeeder.Generate(80, seed) : SyntheticFeeder.Generate(80, seed);
         string bus = feeder.Layout.Buses.Where(each => each.IsPrimary).MaxBy(each => each.DistanceOhm)!.Name;
@@ -41,7 +41,7 @@ public sealed class PieceTests
             Start = "06-01",
             StepSeconds = seed == 1 ? 60 : 3600,
             Steps = 600,
-            Unit = new(bus, 900) { Inverter = seed % 2 == 0 ? InverterMode.VoltVar : InverterMode.FixedPf },
+            Project = new(bus, 900) { Inverter = seed % 2 == 0 ? InverterMode.VoltVar : InverterMode.FixedPf },
         });
     }
 

@@ -28,7 +28,7 @@ public sealed class FaultStudyTests
     }
 
     [Fact]
-    public void A_unit_takes_from_the_relay_the_share_of_its_current_that_divides_towards_the_source()
+    public void A_project_takes_from_the_relay_the_share_of_its_current_that_divides_towards_the_source()
     {
         ThreePhaseFeeder feeder = Scripts.OnTrunk(Transposed);
         FlowLayout layout = feeder.Layout;

@@ -65,7 +65,7 @@ public sealed class OpenDssCaseTests
     private static void Use(Feeder feeder)
     {
         IBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { MaxIterations = 50 });
-        flow.ConnectUnit(1, feeder.Layout.Buses.Length - 1, 10, 0);
+        flow.ConnectProject(1, feeder.Layout.Buses.Length - 1, 10, 0);
         flow.Solve();
         flow.Describe(0);
         FeederJson.Write(feeder);

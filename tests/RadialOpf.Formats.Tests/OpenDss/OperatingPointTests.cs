@@ -50,15 +50,15 @@ public sealed class OperatingPointTests
     [InlineData("c", (int)Phases.B, "c.2 phases=1 kv=7.2")]
     [InlineData("c", (int)(Phases.A | Phases.C), "c.1.3 phases=2 kv=12.47")]
     [InlineData("d", (int)(Phases.B | Phases.C), "d.2.3 phases=1 kv=4.16")]
-    public void A_unit_takes_the_phases_that_it_is_given(string bus, int phases, string connection)
+    public void A_project_takes_the_phases_that_it_is_given(string bus, int phases, string connection)
     {
         const string Delta = "New Transformer.delta buses=[c d] conns=[delta delta] kvs=[12.47 4.16]\n";
         ThreePhaseFeeder feeder = Scripts.OnTrunk(Delta);
-        var unit = new AddedUnit(feeder.Layout.FindBus(bus), 200, 30) { Phases = (Phases)phases };
+        var unit = new AddedProject(feeder.Layout.FindBus(bus), 200, 30) { Phases = (Phases)phases };
 
         AssertSame(
             Scripts.OnTrunk($"{Delta}New Generator.g bus1={connection} kw=200 kvar=30 vminpu=0.5 vmaxpu=2"), feeder,
-            Nameplate with { Units = [unit] });
+            Nameplate with { Projects = [unit] });
     }
 
     [Fact]
@@ -74,7 +74,7 @@ public sealed class OperatingPointTests
         });
 
         Assert.Equal(file.Pv[0].Kva, feeder.Layout.Devices[pv].NameplateKva);
-        AssertSame(written, feeder, Nameplate with { SetPoints = [new(pv, 700, -90)], Units = [new(9, 250, 40)] });
+        AssertSame(written, feeder, Nameplate with { SetPoints = [new(pv, 700, -90)], Projects = [new(9, 250, 40)] });
     }
 
     [Theory]

@@ -41,7 +41,7 @@ public sealed class ThreePhaseFlowTests
     [InlineData("split", "split.1.2 phases=2 kv=0.208")]
     [InlineData("lv", "lv.1.2.3.4 kv=0.48")]
     [InlineData("passive", "passive.2 phases=1 kv=7.2")]
-    public void A_unit_is_a_generator_on_the_phases_of_its_bus(string bus, string connection)
+    public void A_project_is_a_generator_on_the_phases_of_its_bus(string bus, string connection)
     {
         string script = File.ReadAllText(Path.Combine(Scripts.Folder, "transformers.dss")) +
             "New Line.one c.2 mid.2 phases=1\nNew Line.two mid.2 passive.2 phases=1\n";
@@ -50,8 +50,8 @@ public sealed class ThreePhaseFlowTests
         ThreePhaseFeeder feeder = Scripts.OnTrunk(script);
         ThreePhaseBatchFlow flow = feeder.CreateBatchFlow(new BatchFlowOptions { TolerancePu = 1e-11 });
 
-        flow.ConnectUnit(9, feeder.Layout.FindBus(bus), 30, -15);
-        flow.ConnectUnit(9, feeder.Layout.FindBus(bus), 10, 0);
+        flow.ConnectProject(9, feeder.Layout.FindBus(bus), 30, -15);
+        flow.ConnectProject(9, feeder.Layout.FindBus(bus), 10, 0);
         flow.Solve();
 
         Assert.Equal(expected.LossKw, flow.Results[9].LossKw, 1e-6);
@@ -106,7 +106,7 @@ public sealed class ThreePhaseFlowTests
         flow.Solve();
         FlowResult before = flow.Describe(3);
 
-        flow.ConnectUnit(3, feeder.Layout.FindBus("packing"), 2000, 0);
+        flow.ConnectProject(3, feeder.Layout.FindBus("packing"), 2000, 0);
         flow.SolveWithControlsHeld();
         FlowResult held = flow.Describe(3);
         flow.Solve();
@@ -194,7 +194,7 @@ public sealed class ThreePhaseFlowTests
     /// <summary>Solves a random scenario in each lane, some far beyond collapse, and returns all that each lane gives.</summary>
     private static double[][] Run(ThreePhaseBatchFlow flow, int[] seeds)
     {
-        flow.DisconnectUnits();
+        flow.DisconnectProjects();
         for (int lane = 0; lane < Lanes; lane++)
         {
             var random = new Random(seeds[lane]);
@@ -202,7 +202,7 @@ public sealed class ThreePhaseFlowTests
                 flow.Multipliers[device * Lanes + lane] = 1.5 * random.NextDouble();
             for (int unit = seeds[lane] % 3; unit > 0; unit--)
             {
-                flow.ConnectUnit(
+                flow.ConnectProject(
                     lane, random.Next(1, flow.Layout.Buses.Length), seeds[lane] % 7 == 4 ? -1e7 : 60 * random.NextDouble(), 5);
             }
         }

@@ -68,7 +68,7 @@ public sealed class DeploymentTests : IDisposable
     [InlineData("placements: [near, near]", "each once")]
     [InlineData("placements: []", "one or more")]
     [InlineData("plant_pct: 0.001", "plant_pct is")]
-    [InlineData("criteria: [protection]", "one unit at a time")]
+    [InlineData("criteria: [protection]", "one project at a time")]
     public async Task Bad_settings_are_refused(string settings, string message) => Assert.Contains(
         message, (await Assert.ThrowsAsync<InputException>(() => RunAsync(OneLine.With(100, 0), settings))).Message,
         StringComparison.Ordinal);

@@ -79,7 +79,7 @@ public sealed class HostingAnalysisTests : IDisposable
     }
 
     [Fact]
-    public void Units_of_buses_and_hours_merge_into_the_answer_of_one_run()
+    public void Slices_of_buses_and_hours_merge_into_the_answer_of_one_run()
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(60, seed: 3);
         var settings = new HostingAnalysis
@@ -90,15 +90,15 @@ public sealed class HostingAnalysisTests : IDisposable
             Buses = [.. Enumerable.Range(43, 17).Select(bus => $"b{bus}"), "b43"],
         };
         var job = new JobContext(feeder, feeder.Name, 0, _ => throw new NotSupportedException(), CancellationToken.None);
-        int units = settings.Size(FeederFacts.Of(feeder)).Units;
+        int units = settings.Size(FeederFacts.Of(feeder)).Slices;
         Assert.True(units > 2);
-        IUnitMerger merger = settings.CreateMerger(job);
+        ISliceMerger merger = settings.CreateMerger(job);
         for (int unit = 0; unit < units; unit++)
             merger.Add(settings.Run(job, unit));
         static object Sizes(HostingRow row) => (row.Bus, row.HostingKw, row.PvKw);
         Assert.Equal(
             HostingCapacity.Solve(feeder, settings.ToOptions(feeder)).Buses.Select(HostingRow.Of).Select(Sizes),
-            new UnitOutput([.. merger.Finish()]).RowsOf(HostingAnalysis.Table).Select(Sizes));
+            new SliceOutput([.. merger.Finish()]).RowsOf(HostingAnalysis.Table).Select(Sizes));
     }
 
     [Theory]

@@ -35,7 +35,7 @@ public sealed class MonteCarloTests : IDisposable
     }
 
     [Fact]
-    public async Task Statistics_merged_over_units_equal_those_of_the_kept_samples_and_skip_the_diverged()
+    public async Task Statistics_merged_over_slices_equal_those_of_the_kept_samples_and_skip_the_diverged()
     {
         // The line collapses beyond 12,500 kW, and the samples fill neither their last unit nor their last batch.
         const int Samples = 140_003;

@@ -79,7 +79,7 @@ public class SamplerTests
         {
             var unit = new Distribution(11);
             Array.ForEach(part, unit.Add);
-            merged.Merge(new BinaryReader(new MemoryStream(UnitOutput.Encode(unit.Write))));
+            merged.Merge(new BinaryReader(new MemoryStream(SliceOutput.Encode(unit.Write))));
         }
         Array.Sort(values);
         Assert.All(new[] { 1, 100, 5000, 9990, 10_000 }, rank =>

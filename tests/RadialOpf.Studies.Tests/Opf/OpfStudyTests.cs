@@ -50,7 +50,7 @@ public sealed class OpfStudyTests : IDisposable
     }
 
     [Fact]
-    public async Task Control_solves_the_same_samples_as_the_plain_flows_across_units()
+    public async Task Control_solves_the_same_samples_as_the_plain_flows_across_slices()
     {
         ResultFolder results = await RunAsync(
             "{kind: monte-carlo, samples: 2100, load: {uniform: [0.5, 1.5]}, pv: {uniform: [0, 1]}, keep_samples: true, " +

@@ -6,7 +6,7 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>One bus without the unit, over all the operating points of a box in each lane.</summary>
+/// <summary>One bus without the project, over all the operating points of a box in each lane.</summary>
 internal struct BoxBus<T> where T : struct, ILanes<T>
 {
     public Ball<T> V;

@@ -20,12 +20,12 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
 {
     private const int MostSweeps = 6;
 
-    // The first guess, as a share of the most that the unit could move a voltage. A poor one costs a sweep and no more.
+    // The first guess, as a share of the most that the project could move a voltage. A poor one costs a sweep and no more.
     private const double GuessedShare = 0.3;
 
     private readonly LaneTable<Place, T> places = new(network.LongestPath);
     private readonly int[] path = new int[network.LongestPath];
-    private readonly double unitP = -network.Problem.UnitKw, unitQ = -network.Problem.UnitKvar;
+    private readonly double projectP = -network.Problem.ProjectKw, projectQ = -network.Problem.ProjectKvar;
     private readonly bool judgesSource = network.Problem.JudgesSourceFlow;
 
     /// <summary>Returns a bit for each lane that has a size and is not proven.</summary>
@@ -41,12 +41,12 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         {
             var (sane, carried) = Backward(ref models.Buses(firstLane), models.SafeRatings, length, size);
             hopeful &= sane;
-            ref Place unit = ref places.Block(0);
-            T guessed = unit.A.Radius;
+            ref Place project = ref places.Block(0);
+            T guessed = project.A.Radius;
             var (enclosed, within) = Forward(ref models.Buses(firstLane), length, size);
             unproven &= ~(hopeful & enclosed & within & carried);
             // Once the intervals have stopped shrinking, another sweep would fail too.
-            hopeful &= unproven & (~enclosed | T.Bits(T.LessThan(unit.A.Radius + unit.A.Radius, guessed)));
+            hopeful &= unproven & (~enclosed | T.Bits(T.LessThan(project.A.Radius + project.A.Radius, guessed)));
         }
         return unproven;
     }
@@ -62,13 +62,13 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
     {
         PathBus[] shapes = network.Buses;
         ref Place place = ref places.Block(0);
-        double magnitude = Math.Sqrt(1 + unitQ * unitQ);
+        double magnitude = Math.Sqrt(1 + projectQ * projectQ);
         ref readonly PathBus end = ref shapes[i];
-        T current = size * size * T.Broadcast(1 + unitQ * unitQ);
+        T current = size * size * T.Broadcast(1 + projectQ * projectQ);
         int length = 0;
         for (; shapes[i].Parent >= 0; i = shapes[i].Parent, place = ref Unsafe.Add(ref place, 1))
         {
-            double rise = -2 * (shapes[i].PathR * unitP + shapes[i].PathX * unitQ);
+            double rise = -2 * (shapes[i].PathR * projectP + shapes[i].PathX * projectQ);
             T shortfall = current * T.Broadcast(Bend(in shapes[i], in end));
             place.A.Middle = T.Fma(size, T.Broadcast(rise), -shortfall);
             place.A.Radius = T.Fma(
@@ -86,7 +86,7 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
     private (uint Sane, uint Carried) Backward(ref BoxBus<T> buses, double[] ratings, int length, T size)
     {
         ref Place place = ref places.Block(0);
-        T p = size * T.Broadcast(unitP), pRadius = default, q = size * T.Broadcast(unitQ), qRadius = default;
+        T p = size * T.Broadcast(projectP), pRadius = default, q = size * T.Broadcast(projectQ), qRadius = default;
         T passes = T.LessOrEqual(default, default), lowest = T.Broadcast(1), two = T.Broadcast(2);
         for (int k = 0; k < length; k++, place = ref Unsafe.Add(ref place, 1))
         {
@@ -148,8 +148,8 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         ref Place first = ref places.Block(0);
         ref readonly PathBus end = ref shapes[path[0]];
         T a = default, radius = default, enclosed = T.LessOrEqual(default, default), within = enclosed;
-        // Twice the unit's own squared current, for the losses by which a voltage falls short of its tangent.
-        T current = size * size * T.Broadcast(2 * (1 + unitQ * unitQ)) / Unsafe.Add(ref buses, path[0]).V.Least;
+        // Twice the project's own squared current, for the losses by which a voltage falls short of its tangent.
+        T current = size * size * T.Broadcast(2 * (1 + projectQ * projectQ)) / Unsafe.Add(ref buses, path[0]).V.Least;
         for (int k = length - 1; k >= 0; k--)
         {
             ref Place place = ref Unsafe.Add(ref first, k);

@@ -5,11 +5,11 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Paths;
 
 /// <summary>
-/// The fast way for balanced feeders, at the processor's vector width: only the path from the unit to the source is solved.
+/// The fast way for balanced feeders, at the processor's vector width: only the path from the project to the source is solved.
 /// </summary>
 internal abstract class PathKernels
 {
-    /// <summary>Null unless the unit is a fixed injection, nothing holds a voltage, and no impedance is negative.</summary>
+    /// <summary>Null unless the project is a fixed injection, nothing holds a voltage, and no impedance is negative.</summary>
     public static PathKernels? TryCreate(HostingProblem problem, BalancedFeeder feeder, int owner = Scope.Everyone)
     {
         if (problem.Options.Inverter != InverterMode.FixedPf || problem.ReverseBranches.Length > 0

@@ -9,7 +9,7 @@ namespace RadialOpf.Core.Hosting.Paths;
 /// <summary>
 /// Finds one bus's capacity in one hour per lane, by Newton's method on the path to the source.
 /// <code>
-/// s   the unit's size          u   the change in v at its bus          a   the change in v at any bus
+/// s   the project's size          u   the change in v at its bus          a   the change in v at any bus
 ///
 /// shoot:  from (s, u), the branch flow equations give every S and a on the way up, with their derivatives by s and u.
 ///         What hangs beside the path answers through its side model. At the source a must be 0, which ties u to s.
@@ -29,7 +29,7 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
 
     private readonly LaneTable<Shot, T> shots = new(network.LongestPath);
     private readonly LaneTable<Step, T> steps = new(1);
-    private readonly double unitP = -network.Problem.UnitKw, unitQ = -network.Problem.UnitKvar;
+    private readonly double projectP = -network.Problem.ProjectKw, projectQ = -network.Problem.ProjectKvar;
     private readonly bool judgesSource = network.Problem.JudgesSourceFlow;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -45,7 +45,7 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         ref Step step = ref steps.Block(0);
         (step.Size, step.U) = (default, default);
         // Well short of the most that the path can carry, where a tangent would mean nothing.
-        double longestStep = 0.15 / (network.Buses[bus].PathZ * Math.Sqrt(1 + unitQ * unitQ));
+        double longestStep = 0.15 / (network.Buses[bus].PathZ * Math.Sqrt(1 + projectQ * projectQ));
         for (int count = 0; count < MostSteps && active != 0; count++)
         {
             int last = Shoot(ref buses, in whole, bus, ref step);
@@ -86,8 +86,8 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         ref Shot shot = ref shots.Block(0);
         ref readonly Side<T> side = ref whole;
         T a = step.U, aByU = T.Broadcast(1), aByS = default;
-        T p = step.Size * T.Broadcast(unitP), pByU = default, pByS = T.Broadcast(unitP);
-        T q = step.Size * T.Broadcast(unitQ), qByU = default, qByS = T.Broadcast(unitQ);
+        T p = step.Size * T.Broadcast(projectP), pByU = default, pByS = T.Broadcast(projectP);
+        T q = step.Size * T.Broadcast(projectQ), qByU = default, qByS = T.Broadcast(projectQ);
         for (int place = 0; ; place++)
         {
             ref HourBus<T> bus = ref Unsafe.Add(ref buses, i);

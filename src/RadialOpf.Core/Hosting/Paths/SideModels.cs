@@ -45,7 +45,7 @@ internal struct Side<T> where T : struct, ILanes<T>
     public Window<T> Window;
 }
 
-/// <summary>One bus in 16 hours without the unit.</summary>
+/// <summary>One bus in 16 hours without the project.</summary>
 internal struct HourBus<T> where T : struct, ILanes<T>
 {
     public T V;
@@ -53,7 +53,7 @@ internal struct HourBus<T> where T : struct, ILanes<T>
     public T Q;
     public T L;
 
-    /// <summary>The squared currents that the branch may carry at its two ends when the unit is below it.</summary>
+    /// <summary>The squared currents that the branch may carry at its two ends when the project is below it.</summary>
     public T MostL;
     public T MostLAtParent;
 
@@ -64,7 +64,7 @@ internal struct HourBus<T> where T : struct, ILanes<T>
 /// <summary>
 /// Reduces everything beside a path to a few numbers per bus. Notation as in <see cref="BranchFlowSweep"/>; a is a change in v.
 /// <para>
-/// In a radial network, all that happens in a subtree without the unit follows from the voltage at its root. So every limit in
+/// In a radial network, all that happens in a subtree without the project follows from the voltage at its root. So every limit in
 /// it is a window on that one voltage, and its demand is a function of it. Shunts are linear in v and losses nearly so in 1/v,
 /// so a·(B + C/v) fits the change in demand. Both are carried from the leaves up. The fit is made at two voltages and checked
 /// at the edge of the trusted range, which is halved until the errors of the whole feeder are small. That edge is part of every
@@ -204,7 +204,7 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
         }
     }
 
-    /// <summary>A branch with its subtree, without the unit.</summary>
+    /// <summary>A branch with its subtree, without the project.</summary>
     private readonly ref struct HungBranch
     {
         private readonly ref readonly PathBus shape;
@@ -248,7 +248,7 @@ internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILane
             T one = T.Broadcast(1), loading = T.Sqrt(SquaredLoading(default, still));
             T allowed = T.Max(one, loading + T.Broadcast(problem.LoadingAllowance));
             allowed *= allowed;
-            T relieved = T.LessThan(one, loading) & T.LessThan(default, bus.P * T.Broadcast(problem.UnitKw));
+            T relieved = T.LessThan(one, loading) & T.LessThan(default, bus.P * T.Broadcast(problem.ProjectKw));
             T onPath = T.Select(relieved, one, allowed);
             (bus.MostL, bus.MostLAtParent) = (onPath * T.Broadcast(shape.Rating), onPath * T.Broadcast(shape.RatingAtParent));
             window = below.Window;

@@ -3,20 +3,20 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting.Search;
 
-/// <summary>How close a lane's units bring the feeder to its nearest limit.</summary>
-/// <param name="Used">The share of the room to that limit that they use: 0 without units, and above 1 in a violation.</param>
+/// <summary>How close a lane's projects bring the feeder to its nearest limit.</summary>
+/// <param name="Used">The share of the room to that limit that they use: 0 without projects, and above 1 in a violation.</param>
 /// <param name="Limit">That limit.</param>
 /// <param name="Element">As in <see cref="Capacity"/>.</param>
-/// <param name="SafeGrowth">The share by which the units can grow before a regulator's step could hide a violation.</param>
+/// <param name="SafeGrowth">The share by which the projects can grow before a regulator's step could hide a violation.</param>
 internal readonly record struct Strain(double Used, Limit Limit, int Element, double SafeGrowth)
 {
     public bool Passes => Used <= 1;
 }
 
 /// <summary>
-/// Judges full power flows with units against the same flows without. The room of each quantity reaches from its value without
-/// units to its limit, and is never less than a small allowance: so a violation that is already there counts once it gets worse.
-/// An overloaded branch whose power has turned round is held to its rating, since that overload is the units' own.
+/// Judges full power flows with projects against the same flows without. The room of each quantity reaches from its value without
+/// projects to its limit, and is never less than a small allowance: so a violation that is already there counts once it gets worse.
+/// An overloaded branch whose power has turned round is held to its rating, since that overload is the projects' own.
 /// </summary>
 internal sealed class CriteriaJudge
 {
@@ -60,18 +60,18 @@ internal sealed class CriteriaJudge
     public int[] Gauges => gauges;
 
     /// <summary>
-    /// The power that flows back through a branch where that is judged, or with -1 into the sources, without units.
+    /// The power that flows back through a branch where that is judged, or with -1 into the sources, without projects.
     /// </summary>
     public double BaseReverseKw(int lane, int branch) =>
         branch < 0 ? baseResults[lane].ReverseKw : -baseKw[branch * Lanes + lane];
 
     public bool HasBase(int lane) => baseResults[lane].Converged;
 
-    /// <summary>Solves the feeder without units. The operating points repeat until the lanes are full.</summary>
+    /// <summary>Solves the feeder without projects. The operating points repeat until the lanes are full.</summary>
     public void Load(params OperatingPoint[] operatingPoints)
     {
-        uint solved = problem.SolveWithoutUnit(Flow, points = operatingPoints);
-        rows.ForgetUnits();
+        uint solved = problem.SolveWithoutProject(Flow, points = operatingPoints);
+        rows.ForgetProjects();
         for (int lane = 0; lane < Lanes; lane++)
             baseResults[lane] = (solved >> lane & 1) != 0 ? Flow.Results[lane] : LaneResult.Failed(Flow.Results[lane].Iterations);
         Flow.VoltagesPu.CopyTo(baseVoltages);
@@ -88,17 +88,17 @@ internal sealed class CriteriaJudge
         }
     }
 
-    /// <summary>Takes away the units on trial. Those of the operating points stay.</summary>
-    public void DisconnectUnits()
+    /// <summary>Takes away the projects on trial. Those of the operating points stay.</summary>
+    public void DisconnectProjects()
     {
-        Flow.KeepOnlyUnitsOf(points);
-        rows.ForgetUnits();
+        Flow.KeepOnlyProjectsOf(points);
+        rows.ForgetProjects();
     }
 
     public void Connect(int lane, int bus, double kw, double kvar)
     {
-        Flow.Connect(lane, new AddedUnit(bus, kw, kvar) { Phases = problem.Options.UnitPhases });
-        rows.AddUnit(lane, bus);
+        Flow.Connect(lane, new AddedProject(bus, kw, kvar) { Phases = problem.Options.ProjectPhases });
+        rows.AddProject(lane, bus);
     }
 
     public void Solve()
@@ -110,7 +110,7 @@ internal sealed class CriteriaJudge
     }
 
     /// <summary>
-    /// Judges the last solve. With floating regulators it disconnects the units, to see the voltages after a trip.
+    /// Judges the last solve. With floating regulators it disconnects the projects, to see the voltages after a trip.
     /// </summary>
     public ReadOnlySpan<Strain> Assess()
     {
@@ -121,7 +121,7 @@ internal sealed class CriteriaJudge
             Flow.ReadDownstreamKw(downstreamKw);
         if (problem.RegulatorsFloat)
         {
-            Flow.KeepOnlyUnitsOf(points);
+            Flow.KeepOnlyProjectsOf(points);
             Flow.SolveWithControlsHeld();
         }
         for (int first = 0; first < Lanes; first += Vector<double>.Count)

@@ -9,7 +9,7 @@ namespace RadialOpf.Core.Hosting.Search;
 /// <param name="Limit">What stops it.</param>
 /// <param name="Element">As in <see cref="Capacity"/>.</param>
 /// <param name="Elasticity">How fast the strain grows with the size there, each as a share of itself.</param>
-/// <param name="TerminalPu">The voltage that the unit's curves see there.</param>
+/// <param name="TerminalPu">The voltage that the project's curves see there.</param>
 internal readonly record struct Estimate(
     double Kw, double LeastKw, double MostKw, Limit Limit, int Element, double Elasticity, double TerminalPu)
 {

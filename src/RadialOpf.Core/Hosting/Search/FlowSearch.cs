@@ -25,13 +25,13 @@ internal sealed class FlowSearch
     private const int Lanes = Batch.Lanes;
     private readonly HostingProblem problem;
     private readonly CriteriaJudge judge;
-    private readonly UnitTrial trial;
+    private readonly ProjectTrial trial;
 
     public FlowSearch(HostingProblem problem)
     {
         this.problem = problem;
         judge = new CriteriaJudge(problem);
-        trial = new UnitTrial(problem, judge);
+        trial = new ProjectTrial(problem, judge);
     }
 
     /// <summary>Answers tasks in up to 16 of the problem's hours.</summary>

@@ -15,14 +15,14 @@ internal static class InverterCurves
     public static (double Kw, double Kvar) Output(HostingProblem problem, double vPu)
     {
         double share = problem.Options.HasVoltWatt ? VoltWatt(vPu) : 1;
-        double kvar = problem.Options.HasVoltVar ? VoltVar(vPu) : share * problem.UnitKvar;
-        return (share * problem.UnitKw, kvar);
+        double kvar = problem.Options.HasVoltVar ? VoltVar(vPu) : share * problem.ProjectKvar;
+        return (share * problem.ProjectKw, kvar);
     }
 
-    /// <summary>The most kW, as a share of the unit's size.</summary>
+    /// <summary>The most kW, as a share of the project's size.</summary>
     public static double VoltWatt(double vPu) => 1 - MostCurtailed * Ramp(vPu, Curtails);
 
-    /// <summary>The kvar that it injects, as a share of the unit's size.</summary>
+    /// <summary>The kvar that it injects, as a share of the project's size.</summary>
     public static double VoltVar(double vPu) => MostKvarPerKw * (Ramp(vPu, Injects) - Ramp(vPu, Absorbs));
 
     private static double Ramp(double vPu, (double ZeroAt, double OneAt) ramp) =>

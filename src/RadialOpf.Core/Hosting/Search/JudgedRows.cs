@@ -5,7 +5,7 @@ namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
 /// The nodes and gauges that count in each lane of a batch: those that are always judged, and those of the low-voltage networks
-/// in which the lane has a unit.
+/// in which the lane has a project.
 /// </summary>
 internal sealed class JudgedRows
 {
@@ -32,7 +32,7 @@ internal sealed class JudgedRows
 
     public IEnumerable<Owned> InLane(int lane) => InUse.Where(owned => (owned.Lanes >> lane & 1) != 0);
 
-    public void AddUnit(int lane, int bus)
+    public void AddProject(int lane, int bus)
     {
         if (scope.OwnerOfBus(bus) == Scope.Everyone)
             return;
@@ -44,7 +44,7 @@ internal sealed class JudgedRows
         owned.Lanes |= 1u << lane;
     }
 
-    public void ForgetUnits()
+    public void ForgetProjects()
     {
         for (int k = 1; k < InUse.Count; k++)
             InUse[k].Lanes = 0;

@@ -23,7 +23,7 @@ internal sealed class RegulatorMarch(HostingProblem problem, JudgedRows rows)
     public static bool MovesTaps(FlowLayout layout, int bus) => layout.Buses[bus].BaseKv >= Math.Min(1, layout.Buses[0].BaseKv);
 
     /// <summary>
-    /// The share by which a lane's unit may grow, from the rows of voltages without it, with it, and after its trip.
+    /// The share by which a lane's project may grow, from the rows of voltages without it, with it, and after its trip.
     /// </summary>
     public double SafeGrowth(int lane, ReadOnlySpan<double> before, ReadOnlySpan<double> now, ReadOnlySpan<double> tripped)
     {

@@ -40,7 +40,7 @@ internal static class Doubts
     /// </summary>
     public const double OfRiseAtTap = 0.03, OfStepAtTap = 0.002;
 
-    /// <summary>The share of any change that is in doubt for each per unit of drop in the unit's own zone.</summary>
+    /// <summary>The share of any change that is in doubt for each per unit of drop in the project's own zone.</summary>
     public const double OfLocalDrop = 0.25;
 
     /// <summary>The share of any change that the terms which were dropped leave in doubt.</summary>

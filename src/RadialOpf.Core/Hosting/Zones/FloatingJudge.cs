@@ -13,11 +13,11 @@ namespace RadialOpf.Core.Hosting.Zones;
 internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> solver, ZoneJudge<T> judge)
     where T : unmanaged, ILanes<T>
 {
-    private readonly AlignedBuffer withUnit = new(model.Watches.Length * T.Count);
+    private readonly AlignedBuffer withProject = new(model.Watches.Length * T.Count);
 
     /// <summary>Judges the currents, and keeps the voltages.</summary>
     [MethodImpl(Kernel.Options)]
-    public void ReadWithUnit(T lanes)
+    public void ReadWithProject(T lanes)
     {
         foreach (WatchGroup group in model.Groups)
         {
@@ -26,7 +26,7 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
                 if (group.Kind == WatchKind.Voltage)
                 {
                     T.Store(T.Sqrt(judge.Read(model.Watches[watch], group.Zone).SquaredMagnitude),
-                        ref withUnit.Address[watch * T.Count]);
+                        ref withProject.Address[watch * T.Count]);
                 }
                 else
                 {
@@ -36,7 +36,7 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
         }
     }
 
-    /// <summary>Judges the voltages once the solver has tripped the unit, and returns the share by which it may grow.</summary>
+    /// <summary>Judges the voltages once the solver has tripped the project, and returns the share by which it may grow.</summary>
     [MethodImpl(Kernel.Options)]
     public T JudgeTrip(T lanes)
     {
@@ -52,7 +52,7 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
         {
             for (int watch = group.First; watch < group.End && group.Kind == WatchKind.Voltage && judge.Counts(group); watch++)
             {
-                T before = T.Load(ref solver.Block.Sizes[watch * T.Count]), now = T.Load(ref withUnit.Address[watch * T.Count]);
+                T before = T.Load(ref solver.Block.Sizes[watch * T.Count]), now = T.Load(ref withProject.Address[watch * T.Count]);
                 T tripped = T.Sqrt(judge.Read(model.Watches[watch], group.Zone).SquaredMagnitude), step = T.Abs(now - tripped);
                 judge.OfferVoltage(watch, group.Zone, now, tripped, lanes);
                 T above = T.Max(ceiling, before) - now, below = now - T.Min(floor, before);

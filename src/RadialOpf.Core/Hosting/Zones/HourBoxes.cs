@@ -7,7 +7,7 @@ namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
 /// Lets one lane stand for a whole batch of hours, called a box. The lane holds a typical hour of the box, but each limit has
-/// the least room that it has in any of them, whatever their taps. A unit's effect differs among the hours by about as much as
+/// the least room that it has in any of them, whatever their taps. A project's effect differs among the hours by about as much as
 /// their voltages do, and twice that is added to the doubt. So a size that passes in the lane passes in every hour of the box.
 /// </summary>
 internal sealed unsafe class HourBoxes<T>(ZoneModel model) where T : unmanaged, ILanes<T>
@@ -21,7 +21,7 @@ internal sealed unsafe class HourBoxes<T>(ZoneModel model) where T : unmanaged, 
     private readonly AlignedBuffer spill = new(T.Count);
 
     /// <summary>
-    /// Notes the extremes of a batch of hours, as a box. Returns how much room its voltages have in the unit's direction.
+    /// Notes the extremes of a batch of hours, as a box. Returns how much room its voltages have in the project's direction.
     /// </summary>
     [MethodImpl(Kernel.Options)]
     public double Measure(int box, ZoneBlock<T>[] blocks, int typicalLane)
@@ -61,7 +61,7 @@ internal sealed unsafe class HourBoxes<T>(ZoneModel model) where T : unmanaged, 
         }
         voltageSpreads[box] = -Least(-spread);
         changeShares[box] = Safety * Math.Max(voltageSpreads[box], Math.Sqrt(-Least(-squaredTurn)));
-        double[] rooms = model.Problem.UnitKw > 0 ? roomsAbove : roomsBelow;
+        double[] rooms = model.Problem.ProjectKw > 0 ? roomsAbove : roomsBelow;
         double sumPu = 0;
         foreach (WatchGroup group in model.Groups)
         {

@@ -5,7 +5,7 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// A bus as the place of a unit in a zone model: how the unit's currents reach the state, and what they change nearby.
+/// A bus as the place of a project in a zone model: how the project's currents reach the state, and what they change nearby.
 /// </summary>
 internal sealed unsafe class Site
 {
@@ -16,10 +16,10 @@ internal sealed unsafe class Site
     /// <summary>Its place among the model's services, or -1.</summary>
     public required int Service { get; init; }
 
-    /// <summary>The low-voltage network whose limits hold for this unit beside everyone's.</summary>
+    /// <summary>The low-voltage network whose limits hold for this project beside everyone's.</summary>
     public required int Owner { get; init; }
 
-    /// <summary>The voltage across each of the unit's legs.</summary>
+    /// <summary>The voltage across each of the project's legs.</summary>
     public required int[] Legs { get; init; }
 
     /// <summary>How each leg's current reaches the kept rows.</summary>
@@ -49,7 +49,7 @@ internal sealed unsafe class Site
     /// </summary>
     public required Complex PuPerVa { get; init; }
 
-    /// <summary>For each zone, a bit for each phase class on which its trunk can carry the unit's current.</summary>
+    /// <summary>For each zone, a bit for each phase class on which its trunk can carry the project's current.</summary>
     public required byte[] Carried { get; init; }
 
     /// <summary>The most that one conductor can carry, as a multiple of one leg's volt-amperes.</summary>

@@ -7,14 +7,14 @@ namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
 /// Makes the sites of a zone model. It also picks the few voltages of each group that can hold its largest change. Beyond the
-/// unit's path, a change grows or shrinks with the drop that the loads cause, so it is largest where the path ends or where that
+/// project's path, a change grows or shrinks with the drop that the loads cause, so it is largest where the path ends or where that
 /// drop is greatest or least.
 /// </summary>
 internal sealed class SiteBuilder
 {
     private const byte EveryPhase = (1 << ZoneModel.PhaseClasses) - 1;
 
-    // Voltages that the unit moves by this share of the most in their group count as beyond the end of its path.
+    // Voltages that the project moves by this share of the most in their group count as beyond the end of its path.
     private const double NearlyAll = 0.99;
 
     private readonly ZoneModel model;
@@ -60,7 +60,7 @@ internal sealed class SiteBuilder
     public Site? Build(int bus)
     {
         ThreePhaseLayout buses = model.Feeder.Buses;
-        int zone = model.Zones.ZoneOfBus[bus], count = buses.UnitLegs(bus).Length;
+        int zone = model.Zones.ZoneOfBus[bus], count = buses.ProjectLegs(bus).Length;
         if (count == 0)
             return null;
         int[] legs = [.. Enumerable.Range(0, count).Select(
@@ -70,9 +70,9 @@ internal sealed class SiteBuilder
         float[] reach = Reach(terms, angles);
         Complex Local(int reading, int leg) => terms[model.Readings[reading].PlaceInZone * count + leg].Value;
         Entry Mutual(int to, int from) =>
-            new(Local(legs[to], from) + model.Kron.Impedance(toBorder[from], toBorder[to]), model.FirstUnitRow + from);
+            new(Local(legs[to], from) + model.Kron.Impedance(toBorder[from], toBorder[to]), model.FirstProjectRow + from);
         Entry[] thevenin = [.. Enumerable.Range(0, count * count).Select(at => Mutual(at / count, at % count))];
-        bool isPlain = layout.Buses[bus].IsPrimary && !buses.UnitLegs(bus)[0].IsLineToLine;
+        bool isPlain = layout.Buses[bus].IsPrimary && !buses.ProjectLegs(bus)[0].IsLineToLine;
         return new Site
         {
             Bus = bus,
@@ -124,7 +124,7 @@ internal sealed class SiteBuilder
             for (int place = 0; place < readings.Count; place++)
             {
                 terms[place * legs.Length + leg] =
-                    new Entry(model.Kron.Read(model.Quantities[readings[place]]), model.FirstUnitRow + leg);
+                    new Entry(model.Kron.Read(model.Quantities[readings[place]]), model.FirstProjectRow + leg);
             }
         }
         return (terms, toBorder);

@@ -3,7 +3,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>The full flows of up to 16 hours without a unit, kept while the solver goes on to other hours.</summary>
+/// <summary>The full flows of up to 16 hours without a project, kept while the solver goes on to other hours.</summary>
 internal sealed class SolvedHours(HostingProblem problem, ThreePhaseFeeder feeder)
 {
     public LaneState State { get; } = new(feeder.Plan, (int)problem.FlowOptions.Width / 64);
@@ -18,7 +18,7 @@ internal sealed class SolvedHours(HostingProblem problem, ThreePhaseFeeder feede
 
     public void Solve(ThreePhaseBatchFlow flow, int[] hours)
     {
-        (Hours, Converged) = (hours, problem.SolveWithoutUnit(flow, Array.ConvertAll(hours, problem.PointAt)));
+        (Hours, Converged) = (hours, problem.SolveWithoutProject(flow, Array.ConvertAll(hours, problem.PointAt)));
         State.CopySolution(flow.State);
     }
 

@@ -27,7 +27,7 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
 
     /// <summary>
     /// A voltage is covered if the one at the other end of a line has no more room in any lane. Unless that line carries the
-    /// unit's current, both change alike, and only the other need be read. This gives the line, by the watch at its far end; else
+    /// project's current, both change alike, and only the other need be read. This gives the line, by the watch at its far end; else
     /// -1.
     /// </summary>
     public int[] CoveredAbove { get; } = new int[model.Watches.Length];

@@ -7,10 +7,10 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// One vector of hours in a zone model: what the full flow gave without a unit, in the form that trials need. Trials solve for
+/// One vector of hours in a zone model: what the full flow gave without a project, in the form that trials need. Trials solve for
 /// changes from these values, so at size zero the model is the full flow exactly.
 /// <para>
-/// A lump's current is K(x) times the ratio of its voltage to that without the unit, where x is that ratio's squared magnitude
+/// A lump's current is K(x) times the ratio of its voltage to that without the project, where x is that ratio's squared magnitude
 /// less one. K is tabulated from each leg's own law at each leg's own voltage. So the table has the bends and jumps of the loads
 /// that cross the edge of their band, which a linearisation would miss.
 /// </para>
@@ -46,7 +46,7 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
 
     public int FirstLane { get; }
 
-    /// <summary>Each reading without the unit.</summary>
+    /// <summary>Each reading without the project.</summary>
     public double* Readings { get; }
 
     /// <summary>What each reading's terms miss of that. For a lump or an anchor, one over the reading.</summary>
@@ -148,7 +148,7 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
             LoadService(service);
     }
 
-    /// <summary>A watch without the unit.</summary>
+    /// <summary>A watch without the project.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasor<T> ValueOf(in Watch watch) => watch.Regulator < 0
         ? Phasor<T>.Load(Readings, watch.Reading)

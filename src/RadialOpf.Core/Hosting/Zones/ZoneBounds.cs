@@ -83,7 +83,7 @@ internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
         }
     }
 
-    /// <summary>Puts a share of each zone's whole change in doubt, its angle and the unit's local part included.</summary>
+    /// <summary>Puts a share of each zone's whole change in doubt, its angle and the project's local part included.</summary>
     [MethodImpl(Kernel.Options)]
     public void DoubtBy(T share, T localPu)
     {
@@ -117,7 +117,7 @@ internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
 
     internal struct Anchor
     {
-        /// <summary>The change over the voltage without the unit.</summary>
+        /// <summary>The change over the voltage without the project.</summary>
         public Phasor<T> Ratio;
 
         /// <summary>How far the magnitude has risen, per unit.</summary>

@@ -38,7 +38,7 @@ internal sealed unsafe class ZoneControls<T> : ControlledLanes where T : unmanag
         return new(before[0] + change[0], before[T.Count] + change[T.Count]);
     }
 
-    /// <summary>Puts a block's taps where they settled without a unit.</summary>
+    /// <summary>Puts a block's taps where they settled without a project.</summary>
     public void Hold(ZoneBlock<T> block)
     {
         for (int row = 0; row < TapRatios.Length; row += Lanes)

@@ -10,8 +10,8 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// Judges a trial in a zone model by the rules of <see cref="CriteriaJudge"/>, and reads only the watches that can matter.
 /// <para>
 /// The changes at a zone's two kept buses bracket those inside it, give or take a slack for the angles along its path, for its
-/// own loads and for a unit within it. A group's watches are read from the least room upwards, until that bracket can no longer
-/// beat the worst strain found so far. The unit's own zone comes first, since it mostly holds the worst.
+/// own loads and for a project within it. A group's watches are read from the least room upwards, until that bracket can no longer
+/// beat the worst strain found so far. The project's own zone comes first, since it mostly holds the worst.
 /// </para>
 /// </summary>
 internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
@@ -66,8 +66,8 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         NewState();
         T drop = T.Load(ref solver.Block.ZoneDrops[solver.Site.Zone * T.Count]);
         Phasor<T> spreads = Phasor<T>.Load(solver.Block.Spreads, 0);
-        T unitWatts = T.Fma(solver.LegWatts, T.Broadcast(solver.Site.Legs.Length), T.Broadcast(1e-30));
-        T unfinished = lanes & solver.LastMoveVa / unitWatts * T.Broadcast(Doubts.OfLastMove);
+        T projectWatts = T.Fma(solver.LegWatts, T.Broadcast(solver.Site.Legs.Length), T.Broadcast(1e-30));
+        T unfinished = lanes & solver.LastMoveVa / projectWatts * T.Broadcast(Doubts.OfLastMove);
         Found = new Worst
         {
             Used = T.Broadcast(least),
@@ -75,7 +75,7 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
             DoubtShare = T.Fma(drop, T.Broadcast(Doubts.OfLocalDrop), T.Broadcast(Doubts.OfRounding)) + spreads.Re + unfinished,
         };
 
-        // A unit on a curve answers a box's spread of voltages with a spread of power.
+        // A project on a curve answers a box's spread of voltages with a spread of power.
         if (problem.Options.Inverter != InverterMode.FixedPf)
         {
             T slope = T.Broadcast(SteepestCurvePerPu(problem.Options));
@@ -104,7 +104,7 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         Site site = solver.Site;
         T legVa = default;
         for (int leg = 0; leg < site.Legs.Length; leg++)
-            legVa = T.Max(legVa, Phasor<T>.Load(solver.X, model.FirstUnitRow + leg).SquaredMagnitude);
+            legVa = T.Max(legVa, Phasor<T>.Load(solver.X, model.FirstProjectRow + leg).SquaredMagnitude);
         Found.LegVa = T.Sqrt(legVa);
         T localPu = Found.LegVa * T.Broadcast(site.Reach[model.Readings[site.Legs[0]].PlaceInZone]);
         bounds.DoubtBy(T.Fma(T.Load(ref *solver.Block.Spreads), T.Broadcast(0.25), Found.CurveShare), localPu);
@@ -121,7 +121,7 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         }
     }
 
-    /// <summary>A watch with the unit.</summary>
+    /// <summary>A watch with the project.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasor<T> Read(in Watch watch, int zone)
     {
@@ -190,11 +190,11 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
 
         // An overload counts anew once the whole branch's power has turned round, which only the full flow can tell.
         T overloaded = lanes & T.LessThan(one, T.Min(before, after) + spread);
-        if (T.Bits(overloaded) != 0 && problem.UnitKw > 0 && solver.Site.Carried[group.Zone] != 0
+        if (T.Bits(overloaded) != 0 && problem.ProjectKw > 0 && solver.Site.Carried[group.Zone] != 0
             && (group.Kind == WatchKind.TrunkCurrent || (group.Zone == solver.Site.Zone && ReachOf(watch) * watch.RatedVa > 0.1)))
         {
-            T unitWatts = solver.LegWatts * T.Broadcast(solver.Site.Legs.Length);
-            T couldTurn = overloaded & T.LessThan(before * T.Broadcast(0.5 * watch.RatedVa), unitWatts)
+            T projectWatts = solver.LegWatts * T.Broadcast(solver.Site.Legs.Length);
+            T couldTurn = overloaded & T.LessThan(before * T.Broadcast(0.5 * watch.RatedVa), projectWatts)
                 & T.LessThan(T.Load(ref solver.Block.RoomsAbove[place * T.Count]), default);
             Found.AtWorst = T.Max(Found.AtWorst, couldTurn & T.Broadcast(FarBeyond));
         }
@@ -238,15 +238,15 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
                 : group.Kind == WatchKind.TrunkCurrent ? bounds.Zones[model.Zones.Carrier[place]].BelowVa
                 : zone->OwnVa;
             most *= T.Broadcast(1) + Found.DoubtShare;
-            T withUnit = group.InServices && place == site.Zone && site.Service >= 0 ? T.Broadcast(double.MaxValue)
+            T withProject = group.InServices && place == site.Zone && site.Service >= 0 ? T.Broadcast(double.MaxValue)
                 : carries && !group.InServices ? T.Fma(Found.LegVa, T.Broadcast(site.Concentration), most)
                 : most;
             for (int at = group.First;
-                at < group.End && Found.Reached(withUnit, order.RoomAbove[at]) is var lanes && T.Bits(lanes) != 0; at++)
+                at < group.End && Found.Reached(withProject, order.RoomAbove[at]) is var lanes && T.Bits(lanes) != 0; at++)
             {
                 int watch = order.ByRoomAbove[at];
 
-                // Only the laterals on the unit's own path carry its current.
+                // Only the laterals on the project's own path carry its current.
                 if (place == site.Zone && group.Kind == WatchKind.LateralCurrent
                     && ReachOf(model.Watches[watch]) * model.Watches[watch].RatedVa < 0.01)
                 {
@@ -312,7 +312,7 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         for (int at = group.First; at < group.End && Found.Reached(most, rooms[at]) is var lanes && T.Bits(lanes) != 0; at++)
         {
             if (covered[watches[at]] is >= 0 and var lower && !(isOnPath && model.Watches[lower].IsOnTrunk)
-                && !(isOwnZone && CarriesUnit(model.Watches[lower])))
+                && !(isOwnZone && CarriesProject(model.Watches[lower])))
             {
                 continue;
             }
@@ -323,9 +323,9 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         }
     }
 
-    /// <summary>Whether the unit's current flows in the line above a voltage of its own zone.</summary>
+    /// <summary>Whether the project's current flows in the line above a voltage of its own zone.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool CarriesUnit(in Watch lower) => model.Watches[lower.Above].Zone != lower.Zone
+    private bool CarriesProject(in Watch lower) => model.Watches[lower.Above].Zone != lower.Zone
         ? ReachOf(lower) > 0
         : Math.Abs(ReachOf(lower) - ReachOf(model.Watches[lower.Above])) > 1e-5 * ReachOf(lower);
 
@@ -342,22 +342,22 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
     {
         public T Used, Cause;
 
-        /// <summary>The strain if every doubt goes against the unit, and if the worst limit's goes for it.</summary>
+        /// <summary>The strain if every doubt goes against the project, and if the worst limit's goes for it.</summary>
         public T AtWorst, AtBest;
 
         /// <summary>A mask of the lanes that are still judged.</summary>
         public T Open;
 
-        /// <summary>The largest of the unit's currents.</summary>
+        /// <summary>The largest of the project's currents.</summary>
         public T LegVa;
 
-        /// <summary>A mask of the lanes in which a smaller unit may strain a voltage more.</summary>
+        /// <summary>A mask of the lanes in which a smaller project may strain a voltage more.</summary>
         public T MayPeak;
 
-        /// <summary>The shares of any change, and of the unit's whole effect, that are in doubt.</summary>
+        /// <summary>The shares of any change, and of the project's whole effect, that are in doubt.</summary>
         public T DoubtShare, CurveShare;
 
-        /// <summary>The share by which a unit on a curve has changed its power on the way to this size.</summary>
+        /// <summary>The share by which a project on a curve has changed its power on the way to this size.</summary>
         public T CurveBend;
 
         /// <summary>The lanes in which a change of this much would be the worst strain on this room.</summary>

@@ -8,13 +8,13 @@ namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>One lane's trial in a zone model.</summary>
 /// <param name="Strain">As the full flow would give it.</param>
-/// <param name="AtWorst">The share of the room that is used if every doubt goes against the unit.</param>
+/// <param name="AtWorst">The share of the room that is used if every doubt goes against the project.</param>
 /// <param name="AtBest">The same if they go for it.</param>
-/// <param name="MayPeak">Whether a smaller unit may strain a voltage more.</param>
-/// <param name="TerminalPu">The voltage that the unit's curves see.</param>
+/// <param name="MayPeak">Whether a smaller project may strain a voltage more.</param>
+/// <param name="TerminalPu">The voltage that the project's curves see.</param>
 internal readonly record struct ZoneOutcome(Strain Strain, double AtWorst, double AtBest, bool MayPeak, double TerminalPu);
 
-/// <summary>Trials of a unit in a zone model, at the processor's vector width, for a batch of hours.</summary>
+/// <summary>Trials of a project in a zone model, at the processor's vector width, for a batch of hours.</summary>
 internal abstract class ZoneKernels
 {
     /// <summary>How many lanes a trial takes at once.</summary>
@@ -44,7 +44,7 @@ internal abstract class ZoneKernels
 
 internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, ILanes<T>
 {
-    // The currents' last move, as a share of the unit's. The solve that follows it leaves a tenth of that or less.
+    // The currents' last move, as a share of the project's. The solve that follows it leaves a tenth of that or less.
     // A screen needs it as much as a search: one load's jump can set off others, a round at a time.
     private const double Tolerance = 2e-3;
 
@@ -130,7 +130,7 @@ internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, I
             toleranceVa = T.Min(toleranceVa, T.Broadcast(ControlTolerance * ratedVa / 4));
             failed = controls.Settle(lanes, T.Broadcast(ControlTolerance * ratedVa), toleranceVa);
             judge.Begin(lanes, least: isScreen ? 1 : 0);
-            floating.ReadWithUnit(lanes);
+            floating.ReadWithProject(lanes);
             JudgeReverseFlow(lanes);
             solver.Resize(default, scalesState: false);
             failed |= solver.Converge(T.Select(failed, default, lanes), toleranceVa);

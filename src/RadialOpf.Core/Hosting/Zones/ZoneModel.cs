@@ -6,9 +6,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// A three-phase feeder reduced for the question of how it changes when one unit is added. Nothing here depends on the hour.
+/// A three-phase feeder reduced for the question of how it changes when one project is added. Nothing here depends on the hour.
 /// <code>
-/// state    rows of phasors: the change of voltage at each kept node, the change of each lump's current, the unit's
+/// state    rows of phasors: the change of voltage at each kept node, the change of each lump's current, the project's
 ///          currents, and the excess current of each service's legs
 /// lump     the loads of one phase of one zone, as one current that follows their mean voltage
 /// reading  any voltage or current, whose change is a short sum over the state
@@ -21,7 +21,7 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// </summary>
 internal sealed class ZoneModel
 {
-    public const int MostUnitLegs = 3;
+    public const int MostProjectLegs = 3;
 
     /// <summary>
     /// Phases are told apart by their angle on the unloaded feeder, in steps of 30 degrees, and without its sign.
@@ -46,7 +46,7 @@ internal sealed class ZoneModel
         ReadingsOfZone = [.. zones.KeptBuses.Select(_ => new List<int>())];
         var members = AddLumps();
         (FirstRow, FirstLumpRow) = (kron.Pattern.FirstActive, kron.Pattern.Ground + 1);
-        FirstUnitRow = FirstLumpRow + Lumps.Count;
+        FirstProjectRow = FirstLumpRow + Lumps.Count;
         AddAnchors();
         if (withServices)
             AddServices(members);
@@ -92,9 +92,9 @@ internal sealed class ZoneModel
 
     public int FirstLumpRow { get; }
 
-    public int FirstUnitRow { get; }
+    public int FirstProjectRow { get; }
 
-    public int EndRow => Services is [.., var last] ? last.FirstRow + last.Legs.Length : FirstUnitRow + MostUnitLegs;
+    public int EndRow => Services is [.., var last] ? last.FirstRow + last.Legs.Length : FirstProjectRow + MostProjectLegs;
 
     private bool IsUsable { get; }
 
@@ -295,7 +295,7 @@ internal sealed class ZoneModel
                 {
                     First = terms.Count,
                     FirstOfLumps = terms.Count + found[reading].Count(term => term.Row < FirstLumpRow),
-                    FirstOfService = terms.Count + found[reading].Count(term => term.Row < FirstUnitRow),
+                    FirstOfService = terms.Count + found[reading].Count(term => term.Row < FirstProjectRow),
                     End = terms.Count + found[reading].Count,
                     PlaceInZone = place,
                     OwnLump = ownLumps.GetValueOrDefault((zone, facts[reading].Phase), -1),

@@ -21,7 +21,7 @@ internal struct Reading
     public int End;
 
     /// <summary>
-    /// Its place among its zone's readings, by which a <see cref="Site"/> finds its terms on the unit's currents.
+    /// Its place among its zone's readings, by which a <see cref="Site"/> finds its terms on the project's currents.
     /// </summary>
     public int PlaceInZone;
 
@@ -98,7 +98,7 @@ internal sealed record WatchGroup(int Zone, WatchKind Kind, int Phase, int Owner
     /// </summary>
     public (int Top, int Bottom) Anchors { get; init; }
 
-    /// <summary>The voltages among which the largest change lies, while the unit is in another zone.</summary>
+    /// <summary>The voltages among which the largest change lies, while the project is in another zone.</summary>
     public int[] Steepest { get; set; } = [];
 }
 

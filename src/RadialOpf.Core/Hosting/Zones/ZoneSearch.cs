@@ -6,7 +6,7 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// <summary>
 /// The fast search on a three-phase feeder.
 /// <code>
-/// for each batch of hours   solve the full flow without a unit, and load it into the zone model
+/// for each batch of hours   solve the full flow without a project, and load it into the zone model
 ///     for each bus          pass over the hours that take the least capacity so far, and estimate the others
 /// then                      confirm each minimum with the full flow, and every hour that could still be lower
 /// </code>

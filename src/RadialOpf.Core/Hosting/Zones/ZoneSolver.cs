@@ -6,13 +6,13 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Solves a zone model for one unit, with an hour in each lane.
+/// Solves a zone model for one project, with an hour in each lane.
 /// <code>
-/// repeat   the unit:    its currents for its power, against the Thevenin impedance of its bus
+/// repeat   the project:    its currents for its power, against the Thevenin impedance of its bus
 ///          the network: the kept voltages for all currents, from the reduced factors
-///          the loads:   each lump's current for its voltage, and each leg's in the unit's own service
+///          the loads:   each lump's current for its voltage, and each leg's in the project's own service
 /// </code>
-/// The unit is the only large nonlinearity, and its own step takes care of it. What is left converges as fast as the loads are
+/// The project is the only large nonlinearity, and its own step takes care of it. What is left converges as fast as the loads are
 /// weak, by a factor of ten or more in each round. A lane that has converged keeps its currents, so its neighbours never change
 /// it.
 /// </summary>
@@ -26,7 +26,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     private readonly ZoneModel model;
     private readonly ZoneTables tables;
     private readonly Lump[] lumps;
-    private readonly AlignedBuffer state, lumpDoubts, lumpChanges, decidingVolts, unit = new(5 * T.Count), tapCurrents;
+    private readonly AlignedBuffer state, lumpDoubts, lumpChanges, decidingVolts, project = new(5 * T.Count), tapCurrents;
     private readonly Entry* terms;
     private readonly Reading[] readings;
     private readonly int firstLumpRow;
@@ -62,37 +62,37 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>How far each lump's current may be off, in volt-amperes. It is vast beyond the range of its table.</summary>
     public double* LumpDoubts => lumpDoubts.Address;
 
-    /// <summary>What moved taps draw from the tapped rows at the voltages without a unit.</summary>
+    /// <summary>What moved taps draw from the tapped rows at the voltages without a project.</summary>
     public double* TapCurrents => tapCurrents.Address;
 
     /// <summary>The size on trial, in watts on each leg.</summary>
-    public T LegWatts => T.Load(ref unit.First);
+    public T LegWatts => T.Load(ref project.First);
 
-    /// <summary>The mean voltage for which the unit's curves are set.</summary>
-    public T TerminalPu => T.Load(ref unit.Address[T.Count]);
+    /// <summary>The mean voltage for which the project's curves are set.</summary>
+    public T TerminalPu => T.Load(ref project.Address[T.Count]);
 
-    /// <summary>The same without the unit.</summary>
-    public T BaseTerminalPu => T.Load(ref unit.Address[4 * T.Count]);
+    /// <summary>The same without the project.</summary>
+    public T BaseTerminalPu => T.Load(ref project.Address[4 * T.Count]);
 
     /// <summary>How far the currents moved in the last round, summed.</summary>
-    public T LastMoveVa => T.Load(ref unit.Address[3 * T.Count]);
+    public T LastMoveVa => T.Load(ref project.Address[3 * T.Count]);
 
-    /// <summary>Begins a search at a site, with no unit.</summary>
+    /// <summary>Begins a search at a site, with no project.</summary>
     public void Start(ZoneBlock<T> block, Site site)
     {
         (Block, Site) = (block, site);
-        new Span<double>(state.Address, 2 * (model.FirstUnitRow + ZoneModel.MostUnitLegs - model.FirstRow) * T.Count).Clear();
+        new Span<double>(state.Address, 2 * (model.FirstProjectRow + ZoneModel.MostProjectLegs - model.FirstRow) * T.Count).Clear();
         if (site.Service >= 0)
             ClearService(model.Services[site.Service]);
         T sum = default;
         foreach (int leg in site.Legs)
             sum += T.Sqrt(Phasor<T>.Load(block.Readings, leg).SquaredMagnitude);
-        T.Store(default, ref unit.First);
-        T.Store(sum * T.Broadcast(1.0 / site.Legs.Length), ref unit.Address[T.Count]);
-        T.Store(TerminalPu, ref unit.Address[4 * T.Count]);
+        T.Store(default, ref project.First);
+        T.Store(sum * T.Broadcast(1.0 / site.Legs.Length), ref project.Address[T.Count]);
+        T.Store(TerminalPu, ref project.Address[4 * T.Count]);
     }
 
-    /// <summary>Changes the unit's size. Scaling the state in proportion gives a close start, unless taps have moved.</summary>
+    /// <summary>Changes the project's size. Scaling the state in proportion gives a close start, unless taps have moved.</summary>
     [MethodImpl(Kernel.Options)]
     public void Resize(T kw, bool scalesState)
     {
@@ -100,11 +100,11 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         if (scalesState && T.Bits(known) != 0)
         {
             T ratio = known & watts / T.Select(known, LegWatts, T.Broadcast(1));
-            Scale(model.FirstRow, model.FirstUnitRow + Site.Legs.Length, ratio);
+            Scale(model.FirstRow, model.FirstProjectRow + Site.Legs.Length, ratio);
             if (Site.Service >= 0 && model.Services[Site.Service] is var service)
                 Scale(service.FirstRow, service.FirstRow + service.Legs.Length, ratio);
         }
-        T.Store(watts, ref unit.First);
+        T.Store(watts, ref project.First);
     }
 
     /// <summary>
@@ -113,28 +113,28 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Kernel.Options)]
     public T Converge(T moving, T toleranceVa)
     {
-        MoveUnit(moving);
+        MoveProject(moving);
         SolveNetwork();
         for (int round = 0; round < MostRounds && T.Bits(moving) != 0; round++)
         {
             T movedVa = MoveLumps(moving) + MoveSingleLegs(moving, keepsPieces: round >= Patience);
             if (Site.Service >= 0)
                 movedVa += MoveService(Site.Service, moving);
-            movedVa += MoveUnit(moving);
+            movedVa += MoveProject(moving);
             SolveNetwork();
-            T.Store(T.Select(moving, movedVa, LastMoveVa), ref unit.Address[3 * T.Count]);
+            T.Store(T.Select(moving, movedVa, LastMoveVa), ref project.Address[3 * T.Count]);
             moving = T.Select(T.LessOrEqual(movedVa, toleranceVa), default, moving);
         }
         return moving;
     }
 
-    /// <summary>Takes the unit out of some lanes whose state has blown up, so that their next trial starts afresh.</summary>
+    /// <summary>Takes the project out of some lanes whose state has blown up, so that their next trial starts afresh.</summary>
     public void Forget(T lanes)
     {
         for (int row = model.FirstRow; row < model.EndRow; row++)
             Phasor<T>.Select(lanes, default, Phasor<T>.Load(X, row)).Store(X, row);
-        T.Store(T.Select(lanes, default, LegWatts), ref unit.First);
-        T.Store(T.Select(lanes, T.Broadcast(1), TerminalPu), ref unit.Address[T.Count]);
+        T.Store(T.Select(lanes, default, LegWatts), ref project.First);
+        T.Store(T.Select(lanes, T.Broadcast(1), TerminalPu), ref project.Address[T.Count]);
     }
 
     /// <summary>The change of a reading, but for what its terms miss.</summary>
@@ -150,7 +150,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         return change.PlusProducts(own, own + legs, X);
     }
 
-    /// <summary>A watch or a service's leg, with the unit.</summary>
+    /// <summary>A watch or a service's leg, with the project.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasor<T> Read(int place, bool inSitesZone)
     {
@@ -165,7 +165,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     public Phasor<T> Growth(int lump) => Phasor<T>.Load(X, firstLumpRow + lump) * Phasor<T>.Load(Block.PerLumpCurrent, lump);
 
     /// <summary>
-    /// Works out the legs of a service other than the unit's, whose small excess the rest of the feeder does not feel.
+    /// Works out the legs of a service other than the project's, whose small excess the rest of the feeder does not feel.
     /// </summary>
     public void SolveService(int place)
     {
@@ -244,7 +244,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         for (int lump = 0; lump < lumps.Length; lump++)
             Scatter(lumps[lump].ToBorder, firstLump + lump);
         for (int leg = 0; leg < Site.Legs.Length; leg++)
-            Scatter(Site.ToBorder[leg], model.FirstUnitRow + leg);
+            Scatter(Site.ToBorder[leg], model.FirstProjectRow + leg);
         if (Site.Service >= 0 && model.Services[Site.Service] is var service)
         {
             for (int leg = 0; leg < service.Legs.Length; leg++)
@@ -309,7 +309,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     {
         const double Beyond = 1e12;
         int stride = ZoneBlock<T>.KnotVectors * T.Count, cells = 2 * tables.Centre;
-        double* knots = Block.Knots + (long)table * (cells + 1) * stride, spill = unit.Address + 2 * T.Count;
+        double* knots = Block.Knots + (long)table * (cells + 1) * stride, spill = project.Address + 2 * T.Count;
         T fromCentre = squaredChange * T.Broadcast(1 / ZoneTables.Spacing), along = fromCentre + T.Broadcast(tables.Centre);
         T inside = T.Min(T.Max(along, default), T.Broadcast(cells - 0.5));
         T.Store(inside, ref *spill);
@@ -348,15 +348,15 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     }
 
     [MethodImpl(Kernel.Options)]
-    private T MoveUnit(T moving)
+    private T MoveProject(T moving)
     {
-        int legs = Site.Legs.Length, first = model.FirstUnitRow;
-        double* scratch = stackalloc double[4 * ZoneModel.MostUnitLegs * T.Count];
-        double* open = scratch, currents = scratch + (2 * ZoneModel.MostUnitLegs - 2L * first) * T.Count;
+        int legs = Site.Legs.Length, first = model.FirstProjectRow;
+        double* scratch = stackalloc double[4 * ZoneModel.MostProjectLegs * T.Count];
+        double* open = scratch, currents = scratch + (2 * ZoneModel.MostProjectLegs - 2L * first) * T.Count;
         T terminalPu = TerminalPu, movedVa = default;
         fixed (Entry* thevenin = Site.Thevenin)
         {
-            // The voltages that the bus would have without the unit's currents, if the loads' stayed as they are.
+            // The voltages that the bus would have without the project's currents, if the loads' stayed as they are.
             for (int leg = 0; leg < legs; leg++)
             {
                 Phasor<T> volts = Site.Bus == 0
@@ -365,7 +365,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
                 (volts - default(Phasor<T>).PlusProducts(thevenin + leg * legs, thevenin + (leg + 1) * legs, X)).Store(open, leg);
                 Phasor<T>.Load(X, first + leg).Store(currents, first + leg);
             }
-            Phasor<T> power = UnitCurves<T>.Output(model.Problem, terminalPu);
+            Phasor<T> power = ProjectCurves<T>.Output(model.Problem, terminalPu);
             for (int round = hasCurves ? 5 : 3; round > 0; round--)
             {
                 T sum = default;
@@ -386,7 +386,7 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
                 movedVa = FollowCurves(sum * T.Broadcast(1.0 / legs), ref terminalPu, ref power);
             }
         }
-        T.Store(T.Select(moving, terminalPu, TerminalPu), ref unit.Address[T.Count]);
+        T.Store(T.Select(moving, terminalPu, TerminalPu), ref project.Address[T.Count]);
         for (int leg = 0; leg < legs; leg++)
             movedVa += Move(first + leg, Phasor<T>.Load(currents, first + leg), moving);
         return movedVa;
@@ -399,12 +399,12 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Kernel.Options)]
     private T FollowCurves(T realPu, ref T assumedPu, ref Phasor<T> power)
     {
-        Phasor<T> amiss = UnitCurves<T>.Output(model.Problem, realPu) - power;
+        Phasor<T> amiss = ProjectCurves<T>.Output(model.Problem, realPu) - power;
         T gap = realPu - assumedPu;
         T effect =
             LegWatts * T.Abs(T.Fma(amiss.Re, T.Broadcast(Site.PuPerVa.Real), amiss.Im * T.Broadcast(Site.PuPerVa.Imaginary)));
         assumedPu += gap * T.Abs(gap) / (T.Abs(gap) + effect + T.Broadcast(1e-30));
-        power = UnitCurves<T>.Output(model.Problem, assumedPu);
+        power = ProjectCurves<T>.Output(model.Problem, assumedPu);
         return amiss.Size * LegWatts;
     }
 }

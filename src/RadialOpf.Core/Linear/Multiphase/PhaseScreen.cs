@@ -22,14 +22,14 @@ internal static class PhaseScreen
     /// <summary>How far the screen may be from the full flow, as the tests find it on the published feeders' primaries.</summary>
     public const double TolerancePu = 0.005;
 
-    public static PhaseQuery Pose(PhaseTree tree, FlowLayout layout, string key, AddedUnit unit)
+    public static PhaseQuery Pose(PhaseTree tree, FlowLayout layout, string key, AddedProject project)
     {
         int[] nodes = [.. Enumerable.Range(0, layout.Nodes.Length).Where(node =>
-            layout.Nodes[node].Bus == unit.Bus && (unit.Phases?.HasNumber(layout.Nodes[node].Phase!.Value) ?? true))];
+            layout.Nodes[node].Bus == project.Bus && (project.Phases?.HasNumber(layout.Nodes[node].Phase!.Value) ?? true))];
         var path = new List<int>();
-        for (int part = tree.PartOfBus[unit.Bus]; part >= 0; part = tree.PartAbove[part])
+        for (int part = tree.PartOfBus[project.Bus]; part >= 0; part = tree.PartAbove[part])
             path.Add(part);
-        Complex eachVa = -1000 * new Complex(unit.Kw, unit.Kvar) / nodes.Length;
+        Complex eachVa = -1000 * new Complex(project.Kw, project.Kvar) / nodes.Length;
         return new(key, [.. path], [.. nodes.Select(node => new NodeAggregate(node, LinearForm.Of(eachVa), [], []))]);
     }
 

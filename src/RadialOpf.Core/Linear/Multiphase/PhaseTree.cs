@@ -16,16 +16,19 @@ internal sealed record PhaseLink(int Branch, int[] Conductors, int[] From, int[]
 /// <summary>
 /// A three-phase feeder as a tree of nodes, cut into parts. Banks of single-phase regulators make loops among the buses, but
 /// each node still has one conductor that feeds it. A coil counts as joining its first node to that of the coil that feeds it,
-/// which is exact for balanced power through any connection. Neutral wires count as grounded, and a small loop as open.
+/// which is exact for balanced power through any connection. Neutral wires count as grounded, and a loop as open.
 /// </summary>
 internal sealed class PhaseTree
 {
     private static readonly ConditionalWeakTable<ThreePhaseFeeder, PhaseTree?> Known = [];
+    private readonly bool[] isBehindLoop;
 
-    private PhaseTree(FlowLayout layout, PhaseLink[] links, int[] networkNodes, int partBuses)
+    private PhaseTree(FlowLayout layout, PhaseLink[] links, int[] networkNodes, bool[] inLargeLoop, int partBuses)
     {
-        NetworkNodes = networkNodes;
+        (NetworkNodes, isBehindLoop) = (networkNodes, inLargeLoop);
         int[] parents = Array.ConvertAll(layout.Buses, bus => bus.Parent);
+        for (int bus = 1; bus < parents.Length; bus++)
+            isBehindLoop[bus] |= parents[bus] >= 0 && isBehindLoop[parents[bus]];
 
         // A part hangs from one bus, so none may start between the two ends of a link that the tree of buses lacks.
         var isTied = new bool[parents.Length];
@@ -56,7 +59,10 @@ internal sealed class PhaseTree
     /// <summary>The network's node for each of the layout's.</summary>
     public int[] NetworkNodes { get; }
 
-    /// <summary>Null if the primary has a large loop, or a device follows its voltage by a control.</summary>
+    /// <summary>False where a project's power would divide over a large loop, which the tree cannot follow.</summary>
+    public bool Serves(int bus) => !isBehindLoop[bus];
+
+    /// <summary>Null if the feeder has several sources, or a device follows its voltage by a control.</summary>
     public static PhaseTree? Of(ThreePhaseFeeder feeder) =>
         Known.GetValue(feeder, _ => Build(feeder, SubtreePartition.DefaultPartBuses));
 
@@ -79,6 +85,7 @@ internal sealed class PhaseTree
         if (first.Contains(-1) || SmallMatrix.Invert(source.Admittance) is not { } sourceOhm)
             return null;
         var (feeding, order) = (new Way?[nodes.Length], new List<int>(first));
+        var inLargeLoop = new bool[feeder.Layout.Buses.Length];
         for (int next = 0; next < order.Count; next++)
         {
             foreach (Way way in ways[order[next]].Where(way => way.Branch != feeding[way.From]?.Branch))
@@ -88,10 +95,10 @@ internal sealed class PhaseTree
                     feeding[way.To] = way;
                     order.Add(way.To);
                 }
-                else if (feeding[way.To]?.Branch != way.Branch && IsLargeLoop(feeder.Layout, way)
+                else if (feeding[way.To]?.Branch != way.Branch
                     && !SharesCoil(network.Primitives[way.Branch], feeding[way.To], network))
                 {
-                    return null;
+                    Array.ForEach(LargeLoop(feeder.Layout, way), bus => inLargeLoop[bus] = true);
                 }
             }
         }
@@ -116,21 +123,25 @@ internal sealed class PhaseTree
                 return true;
             });
         }
-        return waiting.Count == 0 ? new PhaseTree(feeder.Layout, [.. links], nodes, partBuses) : null;
+        return waiting.Count == 0 ? new PhaseTree(feeder.Layout, [.. links], nodes, inLargeLoop, partBuses) : null;
     }
 
-    /// <summary>Whether opening a loop could move a primary voltage by more than 0.003 pu for each MW.</summary>
-    private static bool IsLargeLoop(FlowLayout layout, Way way)
+    /// <summary>A loop's buses below its top, if opening it could move a primary voltage by over 0.003 pu per MW.</summary>
+    private static int[] LargeLoop(FlowLayout layout, Way way)
     {
         var (one, other) = (layout.Buses[layout.Nodes[way.From].Bus], layout.Buses[layout.Nodes[way.To].Bus]);
         var (top, second) = (layout.Nodes[way.From].Bus, layout.Nodes[way.To].Bus);
+        List<int> buses = [layout.Nodes[way.To].Bus];
         while (top != second)
-            (top, second) = (Math.Min(top, second), layout.Buses[Math.Max(top, second)].Parent);
+        {
+            buses.Add(Math.Max(top, second));
+            (top, second) = (Math.Min(top, second), layout.Buses[buses[^1]].Parent);
+        }
         double ohm = one.DistanceOhm + other.DistanceOhm - 2 * layout.Buses[top].DistanceOhm;
 
         // Parallel transformers have no length, but are never small.
         return other.IsPrimary && (one.BaseKv != other.BaseKv || layout.Buses[top].BaseKv != other.BaseKv
-            || ohm > 0.003 * other.BaseKv * other.BaseKv);
+            || ohm > 0.003 * other.BaseKv * other.BaseKv) ? [.. buses] : [];
     }
 
     /// <summary>Whether a second way to a node may be the common phase of an open-delta bank, and so no loop.</summary>

@@ -46,13 +46,13 @@ internal sealed class OutputSampler
 
     private void Solve(Complex[] kva, int firstSample)
     {
-        flow.DisconnectUnits();
+        flow.DisconnectProjects();
         for (int lane = 0; lane < Lanes; lane++)
         {
             for (int site = 0; site < kva.Length; site++)
             {
                 Complex output = kva[site] * problem.Options.ShareIn(firstSample + lane, site);
-                flow.ConnectUnit(lane, problem.Buses[site], output.Real, output.Imaginary);
+                flow.ConnectProject(lane, problem.Buses[site], output.Real, output.Imaginary);
             }
         }
         judge.Solve();

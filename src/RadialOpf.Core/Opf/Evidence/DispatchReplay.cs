@@ -31,7 +31,7 @@ internal sealed class DispatchReplay
     {
         Span<double> multipliers = flow.Multipliers;
         multipliers.Clear();
-        flow.DisconnectUnits();
+        flow.DisconnectProjects();
         foreach (var (lane, dispatch) in dispatches.Index())
         {
             for (int device = 0; device < dispatch.Multipliers.Length; device++)
@@ -40,7 +40,7 @@ internal sealed class DispatchReplay
             {
                 Complex kva = dispatch.SetPoints[control] * BaseKva;
                 multipliers[problem.Controls[control] * Batch.Lanes + lane] = 0;
-                flow.ConnectUnit(lane, problem.DeviceOf(control).Bus, kva.Real, kva.Imaginary);
+                flow.ConnectProject(lane, problem.DeviceOf(control).Bus, kva.Real, kva.Imaginary);
             }
         }
         judge.Solve();

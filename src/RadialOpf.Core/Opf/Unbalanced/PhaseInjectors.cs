@@ -40,7 +40,7 @@ internal sealed class PhaseInjectors
     public bool HasCosts => Array.Exists(dispatched, each => each.Cost is not null);
 
     /// <summary>Where the devices that feed or draw real power at will are connected.</summary>
-    public int[] UnitBuses =>
+    public int[] ProjectBuses =>
         [.. dispatched.Select(each => layout.Devices[each.Device]).Where(own => own.Kind != DeviceKind.Capacitor)
             .Select(own => own.Bus)];
 

@@ -51,7 +51,7 @@ internal sealed class PhaseOpf
                 $"The feeder has {injectors.Count:N0} devices to dispatch, and on three phases the limit is {MostDevices:N0}. " +
                 "Merge neighbouring inverters, or use the network balanced.");
         }
-        Model = new ThreePhaseDispatchModel(feeder, options.Rules with { UnitBuses = injectors.UnitBuses });
+        Model = new ThreePhaseDispatchModel(feeder, options.Rules with { ProjectBuses = injectors.ProjectBuses });
         bound = new PhaseBound(Model, isAskedFor: options.Bound == true);
         sourceCosts = [.. Model.Sources.Select(source => CostCurve.OfSource(source, options.Objective))];
         if (options.Objective == OpfObjective.Cost && sourceCosts.All(cost => cost is null) && !injectors.HasCosts)

@@ -76,9 +76,9 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
     public override void Step(int firstLane)
     {
         double* x = Address(State.BlockVolts(firstLane));
-        NodalSolve<T>.Clear(plan, State.Units.PassiveRows, x);
+        NodalSolve<T>.Clear(plan, State.Projects.PassiveRows, x);
         T.Store(LegCurrents<T>.Inject(plan, State, firstLane, x, LegVolts), ref DeviceWatts[firstLane]);
-        NodalSolve<T>.Solve(plan.Factors, State.Units.PassiveRows, x, Address(State.BlockFactors(firstLane)));
+        NodalSolve<T>.Solve(plan.Factors, State.Projects.PassiveRows, x, Address(State.BlockFactors(firstLane)));
     }
 
     [MethodImpl(Kernel.Options)]
@@ -119,7 +119,7 @@ internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : 
     }
 
     public override void Finish(int firstLane) =>
-        NodalSolve<T>.FillPassive(plan.Factors, State.Units.IsOnPath, Address(State.BlockVolts(firstLane)));
+        NodalSolve<T>.FillPassive(plan.Factors, State.Projects.IsOnPath, Address(State.BlockVolts(firstLane)));
 
     [MethodImpl(Kernel.Options)]
     public override void ReadVoltages(int firstLane, Span<double> perUnit)

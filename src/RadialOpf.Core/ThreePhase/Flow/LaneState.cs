@@ -25,7 +25,7 @@ internal sealed class LaneState : ControlledLanes
         DecidingVolts = new AlignedBuffer(plan.Legs.Length * width);
         Scales = new AlignedBuffer(plan.ScaleRows * Lanes);
         Scales.Span.Fill(1);
-        Units = new UnitLegs(plan);
+        Projects = new ProjectLegs(plan);
     }
 
     public int Width { get; }
@@ -46,7 +46,7 @@ internal sealed class LaneState : ControlledLanes
     /// <summary>Rows of all lanes; see <see cref="FlowPlan.RowOfOnes"/>.</summary>
     public AlignedBuffer Scales { get; }
 
-    public UnitLegs Units { get; }
+    public ProjectLegs Projects { get; }
 
     /// <summary>Currents on the way into a solve, and voltages on the way out.</summary>
     public Span<double> BlockVolts(int firstLane) => Block(volts, firstLane);

@@ -23,12 +23,12 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
         Complex[] start = plan.StartVolts, byRow = plan.Network.StartVolts;
         for (int leg = 0; leg < start.Length; leg++)
             new Phasor<T>(T.Broadcast(start[leg].Real), T.Broadcast(start[leg].Imaginary)).Store(legVolts, leg);
-        ReadOnlySpan<Probe> units = state.Units.Legs;
-        for (int leg = 0; leg < units.Length; leg++)
+        ReadOnlySpan<Probe> projects = state.Projects.Legs;
+        for (int leg = 0; leg < projects.Length; leg++)
         {
-            Complex volts = byRow[units[leg].Row] - byRow[units[leg].OtherRow];
-            ref double values = ref state.Units.Values[leg * UnitLegs.Stride + firstLane];
-            StoreUnitVolts(ref values, new(T.Broadcast(volts.Real), T.Broadcast(volts.Imaginary)));
+            Complex volts = byRow[projects[leg].Row] - byRow[projects[leg].OtherRow];
+            ref double values = ref state.Projects.Values[leg * ProjectLegs.Stride + firstLane];
+            StoreProjectVolts(ref values, new(T.Broadcast(volts.Real), T.Broadcast(volts.Imaginary)));
         }
     }
 
@@ -49,16 +49,16 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
                 Phasor<T>.Select(moving, now, before).Store(legVolts, k);
             }
         }
-        ReadOnlySpan<Probe> units = state.Units.Legs;
-        for (int k = 0; k < units.Length; k++)
+        ReadOnlySpan<Probe> projects = state.Projects.Legs;
+        for (int k = 0; k < projects.Length; k++)
         {
-            ref double values = ref state.Units.Values[k * UnitLegs.Stride + firstLane];
-            Phasor<T> before = UnitRows(ref values, 2),
-                now = Phasor<T>.Load(x, units[k].Row) - Phasor<T>.Load(x, units[k].OtherRow);
-            T connected = T.LessThan(default, UnitRows(ref values, 0).SquaredMagnitude);
+            ref double values = ref state.Projects.Values[k * ProjectLegs.Stride + firstLane];
+            Phasor<T> before = ProjectRows(ref values, 2),
+                now = Phasor<T>.Load(x, projects[k].Row) - Phasor<T>.Load(x, projects[k].OtherRow);
+            T connected = T.LessThan(default, ProjectRows(ref values, 0).SquaredMagnitude);
             largest = T.Max(
-                largest, connected & (now - before).SquaredMagnitude * T.Broadcast(units[k].PerVolt * units[k].PerVolt));
-            StoreUnitVolts(ref values, Phasor<T>.Select(moving & connected, now, before));
+                largest, connected & (now - before).SquaredMagnitude * T.Broadcast(projects[k].PerVolt * projects[k].PerVolt));
+            StoreProjectVolts(ref values, Phasor<T>.Select(moving & connected, now, before));
         }
         return largest;
     }
@@ -98,13 +98,13 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
                 first = end;
             }
         }
-        ReadOnlySpan<Probe> units = state.Units.Legs;
-        for (int k = 0; k < units.Length; k++)
+        ReadOnlySpan<Probe> projects = state.Projects.Legs;
+        for (int k = 0; k < projects.Length; k++)
         {
-            ref double values = ref state.Units.Values[k * UnitLegs.Stride + firstLane];
-            Phasor<T> power = UnitRows(ref values, 0), volts = UnitRows(ref values, 2);
+            ref double values = ref state.Projects.Values[k * ProjectLegs.Stride + firstLane];
+            Phasor<T> power = ProjectRows(ref values, 0), volts = ProjectRows(ref values, 2);
             T squared = volts.SquaredMagnitude + T.Broadcast(1e-30);
-            Add(new Phasor<T>(power.Re, -power.Im) * volts * (T.Broadcast(1) / squared), x, units[k].Row, units[k].OtherRow,
+            Add(new Phasor<T>(power.Re, -power.Im) * volts * (T.Broadcast(1) / squared), x, projects[k].Row, projects[k].OtherRow,
                 plan.Pattern.Ground);
             watts += squared - squared;
         }
@@ -179,11 +179,11 @@ internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Phasor<T> UnitRows(ref double values, int row) =>
+    private static Phasor<T> ProjectRows(ref double values, int row) =>
         new(T.Load(ref Unsafe.Add(ref values, row * Batch.Lanes)), T.Load(ref Unsafe.Add(ref values, (row + 1) * Batch.Lanes)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void StoreUnitVolts(ref double values, Phasor<T> volts)
+    private static void StoreProjectVolts(ref double values, Phasor<T> volts)
     {
         T.Store(volts.Re, ref Unsafe.Add(ref values, 2 * Batch.Lanes));
         T.Store(volts.Im, ref Unsafe.Add(ref values, 3 * Batch.Lanes));

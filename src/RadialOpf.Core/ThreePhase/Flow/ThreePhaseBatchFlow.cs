@@ -61,19 +61,19 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         }
     }
 
-    public void Connect(int lane, AddedUnit unit) => state.Units.Connect(
-        lane, unit.Phases is { } some ? plan.Layout.UnitLegs(unit.Bus, some) : plan.Layout.UnitLegs(unit.Bus), unit.Kw,
-        unit.Kvar);
+    public void Connect(int lane, AddedProject project) => state.Projects.Connect(
+        lane, project.Phases is { } some ? plan.Layout.ProjectLegs(project.Bus, some) : plan.Layout.ProjectLegs(project.Bus), project.Kw,
+        project.Kvar);
 
     public void Connect(int lane, DevicePower point)
     {
-        state.Units.Connect(lane, plan.LegsOf(point.Device), point.Kw, point.Kvar);
+        state.Projects.Connect(lane, plan.LegsOf(point.Device), point.Kw, point.Kvar);
         responses.ElementAtOrDefault(lane)?.Dispatch(point.Device);
     }
 
-    public void DisconnectUnits()
+    public void DisconnectProjects()
     {
-        state.Units.Clear();
+        state.Projects.Clear();
         foreach (LaneResponses lane in responses)
             lane.EndDispatch();
     }
@@ -243,7 +243,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         }
         foreach (var (node, amps) in plan.Network.FixedCurrents)
             fixedKw += (state.Volts(lane, node) * Complex.Conjugate(amps)).Real / 1000;
-        double lossKw = source.Real + fixedKw + state.Units.Kw[lane] - solver.DeviceWatts[lane] / 1000;
+        double lossKw = source.Real + fixedKw + state.Projects.Kw[lane] - solver.DeviceWatts[lane] / 1000;
         return new LaneResult(
             true, solver.Iterations[lane], lossKw, source.Real, source.Imaginary, reverseKw, worstLoading[lane]);
     }

@@ -4,7 +4,7 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// A phase voltage as limits judge it and as an added unit sees it: the difference of two rows. That is phase to neutral wire
+/// A phase voltage as limits judge it and as an added project sees it: the difference of two rows. That is phase to neutral wire
 /// where the bus has one, line to line where the section is ungrounded, and otherwise phase to ground.
 /// </summary>
 internal readonly record struct Probe(int Row, int OtherRow, double PerVolt, bool IsLineToLine);
@@ -85,19 +85,19 @@ internal sealed class ThreePhaseLayout
     /// <summary>Where each bus's probes start, and at the end their count.</summary>
     public int[] FirstProbe { get; }
 
-    /// <summary>The pairs of rows over which a unit at this bus spreads its power.</summary>
-    public ReadOnlySpan<Probe> UnitLegs(int bus)
+    /// <summary>The pairs of rows over which a project at this bus spreads its power.</summary>
+    public ReadOnlySpan<Probe> ProjectLegs(int bus)
     {
         ReadOnlySpan<Probe> probes = NodeProbes.AsSpan(FirstProbe[bus]..FirstProbe[bus + 1]);
         return probes is [{ IsLineToLine: true }, _] ? probes[..1] : probes;
     }
 
     /// <summary>
-    /// The same for a unit on some of the bus's phases. On an ungrounded section a leg needs both of the phases that it joins.
+    /// The same for a project on some of the bus's phases. On an ungrounded section a leg needs both of the phases that it joins.
     /// </summary>
-    public Probe[] UnitLegs(int bus, Phases phases)
+    public Probe[] ProjectLegs(int bus, Phases phases)
     {
-        ReadOnlySpan<Probe> legs = UnitLegs(bus);
+        ReadOnlySpan<Probe> legs = ProjectLegs(bus);
         int first = FirstProbe[bus], count = FirstProbe[bus + 1] - first;
         bool Has(int place) => phases.HasNumber(Flow.Nodes[first + place % count].Phase.GetValueOrDefault());
         return [.. legs.ToArray().Where((leg, place) => Has(place) && (!leg.IsLineToLine || Has(place + 1)))];

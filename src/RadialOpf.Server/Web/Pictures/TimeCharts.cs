@@ -16,7 +16,7 @@ internal sealed class TimeCharts
 
     public TimeCharts(IReadOnlyList<TimeSeriesStepRow> points, double startHour)
     {
-        var byRun = points.GroupBy(point => point.WithUnit).OrderBy(run => run.Key).ToArray();
+        var byRun = points.GroupBy(point => point.WithProject).OrderBy(run => run.Key).ToArray();
         int each = (byRun[0].Count() + MostColumns - 1) / MostColumns;
         runs = [.. byRun.Select(run => (byRun.Length == 1 ? "" : run.Key ? "With the unit" : "Without it",
             run.OrderBy(point => point.Hour).Chunk(each).ToArray()))];

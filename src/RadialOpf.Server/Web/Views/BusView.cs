@@ -9,7 +9,7 @@ using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Server.Web.Views;
 
-/// <summary>When and why one bus is limited, and whether a given unit fits there.</summary>
+/// <summary>When and why one bus is limited, and whether a given project fits there.</summary>
 public sealed class BusView
 {
     private readonly HostingAnalysis? settings;
@@ -88,7 +88,7 @@ public sealed class BusView
 
     internal bool HasStudySettings => Study.Choice.SettingsOf<CapacityAnalysis>() is not null;
 
-    /// <summary>The kinds of unit that can be asked about, the study's own first.</summary>
+    /// <summary>The kinds of project that can be asked about, the study's own first.</summary>
     internal IEnumerable<(string Key, string Label)> Kinds => new (string Key, string Label)[]
     {
         ("generation", "Generation at full power"), ("pv", "Solar PV"), ("load", "Load"),

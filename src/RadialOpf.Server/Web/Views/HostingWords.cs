@@ -6,7 +6,7 @@ namespace RadialOpf.Server.Web.Views;
 internal static class HostingWords
 {
     public static string Basis(HostingSummaryRow summary, bool feedersHaveOwnYears = false) =>
-        $"Hosting capacity is for one new unit of {Show.Word(summary.Direction)} at a time, " +
+        $"Hosting capacity is for one new project of {Show.Word(summary.Direction)} at a time, " +
         (feedersHaveOwnYears ? "in the worst hour of each feeder’s year"
             : summary.Hours > 1
             ? $"in the worst of {summary.Hours:N0} hours of the profile “{summary.Profile}”"

@@ -17,19 +17,19 @@ public sealed class TimeSeriesView
             study.Results.Read(table, study.Choice.NameOf<TimeSeriesAnalysis>(), feeder);
         TimeSeriesAnalysis settings = study.Choice.SettingsOf<TimeSeriesAnalysis>()!;
         TimeSeriesRow last = runs[^1];
-        string Run(bool withUnit) => withUnit ? $"With {Show.Number(settings.Kw)} kW at {settings.Bus}" : "As it is";
+        string Run(bool withProject) => withProject ? $"With {Show.Number(settings.Kw)} kW at {settings.Bus}" : "As it is";
         Basis = $"{Show.Number(last.Steps)} steps of {last.StepSeconds:#,0.###} s, on the profile “{last.Profile}”. " +
             $"{last.Warnings}";
         Totals = Grid.Of(
             runs, MostRows,
-            new GridColumn<TimeSeriesRow>("Run", row => Run(row.WithUnit)),
+            new GridColumn<TimeSeriesRow>("Run", row => Run(row.WithProject)),
             new GridColumn<TimeSeriesRow>("From the source", row => Show.Number(row.SourceKwh)).Number("kWh"),
             new GridColumn<TimeSeriesRow>("Losses", row => Show.Number(row.LossKwh)).Number("kWh"),
             new GridColumn<TimeSeriesRow>("Overvoltage", row => Show.Number(row.OvervoltageHours, 2)).Number("hours"),
             new GridColumn<TimeSeriesRow>("Undervoltage", row => Show.Number(row.UndervoltageHours, 2)).Number("hours"),
             new GridColumn<TimeSeriesRow>("Overload", row => Show.Number(row.OverloadHours, 2)).Number("hours"),
             new GridColumn<TimeSeriesRow>("Reverse flow", row => Show.Number(row.ReverseHours, 2)).Number("hours"),
-            new GridColumn<TimeSeriesRow>("Curtailed", row => Show.Number(row.CurtailedKwh + (row.UnitCurtailedKwh ?? 0)))
+            new GridColumn<TimeSeriesRow>("Curtailed", row => Show.Number(row.CurtailedKwh + (row.ProjectCurtailedKwh ?? 0)))
                 .Number("kWh"),
             new GridColumn<TimeSeriesRow>("Taps", row => Show.Number(row.TapOperations)).Number(),
             new GridColumn<TimeSeriesRow>("Switchings", row => Show.Number(row.CapacitorOperations)).Number());
@@ -42,10 +42,10 @@ public sealed class TimeSeriesView
             Controls = Grid.Of(
                 controls.OrderByDescending(row => row.Operations), MostRows,
                 new GridColumn<TimeSeriesControlRow>("Control", row => row.Element),
-                new GridColumn<TimeSeriesControlRow>("Run", row => Run(row.WithUnit)),
+                new GridColumn<TimeSeriesControlRow>("Run", row => Run(row.WithProject)),
                 new GridColumn<TimeSeriesControlRow>("Operations", row => Show.Number(row.Operations)).Number());
         }
-        if (Read(TimeSeriesAnalysis.ViolationTable).Where(row => row.WithUnit == last.WithUnit).ToList() is [_, ..] violations)
+        if (Read(TimeSeriesAnalysis.ViolationTable).Where(row => row.WithProject == last.WithProject).ToList() is [_, ..] violations)
         {
             Violations = Grid.Of(
                 violations, MostRows,
@@ -55,7 +55,7 @@ public sealed class TimeSeriesView
                 new GridColumn<TimeSeriesViolationRow>("Worst", row => row.Limit == Limit.Thermal
                     ? Show.Number(100 * row.Worst, 1, "%")
                     : Show.Number(row.Worst, 4, " pu")).Number());
-            ViolationsTitle = last.WithUnit ? "Broken limits, with the unit" : "Broken limits";
+            ViolationsTitle = last.WithProject ? "Broken limits, with the project" : "Broken limits";
         }
     }
 

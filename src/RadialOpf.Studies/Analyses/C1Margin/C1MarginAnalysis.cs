@@ -42,12 +42,12 @@ internal sealed record C1MarginAnalysis : Analysis
 
     public override JobSize Size(FeederFacts feeder) => new(1, 1);
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         ExactnessReport report = ExactnessCheck.Run(job.Feeder.ToBalanced(), VMinPu);
         ScreenResult screen = job.Screen(new ScreenQuery { VMinPu = VMinPu });
         C1Violation? limit = screen.C1Violation ?? report.C1Limit;
-        return new UnitOutput(Table.ToChunk(
+        return new SliceOutput(Table.ToChunk(
         [
             new C1MarginRow(
                 screen.C1Violation is null, report.C1Margin, limit?.Line, limit?.FromLine,

@@ -31,7 +31,7 @@ internal sealed record QueueAnalysis : CapacityAnalysis
 
     public override IReadOnlyList<ResultTable> Tables => [Table, Summary, RemedyTable];
 
-    public static UnitOutput ToOutput(QueueAnswer answer) => answer.Projects.Length == 0 ? new UnitOutput() : new UnitOutput(
+    public static SliceOutput ToOutput(QueueAnswer answer) => answer.Projects.Length == 0 ? new SliceOutput() : new SliceOutput(
         Table.ToChunk(answer.Projects), Summary.ToChunk([answer.ToSummary()]), RemedyTable.ToChunk(answer.Remedies));
 
     public override void Validate()
@@ -43,8 +43,8 @@ internal sealed record QueueAnalysis : CapacityAnalysis
 
     public override JobSize Size(FeederFacts feeder) => new(1, 1);
 
-    public override UnitOutput Run(JobContext job, int unit) => Queue!.On(job.FeederName).Length == 0
-        ? new UnitOutput()
+    public override SliceOutput Run(JobContext job, int slice) => Queue!.On(job.FeederName).Length == 0
+        ? new SliceOutput()
         : ToOutput(Walk([new(job.FeederName, job.Feeder)], null, null, job.Cancellation)[0]);
 
     /// <summary>Walks the projects of some feeders in their one order.</summary>
@@ -107,7 +107,8 @@ internal sealed record QueueAnalysis : CapacityAnalysis
         string headline =
             $"{projects.Count(entry => entry.Row.Allowed):N0} of {projects.Count:N0} projects pass in their turn, with " +
             $"{feeders.Sum(entry => entry.Row.PassedKw):N0} of {feeders.Sum(entry => entry.Row.Kw):N0} kW" +
-            $"{(feeders.Any(entry => entry.Row.Profile is null) ? ", in one snapshot only" : "")}.{Queue!.Describe(results.Feeders)}" +
+            $"{(feeders.Any(entry => entry.Row.Profile is null) ? ", in one snapshot only" : "")}." +
+            Queue!.Describe(results.Feeders) +
             (doubtful > 0 ? $" Feeders with warnings in the table {Summary.Name}: {doubtful:N0}." : "")
                 + " Those that fail come first:";
         return

@@ -28,7 +28,7 @@ internal sealed record HeadFlowStep(CapacityAnalysis Settings, bool WholeYear) :
 {
     private static readonly ResultTable<Row> Table = new("head_flows");
 
-    public static HeadFlows Read(UnitOutput output)
+    public static HeadFlows Read(SliceOutput output)
     {
         Row[] rows = [.. output.RowsOf(Table)];
         return new()
@@ -39,11 +39,11 @@ internal sealed record HeadFlowStep(CapacityAnalysis Settings, bool WholeYear) :
         };
     }
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         var flows = HeadFlows.Of(
             job.Feeder, Settings.ToOptions(job.Feeder, job.FeederName, job.Cancellation), WholeYear, job.Cancellation);
-        return new UnitOutput(Table.ToChunk(
+        return new SliceOutput(Table.ToChunk(
             [.. flows.Kw.Select((kw, hour) => new Row(flows.Hours.ElementAtOrDefault(hour), kw, flows.Kvar[hour]))]));
     }
 
@@ -62,22 +62,22 @@ internal sealed record CapStep(HostingAnalysis Hosting, SubstationEntry Substati
 
     public override bool ComputesToMerge(FeederFacts feeder) => RunsAgain && Hosting.ComputesToMerge(feeder);
 
-    public override IUnitMerger? CreateMerger(JobContext job) => RunsAgain ? Hosting.CreateMerger(job) : null;
+    public override ISliceMerger? CreateMerger(JobContext job) => RunsAgain ? Hosting.CreateMerger(job) : null;
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         HostingAnalysis capped = Hosting with
         {
             Substation = Substation.LoadFor(Member, [.. job.Inputs.Take(Substation.Feeders.Count).Select(HeadFlowStep.Read)]),
         };
         if (RunsAgain)
-            return capped.Run(job, unit);
+            return capped.Run(job, slice);
         var problem = new HostingProblem(job.Feeder, capped.ToOptions(job.Feeder, job.FeederName, job.Cancellation));
         var cap = new SubstationCap(problem, job.Cancellation);
-        UnitOutput finished = job.Inputs[^1];
+        SliceOutput finished = job.Inputs[^1];
         HostingRow[] rows = [.. finished.RowsOf(HostingAnalysis.Table)];
         var lower = cap.Lower([.. rows.Select(row => (problem.Layout.PlaceOf(row.Bus), row.HostingKw, row.PvKw))]);
-        return new UnitOutput(
+        return new SliceOutput(
         [
             .. HostingMerger.TablesOf(
                 [.. rows.Zip(lower, (row, own) => row.Capped(own.Minimum, own.PvShaped))],
@@ -95,7 +95,7 @@ internal sealed record SharedQueueStep(QueueAnalysis Queue, SubstationEntry Subs
 {
     public override long MemoryBytes(FeederFacts feeder) => base.MemoryBytes(feeder) + OthersBytes;
 
-    public override UnitOutput Run(JobContext job, int unit) => new(
+    public override SliceOutput Run(JobContext job, int slice) => new(
     [
         .. Queue.Walk(job.Members, Substation, null, job.Cancellation).SelectMany((answer, member) =>
             QueueAnalysis.ToOutput(answer).Rows.Select(chunk => chunk with { Table = $"{member}/{chunk.Table}" })),
@@ -105,7 +105,7 @@ internal sealed record SharedQueueStep(QueueAnalysis Queue, SubstationEntry Subs
 /// <summary>One feeder's share of the rows of a <see cref="SharedQueueStep"/>.</summary>
 internal sealed record QueueShareStep(CapacityAnalysis Settings, int Member) : SubstationStep(Settings)
 {
-    public override UnitOutput Run(JobContext job, int unit) => new(
+    public override SliceOutput Run(JobContext job, int slice) => new(
     [
         .. job.Inputs[0].Rows.Where(chunk => chunk.Table.StartsWith($"{Member}/", StringComparison.Ordinal))
             .Select(chunk => chunk with { Table = chunk.Table.Split('/')[1] }),
@@ -115,5 +115,5 @@ internal sealed record QueueShareStep(CapacityAnalysis Settings, int Member) : S
 /// <summary>Takes the place of a feeder's figures when another feeder of its substation could not be read.</summary>
 internal sealed record RefusedStep(CapacityAnalysis Settings, string Reason) : SubstationStep(Settings)
 {
-    public override UnitOutput Run(JobContext job, int unit) => throw new InputException(Reason);
+    public override SliceOutput Run(JobContext job, int slice) => throw new InputException(Reason);
 }

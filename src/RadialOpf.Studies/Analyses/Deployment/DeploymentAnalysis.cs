@@ -68,7 +68,7 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
         if (Criteria?.Contains(Limit.Protection) ?? false)
         {
             throw new InputException(
-                "Protection is judged for one unit at a time, by the hosting analysis. Leave it out of the criteria here.");
+                "Protection is judged for one project at a time, by the hosting analysis. Leave it out of the criteria here.");
         }
         if (Deployments is < 1 or > MostDeployments)
             throw new InputException($"deployments is {Deployments}. Give 1 to {MostDeployments:N0}.");
@@ -84,20 +84,20 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
     public override long MemoryBytes(FeederFacts feeder) => feeder.MemoryBytes + 2000L * feeder.Nodes;
 
     public override JobSize Size(FeederFacts feeder) =>
-        new(Placements.Count * UnitsPerPlacement(feeder), (long)Placements.Count * Deployments * LevelsPct.Values.Count);
+        new(Placements.Count * SlicesPerPlacement(feeder), (long)Placements.Count * Deployments * LevelsPct.Values.Count);
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         var feeder = FeederFacts.Of(job.Feeder);
-        var (placement, run) = Math.DivRem(unit, UnitsPerPlacement(feeder));
-        int first = run * DeploymentsPerUnit(feeder);
+        var (placement, run) = Math.DivRem(slice, SlicesPerPlacement(feeder));
+        int first = run * DeploymentsPerSlice(feeder);
         var growth = new DeploymentGrowth(this, job, Placements[placement]);
-        return new UnitOutput(
+        return new SliceOutput(
             [], DeploymentMerger.StateOf(
-                growth.Run(first, Math.Min(DeploymentsPerUnit(feeder), Deployments - first)), growth.Survey));
+                growth.Run(first, Math.Min(DeploymentsPerSlice(feeder), Deployments - first)), growth.Survey));
     }
 
-    public override IUnitMerger CreateMerger(JobContext job) =>
+    public override ISliceMerger CreateMerger(JobContext job) =>
         new DeploymentMerger(this, new HostingProblem(job.Feeder, ToOptions()));
 
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
@@ -129,12 +129,12 @@ internal sealed record DeploymentAnalysis : CriteriaAnalysis
         ];
     }
 
-    private int DeploymentsPerUnit(FeederFacts feeder)
+    private int DeploymentsPerSlice(FeederFacts feeder)
     {
         const double SecondsPerPlant = 10e-9;
         double seconds = LevelsPct.Values.Count * (SecondsPerTrial(feeder) + LevelsPct.Values[^1] / PlantPct * SecondsPerPlant);
-        return (int)Math.Clamp(SecondsPerUnit / seconds / Batch.Lanes, 1, MostDeployments) * Batch.Lanes;
+        return (int)Math.Clamp(SecondsPerSlice / seconds / Batch.Lanes, 1, MostDeployments) * Batch.Lanes;
     }
 
-    private int UnitsPerPlacement(FeederFacts feeder) => (Deployments - 1) / DeploymentsPerUnit(feeder) + 1;
+    private int SlicesPerPlacement(FeederFacts feeder) => (Deployments - 1) / DeploymentsPerSlice(feeder) + 1;
 }

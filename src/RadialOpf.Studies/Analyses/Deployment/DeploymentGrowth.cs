@@ -106,7 +106,7 @@ internal sealed class DeploymentGrowth
         {
             cancellation.ThrowIfCancellationRequested();
             double plants = settings.LevelsPct.Values[level] / settings.PlantPct;
-            judge.DisconnectUnits();
+            judge.DisconnectProjects();
             foreach (var (lane, buses) in growing)
             {
                 for (int plant = 0; plant < plants; plant++)
@@ -114,7 +114,7 @@ internal sealed class DeploymentGrowth
                     if (plant == buses.Count)
                         buses.Add(SiteOf(deployments[lane], plant));
                     double kw = plantKw * Math.Min(1, plants - plant);
-                    judge.Connect(lane, buses[plant], kw, kw * problem.UnitKvar);
+                    judge.Connect(lane, buses[plant], kw, kw * problem.ProjectKvar);
                 }
             }
             judge.Solve();

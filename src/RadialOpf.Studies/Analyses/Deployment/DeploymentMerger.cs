@@ -6,7 +6,7 @@ using RadialOpf.Studies.Planning;
 namespace RadialOpf.Studies.Analyses.Deployment;
 
 /// <summary>Turns the counts of first failures into a probability at each level.</summary>
-internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProblem problem) : IUnitMerger
+internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProblem problem) : ISliceMerger
 {
     private static readonly ResultTable<FirstFailures> Failures = new("failures");
 
@@ -14,13 +14,13 @@ internal sealed class DeploymentMerger(DeploymentAnalysis settings, HostingProbl
     private Survey? survey;
 
     public static byte[] StateOf(FirstFailures[] failures, Survey survey) =>
-        new UnitOutput([Failures.ToChunk(failures)], StoredJson.Write(survey)).ToBytes();
+        new SliceOutput([Failures.ToChunk(failures)], StoredJson.Write(survey)).ToBytes();
 
-    public void Add(UnitOutput unit)
+    public void Add(SliceOutput slice)
     {
-        var state = UnitOutput.FromBytes(unit.State);
+        var state = SliceOutput.FromBytes(slice.State);
         failures.AddRange(state.RowsOf(Failures));
-        survey = StoredJson.Read<Survey>(state.State, "a unit's state", newestKnown: 1);
+        survey = StoredJson.Read<Survey>(state.State, "a slice's state", newestKnown: 1);
     }
 
     public IEnumerable<TableChunk> Finish()

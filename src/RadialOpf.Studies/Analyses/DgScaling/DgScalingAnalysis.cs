@@ -67,19 +67,19 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
     }
 
     protected override JobSize SizeFlows(FeederFacts feeder) =>
-        new(LoadScales.Values.Chunk(LoadsPerUnit(feeder)).Count(), Points);
+        new(LoadScales.Values.Chunk(LoadsPerSlice(feeder)).Count(), Points);
 
-    protected override UnitOutput RunFlows(JobContext job, int unit)
+    protected override SliceOutput RunFlows(JobContext job, int slice)
     {
         var sweep = new PvSweep(this, job);
         var rows = new List<DgScalingRow>();
         var limits = new List<DgLimitRow>();
-        foreach (double loadScale in LoadScales.Values.Chunk(LoadsPerUnit(FeederFacts.Of(job.Feeder))).ElementAt(unit))
+        foreach (double loadScale in LoadScales.Values.Chunk(LoadsPerSlice(FeederFacts.Of(job.Feeder))).ElementAt(slice))
             limits.Add(sweep.Run(loadScale, rows));
-        return new UnitOutput(Table.ToChunk(rows), LimitsByLoad.ToChunk(limits));
+        return new SliceOutput(Table.ToChunk(rows), LimitsByLoad.ToChunk(limits));
     }
 
-    protected override IUnitMerger CreateFlowMerger(JobContext job) => new EarliestLimit();
+    protected override ISliceMerger CreateFlowMerger(JobContext job) => new EarliestLimit();
 
     protected override async Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results)
     {
@@ -112,14 +112,14 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
         .Skip((int)first)
         .Select(scales => new ControlledScenario(layout.MultipliersAt(scales), scales));
 
-    private int LoadsPerUnit(FeederFacts feeder) =>
-        (int)Math.Max(1, FlowsPerUnit(feeder) / FlowsPerPoint / PvScales.Values.Count);
+    private int LoadsPerSlice(FeederFacts feeder) =>
+        (int)Math.Max(1, FlowsPerSlice(feeder) / FlowsPerPoint / PvScales.Values.Count);
 
-    private sealed class EarliestLimit : IUnitMerger
+    private sealed class EarliestLimit : ISliceMerger
     {
         private readonly List<DgLimitRow> limits = [];
 
-        public void Add(UnitOutput unit) => limits.AddRange(unit.RowsOf(LimitsByLoad));
+        public void Add(SliceOutput slice) => limits.AddRange(slice.RowsOf(LimitsByLoad));
 
         public IEnumerable<TableChunk> Finish() =>
             [FirstLimit.ToChunk([limits.MinBy(row => row.PvScale ?? double.PositiveInfinity)!])];

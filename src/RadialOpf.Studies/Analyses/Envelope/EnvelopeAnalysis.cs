@@ -155,15 +155,15 @@ internal sealed record EnvelopeAnalysis : Analysis
 
     public override JobSize Size(FeederFacts feeder) => new(Cases.Count(), Cases.Count());
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         Feeder feeder = job.Feeder;
         Site[] sites = FarthestEnds is { } count
             ? Farthest(feeder.Layout, count)
             : [.. Listed().Where(entry => (entry.Feeder ?? job.FeederName) == job.FeederName).Select(entry => entry.Site)];
         if (sites.Length == 0)
-            return new UnitOutput();
-        EnvelopeOptions options = InYear(Cases.ElementAt(unit), feeder, Profile, Hours, job.Cancellation) with
+            return new SliceOutput();
+        EnvelopeOptions options = InYear(Cases.ElementAt(slice), feeder, Profile, Hours, job.Cancellation) with
         {
             Sites = sites,
             Queue = Queue?.On(job.FeederName) ?? [],
@@ -178,7 +178,7 @@ internal sealed record EnvelopeAnalysis : Analysis
             feeder.IsThreePhase && Network == NetworkModel.Balanced, result.Summary, result.Hour);
         IEnumerable<EnvelopeSiteRow> allocations =
             result.Sites.Select(site => new EnvelopeSiteRow(row.Sharing, row.MinPf, site.Bus, site.Kw, site.Kvar, site.Pf));
-        return new UnitOutput(Table.ToChunk([row]), SiteTable.ToChunk([.. allocations]));
+        return new SliceOutput(Table.ToChunk([row]), SiteTable.ToChunk([.. allocations]));
     }
 
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)

@@ -5,12 +5,12 @@ using RadialOpf.Studies.Planning;
 namespace RadialOpf.Studies.Analyses.Hosting;
 
 /// <summary>
-/// The settings of analyses that add units and judge them by the hosting criteria. See <see cref="HostingOptions"/>.
+/// The settings of analyses that add projects and judge them by the hosting criteria. See <see cref="HostingOptions"/>.
 /// </summary>
 internal abstract record CriteriaAnalysis : Analysis
 {
-    /// <summary>What a unit should cost, by the rough measurements below.</summary>
-    public const double SecondsPerUnit = 0.6;
+    /// <summary>What a slice should cost, by the rough measurements below.</summary>
+    public const double SecondsPerSlice = 0.6;
 
     private static readonly HostingOptions Defaults = new();
 

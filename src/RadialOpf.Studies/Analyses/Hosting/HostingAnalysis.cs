@@ -11,7 +11,7 @@ namespace RadialOpf.Studies.Analyses.Hosting;
 
 /// <summary>
 /// How much generation or load each bus can take. See <see cref="HostingOptions"/> for the settings. <see cref="HostingTiling"/>
-/// cuts the work into units.
+/// cuts the work into slices.
 /// </summary>
 internal sealed record HostingAnalysis : CapacityAnalysis
 {
@@ -73,34 +73,34 @@ internal sealed record HostingAnalysis : CapacityAnalysis
     public override JobSize Size(FeederFacts feeder)
     {
         var tiling = HostingTiling.Of(this, feeder);
-        return new JobSize(tiling.Units, (long)tiling.Buses * tiling.Hours);
+        return new JobSize(tiling.Slices, (long)tiling.Buses * tiling.Hours);
     }
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         var tiling = HostingTiling.Of(this, FeederFacts.Of(job.Feeder));
         var whole = new HostingProblem(job.Feeder, ToOptions(job.Feeder, job.FeederName, job.Cancellation));
         int[] all = whole.FindBuses();
         SearchedBuses? found = null;
-        if (tiling.TileOf(unit, all.Length, whole.Hours.Count) is var (buses, hours) && all[buses] is [_, ..] own)
+        if (tiling.TileOf(slice, all.Length, whole.Hours.Count) is var (buses, hours) && all[buses] is [_, ..] own)
         {
             found = BusSearch.Run(
                 whole.With(whole.Options with { Hours = whole.Options.Hours?.Take(hours).ToArray() }), own, job.Cancellation);
         }
 
         BusCapacity[] searched = found?.Buses ?? [];
-        return new UnitOutput(
+        return new SliceOutput(
             [
                 HourlyTable.ToChunk(Hourly ? [.. searched.SelectMany(HostingHourRow.Of)] : []),
                 .. Flexible ? [FlexibleTable.ToChunk([.. searched.Select(HostingFlexibleRow.Of)])] : Array.Empty<TableChunk>(),
-                .. unit == 0 && Substation is not null
+                .. slice == 0 && Substation is not null
                     ? [SubstationTable.ToChunk([SubstationRow.Of(new SubstationCap(whole, job.Cancellation).State)])]
                     : Array.Empty<TableChunk>(),
             ],
-            HostingMerger.StateOf(whole, found, unit == 0 ? Diagnose(whole, all, job.Cancellation) : null));
+            HostingMerger.StateOf(whole, found, slice == 0 ? Diagnose(whole, all, job.Cancellation) : null));
     }
 
-    public override IUnitMerger CreateMerger(JobContext job) =>
+    public override ISliceMerger CreateMerger(JobContext job) =>
         new HostingMerger(new HostingProblem(job.Feeder, ToOptions(job.Feeder, job.FeederName, job.Cancellation)));
 
     public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
@@ -115,7 +115,7 @@ internal sealed record HostingAnalysis : CapacityAnalysis
     };
 
     /// <summary>
-    /// Whether the remedies are wanted shows only when all units are merged, so a sample decides whether to try them.
+    /// Whether the remedies are wanted shows only when all slices are merged, so a sample decides whether to try them.
     /// </summary>
     private static HostingMerger.Findings Diagnose(HostingProblem problem, int[] buses, CancellationToken cancellation)
     {

@@ -6,14 +6,14 @@ using RadialOpf.Studies.Planning;
 namespace RadialOpf.Studies.Analyses.Hosting;
 
 /// <summary>Takes each bus's least capacity over the runs of hours, and sums up the feeder.</summary>
-internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
+internal sealed class HostingMerger(HostingProblem problem) : ISliceMerger
 {
     private readonly OrderedDictionary<string, HostingRow> buses = [];
     private readonly OrderedDictionary<(string Bus, Limit Criterion), HostingCriterionRow> criteria = [];
     private Findings? findings;
     private SearchMethod method = problem.Options.Search;
 
-    /// <summary>What a unit hands on: the buses that it searched, the survey that it made, or both.</summary>
+    /// <summary>What a slice hands on: the buses that it searched, the survey that it made, or both.</summary>
     public static byte[] StateOf(HostingProblem problem, SearchedBuses? found, Findings? findings)
     {
         BusCapacity[] own = found?.Buses ?? [];
@@ -24,12 +24,12 @@ internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
                 problem.Options.EachCriterion ? [.. own.SelectMany(bus => HostingCriterionRow.Of(bus, problem.NotAssessed))]
                     : []),
         ];
-        return new UnitOutput(rows, StoredJson.Write(new Notes(found?.Method, findings))).ToBytes();
+        return new SliceOutput(rows, StoredJson.Write(new Notes(found?.Method, findings))).ToBytes();
     }
 
-    public void Add(UnitOutput unit)
+    public void Add(SliceOutput slice)
     {
-        var state = UnitOutput.FromBytes(unit.State);
+        var state = SliceOutput.FromBytes(slice.State);
         foreach (HostingRow row in state.RowsOf(HostingAnalysis.Table))
             buses[row.Bus] = buses.GetValueOrDefault(row.Bus)?.Least(row) ?? row;
         foreach (HostingCriterionRow row in state.RowsOf(HostingAnalysis.ByCriterion))
@@ -37,7 +37,7 @@ internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
             if (!criteria.TryAdd((row.Bus, row.Criterion), row) && row.HostingKw < criteria[(row.Bus, row.Criterion)].HostingKw)
                 criteria[(row.Bus, row.Criterion)] = row;
         }
-        Notes notes = StoredJson.Read<Notes>(state.State, "a unit's state", newestKnown: 1);
+        Notes notes = StoredJson.Read<Notes>(state.State, "a slice's state", newestKnown: 1);
         (method, findings) = (notes.Method ?? method, notes.Findings ?? findings);
     }
 
@@ -84,7 +84,7 @@ internal sealed class HostingMerger(HostingProblem problem) : IUnitMerger
         return [.. TablesOf(buses.Values, words, problem.Layout), HostingAnalysis.ByCriterion.ToChunk(criteria.Values)];
     }
 
-    /// <summary>The feeder without any unit, and what other settings would give if that holds it down.</summary>
+    /// <summary>The feeder without any project, and what other settings would give if that holds it down.</summary>
     internal sealed record Findings(Survey Survey, Remedy[] Remedies);
 
     private sealed record Notes(SearchMethod? Method, Findings? Findings);

@@ -4,7 +4,7 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Studies.Analyses.Hosting;
 
-/// <summary>A bus's least capacity, and the nameplate of a PV-shaped unit. Earlier results lack those from Kv on.</summary>
+/// <summary>A bus's least capacity, and the nameplate of a PV-shaped project. Earlier results lack those from Kv on.</summary>
 internal sealed record HostingRow(
     string Bus, double HostingKw, Limit Limit, string? At, string? Hour, double? PvKw, Limit? PvLimit, string? PvAt,
     string? PvHour, double? Kv = null, string? Phases = null, BusLevel? Level = null, bool? AlreadyViolated = null,

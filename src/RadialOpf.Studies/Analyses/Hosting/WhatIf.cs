@@ -36,15 +36,15 @@ internal static class WhatIf
                 : [],
             .. request.Settings.Queue?.Keys.Warnings ?? [],
             .. !feeder.IsThreePhase && (request.Project?.Phases ?? request.Phases) is not null
-                ? ["A balanced feeder has no phases, so the unit counts as on all three."]
+                ? ["A balanced feeder has no phases, so the project counts as on all three."]
                 : Array.Empty<string>(),
-            .. result.ExistingViolations.Select(violation => $"Without the unit there is already {violation}."),
+            .. result.ExistingViolations.Select(violation => $"Without the project there is already {violation}."),
         ];
         return new WhatIfAnswer(
             request.Feeder ?? feeder.Name, capacity.Bus, request.Kw, problem.Options.Direction, allowed,
             result.Converged
                 ? $"{Verdict(question, capacity.Bus, allowed, room)} {conditions}"
-                : "No: the feeder has no power flow even without the unit.",
+                : "No: the feeder has no power flow even without the project.",
             room.Kw, room.Limit, room.At, room.Hour?.Label, screen, flow,
             [.. result.NotAssessed.Select(lacking => lacking.ToString())], warnings, result.Judged, problem.Hours.Count,
             problem.Year?.Profile.Name, [.. problem.Criteria], result.Secondaries, result.HeldDown?.ToString())
@@ -76,7 +76,7 @@ internal static class WhatIf
 
         var problem = new HostingProblem(feeder, options with { Buses = [request.Bus], PvShaped = request.PvShaped });
         if (request.PvShaped && !(problem.SizesPv && problem.Hours.Any(hour => hour.Pv > 0)))
-            throw new InputException("A PV-shaped unit is generation, and needs a profile with PV in it.");
+            throw new InputException("A PV-shaped project is generation, and needs a profile with PV in it.");
         return SiteQuestion.Of(feeder, options, new Project
         {
             Name = "what-if",
@@ -100,14 +100,14 @@ internal static class WhatIf
         double kw = question.Options.PvShaped ? question.Kw * when.Pv : question.Kw;
         var judge = new CriteriaJudge(problem);
         judge.Load(problem.PointIn(when));
-        var trial = new UnitTrial(problem, judge);
+        var trial = new ProjectTrial(problem, judge);
         (trial.Buses[0], trial.SizesKw[0]) = (question.Bus, kw);
         WhatIfFlow flow =
             judge.HasBase(0) && trial.Run()[0].Limit != Limit.Collapse ? Describe(judge.Extremes(0)) : new(Converged: false);
         var (outKw, outKvar) = trial.OutputOf(0);
-        var unit = new AddedUnit(question.Bus, kw * outKw, kw * outKvar) { Phases = problem.Options.UnitPhases };
+        var project = new AddedProject(question.Bus, kw * outKw, kw * outKvar) { Phases = problem.Options.ProjectPhases };
         return (flow, !problem.Feeder.IsThreePhase ? screens.OfBalanced(problem, question.Bus, question.Kw)
-            : judge.HasBase(0) ? screens.OfThreePhase(problem, judge, unit, when)
+            : judge.HasBase(0) ? screens.OfThreePhase(problem, judge, project, when)
             : null);
     }
 
@@ -121,14 +121,14 @@ internal static class WhatIf
 
     private static string Verdict(SiteQuestion question, string bus, bool allowed, Headroom room)
     {
-        string unit =
+        string project =
             $"{question.Kw:#,0.###} kW of {(question.Options.PvShaped ? "PV" : Spelling.Word(question.Options.Direction))}" +
-            (question.Options.UnitPhases is { } phases ? $" on phase {phases.Letters()}" : "");
+            (question.Options.ProjectPhases is { } phases ? $" on phase {phases.Letters()}" : "");
         string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
-        string answer = allowed ? $"Yes: {unit} may" : $"No: {unit} may not";
+        string answer = allowed ? $"Yes: {project} may" : $"No: {project} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
             : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is " +
                 $"{Spelling.Word(room.Limit)}{where}{when}" +
-            $"{(room.IsAlreadyViolated ? ", which is broken already without the unit" : "")}.";
+            $"{(room.IsAlreadyViolated ? ", which is broken already without the project" : "")}.";
     }
 }

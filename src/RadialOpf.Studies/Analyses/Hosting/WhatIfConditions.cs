@@ -20,7 +20,7 @@ internal static class WhatIfConditions
                 : Array.Empty<string>(),
             "flicker", "harmonics", "unbalance", "islanding", "other switching states",
         ];
-        return $"This holds {Time(options)}, with {Unit(problem)}" +
+        return $"This holds {Time(options)}, with {Project(problem)}" +
             $"{(QueueWarnings.Tally(options.Queue) is { } queue ? $", on top of {queue}" : "")}. Criteria: " +
             $"{Criteria(problem)}. " +
             $"{result.Secondaries.Describe(result.Judged)} Not assessed: {string.Join(", ", left)}.";
@@ -39,7 +39,7 @@ internal static class WhatIfConditions
             $"{(scales is { Load: 1, Pv: 1 } ? "" : $", on top of {level}")}";
     }
 
-    private static string Unit(HostingProblem problem)
+    private static string Project(HostingProblem problem)
     {
         HostingOptions options = problem.Options;
         string factor = options.PowerFactor == 1 ? "unity power factor"

@@ -13,7 +13,7 @@ internal sealed record WhatIfRequest
 
     public required double Kw { get; init; }
 
-    /// <summary>Whether the unit follows the profile's PV, rather than running at full power in every hour.</summary>
+    /// <summary>Whether the project follows the profile's PV, rather than running at full power in every hour.</summary>
     public bool PvShaped { get; init; }
 
     /// <summary>Such as "B"; by default all that the bus has.</summary>
@@ -53,14 +53,14 @@ internal sealed record WhatIfRequest
 /// <param name="At">Where.</param>
 /// <param name="Hour">When.</param>
 /// <param name="Screen">Null when there is no power flow to start from, or no linear model.</param>
-/// <param name="Flow">The AC flow with the unit, in the limiting hour.</param>
+/// <param name="Flow">The AC flow with the project, in the limiting hour.</param>
 /// <param name="NotAssessed">Criteria that lack data.</param>
 /// <param name="Warnings">What else to know, violations that are already there included.</param>
 /// <param name="Judged">Whose limits counted.</param>
 /// <param name="Hours">How many were assessed; 1 for a snapshot.</param>
 /// <param name="Profile">Whose hours they are.</param>
 /// <param name="Criteria">Those that were assessed.</param>
-/// <param name="Secondaries">How the secondaries stand without the unit.</param>
+/// <param name="Secondaries">How the secondaries stand without the project.</param>
 /// <param name="HeldDown">If a violation that is already there is the limit: which, and what other settings give.</param>
 internal sealed record WhatIfAnswer(
     string Feeder,
@@ -102,7 +102,7 @@ internal sealed record WhatIfAnswer(
     public IReadOnlyList<HostingCriterionRow> Margins { get; init; } = [];
 }
 
-/// <summary>Linear DistFlow and C1 with the unit, and how many of the feeder's parts had to be computed for it.</summary>
+/// <summary>Linear DistFlow and C1 with the project, and how many of the feeder's parts had to be computed for it.</summary>
 internal sealed record WhatIfScreen(
     double LinearVPu, string? TightestBus, bool BelowCeiling, bool C1Holds, string? C1Line, int Parts, int PartsComputed)
 {

@@ -28,28 +28,28 @@ internal class WhatIfScreens
         Scales scales = problem.ScalesAt(
             problem.Hours.Min(hour => problem.PointIn(hour).Groups?.Factors.Min() ?? hour.Load),
             problem.Hours.Max(hour => hour.Pv));
-        AddedUnit Scaled(AddedDevice device) =>
+        AddedProject Scaled(AddedDevice device) =>
             new(device.Power.Bus, scales.Of(device.Kind) * device.Power.Kw, scales.Of(device.Kind) * device.Power.Kvar);
         return Screen(problem.Given, new ScreenQuery
         {
             Scales = scales,
             VMinPu = problem.Options.VMinPu,
             VMaxPu = problem.Options.VMaxPu,
-            Unit = new AddedUnit(bus, kw * problem.UnitKw, kw * problem.UnitKvar),
+            Project = new AddedProject(bus, kw * problem.ProjectKw, kw * problem.ProjectKvar),
             Queued = [.. problem.Queued.Select(Scaled)],
         });
     }
 
     /// <param name="problem">The question.</param>
     /// <param name="judge">Lane 0 has just been tried with the project, and holds the taps that go with it.</param>
-    /// <param name="unit">What the project injected.</param>
+    /// <param name="project">What the project injected.</param>
     /// <param name="hour">The hour of that trial.</param>
-    public WhatIfScreen? OfThreePhase(HostingProblem problem, CriteriaJudge judge, AddedUnit unit, ProfileHour hour)
+    public WhatIfScreen? OfThreePhase(HostingProblem problem, CriteriaJudge judge, AddedProject project, ProfileHour hour)
     {
         var (feeder, layout, scope) = ((ThreePhaseFeeder)problem.Feeder, problem.Layout, problem.Scope);
-        if (PhaseTree.Of(feeder) is not { } tree)
-            return Tangent(problem, unit, hour);
-        int owner = scope.OwnerOfBus(unit.Bus);
+        if (PhaseTree.Of(feeder) is not { } tree || !tree.Serves(project.Bus))
+            return Tangent(problem, project, hour);
+        int owner = scope.OwnerOfBus(project.Bus);
         double[] point =
         [
             owner, (int)scope.Part, .. judge.Flow.SaveControls(0).Regulators.Select(regulator => regulator.TapPu),
@@ -58,13 +58,13 @@ internal class WhatIfScreens
         ];
         PhasePart[] Parts()
         {
-            judge.DisconnectUnits();
+            judge.DisconnectProjects();
             judge.Flow.SolveWithControlsHeld();
             return PhaseScreen.PartsOf(tree, feeder, (ThreePhaseBatchFlow)judge.Flow, node =>
                 layout.Nodes[node].IsJudged && (scope.OwnerOfNode(node) == Scope.Everyone || scope.OwnerOfNode(node) == owner));
         }
         var (whole, computed) =
-            Aggregate(PhaseScreen.Pose(tree, layout, Hashes.Of(MemoryMarshal.AsBytes(point.AsSpan())), unit), Parts);
+            Aggregate(PhaseScreen.Pose(tree, layout, Hashes.Of(MemoryMarshal.AsBytes(point.AsSpan())), project), Parts);
         if (PhaseScreen.Conclude(whole) is not var (high, low) || !double.IsFinite(high.Pu + low.Pu))
             return null;
         string BusOf(int node) => layout.Buses[layout.Nodes[node].Bus].Name;
@@ -93,20 +93,20 @@ internal class WhatIfScreens
         return (PhaseScreen.Aggregate(all, query), all.Length);
     }
 
-    /// <summary>The three-phase flow of the limiting hour, to first order in the unit and with the taps held.</summary>
-    private static WhatIfScreen? Tangent(HostingProblem problem, AddedUnit added, ProfileHour hour)
+    /// <summary>The three-phase flow of the limiting hour, to first order in the project and with the taps held.</summary>
+    private static WhatIfScreen? Tangent(HostingProblem problem, AddedProject added, ProfileHour hour)
     {
         HostingOptions options = problem.Options;
         DispatchModel model = problem.Feeder.CreateDispatchModel(
-            new(options.VMinPu, options.VMaxPu, Ratings: false, options.Judge, Controls: true) { UnitBuses = [added.Bus] });
-        Injector[] unit = [new("unit", DeviceKind.Pv, added.Bus, null) { SizeKva = 1 }];
+            new(options.VMinPu, options.VMaxPu, Ratings: false, options.Judge, Controls: true) { ProjectBuses = [added.Bus] });
+        Injector[] project = [new("project", DeviceKind.Pv, added.Bus, null) { SizeKva = 1 }];
         if (added.Phases is not null
-            || model.Solve(unit, new Trial(problem.PointIn(hour).MultipliersOf(model.Layout), [0])) is not { } state)
+            || model.Solve(project, new Trial(problem.PointIn(hour).MultipliersOf(model.Layout), [0])) is not { } state)
         {
             return null;
         }
 
-        Complex[] changes = new Sensitivities(model, unit, [new(0, IsReactive: false, 1), new(0, IsReactive: true, 1)], state)
+        Complex[] changes = new Sensitivities(model, project, [new(0, IsReactive: false, 1), new(0, IsReactive: true, 1)], state)
             .Changes([added.Kw, added.Kvar]);
         double Pu(int node) => state.Readings[node] + changes[node].Real;
         int worst = Enumerable.Range(0, model.Layout.Nodes.Length).MaxBy(node => Pu(node) - model.Gauges.Ceilings[node]);

@@ -22,7 +22,7 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
     private const int Lanes = Batch.Lanes;
     private const long MaxSamples = 1_000_000_000;
     private const long MaxKeptSamples = 10_000_000;
-    private const int KeptSamplesPerUnit = 65_536;
+    private const int KeptSamplesPerSlice = 65_536;
     private const int SamplesWorthAState = 2048;
     private const int MaxWorst = 1000;
 
@@ -67,16 +67,16 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
             throw new InputException($"worst is {Worst}. Give 0 to {MaxWorst}.");
     }
 
-    protected override JobSize SizeFlows(FeederFacts feeder) => new((int)((Samples - 1) / SamplesPerUnit(feeder) + 1), Samples);
+    protected override JobSize SizeFlows(FeederFacts feeder) => new((int)((Samples - 1) / SamplesPerSlice(feeder) + 1), Samples);
 
-    protected override UnitOutput RunFlows(JobContext job, int unit)
+    protected override SliceOutput RunFlows(JobContext job, int slice)
     {
-        long perUnit = SamplesPerUnit(FeederFacts.Of(job.Feeder)), end = Math.Min(Samples, (unit + 1) * perUnit);
+        long perSlice = SamplesPerSlice(FeederFacts.Of(job.Feeder)), end = Math.Min(Samples, (slice + 1) * perSlice);
         var (flow, sampler) = Prepare(job.Feeder, job.FeederName, job.Seed);
         var scope = new FlowScope(this, flow.Layout);
         var (reader, statistics) = (new BatchReader(flow, scope), new SampleStatistics(this, flow.Layout, scope));
         var kept = new List<SampleRow>();
-        for (long first = unit * perUnit; first < end; first += Lanes)
+        for (long first = slice * perSlice; first < end; first += Lanes)
         {
             job.Cancellation.ThrowIfCancellationRequested();
             sampler.Draw(first, flow.Multipliers);
@@ -91,7 +91,7 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
                     kept.Add(statistics.ToRow(sample));
             }
         }
-        return new UnitOutput(KeepSamples ? [SampleTable.ToChunk(kept)] : [], statistics.ToState(reader.Totals()));
+        return new SliceOutput(KeepSamples ? [SampleTable.ToChunk(kept)] : [], statistics.ToState(reader.Totals()));
     }
 
     /// <summary>Solves one sample again, exactly as the study did, and gives the factor that each device drew.</summary>
@@ -106,7 +106,7 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         return (flow.Describe(0), [.. flow.Layout.Devices.Select((device, i) => (device, flow.Multipliers[i * Lanes]))]);
     }
 
-    protected override IUnitMerger CreateFlowMerger(JobContext job) =>
+    protected override ISliceMerger CreateFlowMerger(JobContext job) =>
         new SampleStatistics(this, job.Feeder.Layout, new FlowScope(this, job.Feeder.Layout));
 
     protected override async Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results)
@@ -163,10 +163,10 @@ internal sealed record MonteCarloAnalysis : ControlledAnalysis
         }
     }
 
-    private long SamplesPerUnit(FeederFacts feeder)
+    private long SamplesPerSlice(FeederFacts feeder)
     {
-        // Setting a unit up and storing its per-bus statistics costs as much as some hundreds of samples, on any feeder.
-        long usual = FlowsPerUnit(feeder), worthItsState = Math.Min(SamplesWorthAState, 4 * usual);
-        return Math.Min(Math.Max(usual, worthItsState), KeepSamples ? KeptSamplesPerUnit : long.MaxValue);
+        // Setting a slice up and storing its per-bus statistics costs as much as some hundreds of samples, on any feeder.
+        long usual = FlowsPerSlice(feeder), worthItsState = Math.Min(SamplesWorthAState, 4 * usual);
+        return Math.Min(Math.Max(usual, worthItsState), KeepSamples ? KeptSamplesPerSlice : long.MaxValue);
     }
 }

@@ -11,8 +11,8 @@ internal readonly record struct Sample(
     public bool IsViolation => !Flow.Converged || Over || Under || Flow.MaxLoading > 1;
 }
 
-/// <summary>A unit's statistics, and by merging those, a whole feeder's.</summary>
-internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout layout, FlowScope scope) : IUnitMerger
+/// <summary>A slice's statistics, and by merging those, a whole feeder's.</summary>
+internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout layout, FlowScope scope) : ISliceMerger
 {
     private const int VoltageBits = 16;
     private const int PowerBits = 11;
@@ -74,7 +74,7 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
             sample.Flow.LossKw, sample.Flow.SourceKw)
         : new SampleRow(sample.Index, false, true, double.NaN, double.NaN, null, double.NaN, double.NaN);
 
-    public byte[] ToState(NodeTotals[] nodeTotals) => UnitOutput.Encode(writer =>
+    public byte[] ToState(NodeTotals[] nodeTotals) => SliceOutput.Encode(writer =>
     {
         Array.ForEach(counts, writer.Write);
         writer.Write(modificationGap);
@@ -83,9 +83,9 @@ internal sealed class SampleStatistics(MonteCarloAnalysis settings, FlowLayout l
         writer.Write(MemoryMarshal.AsBytes(nodeTotals.AsSpan()));
     });
 
-    public void Add(UnitOutput unit)
+    public void Add(SliceOutput slice)
     {
-        using var reader = new BinaryReader(new MemoryStream(unit.State));
+        using var reader = new BinaryReader(new MemoryStream(slice.State));
         for (int i = 0; i < counts.Length; i++)
             counts[i] += reader.ReadInt64();
         modificationGap = double.MaxNumber(modificationGap, reader.ReadDouble());

@@ -13,7 +13,7 @@ internal enum Control
 }
 
 /// <summary>
-/// An analysis of power flows that can solve the same scenarios under optimal power flow as well. Those units follow its own,
+/// An analysis of power flows that can solve the same scenarios under optimal power flow as well. Those slices follow its own,
 /// and write tables of their own, so its results without control stay as they are and the two can be compared.
 /// </summary>
 internal abstract record ControlledAnalysis : FlowAnalysis
@@ -66,22 +66,22 @@ internal abstract record ControlledAnalysis : FlowAnalysis
         JobSize flows = SizeFlows(feeder);
         if (Control == Control.None)
             return flows;
-        int units = (int)((Sweep.Scenarios - 1) / Settings.ScenariosPerUnit(feeder) + 1);
-        return new JobSize(flows.Units + units, flows.Scenarios + Sweep.Scenarios);
+        int slices = (int)((Sweep.Scenarios - 1) / Settings.ScenariosPerSlice(feeder) + 1);
+        return new JobSize(flows.Slices + slices, flows.Scenarios + Sweep.Scenarios);
     }
 
-    public sealed override UnitOutput Run(JobContext job, int unit)
+    public sealed override SliceOutput Run(JobContext job, int slice)
     {
         if (Control == Control.None)
-            return RunFlows(job, unit);
+            return RunFlows(job, slice);
         var feeder = FeederFacts.Of(job.Feeder);
-        (long own, int count) = (unit - SizeFlows(feeder).Units, Settings.ScenariosPerUnit(feeder));
-        return own < 0 ? RunFlows(job, unit) : Sweep.Run(job, Options, own * count, count);
+        (long own, int count) = (slice - SizeFlows(feeder).Slices, Settings.ScenariosPerSlice(feeder));
+        return own < 0 ? RunFlows(job, slice) : Sweep.Run(job, Options, own * count, count);
     }
 
-    public sealed override IUnitMerger CreateMerger(JobContext job) => Control == Control.None
+    public sealed override ISliceMerger CreateMerger(JobContext job) => Control == Control.None
         ? CreateFlowMerger(job)
-        : new BothMergers(CreateFlowMerger(job), SizeFlows(FeederFacts.Of(job.Feeder)).Units, Sweep.CreateTotals(job, Options));
+        : new BothMergers(CreateFlowMerger(job), SizeFlows(FeederFacts.Of(job.Feeder)).Slices, Sweep.CreateTotals(job, Options));
 
     public sealed override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results)
     {
@@ -93,17 +93,17 @@ internal abstract record ControlledAnalysis : FlowAnalysis
 
     protected abstract JobSize SizeFlows(FeederFacts feeder);
 
-    protected abstract UnitOutput RunFlows(JobContext job, int unit);
+    protected abstract SliceOutput RunFlows(JobContext job, int slice);
 
-    protected abstract IUnitMerger CreateFlowMerger(JobContext job);
+    protected abstract ISliceMerger CreateFlowMerger(JobContext job);
 
     protected abstract Task<IReadOnlyList<SummarySection>> SummariseFlowsAsync(AnalysisResults results);
 
-    private sealed class BothMergers(IUnitMerger flows, int flowUnits, IUnitMerger controlled) : IUnitMerger
+    private sealed class BothMergers(ISliceMerger flows, int flowSlices, ISliceMerger controlled) : ISliceMerger
     {
         private int added;
 
-        public void Add(UnitOutput unit) => (added++ < flowUnits ? flows : controlled).Add(unit);
+        public void Add(SliceOutput slice) => (added++ < flowSlices ? flows : controlled).Add(slice);
 
         public IEnumerable<TableChunk> Finish() => [.. flows.Finish(), .. controlled.Finish()];
     }

@@ -130,12 +130,12 @@ internal sealed record OpfAnalysis : Analysis
     public override JobSize Size(FeederFacts feeder)
     {
         int points = LoadScales.Values.Count * PvScales.Values.Count;
-        return new JobSize((points - 1) / PointsPerUnit(feeder) + 1, points);
+        return new JobSize((points - 1) / PointsPerSlice(feeder) + 1, points);
     }
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
-        OpfOptions[] points = Points.Chunk(PointsPerUnit(FeederFacts.Of(job.Feeder))).ElementAt(unit);
+        OpfOptions[] points = Points.Chunk(PointsPerSlice(FeederFacts.Of(job.Feeder))).ElementAt(slice);
         var solver = ScenarioSolver.For(job.Feeder, points[0], PvMultiplier.Nameplate, job.Cancellation);
         List<Uncontrolled> uncontrolled =
             solver.WithoutControl(points.Select(point => solver.Layout.MultipliersAt(point.Scales)));
@@ -163,7 +163,7 @@ internal sealed record OpfAnalysis : Analysis
             }
         }
         TableChunk[] chunks = [Table.ToChunk(rows), DeviceTable.ToChunk(devices)];
-        return new UnitOutput(Prices ? [.. chunks, BusTable.ToChunk(buses)] : chunks, totals.ToState());
+        return new SliceOutput(Prices ? [.. chunks, BusTable.ToChunk(buses)] : chunks, totals.ToState());
     }
 
     public override OpfTotals CreateMerger(JobContext job) => new(SummaryTable, Points.First().UsesEquivalentOf(job.Feeder));
@@ -171,5 +171,5 @@ internal sealed record OpfAnalysis : Analysis
     public override async Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         [await OpfTotals.SummariseAsync(results, SummaryTable, $"Optimal power flow, for the least {Spelling.Word(Objective)}")];
 
-    private int PointsPerUnit(FeederFacts feeder) => Math.Max(1, Settings.ScenariosPerUnit(feeder) / SweepScenariosPerPoint);
+    private int PointsPerSlice(FeederFacts feeder) => Math.Max(1, Settings.ScenariosPerSlice(feeder) / SweepScenariosPerPoint);
 }

@@ -7,12 +7,12 @@ namespace RadialOpf.Studies.Analyses.Opf;
 /// <summary>The <c>opf</c> key of an analysis with <c>control: opf</c>.</summary>
 internal sealed record OpfSettings
 {
-    // A scenario in a sweep takes about two microseconds per bus, so this many make a unit of a few tenths of a second.
-    private const int BusScenariosPerUnit = 150_000;
+    // A scenario in a sweep takes about two microseconds per bus, so this many make a slice of a few tenths of a second.
+    private const int BusScenariosPerSlice = 150_000;
     private const int BusesWorthOfOverhead = 20;
 
     // A three-phase dispatch takes about fifty microseconds per node.
-    private const int NodeScenariosPerUnit = 12_000;
+    private const int NodeScenariosPerSlice = 12_000;
     private const int RelaxationsPerSearch = 20;
 
     /// <summary>Giving one makes the balanced network the default.</summary>
@@ -54,11 +54,11 @@ internal sealed record OpfSettings
         return Model is { } model ? options with { Model = model } : options;
     }
 
-    public int ScenariosPerUnit(FeederFacts feeder)
+    public int ScenariosPerSlice(FeederFacts feeder)
     {
         int solves = feeder.ThreePhase && Model is null && Network != NetworkModel.Balanced
-            ? NodeScenariosPerUnit / (feeder.Nodes + BusesWorthOfOverhead)
-            : Math.Max(BusScenariosPerUnit / (feeder.Buses + BusesWorthOfOverhead), 2 * Batch.Lanes);
+            ? NodeScenariosPerSlice / (feeder.Nodes + BusesWorthOfOverhead)
+            : Math.Max(BusScenariosPerSlice / (feeder.Buses + BusesWorthOfOverhead), 2 * Batch.Lanes);
         return Math.Max(1, Capacitors == CapacitorMode.Switched ? solves / RelaxationsPerSearch : solves);
     }
 }

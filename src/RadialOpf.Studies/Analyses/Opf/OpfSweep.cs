@@ -47,7 +47,7 @@ internal sealed record OpfSweep(
 
     public OpfTotals CreateTotals(JobContext job, OpfOptions options) => new(SummaryTable, options.UsesEquivalentOf(job.Feeder));
 
-    public UnitOutput Run(JobContext job, OpfOptions options, long first, int count)
+    public SliceOutput Run(JobContext job, OpfOptions options, long first, int count)
     {
         var solver = ScenarioSolver.For(job.Feeder, options, PvMultiplier, job.Cancellation);
         OpfTotals totals = CreateTotals(job, options);
@@ -68,6 +68,6 @@ internal sealed record OpfSweep(
                     OpfResult.GapPctOf(after?.Objective, solved.Bound)));
             }
         }
-        return new UnitOutput(ScenarioTable is null ? [] : [ScenarioTable.ToChunk(rows)], totals.ToState());
+        return new SliceOutput(ScenarioTable is null ? [] : [ScenarioTable.ToChunk(rows)], totals.ToState());
     }
 }

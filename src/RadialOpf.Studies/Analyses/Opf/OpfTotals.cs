@@ -27,8 +27,8 @@ internal sealed record OpfSummaryRow(
     public double ShareDispatched() => (double)(Certified + (Feasible ?? 0)) / Scenarios;
 }
 
-/// <summary>A unit's sums over its scenarios, and by merging those, a whole feeder's.</summary>
-internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedEquivalent) : IUnitMerger
+/// <summary>A slice's sums over its scenarios, and by merging those, a whole feeder's.</summary>
+internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedEquivalent) : ISliceMerger
 {
     private readonly double[] sums = new double[Enum.GetValues<Sum>().Length];
 
@@ -94,11 +94,11 @@ internal sealed class OpfTotals(ResultTable<OpfSummaryRow> table, bool balancedE
         this[Sum.PvKw] += before.PvKw;
     }
 
-    public byte[] ToState() => UnitOutput.Encode(writer => Array.ForEach(sums, writer.Write));
+    public byte[] ToState() => SliceOutput.Encode(writer => Array.ForEach(sums, writer.Write));
 
-    public void Add(UnitOutput unit)
+    public void Add(SliceOutput slice)
     {
-        using var reader = new BinaryReader(new MemoryStream(unit.State));
+        using var reader = new BinaryReader(new MemoryStream(slice.State));
         for (int i = 0; i < sums.Length; i++)
             sums[i] += reader.ReadDouble();
     }

@@ -14,7 +14,7 @@ using RadialOpf.Studies.Results;
 namespace RadialOpf.Studies.Analyses.TimeSeries;
 
 /// <summary>
-/// The feeder step by step, with its taps, capacitors and batteries carried from each step to the next. With a proposed unit it
+/// The feeder step by step, with its taps, capacitors and batteries carried from each step to the next. With a proposed project it
 /// is run twice: without it, and with it.
 /// </summary>
 internal sealed record TimeSeriesAnalysis : Analysis
@@ -57,17 +57,17 @@ internal sealed record TimeSeriesAnalysis : Analysis
     /// <summary>With more steps than this, each row of the series stands for a run of them.</summary>
     public int Points { get; init; } = TimeSeriesOptions.DefaultPoints;
 
-    /// <summary>Where a proposed unit connects.</summary>
+    /// <summary>Where a proposed project connects.</summary>
     public string? Bus { get; init; }
 
-    /// <summary>The proposed unit's size.</summary>
+    /// <summary>The proposed project's size.</summary>
     public double? Kw { get; init; }
 
-    /// <summary>The feeder that the unit is on; by default every one.</summary>
+    /// <summary>The feeder that the project is on; by default every one.</summary>
     public string? Feeder { get; init; }
 
-    /// <summary>What the proposed unit is.</summary>
-    public ProposedKind Unit { get; init; }
+    /// <summary>What the proposed project is.</summary>
+    public ProposedKind ProjectKind { get; init; }
 
     public double PowerFactor { get; init; } = 1;
 
@@ -82,12 +82,12 @@ internal sealed record TimeSeriesAnalysis : Analysis
         get
         {
             string digits = Step?.TrimEnd("smhinSMHIN ".ToCharArray()) ?? "";
-            double unit = Step?[digits.Length..].Trim()
+            double secondsEach = Step?[digits.Length..].Trim()
                 .ToUpperInvariant() switch
             { "" or "S" => 1, "M" or "MIN" => 60, "H" => 3600, _ => 0 };
             return Step is null ? null
-                : unit > 0 && double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double count)
-                ? count * unit
+                : secondsEach > 0 && double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double count)
+                ? count * secondsEach
                 : throw new InputException($"The step is '{Step}'. Give a length of time, such as 1s, 15m or 1h.");
         }
     }
@@ -97,13 +97,13 @@ internal sealed record TimeSeriesAnalysis : Analysis
 
     public override void Validate()
     {
-        if (Bus is null != Kw is null || (Bus is null && this is not { Feeder: null, Unit: 0, PowerFactor: 1, Inverter: 0 }))
-            throw new InputException("A proposed unit needs both its bus and its kw.");
+        if (Bus is null != Kw is null || (Bus is null && this is not { Feeder: null, ProjectKind: 0, PowerFactor: 1, Inverter: 0 }))
+            throw new InputException("A proposed project needs both its bus and its kw.");
         Profile?.Year?.Validate();
-        ToOptions(null, withUnit: true).Validate();
+        ToOptions(null, withProject: true).Validate();
     }
 
-    public TimeSeriesOptions ToOptions(Feeder? feeder, bool withUnit) => new()
+    public TimeSeriesOptions ToOptions(Feeder? feeder, bool withProject) => new()
     {
         Profile = feeder?.Profile ?? Profile?.Year,
         Shapes = Shapes,
@@ -116,10 +116,10 @@ internal sealed record TimeSeriesAnalysis : Analysis
         VMinPu = VMinPu,
         VMaxPu = VMaxPu,
         Points = Points,
-        Unit = withUnit && Bus is not null
-            ? new ProposedUnit(
+        Project = withProject && Bus is not null
+            ? new ProposedProject(
                 Bus, Kw!.Value)
-            { Kind = Unit, PowerFactor = PowerFactor, Reactive = Reactive, Inverter = Inverter }
+            { Kind = ProjectKind, PowerFactor = PowerFactor, Reactive = Reactive, Inverter = Inverter }
             : null,
     };
 
@@ -130,29 +130,29 @@ internal sealed record TimeSeriesAnalysis : Analysis
     public override JobSize Size(FeederFacts feeder) =>
         new((Bus is null ? 1 : 2) * PieceCount(feeder), (Bus is null ? 1 : 2) * ExpectedSteps(feeder));
 
-    public override UnitOutput Run(JobContext job, int unit)
+    public override SliceOutput Run(JobContext job, int slice)
     {
         int pieces = PieceCount(FeederFacts.Of(job.Feeder));
-        Stretch[] piece = Pose(job, withUnit: unit >= pieces) is { } problem
-            ? Pieces.Run(problem, unit % pieces, pieces, null, job.Cancellation)
+        Stretch[] piece = Pose(job, withProject: slice >= pieces) is { } problem
+            ? Pieces.Run(problem, slice % pieces, pieces, null, job.Cancellation)
             : [];
-        return new UnitOutput([], JsonSerializer.SerializeToUtf8Bytes(piece, DocumentWriter.ResultOptions));
+        return new SliceOutput([], JsonSerializer.SerializeToUtf8Bytes(piece, DocumentWriter.ResultOptions));
     }
 
     public override bool ComputesToMerge(FeederFacts feeder) => true;
 
-    public override IUnitMerger CreateMerger(JobContext job) => new TimeSeriesMerger(
-        [.. new[] { Pose(job, withUnit: false), Pose(job, withUnit: true) }.OfType<TimeSeriesProblem>()],
+    public override ISliceMerger CreateMerger(JobContext job) => new TimeSeriesMerger(
+        [.. new[] { Pose(job, withProject: false), Pose(job, withProject: true) }.OfType<TimeSeriesProblem>()],
         PieceCount(FeederFacts.Of(job.Feeder)), job.Cancellation);
 
     public override Task<IReadOnlyList<SummarySection>> SummariseAsync(AnalysisResults results) =>
         TimeSeriesSummary.WriteAsync(this, results);
 
-    /// <summary>Null for the run with a unit, on a feeder that has none.</summary>
-    private TimeSeriesProblem? Pose(JobContext job, bool withUnit) =>
-        withUnit && (Bus is null || (Feeder ?? job.FeederName) != job.FeederName)
+    /// <summary>Null for the run with a project, on a feeder that has none.</summary>
+    private TimeSeriesProblem? Pose(JobContext job, bool withProject) =>
+        withProject && (Bus is null || (Feeder ?? job.FeederName) != job.FeederName)
         ? null
-        : new TimeSeriesProblem(job.Feeder, ToOptions(job.Feeder, withUnit), job.Cancellation);
+        : new TimeSeriesProblem(job.Feeder, ToOptions(job.Feeder, withProject), job.Cancellation);
 
     private int PieceCount(FeederFacts feeder) => Pieces.CountFor(ExpectedSteps(feeder), feeder.Nodes, feeder.ThreePhase);
 

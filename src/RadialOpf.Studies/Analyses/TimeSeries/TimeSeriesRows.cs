@@ -6,7 +6,7 @@ namespace RadialOpf.Studies.Analyses.TimeSeries;
 
 /// <summary>One run on one feeder. See <see cref="TimeSeriesTotals"/>.</summary>
 internal sealed record TimeSeriesRow(
-    bool WithUnit,
+    bool WithProject,
     long Steps,
     double StepSeconds,
     double StartHour,
@@ -36,29 +36,29 @@ internal sealed record TimeSeriesRow(
     long TapOperations,
     long CapacitorOperations,
     double CurtailedKwh,
-    double? UnitKwh,
-    double? UnitCurtailedKwh,
+    double? ProjectKwh,
+    double? ProjectCurtailedKwh,
     string Warnings)
 {
-    public static TimeSeriesRow Of(bool withUnit, TimeSeriesTotals run, IEnumerable<string> warnings) => new(
-        withUnit, run.Steps, run.StepSeconds, run.StartHour, run.ControlMode, run.Profile, run.UnsolvedSteps, run.HuntingSteps,
+    public static TimeSeriesRow Of(bool withProject, TimeSeriesTotals run, IEnumerable<string> warnings) => new(
+        withProject, run.Steps, run.StepSeconds, run.StartHour, run.ControlMode, run.Profile, run.UnsolvedSteps, run.HuntingSteps,
         run.SourceKwh, run.LossKwh, run.PeakKw, run.PeakHour, run.VMinPu, run.VMinAt, run.VMinHour, run.VMaxPu, run.VMaxAt,
         run.VMaxHour, run.LoadingPct, run.LoadingAt, run.LoadingHour, run.OvervoltageHours, run.UndervoltageHours,
         run.OverloadHours, run.ReverseHours, run.ReverseKwh, run.ReversePeakKw, run.TapOperations, run.CapacitorOperations,
-        run.CurtailedKwh, run.UnitKwh, run.UnitCurtailedKwh, string.Join(' ', warnings));
+        run.CurtailedKwh, run.ProjectKwh, run.ProjectCurtailedKwh, string.Join(' ', warnings));
 }
 
 /// <summary>See <see cref="SeriesPoint"/>.</summary>
 internal sealed record TimeSeriesStepRow(
-    bool WithUnit, double Hour, double? SourceKw, double? VMinPu, double? VMaxPu, double? LoadingPct, double? LossKw,
+    bool WithProject, double Hour, double? SourceKw, double? VMinPu, double? VMaxPu, double? LoadingPct, double? LossKw,
     double? CurtailedKw, double? StoredKwh, long Operations);
 
 /// <summary>See <see cref="ControlHistory"/>.</summary>
-internal sealed record TimeSeriesControlRow(bool WithUnit, string Element, string Kind, long Operations, int Position);
+internal sealed record TimeSeriesControlRow(bool WithProject, string Element, string Kind, long Operations, int Position);
 
 /// <summary>See <see cref="BatteryHistory"/>.</summary>
-internal sealed record TimeSeriesStorageRow(bool WithUnit, string Element, double Kwh, double DischargedKwh, double ChargedKwh);
+internal sealed record TimeSeriesStorageRow(bool WithProject, string Element, double Kwh, double DischargedKwh, double ChargedKwh);
 
 /// <summary>See <see cref="ViolationHistory"/>.</summary>
 internal sealed record TimeSeriesViolationRow(
-    bool WithUnit, Limit Limit, string At, double Hours, double Worst, double Beyond, double WorstHour, double FirstHour);
+    bool WithProject, Limit Limit, string At, double Hours, double Worst, double Beyond, double WorstHour, double FirstHour);

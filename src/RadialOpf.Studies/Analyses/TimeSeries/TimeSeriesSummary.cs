@@ -9,15 +9,15 @@ internal static class TimeSeriesSummary
     {
         var runs = await results.ReadAsync(TimeSeriesAnalysis.Table);
         static double BadHours(TimeSeriesRow row) => row.OvervoltageHours + row.UndervoltageHours + row.OverloadHours;
-        TimeSeriesRow[] plain = [.. runs.Select(entry => entry.Row).Where(row => !row.WithUnit)];
+        TimeSeriesRow[] plain = [.. runs.Select(entry => entry.Row).Where(row => !row.WithProject)];
         string Count(Func<TimeSeriesRow, bool> holds, string what) =>
             plain.Count(holds) is > 0 and var count ? $" {what}: {count:N0}." : "";
         string headline =
             $"A limit is broken at some time on {plain.Count(row => BadHours(row) > 0):N0} of {plain.Length:N0} feeders."
             + Count(row => row.ReverseHours > 0, "With power flowing back to the source")
             + Count(row => row.Warnings != "", $"With warnings in the table {TimeSeriesAnalysis.Table.Name}")
-            + (settings.Bus is not null && !runs.Any(entry => entry.Row.WithUnit)
-                ? " The proposed unit is on no feeder that was run."
+            + (settings.Bus is not null && !runs.Any(entry => entry.Row.WithProject)
+                ? " The proposed project is on no feeder that was run."
                 : "")
             + " The longest:";
         return
@@ -29,7 +29,7 @@ internal static class TimeSeriesSummary
                 runs.GroupBy(entry => entry.Feeder, entry => entry.Row).OrderByDescending(rows => rows.Max(BadHours))
                     .SelectMany(rows => rows, IReadOnlyList<string> (rows, row) =>
                     [
-                        rows.Key + (row.WithUnit ? ", with the unit" : ""), $"{row.Steps:N0}", $"{row.LossKwh / 1000:N2}",
+                        rows.Key + (row.WithProject ? ", with the project" : ""), $"{row.Steps:N0}", $"{row.LossKwh / 1000:N2}",
                         $"{row.VMinPu:0.0000}",
                         $"{row.VMaxPu:0.0000}", $"{row.OvervoltageHours:#,0.##}", $"{row.UndervoltageHours:#,0.##}",
                         $"{row.OverloadHours:#,0.##}",

@@ -37,7 +37,7 @@ internal sealed class CornerFlows
             new(options.VMinPu, options.VMaxPu, options.Ratings, options.Judge, options.Controls)
             {
                 SourceLimits = false,
-                UnitBuses = buses
+                ProjectBuses = buses
             });
         injectors =
             Array.ConvertAll(buses, bus => new Injector(Model.Layout.Buses[bus].Name, DeviceKind.Pv, bus, null) { SizeKva = 1 });

@@ -67,7 +67,7 @@ internal abstract class DispatchModel
     {
         this.trials = trials;
         Span<double> multipliers = Flow.Multipliers;
-        Flow.DisconnectUnits();
+        Flow.DisconnectProjects();
         for (int lane = 0; lane < Lanes; lane++)
         {
             Trial trial = trials[Math.Min(lane, trials.Count - 1)];
@@ -147,7 +147,7 @@ internal abstract class DispatchModel
         Complex kva = injector.Power(setting);
         if (injector.Device is not { } device)
         {
-            Flow.ConnectUnit(lane, injector.Bus, kva.Real, kva.Imaginary);
+            Flow.ConnectProject(lane, injector.Bus, kva.Real, kva.Imaginary);
             return;
         }
         Flow.Multipliers[device * Lanes + lane] =

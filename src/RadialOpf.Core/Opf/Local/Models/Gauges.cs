@@ -16,8 +16,8 @@ internal sealed record OperatingRules(double? VMinPu, double? VMaxPu, bool Ratin
     /// <summary>Whether the limits on the sources' power hold.</summary>
     public bool SourceLimits { get; init; } = true;
 
-    /// <summary>The buses of the units, whose own low-voltage networks are judged beside the primary.</summary>
-    public IReadOnlyList<int> UnitBuses { get; init; } = [];
+    /// <summary>The buses of the projects, whose own low-voltage networks are judged beside the primary.</summary>
+    public IReadOnlyList<int> ProjectBuses { get; init; } = [];
 }
 
 /// <summary>
@@ -50,7 +50,7 @@ internal sealed record Gauges
         Ceilings = Array.ConvertAll(Floors, floor => -floor);
 
         scope = new Scope(layout, rules.Judge);
-        HashSet<int> judged = [Scope.Everyone, .. rules.UnitBuses.Select(scope.NetworkOfBus)];
+        HashSet<int> judged = [Scope.Everyone, .. rules.ProjectBuses.Select(scope.NetworkOfBus)];
         var band = VoltageBand.Of(layout, rules.VMinPu, rules.VMaxPu);
         for (int node = 0; node < FirstCurrent; node++)
         {
@@ -152,7 +152,7 @@ internal sealed record Gauges
         bool IsSecondary(int gauge) => gauge < FirstPower && Scope.Everyone !=
             (IsCurrent(gauge) ? scope.NetworkOfBranch(BranchOf(gauge)) : scope.NetworkOfBus(layout.Nodes[gauge].Bus));
         return scope is { HasPrimary: true, Part: JudgedPart.All } && missed.All(IsSecondary)
-            ? " All of those are on secondaries or service transformers: judge primary leaves out the ones without a unit."
+            ? " All of those are on secondaries or service transformers: judge primary leaves out the ones without a project."
             : missed.All(IsCurrent) ? " All of those are ratings, which ratings off leaves out."
             : "";
     }

@@ -83,8 +83,8 @@ internal sealed class ThreePhaseDispatchModel : DispatchModel
     public override InjectorLeg[] LegsOf(Injector injector) =>
         injector.Device is { } device ? ToLegs(Feeder.Plan.LegsOf(device)) : LegsAt(injector.Bus);
 
-    /// <summary>The legs of a new unit at a bus.</summary>
-    public InjectorLeg[] LegsAt(int bus) => ToLegs(Feeder.Buses.UnitLegs(bus).ToArray());
+    /// <summary>The legs of a new project at a bus.</summary>
+    public InjectorLeg[] LegsAt(int bus) => ToLegs(Feeder.Buses.ProjectLegs(bus).ToArray());
 
     public ControlState[] DescribeControls(ControlSnapshot controls)
     {

@@ -4,9 +4,9 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The extra constant-power units of all lanes. A lane without a unit at one of these buses injects nothing there.
+/// The extra constant-power projects of all lanes. A lane without a project at one of these buses injects nothing there.
 /// </summary>
-internal sealed class UnitLegs(FlowPlan plan)
+internal sealed class ProjectLegs(FlowPlan plan)
 {
     /// <summary>Each leg has four rows of all lanes: watts, vars, and the real and imaginary volts across it.</summary>
     public const int Stride = 4 * Batch.Lanes;
@@ -29,7 +29,7 @@ internal sealed class UnitLegs(FlowPlan plan)
     public ReadOnlySpan<bool> IsOnPath => isOnPath;
 
     /// <summary>
-    /// The passive rows that lie between the units and the active ones, and so must join the iterations, in order.
+    /// The passive rows that lie between the projects and the active ones, and so must join the iterations, in order.
     /// </summary>
     public ReadOnlySpan<int> PassiveRows
     {
@@ -42,7 +42,7 @@ internal sealed class UnitLegs(FlowPlan plan)
         }
     }
 
-    /// <summary>Shares a unit's power equally among some legs.</summary>
+    /// <summary>Shares a project's power equally among some legs.</summary>
     public void Connect(int lane, ReadOnlySpan<Probe> across, double kw, double kvar)
     {
         foreach (Probe probe in across)

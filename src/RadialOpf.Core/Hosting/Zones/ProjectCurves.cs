@@ -6,7 +6,7 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary><see cref="InverterCurves"/> in every lane.</summary>
-internal static class UnitCurves<T> where T : unmanaged, ILanes<T>
+internal static class ProjectCurves<T> where T : unmanaged, ILanes<T>
 {
     /// <summary>The kW and kvar that one kW of capacity injects, as a real and an imaginary part.</summary>
     [MethodImpl(Kernel.Options)]
@@ -17,8 +17,8 @@ internal static class UnitCurves<T> where T : unmanaged, ILanes<T>
             share = T.Fnma(T.Broadcast(InverterCurves.MostCurtailed), Ramp(vPu, InverterCurves.Curtails), share);
         T kvar = problem.Options.HasVoltVar
             ? T.Broadcast(InverterCurves.MostKvarPerKw) * (Ramp(vPu, InverterCurves.Injects) - Ramp(vPu, InverterCurves.Absorbs))
-            : share * T.Broadcast(problem.UnitKvar);
-        return new(share * T.Broadcast(problem.UnitKw), kvar);
+            : share * T.Broadcast(problem.ProjectKvar);
+        return new(share * T.Broadcast(problem.ProjectKw), kvar);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

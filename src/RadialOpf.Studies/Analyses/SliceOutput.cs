@@ -3,12 +3,12 @@ using RadialOpf.Storage.Tables;
 
 namespace RadialOpf.Studies.Analyses;
 
-/// <summary>What a unit produces.</summary>
+/// <summary>What a slice produces.</summary>
 /// <param name="Rows">These go straight into the result tables.</param>
 /// <param name="State">This goes to the analysis's merger only.</param>
-internal sealed record UnitOutput(IReadOnlyList<TableChunk> Rows, byte[] State)
+internal sealed record SliceOutput(IReadOnlyList<TableChunk> Rows, byte[] State)
 {
-    public UnitOutput(params TableChunk[] rows) : this(rows, [])
+    public SliceOutput(params TableChunk[] rows) : this(rows, [])
     {
     }
 
@@ -20,11 +20,11 @@ internal sealed record UnitOutput(IReadOnlyList<TableChunk> Rows, byte[] State)
         return bytes.ToArray();
     }
 
-    public static UnitOutput FromBytes(byte[] bytes)
+    public static SliceOutput FromBytes(byte[] bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
         TableChunk[] rows = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => TableChunk.Read(reader))];
-        return new UnitOutput(rows, reader.ReadBytes(reader.ReadInt32()));
+        return new SliceOutput(rows, reader.ReadBytes(reader.ReadInt32()));
     }
 
     public byte[] ToBytes() => Encode(writer =>

@@ -3,20 +3,20 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// Tries one unit in each lane. A unit on a curve is set for an assumed terminal voltage, and the flow gives the real one. Their
+/// Tries one project in each lane. A project on a curve is set for an assumed terminal voltage, and the flow gives the real one. Their
 /// difference falls as the assumption rises, so its root is found by false position (the Illinois rule).
 /// </summary>
-internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
+internal sealed class ProjectTrial(HostingProblem problem, CriteriaJudge judge)
 {
     private const int Lanes = Batch.Lanes;
     private const int MostRounds = 40;
     private const double TolerancePu = 1e-8;
 
-    // A search from an estimate takes few steps and needs no smooth slope. This is a hundred-thousandth of the unit's power.
+    // A search from an estimate takes few steps and needs no smooth slope. This is a hundred-thousandth of the project's power.
     private const double ExpectedTolerancePu = 1.5e-6;
 
     private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length)
-        .Where(node => problem.Options.UnitPhases?.HasNumber(problem.Layout.Nodes[node].Phase ?? 1) ?? true)
+        .Where(node => problem.Options.ProjectPhases?.HasNumber(problem.Layout.Nodes[node].Phase ?? 1) ?? true)
         .ToLookup(node => problem.Layout.Nodes[node].Bus);
     private readonly Terminal[] terminals = new Terminal[Lanes];
 
@@ -44,7 +44,7 @@ internal sealed class UnitTrial(HostingProblem problem, CriteriaJudge judge)
         }
         for (int round = 1; ; round++)
         {
-            judge.DisconnectUnits();
+            judge.DisconnectProjects();
             for (int lane = 0; lane < Lanes; lane++)
             {
                 var (kw, kvar) = InverterCurves.Output(problem, terminals[lane].AssumedPu);

@@ -6,7 +6,13 @@ namespace RadialOpf.Core.Hosting;
 /// <summary>The capacities of some buses, and the method that found them.</summary>
 internal sealed record SearchedBuses(BusCapacity[] Buses, SearchMethod Method);
 
-/// <summary>Finds and describes the capacities of some buses of the layout. No bus's answer depends on the others.</summary>
+/// <summary>
+/// Finds and describes the hosting capacities of some buses. No bus's answer depends on the others.
+/// <para>
+/// It caps each bus by <see cref="ProtectionReach"/>, and has the feeder's <see cref="ICapacitySolver"/> search the hours. On
+/// request it repeats the search for each criterion alone. Last, it lowers the results to what the substation allows.
+/// </para>
+/// </summary>
 internal static class BusSearch
 {
     /// <summary>A criterion's own limit is sought until some voltage has moved this far.</summary>
@@ -55,7 +61,10 @@ internal static class BusSearch
         })], method);
     }
 
-    /// <summary>The options under which one criterion limits, or else the reach of its search.</summary>
+    /// <summary>
+    /// The options that judge one criterion alone. A wide limit on voltage change stays on, to end the search where that
+    /// criterion never binds.
+    /// </summary>
     public static HostingOptions Alone(HostingOptions options, Limit criterion) => options with
     {
         Criteria = [criterion, Limit.VoltageChange],

@@ -5,9 +5,10 @@ using RadialOpf.Core.Profiles;
 namespace RadialOpf.Core.Hosting;
 
 /// <summary>
-/// Orders the hours as points in the plane of load and PV. The first batch holds the outermost ones, where the minimum nearly
-/// always lies. The rest follow in the order of a k-d tree, so that each half, and each half of that, fills a small box.
-/// The order affects speed, and which of two equal hours is named, but no capacity.
+/// Orders the hours so that a search for minima can skip most of them. Each hour is a point in the plane of load and PV, both
+/// in kW. The first 16 are the outermost in 16 directions, since the minimum nearly always lies among those. The rest follow in
+/// the order of a k-d tree, split at the median of the widest side, so that each half, and each half of that, fills a small
+/// box. The order affects speed, and which of two equal hours is named, but no capacity.
 /// </summary>
 internal static class HourOrder
 {

@@ -4,10 +4,19 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting;
 
 /// <summary>
-/// The largest project at which every relay still sees 2.3 times its pickup for a bolted fault at each end of its zone. A zone is
-/// what lies below the relay at its voltage level, up to the next relays. The project feeds the fault with a fixed current, at the
-/// angle that takes most from the relay, so the loss of current is linear in its size and the same in every hour.
-/// Queued generation takes its share first.
+/// Finds the largest project at which every relay still sees 2.3 times its pickup current for a bolted fault at each end of its
+/// zone. A zone is what lies below the relay at its voltage level, up to the next relays.
+/// <para>
+/// The project feeds the fault with a fixed current, at the angle that takes most from the relay. So the relay's loss of
+/// current is linear in the project's size and the same in every hour, and no search is needed:
+/// <code>
+///   kW = (amps - Reach·pickupA) / (lost·faultKvaPerKw)
+///   amps            the relay's current in the fault, less what queued generation takes from it
+///   lost            the amperes that the relay loses for each kVA fed in at the project's bus
+///   faultKvaPerKw   the kVA that the project feeds into a fault for each kW of its size
+/// </code>
+/// A bus's limit is the least over all relays and faults.
+/// </para>
 /// </summary>
 internal static class ProtectionReach
 {

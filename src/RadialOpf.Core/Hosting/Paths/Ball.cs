@@ -4,7 +4,8 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Paths;
 
 /// <summary>
-/// An interval in each lane, as a middle and a radius. The result of an operation holds every value that it could have.
+/// Interval arithmetic with one interval in each lane, stored as a middle and a radius. The result of an operation contains
+/// every value that its operands could give, apart from floating-point rounding.
 /// </summary>
 internal struct Ball<T>(T middle, T radius) where T : struct, ILanes<T>
 {

@@ -6,7 +6,7 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>One bus without the project, over all the operating points of a box in each lane.</summary>
+/// <summary>Intervals that hold one bus's state without the project, for every operating point of each lane's box.</summary>
 internal struct BoxBus<T> where T : struct, ILanes<T>
 {
     public Ball<T> V;
@@ -22,16 +22,24 @@ internal struct BoxBus<T> where T : struct, ILanes<T>
     public Ball<T> SlopeP;
     public Ball<T> SlopeQ;
 
-    /// <summary>What the branch adds to those of the parent.</summary>
+    /// <summary>What this subtree and its branch add to the parent's slopes.</summary>
     public Ball<T> HungP;
     public Ball<T> HungQ;
 }
 
 /// <summary>
-/// What <see cref="SideModels{T}"/> gives for an hour, as bounds that hold in a whole box of hours. The middles of the flows
-/// are the power flow at the centre of the box. Their radii come from a sweep in interval arithmetic: if it maps a guess of the
-/// voltages' radii into itself, every operating point of the box has its solution inside. Slopes and windows are then carried
-/// from the leaves up.
+/// Bounds the state of a balanced feeder without the project over a whole <see cref="HourBox"/>, one box in each lane, for
+/// <see cref="BoxScreen{T}"/> to use. It is the interval counterpart of <see cref="SideModels{T}"/>, with the symbols of
+/// <see cref="PathSolver{T}"/>, all in per unit.
+/// <code>
+///   1. Solve the power flow at the centre of the box. That gives the middles of v, P, Q and l.
+///   2. Guess the radii of v from linear DistFlow, widened by half.
+///   3. Sweep in interval arithmetic: the radii of P, Q and l from the leaves up, then new radii of v from the source down.
+///   4. If the new radii lie within the guess, every operating point of the box has a solution inside. If not, widen and repeat.
+///   5. From the leaves up, bound each subtree's slope (change of demand over change of v) and its window (changes of v that
+///      are sure to violate nothing in it).
+/// </code>
+/// A lane whose bounds could not be established has no bit in <c>Valid</c>, and proves nothing.
 /// </summary>
 internal sealed class BoxModels<T> where T : struct, ILanes<T>
 {
@@ -46,7 +54,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
     private readonly LaneTable<T, T> drops;
     private readonly LaneTable<(T P, T Q), T> demandRadii;
 
-    // How much a bus's demand moves with the factor on one side of the boxes.
+    // How much a bus's demand moves with one factor of a box, whose place among the box's radii is Side.
     private readonly (int Bus, int Side, double P, double Q)[] demands;
 
     public BoxModels(PathNetwork network)
@@ -239,7 +247,7 @@ internal sealed class BoxModels<T> where T : struct, ILanes<T>
         {
             ref readonly PathBus shape = ref network.Buses[i];
             ref BoxBus<T> bus = ref Unsafe.Add(ref all, i);
-            // An enclosure stays one when it is narrowed to its image.
+            // The last sweep mapped the guess into these smaller radii, so they enclose the solution too.
             bus.V.Radius = Unsafe.Add(ref drops.Block(first), i);
             StartWindow(in shape, ref bus);
             for (int child = i + 1; child < ends[i]; child = ends[child])

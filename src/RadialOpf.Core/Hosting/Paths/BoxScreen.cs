@@ -5,16 +5,20 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Paths;
 
 /// <summary>
-/// Proves that a bus takes a given size in every hour of a box, one box per lane. Notation as in <see cref="PathSolver{T}"/>.
+/// Proves that a bus takes a given size in every hour of a box, one box in each lane. The symbols are those of
+/// <see cref="PathSolver{T}"/>: S, l and v are the intervals without the project, from <see cref="BoxModels{T}"/>, and a, ΔS
+/// and Δl are the changes that the project causes.
 /// <code>
-/// guess     an interval for a at each bus of the path
-/// backward  Δl = (ΔS·(2S + ΔS) − l·a) / (v + a), and from it each branch's ΔS and change of drop, in interval arithmetic
-/// forward   sum the changes of drop into new intervals for a
+///   guess      an interval for a at each bus of the path (Place.A)
+///   backward   Δl = (ΔS·(2S + ΔS) − l·a) / (v + a), and from it each branch's ΔS and change of voltage drop (Place.Drop)
+///   forward    sum the changes of drop from the source down, which gives new intervals for a
 /// </code>
-/// If the new intervals lie within the guess, they hold the solution; if they also lie within the windows, and the currents
-/// within the ratings, the size passes. Smaller sizes then pass too, since currents are convex and voltages concave in the
-/// size, unless a voltage peaks on the way. A peak is at most half the rise that the tangent at zero would give, so that is
-/// held to the window as well.
+/// If the new intervals lie within the guess, they contain the solution. If they also lie within the windows, and the currents
+/// within the ratings, the size passes. Otherwise they are widened a little and become the next guess.
+/// <para>
+/// Smaller sizes then pass too, since currents are convex and voltages concave in the size, unless a voltage peaks on the way.
+/// A peak is at most half the rise that the tangent at size zero would give, so that half is held to the window as well.
+/// </para>
 /// </summary>
 internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes<T>
 {
@@ -51,7 +55,9 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
         return unproven;
     }
 
-    /// <summary>How far v at a bus of the path falls for each unit of squared current that flows from the path's end.</summary>
+    /// <summary>
+    /// How far v at a bus of the path falls for each per unit of squared current that flows from the path's end.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Bend(ref readonly PathBus bus, ref readonly PathBus end) =>
         bus.PathR * (2 * end.PathR - bus.PathR) + bus.PathX * (2 * end.PathX - bus.PathX);
@@ -97,7 +103,8 @@ internal sealed class BoxScreen<T>(PathNetwork network) where T : struct, ILanes
                 slopeQRadius = bus.SlopeQ.Radius;
             if (k > 0)
             {
-                // The slopes are sums, so the path's own branch comes out of middle and radius alike.
+                // The bus's slopes are sums over its children, so the child on the path is subtracted from middle and radius
+                // alike.
                 ref BoxBus<T> below = ref Unsafe.Add(ref buses, path[k - 1]);
                 slopeP -= below.HungP.Middle;
                 slopePRadius -= below.HungP.Radius;

@@ -2,7 +2,10 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>The operating points around a centre in which no factor is further off than its radius.</summary>
+/// <summary>
+/// A box of operating points that contains some hours: each load, PV or group factor lies within its radius of the centre's.
+/// Each factor is called a side of the box.
+/// </summary>
 /// <param name="Centre">The middle of every factor's range.</param>
 /// <param name="Radii">Of the shared load, of the shared PV, and then of each group of devices.</param>
 internal readonly record struct HourBox(OperatingPoint Centre, double[] Radii)

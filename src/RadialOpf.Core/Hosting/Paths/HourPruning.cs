@@ -7,7 +7,12 @@ namespace RadialOpf.Core.Hosting.Paths;
 internal sealed record OpenHours(int[] Hours, List<int> Buses);
 
 /// <summary>
-/// Rules out boxes of hours that cannot lower a bus's minimum, and cuts the others smaller until single hours are left.
+/// Finds the few hours that could still lower some bus's minimum capacity, by branch and bound over boxes of hours.
+/// <para>
+/// A run of similar hours is wrapped in an <see cref="HourBox"/>, and <see cref="BoxScreen{T}"/> tries to prove that each bus
+/// takes its minimum so far throughout the box. A box is dropped for the buses at which that succeeds. For the others it is cut
+/// into eight parts, which are screened in turn, until only single hours are left.
+/// </para>
 /// </summary>
 internal static class HourPruning
 {

@@ -5,7 +5,10 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Paths;
 
 /// <summary>
-/// The fast way for balanced feeders, at the processor's vector width: only the path from the project to the source is solved.
+/// The entry to the fast kernels for balanced feeders, which solve only the path from the project to the source. It hides the
+/// vector width from callers. Single hours go through <see cref="SideModels{T}"/> and <see cref="PathSolver{T}"/>, which find
+/// capacities. Boxes of hours go through <see cref="BoxModels{T}"/> and <see cref="BoxScreen{T}"/>, which prove that a size
+/// passes.
 /// </summary>
 internal abstract class PathKernels
 {

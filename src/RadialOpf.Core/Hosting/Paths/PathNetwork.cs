@@ -30,7 +30,8 @@ internal struct PathBus
     public double RatingAtParent;
 
     /// <summary>
-    /// Referred voltage magnitudes: one real per unit, and the limits, which are far away where they are not judged.
+    /// Voltage magnitudes, referred to the source: what 1 pu at this bus amounts to, and the limits. A limit that is not judged
+    /// is set far away.
     /// </summary>
     public double OnePu;
     public double Floor;
@@ -41,7 +42,8 @@ internal struct PathBus
 }
 
 /// <summary>
-/// A balanced network and a problem's limits, packed for the path kernels, with the power flow that they share.
+/// A balanced network and a problem's limits, packed into one <see cref="PathBus"/> for each bus for the path kernels, with the
+/// batch power flow that those kernels share.
 /// </summary>
 internal sealed class PathNetwork
 {

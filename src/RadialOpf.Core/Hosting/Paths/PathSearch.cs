@@ -2,7 +2,10 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>The fast search on a balanced feeder. Buses that are held to the same limits share one path solver.</summary>
+/// <summary>
+/// The fast capacity search on a balanced feeder. Buses that are held to the same limits share one set of
+/// <see cref="PathKernels"/>. Where those do not apply, every bus is searched by full power flows.
+/// </summary>
 internal sealed class PathSearch(HostingProblem problem, BalancedFeeder feeder) : ICapacitySolver
 {
     public SearchMethod Run(BusTally[] tallies, CancellationToken cancellation)

@@ -7,22 +7,30 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Paths;
 
 /// <summary>
-/// Finds one bus's capacity in one hour per lane, by Newton's method on the path to the source.
+/// Finds one bus's capacity on a balanced feeder, one hour in each lane, by Newton's method on the path from that bus to the
+/// source. Whatever hangs beside the path answers through <see cref="SideModels{T}"/>. All symbols are in per unit:
 /// <code>
-/// s   the project's size          u   the change in v at its bus          a   the change in v at any bus
-///
-/// shoot:  from (s, u), the branch flow equations give every S and a on the way up, with their derivatives by s and u.
-///         What hangs beside the path answers through its side model. At the source a must be 0, which ties u to s.
-/// step:   along that tangent, grow s up to the first window or rating.
+///   v            HourBus.V       a bus's squared voltage without the project
+///   S = P + jQ   HourBus.P, Q    the power that arrives at the bus from its parent
+///   l            HourBus.L       the squared current in that branch, |S|² / v
+///   a            Shot.A          the change in v that the project causes
+///   s            Step.Size       the project's size
+///   u            Step.U          a at the project's own bus
+/// </code>
+/// A name such as <c>AByU</c> is a derivative, here ∂a/∂u. Each iteration has three parts:
+/// <code>
+///   shoot     From (s, u), the branch flow equations give S and a at each bus on the way up, with their derivatives.
+///   tangent   At the source a must be 0. Linearised, that makes u, and so every S and a, a straight line in the growth of s.
+///   shorten   Grow s along those lines up to the first voltage window or rating that they meet.
 /// </code>
 /// It starts from s = 0. A voltage's rise is concave and so lies below its tangents: no step passes the first violation unseen.
-/// A lane that ends at the edge of the trusted range, or does not settle, is left undecided.
+/// A lane that ends at the edge of the side models' trusted range, or does not settle, is left undecided for the full search.
 /// </summary>
 internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILanes<T>
 {
     private const int MostSteps = 16;
 
-    // The error after a step is of the order of its square.
+    // Newton's method converges quadratically, so the error left after a step this small is of the order of its square.
     private const double SettledShare = 4e-3;
     private const double SettledSize = 1e-6;
     private const double SettledVoltage = 1e-4;
@@ -179,7 +187,8 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
         // Outside a window and heading back in means that an earlier step went past a violation.
         step.Lost |= (above & T.LessOrEqual(line.Slope, default)) | (below & T.LessOrEqual(default, line.Slope));
         T edge = T.Select(above, window.High, window.Low), growth = (edge - line.Start) / line.Slope;
-        // Near a peak the models' small error in voltage would be a large one in size.
+        // Near a voltage's peak the side models' small error in voltage would be a large one in size, so the result is not
+        // trusted.
         T flat = T.LessThan(T.Abs(line.Slope * (step.Size + growth)), T.Abs(edge) * T.Broadcast(0.25));
         step.Cut(
             above | below, growth,
@@ -206,7 +215,8 @@ internal sealed class PathSolver<T>(PathNetwork network) where T : struct, ILane
     }
 
     /// <summary>
-    /// |S|² = most·v is a quadratic in the growth. Its larger root is where the flow leaves the rating for good.
+    /// Cuts the growth to where the squared current |S|² / v reaches <c>most</c>. Along the tangent that is a quadratic in the
+    /// growth, and its larger root is where the flow leaves the rating for good.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void CutToRating(in FlowLine flow, in T most, in T overloaded, int branch, ref Step step)

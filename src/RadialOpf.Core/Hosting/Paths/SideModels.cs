@@ -4,7 +4,10 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Paths;
 
-/// <summary>The changes in a bus's squared voltage that violate nothing in some part of the feeder, and what ends them.</summary>
+/// <summary>
+/// A window: the range of changes in a bus's squared voltage that violate nothing in some part of the feeder. Each end carries
+/// the <see cref="Cause"/> that names its limit.
+/// </summary>
 internal struct Window<T> where T : struct, ILanes<T>
 {
     public T Low;
@@ -62,18 +65,25 @@ internal struct HourBus<T> where T : struct, ILanes<T>
 }
 
 /// <summary>
-/// Reduces everything beside a path to a few numbers per bus. Notation as in <see cref="BranchFlowSweep"/>; a is a change in v.
+/// Reduces everything that hangs beside a path to a few numbers for each bus, one hour in each lane, so that
+/// <see cref="PathSolver{T}"/> need solve only the path. The symbols are that class's, in per unit: v is a squared voltage and
+/// a is a change in it.
 /// <para>
-/// In a radial network, all that happens in a subtree without the project follows from the voltage at its root. So every limit in
-/// it is a window on that one voltage, and its demand is a function of it. Shunts are linear in v and losses nearly so in 1/v,
-/// so a·(B + C/v) fits the change in demand. Both are carried from the leaves up. The fit is made at two voltages and checked
-/// at the edge of the trusted range, which is halved until the errors of the whole feeder are small. That edge is part of every
-/// window.
+/// In a radial network, all that happens in a subtree without the project follows from the voltage at its root. So the subtree
+/// is summed up by two things, which together are a <see cref="Side{T}"/>:
+/// <code>
+///   Low ≤ a ≤ High               its window: the changes at the root that violate no limit in it
+///   ΔP = a·(Bp + Cp / (v + a))   the change in its demand, and likewise ΔQ with Bq and Cq
+/// </code>
+/// That form fits because shunts are linear in v, and losses nearly so in 1/v. Both are carried from the leaves up. Each branch
+/// is fitted at two voltages and checked at the edge of the trusted range of a, which is halved until the errors of the whole
+/// feeder are small. That edge is part of every window, so a search that reaches it knows that it has no answer.
 /// </para>
 /// </summary>
 internal sealed class SideModels<T>(PathNetwork network) where T : struct, ILanes<T>
 {
-    // The summed error at the edge of the range, over the largest flow. Within half the range it is 15 times smaller.
+    // The most that the fits' summed error at the edge of the trusted range may be, as a share of the largest flow. Within half
+    // the range the error is 15 times smaller.
     private const double MostError = 1e-4;
     private const int MostHalvings = 3;
     private const int BisectionSteps = 40;

@@ -14,9 +14,19 @@ internal readonly record struct Strain(double Used, Limit Limit, int Element, do
 }
 
 /// <summary>
-/// Judges full power flows with projects against the same flows without. The room of each quantity reaches from its value without
-/// projects to its limit, and is never less than a small allowance: so a violation that is already there counts once it gets worse.
-/// An overloaded branch whose power has turned round is held to its rating, since that overload is the projects' own.
+/// Runs full power flows with a project in each lane, and judges them against the same flows without. Every judged voltage,
+/// current and reverse flow gets a strain, and each lane reports its largest as a <see cref="Strain"/>:
+/// <code>
+///   strain = (value with the project - value without) / room
+///   room   = max(limit - value without, allowance)                for an upper limit, and likewise for a lower one
+/// </code>
+/// A strain above 1 is a violation. The small allowance makes a violation that is already there count only once the project
+/// worsens it. An overloaded branch whose power has reversed is held to its rating, since that overload is the project's own.
+/// The limit on voltage change applies to the step at a trip, when the project disconnects and the taps have not yet moved.
+/// <para>
+/// Arrays of results hold one row for each node, gauge or branch, with the lanes side by side, so one vector judges several
+/// lanes.
+/// </para>
 /// </summary>
 internal sealed class CriteriaJudge
 {
@@ -59,9 +69,7 @@ internal sealed class CriteriaJudge
     /// <summary>The branch of each row of <see cref="BaseLoading"/>.</summary>
     public int[] Gauges => gauges;
 
-    /// <summary>
-    /// The power that flows back through a branch where that is judged, or with -1 into the sources, without projects.
-    /// </summary>
+    /// <summary>The kW that flow back through a branch without projects. A branch of -1 stands for the sources.</summary>
     public double BaseReverseKw(int lane, int branch) =>
         branch < 0 ? baseResults[lane].ReverseKw : -baseKw[branch * Lanes + lane];
 
@@ -165,7 +173,8 @@ internal sealed class CriteriaJudge
     private static Vector<double> At(ReadOnlySpan<double> rows, int row, int firstLane) => new(rows[(row * Lanes + firstLane)..]);
 
     /// <summary>
-    /// While no source takes power, the least that all give stands in, so that the search sees the limit coming.
+    /// The kW that flow back into the sources. While none does, the import stands in as a negative figure, so that the search
+    /// sees the limit coming.
     /// </summary>
     private static Vector<double> IntoSources(LaneResult[] lanes, int firstLane)
     {

@@ -2,7 +2,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Hosting.Search;
 
-/// <summary>What a reduced model makes of one bus in one hour.</summary>
+/// <summary>
+/// The capacity of one bus in one hour as a reduced model estimates it, with the range in which the full flow should find it.
+/// </summary>
 /// <param name="Kw">Its capacity, not rounded.</param>
 /// <param name="LeastKw">The least that the full flow is expected to give.</param>
 /// <param name="MostKw">The most.</param>

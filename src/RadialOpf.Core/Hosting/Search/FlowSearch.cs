@@ -17,8 +17,13 @@ internal readonly record struct SearchTask(int Bus, int Hour, double EnoughKw, C
 }
 
 /// <summary>
-/// Finds capacities by full power flows, on any feeder and under any option. A lane keeps its hour, and with it the taps of
-/// that hour, and takes the next bus as soon as it has finished one.
+/// Finds capacities by full power flows, on any feeder and under any option. It is the fallback and the referee of the faster
+/// solvers.
+/// <para>
+/// Each lane runs its own <see cref="SizeSearch"/>, and one <c>ProjectTrial</c> advances all 16 by a step. A lane keeps its
+/// hour, because the flow without a project and the taps belong to that hour, and takes the hour's next bus as soon as it has
+/// finished one.
+/// </para>
 /// </summary>
 internal sealed class FlowSearch
 {

@@ -1,7 +1,8 @@
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// The default curves of IEEE 1547 category B. The inverter is large enough to give full power and its vars at once.
+/// The default volt-var and volt-watt curves of IEEE 1547 category B, which give a project's output as a piecewise linear
+/// function of its terminal voltage. The inverter is taken to be large enough to give full power and its vars at once.
 /// </summary>
 internal static class InverterCurves
 {

@@ -4,8 +4,9 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// The nodes and gauges that count in each lane of a batch: those that are always judged, and those of the low-voltage networks
-/// in which the lane has a project.
+/// Tracks which of a batch flow's voltages (nodes) and currents (gauges) are judged in each lane. Some are judged for every
+/// project. The others belong to one low-voltage network, their owner in the <c>Scope</c>, and count only in the lanes that
+/// have a project in that network.
 /// </summary>
 internal sealed class JudgedRows
 {

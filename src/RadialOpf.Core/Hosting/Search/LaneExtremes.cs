@@ -3,7 +3,8 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// The worst value of each judged quantity in one flow, and where it is. A place is null where there is no such value.
+/// The lowest and highest voltage, largest voltage change and highest loading in one lane's flow, each with the name of its
+/// place. A name is null where nothing of that kind is judged.
 /// </summary>
 internal sealed record LaneExtremes(
     LaneResult Totals,

@@ -3,8 +3,13 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// Tries one project in each lane. A project on a curve is set for an assumed terminal voltage, and the flow gives the real one. Their
-/// difference falls as the assumption rises, so its root is found by false position (the Illinois rule).
+/// Solves and judges one project in each lane, at the bus and size that the caller puts in <c>Buses</c> and <c>SizesKw</c>.
+/// <para>
+/// A project at a fixed power factor takes one flow. One on <see cref="InverterCurves"/> has an output that depends on its own
+/// terminal voltage. Its output is set for an assumed voltage (<c>AssumedPu</c>), the flow gives the real one, and the gap
+/// between the two falls as the assumption rises. The root of the gap is found by false position with the Illinois rule, at one
+/// flow for each round.
+/// </para>
 /// </summary>
 internal sealed class ProjectTrial(HostingProblem problem, CriteriaJudge judge)
 {
@@ -12,7 +17,8 @@ internal sealed class ProjectTrial(HostingProblem problem, CriteriaJudge judge)
     private const int MostRounds = 40;
     private const double TolerancePu = 1e-8;
 
-    // A search from an estimate takes few steps and needs no smooth slope. This is a hundred-thousandth of the project's power.
+    // The looser tolerance for a search that starts from an estimate, which takes few steps and needs no smooth slope. On the
+    // curves it amounts to about a hundred-thousandth of the project's power.
     private const double ExpectedTolerancePu = 1.5e-6;
 
     private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length)

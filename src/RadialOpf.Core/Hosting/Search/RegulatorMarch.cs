@@ -3,9 +3,15 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// Sets the pace of a search with floating regulators. Voltages then follow a sawtooth, so a violation can come and go: a
-/// voltage may cross its limit just before a tap moves, or a tap may push it across for a while. Between moves, each voltage
-/// changes in proportion to its step at a trip.
+/// Limits how fast a <see cref="SizeSearch"/> may grow the project while regulators float, that is, while their taps answer the
+/// project.
+/// <para>
+/// Voltages then follow a sawtooth as the size grows, so a violation can come and go: a voltage may cross its limit just before
+/// a tap moves, or a tap may push it across for a while. Between tap moves, a voltage changes with the size at the rate that
+/// its step at a trip shows. That step is the voltage with the project (<c>now</c>) less the voltage with the project
+/// disconnected and the taps held (<c>tripped</c>), in per unit. Growing the project by a share g thus moves the voltage by
+/// about g times its step, and <c>SafeGrowth</c> returns the largest g that keeps every such move within its stride.
+/// </para>
 /// </summary>
 internal sealed class RegulatorMarch(HostingProblem problem, JudgedRows rows)
 {

@@ -3,11 +3,18 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Search;
 
 /// <summary>
-/// Chooses the sizes to try at one bus in one hour, to find the first violation on the way up from zero.
+/// Chooses the project sizes to try at one bus in one hour, to find the first violation on the way up from zero. The caller
+/// solves a flow at <c>NextKw</c>, passes the outcome to <c>Observe</c>, and repeats until that returns true.
 /// <para>
-/// A voltage can rise past its ceiling and come back, so a size that passes proves nothing about smaller ones. But the rise is
-/// concave, and so stays below the straight line through zero and the last size tried. The search starts small, and climbs no
-/// further than that line allows. Once a size fails, secant steps close in, and bisection takes over where they are slow.
+/// The search seeks the size s, in kW, at which the strain u(s) reaches 1. The strain (<c>Strain.Used</c>) is the share of the
+/// room to the nearest limit that the project uses. A voltage can rise past its ceiling and come back, so a size that passes
+/// proves nothing about smaller ones, and plain bisection could step over a violation. But the rise is concave, so beyond a
+/// size that has been tried it stays below the straight line through zero and that size.
+/// <code>
+///   climb    while every size passes, go on to about s / u(s), where that line meets the limit
+///   narrow   once a size fails, take secant steps between passingKw and failingKw, and bisect where those are slow
+/// </code>
+/// The result is a size that passed, rounded down.
 /// </para>
 /// </summary>
 /// <param name="firstKw">Small enough to lie before any peak.</param>
@@ -23,7 +30,7 @@ internal sealed class SizeSearch(double firstKw, double enoughKw, double toleran
     private const double LaterGrowth = 4;
     private const int SecantStepsPerHalving = 3;
 
-    // With room for the tolerance, so that going on could not have ended below the size that is enough.
+    // The search goes a little beyond enoughKw before it gives up, so that going on could not have given a result below it.
     private double giveUpKw = Math.Min(
         enoughKw * (1 + 2 * tolerance) + Capacity.StepKw, double.IsFinite(enoughKw) ? Capacity.MostKw : enoughKw);
     private (double Kw, double Used) last;
@@ -38,7 +45,10 @@ internal sealed class SizeSearch(double firstKw, double enoughKw, double toleran
     /// <summary>Null if the search gave up.</summary>
     public Capacity? Result { get; private set; }
 
-    /// <summary>How fast the strain grew with the size between the last two trials, each as a share of itself.</summary>
+    /// <summary>
+    /// The elasticity s·du/ds of the strain, from the last two trials. Near the limit, where u is 1, it is the percentage by
+    /// which the strain grows for one percent of size.
+    /// </summary>
     public double Elasticity { get; private set; }
 
     /// <summary>A size that is small enough to lie before any peak.</summary>
@@ -70,7 +80,7 @@ internal sealed class SizeSearch(double firstKw, double enoughKw, double toleran
             passingKw = kw;
         else
             (failingKw, failure) = (kw, strain);
-        // Near a peak, a little room is much size.
+        // Near a voltage's peak the slope is small, so a little spare strain is much size. The slack shrinks with the slope.
         double slope = last.Kw == 0 && expectedElasticity is { } elasticity ? elasticity * strain.Used / kw
             : (strain.Used - last.Used) / (kw - last.Kw);
         double slack = tolerance * (slope * kw < 1 ? Math.Max(slope * kw, 0.01) : 1);

@@ -2,7 +2,16 @@ using RadialOpf.Core.Hosting.Search;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>The hours that may set one bus's minima, as a zone model sees them, until the full flow has confirmed them.</summary>
+/// <summary>
+/// Collects, for one bus, the hours that may set its minima according to the zone model, until <see cref="Confirmation"/> has
+/// checked them.
+/// <para>
+/// There are two minima: the least capacity in kW, and the least PV nameplate, which is an hour's capacity over its PV factor.
+/// Each estimate's upper end lowers the <c>Ceilings</c> on them, and an hour stays in <c>Open</c> only if its range reaches
+/// below a ceiling. If the full flow later finds a minimum above its ceiling, the estimates misled the scan, and the bus is
+/// scanned again.
+/// </para>
+/// </summary>
 internal sealed class BusEstimates(HostingProblem problem, BusTally tally, Site site)
 {
     /// <summary>An hour is passed over if it cannot be lower than a minimum by more than this share, or by one step.</summary>

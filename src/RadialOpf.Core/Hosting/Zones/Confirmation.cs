@@ -4,8 +4,13 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Gives the full flow the last word. Each bus's lowest estimates are searched first. Every other hour that could still be lower
-/// by more than the tolerance follows, in rounds that double, and mostly takes one flow to rule out.
+/// Checks the zone model's estimates by full power flows (<see cref="FlowSearch"/>), so that every minimum reported is the full
+/// flow's.
+/// <para>
+/// It works in rounds. Each round searches, for every bus, the open hours with the lowest estimates: one hour at first, and
+/// twice as many in each later round. An hour is dropped once the least that it could take is no lower, within a tolerance,
+/// than the minimum confirmed so far. Most of the hours that remain are ruled out by a single flow at that minimum.
+/// </para>
 /// </summary>
 internal sealed class Confirmation(HostingProblem problem)
 {

@@ -1,8 +1,13 @@
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// How far a zone model may be off. These are estimates, not bounds: each is a few times the largest error of its kind against
-/// the full flow on the public and the random feeders. A doubt never changes a figure. It only sends more hours to the full flow.
+/// The margins for how far a <see cref="ZoneModel"/> may be off. These are estimates, not bounds: each is a few times the
+/// largest error of its kind against the full flow on the public and the random feeders. A doubt never changes a figure. It
+/// only sends more hours to the full flow.
+/// <para>
+/// Most concern jumps: a load changes its model at the edge of its voltage band (<c>ResponseLaw</c>), and its current can jump
+/// there. A cell is the interval between two knots of a lump's table (<see cref="ZoneBlock{T}"/>).
+/// </para>
 /// </summary>
 internal static class Doubts
 {

@@ -7,8 +7,9 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Judges a trial with floating regulators, and paces its search as <see cref="RegulatorMarch"/> does. It reads every watch,
-/// which costs little beside the rounds of the controls.
+/// Judges a trial in a <see cref="ZoneModel"/> while regulators float, in two passes: once with the project, and once after it
+/// has tripped with the taps held. It also limits the search's next step by the rule of <see cref="RegulatorMarch"/>. It reads
+/// every watch, which costs little beside the rounds that the controls take to settle.
 /// </summary>
 internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> solver, ZoneJudge<T> judge)
     where T : unmanaged, ILanes<T>

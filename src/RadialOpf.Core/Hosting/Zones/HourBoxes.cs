@@ -6,9 +6,13 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Lets one lane stand for a whole batch of hours, called a box. The lane holds a typical hour of the box, but each limit has
-/// the least room that it has in any of them, whatever their taps. A project's effect differs among the hours by about as much as
-/// their voltages do, and twice that is added to the doubt. So a size that passes in the lane passes in every hour of the box.
+/// Lets one lane stand for a whole batch of hours, called a box, so that one trial screens up to 16 hours in each lane.
+/// <para>
+/// The lane holds a typical hour of the box, but each limit has the least room that it has in any of the hours, whatever their
+/// taps. A project's effect differs among the hours by about as much as their voltages do, and twice that is added to the
+/// doubt. So a size that passes in the lane is taken to pass in every hour of the box. Like the other <see cref="Doubts"/>,
+/// this is a margin and not a proof.
+/// </para>
 /// </summary>
 internal sealed unsafe class HourBoxes<T>(ZoneModel model) where T : unmanaged, ILanes<T>
 {

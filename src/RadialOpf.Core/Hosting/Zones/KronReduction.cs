@@ -11,9 +11,19 @@ namespace RadialOpf.Core.Hosting.Zones;
 internal readonly record struct NodeWeight(int Node, Complex Weight);
 
 /// <summary>
-/// The feeder's admittance matrix without its loads and generation, ordered so that the nodes of kept buses come last. What is
-/// left of the factors after all other rows is Kron's reduction to those nodes, which is exact. The earlier rows give the
-/// voltages inside a zone, from those at its border and from the currents that enter it.
+/// Eliminates the inner nodes of every zone from the feeder's admittance matrix, which here leaves out loads and generation.
+/// With i for the inner nodes and k for the nodes of kept buses, and V and I in volts and amperes:
+/// <code>
+///   (Ykk - Yki Yii⁻¹ Yik) Vk = Ik - Yki Yii⁻¹ Ii       the reduced network, which is exact
+///   Vi = Yii⁻¹ (Ii - Yik Vk)                           the voltages inside the zones
+/// </code>
+/// No inverse is formed. The matrix is factorised by <see cref="SparseLdl"/> with the kept nodes last, so the last rows of the
+/// factors solve the first equation and the earlier rows give the second. Zones touch only at kept buses, so each is solved
+/// alone.
+/// <para>
+/// <c>RaiseBorder</c> and <c>Inject</c> work out one zone's voltages for a given Vk or Ii. They leave them in the scratch
+/// vector <c>field</c>, from which <c>Read</c> takes them until the next call.
+/// </para>
 /// </summary>
 internal sealed class KronReduction
 {

@@ -5,7 +5,9 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary><see cref="InverterCurves"/> in every lane.</summary>
+/// <summary>
+/// The volt-var and volt-watt curves of <see cref="InverterCurves"/>, evaluated for a vector of voltages at once.
+/// </summary>
 internal static class ProjectCurves<T> where T : unmanaged, ILanes<T>
 {
     /// <summary>The kW and kvar that one kW of capacity injects, as a real and an imaginary part.</summary>

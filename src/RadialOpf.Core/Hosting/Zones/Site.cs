@@ -5,7 +5,8 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// A bus as the place of a project in a zone model: how the project's currents reach the state, and what they change nearby.
+/// What a <see cref="ZoneModel"/> needs to know to place a project at one bus: how the project's currents reach the kept rows,
+/// and what they change directly in the bus's own zone. It does not depend on the hour.
 /// </summary>
 internal sealed unsafe class Site
 {

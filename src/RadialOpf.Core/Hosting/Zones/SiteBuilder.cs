@@ -6,9 +6,13 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Makes the sites of a zone model. It also picks the few voltages of each group that can hold its largest change. Beyond the
-/// project's path, a change grows or shrinks with the drop that the loads cause, so it is largest where the path ends or where that
-/// drop is greatest or least.
+/// Makes the <see cref="Site"/> of each bus: it injects a current on each of the project's legs into the
+/// <see cref="KronReduction"/>, and records the effect on the kept rows and on every reading of the bus's zone.
+/// <para>
+/// It also picks the few voltages of each group that can hold the group's largest change, so that the limit on voltage change
+/// need not read them all. Beyond the project's path, a change grows or shrinks with the drop that the loads cause, so it is
+/// largest where the path ends or where that drop is greatest or least.
+/// </para>
 /// </summary>
 internal sealed class SiteBuilder
 {
@@ -93,7 +97,10 @@ internal sealed class SiteBuilder
         };
     }
 
-    /// <summary>The legs' currents have nearly the angles of their voltages, and a little more is allowed for the rest.</summary>
+    /// <summary>
+    /// Bounds each reading's change for one volt-ampere on every leg. The legs' currents have nearly the angles of their
+    /// voltages, and a little is added for their unbalance.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float[] Reach(Entry[] terms, Complex[] angles)
     {

@@ -3,7 +3,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>The full flows of up to 16 hours without a project, kept while the solver goes on to other hours.</summary>
+/// <summary>A copy of the full flows of up to 16 hours without a project, kept while the solver goes on to other hours.</summary>
 internal sealed class SolvedHours(HostingProblem problem, ThreePhaseFeeder feeder)
 {
     public LaneState State { get; } = new(feeder.Plan, (int)problem.FlowOptions.Width / 64);

@@ -5,7 +5,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Lists the voltages and currents that a problem judges, as readings of its zone model, and sorts them into groups.
+/// Lists the voltages and currents that a problem judges. Each becomes a <see cref="Watch"/> on a new reading of the
+/// <see cref="ZoneModel"/>, scaled so that a voltage is in per unit and a current is a share of its rating. Watches of one
+/// zone, kind, phase and owner are put side by side as a <see cref="WatchGroup"/>.
 /// </summary>
 internal sealed class WatchList(ZoneModel model, bool withServices)
 {
@@ -43,7 +45,10 @@ internal sealed class WatchList(ZoneModel model, bool withServices)
         return ([.. watches], [.. groups]);
     }
 
-    /// <summary>Services are left out, since a single load's jump there can be more than the drop along a line.</summary>
+    /// <summary>
+    /// Links each voltage to the one at the upper end of its line. Services are left out, since a single load's jump there can
+    /// exceed the drop along a line.
+    /// </summary>
     private void LinkVoltages(List<Watch> watches)
     {
         FlowNode[] nodes = layout.Flow.Nodes;

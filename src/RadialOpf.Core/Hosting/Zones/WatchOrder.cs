@@ -6,8 +6,13 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Each group's watches from the least room to the most, over a batch of hours. A judge that knows the most that a group can
-/// change stops at the first watch with more room than that.
+/// Sorts the watches of each <see cref="WatchGroup"/> by their room, which is the distance to their limit, taking the least
+/// over a batch of hours. <see cref="ZoneJudge{T}"/> knows the most that a group can change, so it reads the watches in this
+/// order and stops at the first that has more room than that.
+/// <para>
+/// <c>ByRoomAbove</c> and <c>ByRoomBelow</c> hold the sorted watches of each group in that group's own range of places, and
+/// <c>RoomAbove</c> and <c>RoomBelow</c> hold their rooms in the same order.
+/// </para>
 /// </summary>
 internal sealed unsafe class WatchOrder(ZoneModel model)
 {
@@ -35,7 +40,7 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
     /// <inheritdoc cref="CoveredAbove"/>
     public int[] CoveredBelow { get; } = new int[model.Watches.Length];
 
-    /// <summary>The least of a vector's lanes, by way of room for one vector.</summary>
+    /// <summary>The least of a vector's lanes. <c>spill</c> is scratch memory for one vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Least<T>(T values, double* spill) where T : unmanaged, ILanes<T>
     {
@@ -46,7 +51,7 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
         return least;
     }
 
-    /// <summary>Sorts by the rooms in the lanes that have a bit.</summary>
+    /// <summary>Sorts the watches afresh, counting only the lanes that have a bit in <c>lanes</c>.</summary>
     [MethodImpl(Kernel.Options)]
     public void Update<T>(ZoneBlock<T>[] blocks, uint lanes) where T : unmanaged, ILanes<T>
     {

@@ -7,12 +7,16 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// One vector of hours in a zone model: what the full flow gave without a project, in the form that trials need. Trials solve for
-/// changes from these values, so at size zero the model is the full flow exactly.
+/// The part of a <c>ZoneModel</c> that depends on the hour, for one vector of hours: what the full flow gave without a project,
+/// in the form that trials need. Trials solve for changes from these values, so at size zero the model is the full flow
+/// exactly. Each pointer leads to aligned rows of one vector, or of two for a <see cref="Phasor{T}"/>.
 /// <para>
-/// A lump's current is K(x) times the ratio of its voltage to that without the project, where x is that ratio's squared magnitude
-/// less one. K is tabulated from each leg's own law at each leg's own voltage. So the table has the bends and jumps of the loads
-/// that cross the edge of their band, which a linearisation would miss.
+/// A lump's current, in volt-amperes, comes from a table in <c>Knots</c>:
+/// <code>
+///   I = K(x)·ρ      ρ is the lump's complex voltage over that without the project, and x = |ρ|² - 1
+/// </code>
+/// K is summed at evenly spaced values of x, the knots, from each leg's own law at each leg's own voltage. So the table has the
+/// bends and jumps of loads that cross the edge of their voltage band, which a linearisation would miss.
 /// </para>
 /// </summary>
 internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
@@ -49,7 +53,10 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
     /// <summary>Each reading without the project.</summary>
     public double* Readings { get; }
 
-    /// <summary>What each reading's terms miss of that. For a lump or an anchor, one over the reading.</summary>
+    /// <summary>
+    /// The part of each reading without the project that its terms do not explain. For a lump or an anchor it holds one over
+    /// the reading instead.
+    /// </summary>
     public double* Rests { get; }
 
     /// <summary>The magnitude of each watch.</summary>
@@ -58,7 +65,10 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
     /// <summary>From each watch up to its ceiling or rating, which is negative in a violation.</summary>
     public double* RoomsAbove { get; }
 
-    /// <summary>From each voltage down to its floor. For a current, how far it is in any hour of its box from this one.</summary>
+    /// <summary>
+    /// From each voltage down to its floor. For a current, the farthest that it lies from this value in any hour of the lane's
+    /// box.
+    /// </summary>
     public double* RoomsBelow { get; }
 
     /// <summary>

@@ -4,7 +4,16 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Zones;
 
-/// <summary>How much a solved trial can have changed each zone, and how much of that is in doubt.</summary>
+/// <summary>
+/// Bounds how much a solved trial has changed each zone, and how much of that is in doubt, so that <see cref="ZoneJudge{T}"/>
+/// can skip most watches. <c>Update</c> makes three passes:
+/// <code>
+///   1. Read the change of voltage at each anchor, and sum the changes of current of each zone's lumps, in volt-amperes.
+///   2. From the leaves up, sum those currents and their doubts over the zones below (BelowVa, BelowDoubtVa).
+///   3. From the source down, turn the doubtful currents into a doubt on the voltage, in per unit (DoubtPu), through the
+///      impedance between each kept bus and the one above it (puPerVa).
+/// </code>
+/// </summary>
 internal sealed unsafe class ZoneBounds<T> where T : unmanaged, ILanes<T>
 {
     private readonly ZoneModel model;

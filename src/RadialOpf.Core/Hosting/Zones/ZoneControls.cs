@@ -7,8 +7,9 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// The regulators and switched capacitors of a zone model. Their buses are kept, so the full flow's own rules act on the model's
-/// voltages, and a tap changes only the last few rows of the reduced factors.
+/// Moves the regulators and switched capacitors of a <c>ZoneModel</c> during a trial. The model keeps their buses, so it knows
+/// the voltages that they measure, and the full flow's own rules (<see cref="LaneControls"/>) act on those. The regulators'
+/// rows come last in the reduced matrix, so a tap move factorises only those few rows again.
 /// </summary>
 internal sealed unsafe class ZoneControls<T> : ControlledLanes where T : unmanaged, ILanes<T>
 {
@@ -66,7 +67,8 @@ internal sealed unsafe class ZoneControls<T> : ControlledLanes where T : unmanag
             moving &= ~T.Bits(failed);
             for (uint left = moving; left != 0; left &= left - 1)
             {
-                // A lane that seems at rest is solved closely, and asked once more.
+                // Controls first act on a rough solution. A lane in which none moves is solved to the fine tolerance, and asked
+                // once more.
                 int bit = BitOperations.TrailingZeroCount(left);
                 bool moved = controls[first + bit].Act();
                 if (moved && ++rounds[bit] > MostRounds)

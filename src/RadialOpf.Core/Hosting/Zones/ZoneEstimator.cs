@@ -4,14 +4,21 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Searches a zone model for the capacity of one site in each hour of a batch, with the least and most that it may be.
+/// Searches a <see cref="ZoneModel"/> for the capacity of one site in each hour of a batch, and gives each as an
+/// <see cref="Estimate"/>.
+/// <para>
+/// The caller names a size that is enough in each hour: a capacity above it is of no interest. One trial at that size settles
+/// most hours. Each of the others runs a <see cref="SizeSearch"/> in its lane. Near the limit, the last trial's strain u at
+/// size s is extrapolated to the capacity s·(1 + (1 − u) / elasticity). The same formula with the doubts added to u, and taken
+/// from it, gives the least and the most that the capacity may be.
+/// </para>
 /// </summary>
 internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
 {
     // The search ends this close to the limit, and its last slope takes it the rest of the way.
     private const double Tolerance = 2e-3;
 
-    // Close to a voltage's peak, a little doubt is much size.
+    // A floor on the elasticity, which tends to zero at a voltage's peak and would turn a little doubt into any size.
     private const double LeastElasticity = 0.02;
 
     private readonly double[] sizesKw = new double[kernels.Width];
@@ -29,7 +36,7 @@ internal sealed class ZoneEstimator(HostingProblem problem, ZoneKernels kernels)
         Run(site, enoughKw, likelyKw, found, stopsAtDoubt: false);
     }
 
-    /// <summary>A bit for each lane that does not take enough beyond doubt.</summary>
+    /// <summary>Returns a bit for each lane in which the size that is enough may fail, once doubts are counted.</summary>
     public uint FindOpen(Site site, ReadOnlySpan<double> enoughKw)
     {
         Array.Clear(open);

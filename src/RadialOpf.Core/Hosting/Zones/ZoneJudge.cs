@@ -7,16 +7,20 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Judges a trial in a zone model by the rules of <see cref="CriteriaJudge"/>, and reads only the watches that can matter.
+/// Judges a solved trial in a <c>ZoneModel</c> by the rules of <see cref="CriteriaJudge"/>, and reads only the watches (judged
+/// voltages and currents) that can matter. The result, <c>Found</c>, is each lane's largest strain, change / room. It comes
+/// with the strains (change ± doubt) / room, where the doubt is the error that the model may have made (<see cref="Doubts"/>).
 /// <para>
-/// The changes at a zone's two kept buses bracket those inside it, give or take a slack for the angles along its path, for its
-/// own loads and for a project within it. A group's watches are read from the least room upwards, until that bracket can no longer
-/// beat the worst strain found so far. The project's own zone comes first, since it mostly holds the worst.
+/// The voltage changes at a zone's two kept buses bracket the changes inside it, give or take a slack for the angles along its
+/// path, for its own loads and for a project within it. <see cref="ZoneBounds{T}"/> gives such bounds for voltages and
+/// currents. A group's watches are read from the least room upwards (<c>WatchOrder</c>), until the bound over the room can no
+/// longer beat the worst strain found so far. The project's own zone comes first, since it usually holds the worst.
 /// </para>
 /// </summary>
 internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
 {
-    // A path's impedance turns along it, so a voltage between two kept buses can leave their bracket by this share of the spread.
+    // The angle of the impedance varies along a path, so a voltage between two kept buses can leave their bracket by this share
+    // of the difference between them.
     private const double TurnShare = 0.3;
 
     // Voltages in a zone differ by a few percent, and in a service by more, and a load's jump can move them further.
@@ -139,7 +143,7 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         int node = model.Watches[place].Element;
         if (model.Watches[place].Service is >= 0 and var service)
         {
-            // A small step is unlikely to carry a leg across, so it keeps its sign.
+            // A small step is unlikely to carry a leg across a jump of its law, so this doubt is held to half the step.
             T jumpPu = T.Load(ref serviceJumps.Address[service * T.Count]) * T.Broadcast(model.Services[service].PuPerVa);
             doubt += T.Min(jumpPu, step * T.Broadcast(0.5));
         }
@@ -278,8 +282,8 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
             fall = slack - T.Min(top, bottom);
         }
 
-        // A voltage bends with the size by about the square of its change, and more under a curve. If both its room and what is
-        // left of its change are less than that, it may have peaked on the way here.
+        // A voltage departs from a straight line in the size by about the square of its change (the bend), and by more under an
+        // inverter curve. If both its room and its net change are less than the bend, it may have peaked at a smaller size.
         T bend = T.Broadcast(2) * T.Fma(localPu, localPu, zone->SquaredChange) + T.Broadcast(allowancePu);
         bend = T.Fma(T.Sqrt(zone->SquaredChange) + localPu, Found.CurveBend, bend);
         T isFlat = T.LessThan(-bend, rise + localPu) & T.LessThan(-bend, fall + localPu);
@@ -360,7 +364,7 @@ internal sealed unsafe class ZoneJudge<T> where T : unmanaged, ILanes<T>
         /// <summary>The share by which a project on a curve has changed its power on the way to this size.</summary>
         public T CurveBend;
 
-        /// <summary>The lanes in which a change of this much would be the worst strain on this room.</summary>
+        /// <summary>The lanes in which this change, over this room, would exceed the worst strain so far.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly T Reached(T change, double room) => Open & T.LessThan(Used * T.Broadcast(room), change);
 

@@ -14,7 +14,15 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// <param name="TerminalPu">The voltage that the project's curves see.</param>
 internal readonly record struct ZoneOutcome(Strain Strain, double AtWorst, double AtBest, bool MayPeak, double TerminalPu);
 
-/// <summary>Trials of a project in a zone model, at the processor's vector width, for a batch of hours.</summary>
+/// <summary>
+/// Runs trials in a <c>ZoneModel</c> for a batch of 16 hours, and hides the vector width from callers. A trial puts a project
+/// of some size at a <see cref="Site"/>, solves the model (<see cref="ZoneSolver{T}"/>) and judges it
+/// (<see cref="ZoneJudge{T}"/>). With floating regulators it also lets the controls settle, and then solves again without the
+/// project to find the voltages after a trip.
+/// <para>
+/// Call <c>Load</c> for each batch, <c>Start</c> for each site and vector of lanes, and <c>Try</c> for each set of sizes.
+/// </para>
+/// </summary>
 internal abstract class ZoneKernels
 {
     /// <summary>How many lanes a trial takes at once.</summary>
@@ -44,8 +52,8 @@ internal abstract class ZoneKernels
 
 internal sealed unsafe class ZoneKernels<T> : ZoneKernels where T : unmanaged, ILanes<T>
 {
-    // The currents' last move, as a share of the project's. The solve that follows it leaves a tenth of that or less.
-    // A screen needs it as much as a search: one load's jump can set off others, a round at a time.
+    // A solve ends when the currents move by less than this share of the project's, which leaves an error of a tenth of that or
+    // less. A screen needs the same tolerance as a search, because one load's jump can set off others, a round at a time.
     private const double Tolerance = 2e-3;
 
     // The same as a share of all the loads, which is close enough to decide a tap.

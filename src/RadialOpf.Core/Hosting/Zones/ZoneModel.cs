@@ -6,18 +6,28 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// A three-phase feeder reduced for the question of how it changes when one project is added. Nothing here depends on the hour.
+/// A three-phase feeder reduced to a small model of how it changes when one project is added. Nothing here depends on the hour:
+/// <see cref="ZoneBlock{T}"/> holds what does. The classes of this folder share these terms:
 /// <code>
-/// state    rows of phasors: the change of voltage at each kept node, the change of each lump's current, the project's
-///          currents, and the excess current of each service's legs
-/// lump     the loads of one phase of one zone, as one current that follows their mean voltage
-/// reading  any voltage or current, whose change is a short sum over the state
-/// watch    a reading that a limit applies to
-/// anchor   the voltage of a kept bus, which bounds the changes in the zones beside it
+///   zone      a kept bus with the buses around it that are eliminated (ZonePartition, KronReduction)
+///   leg       the part of a device that lies between two nodes
+///   lump      similar legs on one phase of one zone, as one current that follows their mean voltage
+///   service   a small low-voltage network, whose legs are worked out one by one when its limits are in question
+///   reading   any voltage or current, whose change is a short sum of Terms times rows of the state
+///   watch     a reading that a limit applies to
+///   anchor    the voltage of a kept bus, which bounds the changes in the zones beside it
+///   doubt     the error that a result may have (Doubts)
 /// </code>
-/// The network between the devices is linear, so its reduction is exact, whatever its transformers, neutrals and loops. The only
-/// approximation is the lumping, and it touches only how much the loads respond, which is a small part of any change.
-/// Currents are in volt-amperes: amperes times a reference voltage.
+/// The state is a column of phasors in four runs:
+/// <code>
+///   from FirstRow           the change of voltage at each kept node
+///   from FirstLumpRow       the change of each lump's current
+///   from FirstProjectRow    the project's currents
+///   from Service.FirstRow   the excess current of each leg of a service, beyond its share of its lump's
+/// </code>
+/// The network between the devices is linear, so its reduction is exact, whatever its transformers, neutrals and loops. The
+/// approximation is the lumping, and it touches only how much the loads respond, which is a small part of any change. Currents
+/// are in volt-amperes: amperes times a reference voltage.
 /// </summary>
 internal sealed class ZoneModel
 {
@@ -160,7 +170,8 @@ internal sealed class ZoneModel
         to == NodeTable.Ground ? [new(from, weight)] : [new(from, weight), new(to, -weight)];
 
     /// <summary>
-    /// A current enters where its voltage is read, turned back by the angle that the reading was turned through.
+    /// The nodal currents of an injection across the nodes of a voltage reading. Its weights are the conjugates of the
+    /// reading's, so that the power is the same on both sides of the scaling.
     /// </summary>
     private static IEnumerable<NodeWeight> AsCurrent(NodeWeight[] voltage) =>
         voltage.Select(term => term with { Weight = Complex.Conjugate(term.Weight) });
@@ -241,7 +252,10 @@ internal sealed class ZoneModel
         }
     }
 
-    /// <summary>Raises each row of the state alone, and reads every quantity that it can move.</summary>
+    /// <summary>
+    /// Finds the terms by superposition: it excites one row of the state at a time, and reads every quantity which that row can
+    /// move.
+    /// </summary>
     private List<Entry> FindTerms()
     {
         List<Entry>[] found = [.. Quantities.Select(_ => new List<Entry>())];

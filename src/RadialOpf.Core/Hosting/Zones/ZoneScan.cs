@@ -5,8 +5,14 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Takes some buses through all hours in a zone model. The outermost hours come first and give each bus a ceiling. The other
-/// batches are screened 16 at a time, as boxes, and a bus goes through a batch hour by hour only if its box may take less.
+/// Takes some buses through all hours in a <see cref="ZoneModel"/>, 16 hours to a batch, and leaves the hours that matter in
+/// each bus's <see cref="BusEstimates"/>.
+/// <para>
+/// The batch of the most extreme hours comes first, and gives each bus a ceiling on its minimum capacity. The other batches are
+/// screened up to 16 at a time, with one lane standing for each (<see cref="HourBoxes{T}"/>). A bus goes through a batch hour
+/// by hour only if that screen says it may take less than its ceiling there. Where every hour's figure is wanted nothing is
+/// skipped, and an estimate that is too doubtful goes to the full flow.
+/// </para>
 /// </summary>
 internal sealed class ZoneScan(HostingProblem problem, ThreePhaseFeeder feeder, ZoneKernels kernels, Confirmation confirmation)
 {
@@ -31,7 +37,7 @@ internal sealed class ZoneScan(HostingProblem problem, ThreePhaseFeeder feeder, 
     {
         bool hourly = problem.Options.Hourly && !isRepeat;
 
-        // A box has no taps of its own to float, and no room for reverse flow.
+        // Boxes cannot model taps that move, and do not bound reverse flow.
         bool boxes = !hourly && !problem.RegulatorsFloat && !problem.Judges(Limit.ReverseFlow);
         int[][] batches = [.. AlikeHours.Select(alike => alike[0]).Chunk(Lanes)];
         int spans = boxes ? (batches.Length + Lanes - 2) / Lanes : batches.Length - 1;
@@ -60,7 +66,10 @@ internal sealed class ZoneScan(HostingProblem problem, ThreePhaseFeeder feeder, 
         }
     }
 
-    /// <summary>Where every hour is wanted, there is a list for those that are too doubtful.</summary>
+    /// <summary>
+    /// Records an estimate. <c>doubtful</c> is given where every hour is wanted, and collects those that the full flow must
+    /// search.
+    /// </summary>
     private static void Keep(BusEstimates bus, int hour, Estimate estimate, List<Confirmation.Question>? doubtful)
     {
         bus.LastKw = estimate.Kw < Capacity.MostKw ? estimate.Kw : 0;

@@ -4,13 +4,16 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// The fast search on a three-phase feeder.
+/// The fast capacity search on a three-phase feeder. Trials run in a small <see cref="ZoneModel"/>, whose header defines the
+/// terms of this folder, and the full power flow checks only the hours that set a result.
 /// <code>
-/// for each batch of hours   solve the full flow without a project, and load it into the zone model
-///     for each bus          pass over the hours that take the least capacity so far, and estimate the others
-/// then                      confirm each minimum with the full flow, and every hour that could still be lower
+///   for each batch of hours   solve the full flow without a project, and load it into the model (ZoneScan)
+///     for each bus            skip the hours that take the least capacity so far, and estimate the others (ZoneEstimator)
+///   then                      search each minimum with the full flow, and every hour that could be lower (Confirmation)
 /// </code>
-/// Every bus-hour is screened with its own taps and its own devices' powers, so nothing rests on how the hours relate.
+/// A bus whose confirmed minimum is higher than its estimates allowed is scanned again. Every hour is solved with its own taps
+/// and its own devices' powers, so nothing rests on how the hours relate. A feeder that has no zone model is searched by full
+/// flows.
 /// </summary>
 internal sealed class ZoneSearch(HostingProblem problem, ThreePhaseFeeder feeder) : ICapacitySolver
 {

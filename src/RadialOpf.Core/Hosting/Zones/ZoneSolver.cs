@@ -6,15 +6,18 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// Solves a zone model for one project, with an hour in each lane.
+/// Solves a <c>ZoneModel</c> for the changes that one project causes, with an hour in each lane. The unknowns are the rows of
+/// the model's state, <c>X</c>: changes of voltage at the kept nodes, in volts, and changes of current, in volt-amperes. It is
+/// a fixed-point iteration:
 /// <code>
-/// repeat   the project:    its currents for its power, against the Thevenin impedance of its bus
-///          the network: the kept voltages for all currents, from the reduced factors
-///          the loads:   each lump's current for its voltage, and each leg's in the project's own service
+///   MoveProject    the project's currents for its power, solved against the Thevenin impedance of its bus
+///   SolveNetwork   the kept voltages for all the currents, from the factors of the reduced matrix
+///   MoveLumps      each lump's current for its voltage, from its table; MoveSingleLegs and MoveService do the same for
+///                  lumps of one leg and for the legs of the project's own service, from their laws
 /// </code>
-/// The project is the only large nonlinearity, and its own step takes care of it. What is left converges as fast as the loads are
-/// weak, by a factor of ten or more in each round. A lane that has converged keeps its currents, so its neighbours never change
-/// it.
+/// The project is the only large nonlinearity, and its own step takes care of it. The loads respond weakly, so the remaining
+/// error falls by a factor of ten or more in each round. A lane that has converged keeps its currents, so its result does not
+/// depend on how long its neighbours take.
 /// </summary>
 internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
 {
@@ -56,7 +59,10 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
 
     public Site Site { get; private set; } = null!;
 
-    /// <summary>The state, by row.</summary>
+    /// <summary>
+    /// The model's state, as a <see cref="Phasor{T}"/> for each row. The pointer is offset so that the model's row numbers
+    /// index it.
+    /// </summary>
     public double* X { get; }
 
     /// <summary>How far each lump's current may be off, in volt-amperes. It is vast beyond the range of its table.</summary>
@@ -137,7 +143,9 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         T.Store(T.Select(lanes, T.Broadcast(1), TerminalPu), ref project.Address[T.Count]);
     }
 
-    /// <summary>The change of a reading, but for what its terms miss.</summary>
+    /// <summary>
+    /// The change of a reading, summed over its terms. <c>Read</c> adds a correction for what the lumped terms miss.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasor<T> Change(int place, bool inSitesZone)
     {
@@ -176,7 +184,8 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>
-    /// The volt-amperes by which a solved service's legs may be off, as they are near an edge or have crossed one.
+    /// The volt-amperes by which a solved service's legs may be off because they are near a voltage at which their law jumps,
+    /// or have crossed one.
     /// </summary>
     [MethodImpl(Kernel.Options)]
     public T JumpsNear(int place)
@@ -303,7 +312,10 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         return movedVa;
     }
 
-    /// <summary>Lanes hold like hours, so they mostly lie in one cell of the table, or two.</summary>
+    /// <summary>
+    /// Interpolates in a lump's table. The lanes hold similar hours and mostly fall in one or two cells, so it loops over the
+    /// cells in use instead of gathering.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Phasor<T> LookUp(int table, T squaredChange, out T doubt)
     {

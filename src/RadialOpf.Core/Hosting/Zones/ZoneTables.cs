@@ -4,7 +4,8 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Hosting.Zones;
 
 /// <summary>
-/// How the full flow's results are carried into a zone model: where its readings lie there, and the knots of its tables.
+/// The fixed index tables with which <see cref="ZoneBlock{T}"/> loads a full flow's results: where the kept rows and the
+/// readings lie among the full flow's rows, and at which voltages (knots) each lump's current is tabulated.
 /// </summary>
 internal sealed class ZoneTables
 {
@@ -14,7 +15,7 @@ internal sealed class ZoneTables
     // How far a voltage can move where no criterion bounds its change, and where taps move it too.
     private const double FreeReachPu = 0.14;
 
-    // Loads near the edge of their band jump together within a few thousandths, and coarser tables were off by percents.
+    // Loads near the edge of their band jump together within a few thousandths, so a coarser table is off by several percent.
     private const double KnotPu = 0.001;
 
     private readonly Dictionary<ResponseLaw, Knot[]> knotsOfLaws = [];
@@ -70,7 +71,8 @@ internal sealed class ZoneTables
     }
 
     /// <summary>
-    /// The factors that a knot puts on a leg's squared voltage, on its inverse, and on the steepest terms of its law.
+    /// The factors by which a knot scales a leg's squared voltage, the inverse of its voltage, and the steepest kW and kvar
+    /// terms of its law.
     /// </summary>
     internal readonly record struct Knot(double Squared, double Inverse, double Kw, double Kvar);
 }

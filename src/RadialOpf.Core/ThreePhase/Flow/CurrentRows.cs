@@ -8,12 +8,15 @@ namespace RadialOpf.Core.ThreePhase;
 /// </summary>
 internal readonly record struct CurrentRow(int FirstTapped, int End, int Regulator, bool IsTapped, int Row, double PerAmpSquared);
 
-/// <summary>Chosen rows of every branch's admittance matrix, in the layout's order of branches.</summary>
+/// <summary>
+/// A sparse matrix that turns node voltages, in volts, into the currents of chosen conductors, in amperes. Its rows are taken
+/// from the branches' own admittance matrices, in the layout's order of branches.
+/// </summary>
 internal sealed class CurrentRows
 {
     private CurrentRows(ThreePhaseNetwork network, BusTree tree, Func<Primitive, Terminal[], IEnumerable<(int, double)>> choose)
     {
-        // Lists that grow by doubling would leave three times their size behind.
+        // The lists are sized beforehand, because growing by doubling would allocate up to three times their size.
         (int Rows, int Width)[] sizes =
             [.. tree.Branches.Select(branch => (choose(branch.Primitive, branch.Ends).Count(), branch.Primitive.Nodes.Length))];
         var entries = new List<Entry>(sizes.Sum(size => size.Rows * size.Width));

@@ -2,11 +2,18 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>A <see cref="Leg"/> by rows, with the row of the scales that applies to it and 1/(rated volts)².</summary>
+/// <summary>
+/// A <see cref="Leg"/> as the kernels read it: the matrix rows of its two ends, the row of the scales that multiplies it, its
+/// rated admittance G + jB and the admittance stamped in the matrix, in siemens, and 1 / (rated volts)².
+/// </summary>
 internal readonly record struct PlannedLeg(
     int From, int To, int ScaleRow, double G, double B, double StampedG, double StampedB, double PerVoltSquared);
 
-/// <summary>The network as the flat arrays that the kernels walk. Solvers of one feeder share it.</summary>
+/// <summary>
+/// A three-phase network compiled to the flat arrays that the flow's kernels walk: the matrix factors, the source currents, and
+/// the devices' legs, sorted so that those with one <see cref="ResponseLaw"/> form one run. It holds nothing of a scenario, so
+/// all solvers of one feeder share it.
+/// </summary>
 internal sealed class FlowPlan
 {
     private readonly Lazy<CurrentRows> upstream;

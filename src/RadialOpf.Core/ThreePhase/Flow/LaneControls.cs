@@ -2,7 +2,11 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The taps and capacitor steps of one lane. In each round, the controls with the shortest delay act.</summary>
+/// <summary>
+/// The regulator taps and capacitor steps of one lane. Each call of <c>Act</c> is one round: it asks <see cref="ControlRules"/>
+/// what every control wants at the present voltages, and makes only the moves with the shortest delay. The caller solves the
+/// flow again between rounds. So delays decide the order of the moves, although no time passes.
+/// </summary>
 internal sealed class LaneControls
 {
     private readonly FlowPlan plan;

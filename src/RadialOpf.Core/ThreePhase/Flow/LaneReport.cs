@@ -3,7 +3,9 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>Puts one solved lane in the users' terms.</summary>
+/// <summary>
+/// Turns one solved lane into a <c>FlowResult</c>: named bus voltages, branch flows, control positions and warnings.
+/// </summary>
 internal sealed class LaneReport(FlowPlan plan, LaneState state, int lane)
 {
     public static FlowResult Failure(LaneResult result, bool hunting, bool isUnsettled) => new()

@@ -6,8 +6,19 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The devices' side of an iteration, for one block of lanes. A leg at voltage u, scale s and rated admittance G + jB injects
-/// (stamped − s·(G·f_kw + jB·f_kvar))·u, with the factors f of its <see cref="ResponseLaw"/>.
+/// The devices' half of a power flow iteration, for one block of lanes: it turns voltages into injected currents. A leg is the
+/// part of a device between two nodes. The matrix holds a fixed admittance for it, so the leg injects only the difference from
+/// what it really draws:
+/// <code>
+///   I = (Ys − s·(G·f_kw + jB·f_kvar))·u
+///   u              legVolts                the voltage across the leg, in volts
+///   Ys             StampedG, StampedB      its admittance in the matrix, in siemens
+///   G + jB         G, B                    its admittance at rated power and voltage, in siemens
+///   s              Scales                  its multiplier in the lane
+///   f_kw, f_kvar   kw, kvar                the factors that its ResponseLaw gives at |u|
+/// </code>
+/// A project's leg injects the constant-power current conj(S / u). Legs are sorted by law, and the loop is compiled once for
+/// each form of law, so it does not test the form for each leg.
 /// </summary>
 internal static unsafe class LegCurrents<T> where T : struct, ILanes<T>
 {

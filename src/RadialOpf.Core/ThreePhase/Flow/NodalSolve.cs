@@ -4,9 +4,16 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Solves Y·V = I in place for one block of lanes, from the factors of <see cref="SparseLdl"/>. Rows fall in three runs. Passive
-/// ones have no current, so they are filled in once, after the last iteration. Active ones share their factors among the lanes.
-/// Tapped ones come last and have factors of their own in each lane, which makes a tap change exact and cheap.
+/// Solves Y·V = I for one block of lanes by forward and back substitution with the factors of <see cref="SparseLdl"/>. Y is the
+/// nodal admittance matrix in siemens. The vector <c>x</c> has a <see cref="Phasor{T}"/> for each row, and holds the injected
+/// currents I in amperes on entry and the voltages V in volts on return. The rows fall in three runs:
+/// <code>
+///   passive   No device injects a current here, so iterations skip these rows, and FillPassive finds their voltages at the
+///             end. The few that a project needs are listed in passiveRows, and are solved every time.
+///   active    All lanes share these factors, so each entry is loaded once and broadcast.
+///   tapped    These are the regulators' rows, with factors of their own in each lane. They come last, so a tap change alters
+///             no earlier factor, and is exact and cheap.
+/// </code>
 /// </summary>
 internal static unsafe class NodalSolve<T> where T : struct, ILanes<T>
 {

@@ -26,7 +26,11 @@ internal readonly record struct TapStamp(int Row, int Column, int Place, int Reg
     ];
 }
 
-/// <summary>Factorises the tapped rows, a few per regulator, for one lane's taps.</summary>
+/// <summary>
+/// Factorises the last rows of the admittance matrix, a few for each regulator, for one lane's taps. The shared factors hold
+/// what is left of those rows once all earlier rows are eliminated, without the regulators. An update copies that block, adds
+/// each <see cref="TapStamp"/> at the lane's tap ratio, and finishes the factorisation.
+/// </summary>
 internal sealed class TappedFactors
 {
     private readonly ThreePhaseNetwork network;

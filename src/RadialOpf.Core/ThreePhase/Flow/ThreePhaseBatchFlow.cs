@@ -5,7 +5,15 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The batch power flow of a three-phase feeder: rounds of iterations and control actions, a block of lanes at a time.
+/// The power flow of a three-phase feeder for 16 scenarios at a time, one in each lane. It takes one vector of lanes after
+/// another through three nested loops:
+/// <code>
+///   Settle         regulators and capacitor controls act (LaneControls), until none moves
+///     Converge     devices whose power follows the voltages adjust it (LaneResponses), until those powers are steady
+///       solver     the voltages are iterated at fixed taps and powers (BlockSolver)
+/// </code>
+/// Controls first act on flows solved to a loose tolerance, and the last decision is checked at the full one. Sets of lanes are
+/// passed as bit masks, counted from the vector's first lane. A lane that fails or finishes drops out and keeps its values.
 /// </summary>
 internal sealed class ThreePhaseBatchFlow : IBatchFlow
 {
@@ -160,7 +168,10 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         }
     }
 
-    /// <summary>Returns the lanes that reach a flow which suits their responders. Those are faster than any tap.</summary>
+    /// <summary>
+    /// Iterates the flow and the responders' powers together, and returns the lanes in which both converge. This is the inner
+    /// loop because responders act faster than any tap.
+    /// </summary>
     private uint Converge(int first, uint lanes, double tolerancePu)
     {
         if (responses.Length == 0)
@@ -200,7 +211,10 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         return settled;
     }
 
-    /// <summary>Returns the lanes in which a control moved, and adds those in which none did. The others have failed.</summary>
+    /// <summary>
+    /// Solves the lanes and lets their controls act once. Returns the lanes in which a control moved, and adds to
+    /// <c>unmoved</c> those in which none did. Lanes in neither set have failed.
+    /// </summary>
     private uint Round(int first, uint lanes, double tolerancePu, ref uint unmoved)
     {
         uint moved = 0;

@@ -5,7 +5,18 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Exactness;
 
-/// <summary>The paper's condition C1 or its weak form on one network, and its margin.</summary>
+/// <summary>
+/// Checks condition C1 of Gan, Li, Topcu and Low, or its weak form, on one network, and finds its margin. C1 is the part of
+/// their exactness theorem that can be checked from the data alone. For the line from bus i to its parent, in per unit:
+/// <code>
+///   uᵢ = (rᵢ, xᵢ)ᵀ                              the line's impedance
+///   Aᵢ = I − (2 / vminᵢ) uᵢ (P̂ᵢ⁺, Q̂ᵢ⁺)          vmin is the floor on the squared voltage, SquaredFloors
+/// </code>
+/// P̂⁺ and Q̂⁺ are the positive parts of the <see cref="LinearDistFlow"/> flows towards the source, with every injection at its
+/// upper bound. C1 holds if each u has two positive entries, and keeps them as it is multiplied by the A of each line above it
+/// in turn. In words, less loss on a line must raise the flow towards the source on every line above. <see cref="C1Cone"/>
+/// carries those products up the tree.
+/// </summary>
 internal sealed class C1Condition
 {
     private const double UnboundedMargin = 1e12;

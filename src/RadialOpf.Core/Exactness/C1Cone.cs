@@ -4,8 +4,9 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.Exactness;
 
 /// <summary>
-/// Stands for all the vectors A·…·A·u of condition C1 that arrive at one bus from its subtree. They lie between the two
-/// of least and greatest slope, and a linear map keeps that so. Two rays therefore decide C1, in O(n) for the whole tree.
+/// Stands for all the vectors A·…·A·u of <see cref="C1Condition"/> that arrive at one bus from its subtree. They are directions
+/// in the (P, Q) plane, and all lie between the two of least and greatest slope. A linear map keeps that so, and if those two
+/// have positive entries, so do all between. Two rays therefore decide C1, in O(n) for the whole tree.
 /// </summary>
 internal readonly record struct C1Cone(C1Ray Flattest, C1Ray Steepest)
 {

@@ -3,7 +3,11 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Exactness;
 
-/// <summary>Tells, before any optimisation, whether the paper's theorem promises an exact relaxation.</summary>
+/// <summary>
+/// Tells, before any optimisation, whether the theorem of Gan, Li, Topcu and Low promises that the cone relaxation of optimal
+/// power flow is exact on a feeder. It checks their condition C1, which depends on the feeder's data alone, and lists the
+/// features that the theorem does not cover.
+/// </summary>
 public static class ExactnessCheck
 {
     /// <summary>The one feature outside the paper's theorem that weak C1 can cover.</summary>

@@ -4,7 +4,19 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.Exactness;
 
-/// <summary>The five earlier conditions (i) to (v) of the paper's Theorem 4, each of which implies C1.</summary>
+/// <summary>
+/// Checks the five earlier conditions of Gan, Li, Topcu and Low's Theorem 4, each of which implies <see cref="C1Condition"/>.
+/// All need every line's r and x to be positive. With every injection at its upper bound, (i) to (iv) ask this of each line
+/// that has others below it:
+/// <code>
+///   (i)     neither real nor reactive power flows back towards the source
+///   (ii)    r/x is the same in the lines below
+///   (iii)   r/x does not fall in the lines below, and no real power flows back
+///   (iv)    r/x does not rise in the lines below, and no reactive power flows back
+/// </code>
+/// Conditions (ii) to (iv) also need the line's linear rise of squared voltage to be less than the squared voltage floor.
+/// Condition (v) asks that a 2 × 2 matrix, gathered along the path from the source, keeps each line's (r, x) positive.
+/// </summary>
 internal static class SufficientConditions
 {
     // Lines of one conductor type have the same r/x only up to rounding.

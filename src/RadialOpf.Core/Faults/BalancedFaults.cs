@@ -5,8 +5,13 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Faults;
 
 /// <summary>
-/// Three-phase faults on a balanced feeder. A project's current divides where its path meets the fault's. The source's impedance is
-/// given the angle of the path's, which makes the fault current least.
+/// Bolted three-phase faults on a balanced, radial feeder, in closed form and in per unit. The fault current is the source's
+/// voltage over <c>total</c>, the impedance of the source and of the path to the fault. Only the size of the source's impedance
+/// is known, so it is given the angle of the path's, which makes the current least.
+/// <para>
+/// A project's current divides where its path to the source meets the fault's, in inverse proportion to the impedances towards
+/// the source and towards the fault. <c>Share</c> is the part that passes the relay.
+/// </para>
 /// </summary>
 internal sealed class BalancedFaults(BalancedFeeder feeder, double sourceFaultMva) : IFaultModel
 {

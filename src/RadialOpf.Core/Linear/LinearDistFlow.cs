@@ -4,8 +4,13 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.Linear;
 
 /// <summary>
-/// The branch flow model without its losses. By the paper's Lemma 1 it bounds real flows and voltages from above,
-/// provided that no reactance is negative.
+/// Linear DistFlow: the branch flow model without its losses. For a bus i with parent j, in per unit:
+/// <code>
+///   Ŝᵢ = sᵢ + Σ children Ŝ          s is the injection, and Ŝ = P̂ + jQ̂ flows towards the source
+///   v̂ᵢ = v̂ⱼ + 2 (r P̂ᵢ + x Q̂ᵢ)       v̂ is the squared voltage, and r + jx the line's impedance
+/// </code>
+/// By Lemma 1 of the paper (Gan, Li, Topcu and Low), these bound the true flows and voltages from above, provided that no
+/// reactance is negative.
 /// </summary>
 internal static class LinearDistFlow
 {

@@ -60,7 +60,15 @@ internal sealed record ScreenResult(
     double NetInjectionKw, string? TightestBus, double LinearVPu, bool BelowCeiling, C1Violation? C1Violation);
 
 /// <summary>
-/// Linear DistFlow and C1 part by part: a part's aggregate follows from its own buses and its children's aggregates.
+/// Screens an operating point of a balanced feeder with <see cref="LinearDistFlow"/> and <c>C1Condition</c>, without a power
+/// flow.
+/// <para>
+/// Both can be summed up from the leaves. A <c>SubtreeAggregate</c> holds a subtree's injection, its C1 rays, and its excess:
+/// the largest rise of the squared voltage within it, less the squared ceiling where that occurs. Crossing a line adds that
+/// line's rise to the excess, and adding the source's squared voltage tells whether any bus is above its ceiling. A part's
+/// aggregate follows from its own buses and its children's aggregates, so an added project changes only those of the parts on
+/// its path.
+/// </para>
 /// </summary>
 internal sealed class SubtreeModel(RadialNetwork network, int partBuses = SubtreePartition.DefaultPartBuses)
 {

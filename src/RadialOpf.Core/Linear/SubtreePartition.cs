@@ -8,7 +8,10 @@ namespace RadialOpf.Core.Linear;
 /// <param name="Root">Its bus nearest the source.</param>
 internal sealed record SubtreePart(int[] Buses, int[] Children, int Root);
 
-/// <summary>Cuts a network into connected parts of some hundreds of buses.</summary>
+/// <summary>
+/// Cuts a tree into connected parts of some hundreds of buses, so that a linear screen can keep each part's sums and redo only
+/// the parts on a project's path. It counts buses from the leaves up, and cuts wherever a subtree has gathered enough.
+/// </summary>
 internal sealed class SubtreePartition
 {
     public const int DefaultPartBuses = 256;

@@ -6,7 +6,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Nodal;
 
 /// <summary>
-/// The batch power flow of a <see cref="NodalView"/>: the circuit's, with voltage-holding generators around it.
+/// The batch power flow of a <c>NodalView</c>. It runs the three-phase solver on the one-conductor circuit, with
+/// <see cref="VoltageControl"/> around it where generators hold voltages, and reports currents and angles as those of the
+/// balanced feeder.
 /// </summary>
 internal sealed class NodalBatchFlow : IBatchFlow
 {

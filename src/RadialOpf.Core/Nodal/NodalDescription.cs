@@ -4,9 +4,10 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Nodal;
 
 /// <summary>
-/// Writes the supplied part of a balanced feeder for the nodal solver, as one conductor that stands for the three phases in
-/// parallel. It has their voltage to ground, their total power, and so three times their current and a third of their impedance.
-/// Phase shifts are left out, and <see cref="PhaseShifts"/> puts them back.
+/// Rewrites the supplied part of a balanced feeder as a circuit for the three-phase solver, which can take loops. The circuit
+/// has one conductor, which stands for the three phases in parallel. It has their voltage to ground and their total power, and
+/// so three times their current and a third of their impedance. Phase shifts are left out, and <see cref="PhaseShifts"/> puts
+/// them back.
 /// </summary>
 internal sealed class NodalDescription
 {

@@ -8,8 +8,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Nodal;
 
 /// <summary>
-/// A balanced feeder on the nodal solver, which takes loops and loads that depend on voltage. It is the one-conductor circuit of
-/// <see cref="NodalDescription"/>, with its rows named as a balanced feeder's are.
+/// A balanced feeder as the three-phase (nodal) solver sees it, for feeders that the sweep cannot solve: those with loops, or
+/// with loads that depend on voltage. It is the one-conductor circuit of <see cref="NodalDescription"/>, with its buses,
+/// branches and devices named as the balanced feeder's are.
 /// </summary>
 internal sealed class NodalView
 {
@@ -56,8 +57,8 @@ internal sealed class NodalView
         Held.Length > 0 ? new CapacityScan(problem, paths: null) : new ZoneSearch(problem, Circuit);
 
     /// <summary>
-    /// This is done in place, before anything else has seen the circuit, so that its own solvers scale each device by its real
-    /// kind, and report in the user's names.
+    /// Gives the circuit's layout the balanced feeder's names and kinds of device. This is done in place, before anything else
+    /// has seen the circuit, so that its own solvers scale each device by its real kind, and report in the user's names.
     /// </summary>
     private void Relabel(FlowLayout layout, HashSet<string> internalBuses)
     {

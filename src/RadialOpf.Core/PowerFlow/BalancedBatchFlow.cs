@@ -3,7 +3,11 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.PowerFlow;
 
-/// <summary>The batch power flow of a balanced feeder: the sweep, its voltage-holding generators, and its reports.</summary>
+/// <summary>
+/// The batch power flow of a balanced, radial feeder. It wraps <c>BranchFlowSweep</c>, converts between kW and per unit, and
+/// runs <see cref="VoltageControl"/> around the sweep where generators hold voltages. The sweep has no angles and stores no
+/// flows, so those are recovered from its solution when a report asks for them.
+/// </summary>
 internal sealed class BalancedBatchFlow : IBatchFlow
 {
     private const int Lanes = Batch.Lanes;
@@ -85,7 +89,7 @@ internal sealed class BalancedBatchFlow : IBatchFlow
     public int[] ListGauges() =>
         [.. Enumerable.Range(0, Layout.Branches.Length).Where(branch => Layout.Branches[branch].IsRated)];
 
-    // The loading of Ends, for whole vectors of lanes: searches read it after every solve.
+    // The same loading as in Ends, but for whole vectors of lanes, because searches read it after every solve.
     public void ReadGauges(Span<double> loading)
     {
         ReadOnlySpan<double> flows = ComputeFlows(), voltages = SquaredVoltages;

@@ -6,17 +6,23 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.PowerFlow;
 
 /// <summary>
-/// The branch flow model, solved by forward-backward sweep with one scenario per lane.
+/// The balanced power flow: the branch flow model of a radial network, solved by forward-backward sweep with one scenario in
+/// each lane. All symbols are in per unit, referred to the source's side of all taps:
 /// <code>
-/// v      squared voltage at a bus            S = P + jQ   power that arrives at the bus from its parent
-/// z      impedance to the parent             l = |S|²/v   squared current
-///
-/// backward, leaves first:  S = demand + Σ children (S + z·l),   drop = 2·Re(z̄·S) + |z|²·l
-/// forward, source first:   v = v(parent) − drop
+///   v            voltages   a bus's squared voltage
+///   S = P + jQ   p, q       the power that arrives at the bus from its parent
+///   z = r + jx   r, x       the impedance of the branch to the parent
+///   l            l          the squared current in that branch, |S|² / v
 /// </code>
-/// Only v and the drops are stored, and demands are formed from the multipliers on the way, so a 2,000-bus batch stays
-/// in the level 2 cache. Flows live in registers; the sums at unfinished junctions wait on a small stack.
-/// A lane is frozen once it converges or fails.
+/// From a flat start, it repeats two passes until no v moves by more than twice the tolerance, which applies to magnitudes:
+/// <code>
+///   backward, leaves first    S = demand + Σ children (S + z·l),   drop = 2·Re(z̄·S) + |z|²·l
+///   forward, source first     v = v(parent) − drop
+/// </code>
+/// Only v and the drops are stored, and demands are formed from the multipliers on the way, so a 2,000-bus batch stays in the
+/// level 2 cache. Buses are in depth-first order, so the backward pass carries S along a line in registers, and the sums at
+/// unfinished junctions wait on a small stack. A lane is frozen once it converges or fails, so its neighbours cannot change its
+/// result.
 /// </summary>
 internal sealed unsafe class BranchFlowSweep
 {

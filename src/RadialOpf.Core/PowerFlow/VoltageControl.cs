@@ -4,9 +4,16 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.PowerFlow;
 
 /// <summary>
-/// Finds the reactive power with which generators hold their buses' voltages, around a power flow. Each round solves the
-/// linear sensitivity Δv = 2·X·Δq, where v is the squared voltage and X the reactance that two buses share. A generator that
-/// meets a reactive limit stays on it, and lets its voltage go.
+/// Finds the reactive powers with which generators hold their buses' voltages, by iterating around a power flow. Each round
+/// solves a fixed linear model for the step, in per unit:
+/// <code>
+///   2·X·Δq = v* − v
+///   v, v*   the solved and the wanted squared voltages at the held buses, whose difference is error
+///   X       the reactance that two held buses share on their way to the source; 2·X is sensitivity
+///   q       the generators' reactive powers, reactive
+/// </code>
+/// A generator at a reactive limit that is asked to go further is left out of the system, and lets its voltage go. A step is
+/// cut short at the first limit that it meets.
 /// </summary>
 /// <param name="held">The buses.</param>
 /// <param name="sharedReactance">X, per unit, for two places among them.</param>

@@ -3,10 +3,16 @@ using System.Numerics;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Bolted faults on the unloaded feeder at the file's taps, by superposition. With Z the columns of Y⁻¹ at the faulted nodes F
-/// and V⁰ the voltages before, the fault draws Z_FF⁻¹·V⁰_F, which brings those nodes to zero. An added project is an inverter that
-/// feeds a set current, in the phase that most weakens the current at the relay. Each call costs one sparse solve per phase. Safe
-/// to share between threads.
+/// Bolted faults on the unloaded feeder at the file's taps, by superposition. In volts, amperes and ohms:
+/// <code>
+///   I_F = Z_FF⁻¹·V⁰_F      the fault's currents, which bring the faulted nodes F to zero
+///   V   = V⁰ − Z·I_F       the voltages during the fault
+///   V⁰  before             the voltages before it
+///   Z   columns            the columns of Y⁻¹ at F, of which Z_FF is the part in the rows of F
+/// </code>
+/// A project is an inverter that feeds a set current, at the angle that most weakens the current at the relay. Y is symmetric,
+/// so one more solve gives the relay's sensitivity to a current at every node at once. Each call thus costs one sparse solve
+/// for each faulted phase, and one more. The class is safe to share between threads.
 /// </summary>
 internal sealed class FaultStudy
 {
@@ -47,7 +53,8 @@ internal sealed class FaultStudy
             return after;
         }
 
-        // By reciprocity, the voltages that the relay's own row of admittances causes are its gains from every node's current.
+        // By reciprocity, injecting the relay's row of admittances as currents gives, at each node, the relay's current for one
+        // ampere injected there.
         var (primitive, ends) = layout.Tree.Branches[branch];
         Complex[] during = Faulted(before);
         (int Row, Complex Y)[] RowOf(int conductor) =>

@@ -5,7 +5,10 @@ namespace RadialOpf.Core.ThreePhase;
 /// <summary>The peak current of each phase at a terminal (from 0) of a line or transformer.</summary>
 internal sealed record MeteredCurrents(string Element, int Terminal, double[] Amps);
 
-/// <summary>One step of fitting loads to metered currents.</summary>
+/// <summary>
+/// One step of fitting loads to metered currents: it solves the flow, and finds the factor by which each load should be scaled.
+/// The caller applies the factors and repeats.
+/// </summary>
 internal static class LoadAllocation
 {
     /// <summary>

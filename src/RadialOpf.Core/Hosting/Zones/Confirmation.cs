@@ -66,7 +66,8 @@ internal sealed class Confirmation(HostingProblem problem)
             Enumerable.Range(0, questions.Length).GroupBy(k => questions[k].Hour).OrderByDescending(group => group.Count()));
         while (byHour.Count > 0)
         {
-            // Hours share a batch so that each lane has about as many searches, and enough to be worth its flow without a project.
+            // Hours share a batch so that every lane has about the same number of searches, and enough of them to repay solving
+            // its flow without a project.
             var hours = new List<int>();
             var tasks = new List<SearchTask>();
             int perLane = Math.Max((byHour.Peek().Count() + Lanes - 1) / Lanes, Math.Min(byHour.Peek().Count(), 6));

@@ -37,7 +37,9 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
         }
     }
 
-    /// <summary>Judges the voltages once the solver has tripped the project, and returns the share by which it may grow.</summary>
+    /// <summary>
+    /// Judges the voltages once the solver has tripped the project, and returns the share by which it may grow.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public T JudgeTrip(T lanes)
     {

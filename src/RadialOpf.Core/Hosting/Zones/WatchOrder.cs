@@ -31,9 +31,9 @@ internal sealed unsafe class WatchOrder(ZoneModel model)
     public int[] ByRoomBelow { get; } = new int[model.Watches.Length];
 
     /// <summary>
-    /// A voltage is covered if the one at the other end of a line has no more room in any lane. Unless that line carries the
-    /// project's current, both change alike, and only the other need be read. This gives the line, by the watch at its far end; else
-    /// -1.
+    /// For each voltage, the line that covers it, named by the watch at the line's far end; -1 without one. A voltage is
+    /// covered if the one at the line's other end has no more room in any lane. Unless the line carries the project's current,
+    /// both change alike, and only the other need be read.
     /// </summary>
     public int[] CoveredAbove { get; } = new int[model.Watches.Length];
 

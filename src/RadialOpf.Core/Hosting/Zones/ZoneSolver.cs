@@ -98,7 +98,9 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
         T.Store(TerminalPu, ref project.Address[4 * T.Count]);
     }
 
-    /// <summary>Changes the project's size. Scaling the state in proportion gives a close start, unless taps have moved.</summary>
+    /// <summary>
+    /// Changes the project's size. Scaling the state in proportion gives a close start, unless taps have moved.
+    /// </summary>
     [MethodImpl(Kernel.Options)]
     public void Resize(T kw, bool scalesState)
     {

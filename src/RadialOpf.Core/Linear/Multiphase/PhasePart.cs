@@ -26,15 +26,19 @@ internal sealed record NodeAggregate(int Node, LinearForm AddedVa, VoltageForm[]
 
 /// <summary>
 /// One part of a three-phase feeder at one operating point, for multiphase DistFlow that is linearised about the solved flow.
-/// That flow holds the taps, the queue and the hour, so only the change that a new project makes is approximated.
+/// That flow holds the taps, the queued projects and the hour, so only the change that a new project makes is approximated. In
+/// volts, amperes, volt-amperes and ohms:
 /// <code>
-/// u, θ   a node's variables: the relative change of its squared voltage, and the turn of its angle
-/// V, S   a link's far-end voltages and the powers that reach them; Z is its impedance matrix
-/// I      conj(S / V), with the project's power in S
-/// W      V + Z·I, the near-end voltages before any ideal ratio, which passes u and θ on unchanged
+///   u   Size(node)    a node's first variable: the relative change of its squared voltage
+///   θ   Angle(node)   its second: the change of its angle, in radians
+///   V   Volts         the voltages at a link's far end
+///   I   amps          the currents conj(S / V), where S is the power that reaches the far end, the project's included
+///   Z   Ohm           the link's impedance matrix
+///   W   after         V + Z·I, the near-end voltages before any ideal ratio, which passes u and θ on unchanged
 /// </code>
-/// Crossing a link solves its equations for the far nodes' variables. The demand and the voltages below are then linear in the
-/// variables of the near nodes, so a part is summed up from its leaves in one pass. At the source all variables are zero.
+/// Crossing a link linearises W in the far nodes' variables, and solves for those in terms of the near nodes'. The demand and
+/// the voltages below are then each a <see cref="LinearForm"/> in the near nodes' variables, so a part is summed up from its
+/// leaves in one pass. At the source all variables are zero, and the forms' constants are the answer.
 /// </summary>
 /// <param name="Children">The parts that hang from it.</param>
 /// <param name="Links">Those furthest from the source come first.</param>

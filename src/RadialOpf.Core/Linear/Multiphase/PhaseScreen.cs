@@ -16,7 +16,10 @@ internal sealed record PhaseQuery(string Key, int[] Path, NodeAggregate[] Projec
     public NodeAggregate[] AddedIn(int part) => Path.FirstOrDefault(-1) == part ? Project : [];
 }
 
-/// <summary>Poses and reads the screen of a three-phase feeder. See <see cref="PhasePart"/> for the method.</summary>
+/// <summary>
+/// The linear voltage screen of a project on a three-phase feeder. It cuts a solved flow into parts, poses the project as a
+/// query, and reads the highest and the lowest voltage from the parts' aggregate. <see cref="PhasePart"/> describes the method.
+/// </summary>
 internal static class PhaseScreen
 {
     /// <summary>How far the screen may be from the full flow, as the tests find it on the published feeders' primaries.</summary>
@@ -70,7 +73,10 @@ internal static class PhaseScreen
             : null;
     }
 
-    /// <summary>By network node, how its devices' demand grows with u.</summary>
+    /// <summary>
+    /// For each node of the network, the volt-amperes by which its devices' demand grows with u, the relative change of its
+    /// squared voltage.
+    /// </summary>
     private static Complex[] DemandSlopes(ThreePhaseFeeder feeder, ThreePhaseBatchFlow flow)
     {
         const double Step = 1e-3;

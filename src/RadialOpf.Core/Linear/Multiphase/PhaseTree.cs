@@ -14,9 +14,14 @@ namespace RadialOpf.Core.Linear.Multiphase;
 internal sealed record PhaseLink(int Branch, int[] Conductors, int[] From, int[] To, Complex[] Ohm);
 
 /// <summary>
-/// A three-phase feeder as a tree of nodes, cut into parts. Banks of single-phase regulators make loops among the buses, but
-/// each node still has one conductor that feeds it. A coil counts as joining its first node to that of the coil that feeds it,
-/// which is exact for balanced power through any connection. Neutral wires count as grounded, and a loop as open.
+/// A three-phase feeder as a tree of nodes joined by <c>PhaseLink</c> records and cut into parts, which is the shape that
+/// <see cref="PhasePart"/> needs. It is found breadth first from the source's nodes.
+/// <para>
+/// The tree is of nodes because banks of single-phase regulators make loops among the buses, while each node still has one
+/// conductor that feeds it. A transformer's coil counts as joining its first node to that of the coil that feeds it, which is
+/// exact for balanced power through any connection. Neutral wires count as grounded, and a loop as open. The buses on or behind
+/// a loop too large to ignore are marked as not served.
+/// </para>
 /// </summary>
 internal sealed class PhaseTree
 {

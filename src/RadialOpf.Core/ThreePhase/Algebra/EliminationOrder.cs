@@ -14,9 +14,18 @@ internal enum NodeStage : byte
 }
 
 /// <summary>
-/// Orders the nodes by least degree within each stage, which on a tree works inwards from the leaves and makes no fill. A passive
-/// node whose removal would leave more edges than it takes away, as at a junction, becomes active. Nodes are then sorted by their
-/// height in the elimination tree, so that neighbours in the order do not wait for each other's results.
+/// Chooses the order in which <see cref="SparseLdl"/> eliminates the nodes of the admittance matrix, and finds the pattern of
+/// its factors.
+/// <para>
+/// It is the minimum degree rule, applied to one <see cref="NodeStage"/> after another. Eliminating a node joins all its
+/// neighbours, and the new edges are fill. On a tree the rule works inwards from the leaves and makes none. Passive nodes go
+/// before active ones even in the middle of a line, which shortens every iteration. But one whose removal would add more edges
+/// than it takes away, as at a junction, becomes active instead.
+/// </para>
+/// <para>
+/// Within each stage the nodes are then sorted by their height in the elimination tree. That changes no fill, and neighbours in
+/// the order no longer wait for each other's results, so the processor can overlap them.
+/// </para>
 /// </summary>
 internal sealed class EliminationOrder
 {
@@ -99,7 +108,8 @@ internal sealed class EliminationOrder
                 fill += a < b && !neighbours[a].Contains(b) ? 1 : 0;
         }
 
-        // The first node of a three-phase pole adds nine edges for its eight; the other two then add none.
+        // The one exception is a three-phase bus between two others. Its first node adds nine edges and removes eight, but the
+        // other two then add none.
         return fill < degree || (degree, fill) is (8, 9) or (0, 0);
     }
 

@@ -1,6 +1,9 @@
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>Disjoint sets of the whole numbers from −1 upwards. Each starts alone.</summary>
+/// <summary>
+/// A union-find structure over the whole numbers from −1 upwards, so that ground (−1) can be a member. Each number starts in a
+/// set of its own.
+/// </summary>
 internal sealed class Partition
 {
     private readonly List<int> parents = [];

@@ -2,13 +2,15 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The complex symmetric matrices of single elements, most of them 1 by 1 to 4 by 4.</summary>
+/// <summary>
+/// Dense algebra on the complex symmetric (not Hermitian) matrices of single elements, most of them 1 by 1 to 4 by 4.
+/// </summary>
 internal static class SmallMatrix
 {
     /// <summary>The magnitude, from operations that round alike on every platform.</summary>
     public static double Modulus(this Complex value) => Math.Sqrt(value.Real * value.Real + value.Imaginary * value.Imaginary);
 
-    /// <summary>Asks for the entries on and below the diagonal.</summary>
+    /// <summary>Builds a symmetric matrix, calling <c>entry</c> only on and below the diagonal.</summary>
     public static Complex[,] Symmetric(int order, Func<int, int, Complex> entry)
     {
         var matrix = new Complex[order, order];

@@ -3,9 +3,17 @@ using System.Numerics;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The pattern of Y = L·D·Lᵀ for a complex symmetric Y, and the arithmetic on it. Rows are nodes in elimination order, and one
-/// more row, <see cref="Ground"/>, is always at zero volts. Values are kept apart from the pattern, column by column with the
-/// diagonal first. Factorising leaves 1/D on the diagonal and −L below it, so that a solve only multiplies and adds.
+/// The sparse factorisation Y = L·D·Lᵀ of a complex symmetric admittance matrix, with L unit lower triangular and D diagonal.
+/// The order is fixed beforehand by <see cref="EliminationOrder"/>, and there is no pivoting.
+/// <para>
+/// This class holds only the pattern. Callers own the values, so one pattern serves many matrices. Values lie column by column
+/// with the diagonal first: column c takes the places from <c>Starts[c]</c> up to <c>Starts[c + 1]</c>, and <c>Rows</c> gives
+/// the row of each. Factorising leaves 1/D on the diagonal and −L below it, so that a solve only multiplies and adds.
+/// </para>
+/// <para>
+/// Rows are nodes in elimination order. One more row, <c>Ground</c>, is always at zero volts, so that a device connected to
+/// ground needs no special case.
+/// </para>
 /// </summary>
 internal sealed class SparseLdl
 {
@@ -76,7 +84,8 @@ internal sealed class SparseLdl
         [.. Starts.Take(Count).Select(start => Math.Max(values[start].Magnitude * VanishingPivot, 1e-30))];
 
     /// <summary>
-    /// Eliminates the columns from <paramref name="first"/>, where <paramref name="values"/> begins, up to an end.
+    /// Eliminates the columns from <c>first</c> up to <c>end</c>, in place. <c>values</c> begins at the diagonal entry of
+    /// column <c>first</c>.
     /// </summary>
     public void Factorise(Span<Complex> values, int first, int end, double[] pivotFloors)
     {

@@ -31,9 +31,17 @@ internal sealed record CableScreen(double Resistance, double Gmr, double Radius,
 }
 
 /// <summary>
-/// Line constants from the places of the conductors (Kersting, Distribution System Modeling and Analysis, chapters 4 and 5).
-/// Between conductors a distance D apart, z = j (w mu0 / 2 pi) ln(1 / D) plus an earth-return term, with D the geometric mean
-/// radius on the diagonal. Capacitance comes from the method of images overhead, and from the insulation in a cable.
+/// Works out a line's impedance and capacitance matrices from the positions of its conductors (Kersting, Distribution System
+/// Modeling and Analysis, chapters 4 and 5). In ohms per metre:
+/// <code>
+///   zᵢⱼ = r + j·(ωμ₀ / 2π)·ln(1 / D) + zₑ
+///   r     resistance    the conductor's own, on the diagonal only
+///   D     distance      between the conductors in metres, or the geometric mean radius on the diagonal
+///   ωμ₀   omegaMu       the angular frequency times the permeability of free space
+///   zₑ    EarthReturn   Carson's first terms, his series, or Deri's complex depth, by the EarthModel
+/// </code>
+/// A cable's screen is a further conductor, which is grounded and so removed by Kron's reduction. Capacitance, in nF per metre,
+/// comes from the method of images overhead, and from the insulation in a cable.
 /// </summary>
 internal sealed class ConductorLayout(Conductor[] conductors, EarthModel earthModel, double earthOhmMetres, double frequencyHz)
 {

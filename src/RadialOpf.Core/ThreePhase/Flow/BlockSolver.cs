@@ -47,21 +47,29 @@ internal abstract class BlockSolver(LaneState state)
 }
 
 /// <summary>
-/// The three-phase power flow as a fixed point on injected currents: V ← Y⁻¹·(source + legs(V)), with Y factorised once.
-/// A lane has converged when no voltage across a leg has moved by more than the tolerance; node-to-ground voltages would not do,
-/// as they are only loosely tied down on an ungrounded section. From then on its leg voltages are kept, so that further steps
-/// for its neighbours give it the same answer again.
+/// The three-phase power flow at fixed taps, as a fixed-point iteration on injected currents (the implicit Z-bus method):
+/// <code>
+///   V ← Y⁻¹·(Is + I(U))
+///   V      State.BlockVolts   the node voltages, in volts
+///   U      LegVolts           the voltages across the devices' legs, which are differences of V
+///   Y      plan.Factors       the admittance matrix in siemens, factorised beforehand (NodalSolve)
+///   Is     plan.Sources       the sources' Norton currents, in amperes
+///   I(U)   LegCurrents        what the legs inject, beyond their admittances in Y
+/// </code>
+/// A lane has converged when no U has moved by more than the tolerance, in per unit. Voltages to ground would not do for that
+/// test, as they are only loosely tied down on an ungrounded section. From then on the lane's U is kept, so further steps for
+/// its neighbours give it the same answer again.
 /// </summary>
 internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : BlockSolver(new LaneState(plan, T.Count))
     where T : struct, ILanes<T>
 {
     private const int Lanes = Batch.Lanes;
 
-    // A lane whose steps have not shrunk for this long is going round in circles.
+    // A lane whose steps have not shrunk for this many iterations is caught in a cycle.
     private const int Patience = 16;
 
-    // Small circles come from a load whose model jumps at the edge of its band, so that neither side holds a solution.
-    // Its lane goes on with every load kept on the side where it is. Large ones mean collapse.
+    // A small cycle comes from a load whose model jumps at the edge of its band, so that neither side holds a solution. Its
+    // lane goes on with every load kept on the side where it is. A larger cycle means voltage collapse.
     private const double SmallCirclePu = 0.02;
 
     private double* LegVolts => Address(State.LegVolts.Span);

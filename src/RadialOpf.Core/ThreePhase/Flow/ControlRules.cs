@@ -6,7 +6,14 @@ namespace RadialOpf.Core.ThreePhase;
 internal readonly record struct TapNeed(int Steps, bool IsInBand, double DelaySeconds);
 
 /// <summary>
-/// What a regulator or a capacitor control wants to do, given one lane's voltages. The rules are OpenDSS's static ones.
+/// Decides what a regulator or a capacitor control wants to do at one lane's voltages. It changes nothing itself. The rules are
+/// those of OpenDSS's static control mode.
+/// <para>
+/// A regulator reads its voltage through a potential transformer, less the drop of its line drop compensator. Outside its band,
+/// it needs the whole number of steps that comes nearest to its target, and takes 70% of them at once, or at least one. A
+/// capacitor control compares a voltage, current, kvar or power factor with its on and off settings, and switches one step at a
+/// time.
+/// </para>
 /// </summary>
 internal readonly struct ControlRules(ControlledLanes state, int lane)
 {

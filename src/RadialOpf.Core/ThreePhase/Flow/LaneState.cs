@@ -5,8 +5,12 @@ using RadialOpf.Simd;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// What one solver keeps for its lanes. Lanes are solved a block at a time, a block being one vector wide. Each block's complex
-/// arrays lie together, a vector of real parts and then one of imaginary parts per row, so that they stay in the cache.
+/// The working memory of one three-phase flow: each lane's voltages, device scales, taps and added projects.
+/// <para>
+/// Lanes are solved a block at a time, a block being one vector wide (<c>Width</c> lanes). Each block's complex arrays lie
+/// together, with a vector of real parts and then one of imaginary parts for each row, so that a block stays in the cache while
+/// it iterates. Scales and tap ratios, which callers set by lane, are rows of all 16 lanes instead.
+/// </para>
 /// </summary>
 internal sealed class LaneState : ControlledLanes
 {
@@ -40,7 +44,9 @@ internal sealed class LaneState : ControlledLanes
     /// </summary>
     public AlignedBuffer DecidingVolts { get; }
 
-    /// <summary>A mask of the lanes in which those no longer follow the legs' own voltages.</summary>
+    /// <summary>
+    /// A mask of the lanes in which <c>DecidingVolts</c> is frozen, so that each leg stays on one piece of its law.
+    /// </summary>
     public double[] Latched { get; } = new double[Lanes];
 
     /// <summary>Rows of all lanes; see <see cref="FlowPlan.RowOfOnes"/>.</summary>

@@ -3,12 +3,15 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>The factors of a <see cref="ResponseLaw"/> in every lane, from a leg's squared voltage in per unit.</summary>
+/// <summary>
+/// Evaluates the factors of a <see cref="ResponseLaw"/> for a vector of lanes. The argument <c>squared</c> is m², the square of
+/// a leg's voltage in per unit of its rating, and <c>inverse</c> is 1/m. Masks select each lane's piece of the law.
+/// </summary>
 internal static class LawFactors<T> where T : struct, ILanes<T>
 {
     /// <summary>
-    /// The factors on the rated conductance and susceptance, as a real and an imaginary part, at some scale. A second squared
-    /// voltage decides which piece of the law holds.
+    /// The factors on the rated conductance and susceptance, as a real and an imaginary part, times a scale. The squared
+    /// voltage <c>deciding</c> chooses the piece of the law, so that a caller can hold a leg on one side of a jump.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Phasor<T> Scaled(ResponseLaw law, T squared, T deciding, T scale)
@@ -44,7 +47,10 @@ internal static class LawFactors<T> where T : struct, ILanes<T>
         return new(scale * kw, law.ScalesKvar ? scale * kvar : kvar);
     }
 
-    /// <summary>The x of a <see cref="PowerSeries"/>, for a squared voltage that is raised to a least one.</summary>
+    /// <summary>
+    /// The variable x of a <see cref="PowerSeries"/>, for a squared voltage that is first raised to <c>least</c> if it is
+    /// lower.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T SeriesOffset(PowerSeries series, T squared, T least)
     {
@@ -58,7 +64,7 @@ internal static class LawFactors<T> where T : struct, ILanes<T>
     public static T Polynomial(in ResponseLaw.Factor factor, T inverse) =>
         T.Fma(T.Fma(T.Broadcast(factor.P), inverse, T.Broadcast(factor.I)), inverse, T.Broadcast(factor.Z));
 
-    /// <summary>Horner's rule on the odd and the even terms apart, which halves the wait.</summary>
+    /// <summary>Horner's rule on the odd and the even terms apart, which halves the chain of dependent multiply-adds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Series(double[] terms, T x)
     {

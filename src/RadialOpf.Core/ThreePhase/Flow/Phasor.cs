@@ -6,7 +6,8 @@ namespace RadialOpf.Core.ThreePhase;
 internal static class Kernel
 {
     /// <summary>
-    /// Optimised at once, and never inlined: a large caller would use up the budget that inlines the vector operations.
+    /// How kernels are compiled: fully optimised from the first call, and never inlined, since a large caller would use up the
+    /// JIT's budget for inlining the vector operations.
     /// </summary>
     public const MethodImplOptions Options = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 }
@@ -88,7 +89,7 @@ internal readonly unsafe struct Phasor<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Phasor<T> PlusProducts(Entry* entry, Entry* end, double* rows)
     {
-        // Four sums, so that each waits for one multiply-add per entry and not two.
+        // Four separate sums, so that each entry adds one multiply-add to a chain of dependent operations instead of two.
         T reRe = Re, imIm = default, reIm = Im, imRe = default;
         for (; entry < end; entry++)
         {

@@ -4,7 +4,12 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The extra constant-power projects of all lanes. A lane without a project at one of these buses injects nothing there.
+/// The constant-power injections that are added to a feeder for one solve, such as projects and set points. All lanes share one
+/// list of legs, so that the kernels stay vectorised, and a lane with no project on a leg injects nothing there.
+/// <para>
+/// A project may sit on a passive row, which iterations normally skip (<see cref="NodalSolve{T}"/>). That row and its passive
+/// ancestors in the elimination tree are then listed in <c>PassiveRows</c>, so the matrix need not be factorised again.
+/// </para>
 /// </summary>
 internal sealed class ProjectLegs(FlowPlan plan)
 {

@@ -1,8 +1,8 @@
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The supplied buses as a tree from the source, found breadth first. Parallel branches and loops lie outside it. A further
-/// source that it does not reach has a tree of its own.
+/// The supplied buses as a spanning tree from the source, found breadth first. Parallel branches and those that close loops are
+/// listed among the branches, but are no part of the tree. A further source that the tree does not reach has one of its own.
 /// </summary>
 internal sealed class BusTree
 {

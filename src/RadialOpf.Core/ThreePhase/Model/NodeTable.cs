@@ -2,7 +2,15 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>Numbers the buses and nodes, and finds which nodes a source reaches and which have a path to ground.</summary>
+/// <summary>
+/// Numbers the buses and nodes of a three-phase feeder. A node is one conductor's point at a bus: in a file, number 0 is
+/// ground, 1 to 3 are the phases, and higher numbers are neutrals and star points.
+/// <para>
+/// It also keeps two partitions of the nodes. <c>energy</c> joins those that pass power to each other, through transformer
+/// cores too, and tells which nodes a source supplies. <c>metal</c> joins only those with a conducting path, and tells which
+/// are grounded.
+/// </para>
+/// </summary>
 internal sealed class NodeTable
 {
     public const int Ground = -1;

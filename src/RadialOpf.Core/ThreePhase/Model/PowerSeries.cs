@@ -1,8 +1,14 @@
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Two powers of m over a range, as polynomials, because vector units have no power function that rounds alike at every width.
-/// With w the result of <see cref="Roots"/> square roots of m² and x = w·Scale − 1, each is a binomial series in x.
+/// Polynomials for two powers of a voltage m over a range, one for kW and one for kvar. They serve exponential load models,
+/// because SIMD hardware has no power function that rounds alike at every width.
+/// <code>
+///   w  = m² after Roots square roots, which squeezes the range towards 1
+///   x  = w·Scale − 1, where Scale is one over the middle of w's range, so that |x| ≤ 0.21
+///   mᵖ = wᵉ = (1 + x)ᵉ / Scaleᵉ, with e = p·2^(Roots − 1)
+/// </code>
+/// The binomial series of (1 + x)ᵉ is cut off where its terms fall below 1e-12.
 /// </summary>
 internal sealed class PowerSeries
 {

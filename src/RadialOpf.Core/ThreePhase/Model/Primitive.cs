@@ -10,7 +10,15 @@ namespace RadialOpf.Core.ThreePhase;
 /// <param name="RatedAmps">The most current in each of those.</param>
 internal sealed record Terminal(int Bus, int First, int End, int[] Phases, double? RatedAmps);
 
-/// <summary>A line or transformer as the admittance matrix between its conductors: the currents into it are Y·V.</summary>
+/// <summary>
+/// A line or transformer as the admittance matrix between its conductors: the currents into it are Y·V, in amperes and volts.
+/// <para>
+/// A line is a pi section, with half its shunt admittance at each end. A transformer starts from the admittance y₁ between one
+/// phase's coils, as if each were rated at one volt. Each pair of coil ends a and b then adds y₁ / (n(a)·n(b)) to Y, where n is
+/// the coil's rated volts times its tap, negative at its second end. So every connection follows from which nodes the coils
+/// join. Small admittances to ground keep a winding without a ground from floating.
+/// </para>
+/// </summary>
 /// <param name="Element">What it stands for.</param>
 /// <param name="Nodes">The node of each conductor.</param>
 /// <param name="Terminals">Its ends.</param>

@@ -1,13 +1,16 @@
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// A <see cref="VoltageResponse"/> as the factor f(m) on a leg's rated admittance, where m is its voltage in per unit.
+/// How a device's power follows its voltage: a <see cref="VoltageResponse"/> as the factor f(m) on a leg's rated admittance.
+/// Here m is the leg's voltage in per unit, so its power is f·m² times its rated power.
 /// <code>
-/// m ≤ low          f = 1
-/// low &lt; m ≤ min    f = SagLevel + SagSlope/m       the current runs straight from one edge to the other
-/// min &lt; m ≤ max    f = Z + I/m + P/m², or a power of m
-/// max &lt; m          f = Above
+///   m ≤ low          f = 1                             a constant impedance
+///   low &lt; m ≤ min    f = SagLevel + SagSlope/m         the current runs straight from one edge to the other
+///   min &lt; m ≤ max    f = Z + I/m + P/m², or mᵖ         the band, in which the device's own model holds
+///   max &lt; m          f = Above                         a constant impedance
 /// </code>
+/// Z, I and P are the shares of constant impedance, current and power. <c>Kw</c> and <c>Kvar</c> hold the coefficients for the
+/// conductance and the susceptance. The edges are stored squared, so that kernels need no square root to choose a piece.
 /// </summary>
 internal sealed class ResponseLaw
 {

@@ -6,9 +6,13 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The single-phase equivalent of Gan, Li, Topcu and Low's case studies: every bus has three phases that share its load equally,
-/// the phases are decoupled, closed switches are shorted, transformers are series impedances, and regulators multiply the voltage
-/// by a constant. What that recipe leaves open is settled in docs/three-phase.md.
+/// Reduces a three-phase feeder to a balanced, radial one, by the recipe of Gan, Li, Topcu and Low's case studies: every bus
+/// has three phases that share its load equally, the phases are decoupled, closed switches are shorted, transformers are series
+/// impedances, and regulators multiply the voltage by a constant (<see cref="RegulatorFactors"/>).
+/// <para>
+/// Each bus keeps one branch to its parent. A line gets the mean self impedance of its phases, the transformers of a bank are
+/// merged, and whatever closes a loop is left out with a warning. docs/three-phase.md settles what the recipe leaves open.
+/// </para>
 /// </summary>
 internal sealed class BalancedReduction
 {

@@ -6,9 +6,10 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Gives each regulator of a balanced equivalent the paper's constant factor, 1.08. Regulators in series would multiply that past
-/// any limit, so one that would lift its own bus above the ceiling takes the factor that puts it at 1.08 pu instead.
-/// Voltages are those of linear DistFlow, whose drops do not depend on the factors.
+/// Gives each regulator of a <see cref="BalancedReduction"/> the constant voltage factor of Gan, Li, Topcu and Low's case
+/// studies, 1.08. Regulators in series would multiply that past any limit, so one that would lift its own bus above the ceiling
+/// takes the factor that puts it at 1.08 pu instead. Voltages are those of linear DistFlow, whose drops do not depend on the
+/// factors, so one pass from the source settles them all.
 /// </summary>
 internal static class RegulatorFactors
 {

@@ -1,9 +1,16 @@
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Anderson's acceleration of a fixed point x = f(x): each step combines the last few so that their residuals f(x) − x cancel
-/// best. Plain repetition circles for ever on steep curves and weak feeders. When a kink of a curve leads it astray, it goes
-/// back to its best point with shorter steps.
+/// Anderson's acceleration of a fixed point x = f(x), for use where plain repetition would circle for ever, as on steep
+/// inverter curves and weak feeders. With the residual r = f(x) − x, and the last few changes of x and r as the columns of ΔX
+/// and ΔR:
+/// <code>
+///   γ = the least-squares solution of ΔR·γ = r
+///   x ← x − ΔX·γ + mixing·(r − ΔR·γ)
+/// </code>
+/// The columns of ΔR are kept orthonormal by Gram-Schmidt, with the same combinations applied to ΔX, so γ is a set of dot
+/// products. The history is dropped when it is full or a new change adds nothing to it. When a kink of a curve leads the search
+/// astray, it goes back to its best point with a smaller <c>mixing</c>.
 /// </summary>
 internal sealed class Anderson(int size)
 {
@@ -27,7 +34,7 @@ internal sealed class Anderson(int size)
         (mixing, bestNorm, sinceBest, hasLast) = (FirstMixing, double.PositiveInfinity, 0, false);
     }
 
-    /// <summary>Replaces x by the next point to try, and spoils the residual.</summary>
+    /// <summary>Replaces x by the next point to try. The residual is overwritten.</summary>
     public void Step(Span<double> x, Span<double> residual)
     {
         double norm = Dot(residual, residual);

@@ -3,8 +3,9 @@ using System.Numerics;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// Holds the positive sequence at a source's bus, by feeding in all of that sequence's current, so that none of it flows through
-/// the source's impedance. Its legs are impedances.
+/// Holds the positive-sequence voltage at a source's bus at its setting. It feeds in all of that sequence's current itself, so
+/// that none flows through the source's impedance. Each round adds the current that still does, which is the source's
+/// admittance times the voltage error. Its legs are impedances.
 /// </summary>
 internal sealed class HeldSequence(ThreePhaseSource source, int first, double feederKva) : Responder(-1, first, 3)
 {

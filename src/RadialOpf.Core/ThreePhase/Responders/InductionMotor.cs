@@ -2,7 +2,15 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>An induction machine by its two sequence circuits. Its legs must be of constant power.</summary>
+/// <summary>
+/// An induction machine, by its equivalent circuits for the two rotating sequences. In per unit of its rating, at slip s:
+/// <code>
+///   Y(s) = 1 / (Rs + jXs + 1 / (s / (Rr + j·s·Xr) + 1 / (jXm)))      Rs, Xs stator; Rr, Xr rotor; Xm magnetising
+///   I    = V₊·Y(s) + V₋·Y(2 − s)                                     V₊ is forward and V₋ is backward
+/// </code>
+/// The forward sequence is the one that turns with the machine. Unless the slip is fixed, bisection finds the one at which that
+/// sequence draws the machine's kW. Its legs must be of constant power.
+/// </summary>
 internal sealed class InductionMotor(ThreePhaseDevice load, int device, int first) : Responder(device, first, 3)
 {
     private const int Halvings = 60;
@@ -29,7 +37,9 @@ internal sealed class InductionMotor(ThreePhaseDevice load, int device, int firs
     private Complex Admittance(double slip) => 1 / (new Complex(machine.StatorRPu, machine.StatorXPu)
         + 1 / (slip / new Complex(machine.RotorRPu, slip * machine.RotorXPu) + 1 / new Complex(0, machine.MagnetizingXPu)));
 
-    /// <summary>On the stable side of its curve, where the conductance rises with the slip.</summary>
+    /// <summary>
+    /// The slip that gives a conductance, on the stable side of the curve, where the conductance rises with the slip.
+    /// </summary>
     private double SlipFor(double conductancePu)
     {
         double most = Math.Min(machine.MaxSlip, machine.RotorRPu / (machine.StatorXPu + machine.RotorXPu + 1e-9));

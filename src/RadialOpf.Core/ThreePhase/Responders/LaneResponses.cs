@@ -4,13 +4,25 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>One lane's search for the powers at which every responder is content with the flow that they give.</summary>
+/// <summary>
+/// One lane's search for the powers at which every <see cref="Responder"/> agrees with the flow that those powers give. It is a
+/// fixed point:
+/// <code>
+///   x = f(x)
+///   x      presentKva   the complex power of each responding leg
+///   f(x)   wantedKva    what the responders ask for, once the flow is solved at x
+/// </code>
+/// Both are divided by each leg's <c>UnitKva</c>, so that large and small devices count alike. The caller solves the flow and
+/// calls <c>Advance</c> in turn. Each call takes one step of <c>Anderson</c>, limited in length, and writes the new powers into
+/// the flow's scales.
+/// </summary>
 internal sealed class LaneResponses
 {
     // A volt-var curve turns an error in its voltage into about twenty times as much of its power.
     private const double PowerPerVoltageTolerance = 100;
 
-    // No step moves a leg by more than this many of its units, which keeps the trial flows solvable.
+    // No step moves a leg by more than this share of its UnitKva, or of the largest residual if that is more, which keeps the
+    // trial flows solvable.
     private const double LongestStep = 0.5;
 
     private readonly FlowPlan plan;

@@ -27,8 +27,9 @@ internal readonly ref struct LaneSight(
 }
 
 /// <summary>
-/// Something whose power follows the solved voltages in a way that no <see cref="ResponseLaw"/> can hold. It has a run of
-/// responding legs, and says what each should inject. <see cref="LaneResponses"/> looks for the powers at which all are content.
+/// A device or source whose power follows the solved voltages in a way that no <see cref="ResponseLaw"/> can express, such as
+/// an inverter with a curve. It owns a run of the responding legs, and says what each should inject at a solved flow.
+/// <see cref="LaneResponses"/> iterates until every responder asks for what it already injects.
 /// </summary>
 /// <param name="device">Its place among the devices; −1 for a source.</param>
 /// <param name="first">Its first place among the responding legs.</param>
@@ -43,7 +44,7 @@ internal abstract class Responder(int device, int first, int count)
 
     public int Count => count;
 
-    /// <summary>The size of one leg's power, by which its discontent is measured.</summary>
+    /// <summary>The kVA by which each leg's power is divided, so that the residuals of large and small devices compare.</summary>
     public abstract double UnitKva { get; }
 
     /// <summary>Writes what its own legs should inject, from place 0.</summary>
@@ -61,8 +62,8 @@ internal abstract class Responder(int device, int first, int count)
 }
 
 /// <summary>
-/// The part of a source's negative-sequence admittance that the matrix lacks, which can only be symmetric. Its legs are
-/// impedances.
+/// Corrects a source whose negative-sequence impedance differs from its positive-sequence one. The admittance matrix must be
+/// symmetric and so cannot hold that difference, and this injects the missing current instead. Its legs are impedances.
 /// </summary>
 internal sealed class NegativeSequence(ThreePhaseSource source, int first, double feederKva) : Responder(-1, first, 3)
 {

@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace RadialOpf.Core.ThreePhase;
 
-/// <summary>A network's responders, and the legs that they set. Most feeders have none.</summary>
+/// <summary>
+/// Finds the devices and sources of a network whose power must be iterated around the flow, and makes a <see cref="Responder"/>
+/// for each. Their legs are numbered in one run, which <see cref="LaneResponses"/> solves for. Most feeders have none.
+/// </summary>
 internal sealed class ResponderSet
 {
     private readonly ThreePhaseNetwork network;

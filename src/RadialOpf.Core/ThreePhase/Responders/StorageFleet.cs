@@ -1,8 +1,9 @@
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// The batteries of one storage control. They share what the watched power is off its target, and one that is full, empty or at
-/// its rating leaves the rest to the others. Stored energy does not change.
+/// The batteries of one storage control, which discharge or charge to bring a watched power to its target. They share the
+/// correction by their weights, and one that is full, empty or at its rating leaves the rest to the others. This is a snapshot,
+/// so stored energy does not change.
 /// </summary>
 /// <param name="control">Its settings.</param>
 /// <param name="place">Its place among the fleets.</param>
@@ -21,7 +22,8 @@ internal sealed class StorageFleet(
         foreach (var (member, _) in members)
             (presentKw, fileKw) = (presentKw + member.Total(sight).Real, fileKw + member.Own.Kw);
 
-        // Once it has begun it goes on to its target, or the losses that it saves could put it back inside its band.
+        // Once the control has begun to act it goes on to its target. Otherwise the losses that it saves could put the reading
+        // back inside the band, and it would switch on and off.
         ref bool discharges = ref sight.Latches[2 * place], charges = ref sight.Latches[2 * place + 1];
         double unaidedKw = watchedKw + presentKw - fileKw;
         discharges |= !charges && unaidedKw > (control.DischargeAboveKw + control.BandKw / 2) * kwEach;

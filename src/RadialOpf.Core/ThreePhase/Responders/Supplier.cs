@@ -3,8 +3,13 @@ using System.Numerics;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>
-/// A PV system, generator or battery that follows curves, holds its voltage, balances its currents or obeys a storage control.
-/// A multiplier up to 1 scales what is available, as the sun does; beyond 1 the whole plant grows.
+/// A PV system, generator or battery that follows inverter curves, holds its voltage, balances its currents or obeys a storage
+/// control.
+/// <para>
+/// <c>Want</c> starts from the available kW, or the storage control's. It curtails that by the volt-watt curve, takes the kvar
+/// from the voltage hold or a reactive curve, fits both within the inverter's limits, and shares them among the legs. A
+/// multiplier up to 1 scales what is available, as the sun does; beyond 1 the whole plant grows.
+/// </para>
 /// </summary>
 internal sealed class Supplier(ThreePhaseDevice own, int device, int first, int count, IReadOnlyList<Curve> curves)
     : Responder(device, first, count)

@@ -3,9 +3,12 @@ using System.Runtime.InteropServices;
 namespace RadialOpf.Conic;
 
 /// <summary>
-/// States a cone program as affine expressions, constant + Σ coefficient · variable, held in cones. An expression's constant
-/// is its row's entry of b. Variables are eliminated stage by stage, and within a stage as they were added. Stage a tree's
-/// from its leaves to its root, and the factorisation is linear in its size.
+/// Builds a <see cref="ConeProgram"/> from affine expressions, constant + Σ coefficient · variable, that are held in cones. An
+/// expression is its row's slack s = b - Ax, so its constant is the row's entry of b.
+/// <para>
+/// The solver does not reorder the variables: it eliminates them stage by stage, and within a stage as they were added. If a
+/// tree's variables are staged from its leaves to its root, the factorisation is linear in its size.
+/// </para>
 /// </summary>
 internal sealed class ConeProgramBuilder
 {

@@ -1,6 +1,6 @@
 namespace RadialOpf.Conic;
 
-/// <summary>When a solve stops.</summary>
+/// <summary>The tolerances and the iteration limit at which a cone solver stops.</summary>
 internal sealed record ConeSettings
 {
     /// <summary>On the relative residuals and the gap.</summary>

@@ -4,7 +4,10 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Conic;
 
-/// <summary>Chooses the solver behind <see cref="IConeSolver"/>.</summary>
+/// <summary>
+/// Makes the <c>IConeSolver</c> for a program: an interior-point solver with one lane for single solves, or with a scenario in
+/// each SIMD lane for sweeps over many right-hand sides.
+/// </summary>
 internal static class ConeSolver
 {
     // Every iteration passes over all of a solver's memory, which is three times as slow once it outgrows the last cache.

@@ -1,9 +1,10 @@
 namespace RadialOpf.Conic.Analysis;
 
 /// <summary>
-/// Ruiz scaling: rows and columns are divided in turn by the square root of their largest entry. The embedding makes b a column
-/// of the problem, so it counts among a row's entries. Factors are powers of two, which round nothing, and entries already near
-/// one are left alone, so that a modeller's own scaling survives.
+/// Scales a cone program so that its entries are of about the size one, by Ruiz's method: each pass divides every row and every
+/// column by about the square root of its largest entry. The homogeneous embedding makes b a column of the problem, so it
+/// counts among a row's entries. Factors are powers of two, which round nothing. A row or column within four octaves of one is
+/// left alone, so that a modeller's own scaling survives.
 /// </summary>
 /// <param name="Variable">x is this times the scaled x.</param>
 /// <param name="Slot">The scaled s and b are this times s and b.</param>

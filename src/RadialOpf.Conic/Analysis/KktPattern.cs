@@ -13,9 +13,19 @@ internal readonly record struct Pivot(int First, int Second, int Degree)
 }
 
 /// <summary>
-/// The symbolic LDLᵀ factorisation of [P + GᵀW⁻²G, Eᵀ; E, 0], where E holds the equalities and G the other rows. Unknowns are
-/// the variables and then the equalities' multipliers. A defined variable and its equality form a 2 × 2 pivot [h, a; a, d] with
-/// h ≥ 0 ≥ d, whose determinant cannot cancel, so no step needs to look at the numbers and every lane can take the same one.
+/// The symbolic LDLᵀ factorisation of the matrix that each interior-point iteration solves, in the symbols of
+/// <c>NewtonStep</c>:
+/// <code>
+///   [ P + GᵀW⁻²G   Eᵀ ]      E holds the equalities and G the cones' rows; W is the scaling, which changes each iteration
+///   [ E            0  ]      the unknowns are the variables, and then the equalities' multipliers
+/// </code>
+/// Variables are eliminated in the program's own order. A variable and the equality that defines it form a 2 × 2 pivot [h, a;
+/// a, d] with h ≥ 0 ≥ d, whose determinant h·d − a² cannot cancel. So no step needs to look at the numbers, and every lane can
+/// take the same one.
+/// <para>
+/// The result is a set of flat index lists (<c>Pivots</c>, <c>Neighbours</c>, <c>Updates</c>), in the order in which
+/// <c>KktSystem</c> reads them, so that the numeric work never searches for an entry.
+/// </para>
 /// </summary>
 internal sealed class KktPattern
 {
@@ -139,7 +149,10 @@ internal sealed class KktPattern
         return entries;
     }
 
-    /// <summary>A pivot's neighbours are its own and those that earlier pivots hand to the first pivot that they touch.</summary>
+    /// <summary>
+    /// Finds each pivot's neighbours, fill included. They are its own entries, and those that each earlier pivot hands on to
+    /// the first pivot that it touches, its parent in the elimination tree.
+    /// </summary>
     private int[] FindFill(IEnumerable<(int Row, int Column)> entries)
     {
         int[] head = new int[Pivots.Length];

@@ -1,9 +1,14 @@
 namespace RadialOpf.Conic.Analysis;
 
 /// <summary>
-/// A program as the kernels want it: equilibrated, with its rows sorted into slots. Equalities come first, then inequalities,
-/// then second-order cones of exactly four slots. A smaller cone is padded with empty slots; a larger one becomes a chain of
-/// cones joined by new variables, since t ≥ ‖(a, b, c, d)‖ exactly when t ≥ ‖(u, d)‖ and u ≥ ‖(a, b, c)‖ for some u.
+/// A <see cref="ConeProgram"/> as the interior-point kernels want it: scaled by <see cref="Equilibration"/>, with its rows
+/// sorted into slots. A slot is a row's place in that order. Equalities come first, then inequalities, then second-order cones
+/// of exactly four slots.
+/// <para>
+/// Four is the size of a branch's cone in the branch flow model, and one fixed size lets a kernel keep a cone in registers. A
+/// smaller cone is padded with empty slots. A larger one becomes a chain of cones joined by new variables, since t ≥ ‖(a, b, c,
+/// d)‖ exactly when t ≥ ‖(a, b, u)‖ and u ≥ ‖(c, d)‖ for some u.
+/// </para>
 /// </summary>
 internal sealed class StandardForm
 {

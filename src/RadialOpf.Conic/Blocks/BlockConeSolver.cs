@@ -3,21 +3,31 @@ using System.Runtime.CompilerServices;
 namespace RadialOpf.Conic.Blocks;
 
 /// <summary>
-/// Mehrotra's predictor-corrector for a <see cref="BlockProgram"/>, from a start that need not be feasible. It drives to zero
+/// A primal-dual interior-point solver for a <c>BlockProgram</c>: Mehrotra's predictor-corrector, from a start that need not be
+/// feasible. With the slacks s and the multipliers z inside the cones, it drives to zero
 /// <code>
 ///   rx = Px + q + Gᵀz       rz = Gx + s - h       and the gap sᵀz
 /// </code>
-/// A tilde marks what is scaled as <see cref="SymmetricCone"/> describes. For a target d = ds̃ + dz̃, a direction is
+/// P is the program's <c>Quadratic</c>, q its <c>Cost</c>, G is <c>rows</c>, and the other symbols are fields of the same name.
+/// A tilde marks what is scaled as <see cref="SymmetricCone"/> describes, so G̃ is <c>scaledRows</c>. For a <c>target</c> d =
+/// ds̃ + dz̃, a direction is
 /// <code>
 ///   (P + G̃ᵀG̃) dx = -rx - G̃ᵀ(d + r̃z)       dz̃ = d + r̃z + G̃ dx
 /// </code>
+/// Each iteration factorises that matrix once (<c>FrontalFactors</c>) and finds two directions. The predictor has d = -λ, which
+/// aims at no gap. The corrector adds centring and the predictor's second-order term, and is refined against rounding.
+/// <para>
+/// There is no homogeneous embedding, so an infeasible program stalls. Each iterate gives a lower bound, though, which holds
+/// however the solve ends.
+/// </para>
 /// </summary>
 internal sealed class BlockConeSolver
 {
     private const double StepShare = 0.99;
     private const int MostRefinements = 3;
 
-    // Rounding has taken over when so many iterations bring neither the residual nor the gap down to this share.
+    // Rounding has taken over when Patience iterations bring neither the residual nor the gap down to the share Gain of its
+    // best.
     private const int Patience = 6;
     private const double Gain = 0.8;
 

@@ -6,8 +6,9 @@ using RadialOpf.Simd;
 namespace RadialOpf.Conic.Blocks;
 
 /// <summary>
-/// A matrix by rows, or a view of one from some entry on. Rows are padded to whole vectors of the widest kind. Every operation
-/// sums in one fixed order, so its result has the same bits on every processor.
+/// A real matrix stored by rows, or a view of one from some entry on. Rows are padded to whole vectors of the widest kind, so
+/// that kernels need no loop for a remainder. Products are worked out in tiles of four rows by two vectors, whose sums stay in
+/// registers. Every operation sums in one fixed order, so its result has the same bits on every processor.
 /// </summary>
 internal readonly record struct DenseMatrix(double[] Values, int Offset, int Stride)
 {
@@ -15,7 +16,8 @@ internal readonly record struct DenseMatrix(double[] Values, int Offset, int Str
 
     private const int TileRows = 4;
 
-    // So many rows of a tile's columns stay in the nearest caches while every tile beside it passes.
+    // A product takes this many rows of its factors in one pass, so that they stay in the nearest caches while all tiles use
+    // them.
     private const int DepthPerPass = 128;
 
     public DenseMatrix(int rows, int columns)
@@ -101,7 +103,8 @@ internal readonly record struct DenseMatrix(double[] Values, int Offset, int Str
         {
             for (int column = upperOnly ? first / Padding * Padding : 0; column < columns; column += 2 * T.Count)
             {
-                // A last single vector is worked out twice, which costs less than a kernel of its own is worth.
+                // A tile is two vectors wide. Where only one is left it is worked out twice, which saves having a second
+                // kernel.
                 int second = column + T.Count < columns ? T.Count : 0;
                 int last = upperOnly ? Math.Min(end, column + 2 * T.Count) : end;
                 for (int row = first; row < last; row += TileRows)

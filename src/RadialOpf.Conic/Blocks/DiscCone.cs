@@ -1,9 +1,13 @@
 namespace RadialOpf.Conic.Blocks;
 
 /// <summary>
-/// The second-order cone of three rows, u₀ ≥ |u₁ + ju₂|, which holds a phasor or a power within a circle. With det u the
-/// difference of the two squares, W⁻¹ is ⁴√(det z / det s) times the hyperbolic rotation that takes e to the point half way
-/// between z and the mirror image of s, both scaled to determinant one.
+/// The second-order cone of three rows, u₀ ≥ |u₁ + ju₂|, which holds a phasor or a power within a circle. Its scaling, in the
+/// symbols of <see cref="SymmetricCone"/>, has a closed form:
+/// <code>
+///   det u = u₀² − u₁² − u₂²        Minkowski(u, u)
+///   w     = (w0, w1, w2)           z̄ + Js̄, where a bar scales to determinant one, as w is too, and J = diag(1, −1, −1)
+///   W⁻¹   = factor·R               factor is ⁴√(det z / det s), and R is the hyperbolic rotation that takes (1, 0, 0) to w
+/// </code>
 /// </summary>
 internal sealed class DiscCone() : SymmetricCone(3, 1)
 {

@@ -3,9 +3,15 @@ using System.Runtime.CompilerServices;
 namespace RadialOpf.Conic.Blocks;
 
 /// <summary>
-/// The Cholesky factor RᵀR of P + Σ GᵀG over the blocks of a program, by the multifrontal method. A front is a dense matrix over
-/// one run of variables and the later ones that they touch. What its elimination leaves of those later ones is added to the
-/// front that owns the first of them. On a tree of blocks the work is linear in their number.
+/// The Cholesky factorisation RᵀR of P + Σ GᵀG, summed over the blocks of a <c>BlockProgram</c>, by the multifrontal method. A
+/// front is a dense matrix over one run of variables, its pivots, and the later variables that they touch.
+/// <code>
+///   assemble    add each block's GᵀG to the front that owns the block's first variable
+///   eliminate   factorise each front's pivots in turn, which gives their rows of R
+///   pass on     add what is left over the later variables (the Schur complement) to the front that owns the first of them
+/// </code>
+/// All the arithmetic is thus on dense matrices, and on a tree of blocks the work is linear in their number. Only upper
+/// triangles are used.
 /// </summary>
 internal sealed class FrontalFactors
 {

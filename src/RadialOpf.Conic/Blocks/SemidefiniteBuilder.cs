@@ -17,8 +17,12 @@ internal sealed class Unknown(int order, double largestTrace)
 }
 
 /// <summary>
-/// States a semidefinite program: minimise Σ tr(CX) over the unknowns, subject to linear equations. The unknowns are the
-/// multipliers of the <see cref="BlockProgram"/> that it builds, so <see cref="BlockSolution.Bound"/> bounds this minimum.
+/// States a semidefinite program: minimise Σ tr(CX) over Hermitian unknowns X ⪰ 0, subject to linear equations.
+/// <para>
+/// It builds the dual of that as a <see cref="BlockProgram"/>, with a variable for each equation and a block for each unknown:
+/// C becomes the block's h, and the equations' forms become the columns of its G. The unknowns are thus the multipliers z, and
+/// the solution's <c>Bound</c> is a lower bound on this minimum.
+/// </para>
 /// </summary>
 internal sealed class SemidefiniteBuilder
 {

@@ -4,9 +4,15 @@ using System.Runtime.CompilerServices;
 namespace RadialOpf.Conic.Blocks;
 
 /// <summary>
-/// The positive semidefinite Hermitian matrices of a small order, packed as <see cref="Hermitian"/> describes. With S = AAᴴ,
-/// Z = BBᴴ and the singular value decomposition AᴴB = UΛVᴴ, the scaling W⁻ᵀ is S ↦ TSTᴴ, where T = Λ^(-1/2) VᴴBᴴ. It takes both
-/// to the diagonal matrix Λ.
+/// The cone of positive semidefinite Hermitian matrices of a small order, packed as <see cref="Hermitian"/> describes. Its
+/// product is A ∘ B = (AB + BA) / 2. The scaling of <see cref="SymmetricCone"/> for a slack S and a multiplier Z is found in
+/// three steps:
+/// <code>
+///   S = AAᴴ,  Z = BBᴴ      Cholesky factors
+///   AᴴB = UΛVᴴ             a singular value decomposition, by Jacobi's method
+///   T = Λ^(-1/2) VᴴBᴴ      kept in t
+/// </code>
+/// Then W⁻ᵀ is the map S ↦ TSTᴴ, and the scaled S and Z are both the diagonal matrix Λ, which makes division by it entrywise.
 /// </summary>
 internal sealed class SemidefiniteCone(int rows) : SymmetricCone(rows * rows, rows)
 {

@@ -1,8 +1,10 @@
 namespace RadialOpf.Conic.Blocks;
 
 /// <summary>
-/// A cone with its Nesterov-Todd scaling W, which takes a slack s and a multiplier z to one point: λ = W⁻ᵀs = Wz. The product ∘
-/// is the cone's own, and e is its identity.
+/// One cone of a <see cref="BlockProgram"/>, with the operations that <see cref="BlockConeSolver"/> needs of it. The cone keeps
+/// its Nesterov-Todd scaling W, the linear map that takes a slack s and a multiplier z to one point, λ = W⁻ᵀs = Wz. The product
+/// ∘ is the cone's own (its Jordan product), and e is the identity of that product. For non-negative numbers ∘ is entrywise, e
+/// is all ones, and λ = √(s·z).
 /// </summary>
 internal abstract class SymmetricCone(int size, int degree)
 {

@@ -1,6 +1,8 @@
 namespace RadialOpf.Conic.Export;
 
-/// <summary>Gives a program the linear objective that file formats and many solvers need.</summary>
+/// <summary>
+/// Turns a diagonal quadratic objective into a linear one with cones, which file formats and many solvers need.
+/// </summary>
 internal static class Epigraph
 {
     /// <summary>Replaces each square ½px² by ½pt, with t ≥ x² as a cone. Rows and variables keep their numbers.</summary>

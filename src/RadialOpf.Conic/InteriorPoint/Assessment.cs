@@ -2,7 +2,12 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Conic.InteriorPoint;
 
-/// <summary>The answer that one lane's iterate is nearest to, in the scaled problem's units.</summary>
+/// <summary>
+/// The stopping test of the interior-point solver: which answer one lane's iterate is nearest to, and how near, in the scaled
+/// problem. In the symbols of <see cref="NewtonStep{T}"/>, the iterate divided by τ is a candidate optimum. Once κ exceeds τ it
+/// is also tried as a certificate: of infeasibility if bᵀz &lt; 0 with Aᵀz near zero, or of unboundedness if qᵀx &lt; 0 with Px
+/// and Ax + s near zero.
+/// </summary>
 /// <param name="Nearest">Solved, infeasible or unbounded.</param>
 /// <param name="Precision">How near: the largest relative residual or gap. NaN once the iterate is lost.</param>
 /// <param name="Divisor">What turns the iterate into that answer.</param>

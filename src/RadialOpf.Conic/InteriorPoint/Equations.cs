@@ -4,7 +4,11 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Conic.InteriorPoint;
 
-/// <summary>The passes over the variables and equalities, in the notation of <see cref="NewtonStep{T}"/>.</summary>
+/// <summary>
+/// The variables' and equalities' share of each stage of <see cref="NewtonStep{T}"/>, in its symbols. It finds the residuals rx
+/// and ry, and forms the right-hand sides of the <see cref="KktSystem{T}"/> from them and from the sums that the cones leave in
+/// the <see cref="Workspace{T}"/>.
+/// </summary>
 internal sealed unsafe class Equations<T>(StandardForm form, Workspace<T> workspace, LaneArena arena)
     where T : unmanaged, ILanes<T>
 {

@@ -4,7 +4,11 @@ using RadialOpf.Simd;
 
 namespace RadialOpf.Conic.InteriorPoint;
 
-/// <summary>The passes over the non-negative cones, in the notation of <see cref="NewtonStep{T}"/>. Here W² = s / z.</summary>
+/// <summary>
+/// The inequalities' share of each stage of <see cref="NewtonStep{T}"/>, in its symbols. Each is a cone of one row, s ≥ 0, so
+/// its scaling is the number W² = s / z. A row's values lie together in one <c>Row</c>. The local <c>fall</c> is -ds, and a
+/// shortening is one over the longest step that keeps s and z positive.
+/// </summary>
 internal sealed unsafe class Inequalities<T>(StandardForm form, Workspace<T> workspace, LaneArena arena)
     where T : unmanaged, ILanes<T>
 {

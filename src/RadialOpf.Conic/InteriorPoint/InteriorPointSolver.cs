@@ -5,8 +5,17 @@ using RadialOpf.Simd;
 namespace RadialOpf.Conic.InteriorPoint;
 
 /// <summary>
-/// Runs scenarios through <see cref="NewtonStep{T}"/>, one per lane. A lane that finishes takes the next scenario at once. Each
-/// scenario first gets a quick attempt; if that stalls it starts again with a careful one, which keeps the best point it passes.
+/// Solves one cone program for many right-hand sides b, by running <see cref="NewtonStep{T}"/> with one scenario in each lane.
+/// Every pass of the main loop does this:
+/// <code>
+///   load      give each idle lane the next scenario, so that no lane waits for a slow neighbour
+///   advance   take the last step, and measure the new iterates
+///   review    hand over the lanes that have reached an answer (Assessment)
+///   step      find the next step for the others
+/// </code>
+/// Each scenario first gets a quick attempt, from the warm start if there is one. If that stalls or runs out of iterations, it
+/// starts again from cold with a careful attempt. That takes shorter steps, refines each direction, and keeps the best point
+/// that it passes.
 /// </summary>
 internal sealed unsafe class InteriorPointSolver<T> : IConeSolver
     where T : unmanaged, ILanes<T>

@@ -5,8 +5,13 @@ using RadialOpf.Simd;
 namespace RadialOpf.Conic.InteriorPoint;
 
 /// <summary>
-/// The numbers of a <see cref="KktPattern"/>, one matrix per lane, factorised in place from left to right. Afterwards a pivot's
-/// block holds its inverse, and its columns hold L.
+/// The numeric LDLᵀ factorisation and solves for a <see cref="KktPattern"/>, with one matrix in each lane.
+/// <para>
+/// <c>Entries</c> holds the pivots one after another. A single pivot has its diagonal entry and then one entry for each
+/// neighbour. A 2 × 2 pivot has three entries and then two for each neighbour. Factorising works in place from left to right,
+/// and looks up where each update goes in the pattern's list. Afterwards a pivot's block holds its inverse, and its other
+/// entries hold L.
+/// </para>
 /// </summary>
 internal sealed unsafe class KktSystem<T>(KktPattern pattern, LaneArena arena)
     where T : unmanaged, ILanes<T>

@@ -5,19 +5,31 @@ using RadialOpf.Simd;
 namespace RadialOpf.Conic.InteriorPoint;
 
 /// <summary>
-/// Mehrotra's predictor-corrector on the homogeneous embedding, one problem per lane. With A split into equalities E, whose
-/// multipliers are y, and cone rows G, it drives to zero
+/// One iteration of a primal-dual interior-point method for a <see cref="ConeProgram"/>, with one problem in each lane:
+/// Mehrotra's predictor-corrector on the homogeneous embedding. The embedding adds two scalars. At an optimum κ is zero and the
+/// answer is the iterate over τ. If there is none, τ goes to zero and the iterate becomes a certificate of that.
+/// <code>
+///   E, G     the rows of A that are equalities, and those that lie in cones
+///   x, y     Workspace.Point   the variables, and the multipliers of E
+///   s, z     S, Z              the slacks and the multipliers of G, kept by Inequalities and SecondOrderCones
+///   τ, κ     Tau, Kappa        the embedding's scalars
+///   W                          the Nesterov-Todd scaling, for which W⁻¹s = Wz
+///   σ, η     sigma, eta        the share of centring, and 1 - σ; centring is σμ, where μ is the gap for each cone
+///   m, ω     omega             the predictor's second-order term, and its weight
+///   θ        theta             dτ / τ
+/// </code>
+/// It drives to zero the gap sᵀz + τκ and the residuals
 /// <code>
 ///   rx = Px + Eᵀy + Gᵀz + qτ      ry = Ex - bτ      rz = Gx + s - bτ      κ + qᵀx + bᵀ(y, z) + xᵀPx / τ
 /// </code>
-/// and the gap g = sᵀz + τκ. A direction is written as θ times the iterate, which alone moves τ, plus a remainder that solves
+/// A direction is written as θ times the iterate, which alone moves τ, plus a remainder that solves
 /// <code>
 ///   P dx + Eᵀdy + Gᵀdz = -(η + θ) rx       E dx = -(η + θ) ry       G dx + ds = -(η + θ) rz
 ///   dz = -(1 + 2θ) z + σμ s⁻¹ - ω m - W⁻²ds
 /// </code>
-/// for the Nesterov-Todd scaling W, centring σ = 1 - η, and the predictor's second-order term m with weight ω. Every right-hand
-/// side then shrinks with the residuals, unlike the usual (-q, b), so ds and dz can be eliminated first and most solves need no
-/// refinement. The remainder is linear in θ, which the last equation fixes through rxᵀdx - ryᵀdy - rzᵀdz.
+/// Every right-hand side then shrinks with the residuals, unlike the usual (-q, b), so ds and dz can be eliminated first
+/// (<see cref="KktSystem{T}"/>) and most solves need no refinement. The remainder is linear in θ, with the derivative
+/// <c>Workspace.Slope</c>. The equation of the fourth residual then fixes θ, through the product rxᵀdx - ryᵀdy - rzᵀdz.
 /// </summary>
 internal sealed unsafe class NewtonStep<T>
     where T : unmanaged, ILanes<T>

@@ -5,9 +5,17 @@ using RadialOpf.Simd;
 namespace RadialOpf.Conic.InteriorPoint;
 
 /// <summary>
-/// The passes over the second-order cones, in the notation of <see cref="NewtonStep{T}"/>. With det u = uᵀJu, and s̄ and z̄
-/// scaled to determinant one, the Nesterov-Todd scaling is W⁻² = c (2wwᵀ - J), where c = √(det z / det s) and w is z̄ + Js̄
-/// scaled to determinant one. Its square root is √c times the hyperbolic rotation that takes (1, 0, 0, 0) to w.
+/// The second-order cones' share of each stage of <see cref="NewtonStep{T}"/>, in its symbols. Every cone has four rows, and
+/// its vectors lie together in one <c>Block</c>. With J = diag(1, -1, -1, -1) and det u = uᵀJu, the Nesterov-Todd scaling has a
+/// closed form:
+/// <code>
+///   W⁻² = c (2wwᵀ - J)
+///   c   Block.Scale   √(det z / det s)
+///   w   Block.W       z̄ + Js̄ scaled to determinant one, where s̄ and z̄ are s and z scaled likewise
+///   s⁻¹               Js / det s
+/// </code>
+/// W⁻¹ is √c times the hyperbolic rotation R that takes (1, 0, 0, 0) to w. The local <c>fall</c> is -ds, and a shortening is
+/// one over the longest step that stays inside the cone.
 /// </summary>
 internal sealed unsafe class SecondOrderCones<T>(StandardForm form, Workspace<T> workspace, LaneArena arena)
     where T : unmanaged, ILanes<T>
@@ -17,7 +25,8 @@ internal sealed unsafe class SecondOrderCones<T>(StandardForm form, Workspace<T>
     public Block* Blocks { get; } = arena.Take<Block>(form.ConeCount);
 
     /// <summary>
-    /// Moves s and z, and finds their scaling. Its roots and quotients overlap best in a short loop of their own.
+    /// Moves s and z, and finds their scaling. This is a short loop of its own so that the processor can overlap the slow
+    /// square roots and divisions of successive cones.
     /// </summary>
     [MethodImpl(Kernel.Options)]
     public void Advance(in Move<T> move)

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace RadialOpf.Simd;
 
-/// <summary>Two vectors in step. Their chains of dependent operations overlap, which hides latency.</summary>
+/// <summary>
+/// Two vectors that act as one of twice the width. Their chains of dependent operations are independent, so the processor
+/// overlaps them, which hides latency.
+/// </summary>
 internal readonly struct LanePair<T>(T low, T high) : ILanes<LanePair<T>> where T : struct, ILanes<T>
 {
     public readonly T Low = low;

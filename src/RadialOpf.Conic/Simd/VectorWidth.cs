@@ -11,7 +11,9 @@ internal enum VectorWidth
 
 internal static class Hardware
 {
-    /// <summary>The widest vector that this processor runs natively. The others still work, emulated, for tests.</summary>
+    /// <summary>
+    /// The widest vector that this processor runs natively. Wider ones still work, emulated, which tests rely on.
+    /// </summary>
     public static VectorWidth Widest =>
         Vector512.IsHardwareAccelerated ? VectorWidth.Bits512
         : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256

@@ -5,7 +5,11 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf.Local;
 
-/// <summary>One scenario's optimal power flow, for a local search.</summary>
+/// <summary>
+/// One scenario's optimal power flow, as a local search sees it: choose each injector's setting to minimise the objective,
+/// while the power flow keeps every gauge (a limited voltage, current or import) within its limits. The objective is the sum of
+/// a fixed cost, the weighted loss, the sources' costs of import and the injectors' own costs.
+/// </summary>
 /// <param name="Model">The feeder.</param>
 /// <param name="Injectors">What is dispatched.</param>
 /// <param name="Multipliers">The factor on each of the layout's devices.</param>

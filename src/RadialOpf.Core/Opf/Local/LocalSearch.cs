@@ -16,9 +16,15 @@ namespace RadialOpf.Core.Opf.Local;
 internal sealed record LocalOutcome(FlowState? State, int Steps, Proposal? Last, List<Injector[]> Leaves, int Nodes);
 
 /// <summary>
-/// Finds good settings on a feeder whose controls answer them. A round holds the controls, finds the best settings for them, and
-/// lets them settle again. That ends when they stay where they were. They may instead go round in circles, so only settings that
-/// were judged with settled controls are ever kept, and the lines between the best and the others are tried as well.
+/// Finds good settings for the injectors of a feeder whose regulators and capacitor controls answer those settings. It is a
+/// heuristic, and proves no optimum. Each round has two halves:
+/// <code>
+///   optimise   hold the controls, and find the best settings for them (CapacitorSearch, around SequentialSearch)
+///   settle     run the power flow at those settings with the controls free
+/// </code>
+/// The search ends when the controls stay where they were. They may instead cycle, or undo a round's gain. Later rounds then
+/// also keep each regulator's measured voltage within its band, so that its tap stays. Last, points are tried on the lines from
+/// the best settings to those that the rounds aimed for. Only settings that were judged with settled controls are ever kept.
 /// </summary>
 internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
 {
@@ -108,7 +114,9 @@ internal sealed class LocalSearch(DispatchProblem problem, int nodeLimit)
             SearchLine(aim);
     }
 
-    /// <summary>Going round again would end alike, so the limits that settling broke are given room for it.</summary>
+    /// <summary>
+    /// Tightens each limit that settling broke by twice its miss, since another round would otherwise end the same way.
+    /// </summary>
     private void MakeRoom(Gauges aimed, FlowState settled)
     {
         foreach (int gauge in problem.Gauges.Missed(settled.Readings))

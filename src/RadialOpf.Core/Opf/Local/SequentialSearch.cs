@@ -9,9 +9,17 @@ namespace RadialOpf.Core.Opf.Local;
 internal sealed record Searched(FlowState State, int Steps, Proposal? Last);
 
 /// <summary>
-/// Finds a local optimum by convex steps, with the controls held. Each step is tried in the power flow, and judged by its merit:
-/// the objective plus a weight times the worst miss of a limit. A step that gains too little of what it promised is corrected
-/// once for the curvature that it met, and otherwise halves the box that steps are trusted in.
+/// Finds a local optimum of a <c>DispatchProblem</c> with the controls held, by sequential convex programming in a trust
+/// region. Each <see cref="ConvexStep"/> proposes settings, and the true power flow judges them:
+/// <code>
+///   merit     objective + weight · (the worst miss of a limit)
+///   promise   the fall in merit that the convex model predicts
+///   share     the true fall in merit, over the promise
+///   trust     the most that a step may change any setting, as a multiple of its injector's size
+/// </code>
+/// A step with a share of at least 0.1 is taken, and one above 0.75 also doubles the trust. A poorer step is tried once more,
+/// with the readings corrected for the curvature that it met. If that fails too, the trust becomes half the step's length. The
+/// search ends when the promise is negligible, or when no step comes nearer to limits that are missed.
 /// </summary>
 internal sealed class SequentialSearch
 {
@@ -24,7 +32,8 @@ internal sealed class SequentialSearch
     // Gains below a share of the objective end the search. It grows with each step that disappoints, as at a load's jump.
     private const double FinestGain = 1e-7, CoarsestGain = 1e-3, Coarsening = 10;
 
-    // The price of a miss of one, in ranges of the objective. The higher is tried when the lower leaves a miss.
+    // The price of missing a limit by one, as a multiple of the objective's range. The higher is tried when the lower leaves a
+    // miss.
     private const double LowPenalty = 100, HighPenalty = 1e4;
 
     // A step that leaves this share of a miss has found no way to the limits.

@@ -4,7 +4,11 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Local.Models;
 
-/// <summary>A three-phase feeder for a local search. Its rows are those of its own admittance matrix.</summary>
+/// <summary>
+/// A three-phase feeder as a <see cref="DispatchModel"/>. It solves trials with the feeder's own batch flow, and describes the
+/// network at any taps as a <c>Circuit</c> for the derivatives. The circuit's rows are those of the feeder's own admittance
+/// matrix, so the Jacobian has the same sparse pattern.
+/// </summary>
 internal sealed class ThreePhaseDispatchModel : DispatchModel
 {
     private const double FlowTolerancePu = 1e-10;

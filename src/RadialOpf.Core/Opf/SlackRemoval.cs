@@ -4,8 +4,15 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.Opf;
 
 /// <summary>
-/// The paper's Algorithm 1, the step on which its proof rests. It takes a line whose cone is slack while all those above it are
-/// tight, makes the cones from there to the source tight at the old voltages, and then recomputes every voltage. Injections stay.
+/// Algorithm 1 of Gan, Li, Topcu and Low, the step on which their proof of exactness rests. In the symbols of
+/// <c>BranchFlowRows</c>, a line's cone is slack if ℓ &gt; (P² + Q²) / v.
+/// <code>
+///   1. Take a line whose cone is slack while all those above it are tight.
+///   2. From there to the source, set each ℓ to (P² + Q²) / v at the old v, and add the loss so saved to the flows above.
+///   3. Work out every v again, from the source down.
+/// </code>
+/// The injections stay, except the source's. Under conditions C1 and C2 the new point is feasible and imports less, so a point
+/// with a slack cone cannot be optimal.
 /// </summary>
 internal static class SlackRemoval
 {

@@ -6,13 +6,21 @@ using RadialOpf.Core.Opf.Model;
 namespace RadialOpf.Core.Opf.Envelope;
 
 /// <summary>
-/// The largest joint allocation as a cone program. A site's output is split into a part a at unity power factor and a part b that
-/// absorbs t·b, with t the most allowed. With R and X summed from the source to where its path leaves that of a bus, a site
-/// raises that bus's v̂ by 2Ra + 2(R - tX)b. SOCP-m here bounds the sum of
+/// The largest joint allocation to some sites on a balanced feeder, as a cone program over <see cref="BranchFlowRows"/>. In per
+/// unit:
+/// <code>
+///   a      unity        the part of a site's output at unity power factor
+///   b      absorbing    the part that also absorbs the reactive power t·b
+///   t      Absorption   the most kvar that a site may absorb for each kW
+///   R, X                the impedance from the source to where the site's path leaves that of a bus
+/// </code>
+/// It maximises the sum of all a + b. A site raises that bus's v̂, linear DistFlow's squared voltage, by 2Ra + 2(R - tX)b. The
+/// model SOCP-m here keeps the sum over the sites of
 /// <code>
 ///   2Ra + 2 max(R - tX, 0) b
 /// </code>
-/// over the sites, so that no site relies on another's absorption, and the bound holds with any of them turned down.
+/// within the bus's headroom. No term is negative, so no site relies on another's absorption, and the ceiling holds with any of
+/// them turned down.
 /// </summary>
 internal sealed class EnvelopeProgram
 {

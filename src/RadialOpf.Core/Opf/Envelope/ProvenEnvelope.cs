@@ -8,7 +8,16 @@ using RadialOpf.Core.Opf.Search;
 
 namespace RadialOpf.Core.Opf.Envelope;
 
-/// <summary>The joint capacity of a balanced feeder by SOCP-m, which proves that no combination breaks a ceiling.</summary>
+/// <summary>
+/// Finds the joint capacity of some sites on a balanced feeder, with a proof that no combination of their outputs breaks a
+/// voltage ceiling. The proof is that the model SOCP-m (<see cref="EnvelopeProgram"/>) limits linear DistFlow's voltages, which
+/// lie above the true ones where no reactance is negative.
+/// <para>
+/// One solve gives the largest total, and a second, with a slight weight on the loss, gives the allocation. Floors and ratings
+/// are only sampled by power flows (<c>OutputSampler</c>), and the allocation is scaled down by bisection if a sample fails.
+/// Last, plain SOCP gives an upper bound on any allocation.
+/// </para>
+/// </summary>
 internal sealed class ProvenEnvelope
 {
     public const string NoLimit =

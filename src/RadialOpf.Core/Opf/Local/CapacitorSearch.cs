@@ -4,9 +4,13 @@ using RadialOpf.Core.Opf.Local.Models;
 namespace RadialOpf.Core.Opf.Local;
 
 /// <summary>
-/// Puts switched capacitors on their steps, with the controls held. A node narrows some capacitors' ranges and leaves them
-/// continuous, and is split at the capacitor that lies farthest from a step. A node's local optimum only estimates what lies
-/// below it, so the search proves nothing. Its leaves cover every setting, and a bound can be found for each.
+/// Puts switched capacitors on their steps by a depth-first branch and bound, with the controls held. A node narrows some
+/// capacitors' ranges and leaves them continuous, and a local search solves it. It is then split at the capacitor that lies the
+/// most kvar from a step.
+/// <para>
+/// A node's local optimum only estimates what lies below it, so the search proves nothing. But its <c>Leaves</c> together cover
+/// every setting, and a true bound can be found for each of them afterwards.
+/// </para>
 /// </summary>
 internal sealed class CapacitorSearch(DispatchProblem problem, int nodeLimit)
 {

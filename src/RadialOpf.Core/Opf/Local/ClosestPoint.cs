@@ -3,8 +3,12 @@ using RadialOpf.Core.Opf.Local.Models;
 namespace RadialOpf.Core.Opf.Local;
 
 /// <summary>
-/// Sets aside the limits that no device can mend. All limits share one slack, so a single overloaded service transformer would
-/// otherwise excuse every other miss, and a planner would be sent after limits that can be met.
+/// Runs a <see cref="SequentialSearch"/> after setting aside the limits that no device can mend.
+/// <para>
+/// All limits share one slack in that search, so it minimises only the worst miss. A single overloaded service transformer
+/// would then excuse every smaller miss, and a planner would be sent after limits that can be met. So a limit that the levers
+/// cannot reach, to first order, is widened to where the flow has it.
+/// </para>
 /// </summary>
 internal static class ClosestPoint
 {

@@ -18,9 +18,13 @@ internal sealed record Proposal(
     (int Gauge, int Side, double Price)[] Prices, BlockSolution Solution);
 
 /// <summary>
-/// The convex model about one solved flow. Voltage limits are tangents, and ratings are circles about the linearised current.
-/// A feeder has thousands of limits and few of them bind, so the cone program holds only those that a step would break: it is
-/// solved, all limits are checked by one sparse solve, and the worst of those that fail are added until none does.
+/// The convex model of a <c>DispatchProblem</c> about one solved flow, which proposes the next step. A voltage limit is a
+/// tangent in the levers, and a rating is a circle that must hold the linearised current phasor.
+/// <para>
+/// A feeder has thousands of limits and few of them bind, so they are added as they are needed. The cone program
+/// (<see cref="StepProgram"/>) is solved with the limits watched so far, one sparse solve predicts every gauge after that step,
+/// and the worst of those that fail are added. That repeats until no other limit is missed by more than the watched ones.
+/// </para>
 /// </summary>
 internal sealed class ConvexStep
 {

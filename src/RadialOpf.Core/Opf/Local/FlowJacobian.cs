@@ -8,9 +8,13 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Local;
 
 /// <summary>
-/// The factors of a power flow's Jacobian J, for which J · dV is the change of the currents that are injected. A constant-power
-/// current follows the conjugate of its voltage, so an entry of J is a real 2 × 2 matrix rather than a complex number. J has the
-/// pattern of the admittance matrix. Solves take many columns at once, with a real and an imaginary row for each of its rows.
+/// The sparse LU factors of a power flow's Jacobian J, in siemens. J·dV = dI ties a change of the node voltages to a change of
+/// the injected currents. It is the admittance matrix plus each leg's <see cref="LegSlope"/>.
+/// <para>
+/// A constant-power current follows the conjugate of its voltage, which no complex factor can express. So an entry of J is a
+/// real 2 × 2 matrix, a <c>Plane</c>. J still has the pattern of the admittance matrix, and reuses its <c>SparseLdl</c>. A
+/// solve takes many columns at once, to fill the vectors, and has a real and an imaginary row for each row of J.
+/// </para>
 /// </summary>
 internal sealed class FlowJacobian
 {

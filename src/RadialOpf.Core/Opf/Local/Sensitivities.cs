@@ -13,9 +13,16 @@ internal readonly record struct Functional(Entry[] Terms, Complex Factor)
 }
 
 /// <summary>
-/// The exact derivatives of a solved flow with respect to some levers, with its controls held. A lever injects the currents
-/// conj(ds / U) across its legs, and the <see cref="FlowJacobian"/> turns those into dV. One solve gives every quantity's change
-/// for one step, and one transposed solve gives one quantity's change for every lever, so no table of all of them is kept.
+/// The exact derivatives of a solved flow with respect to some levers, with its controls held. In volts, amperes and
+/// volt-amperes:
+/// <code>
+///   dI = conj(dS / U)    injections   a lever changes the power by dS on a leg whose voltage is U
+///   dV = J⁻¹·dI          jacobian     the change of all node voltages (FlowJacobian)
+///   df = Re(cᵀ·dV)       Functional   the change of one quantity, whose weights are c
+/// </code>
+/// One solve gives every quantity's change for one step of the levers (<c>Changes</c>). One transposed solve gives one
+/// quantity's derivative for every lever (<c>Gradients</c>), which is the adjoint method. So no table of all the derivatives is
+/// ever formed.
 /// </summary>
 internal sealed class Sensitivities
 {
@@ -111,7 +118,8 @@ internal sealed class Sensitivities
     }
 
     /// <summary>
-    /// The loss's second derivatives in kW, were the voltages linear in the levers: 2SᵀGS for the sensitivities S. It is convex.
+    /// The second derivatives of the loss in kW, were the voltages linear in the levers. That is 2DᵀGD, where D is the
+    /// voltages' derivatives and G the circuit's conductance matrix. It is positive semidefinite.
     /// </summary>
     public DenseMatrix LossCurvature()
     {

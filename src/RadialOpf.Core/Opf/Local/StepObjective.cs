@@ -6,8 +6,13 @@ using RadialOpf.Core.Opf.Model;
 namespace RadialOpf.Core.Opf.Local;
 
 /// <summary>
-/// The objective near a solved flow, as a convex function of the levers. The loss is a quadratic, and a source's import is its
-/// tangent plus that same curvature. Costs of several pieces are left out of the gradient, as the cone program states them.
+/// The objective near a solved flow, as a convex function of the step d of the levers (<see cref="Lever"/>):
+/// <code>
+///   objective(d) ≈ objective(0) + Gradientᵀ·d + ½·dᵀ·Curvature·d
+/// </code>
+/// The loss is modelled as a quadratic. A source's import is its tangent plus the loss's curvature, since the source supplies
+/// the loss. Costs of several linear pieces are left out of the gradient, because <see cref="StepProgram"/> states them
+/// exactly.
 /// </summary>
 internal sealed class StepObjective
 {

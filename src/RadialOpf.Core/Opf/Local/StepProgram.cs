@@ -13,8 +13,16 @@ internal sealed record LinearLimit(int Gauge, int Side, double[] Along, double[]
 }
 
 /// <summary>
-/// The cone program of one convex step. Its variables are the levers' changes, then one slack that all network limits share,
-/// then one for each cost that has several pieces, which lies above them all.
+/// The cone program of one <see cref="ConvexStep"/>. Its variables are the levers' changes d, then one slack t ≥ 0 that all
+/// network limits share, then one for each cost of several pieces, which lies above all its pieces. Before scaling:
+/// <code>
+///   minimise   the StepObjective of d + penalty·t
+///   side·(reading + Along·d − bound) ≤ t               a voltage or a source's power; side is +1 for a ceiling
+///   |reading + Along·d + j·Across·d| ≤ bound + t       a current
+///   |d| ≤ trust for each lever, and each injector stays within its box and its circle
+/// </code>
+/// The slack keeps the program feasible whatever the limits. The objective and each limit's rows are scaled to about the size
+/// one, as <see cref="BlockConeSolver"/> expects.
 /// </summary>
 internal sealed class StepProgram
 {
@@ -32,7 +40,7 @@ internal sealed class StepProgram
 
     /// <param name="objective">What is minimised.</param>
     /// <param name="limits">The limits that might bind.</param>
-    /// <param name="room">How far each of them may move towards its limit.</param>
+    /// <param name="room">Each limit's reading before the step, and its bound.</param>
     /// <param name="trust">The most that any lever may change.</param>
     /// <param name="penalty">The objective's rise for a miss of one.</param>
     public StepProgram(

@@ -13,8 +13,14 @@ internal enum Switching : byte
 }
 
 /// <summary>
-/// The set that each dispatched device may inject from, as rows of a cone program. A scenario's multipliers change only the
-/// rows' constants, so all scenarios share one matrix.
+/// The set from which each dispatched device may inject, as rows of a cone program. In per unit, at the multiplier m:
+/// <code>
+///   PV inverter         0 ≤ p ≤ m·MaxP, and |p + jq| is at most the inverter's size
+///   controllable load   m·MinP ≤ p ≤ m·MaxP, and q follows from its power factor
+///   any other           m·MinP ≤ p ≤ m·MaxP and m·MinQ ≤ q ≤ m·MaxQ
+/// </code>
+/// A scenario's multipliers, and the switching of capacitors, change only the rows' constants, so all scenarios share one
+/// matrix.
 /// </summary>
 internal sealed class DeviceRows
 {

@@ -35,7 +35,8 @@ internal sealed class LimitRows(ConeProgramBuilder builder, RadialNetwork networ
     }
 
     /// <summary>
-    /// With a pi section's end admittance y, the squared current at an end is |I ± yV|², which is still linear.
+    /// Limits each rated branch's current. With a pi section's end admittance y, the squared current at an end is |I ± yV|²,
+    /// which is still linear in ℓ, P, Q and v.
     /// </summary>
     public void AddRatings(BranchFlowRows flows)
     {

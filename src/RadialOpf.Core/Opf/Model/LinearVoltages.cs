@@ -4,7 +4,10 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Core.Opf.Model;
 
-/// <summary>The paper's v̂ at a dispatch, with shunts taken at v̂ itself, as SOCP-m states it.</summary>
+/// <summary>
+/// Linear DistFlow's squared voltages v̂ at a dispatch, and the test of condition C2, that no v̂ is above its ceiling. Shunts
+/// draw their power at v̂ itself, as the model SOCP-m states them, so with shunts v̂ is found by fixed-point iteration.
+/// </summary>
 internal static class LinearVoltages
 {
     private const double Settled = 1e-12;

@@ -5,7 +5,10 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Opf.Model;
 
-/// <summary>The paper's modification gap ε: the most by which v̂ exceeds v at a dispatch that meets every limit.</summary>
+/// <summary>
+/// Estimates the modification gap ε of Gan, Li, Topcu and Low: the most by which linear DistFlow's squared voltage v̂ exceeds
+/// the true one, v, at any dispatch that meets every limit. The model OPF-ε lowers each squared ceiling by that much.
+/// </summary>
 internal static class ModificationGap
 {
     /// <summary>

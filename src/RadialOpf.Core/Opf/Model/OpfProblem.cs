@@ -15,7 +15,9 @@ internal enum PvMultiplier
 }
 
 /// <summary>
-/// A checked optimal power flow, of which a scenario changes only the multiplier on each of the network's devices.
+/// A validated optimal power flow on a balanced feeder: which devices are dispatched (the controls), their costs, the voltage
+/// limits, and the sizes by which the cone program is scaled. A scenario changes only the multiplier on each of the network's
+/// devices.
 /// </summary>
 internal sealed class OpfProblem
 {

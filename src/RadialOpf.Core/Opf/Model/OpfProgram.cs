@@ -16,14 +16,24 @@ internal enum Aim
     LeastViolation,
 }
 
-/// <summary>One relaxation of an <see cref="OpfProblem"/> as a cone program, and the way to and from its numbers.</summary>
+/// <summary>
+/// One relaxation of an <c>OpfProblem</c> as a cone program, with the conversions between its numbers and a scenario's. It
+/// joins <see cref="DeviceRows"/>, <see cref="BranchFlowRows"/> and <c>LimitRows</c>. The three models differ only in their
+/// voltage ceilings:
+/// <code>
+///   Socp         v ≤ ceiling²        v is the squared voltage
+///   SocpM        v̂ ≤ ceiling²        v̂ is linear DistFlow's, from a second, lossless set of branch flow rows
+///   OpfEpsilon   v ≤ ceiling² − ε    ε is the ModificationGap
+/// </code>
+/// A scenario changes only the right-hand side b, which <c>Fill</c> writes, so one analysis of the matrix serves all scenarios.
+/// </summary>
 internal sealed class OpfProgram
 {
     private const double BaseKva = RadialNetwork.BaseKva;
     private const double TieBreakingLossWeight = 1e-3;
 
-    // The solver starts every multiplier at one. A line's is its share of the loss, and most lines have far less than the
-    // average.
+    // The objective is scaled so that an average line's loss costs this much. The solver starts every multiplier at one. A
+    // line's multiplier is its share of the loss, and most lines have far less than the average.
     private const double AverageLineCost = 0.1;
 
     private readonly ConeProgramBuilder builder = new();

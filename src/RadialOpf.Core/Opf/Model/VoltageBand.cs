@@ -14,7 +14,7 @@ internal sealed record VoltageBand(double[] FloorPu, double[] CeilingPu)
         return band.Checked(layout, "Correct one of them.");
     }
 
-    /// <summary>The band of OPF-ε.</summary>
+    /// <summary>The band of the model OPF-ε, in which each squared ceiling is lower by epsilon.</summary>
     public VoltageBand Tightened(FlowLayout layout, double epsilon) =>
         (this with { CeilingPu = Array.ConvertAll(CeilingPu, ceiling => Math.Sqrt(Math.Max(ceiling * ceiling - epsilon, 0))) })
             .Checked(layout, $"That ceiling is lowered by an epsilon of {epsilon:G4}; give a smaller one.");

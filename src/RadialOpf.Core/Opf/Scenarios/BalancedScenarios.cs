@@ -7,7 +7,10 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Scenarios;
 
-/// <summary>Scenarios on the balanced model, a lane each. An equivalent's set points must pass on the three phases too.</summary>
+/// <summary>
+/// Solves scenarios on the balanced model, one in each lane. If the feeder is the balanced equivalent of a three-phase one, set
+/// points count only if they also meet the limits on the three phases.
+/// </summary>
 internal sealed class BalancedScenarios : ScenarioSolver
 {
     private readonly RadialNetwork network;

@@ -7,7 +7,7 @@ using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.Opf.Scenarios;
 
-/// <summary>Scenarios on the three-phase model, each with a search of its own.</summary>
+/// <summary>Solves scenarios on the three-phase model, by a local search of its own for each.</summary>
 internal sealed class PhaseScenarios(
     ThreePhaseFeeder feeder, OpfOptions options, PvMultiplier pvMultiplier, CancellationToken cancellation) : ScenarioSolver
 {

@@ -5,9 +5,13 @@ using RadialOpf.Core.Opf.Model;
 namespace RadialOpf.Core.Opf.Search;
 
 /// <summary>
-/// Finds the best on and off states of a scenario's capacitors. A node fixes some of them and leaves the rest continuous, so its
-/// optimum bounds every way of fixing the rest. The nodes of lowest bound are split first, on the capacitor whose output is
-/// farthest from both its states, and their children share one pass of the solver's lanes.
+/// Finds the best on and off states of a scenario's capacitors, by best-first branch and bound. A node fixes some of them and
+/// leaves the rest continuous, so its relaxation's optimum bounds every way of fixing the rest.
+/// <para>
+/// Each round splits the nodes of lowest bound, on the capacitor whose output is farthest from both its states, and solves up
+/// to eight children together in the cone solver's lanes. It also tries the best node with all its capacitors rounded. The
+/// search ends when no open node can beat the best setting by more than the tolerance, or at the node limit.
+/// </para>
 /// </summary>
 internal sealed class BranchAndBound(OpfProblem problem, double[] multipliers, Func<(double[], Switching[]?)[], Relaxed[]> solve)
 {

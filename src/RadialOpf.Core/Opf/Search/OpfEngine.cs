@@ -34,8 +34,15 @@ internal sealed record OpfOutcome(OpfStatus Status, Relaxed Relaxed, Relaxed Pla
 }
 
 /// <summary>
-/// Solves and certifies the scenarios of one problem, for one thread. Plain SOCP goes first: it gives the bound on what a
-/// stricter ceiling costs, and where its answer satisfies C2 that is SOCP-m's answer too, at half the work.
+/// Solves and certifies the scenarios of one balanced optimal power flow, on one thread.
+/// <code>
+///   1. Solve plain SOCP, whose optimum bounds every dispatch within the real limits.
+///   2. Solve the chosen model too, unless step 1 answers it. Where condition C2 holds, plain SOCP's answer is SOCP-m's.
+///   3. Replay the set points in a power flow. They are optimal if that meets every limit and reaches the model's bound.
+///   4. If not, and the objective is not the loss, solve again with a little loss added to it, which breaks ties.
+///   5. If that fails too, look for set points within the limits by a local search (LocalRecovery).
+/// </code>
+/// So a verdict of optimal rests on the replay, and not on how tight the cones look.
 /// </summary>
 internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
 {
@@ -96,7 +103,7 @@ internal sealed class OpfEngine(OpfProblem problem, bool isSweep)
             problem.DeviceOf(control).MaxP * dispatch.Multipliers[problem.Controls[control]] - dispatch.SetPoints[control].Real);
 
     /// <summary>
-    /// Where wasting power in a slack cone is as good as curtailing it, the solver mixes the two. A slight dislike of loss
+    /// Where wasting power in a slack cone is as good as curtailing it, the solver mixes the two. A small weight on the loss
     /// settles that, and the new set points are still held to the bound of the true objective.
     /// </summary>
     private void BreakTies(IReadOnlyList<double[]> scenarios, OpfOutcome[] outcomes)

@@ -35,7 +35,15 @@ internal sealed record Relaxed(ConeStatus Status, double Precision, int Iteratio
     public bool IsInfeasible => !HitNodeLimit && Status is ConeStatus.Infeasible or ConeStatus.AlmostInfeasible;
 }
 
-/// <summary>One cone program of a problem with its solver, analysed once for all scenarios.</summary>
+/// <summary>
+/// Solves one <see cref="OpfProgram"/> for many scenarios, with a solver that is analysed once for all of them.
+/// <para>
+/// The program's variables are measured in the flows that are expected (<see cref="FlowSizes"/>). A scenario that stalls, or
+/// whose answer falls short of full precision in a way that larger sizes can mend, is solved again in larger ones, up to three
+/// attempts in all. Those further programs are built only when a scenario needs them. Switched capacitors go through
+/// <see cref="BranchAndBound"/>.
+/// </para>
+/// </summary>
 internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bool isSweep)
 {
     // What breaks a tie is a small part of the objective, so it shows only in a tighter solve.
@@ -88,8 +96,8 @@ internal sealed class Relaxation(OpfProblem problem, OpfModel model, Aim aim, bo
             Run(solver, open, Improves);
             open = Array.FindAll(open, i => DeservesAnotherAttempt(answers[i]));
 
-            // The objective stays in the residual of evidence of infeasibility until the solver's τ has vanished, and near the
-            // edge of feasibility rounding ends the solve before that. The same constraints without an objective avoid this.
+            // A certificate of infeasibility has the objective, times the solver's τ, in its residual. Near the edge of
+            // feasibility, rounding ends the solve before τ has vanished. The same constraints without an objective avoid this.
             if (Array.FindAll(open, i => answers[i].Status == ConeStatus.AlmostInfeasible) is [_, ..] doubtful)
             {
                 Run(feasibilitySolver.Value, doubtful, static (later, _) => later.Status == ConeStatus.Infeasible);

@@ -6,7 +6,9 @@ using RadialOpf.Core.Opf.Model;
 namespace RadialOpf.Core.Opf.Envelope.Corners;
 
 /// <summary>
-/// A joint capacity that rests on the feeder's own power flows. It is checked in many combinations, and not proven.
+/// Finds or checks a joint capacity, the power that several sites may use together, with the feeder's own power flows. It first
+/// makes sure that the feeder passes with every site off, then runs a <see cref="CornerSearch"/>, and describes what was tried.
+/// The result is checked in many combinations of outputs and hours, and not proven.
 /// </summary>
 internal sealed class CheckedEnvelope
 {

@@ -11,8 +11,15 @@ internal sealed record Fitted(Complex[] Allocation, Verdict? Failure)
 }
 
 /// <summary>
-/// Fits an allocation to a small pool of combinations, and then tries many more. Those that fail join the pool, until none does.
-/// Regulators make the flow jump, so every size is decided by power flows, and sensitivities only suggest what to try.
+/// Finds the largest allocation of power to some sites that passes in every <see cref="Combination"/> of hour and outputs that
+/// it tries. There are too many combinations to try at every size, so it keeps a small pool of those that have failed:
+/// <code>
+///   Fit            scale the allocation to the edge of what the pool allows, by bisection
+///   Reshape        shift it between the sites by a linear program (Reshaping), and fit again
+///   FindFailures   try ever larger sets of combinations: predicted worst corners, other hours, samples and ramps
+/// </code>
+/// The worst failures join the pool, and the steps repeat until nothing fails. Regulators make the flow jump, so every size is
+/// decided by power flows, and sensitivities only suggest what to try.
 /// </summary>
 internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
 {
@@ -54,7 +61,8 @@ internal sealed class CornerSearch(CornerFlows flows, EnvelopeOptions options)
         Fitted fitted = Fit(shape, mostKw);
         for (int round = 0; ; round++)
         {
-            // The shape is first fitted when the pool knows the worst corners. In the end it stays, so that the size only falls.
+            // Reshaping starts in round 1, once the pool holds the worst corners. It stops after a few rounds, so that from
+            // then on the size can only fall and the loop ends.
             if (mayReshape && round is > 0 and <= ReshapingRounds)
                 fitted = Reshape(fitted, mostKw);
             if (fitted.Allocation.Any(kva => kva.Real >= UnboundedKw))

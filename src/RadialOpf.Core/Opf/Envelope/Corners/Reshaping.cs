@@ -7,8 +7,10 @@ using RadialOpf.Core.Opf.Local.Models;
 namespace RadialOpf.Core.Opf.Envelope.Corners;
 
 /// <summary>
-/// Shifts an allocation between sites, and chooses their power factors, by a linear program over the tangents of the tightest
-/// combinations. Its variables are the changes of each site's kW, or of the one kW that all share, and then of their kvar.
+/// Proposes a larger allocation by shifting power between sites and choosing their power factors. It solves a linear program
+/// that maximises the total kW, subject to the limits as linearised in the tightest combinations, and to a trust region. The
+/// variables are the changes of each site's kW, or of the one kW that all share, and then of their kvar, all over
+/// <c>unitKw</c>. Limits are added a few at a time, until a solution breaks no new one.
 /// </summary>
 internal sealed class Reshaping
 {

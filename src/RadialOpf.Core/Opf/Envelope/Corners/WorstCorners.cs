@@ -5,8 +5,12 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Envelope.Corners;
 
 /// <summary>
-/// Finds the corners that are worst for the limits most at risk. A site on one phase moves the other two in opposite ways, so
-/// "all on" need not be among them: a limit's worst corner has just the sites on that push towards it.
+/// Predicts the corners (each site fully on or off) that are worst for the limits most at risk. A site on one phase moves the
+/// other two in opposite ways, so "all on" need not be among them.
+/// <para>
+/// It linearises one flow, and sums the sites' effects to find the highest and the lowest that each gauge can be. For each
+/// gauge that comes nearest to a limit, the worst corner has just those sites on whose derivative pushes it towards that limit.
+/// </para>
 /// </summary>
 internal static class WorstCorners
 {

@@ -7,8 +7,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Local.Models;
 
 /// <summary>
-/// A balanced feeder for a local search, as a circuit with one row per bus. Its per-unit model is given a base of 1,000 V, at
-/// which per-unit admittances are siemens.
+/// A balanced feeder as a <see cref="DispatchModel"/>. It solves trials by the sweep, and for the derivatives describes the
+/// feeder as a <c>Circuit</c> with one row for each bus. The per-unit model is given a base of 1,000 V, at which per-unit
+/// admittances are siemens.
 /// </summary>
 internal sealed class BalancedDispatchModel : DispatchModel
 {

@@ -21,8 +21,9 @@ internal sealed record FlowState(
 }
 
 /// <summary>
-/// A feeder as a local search sees it, for one thread: its own power flow at any settings, and the derivatives of that. Every
-/// value comes from the power flow. The derivatives only choose what to try.
+/// A feeder as a local search sees it: its own power flow at any settings of the injectors, and the linearised circuit from
+/// which <see cref="Sensitivities"/> finds that flow's derivatives. Every value that the search accepts comes from the power
+/// flow. The derivatives only choose what to try. An instance serves one thread.
 /// </summary>
 internal abstract class DispatchModel
 {
@@ -120,7 +121,9 @@ internal abstract class DispatchModel
         return state;
     }
 
-    /// <summary>Some limits and those beside them under which the regulators stay where they stand in a settled flow.</summary>
+    /// <summary>
+    /// The given limits, and further ones on the relays under which the regulators stay where they stand in a settled flow.
+    /// </summary>
     public virtual Gauges KeepingTaps(Gauges limits, FlowState settled) => limits;
 
     /// <summary>The network with its taps where they stand.</summary>

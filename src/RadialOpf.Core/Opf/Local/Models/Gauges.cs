@@ -21,9 +21,15 @@ internal sealed record OperatingRules(double? VMinPu, double? VMaxPu, bool Ratin
 }
 
 /// <summary>
-/// Every quantity that has limits. The gauges are the layout's nodes in pu, then the flow's rated currents as shares of their
-/// ratings, then the regulators' relays, and then each source's kW and kvar in a unit of its own. One that is not judged has
-/// infinite limits.
+/// The limits of every quantity that a local search must keep within bounds. Each such quantity is a gauge, and its value in a
+/// solved flow is its reading. Gauges are numbered in four runs, each scaled to about the size one:
+/// <code>
+///   from 0              the voltage of each node of the layout, in per unit
+///   from FirstCurrent   each rated current, as a share of its rating
+///   from FirstRelay     the voltage that each regulator measures, as a share of its setting
+///   from FirstPower     each source's kW and then its kvar, over PowerUnitKva
+/// </code>
+/// A gauge that is not judged has infinite limits.
 /// </summary>
 internal sealed record Gauges
 {
@@ -183,7 +189,10 @@ internal sealed record Gauges
         };
     }
 
-    /// <summary>A branch's gauges are its phases at one end and then at the other, so each follows half their count.</summary>
+    /// <summary>
+    /// Finds each gauge's neighbour towards the source. A branch's gauges are its phases at one end and then at the other, so a
+    /// gauge of the second half follows the one half their count before it.
+    /// </summary>
     private int[] FindUpstream()
     {
         int[] upstream = [.. Enumerable.Range(0, Count)];

@@ -5,8 +5,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Local.Models;
 
 /// <summary>
-/// What regulators measure, as gauges in pu of their settings, so that a search can keep their taps from moving. It covers the
-/// usual relay, which looks forward at one phase and compensates by R and X.
+/// Expresses the voltage that each regulator's relay measures as a gauge, in per unit of its setting, so that a search can keep
+/// the tap from moving by keeping that gauge within a window. It covers the usual relay, which regulates forward on one phase
+/// and compensates for line drop by R and X.
 /// </summary>
 internal static class RegulatorRelays
 {

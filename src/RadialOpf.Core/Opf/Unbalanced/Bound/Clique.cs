@@ -4,8 +4,12 @@ using RadialOpf.Conic.Blocks;
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// The signals that meet at a junction, stacked into a vector x, and the unknown matrix that stands for xxᴴ. A phasor near the
-/// junction is a row times x, so every product of two phasors is linear in that matrix.
+/// One positive semidefinite block of the relaxation. The signals (<see cref="Signal"/>) that meet at a junction are stacked
+/// into a vector x, and an unknown matrix X stands for xxᴴ. The relaxation consists in not asking X to have rank one.
+/// <para>
+/// Each voltage or current near the junction is a row of coefficients times x, so every product of two such phasors, like a
+/// power or a squared magnitude, is linear in X. No signal has a norm above one, so the trace of X is at most their number.
+/// </para>
 /// </summary>
 internal sealed class Clique
 {

@@ -13,15 +13,23 @@ namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 internal sealed record PlacedJunction(Junction Junction, Clique Clique, Dictionary<int, Complex[]> Volts);
 
 /// <summary>
-/// The network of the relaxation. With the legs' stamps in it, a junction's voltages V follow from those above it, V', and from
-/// the currents M · x that its own legs and its children draw beyond their admittances:
+/// The network of the semidefinite relaxation, as a tree of small blocks (<see cref="Clique"/>). Each leg's stamp, a fixed
+/// admittance, is part of the network, so the only unknowns are the legs' extra currents. A junction's voltages then follow
+/// from linear equations:
 /// <code>
-///   V = -A⁻¹ (Yₜ V' + M x)       A holds the branches' far ends, the stamps and the children's admittances
+///   V = -A⁻¹ (Yₜ V' + M x)
+///   V, V'   the voltages of the junction's own rows, and of the rows above it that it touches (Upper), in volts
+///   A       own        the admittance among its own rows: the branches' far ends, the stamps and the children's admittances
+///   Yₜ      coupling   the admittance between those rows and the rows above, transposed
+///   M x     drawn      the currents that its legs and children draw beyond their admittances, for their signals x
 /// </code>
-/// From the leaves up, this gives each subtree's admittance and the signal of its current. Where two signals meet there is a
-/// clique, which holds them and a signal for what the rest of the feeder does to V'. The signals of a clique share no leg, so
-/// they are independent, whatever neutrals or floating sections lie between. Two cliques agree on the products of what they
-/// share.
+/// <c>Reduce</c> works from the leaves up, and gives each subtree's admittance and one <see cref="Signal"/> for its current.
+/// <c>Place</c> then works from the source down. Where two or more signals meet it opens a clique, which holds them and one
+/// more signal for what the rest of the feeder does to V'. Equations make a clique and its parent agree on the products of the
+/// signals that they share.
+/// <para>
+/// The signals of a clique share no leg, so they are independent, whatever neutrals or floating sections lie between.
+/// </para>
 /// </summary>
 internal sealed class CliqueTree
 {

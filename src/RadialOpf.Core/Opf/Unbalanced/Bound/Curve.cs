@@ -1,8 +1,9 @@
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// A function that is smooth between some edges and may jump at them, known by samples over a range. Between two samples it is
-/// taken to rise above their chord by at most twice what any midpoint shows, which holds for the low powers that load laws are.
+/// Finds straight lines that lie above a function over a range, from samples of it. The function is smooth between some edges,
+/// and may jump at them. Between two samples it is taken to rise above their chord by at most twice what the curvature at any
+/// midpoint implies, which is <c>bulge</c>. That holds for the low powers of voltage that load laws are.
 /// </summary>
 internal sealed class Curve
 {
@@ -29,7 +30,7 @@ internal sealed class Curve
                     bulge = Math.Max(bulge, samples[^2].Y - (samples[^1].Y + samples[^3].Y) / 2);
             }
         }
-        // The samples are twice as close as the intervals that were measured, which leaves a quarter of the bulge.
+        // The bulge was measured over pairs of intervals. Over one it is a quarter of that, which is doubled for safety.
         bulge /= 2;
     }
 

@@ -24,7 +24,12 @@ internal sealed class Junction
     public List<int> Terminals => Rows.Count > 0 || Parent is null ? Rows : Parent.Terminals;
 }
 
-/// <summary>A feeder as a tree in which every branch lies within a junction, or between one and its parent.</summary>
+/// <summary>
+/// Arranges a feeder as a tree of <see cref="Junction"/> objects, in which every branch lies within a junction, or between one
+/// and its parent. <see cref="CliqueTree"/> needs that shape. Buses are numbered breadth first, and those that a loop or a
+/// transformer of three buses ties together are merged. A junction with many legs and children passes some to a bundle, which
+/// keeps its matrix small.
+/// </summary>
 internal sealed class Junctions
 {
     // The work on a clique grows as a high power of its order, so more legs and children than this are put in bundles.

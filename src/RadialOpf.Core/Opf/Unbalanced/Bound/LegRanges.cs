@@ -6,12 +6,15 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// Finds a range for the voltage across each leg. It starts as the limits of the leg's own node where it has one. With Z the
-/// impedances between legs and U⁰ the voltages without extra currents, every operating point then has
+/// Finds a range for the magnitude of the voltage across each leg. The narrower the ranges, the tighter are the cuts of
+/// <see cref="LegRows"/>. A range starts as the limits of the leg's own node where it has one. Every operating point then has
 /// <code>
-///   |U - U⁰| ≤ Σ |Z| · (the largest extra current of each leg)
+///   |U - U⁰| ≤ Σ |Z| · Imax      summed over all legs
+///   U⁰     centre   the leg's voltage when no leg draws an extra current, in volts
+///   Z      ohms     the transfer impedance from the other leg
+///   Imax   amps     the largest extra current of that leg within its own range
 /// </code>
-/// and narrower ranges allow smaller currents, so this is repeated.
+/// Narrower ranges allow smaller currents, so this is repeated a few times.
 /// </summary>
 internal static class LegRanges
 {

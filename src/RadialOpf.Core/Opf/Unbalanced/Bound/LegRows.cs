@@ -4,8 +4,16 @@ using RadialOpf.Conic.Blocks;
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// What ties one leg's voltage U and extra current I to its device. With v = |U|² in its range [a, b], the power U · conj(I) lies
-/// between lines in v, and ℓ = |I|² lies below one. That last cut is what keeps the relaxation from wasting power at will.
+/// The constraints that tie one leg of the relaxation to its device. The leg has the voltage U (<c>volts</c>) and the extra
+/// current I (<c>amps</c>), and these three products are linear in its clique's matrix:
+/// <code>
+///   v = |U|²        which lies in the leg's range [a, b], in volts squared
+///   U · conj(I)     the extra power, in volt-amperes
+///   ℓ = |I|²        in amperes squared
+/// </code>
+/// A load's law makes the power and ℓ functions of v. The power is held between straight lines in v, and ℓ below such lines
+/// (<see cref="Curve"/>). An injector's power is tied to its setting instead. The cut on ℓ is what keeps the relaxation from
+/// wasting power at will.
 /// </summary>
 internal sealed class LegRows(SemidefiniteBuilder builder, Clique clique, RelaxedLeg leg, Complex[] volts, Complex[] amps)
 {

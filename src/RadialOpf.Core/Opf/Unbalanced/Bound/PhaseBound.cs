@@ -13,7 +13,16 @@ namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 /// <param name="Solution">How the solver ended, if it ran.</param>
 internal sealed record Bounded(double? Objective, string? WhyNone = null, BlockSolution? Solution = null);
 
-/// <summary>Bounds the dispatches of one three-phase feeder from below, or shows that there are none.</summary>
+/// <summary>
+/// Bounds the objective of every dispatch of a three-phase feeder from below, at given taps, or shows that none meets the
+/// limits.
+/// <para>
+/// It narrows each leg's range of voltage (<see cref="LegRanges"/>), reduces the network to a <see cref="CliqueTree"/>, states
+/// the <see cref="PhaseRelaxation"/>, and solves that with <see cref="BlockConeSolver"/>. The solver's bound holds at every
+/// iterate, so the solve stops as soon as the bound is good enough. For a feeder that is too large, or has what the relaxation
+/// cannot model, it gives the reason instead.
+/// </para>
+/// </summary>
 /// <param name="model">The feeder.</param>
 /// <param name="isAskedFor">Whether to go on above the size at which the bound takes more than seconds.</param>
 internal sealed class PhaseBound(ThreePhaseDispatchModel model, bool isAskedFor)

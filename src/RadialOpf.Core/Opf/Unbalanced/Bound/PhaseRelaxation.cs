@@ -8,8 +8,14 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// The semidefinite relaxation of a three-phase dispatch, at the taps of a solved flow. That flow also chooses the stamps, the
-/// tangents, and the limits worth stating. Any such choice leaves a relaxation, so it affects only how tight the bound is.
+/// Builds the semidefinite relaxation of a three-phase dispatch, at the taps of a solved flow. It walks the <c>CliqueTree</c>
+/// from the source down. At each junction it adds the branches' loss to the objective, ties each leg to its device
+/// (<see cref="LegRows"/>), and bounds the squared magnitude of each limited voltage and current. All of these are linear in
+/// the cliques' matrices.
+/// <para>
+/// The solved flow also chooses the legs' stamps, the tangents that stand for quadratic costs, and the limits that are near
+/// enough to be worth stating. Any such choice leaves a valid relaxation, so it affects only how tight the bound is.
+/// </para>
 /// </summary>
 internal sealed class PhaseRelaxation
 {

@@ -6,8 +6,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// An injector's setting p + jq in the relaxation, as a share of a radius. The matrix [1 + p, q; q, 1 - p] is positive
-/// semidefinite exactly when the setting lies within that circle.
+/// An injector's setting as an unknown of the semidefinite relaxation. With p + jq the setting over <c>RadiusKva</c>, the
+/// unknown is the matrix [1 + p, q; q, 1 - p], which is positive semidefinite exactly when p² + q² ≤ 1. So the inverter's
+/// circle needs no constraint of its own, and the box of the setting is linear in the matrix.
 /// </summary>
 internal sealed class SettingRows
 {

@@ -5,8 +5,9 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 namespace RadialOpf.Core.Opf.Unbalanced.Bound;
 
 /// <summary>
-/// A few complex coordinates whose norm is at most one at every operating point: the source's constant, a leg's extra current
-/// over its largest, or a mixture of other signals.
+/// A block of the relaxation's unknowns: a few complex coordinates whose norm is at most one at every operating point. It is
+/// the source's constant 1, a leg's extra current over its largest, or a mixture of other signals. The bound on the norm keeps
+/// the program well scaled, and limits the trace of each <see cref="Clique"/>, which the solver's bound relies on.
 /// </summary>
 internal sealed class Signal(int size)
 {

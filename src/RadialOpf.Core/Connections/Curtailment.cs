@@ -3,8 +3,13 @@ using RadialOpf.Core.Hosting;
 namespace RadialOpf.Core.Connections;
 
 /// <summary>
-/// What a project loses if it is turned down to each hour's capacity. With an output p per kW of size and a capacity c, an hour
-/// loses p · (size − c / p) once the size passes c / p. So the loss is made of straight pieces, in the order of c / p.
+/// The energy that a project loses if it is turned down to each hour's capacity. With its size in kW, an hour's output p for
+/// each kW of size (<c>Output</c>) and that hour's capacity c (<c>CapacityKw</c>):
+/// <code>
+///   lost kWh = Σ max(0, p·size − c)
+/// </code>
+/// An hour starts to lose once the size passes c / p, so the loss is piecewise linear in the size. With the hours sorted by c /
+/// p, one pass finds the size that loses a given share of its energy.
 /// </summary>
 /// <param name="hours">Each hour's capacity, and the share of its size that the project would give or take in it.</param>
 internal sealed class Curtailment(IEnumerable<(double CapacityKw, double Output)> hours)

@@ -7,7 +7,10 @@ using RadialOpf.Core.Profiles;
 
 namespace RadialOpf.Core.Connections;
 
-/// <summary>What one feeder, or several together, draw at the substation. One value without hours holds at all times.</summary>
+/// <summary>
+/// The kW and kvar that one feeder, or several together, draw at the substation in each hour. A single value without hours
+/// holds at all times.
+/// </summary>
 internal sealed record HeadFlows
 {
     private static readonly ConditionalWeakTable<object, ConcurrentDictionary<Scales, HeadFlows>> Known = [];

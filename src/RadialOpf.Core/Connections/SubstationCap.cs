@@ -6,9 +6,13 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Connections;
 
 /// <summary>
-/// Lowers capacities to what the substation has left. The sum of the feeders' flows gives each hour's room as if nothing were
-/// lost. A generator also changes its feeder's losses, by some percent of its size, so where a capacity comes near to that room,
-/// full power flows find the true size at its bus. For minima, an hour is passed over if a tighter one has a like flow.
+/// Lowers a feeder's hosting capacities to what its substation has left.
+/// <para>
+/// The sum of all its feeders' flows gives each hour's room, <c>roomKw</c>, as if a project's power reached the substation
+/// without loss. A project also changes its feeder's losses, by some percent of its size. So where a capacity comes near to
+/// that room, full power flows (<c>FlowSearch</c>) find the true size at its bus, starting from the room. For minima, an hour
+/// is skipped if another has less room by more than the losses could make up, which is little where the two have like flows.
+/// </para>
 /// </summary>
 internal sealed class SubstationCap
 {

@@ -1,10 +1,14 @@
 namespace RadialOpf.Core.Profiles;
 
 /// <summary>
-/// A short year: the 576 hours, and those of the others that can set a limit. More sun and less load push a feeder the same way,
-/// so an hour can bind only if no other has both; and likewise for more load and less sun. Shapes that move apart bend that rule,
-/// so a sample of the other hours is added. Controls break it, since any load may leave a tap at the edge of its band: where they
-/// move, every hour can bind, and all are kept.
+/// Chooses the hours of a year that can set a limit, so that a study need not solve them all. It starts from the 576 hours of
+/// each month's extreme days.
+/// <para>
+/// More sun and less load push a feeder the same way, so an hour can bind only if no other has both; and likewise for more load
+/// and less sun. The hours on those two Pareto fronts are added, for the whole load and for each large group of devices. Shapes
+/// that move apart bend that rule, so one hour from each cell of a grid over load and PV is added too. Controls break the rule,
+/// since any load may leave a tap at the edge of its band: where they move, all hours are kept.
+/// </para>
 /// </summary>
 internal static class BindingHours
 {

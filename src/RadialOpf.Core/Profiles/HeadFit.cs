@@ -5,10 +5,15 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.Profiles;
 
 /// <summary>
-/// Scales a feeder's loads, hour by hour, until its head matches a measurement, with losses, controls and generation at work.
-/// Each hour has up to four unknowns: a factor on the loads of each phase, and one on all loads' kvar. Loads on several phases
-/// take the mean of the three. Each round moves the factors by what the head is off, as if the feeder had no loss, which gains
-/// about a digit. Controls settle only every few rounds, since that costs ten flows.
+/// Scales a feeder's loads, hour by hour, until the flow at its head matches a measurement, with losses, controls and
+/// generation at work. Each hour has a lane, and up to four unknowns, kept in <c>levels</c>: a factor on the loads of each
+/// phase, and one on all loads' kvar. Loads on several phases take the mean of the three. Each round solves the flow and moves
+/// each factor by
+/// <code>
+///   (measured − solved) / (the power of the loads that it scales, at factor one)
+/// </code>
+/// That is Newton's method with the slope of a lossless feeder, and gains about a digit each round. Controls settle only every
+/// third round, since that costs ten flows, and only those rounds' results are kept.
 /// </summary>
 internal sealed class HeadFit
 {

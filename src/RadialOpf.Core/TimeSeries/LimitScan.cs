@@ -6,7 +6,8 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// Finds each lane's extremes among the judged nodes and branches, and the places that break a limit in any lane.
+/// Scans a solved batch for each lane's lowest and highest voltage and highest loading, among the judged nodes and branches. It
+/// also lists the places that break a limit in any lane, so that the work for each step need look only at those.
 /// </summary>
 internal sealed class LimitScan
 {

@@ -4,9 +4,13 @@ namespace RadialOpf.Core.TimeSeries;
 internal sealed record Stretch(long First, long End, RunState Before, RunState After, Tally Tally);
 
 /// <summary>
-/// Cuts a run into pieces that need nothing of each other, although state runs through it. A piece guesses its first state by a
-/// coarse run from earlier on and a short exact one, and keeps its state at the start of each of its stretches.
-/// <see cref="PieceJoiner"/> then runs again only the stretches that began from a wrong state.
+/// Cuts a time series into pieces that can run in parallel, although taps and stored energy carry over from step to step.
+/// <para>
+/// A piece guesses its first state: it runs up to its start in coarse steps, and then for a short while in exact ones. Controls
+/// soon forget their past, so the guess is usually right. The piece is divided into stretches, and keeps its state at the start
+/// of each. <see cref="PieceJoiner"/> compares those with the true states, and runs again only the stretches that began from a
+/// wrong one.
+/// </para>
 /// </summary>
 internal static class Pieces
 {

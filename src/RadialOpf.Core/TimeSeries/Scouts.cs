@@ -11,10 +11,13 @@ namespace RadialOpf.Core.TimeSeries;
 internal sealed record Scouted(int Scout, RunState Before, RunState After, BatteryState[] Working, bool Hunted);
 
 /// <summary>
-/// Finds the states of a window of steps in which controls move too often for lanes to run ahead. Each lane takes a stretch of
-/// the window, from the only state that is known, which is the true one for the first lane alone. A lane goes on past the end of
-/// its stretch, and overwrites what the next one found, until their states meet. Taps forget their past within hours, so that is
-/// soon.
+/// Finds the states of a window of steps in which controls move too often for <see cref="Walker"/> to look ahead.
+/// <para>
+/// The window is cut into 16 stretches, and a scout walks each in its own lane. All start from the state at the start of the
+/// window, which is true for the first scout and a guess for the others. A scout goes on past the end of its stretch, and
+/// overwrites what the next one found, until their states meet. From there on the next one's findings are true as well. Taps
+/// forget their past within hours, so the states soon meet.
+/// </para>
 /// </summary>
 internal static class Scouts
 {

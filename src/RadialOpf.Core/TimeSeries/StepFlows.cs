@@ -6,8 +6,13 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// The power flows of a run, one moment in each lane. A flow always starts cold with its controls held, so it depends on its
-/// inputs alone: the groups' multipliers and the positions. That is why a run gives the same bits however it is cut up.
+/// The power flows of a time series, with one moment in each lane. A moment is the controls' positions and a list of inputs: a
+/// multiplier for each group of devices, the kW and kvar of each battery as multipliers, and the proposed project's share of
+/// its size.
+/// <para>
+/// A flow always starts cold with its controls held, so it depends on its moment alone. That is why a run gives the same bits
+/// however it is cut up.
+/// </para>
 /// </summary>
 internal sealed class StepFlows
 {
@@ -21,7 +26,7 @@ internal sealed class StepFlows
     private readonly Supplier?[] steeredBatteries;
     private readonly int[] projectNodes;
 
-    // A row of all lanes for each group, and a last one for the proposed project.
+    // The inputs, with a row of all lanes for each.
     private readonly double[] rows;
     private readonly ControlSnapshot?[] positions = new ControlSnapshot?[Lanes];
     private readonly TimedControls.Readings[] readings;

@@ -4,9 +4,14 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// One battery through time. Its power lasts for a whole step, and its energy is then clipped at full or at its reserve, as in
-/// OpenDSS. Charging stores (kW − idling) · efficiency, discharging takes (kW + idling) / efficiency, and an idle battery draws
-/// its idling loss from the feeder.
+/// One battery through time. <c>Begin</c> sets its power for a step from its schedule, and <c>End</c> books the energy. With P
+/// the size of the power on the direct side of its inverter, and h the step in hours, the stored kWh change by
+/// <code>
+///   +(P − idling) · charge efficiency · h          when charging
+///   −(P + idling) / discharge efficiency · h       when discharging
+/// </code>
+/// An idle battery draws its idling loss from the feeder. As in OpenDSS, the power lasts for the whole step, and the energy is
+/// then clipped at full or at the reserve.
 /// </summary>
 internal sealed class TimedBattery(ThreePhaseDevice device, LoadShape? shape, IReadOnlyList<Curve> curves, RunClock clock)
 {

@@ -4,8 +4,13 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// Regulators and switched capacitors through time, by the rules of OpenDSS. After every flow each control looks at its reading,
-/// and arms or disarms itself; then the queued actions that are due run. Under static timing the nearest action is due at once.
+/// Moves regulators and switched capacitors through time, by the rules of OpenDSS.
+/// <para>
+/// After every flow each control looks at its reading (<see cref="ControlRules"/>). One that wants to move arms itself, which
+/// queues an action after its delay, and one that no longer does cancels its action. Then the queued actions that are due run,
+/// and if any did, the step is solved again. Under static timing the nearest action is due at once. All that changes is kept in
+/// the <see cref="RunState"/>, so one instance serves any number of states.
+/// </para>
 /// </summary>
 internal sealed class TimedControls
 {

@@ -3,8 +3,9 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// A storage control through time. After each flow it shares what its meter is off the target among its batteries, until the
-/// meter is within the band. Inside the band they keep their power from step to step, as in OpenDSS.
+/// A storage control through time. After each flow it takes the difference between its meter and its target, and shares that
+/// among its batteries by their weights. The step is solved again until the meter is within the band. Inside the band the
+/// batteries keep their power from step to step, as in OpenDSS.
 /// </summary>
 /// <param name="control">Its settings.</param>
 /// <param name="members">Places among the batteries, with weights that add up to 1.</param>

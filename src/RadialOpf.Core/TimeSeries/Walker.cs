@@ -3,13 +3,15 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>
-/// Takes a run through its steps in order, on one thread, and still fills the lanes.
+/// Takes a time series through its steps in order, on one thread. Each step depends on the taps and batteries that the last one
+/// left, yet the 16 lanes of the flow are kept busy by speculating:
 /// <code>
-/// look ahead   give each lane one of the next steps, as if no control will move; steps with the same inputs share a lane
-/// walk         let the controls look at those flows in order; when one moves, drop the lanes after it and look ahead again
+///   look ahead   give each lane one of the next steps, as if no control will move; steps with the same inputs share a lane
+///   walk         let the controls look at those flows in order; when one moves, drop the lanes after it and look ahead again
 /// </code>
-/// Where controls move in many steps that wastes most lanes, so <see cref="Scouts"/> first find the states of a whole window, and
-/// its steps are then solved 16 at a time. Either way a step is accepted only from the true state before it.
+/// Where controls move in many steps that wastes most lanes. So <see cref="Scouts"/> first find the states of a whole window,
+/// and its steps are then solved 16 at a time. Either way a step is accepted only from the true state before it, so the result
+/// is that of solving one step after another.
 /// </summary>
 internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancellation)
 {
@@ -148,7 +150,8 @@ internal sealed class Walker(TimeSeriesProblem problem, CancellationToken cancel
             laneOfStep[ahead] = lanes - 1;
         }
 
-        // A lane that is left with an old moment could take longer than all the others.
+        // Spare lanes repeat the last inputs, since one that kept an old moment could take longer to converge than all the
+        // others.
         while (lanes < Lanes)
             flows.Load(lanes++, inputs, State.Positions);
         return ahead;

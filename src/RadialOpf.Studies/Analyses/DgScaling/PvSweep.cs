@@ -6,8 +6,12 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Studies.Analyses.DgScaling;
 
 /// <summary>
-/// Solves the PV scales at one load scale, and narrows the first crossing down between two of them.
-/// A limit that is broken without any PV counts as crossed only where PV makes it worse.
+/// Scales all of a feeder's PV at one load scale, and finds the scale at which a limit is first crossed.
+/// <para>
+/// It solves the listed PV scales 16 at a time, and reports each. Between the last that passed and the first that failed it
+/// then tries 16 evenly spaced scales at once, which narrows the gap 17-fold in each round. A limit that is broken without any
+/// PV counts as crossed only where PV makes it worse.
+/// </para>
 /// </summary>
 internal sealed class PvSweep
 {

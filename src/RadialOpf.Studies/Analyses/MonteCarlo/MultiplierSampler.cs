@@ -7,8 +7,17 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
 /// <summary>
-/// Draws the multipliers of a batch. A draw is keyed by (seed, feeder name, sample, device name), so a sample can be
-/// replayed alone, and adding a device to a feeder leaves the others' draws as they were.
+/// Draws each device's multiplier for a batch of 16 Monte Carlo samples. A draw is a hash of (seed, feeder name, sample, device
+/// name), so a sample can be replayed alone, and adding a device to a feeder leaves the others' draws as they were.
+/// <para>
+/// The loads, and likewise the PV plants, are correlated through a Gaussian copula with one common factor:
+/// <code>
+///   score = √ρ·common + √(1 − ρ)·own       ρ is the Correlation
+/// </code>
+/// Here <c>common</c> is a standard normal score for the whole group, and the other is the device's own. The score is then
+/// mapped to the wanted distribution: scaled and clipped for a normal one, or by <see cref="Quantiles"/> for a beta or uniform
+/// one. Independent uniform draws skip all this.
+/// </para>
 /// </summary>
 internal sealed class MultiplierSampler
 {

@@ -19,8 +19,9 @@ internal readonly record struct NodeTotals(double Sum, double SumOfSquares, doub
 }
 
 /// <summary>
-/// Reads a batch's voltages once, for both each node's totals and each lane's extremes. It is four lanes wide on every
-/// processor, so that its sums round alike everywhere.
+/// Gathers voltage statistics in one pass over each batch: every node's <c>NodeTotals</c> over all samples, and every lane's
+/// extremes over all nodes. It uses vectors of four lanes on every processor, so that its sums are added in the same order and
+/// round alike everywhere.
 /// </summary>
 internal sealed class NodeStatistics
 {

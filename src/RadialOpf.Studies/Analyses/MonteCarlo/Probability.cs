@@ -3,7 +3,11 @@ using MathNet.Numerics.Distributions;
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
 /// <summary>
-/// An observed share with its Wilson score interval, which stays honest when nothing or everything was observed.
+/// An observed share p of n trials, with its Wilson score interval, which keeps a width even when p is 0 or 1. With z the
+/// normal score of the confidence, and k = z² / n (<c>pull</c>), the interval is
+/// <code>
+///   (p + k/2 ± √(k·p·(1 − p) + k²/4)) / (1 + k)
+/// </code>
 /// </summary>
 internal readonly record struct Probability(double Value, double Low, double High)
 {

@@ -5,8 +5,13 @@ using MathNet.Numerics.Distributions;
 namespace RadialOpf.Studies.Analyses.MonteCarlo;
 
 /// <summary>
-/// Inverse distribution functions by interpolation in tables, good to about 1e-5 of a standard deviation. The exact ones
-/// would cost several power flows per sample. Entries are rounded, so that maths libraries' last bits do not reach results.
+/// Inverse distribution functions by linear interpolation in tables, good to about 1e-5 of a standard deviation. The exact ones
+/// would cost as much as several power flows for each sample.
+/// <para>
+/// The normal table is indexed by the exponent and the first 7 bits of the mantissa of the tail probability. That gives 128
+/// cells for each halving, so the cells get finer into the tail without a logarithm. Beta tables are indexed by the normal
+/// score, in even steps. Entries are rounded, so that the last bits of a maths library do not reach the results.
+/// </para>
 /// </summary>
 internal static class Quantiles
 {

@@ -1,8 +1,8 @@
 namespace RadialOpf.Core.Profiles;
 
 /// <summary>
-/// Chooses the hours of a year that can set a limit, so that a study need not solve them all. It starts from the 576 hours of
-/// each month's extreme days.
+/// Chooses the hours of a year that can set a limit, so that a study need not solve them all. It starts from two extreme days
+/// of each month, which make 576 hours.
 /// <para>
 /// More sun and less load push a feeder the same way, so an hour can bind only if no other has both; and likewise for more load
 /// and less sun. The hours on those two Pareto fronts are added, for the whole load and for each large group of devices. Shapes

@@ -166,8 +166,8 @@ internal sealed class StepFlows
         (projectKw[lane], (problem.Options.Project?.Kw ?? 0) * rows[(Inputs - 1) * Lanes + lane] - projectKw[lane]);
 
     /// <summary>
-    /// The project's output depends on its voltage v, and the flow gives a voltage V for each output. V − v falls as v rises, so two
-    /// flows bracket its zero, and false position closes in on it.
+    /// Solves the lanes with a project whose output depends on its voltage v. The flow gives a voltage V for each output, and V
+    /// − v falls as v rises, so two flows bracket its zero, and false position closes in on it.
     /// </summary>
     private void SolveWith(ProposedProject project)
     {

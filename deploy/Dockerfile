@@ -1,5 +1,7 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t radialopf:0.1.0 .
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
+# npm fetches the map library.
+RUN apt-get update && apt-get install -y --no-install-recommends npm
 WORKDIR /source
 COPY . .
 # One runtime only, as DuckDB ships a large native library for each.

@@ -19,6 +19,7 @@ internal static class CommandLine
             new RunCommand(terminal),
             new ViewCommand(terminal),
             new ReportCommand(terminal),
+            new MapCommand(terminal),
             new QueryCommand(terminal),
             new CompareCommand(terminal),
             new ReplayCommand(terminal),

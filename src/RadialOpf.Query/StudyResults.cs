@@ -2,6 +2,8 @@ using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Query.Sql;
 using RadialOpf.Storage.Tables;
+using RadialOpf.Studies.Analyses.Connections;
+using RadialOpf.Studies.Geography;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -22,6 +24,9 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
     public Database Database => database;
 
     public ResultFolder Folder => folder;
+
+    /// <summary>Where its feeders are stored.</summary>
+    public FeederLibrary Library { get; init; } = new(ResultFolder.StoreIn(folder.Path));
 
     public Manifest Manifest => folder.Manifest;
 
@@ -51,6 +56,18 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
 
     public Task<Feeder> ReadNetworkAsync(string name) =>
         readByHash is not null && Feeder(name).Hash is { } hash ? readByHash(hash) : folder.ReadFeederAsync(name);
+
+    /// <param name="name">A feeder that could be read.</param>
+    /// <param name="system">That of its coordinates, unless they are longitude and latitude.</param>
+    public async Task<FeederSketch> ReadSketchAsync(string name, CoordinateSystem? system = null) =>
+        (await Library.ReadSketchAsync(
+            Feeder(name).Hash ?? throw new InputException($"Feeder '{name}' could not be read: {Feeder(name).Error}")))
+        .In(system, name);
+
+    /// <summary>The study's substation of a feeder, or else its tag; null without either.</summary>
+    public string? SubstationOf(string feeder) =>
+        Manifest.Substations.FirstOrDefault(entry => entry.Feeders.Contains(feeder))?.Name
+        ?? Feeder(feeder).Tags.FirstOrDefault(tag => tag.Key.Equals(SubstationEntry.Tag, StringComparison.OrdinalIgnoreCase)).Value;
 
     /// <summary>A table as it stands after FROM.</summary>
     public string Source(string table, bool numbered = false)

@@ -4,7 +4,9 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Formats.Profiles;
 using RadialOpf.Grains.Silo;
+using RadialOpf.Server.Web.Maps;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Geography;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -67,6 +69,21 @@ internal abstract class CliCommand : Command
             >= 1 and <= GridOptions.MaxThreads and var count => count,
             var count => throw new InputException($"--threads is {count}. Give 1 to {GridOptions.MaxThreads}."),
         };
+    }
+
+    /// <summary>Declares --crs, and returns what reads it.</summary>
+    protected Func<ParseResult, CoordinateSystem?> CrsOption()
+    {
+        Option<string?> crs = Text("--crs", "The system of the feeders' x and y, such as EPSG:2227, to make longitude and latitude.");
+        return parsed => parsed.GetValue(crs) is { } code ? CoordinateSystem.Parse(code) : null;
+    }
+
+    /// <summary>Declares the map's background, and returns what reads it.</summary>
+    protected Func<ParseResult, MapTiles> TileOptions()
+    {
+        Option<string?> url = Text("--tiles", "A background for the map: a tile URL with {z}, {x} and {y}. [default: none]");
+        Option<string?> credit = Text("--tiles-credit", "Whom the map credits for those tiles.");
+        return parsed => MapTiles.Parse(parsed.GetValue(url), parsed.GetValue(credit));
     }
 
     /// <summary>Declares how a profile's file is read, and returns what reads that.</summary>

@@ -3,6 +3,7 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Json;
+using RadialOpf.Studies.Geography;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -12,17 +13,21 @@ internal sealed class ConvertCommand : FeederCommand
         new("OUT") { Description = "The same as --out.", Arity = ArgumentArity.ZeroOrOne };
     private readonly Option<string?> output;
     private readonly Option<bool> balanced;
+    private readonly Func<ParseResult, CoordinateSystem?> crs;
 
     public ConvertCommand(Terminal terminal) : base("convert", "Write a feeder as RadialOpf JSON.", terminal)
     {
         Arguments.Add(target);
         output = Text("--out", "The .json file to write. [default: standard output]");
         balanced = Flag("--balanced", "Write the single-phase equivalent of a three-phase feeder.");
+        crs = CrsOption();
     }
 
     protected override int Run(Feeder feeder, ParseResult parsed)
     {
-        string json = FeederJson.Write(parsed.GetValue(balanced) ? Balanced(feeder) : feeder);
+        Feeder located = crs(parsed)?.Locate(feeder) ?? feeder;
+        Terminal.Warn(located.Warnings.Except(feeder.Warnings));
+        string json = FeederJson.Write(parsed.GetValue(balanced) ? Balanced(located) : located);
         if ((parsed.GetValue(output) ?? parsed.GetValue(target)) is not { } path)
         {
             Terminal.Out.Write(json);

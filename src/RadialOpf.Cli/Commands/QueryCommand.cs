@@ -4,14 +4,13 @@ using RadialOpf.Core;
 using RadialOpf.Query;
 using RadialOpf.Query.Export;
 using RadialOpf.Query.Sql;
-using RadialOpf.Server.Web;
+using RadialOpf.Studies.Geography;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Cli.Commands;
 
 internal sealed class QueryCommand : ResultsCommand
 {
-    private const int MostRowsShown = 1000;
     private readonly Argument<string> folder;
     private readonly Argument<string?> sql = new("SQL")
     {
@@ -19,45 +18,36 @@ internal sealed class QueryCommand : ResultsCommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<Format> format;
+    private readonly Option<RowFormat> format;
     private readonly Option<string?> output;
+    private readonly Option<bool> coordinates;
+    private readonly Func<ParseResult, CoordinateSystem?> crs;
 
     public QueryCommand(Terminal terminal) : base("query", "Run SQL over a study's tables, or export them.", terminal)
     {
         folder = Study("DIR");
         Arguments.Add(sql);
-        format = Choice<Format>("--format", "How to write the rows. GeoJSON needs the columns feeder and bus.");
-        output = Text("--out", "A file to write. Its extension (.csv, .json, .geojson) gives the format, unless --format does.");
-    }
-
-    private enum Format
-    {
-        Table,
-        Csv,
-        Json,
-        Geojson,
-        GeojsonLines,
+        format = Choice<RowFormat>("--format", "How to write the rows. GeoJSON needs the columns feeder and bus.");
+        output = Text("--out", "A file to write. Its extension (.csv, .json, .geojson, .xlsx) gives the format.");
+        coordinates = Flag("--coordinates", "Add each bus's x and y. It needs the columns feeder and bus.");
+        crs = CrsOption();
     }
 
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         string? path = parsed.GetValue(output);
-        Format chosen = ChooseFormat(parsed, path);
+        RowFormat chosen = ChooseFormat(parsed, path);
+        CoordinateSystem? system = crs(parsed);
         ResultFolder results = await OpenAsync(parsed, folder, cancellation);
+        using var database = new Database(results.Path);
+        var study = new StudyResults(database, results);
 
         async Task WriteAsync(RowSet rows)
         {
+            rows = parsed.GetValue(coordinates) ? new BusPlaces(study, system).WithCoordinates(rows) : rows;
+            await new RowWriter(study, system, Terminal).WriteAsync(rows, chosen, path);
             if (path is null)
-            {
-                await WriteAsAsync(chosen, rows, results, Terminal);
                 return;
-            }
-            await OutputFile.WriteAsync(path, file =>
-            {
-                if (chosen == Format.Csv)
-                    file.Write(CsvExport.ByteOrderMark);
-                return WriteAsAsync(chosen, rows, results, new Terminal(file, Terminal.Error));
-            });
             if (WantsJson(parsed))
                 Terminal.Json(new { Out = Path.GetFullPath(path) });
             else
@@ -66,63 +56,24 @@ internal sealed class QueryCommand : ResultsCommand
 
         if (parsed.GetValue(sql) is { } text)
             await UserSql.RunAsync(results, text, WriteAsync);
-        else if (chosen == Format.Table && path is null)
+        else if (chosen == RowFormat.Table && path is null)
             List(results.Manifest);
         else
             await WriteAsync(UserSql.Describe(results.Manifest));
         return ExitCode.Done;
     }
 
-    private static async Task WriteAsAsync(Format format, RowSet rows, ResultFolder results, Terminal target)
+    private RowFormat ChooseFormat(ParseResult parsed, string? path)
     {
-        switch (format)
-        {
-            case Format.Csv:
-                await CsvExport.WriteAsync(rows, target.Out);
-                break;
-            case Format.Json:
-                target.Json(new
-                {
-                    Columns = rows.Columns.Select(column => column.Name),
-                    Units = rows.Columns.Select(column => column.Unit),
-                    rows.Rows,
-                    results.Manifest.Complete,
-                });
-                break;
-            case Format.Table:
-                string[][] shown = [.. rows.Rows.Take(MostRowsShown + 1).Select(row => row.Select(Cells.Of).ToArray())];
-                target.Table([.. rows.Columns.Select(column => column.Name)], shown.Take(MostRowsShown));
-                target.Line(shown.Length > MostRowsShown
-                    ? $"Only the first {MostRowsShown:N0} rows are shown. Use --format csv for all of them."
-                    : Show.Count(shown.Length, "row") + (results.Manifest.Complete ? "" : ", of partial results"));
-                break;
-            default:
-                var map = new GeoJsonExport(results.Manifest, results.ReadFeederAsync, asLines: format == Format.GeojsonLines);
-                await map.WriteAsync(rows, target.Out);
-                if (map.Skipped > 0)
-                    target.Warn([$"{map.Skipped:N0} rows are left out, since their buses have no longitude and latitude."]);
-                break;
-        }
-    }
-
-    private Format ChooseFormat(ParseResult parsed, string? path)
-    {
-        Format? given = parsed.GetResult(format) is null ? null : parsed.GetValue(format);
+        RowFormat? given = parsed.GetResult(format) is null ? null : parsed.GetValue(format);
         if (path is null && WantsJson(parsed))
         {
-            return given is Format.Table or Format.Csv
+            return given is RowFormat.Table or RowFormat.Csv
                 ? throw new InputException("--json and --format ask for different things. Give one of them.")
-                : given ?? Format.Json;
+                : given ?? RowFormat.Json;
         }
-        return given ?? Path.GetExtension(path)?.ToLowerInvariant() switch
-        {
-            null => Format.Table,
-            ".csv" => Format.Csv,
-            ".json" => Format.Json,
-            ".geojson" => Format.Geojson,
-            _ => throw new InputException(
-                "The extension names no format. End it in .csv, .json or .geojson, or give --format.", file: path),
-        };
+        return given ?? (path is null ? RowFormat.Table : RowWriter.FormatOf(path)) ?? throw new InputException(
+            "The extension names no format. End it in .csv, .json, .geojson or .xlsx, or give --format.", file: path);
     }
 
     private void List(Manifest manifest)

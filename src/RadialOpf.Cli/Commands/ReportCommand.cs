@@ -13,6 +13,7 @@ internal sealed class ReportCommand : ResultsCommand
     private readonly Option<string?> output;
     private readonly Option<int?> worst;
     private readonly Option<string[]> analyses;
+    private readonly Option<bool> miles;
 
     public ReportCommand(Terminal terminal) : base("report", "Write a study as one self-contained HTML file.", terminal)
     {
@@ -25,6 +26,7 @@ internal sealed class ReportCommand : ResultsCommand
         });
         analyses = Declare(
             new Option<string[]>("--analysis") { Description = "The one to picture, of several of a kind. May be repeated." });
+        miles = Flag("--miles", "Give distances in miles.");
     }
 
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
@@ -34,7 +36,8 @@ internal sealed class ReportCommand : ResultsCommand
             throw new InputException($"--worst is {feeders}. Give 0 or more.");
         ResultFolder results = await OpenAsync(parsed, folder, cancellation);
         string path = parsed.GetValue(output) ?? ReportFile.PathIn(IsRemote(parsed) ? "" : results.Path);
-        string html = await Report.RenderAsync(results, feeders, Choose(results.Manifest, parsed.GetValue(analyses) ?? []));
+        string html = await Report.RenderAsync(
+            results, feeders, Choose(results.Manifest, parsed.GetValue(analyses) ?? []), parsed.GetValue(miles));
         OutputFile.Write(path, file => file.Write(html));
         if (WantsJson(parsed))
             Terminal.Json(new { Report = Path.GetFullPath(path), results.Manifest.Complete });

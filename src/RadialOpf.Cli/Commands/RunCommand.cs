@@ -6,6 +6,7 @@ using RadialOpf.Core;
 using RadialOpf.Grains.Studies;
 using RadialOpf.Server.Local;
 using RadialOpf.Studies.Analyses;
+using RadialOpf.Studies.Geography;
 using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
@@ -18,7 +19,8 @@ internal sealed class RunCommand : CliCommand
     private readonly Func<ParseResult, ProfileSource?> profile;
     private readonly Func<ParseResult, int> threads;
     private readonly Option<string?> server;
-    private readonly Option<bool> detach;
+    private readonly Option<bool> detach, eachCriterion;
+    private readonly Func<ParseResult, CoordinateSystem?> crs;
     private volatile string afterStop = "Nothing was changed.";
 
     public RunCommand(Terminal terminal) : base("run", "Run a study over a fleet of feeders.", terminal)
@@ -28,6 +30,8 @@ internal sealed class RunCommand : CliCommand
             "With a folder: a year of load and PV, or own. {name} in it or in its column is each feeder's name. " +
             "[default: builtin:synthetic]");
         queue = Text("--queue", "With a folder: a table of projects that count as connected, with a column feeder.");
+        crs = CrsOption();
+        eachCriterion = Flag("--each-criterion", "With a folder: give each criterion's own figure, which takes longer.");
         output = Text("--out", "The result folder. Earlier work in it is reused. [default: results/ and the study's name]");
         threads = ThreadsOption();
         server = Text("--server", "Run on this server, and not here. Its token is read from RADIALOPF_TOKEN.");
@@ -42,10 +46,11 @@ internal sealed class RunCommand : CliCommand
     {
         string path = parsed.GetRequiredValue(study);
         bool isFleet = Directory.Exists(path);
-        if (!isFleet && (profile(parsed) is not null || parsed.GetValue(queue) is not null))
+        if (!isFleet
+            && ((profile(parsed) ?? (object?)crs(parsed) ?? parsed.GetValue(queue)) is not null || parsed.GetValue(eachCriterion)))
         {
             throw new InputException(
-                "--profile goes with a folder, as does --queue. A study file names its own, in its analyses.");
+                "--profile goes with a folder, as do --queue, --crs and --each-criterion. A study file has keys for them.");
         }
 
         if (parsed.GetValue(server) is null && parsed.GetValue(detach))
@@ -54,7 +59,9 @@ internal sealed class RunCommand : CliCommand
             Terminal.Warn(["--threads has no effect with --server. Give it to 'serve'."]);
         int threadCount = threads(parsed);
         QueueSource? projects = parsed.GetValue(queue) is { } table ? new QueueSource(new() { Path = table }).Inline("") : null;
-        StudyFile file = isFleet ? StudyFile.OfFolder(path, profile(parsed), projects) : StudyFile.Read(path);
+        StudyFile file = isFleet
+            ? StudyFile.OfFolder(path, profile(parsed), projects, crs(parsed)?.Name, parsed.GetValue(eachCriterion))
+            : StudyFile.Read(path);
         string folder =
             parsed.GetValue(output) ?? Path.Combine("results", isFleet ? file.Name! : Path.GetFileNameWithoutExtension(path));
         Terminal.Warn(file.Warnings);

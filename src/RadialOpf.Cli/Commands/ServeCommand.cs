@@ -4,6 +4,7 @@ using RadialOpf.Cli.Remote;
 using RadialOpf.Core;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Startup;
+using RadialOpf.Server.Web.Maps;
 
 namespace RadialOpf.Cli.Commands;
 
@@ -18,6 +19,7 @@ internal sealed class ServeCommand : CliCommand
     private readonly Option<int> gatewayPort, drainSeconds, probeSeconds, maxUpload, maxStudies;
     private readonly Option<long> maxScenarios;
     private readonly Option<LogFormat> logs;
+    private readonly Func<ParseResult, MapTiles> tiles;
 
     public ServeCommand(Terminal terminal)
         : base("serve", "Run a node of the cluster, with the HTTP API and the web app.", terminal)
@@ -45,6 +47,7 @@ internal sealed class ServeCommand : CliCommand
         maxScenarios = Defaulted("--max-scenarios", DefaultLimits.Scenarios, "The most scenarios in one study.");
         maxStudies = Defaulted("--max-studies", DefaultLimits.Studies, "The most unfinished studies at a time.");
         logs = Choice<LogFormat>("--logs", "The log on standard error. auto is text on a terminal, and otherwise json.");
+        tiles = TileOptions();
     }
 
     // The server keeps its own, shorter limits.
@@ -113,6 +116,7 @@ internal sealed class ServeCommand : CliCommand
             Scenarios = parsed.GetValue(maxScenarios),
             Studies = parsed.GetValue(maxStudies),
         },
+        Tiles = tiles(parsed),
         Logs = parsed.GetValue(logs),
     };
 }

@@ -12,14 +12,20 @@ internal static class OutputFile
         return Task.CompletedTask;
     }).GetAwaiter().GetResult();
 
-    public static async Task WriteAsync(string path, Func<TextWriter, Task> write)
+    public static Task WriteAsync(string path, Func<TextWriter, Task> write) => WriteBytesAsync(path, async stream =>
+    {
+        using var writer = new StreamWriter(stream, bufferSize: 1 << 16) { NewLine = "\n" };
+        await write(writer);
+    });
+
+    public static async Task WriteBytesAsync(string path, Func<Stream, Task> write)
     {
         string unfinished = $"{path}.{Path.GetRandomFileName()}";
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-            using (var writer = new StreamWriter(unfinished) { NewLine = "\n" })
-                await write(writer);
+            using (FileStream stream = File.Create(unfinished))
+                await write(stream);
             await HeldFiles.MoveAsync(unfinished, path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -80,6 +80,12 @@ public sealed class BalancedFeeder : Feeder
 
     internal override bool ModelsControls => false;
 
+    internal override IReadOnlyList<Bus> BusDetails => Description.Buses;
+
+    internal override IEnumerable<Landmark> Landmarks => Landmark.In(Layout).Concat(
+        Description.Switches.Concat<Branch>(Description.Lines).Where(branch => !branch.IsClosed)
+            .SelectMany(branch => Landmark.At(Layout, LandmarkKind.OpenSwitch, branch.Label, branch.From, branch.To)));
+
     /// <summary>What optimal power flow is solved on when the feeder is outside the paper's model, and otherwise null.</summary>
     /// <exception cref="InputException">
     /// A model of the relaxation is asked for, or a device has no range to search in.
@@ -101,6 +107,9 @@ public sealed class BalancedFeeder : Feeder
         nodal is null ? new BalancedBatchFlow(this, options) : new NodalBatchFlow(nodal, options);
 
     internal override BalancedFeeder WithProfile(Profile profile) => new(Description with { Profile = profile });
+
+    internal override BalancedFeeder OnTheGlobe(IReadOnlyList<Bus> buses, IEnumerable<string> warnings) =>
+        new(Description with { Buses = buses, Geographic = true, Warnings = [.. Description.Warnings, .. warnings] });
 
     internal override BalancedFeeder WithDevices(IReadOnlyList<AddedDevice> devices)
     {

@@ -47,7 +47,15 @@ public abstract class Feeder
     /// <summary>Its own year, which takes the place of an analysis's profile.</summary>
     internal abstract Profile? Profile { get; }
 
+    internal abstract IEnumerable<Landmark> Landmarks { get; }
+
+    /// <summary>The buses that its file says more of than their names.</summary>
+    internal abstract IReadOnlyList<Bus> BusDetails { get; }
+
     internal abstract Feeder WithProfile(Profile profile);
+
+    /// <summary>The same feeder with other <see cref="BusDetails"/>, whose x and y are longitude and latitude.</summary>
+    internal abstract Feeder OnTheGlobe(IReadOnlyList<Bus> buses, IEnumerable<string> warnings);
 
     /// <summary>The same buses and branches, with further devices.</summary>
     internal abstract Feeder WithDevices(IReadOnlyList<AddedDevice> devices);

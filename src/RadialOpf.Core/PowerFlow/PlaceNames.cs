@@ -18,4 +18,7 @@ internal readonly record struct PlaceNames(bool IsThreePhase)
     /// <summary>The place of a limit, which is a node only for the limits on voltage.</summary>
     [return: NotNullIfNotNull(nameof(at))]
     public string? At(Limit? limit, string? at) => limit <= Limit.VoltageChange ? Node(at) : at;
+
+    /// <summary>The bus of a node's name.</summary>
+    public string BusOf(string node) => Node(node) == node ? node : node[..^2];
 }

@@ -64,11 +64,18 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     internal override SettledControls? Settled { get; }
 
+    internal override IReadOnlyList<Bus> BusDetails => Description.Buses;
+
+    internal override IEnumerable<Landmark> Landmarks => ThreePhaseLandmarks.Of(Description, Layout);
+
     public override BalancedFeeder ToBalanced() => balanced.Value;
 
     internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
 
     internal override ThreePhaseFeeder WithProfile(Profile profile) => new(Description with { Profile = profile });
+
+    internal override ThreePhaseFeeder OnTheGlobe(IReadOnlyList<Bus> buses, IEnumerable<string> warnings) =>
+        new(Description with { Buses = buses, Geographic = true, Warnings = [.. Description.Warnings, .. warnings] });
 
     internal override ThreePhaseFeeder WithDevices(IReadOnlyList<AddedDevice> devices)
     {

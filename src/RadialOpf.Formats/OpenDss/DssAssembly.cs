@@ -162,6 +162,7 @@ internal sealed class DssAssembly
             Buses = [.. buses.Values.Where(details.ContainsKey).Select(name => details[name] with { Name = name })],
             LineCodes = codes.Items,
             Lines = Lines,
+            OpenTies = [.. Circuit.Objects.OfType<DssLine>().Select(line => line.AsOpenTie(buses.ContainsKey)).OfType<OpenTie>()],
             Transformers = Transformers,
             Responses = responses.Items,
             Loads = Loads,

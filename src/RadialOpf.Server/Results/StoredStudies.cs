@@ -22,6 +22,7 @@ internal sealed class StoredStudies : IStudySource, IDisposable
     // Stands for the memory of a feeder's entry in the manifest, so that few large fleets are kept.
     private const long BytesPerFeeder = 10_000;
     private readonly StudyService service;
+    private readonly FeederLibrary library;
     private readonly NetworkCache networks;
     private readonly RecentlyUsed<StudyResults> copies;
     private readonly Lazy<string> scratch = new(() => Directory.CreateTempSubdirectory("radialopf-tables-").FullName);
@@ -29,7 +30,7 @@ internal sealed class StoredStudies : IStudySource, IDisposable
 
     public StoredStudies(StudyService service, FeederLibrary library, ReaderShare readers)
     {
-        this.service = service;
+        (this.service, this.library) = (service, library);
         networks = new NetworkCache(library);
         database = new(() => new Database([scratch.Value], QueryMegabytes, readers.Threads));
         copies = new RecentlyUsed<StudyResults>(
@@ -71,6 +72,6 @@ internal sealed class StoredStudies : IStudySource, IDisposable
     {
         ResultFolder folder = await new FolderPublisher(Path.Combine(scratch.Value, key)).PublishAsync(
             async file => await service.OpenFileAsync(key[..StudyPlan.IdLength], file));
-        return new StudyResults(database.Value, folder, networks.GetAsync);
+        return new StudyResults(database.Value, folder, networks.GetAsync) { Library = library };
     }
 }

@@ -86,7 +86,7 @@ internal sealed partial class RadialOpfServer : IAsyncDisposable
     private static void AddFrontEnd(IServiceCollection services, ServerSettings settings)
     {
         services.AddApi().AddSingleton(settings.Limits).AddSingleton<StudyService>();
-        services.AddWebApp().AddSingleton<IStudySource, StoredStudies>();
+        services.AddWebApp(settings.Tiles).AddSingleton<IStudySource, StoredStudies>();
     }
 
     private static void MapFrontEnd(WebApplication app)

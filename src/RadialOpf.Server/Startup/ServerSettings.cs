@@ -5,6 +5,7 @@ using RadialOpf.Client;
 using RadialOpf.Core;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
+using RadialOpf.Server.Web.Maps;
 
 namespace RadialOpf.Server.Startup;
 
@@ -75,6 +76,8 @@ internal sealed partial class ServerSettings
     public string? ReadToken { get; init; }
 
     public ApiLimits Limits { get; init; } = new();
+
+    public MapTiles Tiles { get; init; } = MapTiles.None;
 
     public LogFormat Logs { get; init; } = LogFormat.None;
 

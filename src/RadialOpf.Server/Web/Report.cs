@@ -16,18 +16,20 @@ internal static class Report
     /// <param name="folder">The study.</param>
     /// <param name="worstFeeders">How many feeders get their pictures.</param>
     /// <param name="choice">Which analysis of each kind; by default the first.</param>
+    /// <param name="inMiles">Whether distances are in miles.</param>
     public static async Task<string> RenderAsync(
-        ResultFolder folder, int worstFeeders = DefaultFeeders, AnalysisChoice? choice = null)
+        ResultFolder folder, int worstFeeders = DefaultFeeders, AnalysisChoice? choice = null, bool inMiles = false)
     {
         using var database = new Database(folder.Path);
-        return await RenderAsync(new StudyResults(database, folder), worstFeeders, choice);
+        return await RenderAsync(new StudyResults(database, folder), worstFeeders, choice, inMiles);
     }
 
-    public static async Task<string> RenderAsync(StudyResults results, int worstFeeders, AnalysisChoice? choice)
+    public static async Task<string> RenderAsync(StudyResults results, int worstFeeders, AnalysisChoice? choice, bool inMiles)
     {
         // A report is sent on with the digest of all the tables, and not only of those that it shows.
         results.Folder.CheckAllTables();
-        ReportView view = await ReportView.LoadAsync(new StudyView(results, new PageQuery(), choice), worstFeeders);
+        ReportView view = await ReportView.LoadAsync(
+            new StudyView(results, new PageQuery(), choice) { InMiles = inMiles }, worstFeeders);
         return ReportFile.Seal(await Html.RenderAsync(
             new Frame(results.Manifest.Name, null, Html.Body<ReportPage, ReportView>(view)) { IsSelfContained = true }));
     }

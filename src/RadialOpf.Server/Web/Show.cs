@@ -22,6 +22,10 @@ internal static class Show
     public static string Number(double? value, int decimals = 0, string unit = "") =>
         value is null or double.NaN ? Missing : (Math.Round(value.Value, decimals) + 0).ToString($"N{decimals}", null) + unit;
 
+    public static double Distance(double km, bool inMiles) => inMiles ? km / 1.609344 : km;
+
+    public static string Date(DateOnly date) => date.ToString("d MMMM yyyy", System.Globalization.CultureInfo.InvariantCulture);
+
     public static string Pu(double? voltage) => Number(voltage, 4, " pu");
 
     /// <summary>A margin, rounded down, so that one just under 1 does not read as 1.</summary>

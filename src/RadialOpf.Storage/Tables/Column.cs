@@ -6,11 +6,11 @@ internal sealed record Column(string Name, ColumnType Type)
     private static readonly (string Suffix, string Unit)[] Units =
     [
         ("_kw", "kW"), ("_kvar", "kvar"), ("_kva", "kVA"), ("_kv", "kV"), ("_pu", "pu"), ("_pct", "%"), ("_deg", "degrees"),
-        ("_a", "A"), ("_ohm", "ohm"), ("_km", "km"),
+        ("_a", "A"), ("_ohm", "ohm"), ("_km", "km"), ("_kwh", "kWh"),
     ];
 
     /// <summary>Column names end in their unit.</summary>
-    public string? Unit => Units.FirstOrDefault(entry => Name.EndsWith(entry.Suffix, StringComparison.Ordinal)).Unit;
+    public string? Unit => Units.FirstOrDefault(entry => $"_{Name}".EndsWith(entry.Suffix, StringComparison.Ordinal)).Unit;
 
     /// <summary>The element type of this column's arrays in a <see cref="TableChunk"/>.</summary>
     internal Type ValueType => Type switch

@@ -11,6 +11,9 @@ internal sealed record FeederFacts(
     /// <summary>Whether it has a profile of its own.</summary>
     public bool HasProfile { get; init; }
 
+    /// <summary>Whether any bus has coordinates. Earlier releases did not note that.</summary>
+    public bool? HasPositions { get; init; }
+
     /// <summary>The time series that its shapes or its profile give, if any: how long it is, and in how many steps.</summary>
     public double? OwnHours { get; init; }
 
@@ -34,6 +37,7 @@ internal sealed record FeederFacts(
             0 - Kw(DeviceKind.Load, DeviceKind.ControllableLoad), Kw(DeviceKind.Pv), feeder.Warnings)
         {
             HasProfile = feeder.Profile is not null,
+            HasPositions = layout.Buses.Any(bus => bus is { X: not null, Y: not null }),
             OwnHours = own?.Steps * own?.StepHours,
             OwnSteps = own?.Steps,
         };

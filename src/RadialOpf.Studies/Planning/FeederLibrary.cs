@@ -3,6 +3,7 @@ using RadialOpf.Core;
 using RadialOpf.Core.Network;
 using RadialOpf.Formats.Json;
 using RadialOpf.Storage.Blobs;
+using RadialOpf.Studies.Geography;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -23,7 +24,10 @@ internal sealed class FeederLibrary(IBlobStore store)
         byte[] document = ToDocument(feeder);
         string hash = Hashes.Of(document);
         await store.WriteAsync(BlobName(hash), document, cancellation);
-        await store.WriteSealedAsync(FactsName(hash), StoredJson.Write(FeederFacts.Of(feeder)), cancellation);
+        var facts = FeederFacts.Of(feeder);
+        if (facts.HasPositions == true)
+            await store.WriteSealedAsync(SketchName(hash), StoredJson.Write(FeederSketch.Of(feeder)), cancellation);
+        await store.WriteSealedAsync(FactsName(hash), StoredJson.Write(facts), cancellation);
         return hash;
     }
 
@@ -49,6 +53,14 @@ internal sealed class FeederLibrary(IBlobStore store)
 
     public async Task<Feeder> ReadAsync(string hash, CancellationToken cancellation = default) =>
         FromDocument(await ReadDocumentAsync(hash, cancellation));
+
+    /// <summary>Where none is stored, as for an earlier release's feeders, it is made from the feeder.</summary>
+    public async Task<FeederSketch> ReadSketchAsync(string hash, CancellationToken cancellation = default) =>
+        Hashes.IsHex(hash, HashLength) && await store.ReadSealedAsync(SketchName(hash), cancellation) is { } sketch
+            ? StoredJson.Read<FeederSketch>(sketch, SketchName(hash), newestKnown: 1)
+            : FeederSketch.Of(await ReadAsync(hash, cancellation));
+
+    private static string SketchName(string hash) => $"feeders/{hash}.sketch";
 
     private static string FactsName(string hash) => $"feeders/{hash}.facts";
 }

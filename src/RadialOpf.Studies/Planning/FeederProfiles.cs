@@ -27,7 +27,7 @@ internal sealed class FeederProfiles(string folder)
     /// <summary>What tells an entry's feeders from the same ones with another profile.</summary>
     public string KeyOf(FeederKeys entry) => Hashes.Of(
         $"{Path.GetFullPath(folder)}\n{entry.Name}\n" +
-        JsonSerializer.Serialize(entry.Profile!.File ?? (object?)entry.Profile.Year, DocumentWriter.FileOptions));
+        JsonSerializer.Serialize(entry.Profile?.File ?? (object?)entry.Profile?.Year, DocumentWriter.FileOptions));
 
     public Feeder Attach(Feeder feeder, FeederKeys entry, ReadLog? log)
     {

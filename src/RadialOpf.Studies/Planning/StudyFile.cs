@@ -70,7 +70,10 @@ internal sealed record StudyFile
     /// <param name="folder">The study's paths start from it.</param>
     /// <param name="profile">By default the synthetic year. With {name} in it, each feeder has its own.</param>
     /// <param name="queue">Projects that count as connected.</param>
-    public static StudyFile OfFolder(string folder, ProfileSource? profile, QueueSource? queue = null)
+    /// <param name="crs">The system of the feeders' coordinates.</param>
+    /// <param name="eachCriterion">Whether each criterion gets its own figure.</param>
+    public static StudyFile OfFolder(
+        string folder, ProfileSource? profile, QueueSource? queue = null, string? crs = null, bool eachCriterion = false)
     {
         ProfileSource? each = profile?.File is { } file && FeederProfiles.NamesFeeders(file)
             ? new(file with { Path = Path.GetFullPath(file.Path) })
@@ -79,6 +82,7 @@ internal sealed record StudyFile
         {
             Judge = JudgedPart.Primary,
             Queue = queue,
+            EachCriterion = eachCriterion,
             Profile = each is null ? (profile ?? new("builtin:synthetic")).Inline("") : null,
         };
         generation.Validate();
@@ -86,7 +90,7 @@ internal sealed record StudyFile
         {
             Name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))) is { Length: > 0 } name ? name
                 : "study",
-            Feeders = [new FeederEntry(new FeederKeys { Path = ".", Profile = each })],
+            Feeders = [new FeederEntry(new FeederKeys { Path = ".", Profile = each, Crs = crs })],
             Analyses = [new("generation", "hosting", generation),
                 new("load", "hosting", generation with { Direction = HostingDirection.Load })],
         };
@@ -126,6 +130,9 @@ internal sealed record FeederKeys : Located
     /// Each feeder's own year, in place of the analyses' profiles. {name} in its path or column is the feeder's name.
     /// </summary>
     public ProfileSource? Profile { get; init; }
+
+    /// <summary>The system of its x and y, such as EPSG:2227. They are converted to longitude and latitude.</summary>
+    public string? Crs { get; init; }
 
     /// <summary>Labels to total by, such as <c>substation</c>.</summary>
     public IReadOnlyDictionary<string, string> Tags { get; init; } = new Dictionary<string, string>();

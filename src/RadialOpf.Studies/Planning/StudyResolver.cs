@@ -7,6 +7,7 @@ using RadialOpf.Formats.Builtin;
 using RadialOpf.Formats.Finding;
 using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Execution;
+using RadialOpf.Studies.Geography;
 
 namespace RadialOpf.Studies.Planning;
 
@@ -29,6 +30,7 @@ internal sealed class StudyResolver
         foreach (FeederKeys entry in study.Feeders.Select(entry => entry.Keys))
         {
             int before = sources.Count;
+            _ = SystemOf(entry);
             syntheticBuses += (long?)entry.Synthetic?.Buses * entry.Synthetic?.Count ?? 0;
             if (syntheticBuses > MaxSyntheticBuses)
             {
@@ -130,7 +132,8 @@ internal sealed class StudyResolver
     {
         using ReadLog? log = OriginOf(source) is null ? null : new ReadLog();
         source.Shared?.Open(log);
-        Feeder feeder = profiles.Attach(source.Read(), source.Entry, log);
+        Feeder feeder = source.Read();
+        feeder = profiles.Attach(SystemOf(source.Entry)?.Locate(feeder) ?? feeder, source.Entry, log);
         string hash = await store(feeder, cancellation);
         if (log is not null)
             await Known!.AddAsync(OriginOf(source)!, feeder.Name, hash, log, cancellation);
@@ -141,9 +144,12 @@ internal sealed class StudyResolver
     /// What a feeder is remembered by. Null if it cannot be: the files that it depends on are kept relative to this.
     /// </summary>
     private string? OriginOf(Source source) => Known is null ? null
-        : source.Entry.Profile is null ? source.Origin
-        : Path.IsPathFullyQualified(source.Origin) ? $"{source.Origin}#{profiles.KeyOf(source.Entry)}"
+        : source.Entry is { Profile: null, Crs: null } ? source.Origin
+        : Path.IsPathFullyQualified(source.Origin) ? $"{source.Origin}#{profiles.KeyOf(source.Entry)}{SystemOf(source.Entry)?.Name}"
         : null;
+
+    private static CoordinateSystem? SystemOf(FeederKeys entry) =>
+        entry.Crs is null ? null : CoordinateSystem.Parse(entry.Crs, entry.FileLine);
 
     /// <summary>The study's own tags win over the file's.</summary>
     private static IReadOnlyDictionary<string, string> TagsOf(Source source) =>

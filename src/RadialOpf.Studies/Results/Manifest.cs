@@ -20,6 +20,9 @@ internal sealed record Manifest
 
     public required string Engine { get; init; }
 
+    /// <summary>The day on which it was computed. Earlier releases did not note that.</summary>
+    public DateOnly? Date { get; init; }
+
     public required long Seed { get; init; }
 
     /// <summary>False when any feeder or job failed, so that the tables are partial.</summary>

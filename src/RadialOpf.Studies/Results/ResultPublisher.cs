@@ -68,8 +68,8 @@ internal sealed class ResultPublisher : IAsyncDisposable
     {
         var published = new PublishedStudy(store, plan.Id);
         string rowsDigest = Convert.ToHexStringLower(digest.GetHashAndReset());
-        if (await published.FindManifestAsync(cancellation) is var (earlier, _)
-            && (earlier.Engine != Hashes.Engine || (earlier.Complete && earlier.Digest != rowsDigest)))
+        Manifest? earlier = await published.FindManifestAsync(cancellation) is var (found, _) ? found : null;
+        if (earlier is not null && (earlier.Engine != Hashes.Engine || (earlier.Complete && earlier.Digest != rowsDigest)))
         {
             throw new InputException(
                 "Computing the study again did not give the rows that it has published, so those were left as they are. " +
@@ -104,6 +104,7 @@ internal sealed class ResultPublisher : IAsyncDisposable
             Study = plan.Id,
             Name = plan.Study.Name,
             Engine = Hashes.Engine,
+            Date = earlier is { Complete: true } ? earlier.Date : DateOnly.FromDateTime(TimeProvider.System.GetLocalNow().Date),
             Seed = plan.Study.Seed,
             Complete = failures.Count == 0,
             Scenarios = scenarios,

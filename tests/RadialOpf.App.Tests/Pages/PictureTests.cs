@@ -76,7 +76,7 @@ public sealed class PictureTests
         var cases = Gen.OneOf(Gen.Double[0, 3], Gen.Double[0, 2e4], Gen.Const(double.PositiveInfinity)).Array[1, 40].Cases(300);
         foreach (var capacities in cases)
         {
-            ColourScale[] scales = [ColourScale.ForBuses(capacities), ColourScale.ForHours(capacities)];
+            ColourScale[] scales = [ColourScale.Capacity, ColourScale.ForHours(capacities)];
             foreach (var (scale, kw) in scales.SelectMany(_ => capacities, (scale, kw) => (scale, kw)))
             {
                 string label = scale.Classes.Single(entry => entry.Colour == scale.ColourOf(kw)).Label;

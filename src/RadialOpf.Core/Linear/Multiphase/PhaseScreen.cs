@@ -85,7 +85,8 @@ internal static class PhaseScreen
         {
             double squared = Math.Pow(flow.State.Volts(0, (leg.From, leg.To)), 2);
             int row = leg.Device + (feeder.Plan.Banks.Contains(leg.Device) ? feeder.Plan.Banks.Length : 0);
-            double scale = flow.State.Scales.Span[row * Batch.Lanes];
+            double scale = feeder.Network.Devices[leg.Device].Element is ThreePhaseDevice { Fixed: true } ? 1
+                : flow.State.Scales.Span[row * Batch.Lanes];
             Complex Va(double volts2) => Complex.Conjugate(leg.AdmittanceAt(scale, volts2, squared)) * volts2;
             Complex slope = (Va(squared * (1 + Step)) - Va(squared)) / Step;
             bool isAcrossPhases = leg.To != NodeTable.Ground && feeder.Network.Table.Nodes[leg.To].Number <= NodeTable.LastPhase;

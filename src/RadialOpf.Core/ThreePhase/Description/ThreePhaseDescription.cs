@@ -38,6 +38,9 @@ internal sealed record ThreePhaseDescription
 
     public IReadOnlyList<ThreePhaseLine> Lines { get; init; } = [];
 
+    /// <summary>Switches that are left out of the circuit. Used for pictures only.</summary>
+    public IReadOnlyList<OpenTie> OpenTies { get; init; } = [];
+
     public IReadOnlyList<ThreePhaseTransformer> Transformers { get; init; } = [];
 
     public IReadOnlyList<VoltageResponse> Responses { get; init; } = [];
@@ -144,7 +147,17 @@ internal sealed record ThreePhaseLine : NamedElement
     public bool Switch { get; init; }
 }
 
-/// <summary>One identical single-phase unit per phase. Percentages are on <see cref="Kva"/>, the total of all phases.</summary>
+/// <summary>Where a switch stands open.</summary>
+internal sealed record OpenTie : NamedElement
+{
+    /// <summary>The bus on one side.</summary>
+    public required string From { get; init; }
+
+    /// <summary>The bus on the other.</summary>
+    public required string To { get; init; }
+}
+
+/// <summary>One identical single-phase transformer per phase. Percentages are on <see cref="Kva"/>, the total of all phases.</summary>
 internal sealed record ThreePhaseTransformer : NamedElement
 {
     public required double Kva { get; init; }

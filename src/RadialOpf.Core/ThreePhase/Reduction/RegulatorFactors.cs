@@ -28,7 +28,7 @@ internal static class RegulatorFactors
         var lowered = new SortedDictionary<string, double>(StringComparer.Ordinal);
         for (int bus = 1; bus < network.Count; bus++)
         {
-            lift[bus] = lift[network.Parent[bus]];
+            lift[bus] = network.Parent[bus] < 0 ? 0 : lift[network.Parent[bus]];
             if (network.Branches[bus]?.Name is not { } name || !regulators.Contains(name))
                 continue;
             double inputPu = Math.Sqrt(Math.Max(0, Neutral(bus) + lift[bus])), factor = Factor;

@@ -17,4 +17,9 @@ public sealed class Frame
 
     /// <summary>Whether the style sheet and script are inside the page, as in the report.</summary>
     internal bool IsSelfContained { get; init; }
+
+    internal IReadOnlyList<Asset> Assets { get; init; } = Asset.Common;
+
+    /// <summary>Where a self-contained page may fetch images from.</summary>
+    internal string? ImageSource { get; init; }
 }

@@ -1,3 +1,5 @@
+using RadialOpf.Core.PowerFlow;
+
 namespace RadialOpf.Server.Web.Pictures;
 
 /// <summary>
@@ -12,12 +14,14 @@ public sealed class ColourScale
     // Below this, nothing worth connecting fits.
     private const double LeastCapacityKw = 1;
     private static readonly string[] Viridis = ["#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#d2c21b"];
-    private readonly double[] thresholds;
+
+    private ColourScale(string title, IEnumerable<(string Colour, string Label)> classes) =>
+        (Title, Classes, Thresholds) = (title, [.. classes], [.. Enumerable.Range(1, classes.Count() - 1).Select(i => (double)i)]);
 
     private ColourScale(string title, double[] thresholds, string[] colours, Func<double, string> write)
     {
         Title = title;
-        this.thresholds = thresholds;
+        Thresholds = thresholds;
         Classes =
         [
             .. colours.Select((colour, i) => (colour,
@@ -26,6 +30,27 @@ public sealed class ColourScale
                 : $"{write(thresholds[i - 1])}–{write(thresholds[i])}")),
         ];
     }
+
+    /// <summary>The same on every feeder and on the map, so that colours can be compared.</summary>
+    internal static ColourScale Capacity { get; } = new(
+        CapacityTitle, [LeastCapacityKw, 25, 100, 250, 500, 1000, 2000, 5000],
+        [Alarm, "#2d0038", "#5b2a86", "#3b5fa8", "#2791a8", "#1f9e77", "#62c450", "#b5d32a", "#e8cf1c"], kw => Show.Capacity(kw));
+
+    /// <summary>By the number of a <see cref="Limit"/>, in colours that most colour-blind readers tell apart.</summary>
+    internal static ColourScale Limits { get; } = new(
+        "Limiting criterion",
+        Enum.GetValues<Limit>().Select(limit => (limit switch
+        {
+            Limit.Overvoltage => "#d55e00",
+            Limit.Undervoltage => "#0062a8",
+            Limit.VoltageChange => "#e6b400",
+            Limit.Thermal => "#009e73",
+            Limit.ReverseFlow => "#cc79a7",
+            Limit.Protection => "#56b4e9",
+            Limit.Collapse => "#5b2a86",
+            Limit.Substation => "#17212b",
+            _ => "#8a7f62",
+        }, limit == Limit.Unbounded ? "none" : Show.Word(limit))));
 
     internal static ColourScale Voltage { get; } = new(
         "Voltage (pu)", [0.95, 0.97, 0.99, 1.01, 1.03, 1.05],
@@ -37,21 +62,10 @@ public sealed class ColourScale
     /// <summary>With the unit.</summary>
     internal string Title { get; }
 
-    internal IReadOnlyList<(string Colour, string Label)> Classes { get; }
+    /// <summary>Where each class but the first begins.</summary>
+    internal double[] Thresholds { get; }
 
-    /// <summary>
-    /// For a feeder's buses, which span decades: classes of about equal size, at the roundest numbers that tell them apart.
-    /// </summary>
-    internal static ColourScale ForBuses(IReadOnlyList<double> capacitiesKw) => ForCapacity(capacitiesKw, sorted =>
-    {
-        double[] Steps(int digits) =>
-        [
-            .. Enumerable.Range(1, Viridis.Length - 1)
-                .Select(step => RoundDown(sorted[step * sorted.Length / Viridis.Length], digits))
-                .Where(kw => kw > sorted[0]).Distinct(),
-        ];
-        return Enumerable.Range(1, 2).Select(Steps).MaxBy(steps => steps.Length)!;
-    });
+    internal IReadOnlyList<(string Colour, string Label)> Classes { get; }
 
     /// <summary>For one bus's hours: classes of equal width, so that hours which hardly differ look alike.</summary>
     internal static ColourScale ForHours(IReadOnlyList<double> capacitiesKw) => ForCapacity(capacitiesKw, sorted =>
@@ -65,7 +79,7 @@ public sealed class ColourScale
     internal static bool IsDark(string colour) => Array.IndexOf(Viridis, colour) is >= 0 and < 3;
 
     internal string ColourOf(double? value) =>
-        value is null or double.NaN ? Unknown : Classes[thresholds.Count(threshold => value >= threshold)].Colour;
+        value is null or double.NaN ? Unknown : Classes[Thresholds.Count(threshold => value >= threshold)].Colour;
 
     private static ColourScale ForCapacity(IReadOnlyList<double> capacitiesKw, Func<double[], double[]> divide)
     {
@@ -76,11 +90,5 @@ public sealed class ColourScale
         return capacitiesKw.Any(kw => kw < LeastCapacityKw) || steps.Length == 0
             ? new ColourScale(CapacityTitle, [LeastCapacityKw, .. steps], [Alarm, .. colours], kw => Show.Capacity(kw))
             : new ColourScale(CapacityTitle, steps, [.. colours], kw => Show.Capacity(kw));
-    }
-
-    private static double RoundDown(double value, int digits)
-    {
-        double unit = Math.Max(1, Math.Pow(10, Math.Floor(Math.Log10(value)) + 1 - digits));
-        return Math.Floor(value / unit) * unit;
     }
 }

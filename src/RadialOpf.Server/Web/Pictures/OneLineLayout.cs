@@ -1,4 +1,5 @@
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Studies.Geography;
 
 namespace RadialOpf.Server.Web.Pictures;
 
@@ -17,8 +18,12 @@ internal sealed record OneLineLayout((int X, int Y)[] Points, bool IsSchematic)
 
     public static OneLineLayout Of(FlowLayout layout)
     {
+        layout = layout with
+        {
+            Buses = [.. layout.Buses.Zip(FeederSketch.PositionsOf(layout.Buses), (bus, at) => bus with { X = at?.X, Y = at?.Y })],
+        };
         FlowBus[] placed = [.. layout.Buses.Where(IsPlaced)];
-        bool schematic = placed.Length < LeastSharePlaced * layout.Buses.Length
+        bool schematic = placed.Length < Math.Max(1, LeastSharePlaced * layout.Buses.Count(bus => bus.IsPrimary))
             || placed.All(bus => (bus.X, bus.Y) == (placed[0].X, placed[0].Y));
         (double X, double Y)[] points = schematic ? FromTree(layout.Buses) : FromCoordinates(layout, placed);
         double left = points.Min(point => point.X), top = points.Min(point => point.Y);
@@ -27,7 +32,7 @@ internal sealed record OneLineLayout((int X, int Y)[] Points, bool IsSchematic)
             [.. points.Select(point => ((int)((point.X - left) * scale), (int)((point.Y - top) * scale)))], schematic);
     }
 
-    private static bool IsPlaced(FlowBus bus) => bus is { X: { } x, Y: { } y } && double.IsFinite(x) && double.IsFinite(y);
+    private static bool IsPlaced(FlowBus bus) => bus is { X: not null, Y: not null };
 
     private static (double, double)[] FromCoordinates(FlowLayout layout, FlowBus[] placed)
     {

@@ -8,15 +8,15 @@ internal sealed class VoltageProfile
 {
     private const int BandSteps = 200;
     private readonly FlowLayout layout;
-    private readonly bool inKm;
+    private readonly bool hasLengths, inMiles;
 
     /// <summary>Each node, after the node that feeds it; or after itself, where none does.</summary>
     private readonly (int From, int To)[] spans;
 
-    public VoltageProfile(FlowLayout layout)
+    public VoltageProfile(FlowLayout layout, bool withSecondaries, bool inMiles)
     {
-        this.layout = layout;
-        inKm = layout.Buses.All(bus => bus.DistanceKm is not null) && layout.Buses.Any(bus => bus.DistanceKm > 0);
+        (this.layout, this.inMiles) = (layout, inMiles);
+        hasLengths = layout.Buses.All(bus => bus.DistanceKm is not null) && layout.Buses.Any(bus => bus.DistanceKm > 0);
         Dictionary<(int, int?), int> nodes = layout.Nodes.Index()
             .ToDictionary(node => (node.Item.Bus, node.Item.Phase), node => node.Index);
 
@@ -25,7 +25,8 @@ internal sealed class VoltageProfile
             (node.Phase is null || layout.Buses[bus.Parent].BaseKv == bus.BaseKv)
                 ? nodes.GetValueOrDefault((bus.Parent, node.Phase), own)
                 : own;
-        spans = [.. layout.Nodes.Select((node, index) => (Feeding(node, index), index))];
+        spans = [.. layout.Nodes.Select((node, index) => (Feeding(node, index), index))
+            .Where(span => withSecondaries || layout.Buses[layout.Nodes[span.index].Bus].IsPrimary)];
     }
 
     /// <param name="voltagesPu">One per node; NaN throughout if the flow has no solution.</param>
@@ -44,13 +45,17 @@ internal sealed class VoltageProfile
             (voltagesPu.Any(double.IsFinite)
                 ? $"Lines are one power flow, at {point}."
                 : $"The power flow at {point} has no solution.") +
+            (spans.Length < layout.Nodes.Length ? " Secondaries are left out." : "") +
             (byNode.Count > 0 ? " Bands cover every bus at that distance, over the Monte-Carlo samples." : ""),
             new Axis(
-                inKm ? "Distance from the source (km)" : "Impedance from the source (Ω)",
-                layout.Nodes.Select((_, node) => Distance(node))),
+                hasLengths ? $"Distance from the source ({(inMiles ? "miles" : "km")})" : "Impedance from the source (Ω)",
+                spans.Select(span => Distance(span.To))),
             new Axis(
                 "Voltage (pu)",
-                [.. voltagesPu, .. limits.Values, .. byNode.Values.SelectMany(row => new[] { row.VMinPu, row.VMaxPu })]));
+                [
+                    .. spans.Select(span => voltagesPu[span.To]), .. limits.Values,
+                    .. spans.Select(span => sampled[span.To]).OfType<BusStatisticsRow>().SelectMany(row => new[] { row.VMinPu, row.VMaxPu }),
+                ]));
         chart.AddBand("outer", "All samples", Envelope(sampled, row => row.VMinPu, row => row.VMaxPu));
         chart.AddBand("inner", "Mean ± 1 standard deviation", Envelope(
             sampled, row => Math.Max(row.VMinPu, row.VMeanPu - row.VStdPu),
@@ -64,7 +69,7 @@ internal sealed class VoltageProfile
         {
             chart.AddLines(
                 series.Key < 0 ? "faint" : $"thin colour-{Math.Max(1, series.Key)}",
-                series.Key switch { < 0 => "Low-voltage secondaries", 0 => "Power flow", _ => $"Phase {series.Key}" },
+                series.Key switch { < 0 => "Low-voltage secondaries", 0 => "Power flow", _ => $"Phase {PhaseNames.OfNumber(series.Key).Letters()}" },
                 series.Select(span =>
                     new[] { (Distance(span.From), voltagesPu[span.From]), (Distance(span.To), voltagesPu[span.To]) }
                         .AsEnumerable()));
@@ -73,7 +78,7 @@ internal sealed class VoltageProfile
     }
 
     private double Distance(int node) =>
-        layout.Buses[layout.Nodes[node].Bus] is var bus && inKm ? bus.DistanceKm!.Value : bus.DistanceOhm;
+        layout.Buses[layout.Nodes[node].Bus] is var bus && hasLengths ? Show.Distance(bus.DistanceKm!.Value, inMiles) : bus.DistanceOhm;
 
     /// <summary>The least and the most at each step of distance, over every span that passes there.</summary>
     private (double, double, double)[] Envelope(

@@ -71,15 +71,18 @@ internal static class ClusterPages
     private static async Task<IResult> SubmitAsync(HttpContext context, StudyService service, ApiLimits limits)
     {
         string yaml = UploadedStudy.Starter;
+        bool isOwnFile = true;
         try
         {
             IFormCollection form = await ReadFormAsync(context.Request);
-            yaml = form["study"].ToString();
-            return Follow(context, await UploadedStudy.SubmitAsync(yaml, form.Files, service, context.RequestAborted));
+            isOwnFile = form.ContainsKey("study");
+            string study = isOwnFile ? yaml = form["study"].ToString() : FolderForm.ToStudy(form);
+            return Follow(context, await UploadedStudy.SubmitAsync(study, form.Files, service, context.RequestAborted));
         }
         catch (Exception error) when (error is InputException or ApiException or BadHttpRequestException)
         {
             var (status, detail) = Problems.Describe(error);
+            detail = isOwnFile ? detail : detail.Replace("study.yaml, line 1: ", "", StringComparison.Ordinal);
             if (status == StatusCodes.Status413PayloadTooLarge)
             {
                 detail = $"The files exceed the server's limit of {limits.UploadMegabytes} MB. " +

@@ -13,10 +13,14 @@ internal static class Html
     private static readonly ServiceProvider NoServices = new ServiceCollection().BuildServiceProvider();
 
     public static async Task<IResult> PageAsync<TPage, TModel>(
-        this HttpContext context, string title, TModel model, int status = StatusCodes.Status200OK)
+        this HttpContext context, string title, TModel model, int status = StatusCodes.Status200OK,
+        IReadOnlyList<Asset>? assets = null)
         where TPage : View<TModel> =>
         TypedResults.Content(
-            await RenderAsync(new Frame(title, context.Features.Get<Visitor>(), Body<TPage, TModel>(model))),
+            await RenderAsync(new Frame(title, context.Features.Get<Visitor>(), Body<TPage, TModel>(model))
+            {
+                Assets = assets ?? Asset.Common,
+            }),
             "text/html; charset=utf-8", statusCode: status);
 
     public static RenderFragment Body<TPage, TModel>(TModel model) where TPage : View<TModel> => builder =>

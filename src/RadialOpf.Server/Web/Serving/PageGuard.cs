@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.Extensions.Logging;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Results;
+using RadialOpf.Server.Web.Maps;
 using RadialOpf.Server.Web.Pages;
 using RadialOpf.Server.Web.Views;
 
@@ -12,14 +13,15 @@ namespace RadialOpf.Server.Web.Serving;
 /// Stands before every page: sets the security headers, finds who is asking, refuses what they may not do, and turns an
 /// error into a page. Every POST but signing in and out changes something, and needs the full token.
 /// </summary>
-internal sealed partial class PageGuard(Tokens tokens, Sessions sessions, IStudySource studies, ILogger<PageGuard> logger)
+internal sealed partial class PageGuard(
+    Tokens tokens, Sessions sessions, IStudySource studies, MapTiles tiles, ILogger<PageGuard> logger)
     : IEndpointFilter
 {
     public const string SignInPath = "/sign-in", SignOutPath = "/sign-out";
 
-    private const string Policy =
-        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; " +
-        "frame-ancestors 'none'; base-uri 'none'";
+    private readonly string policy =
+        "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; form-action 'self'; " +
+        $"frame-ancestors 'none'; base-uri 'none'; img-src 'self' {tiles.ImageSource}".TrimEnd();
 
     public async ValueTask<object?> InvokeAsync(EndpointFilterInvocationContext invocation, EndpointFilterDelegate next)
     {
@@ -49,9 +51,9 @@ internal sealed partial class PageGuard(Tokens tokens, Sessions sessions, IStudy
         }
     }
 
-    private static void Protect(HttpResponse response)
+    private void Protect(HttpResponse response)
     {
-        response.Headers.ContentSecurityPolicy = Policy;
+        response.Headers.ContentSecurityPolicy = policy;
         response.Headers.XContentTypeOptions = "nosniff";
         response.Headers.CacheControl = "no-store";
         response.Headers["Referrer-Policy"] = "same-origin";

@@ -10,6 +10,7 @@ using RadialOpf.Query;
 using RadialOpf.Query.Export;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Results;
+using RadialOpf.Server.Web.Maps;
 using RadialOpf.Server.Web.Pages;
 using RadialOpf.Server.Web.Views;
 using RadialOpf.Studies.Analyses.Hosting;
@@ -20,6 +21,8 @@ namespace RadialOpf.Server.Web.Serving;
 /// <summary>The pages and downloads of a finished study.</summary>
 internal static class ResultPages
 {
+    private const int MostFound = 30;
+
     public static void MapResultPages(this RouteGroupBuilder pages)
     {
         void Map(string path, Func<HttpContext, StudyView, Task<IResult>> answer) =>
@@ -50,20 +53,34 @@ internal static class ResultPages
         Map("/data", (context, study) => context.PageAsync<DataPage, StudyView>($"Data · {study.Manifest.Name}", study));
         Map("/failures", (context, study) =>
             context.PageAsync<FailuresPage, StudyView>($"Failed work · {study.Manifest.Name}", study));
+        Map("/map", async (context, study) => await context.PageAsync<MapPage, MapView>(
+            $"Map · {study.Manifest.Name}",
+            new MapView(study, await FleetMaps.OfAsync(study.Results), context.RequestServices.GetRequiredService<MapTiles>()),
+            assets: [.. Asset.Common, .. Asset.Map]));
+        Map("/map/feeder", async (_, study) => TypedResults.Json(
+            await (await FleetMaps.OfAsync(study.Results)).ReadWholeAsync(
+                Find(() => study.Results.Feeder(study.Query.Required("feeder"))).Name),
+            MapView.Json));
+        Map("/map/buses", async (_, study) => TypedResults.Json(
+            (await FleetMaps.OfAsync(study.Results)).Layers.Search(study.Query.Required("q"), MostFound)
+                .Select(found => new { found.Feeder, found.Bus }).ToArray(),
+            MapView.Json));
         Map("/feeder", ShowFeederAsync);
         Map("/bus", ShowBusAsync);
         Map("/filing", ShowFilingAsync);
         Map("/report", async (_, study) => TypedResults.File(
-            Encoding.UTF8.GetBytes(await Report.RenderAsync(study.Results, Report.DefaultFeeders, study.Choice)), "text/html",
-            FileName(study, "report", "html")));
+            Encoding.UTF8.GetBytes(await Report.RenderAsync(study.Results, Report.DefaultFeeders, study.Choice, study.InMiles)),
+            "text/html", FileName(study, "report", "html")));
         Map("/tables/{table}.csv", (context, study) => DownloadAsync(context, study, "csv", "text/csv", async (rows, output) =>
         {
             await output.WriteAsync(CsvExport.ByteOrderMark);
-            await CsvExport.WriteAsync(rows, output);
+            await CsvExport.WriteAsync(
+                study.Query["coordinates"] is null ? rows : new BusPlaces(study.Results, null).WithCoordinates(rows), output);
         }));
         Map("/tables/{table}.geojson", (context, study) => DownloadAsync(
             context, study, "geojson", "application/geo+json",
-            new GeoJsonExport(study.Manifest, study.Results.ReadNetworkAsync, asLines: false).WriteAsync));
+            new GeoJsonExport(study.Results, null, BusShape.Point).WriteAsync));
+        Map("/tables/{table}.xlsx", DownloadWorkbookAsync);
         Map("/{**unknown}", (_, _) => throw new ApiException(StatusCodes.Status404NotFound, "The study has no such page."));
     }
 
@@ -112,6 +129,19 @@ internal static class ResultPages
         await write(rows with { Rows = rows.Rows.TakeWhile(_ => !context.RequestAborted.IsCancellationRequested) }, output);
         await output.FlushAsync();
         return TypedResults.Empty;
+    }
+
+    // A zip file is finished by writes that block, so it is made in a scratch file.
+    private static async Task<IResult> DownloadWorkbookAsync(HttpContext context, StudyView study)
+    {
+        string table = Find(() => study.Results.Table((string)context.GetRouteValue("table")!)).Name;
+        FileStream scratch = File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
+        context.Response.RegisterForDisposeAsync(scratch);
+        RowSet rows = study.Results.Stream(table);
+        await WorkbookExport.WriteAsync(
+            rows with { Rows = rows.Rows.TakeWhile(_ => !context.RequestAborted.IsCancellationRequested) }, study.Manifest, scratch);
+        scratch.Position = 0;
+        return TypedResults.File(scratch, WorkbookExport.MediaType, FileName(study, table, "xlsx"));
     }
 
     // Users' names stay out of headers and file names.

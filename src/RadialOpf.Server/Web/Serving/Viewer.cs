@@ -10,6 +10,7 @@ using RadialOpf.Grains.Silo;
 using RadialOpf.Server.Api;
 using RadialOpf.Server.Local;
 using RadialOpf.Server.Results;
+using RadialOpf.Server.Web.Maps;
 
 namespace RadialOpf.Server.Web.Serving;
 
@@ -24,7 +25,9 @@ internal sealed class Viewer : IAsyncDisposable
 
     /// <param name="folder">A result folder.</param>
     /// <param name="port">0 takes any free one.</param>
-    public static async Task<Viewer> StartAsync(string folder, int port)
+    /// <param name="tiles">The map's background.</param>
+    /// <param name="inMiles">Whether distances start in miles.</param>
+    public static async Task<Viewer> StartAsync(string folder, int port, MapTiles? tiles = null, bool inMiles = false)
     {
         if (port is < IPEndPoint.MinPort or > IPEndPoint.MaxPort)
             throw new InputException($"--port is {port}. Give 1 to {IPEndPoint.MaxPort}, or leave it out.");
@@ -35,14 +38,16 @@ internal sealed class Viewer : IAsyncDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port));
         builder.Logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .AddFilter((category, _) => category == typeof(PageGuard).FullName);
-        builder.Services.AddRouting().AddWebApp().AddSingleton(new Tokens(null, null)).AddSingleton(TimeProvider.System)
+        builder.Services.AddRouting().AddWebApp(tiles ?? MapTiles.None)
+            .AddSingleton(new Tokens(null, null)).AddSingleton(TimeProvider.System)
             // No study runs beside it, so questions may have every core.
             .AddSingleton(_ => new ReaderShare(4 * Environment.ProcessorCount, TimeProvider.System))
             .AddSingleton<IHostLifetime, CallersLifetime>()
             .AddSingleton<IStudySource>(_ => new LocalStudy(folder));
         WebApplication app = builder.Build();
         app.MapWebApp().MapGet("/", async (IStudySource source) =>
-            TypedResults.LocalRedirect($"{Web.Address.OfStudy((await ((LocalStudy)source).OpenAsync()).Manifest.Study)}"));
+            TypedResults.LocalRedirect(Web.Address.OfStudy((await ((LocalStudy)source).OpenAsync()).Manifest.Study)
+                .With(Views.StudyView.DistanceKey, inMiles ? Views.StudyView.Miles : null).ToString()));
         try
         {
             await app.StartAsync();

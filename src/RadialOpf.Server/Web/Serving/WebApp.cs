@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using RadialOpf.Server.Results;
+using RadialOpf.Server.Web.Maps;
 
 namespace RadialOpf.Server.Web.Serving;
 
@@ -11,8 +12,8 @@ namespace RadialOpf.Server.Web.Serving;
 /// </summary>
 internal static class WebApp
 {
-    public static IServiceCollection AddWebApp(this IServiceCollection services) =>
-        services.AddSingleton<Sessions>().AddSingleton<SlowWork>();
+    public static IServiceCollection AddWebApp(this IServiceCollection services, MapTiles tiles) =>
+        services.AddSingleton(tiles).AddSingleton<Sessions>().AddSingleton<SlowWork>();
 
     /// <summary>
     /// Returns the group to add pages to. <see cref="PageGuard"/> decides who sees them, in place of the API's policy.
@@ -20,7 +21,7 @@ internal static class WebApp
     public static RouteGroupBuilder MapWebApp(this WebApplication app)
     {
         RouteGroupBuilder open = app.MapGroup("").AllowAnonymous().ExcludeFromDescription();
-        foreach (Asset asset in new[] { Asset.Styles, Asset.Script, Asset.Icon })
+        foreach (Asset asset in Asset.Common.Concat(Asset.Map).Append(Asset.Icon))
         {
             open.MapGet(asset.Path, (HttpResponse response, string? v) =>
             {

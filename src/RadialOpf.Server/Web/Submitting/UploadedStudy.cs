@@ -100,7 +100,7 @@ internal static class UploadedStudy
 
     private static async Task SaveAsync(IFormFile file, string folder, CancellationToken cancellation)
     {
-        string name = file.FileName.Replace('\\', '/');
+        string name = FolderForm.PathOf(file).Replace('\\', '/');
         string path = Path.Combine(folder, name);
         try
         {

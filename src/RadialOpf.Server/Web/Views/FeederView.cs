@@ -46,7 +46,7 @@ public sealed class FeederView
                     $"At {100 * row.LoadScale:0.#}% load, limits are broken with no PV at all: " +
                     $"{Show.List(row.ViolationsWithoutPv)}."),
         ];
-        Profile = new VoltageProfile(network.Layout).Draw(
+        Profile = new VoltageProfile(network.Layout, Map.ShowsSecondaries, study.InMiles).Draw(
             Map.Flow.NodesPu, Map.Flow.Label, Judged<MonteCarloAnalysis>(network.Layout),
             Read<MonteCarloAnalysis, BusStatisticsRow>(MonteCarloAnalysis.BusTable));
         if (FirstViolation is not null && planned.Facts?.PvKw != 0)

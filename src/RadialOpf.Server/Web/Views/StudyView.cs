@@ -10,8 +10,15 @@ namespace RadialOpf.Server.Web.Views;
 /// <summary>A study as one request sees it: its results, the analyses chosen, and links that keep that choice.</summary>
 public sealed class StudyView
 {
-    internal StudyView(StudyResults results, PageQuery query, AnalysisChoice? choice = null) =>
+    internal const string DistanceKey = "distance", Miles = "mi";
+
+    internal StudyView(StudyResults results, PageQuery query, AnalysisChoice? choice = null)
+    {
         (Results, Query, Choice) = (results, query, choice ?? new AnalysisChoice(results.Manifest, kind => query[kind]));
+        InMiles = query[DistanceKey] == Miles;
+    }
+
+    internal bool InMiles { get; init; }
 
     internal StudyResults Results { get; }
 
@@ -25,7 +32,8 @@ public sealed class StudyView
     internal Address? Page(string page = "") => Query.Here is null
         ? null
         : Choice.Departures.Aggregate(
-            Address.OfStudy(Manifest.Study, page), (address, entry) => address.With(entry.Kind, entry.Name));
+            Address.OfStudy(Manifest.Study, page).With(DistanceKey, InMiles ? Miles : null),
+            (address, entry) => address.With(entry.Kind, entry.Name));
 
     /// <summary>
     /// The settings for a question on one feeder, under its substation if it has one. It solves the neighbours.

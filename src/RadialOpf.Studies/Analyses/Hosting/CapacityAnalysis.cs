@@ -54,6 +54,8 @@ internal abstract record CapacityAnalysis : CriteriaAnalysis
 
     internal virtual HourChoice HourChoice => Hours?.Choice ?? HourChoice.Extremes;
 
+    internal Core.PowerFlow.Limit[] ChosenCriteria => WithoutHours(null).ChosenCriteria;
+
     internal override bool NeedsFeedersProfile => Profile is null && Hours is not null;
 
     internal override (Analysis Shared, QueueSource? Queue) SplitQueue() => (this with { Queue = null }, Queue);

@@ -11,9 +11,8 @@ namespace RadialOpf.Cli;
 /// <summary>Finds the command, runs it, and turns its errors into messages and exit codes.</summary>
 internal static class CommandLine
 {
-    public static async Task<int> RunAsync(string[] args, Terminal terminal)
-    {
-        var root = new RootCommand("Hosting capacity and certified optimal power flow for fleets of radial feeders.")
+    public static RootCommand Create(Terminal terminal) =>
+        new("Hosting capacity and certified optimal power flow for fleets of radial feeders.")
         {
             new InitCommand(terminal),
             new RunCommand(terminal),
@@ -43,6 +42,11 @@ internal static class CommandLine
             new DeleteCommand(terminal),
             new ReproduceCommand(terminal),
         };
+
+    public static async Task<int> RunAsync(string[] args, Terminal terminal)
+    {
+        RootCommand root = Create(terminal);
+
         // A name that starts with @ is a name, not a file of further arguments.
         ParseResult parsed = root.Parse(
             args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -47,23 +47,25 @@ public sealed partial class RadialOpfClient
     /// </summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(1);
 
-    internal static JsonSerializerOptions Json { get; } = new()
+    /// <summary>How the API spells its JSON, for storing or building requests. It cannot be changed.</summary>
+    public static JsonSerializerOptions Json { get; } = Frozen(new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
-    };
+    });
 
     internal TimeProvider Time { get; init; } = TimeProvider.System;
 
     /// <summary>Told of each failure that is about to be retried.</summary>
-    internal Action<RadialOpfException>? OnRetry { get; init; }
+    public Action<RadialOpfException>? OnRetry { get; init; }
 
     /// <inheritdoc/>
     public void Dispose() => http.Dispose();
 
-    internal static bool CanSend(string token) => token.All(letter => letter is > ' ' and <= '~');
+    /// <summary>Whether a token fits in a header, which takes visible ASCII only.</summary>
+    public static bool CanSend(string token) => token.All(letter => letter is > ' ' and <= '~');
 
     internal Task<T> GetAsync<T>(string path, CancellationToken cancellation) =>
         SendAsync<T>(HttpMethod.Get, path, null, cancellation);
@@ -172,4 +174,10 @@ public sealed partial class RadialOpfClient
     }
 
     private sealed record Problem(string? Detail);
+
+    private static JsonSerializerOptions Frozen(JsonSerializerOptions options)
+    {
+        options.MakeReadOnly(populateMissingResolver: true);
+        return options;
+    }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace RadialOpf.Client;
 
 public sealed partial class RadialOpfClient
@@ -17,6 +19,10 @@ public sealed partial class RadialOpfClient
     public Task<QueueVerdicts> JudgeQueueAsync(string feeder, QueueQuestion question, CancellationToken cancellation = default) =>
         SendAsync<QueueVerdicts>(HttpMethod.Post, $"feeders/{Segment(feeder)}/queue", question, cancellation);
 
-    internal Task<T> WhatIfAsync<T>(string feeder, object request, CancellationToken cancellation) =>
+    /// <summary>A what-if as JSON, for an answer with every key that the server gives.</summary>
+    public Task<JsonElement> WhatIfAsJsonAsync(string feeder, JsonElement request, CancellationToken cancellation = default) =>
+        WhatIfAsync<JsonElement>(feeder, request, cancellation);
+
+    private Task<T> WhatIfAsync<T>(string feeder, object request, CancellationToken cancellation) =>
         SendAsync<T>(HttpMethod.Post, $"feeders/{Segment(feeder)}/what-if", request, cancellation);
 }

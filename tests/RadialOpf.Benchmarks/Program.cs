@@ -28,6 +28,7 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["time-series-pieces"] = RadialOpf.Benchmarks.Time.TimeSeriesBenchmark.RunPiecesAsync,
     ["hosting-shapes"] = RadialOpf.Benchmarks.Time.ShapesBenchmark.RunAsync,
     ["hosting-binding"] = RadialOpf.Benchmarks.Time.ShapesBenchmark.RunBindingAsync,
+    ["map"] = RadialOpf.Benchmarks.App.MapBenchmark.RunAsync,
     ["queue"] = RadialOpf.Benchmarks.Cluster.QueueBenchmark.RunAsync,
     ["cim-size"] = RadialOpf.Benchmarks.Reading.CimSizeBenchmark.RunAsync,
     ["cluster-scale"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.ScaleAsync,
@@ -49,7 +50,7 @@ var settings = new Settings(args);
 if (settings.Suites.Count == 0 || settings.Suites.Except(suites.Keys).Any())
 {
     Console.Error.WriteLine(
-        $"Usage: SUITE... [--OPTION VALUE]...\nSuites: {string.Join(", ", suites.Keys)}. See docs/benchmarks.md.");
+        $"Usage: SUITE... [--OPTION VALUE]...\nSuites: {string.Join(", ", suites.Keys)}. See docs/methods/benchmarks.md.");
     return 2;
 }
 Console.WriteLine($"{Environment.ProcessorCount} cores, {(int)Hardware.Widest}-bit vectors, .NET {Environment.Version}");

@@ -39,6 +39,18 @@ public class ArchitectureTests
         projects, MayUse.Keys.Where(
             project => Items(project, "PackageReference").Any(name => name.StartsWith(package, StringComparison.Ordinal))));
 
+    [Fact]
+    public void Internals_are_open_only_to_projects_that_use_theirs()
+    {
+        static string[] Friends(string project) => [.. Items(project, "InternalsVisibleTo").SelectMany(names => names.Split(';'))
+            .Select(name => name == "radialopf" ? "Cli" : ShortName(name))];
+
+        Assert.All(MayUse.Keys, project => Assert.All(Friends(project), friend => Assert.Contains(project, Reachable(friend))));
+        Assert.Equal(["Core"], Friends("Conic"));
+        Assert.Equal(["Server"], Friends("Grains"));
+        Assert.Empty(Friends("Storage").Concat(Friends("Client")));
+    }
+
     private static string ShortName(string folder) => Path.GetFileName(folder)["RadialOpf.".Length..];
 
     private static IEnumerable<string> Reachable(string project) =>

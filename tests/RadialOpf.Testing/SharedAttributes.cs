@@ -23,8 +23,12 @@ public sealed class LongFactAttribute : FactAttribute
 /// <summary>A theory that runs the semidefinite solver CSDP.</summary>
 public sealed class CsdpTheoryAttribute : TheoryAttribute
 {
-    public CsdpTheoryAttribute() => Skip = Repository.SkipUnless(
-        $"{Environment.GetEnvironmentVariable("PATH")}".Split(Path.PathSeparator)
-            .Any(folder => File.Exists(Path.Combine(folder, "csdp"))),
-        "Needs csdp on PATH (Debian's coinor-csdp).");
+    public CsdpTheoryAttribute() =>
+        Skip = Repository.SkipUnless(Tool.IsOnPath("csdp"), "Needs csdp on PATH (Debian's coinor-csdp).");
+}
+
+/// <summary>A fact that runs GDAL's programs.</summary>
+public sealed class GdalFactAttribute : FactAttribute
+{
+    public GdalFactAttribute() => Skip = Repository.SkipUnless(Tool.IsOnPath("ogrinfo"), "Needs GDAL on PATH (Debian's gdal-bin).");
 }

@@ -3,7 +3,7 @@ using System.Globalization;
 using RadialOpf.Cli.Output;
 using RadialOpf.Core;
 using RadialOpf.Formats.Profiles;
-using RadialOpf.Grains.Silo;
+using RadialOpf.Server.Startup;
 using RadialOpf.Server.Web.Maps;
 using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Geography;
@@ -64,10 +64,10 @@ internal abstract class CliCommand : Command
     {
         Option<int?> threads =
             Declare(new Option<int?>("--threads") { Description = "Compute threads. [default: one per core]" });
-        return parsed => (parsed.GetValue(threads) ?? Math.Min(Environment.ProcessorCount, GridOptions.MaxThreads)) switch
+        return parsed => (parsed.GetValue(threads) ?? Math.Min(Environment.ProcessorCount, ServerSettings.MaxThreads)) switch
         {
-            >= 1 and <= GridOptions.MaxThreads and var count => count,
-            var count => throw new InputException($"--threads is {count}. Give 1 to {GridOptions.MaxThreads}."),
+            >= 1 and <= ServerSettings.MaxThreads and var count => count,
+            var count => throw new InputException($"--threads is {count}. Give 1 to {ServerSettings.MaxThreads}."),
         };
     }
 

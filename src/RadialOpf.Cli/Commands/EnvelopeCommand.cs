@@ -122,7 +122,10 @@ internal sealed class EnvelopeCommand : FeederCommand
         Terminal.Table(["Site", "kW", "kvar", "Power factor"], result.Sites.Select(site =>
             new[] { site.Bus, $"{Math.Floor(10 * site.Kw + 1e-3) / 10:0.0}", OpfReport.Fixed(site.Kvar, 1),
                 $"{site.Pf:0.000}" }));
-        string where = result.At is null ? "" : $" at {result.At}", when = result.Hour is null ? "" : $" on {result.Hour}";
+        string? at = result.Limit?.EndsWith("voltage", StringComparison.Ordinal) == true
+            ? new PlaceNames(feeder.IsThreePhase).Node(result.At)
+            : result.At;
+        string where = at is null ? "" : $" at {at}", when = result.Hour is null ? "" : $" on {result.Hour}";
         Terminal.Line($"Limited by {result.Limit}{where}{when}{LimitingOutputs(result.Sites)}.");
         if (result.UpperBoundKw is { } bound)
             Terminal.Line($"By plain SOCP, no allocation is above {Math.Ceiling(bound):N0} kW.");

@@ -41,7 +41,7 @@ internal sealed class QueueCommand : CapacityCommand
         if (WantsJson(parsed))
             Terminal.Json(answer with { Warnings = [.. feeder.Warnings, .. connections.Warnings, .. answer.Warnings] });
         else
-            Print(answer);
+            Print(answer, new(feeder.IsThreePhase));
         if (parsed.GetValue(report) is { } path)
         {
             FilingView Page(QueueRow row)
@@ -56,7 +56,7 @@ internal sealed class QueueCommand : CapacityCommand
         return answer.Projects.Any(row => row is { Limit: Limit.Collapse, MaxKw: 0 }) ? ExitCode.NoValidAnswer : ExitCode.Done;
     }
 
-    private void Print(QueueAnswer answer)
+    private void Print(QueueAnswer answer, PlaceNames places)
     {
         Terminal.Table(
             ["Project", "Bus", "Kind", "kW", "Verdict", "Largest kW", "Limit", "At", "Hour"], answer.Projects.Select(row => new[]
@@ -64,12 +64,12 @@ internal sealed class QueueCommand : CapacityCommand
             row.Project, row.Bus, Spelling.Word(row.Kind), $"{row.Kw:N1}", row.Allowed ? "passes" : "fails",
             double.IsFinite(row.MaxKw) ? $"{row.MaxKw:N1}" : "",
             $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated ? ", already broken" : "")}",
-            row.At ?? "", row.Hour ?? "",
+            places.At(row.Limit, row.At) ?? "", row.Hour ?? "",
         }));
         Terminal.Table(["Project", "Remedy", "Verdict", "Largest kW", "Next limit", "At"], answer.Remedies.Select(row => new[]
         {
             row.Project, row.Change, row.Allowed ? "passes" : "fails", HostingSummary.Kw(row.MaxKw), Spelling.Word(row.Limit),
-            row.At ?? "",
+            places.At(row.Limit, row.At) ?? "",
         }));
         QueueSummaryRow all = answer.ToSummary();
         Terminal.Line(

@@ -3,7 +3,6 @@ using RadialOpf.Cli.Output;
 using RadialOpf.Cli.Remote;
 using RadialOpf.Client;
 using RadialOpf.Core;
-using RadialOpf.Grains.Studies;
 using RadialOpf.Server.Local;
 using RadialOpf.Studies.Analyses;
 using RadialOpf.Studies.Geography;
@@ -77,7 +76,7 @@ internal sealed class RunCommand : CliCommand
         if (parsed.GetValue(server) is { } url)
             return await RunOnServerAsync(url, resolver, folder, parsed, cancellation);
         afterStop = $"Finished work and any earlier results are kept in {folder}: run the same command again to carry on.";
-        StudyStatus status;
+        RunProgress status;
         ResultFolder results;
         using (var progress = new ProgressLine(Terminal))
         {

@@ -67,7 +67,7 @@ internal sealed class WhatIfCommand : CapacityCommand
         if (WantsJson(parsed))
             Terminal.Json(answer);
         else
-            WhatIfReport.Print(Terminal, answer);
+            WhatIfReport.Print(Terminal, answer, new(feeder.IsThreePhase));
         if (parsed.GetValue(report) is { } path)
             OutputFile.Write(path, file => file.Write(Filing.Render([new(request, answer, feeder, WrittenAt(parsed))])));
         return answer is { Limit: Limit.Collapse, HostingKw: 0 } ? ExitCode.NoValidAnswer : ExitCode.Done;
@@ -100,7 +100,8 @@ internal sealed class WhatIfCommand : CapacityCommand
     {
         using RadialOpfClient client = ServerConnection.Open(url, Terminal);
         string hash = await client.UploadFeederAsync(FeederJson.Write(feeder));
-        return await client.WhatIfAsync<WhatIfAnswer>(
+        JsonElement answer = await client.WhatIfAsJsonAsync(
             hash, JsonSerializer.SerializeToElement(request, DocumentWriter.FileOptions), CancellationToken.None);
+        return answer.Deserialize<WhatIfAnswer>(RadialOpfClient.Json)!;
     }
 }

@@ -2,6 +2,7 @@ using RadialOpf.Core;
 using RadialOpf.Core.Connections;
 using RadialOpf.Core.Hosting;
 using RadialOpf.Core.Network;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
 using RadialOpf.Studies.Analyses.Hosting;
 using RadialOpf.Studies.Results;
@@ -57,13 +58,13 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         terminal.Table(header[..columns], buses.Select(row => new[]
         {
             row.Bus, $"{row.Kv:0.###}", row.Phases ?? "", Kw(row.HostingKw),
-            $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated == true ? ", already broken" : "")}", row.At ?? "", row.Hour ?? "",
+            $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated == true ? ", already broken" : "")}", At(row.Limit, row.At), row.Hour ?? "",
             Kw(row.PvKw),
             row.PvLimit is { } pv ? Spelling.Word(pv) : "",
         }[..columns]));
         terminal.Table(["Bus", "Criterion", "Status", "kW", "At", "Hour"], Criteria.Select(row => new[]
         {
-            row.Bus, Spelling.Word(row.Criterion), Spelling.Word(row.Status), Kw(row.HostingKw), row.At ?? "", row.Hour ?? "",
+            row.Bus, Spelling.Word(row.Criterion), Spelling.Word(row.Status), Kw(row.HostingKw), At(row.Criterion, row.At), row.Hour ?? "",
         }));
         terminal.Table(["Bus", "kW at 1% curtailed", "At 5%", "PV-shaped, at 1%", "At 5%"], Flexible.Select(row => new[]
         {
@@ -73,7 +74,7 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         {
             terminal.Table(["Bus", "Hour", "kW", "Limit", "At"], bus.Hourly.Select(row => new[]
             {
-                bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Spelling.Word(row.Limit), row.At ?? "",
+                bus.Bus, row.Hour?.Label ?? "", Kw(row.Kw), Spelling.Word(row.Limit), At(row.Limit, row.At),
             }));
         }
         string time = year is null
@@ -100,5 +101,7 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
     }
 
     // A blank keeps the column set right, and the limit beside it says "unbounded".
+    private string At(Limit limit, string? at) => new PlaceNames(feeder.IsThreePhase).At(limit, at) ?? "";
+
     private static string Kw(double? kw) => kw is { } value && double.IsFinite(value) ? HostingSummary.Kw(value) : "";
 }

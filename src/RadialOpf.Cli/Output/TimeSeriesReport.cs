@@ -13,6 +13,8 @@ namespace RadialOpf.Cli.Output;
 /// <param name="runs">One, or one without a proposed project and then one with it.</param>
 internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeriesResult[] runs)
 {
+    private readonly PlaceNames places = new(feeder.IsThreePhase);
+
     private const int MostViolations = 10;
 
     private string[] Titles => runs.Length == 1 ? ["Over the run"] : ["Without the project", "With it"];
@@ -30,8 +32,8 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             ("Energy from the source", run => $"{run.SourceKwh:N1} kWh"),
             ("Losses", run => $"{run.LossKwh:N1} kWh"),
             ("Peak", run => run.PeakKw is null ? null : $"{run.PeakKw:N1} kW{At(null, run.PeakHour)}"),
-            ("Lowest voltage", run => run.VMinPu is null ? null : $"{run.VMinPu:0.0000} pu{At(run.VMinAt, run.VMinHour)}"),
-            ("Highest voltage", run => run.VMaxPu is null ? null : $"{run.VMaxPu:0.0000} pu{At(run.VMaxAt, run.VMaxHour)}"),
+            ("Lowest voltage", run => run.VMinPu is null ? null : $"{run.VMinPu:0.0000} pu{At(places.Node(run.VMinAt), run.VMinHour)}"),
+            ("Highest voltage", run => run.VMaxPu is null ? null : $"{run.VMaxPu:0.0000} pu{At(places.Node(run.VMaxAt), run.VMaxHour)}"),
             ("Highest loading",
                 run => run.LoadingPct is null ? null : $"{run.LoadingPct:N1}%{At(run.LoadingAt, run.LoadingHour)}"),
             ("Overvoltage", run => Any(run.OvervoltageHours, Hours(run.OvervoltageHours))),
@@ -52,12 +54,12 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
                     .. runs.SelectMany(run => new[] { $"{run.Controls[k].Operations:N0}", $"{Final(run.Controls[k])}" })]));
         terminal.Table(["Battery", "Discharged kWh", "Charged kWh", "Ends at kWh"], runs[^1].Storage.Select(battery =>
             new[] { battery.Element, $"{battery.DischargedKwh:N1}", $"{battery.ChargedKwh:N1}", $"{battery.Kwh:N1}" }));
-        ViolationHistory[] violations = runs[^1].Violations;
+        IReadOnlyList<ViolationHistory> violations = runs[^1].Violations;
         terminal.Table(
             [runs.Length > 1 ? "Violation with the project" : "Violation", "At", "Hours", "Worst", "On"],
             violations.GroupBy(each => each.Limit).SelectMany(alike => alike.Take(MostViolations / 2)).Select(each => new[]
             {
-                Spelling.Word(each.Limit), each.At, $"{each.Hours:#,0.###}",
+                Spelling.Word(each.Limit), places.At(each.Limit, each.At), $"{each.Hours:#,0.###}",
                 each.Limit == Limit.Thermal ? $"{100 * each.Worst:N1}%" : $"{each.Worst:0.0000} pu", clock.Label(each.WorstHour),
             }));
         TimeSeriesTotals totals = runs[^1].Totals;
@@ -65,8 +67,8 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             $"{feeder.Name}: {totals.Steps:N0} steps of {totals.StepSeconds:#,0.###} s from {clock.Label(totals.StartHour)}, " +
             "on profile " +
             $"'{totals.Profile}'{(feeder.IsThreePhase ? $" with {Spelling.Word(totals.ControlMode)} controls" : "")}. " +
-            (violations.Length == 0 ? "No limit is broken."
-                : $"Limits are broken at {violations.Length:N0} place(s); --json lists them all."));
+            (violations.Count == 0 ? "No limit is broken."
+                : $"Limits are broken at {violations.Count:N0} place(s); --json lists them all."));
     }
 
     private static string Hours(double hours) => hours < 1 ? $"{60 * hours:0.#} min" : $"{hours:#,0.##} h";

@@ -1,6 +1,7 @@
 using System.Globalization;
 using RadialOpf.Core;
 using RadialOpf.Core.Connections;
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Studies.Analyses.Hosting;
 
 namespace RadialOpf.Cli.Output;
@@ -8,7 +9,7 @@ namespace RadialOpf.Cli.Output;
 /// <summary>The answer to a what-if.</summary>
 internal static class WhatIfReport
 {
-    public static void Print(Terminal terminal, WhatIfAnswer answer)
+    public static void Print(Terminal terminal, WhatIfAnswer answer, PlaceNames places)
     {
         if (answer.Screen is { TightestBus: not null } screen)
         {
@@ -24,9 +25,9 @@ internal static class WhatIfReport
         terminal.Line($"The AC power flow with the project{when}{(flow.Converged ? ":" : " has no solution.")}");
         string[][] rows =
         [
-            ["Highest voltage, pu", $"{flow.VMaxPu:0.0000}", flow.VMaxAt ?? ""],
-            ["Lowest voltage, pu", $"{flow.VMinPu:0.0000}", flow.VMinAt ?? ""],
-            ["Voltage change at a trip, pu", $"{flow.VoltageChangePu:0.0000}", flow.VoltageChangeAt ?? ""],
+            ["Highest voltage, pu", $"{flow.VMaxPu:0.0000}", places.Node(flow.VMaxAt) ?? ""],
+            ["Lowest voltage, pu", $"{flow.VMinPu:0.0000}", places.Node(flow.VMinAt) ?? ""],
+            ["Voltage change at a trip, pu", $"{flow.VoltageChangePu:0.0000}", places.Node(flow.VoltageChangeAt) ?? ""],
             ["Highest loading, %", $"{flow.LoadingPct:0.0}", flow.LoadingAt ?? ""],
             ["Power from the source, kW", $"{flow.SourceKw:N1}", ""],
         ];
@@ -35,12 +36,12 @@ internal static class WhatIfReport
         {
             Spelling.Word(row.Criterion),
             row.Status == CriterionStatus.NotAssessed ? "not assessed" : Kw(row.HostingKw, row.Status),
-            Kw(row.HostingKw - answer.Kw, row.Status), row.At ?? "", row.Hour ?? "",
+            Kw(row.HostingKw - answer.Kw, row.Status), places.At(row.Criterion, row.At) ?? "", row.Hour ?? "",
         }));
         terminal.Table(["Remedy", "Verdict", "Largest kW", "Next limit", "At"], answer.Remedies.Select(remedy => new[]
         {
             remedy.Change, remedy.Allowed ? "passes" : "fails", HostingSummary.Kw(remedy.MaxKw), Spelling.Word(remedy.Limit),
-            remedy.At ?? "",
+            places.At(remedy.Limit, remedy.At) ?? "",
         }));
         if (answer.Flexible is { } flexible)
             Print(terminal, flexible);

@@ -4,10 +4,10 @@ using RadialOpf.Core.Profiles;
 namespace RadialOpf.Core.Connections;
 
 /// <summary>What a size loses in a year.</summary>
-internal sealed record CurtailmentPoint(double Kw, double CurtailedKwh, double CurtailedPct, int CurtailedHours);
+public sealed record CurtailmentPoint(double Kw, double CurtailedKwh, double CurtailedPct, int CurtailedHours);
 
 /// <summary>The most that a project may give or take in each hour of the day, in one month.</summary>
-internal sealed record MonthLimits(int Month, double[] LimitKw);
+public sealed record MonthLimits(int Month, IReadOnlyList<double> LimitKw);
 
 /// <summary>A project that is turned down whenever the feeder needs it.</summary>
 /// <param name="EnergyKwh">What it would give or take in the year without any limit.</param>
@@ -21,13 +21,14 @@ internal sealed record MonthLimits(int Month, double[] LimitKw);
 /// <param name="Schedule">Limits that are safe on every day of their month.</param>
 /// <param name="Curve">From the firm capacity upwards.</param>
 /// <param name="ProtectionKw">A limit on the nameplate that is below its size, and that no curtailment lifts.</param>
-internal sealed record FlexibleConnection(
+public sealed record FlexibleConnection(
     double EnergyKwh, double CurtailedKwh, double CurtailedPct, int CurtailedHours, double OnePctKw, double FivePctKw,
-    double ScheduledKwh, double ScheduledPct, MonthLimits[] Schedule, CurtailmentPoint[] Curve, double? ProtectionKw)
+    double ScheduledKwh, double ScheduledPct, IReadOnlyList<MonthLimits> Schedule, IReadOnlyList<CurtailmentPoint> Curve,
+    double? ProtectionKw)
 {
     private const int CurveSteps = 20;
 
-    public static FlexibleConnection Of(SiteQuestion question, int threads, CancellationToken cancellation)
+    internal static FlexibleConnection Of(SiteQuestion question, int threads, CancellationToken cancellation)
     {
         var (kw, options) = (question.Kw, question.Options);
         IReadOnlyList<ProfileHour> year = options.Hours!;
@@ -55,6 +56,7 @@ internal sealed record FlexibleConnection(
             mostKw < kw ? mostKw : null);
     }
 
+    /// <summary>Its chief figures in words.</summary>
     public string Describe() =>
         (ProtectionKw is { } most ? $"No curtailment helps above {most:N1} kW, where a relay loses its reach. " : "") +
         (CurtailedHours == 0 ? "As a flexible connection it is never turned down."

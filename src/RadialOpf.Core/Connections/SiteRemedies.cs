@@ -3,12 +3,22 @@ using RadialOpf.Core.PowerFlow;
 
 namespace RadialOpf.Core.Connections;
 
-internal enum RemedyKind
+/// <summary>What is changed to let a project connect.</summary>
+public enum RemedyKind
 {
+    /// <summary>It runs at another power factor.</summary>
     PowerFactor,
+
+    /// <summary>Its inverter follows the volt-var curve.</summary>
     VoltVar,
+
+    /// <summary>It connects to three phases in place of one.</summary>
     ThreePhases,
+
+    /// <summary>It connects nearer the source.</summary>
     StrongerBus,
+
+    /// <summary>The limiting branch is uprated.</summary>
     HigherRating,
 }
 
@@ -20,7 +30,7 @@ internal enum RemedyKind
 /// <param name="Limit">The limit that comes next.</param>
 /// <param name="At">Where that is.</param>
 /// <param name="Hour">When.</param>
-internal sealed record SiteRemedy(
+public sealed record SiteRemedy(
     RemedyKind Remedy, string Change, bool Allowed, double MaxKw, Limit Limit, string? At, string? Hour);
 
 /// <summary>Tries the cheap remedies for a project that fails, each on its own.</summary>

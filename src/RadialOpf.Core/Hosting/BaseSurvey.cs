@@ -153,6 +153,7 @@ internal sealed class BaseSurvey
         string? at = limit == Limit.ReverseFlow && element < 0 ? "the source" : problem.ElementName(0, limit, element);
         return new ExistingViolation(limit, value, at, problem.Options.Hours?[hour].Label)
         {
+            HasPhases = problem.Feeder.IsThreePhase,
             Places = limit == Limit.Collapse ? 0 : finding.Places.Count,
             Hours = finding.InHour.Count(isIn => isIn),
             When = problem.Options.Hours is { } hours

@@ -18,6 +18,9 @@ public sealed record ExistingViolation(Limit Criterion, double Value, string? At
     /// <summary>Those hours in words, such as "in 40 of 576 hours (Jun to Aug, 15:00 to 21:00)"; null for a snapshot.</summary>
     public string? When { get; init; }
 
+    /// <summary>Whether the feeder is three-phase, so that a voltage's place ends in the number of its phase.</summary>
+    public bool HasPhases { get; init; }
+
     /// <summary>
     /// With its extent, such as "undervoltage at 12 buses in all 576 hours, at worst 0.9131 pu at 18 on 07-15 13:00".
     /// </summary>
@@ -40,7 +43,7 @@ public sealed record ExistingViolation(Limit Criterion, double Value, string? At
         Limit.Collapse => "the power flow has no solution",
         Limit.Thermal => FormattableString.Invariant($"{100 * Value:0.0}% of the rating of {At}"),
         Limit.ReverseFlow => FormattableString.Invariant($"{Value:0.0} kW at {At}"),
-        _ => FormattableString.Invariant($"{Value:0.0000} pu at {At}"),
+        _ => FormattableString.Invariant($"{Value:0.0000} pu at {new PlaceNames(HasPhases).Node(At)}"),
     };
 }
 

@@ -41,7 +41,7 @@ internal sealed class LimitChecks
         }
         var solved = flow.Buses.ToDictionary(bus => (bus.Bus, bus.Phase), bus => bus.VJudgedPu ?? bus.VPu);
         var nodes = layout.Nodes.Index().Where(node => node.Item.IsJudged).Select(node =>
-            (Name: layout.NodeName(node.Index), Limits: node.Item, IsSecondary: IsSecondary(node.Item.Bus),
+            (Name: layout.SpokenName(node.Index), Limits: node.Item, IsSecondary: IsSecondary(node.Item.Bus),
                 VPu: solved[(layout.Buses[node.Item.Bus].Name, node.Item.Phase)])).ToList();
         HashSet<string> services = [.. layout.Branches.Where(each => each.Buses.Any(IsSecondary)).Select(each => each.Name)];
         return

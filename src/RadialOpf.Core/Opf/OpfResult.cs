@@ -115,13 +115,16 @@ public sealed record BusPrice(string Bus, double VPu, double PricePerKw, double 
 /// <param name="Bound">What is allowed.</param>
 public sealed record LimitViolation(string Limit, string At, double Value, double Bound)
 {
+    /// <summary>Whether a voltage's place ends in the number of its phase.</summary>
+    internal bool HasPhases { get; init; }
+
     /// <summary>The violation in a few words.</summary>
     public override string ToString() => Limit switch
     {
         Limits.Thermal => $"{At} is loaded to {Value:0.###}% of its rating",
         Limits.SourceKw or Limits.SourceKvar =>
             $"source {At} supplies {Value:0.###} {(Limit == Limits.SourceKw ? "kW" : "kvar")}, against a limit of {Bound:0.###}",
-        _ => $"bus {At} {(Limit == Limits.LinearOvervoltage ? "has a linear voltage of" : "is at")} {Value:0.######} pu, " +
+        _ => $"bus {new PowerFlow.PlaceNames(HasPhases).Node(At)} {(Limit == Limits.LinearOvervoltage ? "has a linear voltage of" : "is at")} {Value:0.######} pu, " +
             $"{(Value < Bound ? "below its floor" : "above its ceiling")} of {Bound:0.######}",
     };
 }

@@ -26,6 +26,9 @@ internal sealed record FlowLayout(
     public string NodeName(int node) =>
         Nodes[node].Phase is { } phase ? $"{Buses[Nodes[node].Bus].Name}.{phase}" : Buses[Nodes[node].Bus].Name;
 
+    /// <summary>As people read it: "675 phase B".</summary>
+    public string SpokenName(int node) => PlaceNames.Of(this).Node(NodeName(node));
+
     /// <summary>The multiplier on each device.</summary>
     public double[] MultipliersAt(Scales scales) => Array.ConvertAll(Devices, device => scales.Of(device.Kind));
 

@@ -9,7 +9,7 @@ using RadialOpf.Core.Profiles;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>An unbalanced feeder, with every conductor modelled.</summary>
-internal sealed class ThreePhaseFeeder : Feeder
+public sealed class ThreePhaseFeeder : Feeder
 {
     private const int NamesShown = 10;
 
@@ -19,9 +19,11 @@ internal sealed class ThreePhaseFeeder : Feeder
     private readonly Lazy<FlowPlan> plan;
     private readonly Lazy<BalancedFeeder> balanced;
 
+    /// <summary>Checks a description and builds its circuit.</summary>
     /// <exception cref="InputException">A value is impossible, or a reference leads nowhere.</exception>
     public ThreePhaseFeeder(ThreePhaseDescription description)
     {
+        ArgumentNullException.ThrowIfNull(description);
         ThreePhaseValidator.Validate(description);
         Network = new ThreePhaseNetwork(description);
         Buses = new ThreePhaseLayout(Network);
@@ -38,21 +40,26 @@ internal sealed class ThreePhaseFeeder : Feeder
         balanced = new(() => new BalancedFeeder(BalancedReduction.Reduce(this)));
     }
 
+    /// <summary>What it was built from. To change it, build another from a copy.</summary>
     public ThreePhaseDescription Description => Network.Description;
 
+    /// <inheritdoc/>
     public override string Name => Description.Name;
 
+    /// <inheritdoc/>
     public override bool IsThreePhase => true;
 
+    /// <inheritdoc/>
     public override IReadOnlyList<string> UnsuppliedBuses { get; }
 
+    /// <inheritdoc/>
     public override IReadOnlyList<string> Warnings { get; }
 
-    public ThreePhaseNetwork Network { get; }
+    internal ThreePhaseNetwork Network { get; }
 
-    public ThreePhaseLayout Buses { get; }
+    internal ThreePhaseLayout Buses { get; }
 
-    public FlowPlan Plan => plan.Value;
+    internal FlowPlan Plan => plan.Value;
 
     internal override FlowLayout Layout => Buses.Flow;
 
@@ -68,6 +75,7 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     internal override IEnumerable<Landmark> Landmarks => ThreePhaseLandmarks.Of(Description, Layout);
 
+    /// <inheritdoc/>
     public override BalancedFeeder ToBalanced() => balanced.Value;
 
     internal override ThreePhaseBatchFlow CreateBatchFlow(BatchFlowOptions options) => new(plan.Value, options);
@@ -117,7 +125,7 @@ internal sealed class ThreePhaseFeeder : Feeder
 
     internal override IFaultModel CreateFaultModel(double? sourceFaultMva) => new ThreePhaseFaults(this);
 
-    public static string Some(IReadOnlyCollection<string> names) =>
+    internal static string Some(IReadOnlyCollection<string> names) =>
         string.Join(", ", names.Take(NamesShown)) + (names.Count > NamesShown ? ", ..." : "");
 
     private IEnumerable<string> FindWarnings()
@@ -150,7 +158,7 @@ internal sealed class ThreePhaseFeeder : Feeder
         }
         string[] odd = [.. Enumerable.Range(0, Layout.Nodes.Length)
             .Where(node => Math.Abs(Buses.UnloadedPu(Buses.NodeProbes[node]) - 1) > PlausibleOffsetPu)
-            .Select(Layout.NodeName)];
+            .Select(Layout.SpokenName)];
         if (odd.Length > 0)
         {
             yield return $"{odd.Length} node(s) are more than 20% off their nominal voltage with no load, so their per-unit " +

@@ -123,6 +123,6 @@ internal sealed class Tally
 /// <param name="CurtailedKw">By the curves of the feeder's PV and of the proposed project.</param>
 /// <param name="StoredKwh">In all batteries.</param>
 /// <param name="Operations">Taps and switchings within it.</param>
-internal sealed record SeriesPoint(
+public sealed record SeriesPoint(
     double Hour, double? SourceKw, double? VMinPu, double? VMaxPu, double? LoadingPct, double? LossKw, double? CurtailedKw,
     double? StoredKwh, long Operations);

@@ -8,27 +8,33 @@ using RadialOpf.Core.ThreePhase;
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>The settings of a time series. What is null follows the feeder's file, or else its shapes or the profile.</summary>
-internal sealed record TimeSeriesOptions
+public sealed record TimeSeriesOptions
 {
-    public const long MostSteps = 1_000_000_000;
-    public const int DefaultPoints = 100_000, MostPoints = 1_000_000;
+    internal const long MostSteps = 1_000_000_000;
+    internal const int DefaultPoints = 100_000, MostPoints = 1_000_000;
 
     /// <summary>Null for the shapes in the feeder's file.</summary>
     public Profile? Profile { get; init; }
 
+    /// <summary>Which of their shapes the devices follow.</summary>
     public ShapeSet? Shapes { get; init; }
 
+    /// <summary>The length of a step.</summary>
     public double? StepSeconds { get; init; }
 
+    /// <summary>How many steps there are.</summary>
     public long? Steps { get; init; }
 
     /// <summary>Hours from the start of the shapes, or a day and perhaps a time, as in "07-15 06:00".</summary>
     public string? Start { get; init; }
 
+    /// <summary>When regulators and switched capacitors act.</summary>
     public ControlTiming? Controls { get; init; }
 
+    /// <summary>Factors on all loads, PV and capacitors.</summary>
     public Scales Scales { get; init; } = new();
 
+    /// <summary>Whose limits count.</summary>
     public JudgedPart Judge { get; init; }
 
     /// <summary>In place of the feeder's own limit.</summary>
@@ -40,9 +46,10 @@ internal sealed record TimeSeriesOptions
     /// <summary>With more steps than this, each point of the series stands for a run of them.</summary>
     public int Points { get; init; } = DefaultPoints;
 
+    /// <summary>What is added to the feeder.</summary>
     public ProposedProject? Project { get; init; }
 
-    public void Validate()
+    internal void Validate()
     {
         Scales.Validate();
         (bool Fails, string Message)[] checks =
@@ -65,7 +72,8 @@ internal sealed record TimeSeriesOptions
     }
 }
 
-internal enum ProposedKind
+/// <summary>How a proposed project runs.</summary>
+public enum ProposedKind
 {
     /// <summary>Generation that follows the sun.</summary>
     Pv,
@@ -78,20 +86,24 @@ internal enum ProposedKind
 }
 
 /// <summary>A project that is not in the feeder's file. Its curves are those of hosting capacity.</summary>
-internal sealed record ProposedProject(string Bus, double Kw)
+public sealed record ProposedProject(string Bus, double Kw)
 {
+    /// <summary>How it runs.</summary>
     public ProposedKind Kind { get; init; }
 
+    /// <summary>From 0.1 to 1.</summary>
     public double PowerFactor { get; init; } = 1;
 
+    /// <summary>Which way its kvar flows.</summary>
     public ReactiveFlow Reactive { get; init; }
 
+    /// <summary>The curves that it follows.</summary>
     public InverterMode Inverter { get; init; }
 
-    public bool HasVoltVar => Inverter is InverterMode.VoltVar or InverterMode.VoltVarWatt;
+    internal bool HasVoltVar => Inverter is InverterMode.VoltVar or InverterMode.VoltVarWatt;
 
     /// <summary>What it injects with this share of its size available, at this voltage.</summary>
-    public (double Kw, double Kvar) Output(double share, double vPu)
+    internal (double Kw, double Kvar) Output(double share, double vPu)
     {
         bool curtails = Inverter is InverterMode.VoltWatt or InverterMode.VoltVarWatt;
         double kw = Kw * Math.Min(share, curtails ? InverterCurves.VoltWatt(vPu) : share);

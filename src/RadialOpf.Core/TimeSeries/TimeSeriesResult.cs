@@ -8,10 +8,10 @@ namespace RadialOpf.Core.TimeSeries;
 /// <param name="IsRegulator">Otherwise it is a capacitor.</param>
 /// <param name="Operations">Taps or switchings between the ends of steps, from the file's position.</param>
 /// <param name="Position">At the end: taps from neutral, or steps that are on.</param>
-internal sealed record ControlHistory(string Element, bool IsRegulator, long Operations, int Position);
+public sealed record ControlHistory(string Element, bool IsRegulator, long Operations, int Position);
 
 /// <summary>A battery over a run: what it holds at the end, and what it gave to the feeder and took from it.</summary>
-internal sealed record BatteryHistory(string Element, double Kwh, double DischargedKwh, double ChargedKwh);
+public sealed record BatteryHistory(string Element, double Kwh, double DischargedKwh, double ChargedKwh);
 
 /// <summary>A limit that is broken at one place.</summary>
 /// <param name="Limit">Overvoltage, undervoltage or thermal.</param>
@@ -21,14 +21,14 @@ internal sealed record BatteryHistory(string Element, double Kwh, double Dischar
 /// <param name="Beyond">By how much that passes the limit.</param>
 /// <param name="WorstHour">When.</param>
 /// <param name="FirstHour">When it is first broken.</param>
-internal sealed record ViolationHistory(
+public sealed record ViolationHistory(
     Limit Limit, string At, double Hours, double Worst, double Beyond, double WorstHour, double FirstHour);
 
 /// <summary>
 /// The figures of a whole run. Energies and hours are over the steps that have a solution; an extreme is null if there is none,
 /// or nothing of its kind is judged. The hour of an extreme is when its first step ends.
 /// </summary>
-internal sealed record TimeSeriesTotals(
+public sealed record TimeSeriesTotals(
     long Steps,
     double StepSeconds,
     double StartHour,
@@ -61,17 +61,18 @@ internal sealed record TimeSeriesTotals(
     double? ProjectKwh,
     double? ProjectCurtailedKwh);
 
+/// <summary>What a time series found.</summary>
 /// <param name="Totals">The whole run.</param>
 /// <param name="Controls">Regulators, and then switched capacitors.</param>
 /// <param name="Storage">Each battery.</param>
 /// <param name="Violations">The longest first.</param>
 /// <param name="Series">In order of time.</param>
 /// <param name="Warnings">What was assumed, and what went wrong.</param>
-internal sealed record TimeSeriesResult(
-    TimeSeriesTotals Totals, ControlHistory[] Controls, BatteryHistory[] Storage, ViolationHistory[] Violations,
-    IReadOnlyList<SeriesPoint> Series, string[] Warnings)
+public sealed record TimeSeriesResult(
+    TimeSeriesTotals Totals, IReadOnlyList<ControlHistory> Controls, IReadOnlyList<BatteryHistory> Storage,
+    IReadOnlyList<ViolationHistory> Violations, IReadOnlyList<SeriesPoint> Series, IReadOnlyList<string> Warnings)
 {
-    public static TimeSeriesResult Of(TimeSeriesProblem problem, Tally tally, RunState last)
+    internal static TimeSeriesResult Of(TimeSeriesProblem problem, Tally tally, RunState last)
     {
         var (clock, layout) = (problem.Clock, problem.Layout);
         double Kwh(int place) => (double)tally.Milliwatts[place] / Tally.MilliwattsPerKw * clock.StepHours;

@@ -1,9 +1,23 @@
+using RadialOpf.Core.Network;
+
 namespace RadialOpf.Core.TimeSeries;
 
 /// <summary>Runs a time series on one machine. The number of threads changes no figure.</summary>
-internal static class TimeSeriesRun
+public static class TimeSeriesRun
 {
-    public static TimeSeriesResult Solve(
+    /// <summary>Runs a feeder step by step, with its taps, capacitors and batteries carried from each step to the next.</summary>
+    /// <exception cref="InputException">A setting is impossible, or the feeder has no shapes and no profile is given.</exception>
+    public static TimeSeriesResult Solve(Feeder feeder, TimeSeriesOptions options, int threads = 1,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(feeder);
+        ArgumentNullException.ThrowIfNull(options);
+        ArgumentOutOfRangeException.ThrowIfLessThan(threads, 1);
+        options.Validate();
+        return Solve(new TimeSeriesProblem(feeder, options, cancellation), threads, null, cancellation);
+    }
+
+    internal static TimeSeriesResult Solve(
         TimeSeriesProblem problem, int threads = 1, Action<long>? progress = null, CancellationToken cancellation = default)
     {
         int pieces =

@@ -2,7 +2,6 @@ using System.Text.Json;
 using Orleans.Concurrency;
 using RadialOpf.Core;
 using RadialOpf.Core.Network;
-using RadialOpf.Formats.Documents;
 using RadialOpf.Grains.Silo;
 using RadialOpf.Studies.Analyses.Connections;
 using RadialOpf.Studies.Analyses.Hosting;
@@ -54,7 +53,7 @@ internal sealed class WhatIfGrain(
             Feeder feeder = await cache.GetAsync(hash);
             return await Turns.OffThePoolAsync(
                 () => JsonSerializer.Serialize(
-                    answer(feeder, token), DocumentWriter.ResultOptions),
+                    answer(feeder, token), StoredJson.ResultOptions),
                 token);
         }
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using RadialOpf.Core;
-using RadialOpf.Formats.Documents;
 using RadialOpf.Studies.Geography;
+using RadialOpf.Studies.Planning;
 using RadialOpf.Studies.Results;
 
 namespace RadialOpf.Query.Export;
@@ -41,7 +41,7 @@ internal sealed class GeoJsonExport(StudyResults results, CoordinateSystem? syst
             var properties = rows.Columns.Zip(row).ToDictionary(
                 cell => cell.First.Name, cell => cell.Second is double number && !double.IsFinite(number) ? null : cell.Second);
             await output.WriteAsync((any ? ",\n" : head) + JsonSerializer.Serialize(
-                new { Type = "Feature", Geometry = geometry, Properties = properties }, DocumentWriter.ResultOptions));
+                new { Type = "Feature", Geometry = geometry, Properties = properties }, StoredJson.ResultOptions));
             any = true;
         }
         if (!any && skipped > 0)

@@ -104,3 +104,5 @@ internal static class StudyRoutes
         return TypedResults.Stream(content, file == Manifest.FileName ? JsonType : ParquetType, file);
     }
 }
+
+internal sealed record SiloList(IReadOnlyList<SiloInfo> Silos);

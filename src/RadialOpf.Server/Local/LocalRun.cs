@@ -12,8 +12,8 @@ internal static class LocalRun
     // A short study should end promptly, while in a long one each poll takes a core from the compute threads.
     private const double PollShareOfElapsed = 0.05, ShortestPollSeconds = 0.03, LongestPollSeconds = 0.25;
 
-    public static async Task<(StudyStatus Status, ResultFolder Results)> RunAsync(
-        StudyResolver resolver, string studyPath, string outPath, int threads, Action<StudyStatus> onProgress,
+    public static async Task<(RunProgress Progress, ResultFolder Results)> RunAsync(
+        StudyResolver resolver, string studyPath, string outPath, int threads, Action<RunProgress> onProgress,
         Action<string> warn, CancellationToken cancellation)
     {
         using FileStream claim = await ClaimAsync(outPath, StudyTables.NamesFor(resolver.Study.Analyses));
@@ -39,7 +39,7 @@ internal static class LocalRun
             ResultFolder results = await new FolderPublisher(outPath, warn).PublishAsync(
                 file => store.OpenAsync($"{published}/{file}"), CancellationToken.None);
             await store.DeleteFolderAsync(published, CancellationToken.None);
-            return (status, results);
+            return (ProgressOf(status), results);
         }
         finally
         {
@@ -47,14 +47,17 @@ internal static class LocalRun
         }
     }
 
+    private static RunProgress ProgressOf(StudyStatus status) =>
+        new(status.Slices, status.SlicesDone, status.SlicesComputed, status.ScenariosDone, status.Failed, status.SecondsLeft);
+
     private static async Task<StudyStatus> FollowAsync(
-        IStudyGrain study, Action<StudyStatus> onProgress, CancellationToken cancellation)
+        IStudyGrain study, Action<RunProgress> onProgress, CancellationToken cancellation)
     {
         TimeProvider time = TimeProvider.System;
         long started = time.GetTimestamp();
         for (StudyStatus status = await study.StartAsync(); ; status = await study.GetStatusAsync())
         {
-            onProgress(status);
+            onProgress(ProgressOf(status));
             if (status.Phase != StudyPhase.Running)
                 return status;
             double seconds = Math.Clamp(
@@ -79,3 +82,7 @@ internal static class LocalRun
                 file: outPath));
     }
 }
+
+/// <summary>How far a local run has got.</summary>
+internal sealed record RunProgress(
+    long Slices, long SlicesDone, long SlicesComputed, long ScenariosDone, int Failed, double? SecondsLeft);

@@ -38,6 +38,7 @@ internal sealed partial class ServerSettings
     public const int DefaultSiloPort = 11111;
     public const int DefaultGatewayPort = 30000;
     public const int DefaultDrainSeconds = 30;
+    public const int MaxThreads = GridOptions.MaxThreads;
     public const int MaxDrainSeconds = 3600;
 
     /// <summary>Orleans's own default.</summary>

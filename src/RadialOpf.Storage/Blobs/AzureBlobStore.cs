@@ -6,12 +6,13 @@ using Azure.Storage.Blobs.Models;
 namespace RadialOpf.Storage.Blobs;
 
 /// <summary>Blobs in one Azure Storage container.</summary>
-internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
+public sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
 {
     /// <summary>No request carries more, so each fits its timeout and is cheap to repeat.</summary>
     public const int BlockBytes = 4 << 20;
     private const int DeletesAtOnce = 16, BlocksAtOnce = 4;
 
+    /// <summary>Turns a fault of the service into a message for users.</summary>
     public static BlobStoreException Failure(Uri service, Exception error) =>
         new($"Azure Storage at {service.Authority} cannot be used: {Describe(error)}.");
 
@@ -19,12 +20,14 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
     public Task PrepareAsync(CancellationToken cancellation) =>
         Guard(() => container.CreateIfNotExistsAsync(cancellationToken: cancellation), cancellation);
 
+    /// <inheritdoc/>
     public Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default)
     {
         BlobClient blob = Blob(name);
         return Guard(() => AzureBlockReader.OpenAsync(blob, cancellation), cancellation);
     }
 
+    /// <inheritdoc/>
     public Task WriteAsync(string name, Stream content, CancellationToken cancellation = default)
     {
         BlobClient blob = Blob(name);
@@ -38,12 +41,14 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
             () => blob.UploadAsync(content, new BlobUploadOptions { TransferOptions = blocks }, cancellation), cancellation);
     }
 
+    /// <inheritdoc/>
     public Task<bool> ExistsAsync(string name, CancellationToken cancellation = default)
     {
         BlobClient blob = Blob(name);
         return Guard(async () => (await blob.ExistsAsync(cancellation)).Value, cancellation);
     }
 
+    /// <inheritdoc/>
     public Task<IReadOnlyList<string>> ListAsync(string folder, CancellationToken cancellation = default)
     {
         string prefix = $"{BlobStoreExtensions.RequireValidName(folder)}/";
@@ -54,12 +59,14 @@ internal sealed class AzureBlobStore(BlobContainerClient container) : IBlobStore
         }, cancellation);
     }
 
+    /// <inheritdoc/>
     public Task DeleteAsync(string name, CancellationToken cancellation = default)
     {
         BlobClient blob = Blob(name);
         return Guard(() => blob.DeleteIfExistsAsync(cancellationToken: cancellation), cancellation);
     }
 
+    /// <inheritdoc/>
     public async Task DeleteFolderAsync(string folder, CancellationToken cancellation = default) => await Parallel.ForEachAsync(
         await ListAsync(folder, cancellation),
         new ParallelOptions { MaxDegreeOfParallelism = DeletesAtOnce, CancellationToken = cancellation },

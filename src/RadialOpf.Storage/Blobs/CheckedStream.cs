@@ -6,10 +6,11 @@ namespace RadialOpf.Storage.Blobs;
 /// Passes a stream on, and throws in place of giving its last bytes unless it has the expected length and SHA-256. So nobody
 /// ever receives the whole of a damaged file.
 /// </summary>
-internal sealed class CheckedStream(Stream source, long length, string sha256, Func<Exception> damage) : ForwardStream(length)
+public sealed class CheckedStream(Stream source, long length, string sha256, Func<Exception> damage) : ForwardStream(length)
 {
     private readonly IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
 
+    /// <inheritdoc/>
     protected override async ValueTask<int> ReadNextAsync(Memory<byte> buffer, CancellationToken cancellation)
     {
         int count = await source.ReadAsync(buffer, cancellation);
@@ -20,6 +21,7 @@ internal sealed class CheckedStream(Stream source, long length, string sha256, F
         return isWrong ? throw damage() : count;
     }
 
+    /// <inheritdoc/>
     protected override void Dispose(bool disposing)
     {
         if (disposing)

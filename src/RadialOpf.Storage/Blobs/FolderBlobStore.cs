@@ -1,7 +1,7 @@
 namespace RadialOpf.Storage.Blobs;
 
 /// <summary>Blobs as files under one folder.</summary>
-internal sealed class FolderBlobStore(string root) : IBlobStore
+public sealed class FolderBlobStore(string root) : IBlobStore
 {
     // No blob's name starts with a dot, so a file left by a killed writer is never mistaken for one.
     private const string UnfinishedPrefix = ".unfinished-";
@@ -9,6 +9,7 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
     /// <summary>Which blobs must be on the disk before a write returns, as a power cut would otherwise lose them.</summary>
     public Func<string, bool> IsPrecious { get; init; } = _ => false;
 
+    /// <inheritdoc/>
     public Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default) => Guard(() =>
     {
         string path = PathOf(name);
@@ -24,6 +25,7 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         }
     });
 
+    /// <inheritdoc/>
     public Task WriteAsync(string name, Stream content, CancellationToken cancellation = default) => Guard(async () =>
     {
         string path = PathOf(name), folder = Path.GetDirectoryName(path)!;
@@ -45,9 +47,11 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         return true;
     });
 
+    /// <inheritdoc/>
     public Task<bool> ExistsAsync(string name, CancellationToken cancellation = default) =>
         Task.FromResult(File.Exists(PathOf(name)));
 
+    /// <inheritdoc/>
     public Task<IReadOnlyList<string>> ListAsync(string folder, CancellationToken cancellation = default) => Guard(() =>
     {
         string path = PathOf(folder);
@@ -61,12 +65,14 @@ internal sealed class FolderBlobStore(string root) : IBlobStore
         ]);
     });
 
+    /// <inheritdoc/>
     public Task DeleteAsync(string name, CancellationToken cancellation = default) => Guard(async () =>
     {
         await HeldFiles.DeleteAsync(PathOf(name));
         return true;
     });
 
+    /// <inheritdoc/>
     public Task DeleteFolderAsync(string folder, CancellationToken cancellation = default) => Guard(() =>
     {
         bool exists = Directory.Exists(PathOf(folder));

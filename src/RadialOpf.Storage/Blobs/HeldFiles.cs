@@ -4,15 +4,18 @@ namespace RadialOpf.Storage.Blobs;
 /// Replaces and removes files that another program may have open. Windows refuses both meanwhile, and a virus scanner or an
 /// indexer opens every new file for a moment.
 /// </summary>
-internal static class HeldFiles
+public static class HeldFiles
 {
+    /// <summary>How long a held file is waited for.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private const int SharingViolation = unchecked((int)0x80070020), LockViolation = unchecked((int)0x80070021);
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(10);
 
+    /// <summary>Replaces the target, waiting for whoever holds it.</summary>
     public static Task MoveAsync(string source, string target) =>
         RetryAsync(() => File.Move(source, target, overwrite: true), File.Exists(target) ? target : source, TimeProvider.System);
 
+    /// <summary>Removes a file if it is there, waiting for whoever holds it.</summary>
     public static Task DeleteAsync(string path) =>
         File.Exists(path) ? RetryAsync(() => File.Delete(path), path, TimeProvider.System) : Task.CompletedTask;
 

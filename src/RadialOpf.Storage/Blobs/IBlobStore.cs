@@ -6,13 +6,15 @@ namespace RadialOpf.Storage.Blobs;
 /// Named byte strings. A write replaces a blob whole or not at all. Every method throws
 /// <see cref="BlobStoreException"/> when the storage itself fails.
 /// </summary>
-internal interface IBlobStore
+public interface IBlobStore
 {
     /// <summary>Null when there is no such blob. The stream knows its length, but may not seek.</summary>
     Task<Stream?> OpenAsync(string name, CancellationToken cancellation = default);
 
+    /// <summary>Stores a blob whole or not at all, in place of any of that name.</summary>
     Task WriteAsync(string name, Stream content, CancellationToken cancellation = default);
 
+    /// <summary>Whether there is a blob of this name.</summary>
     Task<bool> ExistsAsync(string name, CancellationToken cancellation = default);
 
     /// <summary>The full names of all blobs under a folder, in ordinal order.</summary>
@@ -26,9 +28,10 @@ internal interface IBlobStore
 }
 
 /// <summary>The storage is unreachable, full or forbidden. Trying again later may work.</summary>
-internal sealed class BlobStoreException(string message, Exception? cause = null) : Exception(message, cause);
+public sealed class BlobStoreException(string message, Exception? cause = null) : Exception(message, cause);
 
-internal static partial class BlobStoreExtensions
+/// <summary>Blobs that are small enough to hold in memory.</summary>
+public static partial class BlobStoreExtensions
 {
     /// <summary>Null when there is no such blob.</summary>
     public static async Task<byte[]?> ReadAsync(this IBlobStore store, string name, CancellationToken cancellation = default)
@@ -37,6 +40,7 @@ internal static partial class BlobStoreExtensions
         return stream is null ? null : await stream.ReadWholeAsync(cancellation);
     }
 
+    /// <summary>All of an open blob.</summary>
     public static async Task<byte[]> ReadWholeAsync(this Stream blob, CancellationToken cancellation)
     {
         byte[] content = new byte[blob.Length];
@@ -51,6 +55,7 @@ internal static partial class BlobStoreExtensions
         return content;
     }
 
+    /// <summary>Stores bytes as a blob.</summary>
     public static Task WriteAsync(this IBlobStore store, string name, byte[] content, CancellationToken cancellation = default) =>
         store.WriteAsync(name, new MemoryStream(content, writable: false), cancellation);
 

@@ -1,7 +1,7 @@
 namespace RadialOpf.Storage.Tables;
 
 /// <summary>A column of a result table. Any value may be null.</summary>
-internal sealed record Column(string Name, ColumnType Type)
+public sealed record Column(string Name, ColumnType Type)
 {
     private static readonly (string Suffix, string Unit)[] Units =
     [
@@ -13,7 +13,7 @@ internal sealed record Column(string Name, ColumnType Type)
     public string? Unit => Units.FirstOrDefault(entry => $"_{Name}".EndsWith(entry.Suffix, StringComparison.Ordinal)).Unit;
 
     /// <summary>The element type of this column's arrays in a <see cref="TableChunk"/>.</summary>
-    internal Type ValueType => Type switch
+    public Type ValueType => Type switch
     {
         ColumnType.Text => typeof(string),
         ColumnType.Number => typeof(double?),
@@ -22,10 +22,18 @@ internal sealed record Column(string Name, ColumnType Type)
     };
 }
 
-internal enum ColumnType
+/// <summary>What a column holds.</summary>
+public enum ColumnType
 {
+    /// <summary>A string.</summary>
     Text,
+
+    /// <summary>A double.</summary>
     Number,
+
+    /// <summary>A long.</summary>
     Whole,
+
+    /// <summary>A bool.</summary>
     Truth,
 }

@@ -5,8 +5,9 @@ using Parquet.Schema;
 namespace RadialOpf.Storage.Tables;
 
 /// <summary>Reads back what <see cref="ParquetTableWriter"/> wrote, one row group at a time.</summary>
-internal static class ParquetTableReader
+public static class ParquetTableReader
 {
+    /// <summary>A row group at a time.</summary>
     public static async IAsyncEnumerable<TableChunk> ReadAsync(
         string table, Stream input, [EnumeratorCancellation] CancellationToken cancellation = default)
     {

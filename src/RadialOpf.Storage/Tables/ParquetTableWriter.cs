@@ -4,7 +4,7 @@ using Parquet.Schema;
 namespace RadialOpf.Storage.Tables;
 
 /// <summary>Gathers chunks into the row groups of a Parquet file, so that memory does not grow with the table.</summary>
-internal sealed class ParquetTableWriter
+public sealed class ParquetTableWriter
 {
     private const int RowGroupRows = 100_000;
 
@@ -17,8 +17,10 @@ internal sealed class ParquetTableWriter
 
     private ParquetTableWriter(ParquetWriter writer, DataField[] fields) => (this.writer, this.fields) = (writer, fields);
 
+    /// <summary>How many have been written.</summary>
     public long Rows { get; private set; }
 
+    /// <summary>Starts a table of these columns.</summary>
     public static async Task<ParquetTableWriter> CreateAsync(
         IReadOnlyList<Column> columns, Stream output, CancellationToken cancellation)
     {
@@ -27,6 +29,7 @@ internal sealed class ParquetTableWriter
             await ParquetWriter.CreateAsync(new ParquetSchema(fields), output, cancellationToken: cancellation), fields);
     }
 
+    /// <summary>Appends rows, which must have the table's columns.</summary>
     public Task AddAsync(TableChunk chunk)
     {
         if (chunk.Rows > 0)

@@ -5,8 +5,9 @@ using System.Text.Json;
 namespace RadialOpf.Storage.Tables;
 
 /// <summary>The name and columns of a result table.</summary>
-internal abstract class ResultTable(string name)
+public abstract class ResultTable(string name)
 {
+    /// <summary>As queries name it.</summary>
     public string Name { get; } = name;
 
     /// <summary>No rows, but all columns.</summary>
@@ -17,20 +18,23 @@ internal abstract class ResultTable(string name)
 /// A table whose rows are a positional record. Each parameter is a column, named in snake_case; it may be a string, an
 /// enum (stored as kebab-case text), a double, an int, a long or a bool, nullable or not. NaN is stored as null.
 /// </summary>
-internal sealed class ResultTable<TRow> : ResultTable where TRow : class
+public sealed class ResultTable<TRow> : ResultTable where TRow : class
 {
     private readonly ConstructorInfo constructor = typeof(TRow).GetConstructors().Single();
     private readonly Field[] fields;
     private readonly Column[] columns;
 
+    /// <summary>Takes its columns from the row's type.</summary>
     public ResultTable(string name) : base(name)
     {
         fields = [.. constructor.GetParameters().Select(parameter => new Field(typeof(TRow).GetProperty(parameter.Name!)!))];
         columns = [.. fields.Select(field => field.Column)];
     }
 
+    /// <inheritdoc/>
     public override TableChunk Empty => ToChunk([]);
 
+    /// <summary>Turns rows into columns.</summary>
     public TableChunk ToChunk(IReadOnlyList<TRow> rows) => new(Name, columns, [.. fields.Select(field => field.Gather(rows))]);
 
     /// <summary>Columns are found by name; one that an older release did not write reads as null.</summary>

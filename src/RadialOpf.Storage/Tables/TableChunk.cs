@@ -1,10 +1,12 @@
 namespace RadialOpf.Storage.Tables;
 
 /// <summary>Some rows of a table, with one array per column. Equal rows give equal bytes, which digests rely on.</summary>
-internal sealed record TableChunk(string Table, IReadOnlyList<Column> Columns, IReadOnlyList<Array> Values)
+public sealed record TableChunk(string Table, IReadOnlyList<Column> Columns, IReadOnlyList<Array> Values)
 {
+    /// <summary>How many it has.</summary>
     public int Rows => Values[0].Length;
 
+    /// <summary>Reads what <see cref="Write"/> wrote.</summary>
     public static TableChunk Read(BinaryReader reader)
     {
         string table = reader.ReadString();
@@ -25,6 +27,7 @@ internal sealed record TableChunk(string Table, IReadOnlyList<Column> Columns, I
         return new TableChunk(table, columns, values);
     }
 
+    /// <summary>The same rows always give the same bytes.</summary>
     public void Write(BinaryWriter writer)
     {
         writer.Write(Table);

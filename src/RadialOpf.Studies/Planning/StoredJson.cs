@@ -12,6 +12,9 @@ namespace RadialOpf.Studies.Planning;
 /// </summary>
 internal static class StoredJson
 {
+    /// <summary>How answers and exports are spelt.</summary>
+    public static JsonSerializerOptions ResultOptions => DocumentWriter.ResultOptions;
+
     private const string ChecksumKey = "checksum";
 
     public static byte[] Write<T>(T value)

@@ -1,3 +1,4 @@
+using RadialOpf.Core.PowerFlow;
 using RadialOpf.Storage.Tables;
 using RadialOpf.Studies.Planning;
 
@@ -7,6 +8,8 @@ namespace RadialOpf.Studies.Results;
 internal sealed class AnalysisResults(ResultFolder folder, string analysis)
 {
     public IReadOnlyList<PlannedFeeder> Feeders => folder.Manifest.Feeders;
+
+    public PlaceNames PlacesOf(string feeder) => new(Feeders.First(each => each.Name == feeder).Facts?.ThreePhase ?? false);
 
     public bool HasSubstations => folder.Manifest.Substations.Count > 0;
 

@@ -23,7 +23,8 @@ public sealed class JourneyTests(AppFixture app)
         await tab.InspectAsync("sign-in");
         await tab.SignInAsync(AppFixture.Token);
 
-        await page.GetByLabel("Files").SetInputFilesAsync(files.Write("mine.json", SampleStudy.Feeder("mine", 200)));
+        await page.GetByText("Or write a study file").ClickAsync();
+        await page.GetByLabel("Files", new() { Exact = true }).SetInputFilesAsync(files.Write("mine.json", SampleStudy.Feeder("mine", 200)));
         await Expect(page.GetByLabel("Study file")).ToHaveValueAsync(new Regex("feeders:\\s+- \"mine.json\""));
         string starter = await page.GetByLabel("Study file").InputValueAsync();
         await page.GetByLabel("Study file").FillAsync(starter.Replace("samples:", "sample:", StringComparison.Ordinal));
@@ -61,6 +62,45 @@ public sealed class JourneyTests(AppFixture app)
         await tab.InspectAsync("bus");
         await page.ReloadAsync();
         await Expect(page.Locator("#what-if strong")).ToHaveTextAsync("It does not fit.");
+        tab.AssertNoFaults();
+    }
+
+    [MapFact]
+    public async Task A_folder_and_a_few_settings_make_the_study_that_the_command_makes()
+    {
+        Town town = await app.TownAsync();
+        await using Tab tab = await app.OpenTabAsync();
+        IPage page = tab.Page;
+        await page.GotoAsync($"{app.ServerUrl}studies/new");
+        await tab.SignInAsync(AppFixture.Token);
+
+        await page.GetByLabel("Folder of feeders").SetInputFilesAsync(Repository.PathOf("examples/town/feeders"));
+        await page.GetByLabel("A year of load").SetInputFilesAsync(Repository.PathOf("examples/town/scada.csv"));
+        await page.GetByLabel("That file has").SelectOptionAsync("each");
+        await page.GetByLabel("Queue").SetInputFilesAsync(Repository.PathOf("examples/town/queue.csv"));
+        await page.GetByLabel("Capacity for").SelectOptionAsync("generation");
+        await page.GetByLabel("Name", new() { Exact = true }).FillAsync("é: \"a\" # {b}");
+        await page.GetByLabel("Coordinate system").FillAsync("zone 3");
+        await tab.Button("Find the capacities").ClickAsync();
+        await Expect(page.Locator("#refusal")).ToContainTextAsync("not an EPSG code");
+        await Expect(page.Locator("#refusal")).Not.ToContainTextAsync("yaml");
+        await tab.InspectAsync("submit-folder");
+        await page.GetByLabel("Coordinate system").FillAsync("2227");
+        await tab.Button("Find the capacities").ClickAsync();
+
+        await tab.Link("Map").ClickAsync();
+        await Expect(page.Locator("h1")).ToHaveTextAsync("é: \"a\" # {b}");
+        await Expect(page.Locator("#map[data-state=ready] .leaflet-control-scale")).ToBeVisibleAsync();
+        QueryPage stored = await app.Client.QueryAsync(
+            new Uri(page.Url).Segments[2].TrimEnd('/'),
+            new TableQuery { Table = "hosting", Columns = ["feeder", "bus", "hosting_kw"], Limit = 1000 });
+        var expected = await town.CapacitiesAsync("generation");
+        Assert.Equal(expected.Count, stored.Rows.Count);
+        Assert.All(stored.Rows, row =>
+        {
+            double kw = expected[((string)row[0]!, (string)row[1]!)].WithoutSubstationKw!.Value;
+            Assert.Equal(kw, (double)row[2]!, Math.Max(1, kw / 1000));
+        });
         tab.AssertNoFaults();
     }
 

@@ -101,7 +101,7 @@ public sealed class ResultViewTests(AppFixture app)
         Assert.Equal(zoomed[0], (await ViewAsync())[0], 1e-3);
 
         await tab.Link("voltage").ClickAsync();
-        await Expect(page.Locator("#diagram .legend")).ToContainTextAsync("Voltage (pu)");
+        await Expect(page.Locator("#diagram .legend.scale")).ToContainTextAsync("Voltage (pu)");
         Assert.Equal(zoomed[2], (await ViewAsync())[2], 1e-3);
         tab.AssertNoFaults();
     }
@@ -134,6 +134,7 @@ public sealed class ResultViewTests(AppFixture app)
             await page.Mouse.MoveAsync(at[0], at[1]);
             await Expect(page.Locator(".tip")).ToContainTextAsync($"Bus {name}");
             await page.Mouse.ClickAsync(at[0], at[1]);
+            await page.Locator(".chosen a").ClickAsync();
             await Expect(page).ToHaveTitleAsync($"Bus {name} · {name} · RadialOpf");
             Assert.InRange(loads[(name, name)].HostingKw - Number(await tab.Figure("Capacity for load").InnerTextAsync()), 0, 1);
             if (index == 0)
@@ -172,8 +173,15 @@ public sealed class ResultViewTests(AppFixture app)
 
         await Expect(page.Locator("h1")).ToContainTextAsync($"{SampleStudy.Script} study");
         await Expect(page.Locator(".notice.warn").First).ToContainTextAsync("These results are partial");
+        await Expect(page.Locator(".brief li")).ToHaveCountAsync(5);
+        await Expect(page.Locator(".brief li").First).ToContainTextAsync($"{app.Results.Manifest.Date:d MMMM yyyy}");
+        await Expect(page.Locator(".brief li").Last).ToContainTextAsync("work failed on");
+        await Expect(page.Locator(".assumptions")).ToContainTextAsync("hosting: Load and sun follow a synthetic year");
+        Assert.Equal(
+            app.Results.Manifest.Feeders.Select(feeder => feeder.Hash ?? "could not be read"),
+            (await tab.RowsAsync("Models")).Select(row => row[1]));
         await Expect(page.Locator("article h2").First).ToHaveTextAsync(tightest);
-        await Expect(page.Locator(".diagram")).ToHaveCountAsync(5);
+        await Expect(page.Locator("article .diagram")).ToHaveCountAsync(5);
         await Expect(page.Locator(".names text").First).ToBeVisibleAsync();
         await Expect(page.Locator("a:not(.skip), form")).ToHaveCountAsync(0);
         Assert.Single(requests);

@@ -20,6 +20,7 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
 {
     public const string Token = "full-token-for-the-tests", ReadToken = "read-token-for-the-tests";
     private readonly TempFolder folder = new();
+    private Task<Town>? town;
     private IPlaywright? playwright;
     private IBrowser? browser;
     private Viewer viewer = null!;
@@ -78,6 +79,8 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
     {
         await (browser?.CloseAsync() ?? Task.CompletedTask);
         await viewer.DisposeAsync();
+        if (town is { IsCompletedSuccessfully: true })
+            await (await town).Viewer.DisposeAsync();
         await server.DisposeAsync();
     }
 
@@ -101,6 +104,9 @@ public sealed class AppFixture : IAsyncLifetime, IDisposable
     internal Task<IReadOnlyList<(string Feeder, TRow Row)>> RowsAsync<TRow>(ResultTable<TRow> table, string analysis)
         where TRow : class =>
         new AnalysisResults(Results, analysis).ReadAsync(table);
+
+    /// <summary>The example town, which is studied when a test first asks for it.</summary>
+    internal Task<Town> TownAsync() => town ??= Town.StudyAsync(folder.PathOf("town"));
 
     internal async Task<Tab> OpenTabAsync(bool script = true)
     {

@@ -16,14 +16,6 @@ internal static class DiagramBenchmark
 {
     private const int Moves = 180, ZoomSteps = 30;
 
-    private const string RecordFrames = """
-        () => {
-          const times = window.frameTimes = [];
-          const tick = now => window.frameTimes === times && times.push(now) && requestAnimationFrame(tick);
-          requestAnimationFrame(tick);
-        }
-        """;
-
     public static async Task RunAsync(Settings settings)
     {
         using var folder = new TempFolder();
@@ -41,12 +33,8 @@ internal static class DiagramBenchmark
         await using Viewer viewer = await Viewer.StartAsync(folder.PathOf("out"), port: 0);
         string id = (await ResultFolder.OpenAsync(folder.PathOf("out"))).Manifest.Study;
         using IPlaywright playwright = await Playwright.CreateAsync();
-        await using IBrowser browser = await playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = Chromium.Path ?? throw new InvalidOperationException("This needs chromium on PATH."),
-            Args = Chromium.Offline,
-        });
-        IPage page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 1360, Height = 1100 } });
+        IPage page = await Frames.OpenPageAsync(playwright);
+        Task<string?> ViewAsync() => page.Locator(".map").GetAttributeAsync("viewBox");
         foreach (string feeder in new[] { "ieee13", "ieee8500" })
         {
             await page.GotoAsync($"{viewer.Address}studies/{id}/feeder?feeder={feeder}");
@@ -57,34 +45,19 @@ internal static class DiagramBenchmark
             await canvas.PressAsync("+");
             await canvas.HoverAsync();
             float y = await canvas.EvaluateAsync<float>("canvas => canvas.getBoundingClientRect().top + canvas.clientHeight / 2");
-            await MeasureAsync(page, "drag", async () =>
+            await Frames.MeasureAsync(page, "drag", ViewAsync, async () =>
             {
                 await page.Mouse.DownAsync();
                 for (int move = 0; move < Moves; move++)
                     await page.Mouse.MoveAsync(680 + 300 * MathF.Sin(move / 20f), y + 120 * MathF.Sin(move / 13f));
                 await page.Mouse.UpAsync();
             });
-            await MeasureAsync(page, "zoom", async () =>
+            await Frames.MeasureAsync(page, "zoom", ViewAsync, async () =>
             {
                 for (int step = 0; step < ZoomSteps; step++)
                     await page.Mouse.WheelAsync(0, -15);
                 await page.Locator(".map:not([style*=translate])").WaitForAsync();
             });
         }
-    }
-
-    private static async Task MeasureAsync(IPage page, string gesture, Func<Task> perform)
-    {
-        Task<string?> ViewAsync() => page.Locator(".map").GetAttributeAsync("viewBox");
-        string? before = await ViewAsync();
-        await page.EvaluateAsync(RecordFrames);
-        await perform();
-        double[] times = await page.EvaluateAsync<double[]>("frameTimes");
-        double[] gaps = [.. times.Skip(1).Zip(times, (later, earlier) => later - earlier).Order()];
-        if (await ViewAsync() == before)
-            throw new InvalidOperationException($"The {gesture} did not move the diagram.");
-        Console.WriteLine(
-            $"  {gesture}: {1000 / gaps.Average():0} frames a second; median {gaps[gaps.Length / 2]:0} ms, " +
-            $"95th percentile {gaps[gaps.Length * 95 / 100]:0} ms, longest {gaps[^1]:0} ms");
     }
 }

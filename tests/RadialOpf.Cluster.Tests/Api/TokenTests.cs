@@ -49,7 +49,7 @@ public class TokenTests(GuardedServer server) : IClassFixture<GuardedServer>
     [Fact]
     public async Task The_docs_list_every_described_route()
     {
-        string docs = await File.ReadAllTextAsync(Testing.Repository.PathOf("docs/api.md"));
+        string docs = await File.ReadAllTextAsync(Testing.Repository.PathOf("docs/reference/api.md"));
         JsonElement paths = (await server.SendAsync("GET", "/api/v1/openapi.json", null, Bearer("full")))
             .Json.GetProperty("paths");
         Assert.All(paths.EnumerateObject(), path =>

@@ -5,7 +5,7 @@ using RadialOpf.Core.Profiles;
 namespace RadialOpf.Core.Opf.Envelope;
 
 /// <summary>How a joint capacity is divided among its sites.</summary>
-internal enum Sharing
+public enum Sharing
 {
     /// <summary>The largest total, however unevenly it falls.</summary>
     Total,
@@ -18,9 +18,9 @@ internal enum Sharing
 /// <param name="Bus">Its bus.</param>
 /// <param name="MaxKw">The most that it could use.</param>
 /// <param name="Row">Its row in the user's list, for messages.</param>
-internal sealed record Site(string Bus, double? MaxKw, int Row)
+public sealed record Site(string Bus, double? MaxKw = null, int Row = 1)
 {
-    public int FindBus(FlowLayout layout)
+    internal int FindBus(FlowLayout layout)
     {
         try
         {
@@ -41,7 +41,7 @@ internal sealed record Site(string Bus, double? MaxKw, int Row)
         }
     }
 
-    public void Validate()
+    internal void Validate()
     {
         if (MaxKw is { } kw && !(kw is > 0 and < 1e12))
             throw new InputException($"Sites, row {Row}: max_kw is {MaxKw}. Give a power above zero, or none.");
@@ -49,14 +49,16 @@ internal sealed record Site(string Bus, double? MaxKw, int Row)
 }
 
 /// <summary>The joint capacity to find.</summary>
-internal sealed record EnvelopeOptions
+public sealed record EnvelopeOptions
 {
-    public const int DefaultSamples = 1024;
-    public const int MaxSites = 10_000;
+    internal const int DefaultSamples = 1024;
+    internal const int MaxSites = 10_000;
     private const int MaxSamples = 100_000;
 
+    /// <summary>The candidates.</summary>
     public required IReadOnlyList<Site> Sites { get; init; }
 
+    /// <summary>How the total is divided.</summary>
     public Sharing Sharing { get; init; }
 
     /// <summary>Each site runs at one power factor of its own, from 1 down to this, absorbing.</summary>
@@ -65,8 +67,10 @@ internal sealed record EnvelopeOptions
     /// <summary>The operating point of what is already on the feeder.</summary>
     public Scales Scales { get; init; } = new();
 
+    /// <summary>In place of the feeder's own floor.</summary>
     public double? VMinPu { get; init; }
 
+    /// <summary>In place of the feeder's own ceiling.</summary>
     public double? VMaxPu { get; init; }
 
     /// <inheritdoc cref="OpfOptions.Ratings"/>
@@ -88,15 +92,15 @@ internal sealed record EnvelopeOptions
     public IReadOnlyList<Connections.Project> Queue { get; init; } = [];
 
     /// <inheritdoc cref="Hosting.HostingOptions.Year"/>
-    public FeederYear? Year { get; init; }
+    internal FeederYear? Year { get; init; }
 
     /// <summary>Combinations of outputs to check with the AC power flow.</summary>
     public int Samples { get; init; } = DefaultSamples;
 
-    public CounterRandom Random { get; init; } = CounterRandom.For(0, "envelope");
+    internal CounterRandom Random { get; init; } = CounterRandom.For(0, "envelope");
 
     /// <summary>The most reactive power that a site may absorb per unit of its output.</summary>
-    public double Absorption => NetworkDevices.KvarPerKw(MinPf);
+    internal double Absorption => NetworkDevices.KvarPerKw(MinPf);
 
     /// <summary>
     /// A site's share of its allocation in a sample. Limits are mostly broken at corners, so those come first: all sites on, then
@@ -114,7 +118,7 @@ internal sealed record EnvelopeOptions
     }
 
     /// <summary>Each site's place in a feeder's layout.</summary>
-    public int[] FindBuses(FlowLayout layout)
+    internal int[] FindBuses(FlowLayout layout)
     {
         if (Sites.Count == 0)
             throw new InputException("There are no sites. Name at least one bus.");
@@ -126,7 +130,7 @@ internal sealed record EnvelopeOptions
     }
 
     /// <summary>Checks all that does not depend on the feeder.</summary>
-    public void Validate()
+    internal void Validate()
     {
         new OpfOptions { Scales = Scales, VMinPu = VMinPu, VMaxPu = VMaxPu }.Validate();
         if (!(MinPf is >= 0.5 and <= 1))

@@ -8,10 +8,14 @@ using RadialOpf.Core.PowerFlow;
 namespace RadialOpf.Core.Opf.Envelope;
 
 /// <summary>Finds the largest allocation that candidate sites can use together, in any combination of outputs up to it.</summary>
-internal static class JointCapacity
+public static class JointCapacity
 {
+    /// <summary>The result says which limits are proven, and which were only checked.</summary>
+    /// <exception cref="InputException">A site or a setting is impossible.</exception>
     public static EnvelopeResult Find(Feeder feeder, EnvelopeOptions options, CancellationToken cancellation = default)
     {
+        ArgumentNullException.ThrowIfNull(feeder);
+        ArgumentNullException.ThrowIfNull(options);
         options.Validate();
         var queued = QueuedFeeder.Of(options.Year?.Feeder ?? feeder, options.Queue, HostingDirection.Generation);
         EnvelopeResult result = Allocate(queued.Feeder, options with { Year = queued.In(options.Year) }, cancellation);

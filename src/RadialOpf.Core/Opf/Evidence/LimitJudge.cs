@@ -81,10 +81,11 @@ internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyLis
         for (int node = 0; margin[lane] < -VoltageTolerancePu && node < layout.Nodes.Length; node++)
         {
             double voltage = flow.VoltagesPu[node * Lanes + lane];
+            bool hasPhases = layout.Nodes[node].Phase is not null;
             if (voltage < band.FloorPu[node] - VoltageTolerancePu)
-                yield return new(Limits.Undervoltage, layout.NodeName(node), voltage, band.FloorPu[node]);
+                yield return new(Limits.Undervoltage, layout.NodeName(node), voltage, band.FloorPu[node]) { HasPhases = hasPhases };
             if (voltage > band.CeilingPu[node] + VoltageTolerancePu)
-                yield return new(Limits.Overvoltage, layout.NodeName(node), voltage, band.CeilingPu[node]);
+                yield return new(Limits.Overvoltage, layout.NodeName(node), voltage, band.CeilingPu[node]) { HasPhases = hasPhases };
         }
         for (int branch = 0; flow.Results[lane].MaxLoading > 1 + LoadingTolerance && branch < layout.Branches.Length; branch++)
         {

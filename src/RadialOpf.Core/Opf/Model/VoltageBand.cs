@@ -26,7 +26,7 @@ internal sealed record VoltageBand(double[] FloorPu, double[] CeilingPu)
             if (FloorPu[node] > CeilingPu[node])
             {
                 throw new InputException(
-                    $"At bus '{layout.NodeName(node)}' the voltage floor ({FloorPu[node]:G6}) is above the ceiling " +
+                    $"At bus '{layout.SpokenName(node)}' the voltage floor ({FloorPu[node]:G6}) is above the ceiling " +
                     $"({CeilingPu[node]:G6}). {remedy}");
             }
         }

@@ -7,13 +7,15 @@ namespace RadialOpf.Core.ThreePhase;
 /// <summary>
 /// What a PV system's or battery's inverter does at powers other than the file's. Curves are places in the list.
 /// </summary>
-internal sealed record Converter : Located
+public sealed record Converter : Located
 {
+    /// <summary>The limits on its kvar.</summary>
     public required InverterLimits Limits { get; init; }
 
     /// <summary>Its kvar is this times its kW, plus <see cref="Kvar"/>.</summary>
     public double KvarPerKw { get; init; }
 
+    /// <summary>The part of its kvar that does not follow its kW.</summary>
     public double Kvar { get; init; }
 
     /// <summary>The direct power at which it starts.</summary>
@@ -49,7 +51,7 @@ internal sealed record Converter : Located
 }
 
 /// <summary>The panels of a PV system that follows a shape.</summary>
-internal sealed record Panels : Located
+public sealed record Panels : Located
 {
     /// <summary>Their direct power when the shape is 1, before <see cref="ByTemperature"/>.</summary>
     public required double Kw { get; init; }
@@ -60,6 +62,7 @@ internal sealed record Panels : Located
     /// <summary>A curve of the factor on their power, against degrees Celsius.</summary>
     public int? ByTemperature { get; init; }
 
+    /// <summary>Their temperature, where no shape gives it.</summary>
     public double Celsius { get; init; } = 25;
 
     /// <summary>Shapes in degrees Celsius, in place of <see cref="Celsius"/>.</summary>
@@ -67,7 +70,7 @@ internal sealed record Panels : Located
 }
 
 /// <summary>What starts and stops a battery in a time series. Once started, it runs until it is full or at its reserve.</summary>
-internal sealed record BatterySchedule : Located
+public sealed record BatterySchedule : Located
 {
     /// <summary>
     /// Whether it gives its shape times its rated kW. Otherwise its shape is the level that its triggers watch.
@@ -75,12 +78,16 @@ internal sealed record BatterySchedule : Located
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool FollowsShape { get; init; }
 
+    /// <summary>Its power while it discharges.</summary>
     public double DischargeKw { get; init; }
 
+    /// <summary>Its power while it charges.</summary>
     public double ChargeKw { get; init; }
 
+    /// <summary>The level of its shape above which it discharges.</summary>
     public double? DischargeAbove { get; init; }
 
+    /// <summary>The level of its shape below which it charges.</summary>
     public double? ChargeBelow { get; init; }
 
     /// <summary>A time of day.</summary>

@@ -4,14 +4,18 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>A series of multipliers through time, evenly spaced or at the given hours. It repeats after its end.</summary>
-internal sealed record LoadShape : NamedElement
+public sealed record LoadShape : NamedElement
 {
+    /// <summary>The spacing of even points.</summary>
     public double? IntervalHours { get; init; }
 
+    /// <summary>The times of uneven points.</summary>
     public double[]? Hours { get; init; }
 
+    /// <summary>The multipliers on kW.</summary>
     public required double[] Kw { get; init; }
 
+    /// <summary>The multipliers on kvar, where they differ.</summary>
     public double[]? Kvar { get; init; }
 
     /// <summary>
@@ -51,10 +55,12 @@ internal sealed record LoadShape : NamedElement
 }
 
 /// <summary>Which of its shapes each device follows.</summary>
-internal enum ShapeSet
+public enum ShapeSet
 {
     /// <summary>Its yearly shape, or else its daily one.</summary>
     Yearly,
+
+    /// <summary>Its daily shape.</summary>
     Daily,
 
     /// <summary>Its duty cycle, or else its daily shape.</summary>
@@ -62,39 +68,49 @@ internal enum ShapeSet
 }
 
 /// <summary>Places in the feeder's shapes, from 0.</summary>
-internal sealed record ShapeChoice : Located
+public sealed record ShapeChoice : Located
 {
+    /// <summary>The shape for a year.</summary>
     public int? Yearly { get; init; }
 
+    /// <summary>The shape for a day.</summary>
     public int? Daily { get; init; }
 
+    /// <summary>The shape for a duty cycle.</summary>
     public int? Duty { get; init; }
 
     internal int? In(ShapeSet set) => set switch { ShapeSet.Yearly => Yearly, ShapeSet.Duty => Duty, _ => null } ?? Daily;
 }
 
 /// <summary>When regulators and switched capacitors act in a time series.</summary>
-internal enum ControlTiming
+public enum ControlTiming
 {
     /// <summary>They settle within each step, and delays only set their order.</summary>
     Static,
 
     /// <summary>They wait out their delays, and taps move one at a time.</summary>
     Time,
+
+    /// <summary>They do not act.</summary>
     Off,
 }
 
 /// <summary>The time series that a feeder's file asks for.</summary>
-internal sealed record RunSettings : Located
+public sealed record RunSettings : Located
 {
+    /// <summary>Which of their shapes the devices follow.</summary>
     public ShapeSet? Shapes { get; init; }
 
+    /// <summary>The length of a step.</summary>
     public double? StepSeconds { get; init; }
 
+    /// <summary>How many steps there are.</summary>
     public long? Steps { get; init; }
 
+    /// <summary>From the start of the shapes.</summary>
     public double StartHour { get; init; }
 
+    /// <summary>When regulators and switched capacitors act.</summary>
     public ControlTiming? Controls { get; init; }
 
     /// <summary>What the script has vary through time that is held still here, each as an element and its setting.</summary>
@@ -102,15 +118,20 @@ internal sealed record RunSettings : Located
 }
 
 /// <summary>Switches a capacitor by the time of day. Only a time series follows it.</summary>
-internal sealed record CapacitorClock : NamedElement
+public sealed record CapacitorClock : NamedElement
 {
+    /// <summary>The name of the capacitor.</summary>
     public required string Capacitor { get; init; }
 
+    /// <summary>The time of day at which it closes.</summary>
     public required double OnHour { get; init; }
 
+    /// <summary>The time of day at which it opens.</summary>
     public required double OffHour { get; init; }
 
+    /// <summary>The wait before it closes.</summary>
     public double OnDelaySeconds { get; init; } = 15;
 
+    /// <summary>The wait before it opens.</summary>
     public double OffDelaySeconds { get; init; } = 15;
 }

@@ -5,11 +5,13 @@ using RadialOpf.Core.Network;
 namespace RadialOpf.Core.ThreePhase;
 
 /// <summary>Something at one bus, made of equal legs that each lie across two nodes.</summary>
-internal abstract record ShuntElement : NamedElement
+public abstract record ShuntElement : NamedElement
 {
+    /// <summary>The name of the bus.</summary>
     [JsonPropertyOrder(-2)]
     public required string Bus { get; init; }
 
+    /// <summary>The two nodes of each leg, such as [1, 0] for phase A to ground.</summary>
     [JsonPropertyOrder(-1)]
     public required int[][] Across { get; init; }
 }
@@ -17,13 +19,15 @@ internal abstract record ShuntElement : NamedElement
 /// <summary>
 /// A load, PV system, generator or battery. Powers are totals at rated voltage: drawn by a load, and given by the others.
 /// </summary>
-internal sealed record ThreePhaseDevice : ShuntElement
+public sealed record ThreePhaseDevice : ShuntElement
 {
     /// <summary>Rated voltage of one leg.</summary>
     public required double Kv { get; init; }
 
+    /// <summary>Real power.</summary>
     public required double Kw { get; init; }
 
+    /// <summary>Reactive power.</summary>
     public double Kvar { get; init; }
 
     /// <summary>The nameplate of an inverter or machine.</summary>
@@ -35,8 +39,10 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <summary>The place in the list, from 0, of the <see cref="LoadShape"/> that it follows through a year.</summary>
     public int? Shape { get; init; }
 
+    /// <summary>The place of its shape for a day.</summary>
     public int? DailyShape { get; init; }
 
+    /// <summary>The place of its duty cycle.</summary>
     public int? DutyShape { get; init; }
 
     /// <summary>How far ahead of the clock it reads its duty cycle.</summary>
@@ -45,6 +51,7 @@ internal sealed record ThreePhaseDevice : ShuntElement
     /// <inheritdoc cref="Load.Class"/>
     public string? Class { get; init; }
 
+    /// <summary>For PV that follows a shape.</summary>
     public Panels? Panels { get; init; }
 
     /// <summary>For storage, and for PV with <see cref="Panels"/>.</summary>
@@ -97,24 +104,30 @@ internal sealed record ThreePhaseDevice : ShuntElement
 }
 
 /// <summary>What a storage device can hold and deliver.</summary>
-internal sealed record Battery : Located
+public sealed record Battery : Located
 {
+    /// <summary>The most that it gives or takes.</summary>
     public required double RatedKw { get; init; }
 
+    /// <summary>What it holds when it is full.</summary>
     public required double RatedKwh { get; init; }
 
+    /// <summary>What it holds at the start.</summary>
     public required double StoredKwh { get; init; }
 
     /// <summary>It does not discharge below this.</summary>
     public double ReserveKwh { get; init; }
 
+    /// <summary>The share of what it takes that is stored.</summary>
     public double ChargeEfficiencyPct { get; init; } = 100;
 
+    /// <summary>The share of what leaves the store that it gives.</summary>
     public double DischargeEfficiencyPct { get; init; } = 100;
 
     /// <summary>What it draws while it neither charges nor discharges.</summary>
     public double IdleKw { get; init; }
 
+    /// <summary>What starts and stops it in a time series.</summary>
     public BatterySchedule? Schedule { get; init; }
 }
 
@@ -122,16 +135,21 @@ internal sealed record Battery : Located
 /// The range and the cost of a source's or device's power, which bind optimal power flow only. Powers have the signs of the
 /// element's own: a load's are drawn.
 /// </summary>
-internal sealed record DispatchLimits : Located
+public sealed record DispatchLimits : Located
 {
+    /// <summary>The least real power.</summary>
     public double? MinKw { get; init; }
 
+    /// <summary>The most real power.</summary>
     public double? MaxKw { get; init; }
 
+    /// <summary>The least reactive power.</summary>
     public double? MinKvar { get; init; }
 
+    /// <summary>The most reactive power.</summary>
     public double? MaxKvar { get; init; }
 
+    /// <summary>Of its real power.</summary>
     public Cost? Cost { get; init; }
 
     /// <summary>A source at a bus with these limits and this cost.</summary>
@@ -140,19 +158,22 @@ internal sealed record DispatchLimits : Located
 }
 
 /// <summary>A constant admittance in equal steps. Powers are totals at rated voltage with every step on.</summary>
-internal sealed record ThreePhaseCapacitor : ShuntElement
+public sealed record ThreePhaseCapacitor : ShuntElement
 {
     /// <summary>Rated voltage of one leg.</summary>
     public required double Kv { get; init; }
 
+    /// <summary>What it gives.</summary>
     public required double Kvar { get; init; }
 
     /// <summary>Loss in a tuning reactor.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double Kw { get; init; }
 
+    /// <summary>How many steps there are.</summary>
     public int Steps { get; init; } = 1;
 
+    /// <summary>How many of them are open.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int StepsOff { get; init; }
 
@@ -160,19 +181,21 @@ internal sealed record ThreePhaseCapacitor : ShuntElement
 }
 
 /// <summary>A shunt or grounding reactor, by the admittance of one leg in siemens.</summary>
-internal sealed record ThreePhaseShunt : ShuntElement
+public sealed record ThreePhaseShunt : ShuntElement
 {
     private const double SolidGroundSiemens = 1e6;
 
+    /// <summary>Conductance.</summary>
     public required double GSiemens { get; init; }
 
+    /// <summary>Susceptance, which is negative for a reactor.</summary>
     public required double BSiemens { get; init; }
 
     internal static Complex Grounding(Complex ohm) => ohm == 0 ? SolidGroundSiemens : 1 / ohm;
 }
 
 /// <summary>How a device's power depends on its voltage, which is in per unit of its own rating.</summary>
-internal sealed record VoltageResponse : Located
+public sealed record VoltageResponse : Located
 {
     internal static VoltageResponse ConstantPower { get; } =
         new() { Kind = ResponseKind.ConstantPower, VMinPu = 0, VMaxPu = double.PositiveInfinity };
@@ -180,6 +203,7 @@ internal sealed record VoltageResponse : Located
     internal static VoltageResponse ConstantImpedance { get; } =
         new() { Kind = ResponseKind.ConstantImpedance, VMinPu = 0, VMaxPu = 1 };
 
+    /// <summary>Its law.</summary>
     public required ResponseKind Kind { get; init; }
 
     /// <summary>At and below this a load is its rated admittance.</summary>
@@ -188,6 +212,7 @@ internal sealed record VoltageResponse : Located
     /// <summary>The kind holds from here up to <see cref="VMaxPu"/>.</summary>
     public required double VMinPu { get; init; }
 
+    /// <summary>Above this it is a constant impedance.</summary>
     public required double VMaxPu { get; init; }
 
     /// <summary>
@@ -196,15 +221,25 @@ internal sealed record VoltageResponse : Located
     public double[]? Coefficients { get; init; }
 }
 
-internal enum ResponseKind
+/// <summary>The law by which power follows voltage.</summary>
+public enum ResponseKind
 {
+    /// <summary>It does not change.</summary>
     ConstantPower,
+
+    /// <summary>It grows as the square of the voltage.</summary>
     ConstantImpedance,
+
+    /// <summary>It grows as the voltage.</summary>
     ConstantCurrent,
 
     /// <summary>Constant kW, with kvar that grows as the square of the voltage.</summary>
     Motor,
+
+    /// <summary>It grows as a power of the voltage.</summary>
     Exponential,
+
+    /// <summary>A mixture of constant impedance, current and power.</summary>
     Zip,
 
     /// <summary>Constant power, of which multipliers scale the kW only.</summary>

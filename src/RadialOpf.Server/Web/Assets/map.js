@@ -11,7 +11,7 @@ function element(tag, text, properties = {}) {
 
 function setUpMap(data) {
   const { feeders, isGeographic } = data;
-  const map = L.map('map', { crs: isGeographic ? L.CRS.EPSG3857 : L.CRS.Simple, maxZoom: 22, zoomSnap: 0.5, fadeAnimation: false });
+  const map = L.map('map', { crs: isGeographic ? L.CRS.EPSG3857 : L.CRS.Simple, maxZoom: 22, zoomSnap: 0.25, fadeAnimation: false });
   const extreme = (pick, side) => feeders.reduce((best, feeder) => pick(best, feeder.bounds[side]), feeders[0].bounds[side]);
   const [west, north] = [extreme(Math.min, 0), extreme(Math.max, 3)];
   const span = Math.max(extreme(Math.max, 2) - west, north - extreme(Math.min, 1)) || 1;

@@ -49,7 +49,7 @@ public sealed class TimeSeriesView
         {
             Violations = Grid.Of(
                 violations, MostRows,
-                new GridColumn<TimeSeriesViolationRow>("At", row => row.At),
+                new GridColumn<TimeSeriesViolationRow>("At", row => PlaceNames.Of(layout).At(row.Limit, row.At)),
                 new GridColumn<TimeSeriesViolationRow>("Limit", row => Show.Word(row.Limit)),
                 new GridColumn<TimeSeriesViolationRow>("Broken for", row => Show.Number(row.Hours, 2)).Number("hours"),
                 new GridColumn<TimeSeriesViolationRow>("Worst", row => row.Limit == Limit.Thermal

@@ -119,7 +119,7 @@ internal sealed record QueueAnalysis : CapacityAnalysis
                 [
                     entry.Row.Project, entry.Feeder, entry.Row.Bus, Spelling.Word(entry.Row.Kind), $"{entry.Row.Kw:N1}",
                     entry.Row.Allowed ? "passes" : "fails", HostingSummary.Kw(entry.Row.MaxKw), Spelling.Word(entry.Row.Limit),
-                    entry.Row.At ?? "",
+                    results.PlacesOf(entry.Feeder).At(entry.Row.Limit, entry.Row.At) ?? "",
                 ])),
         ];
     }

@@ -102,7 +102,7 @@ internal sealed record DgScalingAnalysis : ControlledAnalysis
                 {
                     entry.Feeder, Words.Factor(entry.Row.PvScale!.Value), $"{Math.Floor(entry.Row.PvKw!.Value):N0}",
                     Words.Factor(entry.Row.LoadScale),
-                    Spelling.Word(entry.Row.Limit!.Value), entry.Row.At ?? "",
+                    Spelling.Word(entry.Row.Limit!.Value), results.PlacesOf(entry.Feeder).At(entry.Row.Limit, entry.Row.At) ?? "",
                 })),
         ];
     }

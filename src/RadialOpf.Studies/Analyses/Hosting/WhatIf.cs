@@ -124,7 +124,8 @@ internal static class WhatIf
         string project =
             $"{question.Kw:#,0.###} kW of {(question.Options.PvShaped ? "PV" : Spelling.Word(question.Options.Direction))}" +
             (question.Options.ProjectPhases is { } phases ? $" on phase {phases.Letters()}" : "");
-        string where = room.At is null ? "" : $" at {room.At}", when = room.Hour is { } hour ? $" on {hour.Label}" : "";
+        string where = room.At is null ? "" : $" at {new PlaceNames(question.Feeder.IsThreePhase).At(room.Limit, room.At)}";
+        string when = room.Hour is { } hour ? $" on {hour.Label}" : "";
         string answer = allowed ? $"Yes: {project} may" : $"No: {project} may not";
         return room.Limit == Limit.Unbounded ? $"{answer} connect at bus {bus}, where no criterion sets a limit."
             : $"{answer} connect at bus {bus}, which takes {room.Kw:N1} kW. The limit is " +

@@ -146,6 +146,9 @@ internal sealed record Gauges
         double bound = isHigh ? Ceilings[gauge] : Floors[gauge];
         return gauge < FirstCurrent
             ? new(isHigh ? Limits.Overvoltage : Limits.Undervoltage, layout.NodeName(gauge), reading, bound)
+            {
+                HasPhases = layout.Nodes[gauge].Phase is not null,
+            }
             : gauge < FirstPower ? new(Limits.Thermal, layout.Branches[BranchOf(gauge)].Name, 100 * reading, 100)
             : new(IsKvar(gauge) ? Limits.SourceKvar : Limits.SourceKw, sources[(gauge - FirstPower) / 2].Bus,
                 reading * PowerUnitKva, bound * PowerUnitKva);

@@ -60,6 +60,6 @@ internal sealed class ReproduceCommand : CliCommand
         foreach (ReproducedRow row in rows.Where(row => row.Note is not null))
             Terminal.Line($"{row.Name}: {row.Note}");
         Terminal.Line(
-            "The paper's times are from CVX on a Core 2 Duo. docs/paper.md explains the differences that are understood.");
+            "The paper's times are from CVX on a Core 2 Duo. docs/methods/certificates.md explains the differences.");
     }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace RadialOpf.Storage.Tables;
 
 /// <summary>A column of a result table. Any value may be null.</summary>
@@ -13,6 +15,7 @@ public sealed record Column(string Name, ColumnType Type)
     public string? Unit => Units.FirstOrDefault(entry => $"_{Name}".EndsWith(entry.Suffix, StringComparison.Ordinal)).Unit;
 
     /// <summary>The element type of this column's arrays in a <see cref="TableChunk"/>.</summary>
+    [JsonIgnore]
     public Type ValueType => Type switch
     {
         ColumnType.Text => typeof(string),

@@ -140,5 +140,5 @@ public sealed class MapTests(AppFixture app)
             .map(rgba => '#' + rgba.slice(0, 3).map(part => part.toString(16).padStart(2, '0')).join(''));
         })
         """,
-        await TipAsync(page));
+        Array.ConvertAll(await TipAsync(page), pixels => (double)pixels));
 }

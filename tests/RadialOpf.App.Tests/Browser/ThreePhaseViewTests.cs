@@ -45,7 +45,7 @@ public sealed class ThreePhaseViewTests(AppFixture app)
         await Expect(page.GetByText("Where its limit is met")).ToBeVisibleAsync();
         await tab.InspectAsync("three-phase-feeder");
 
-        await page.GetByLabel("Secondaries").CheckAsync();
+        await page.GetByRole(AriaRole.Checkbox, new() { Name = "Secondaries" }).CheckAsync();
         await Expect(page.Locator(".map .branches.secondary")).ToHaveCountAsync(1);
         await tab.Link("limit").ClickAsync();
         await Expect(page.Locator(".legend.scale")).ToContainTextAsync("Limiting criterion");
@@ -94,7 +94,7 @@ public sealed class ThreePhaseViewTests(AppFixture app)
 
         await Expect(page.Locator("#what-if strong")).ToHaveTextAsync("It does not fit.");
         await Expect(page.Locator("#options")).ToContainTextAsync("volt-var");
-        await Expect(page.Locator("#options .schedule tbody tr")).ToHaveCountAsync(12);
+        await Expect(page.Locator("#options .schedule tbody tr")).ToHaveCountAsync(24);
         await Expect(page.Locator(".heat-map .cell")).ToHaveCountAsync(12 * 24);
         await tab.InspectAsync("flexible");
         tab.AssertNoFaults();

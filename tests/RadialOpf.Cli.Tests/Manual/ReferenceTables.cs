@@ -25,7 +25,11 @@ internal static class ReferenceTables
             text.Append(options[false].Any() ? $" As above: {Codes(options[false].Select(option => option.Name))}.\n" : "\n");
             text.Append(options[true].Any() ? "\n" : "");
             foreach (Option option in options[true])
-                text.Append($"- `{option.Name}{(option.HelpName is { } choices ? $" {choices}" : "")}`: {option.Description}\n");
+            {
+                string choices = option.HelpName is null ? "" : $" {option.HelpName}";
+                string usual = option.HasDefaultValue && option.GetDefaultValue() is { } value ? $" [default: {value}]" : "";
+                text.Append($"- `{option.Name}{choices}`: {option.Description}{usual}\n");
+            }
         }
         return text.ToString();
     }

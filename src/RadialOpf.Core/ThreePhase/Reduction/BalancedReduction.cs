@@ -11,7 +11,7 @@ namespace RadialOpf.Core.ThreePhase;
 /// impedances, and regulators multiply the voltage by a constant (<see cref="RegulatorFactors"/>).
 /// <para>
 /// Each bus keeps one branch to its parent. A line gets the mean self impedance of its phases, the transformers of a bank are
-/// merged, and whatever closes a loop is left out with a warning. docs/three-phase.md settles what the recipe leaves open.
+/// merged, and whatever closes a loop is left out with a warning. docs/methods/power-flow.md lists the other choices.
 /// </para>
 /// </summary>
 internal sealed class BalancedReduction

@@ -67,7 +67,8 @@ internal sealed class StudyResults(Database database, ResultFolder folder, Func<
     /// <summary>The study's substation of a feeder, or else its tag; null without either.</summary>
     public string? SubstationOf(string feeder) =>
         Manifest.Substations.FirstOrDefault(entry => entry.Feeders.Contains(feeder))?.Name
-        ?? Feeder(feeder).Tags.FirstOrDefault(tag => tag.Key.Equals(SubstationEntry.Tag, StringComparison.OrdinalIgnoreCase)).Value;
+        ?? Feeder(feeder).Tags.FirstOrDefault(tag => tag.Key.Equals(SubstationEntry.Tag, StringComparison.OrdinalIgnoreCase))
+            .Value;
 
     /// <summary>A table as it stands after FROM.</summary>
     public string Source(string table, bool numbered = false)

@@ -28,7 +28,7 @@ var suites = new Dictionary<string, Func<Settings, Task>>
     ["time-series-pieces"] = RadialOpf.Benchmarks.Time.TimeSeriesBenchmark.RunPiecesAsync,
     ["hosting-shapes"] = RadialOpf.Benchmarks.Time.ShapesBenchmark.RunAsync,
     ["hosting-binding"] = RadialOpf.Benchmarks.Time.ShapesBenchmark.RunBindingAsync,
-    ["map"] = RadialOpf.Benchmarks.App.MapBenchmark.RunAsync,
+    ["map"] = _ => RadialOpf.Benchmarks.App.MapBenchmark.RunAsync(),
     ["queue"] = RadialOpf.Benchmarks.Cluster.QueueBenchmark.RunAsync,
     ["cim-size"] = RadialOpf.Benchmarks.Reading.CimSizeBenchmark.RunAsync,
     ["cluster-scale"] = RadialOpf.Benchmarks.Cluster.ClusterBenchmark.ScaleAsync,

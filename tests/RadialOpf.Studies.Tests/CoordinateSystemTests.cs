@@ -39,12 +39,14 @@ public sealed class CoordinateSystemTests
             var (longitude, latitude) = (area[0] + 0.5, (area[1] + area[3]) / 2);
             string code = $"EPSG:{row[0].Split(' ')[0]}";
             double[] grid = Array.ConvertAll(
-                Tool.Run("gdaltransform", $"{longitude} {latitude}\n", "-s_srs", "EPSG:4326", "-t_srs", code, "-output_xy").Split(' '),
+                Tool.Run("gdaltransform", $"{longitude} {latitude}\n", "-s_srs", "EPSG:4326", "-t_srs", code, "-output_xy")
+                    .Split(' '),
                 double.Parse);
 
             var (east, north) = CoordinateSystem.Parse(code).Locate(grid[0], grid[1])!.Value;
 
-            double metres = 111_320 * double.Hypot((east - longitude) * Math.Cos(double.DegreesToRadians(latitude)), north - latitude);
+            double metres =
+                111_320 * double.Hypot((east - longitude) * Math.Cos(double.DegreesToRadians(latitude)), north - latitude);
             Assert.True(metres < 20, $"{code} is {metres} m off.");
         }
     }
@@ -58,7 +60,8 @@ public sealed class CoordinateSystemTests
     [InlineData("EPSG:-2227", "not an EPSG code")]
     [InlineData("EPSG:2056", "export longitude and latitude")]
     public void What_cannot_be_converted_is_refused(string text, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => CoordinateSystem.Parse(text)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause, Assert.Throws<InputException>(() => CoordinateSystem.Parse(text)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void A_feeder_is_converted_once_and_loses_only_its_stray_positions()
@@ -67,7 +70,8 @@ public sealed class CoordinateSystemTests
         var plain = (Core.ThreePhase.ThreePhaseFeeder)FeederFile.Read(Repository.PathOf("examples/town/feeders/elm"));
         Bus[] buses = [.. plain.BusDetails.Select(bus => bus.Name == "1005" ? bus with { X = 0, Y = 0 } : bus)];
 
-        Feeder located = FeederJson.Parse(FeederJson.Write(system.Locate(new Core.ThreePhase.ThreePhaseFeeder(plain.Description with { Buses = buses }))));
+        Feeder located = FeederJson.Parse(
+            FeederJson.Write(system.Locate(new Core.ThreePhase.ThreePhaseFeeder(plain.Description with { Buses = buses }))));
 
         Assert.True(located.Layout.IsGeographic);
         Assert.Equal(["1005"], located.BusDetails.Where(bus => bus.X is null).Select(bus => bus.Name));

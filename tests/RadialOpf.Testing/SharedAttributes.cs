@@ -30,5 +30,6 @@ public sealed class CsdpTheoryAttribute : TheoryAttribute
 /// <summary>A fact that runs GDAL's programs.</summary>
 public sealed class GdalFactAttribute : FactAttribute
 {
-    public GdalFactAttribute() => Skip = Repository.SkipUnless(Tool.IsOnPath("ogrinfo"), "Needs GDAL on PATH (Debian's gdal-bin).");
+    public GdalFactAttribute() =>
+        Skip = Repository.SkipUnless(Tool.IsOnPath("ogrinfo"), "Needs GDAL on PATH (Debian's gdal-bin).");
 }

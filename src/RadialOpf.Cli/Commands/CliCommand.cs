@@ -74,7 +74,8 @@ internal abstract class CliCommand : Command
     /// <summary>Declares --crs, and returns what reads it.</summary>
     protected Func<ParseResult, CoordinateSystem?> CrsOption()
     {
-        Option<string?> crs = Text("--crs", "The system of the feeders' x and y, such as EPSG:2227, to make longitude and latitude.");
+        Option<string?> crs =
+            Text("--crs", "The system of the feeders' x and y, such as EPSG:2227, to make longitude and latitude.");
         return parsed => parsed.GetValue(crs) is { } code ? CoordinateSystem.Parse(code) : null;
     }
 

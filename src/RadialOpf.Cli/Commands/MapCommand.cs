@@ -34,7 +34,8 @@ internal sealed class MapCommand : ResultsCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        string path = parsed.GetValue(output) ?? throw new InputException("--out is missing. Give map.html, or sections.geojson.");
+        string path =
+            parsed.GetValue(output) ?? throw new InputException("--out is missing. Give map.html, or sections.geojson.");
         RowFormat? format = path.EndsWith(".html", StringComparison.OrdinalIgnoreCase) ? null
             : RowWriter.FormatOf(path) ?? throw new InputException(
                 "The extension names no format. End it in .html, .geojson, .csv, .xlsx or .json.", file: path);
@@ -52,7 +53,8 @@ internal sealed class MapCommand : ResultsCommand
         }
         else
         {
-            await OutputFile.WriteAsync(path, async file => Terminal.Warn(await MapFile.WriteAsync(results, system, background, file)));
+            await OutputFile.WriteAsync(
+                path, async file => Terminal.Warn(await MapFile.WriteAsync(results, system, background, file)));
         }
         if (WantsJson(parsed))
             Terminal.Json(new { Out = Path.GetFullPath(path), opened.Manifest.Complete });

@@ -46,7 +46,8 @@ internal sealed class RunCommand : CliCommand
         string path = parsed.GetRequiredValue(study);
         bool isFleet = Directory.Exists(path);
         if (!isFleet
-            && ((profile(parsed) ?? (object?)crs(parsed) ?? parsed.GetValue(queue)) is not null || parsed.GetValue(eachCriterion)))
+            && ((profile(parsed) ?? (object?)crs(parsed) ?? parsed.GetValue(queue)) is not null
+                || parsed.GetValue(eachCriterion)))
         {
             throw new InputException(
                 "--profile goes with a folder, as do --queue, --crs and --each-criterion. A study file has keys for them.");

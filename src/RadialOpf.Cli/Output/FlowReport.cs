@@ -41,7 +41,8 @@ internal static class FlowReport
             terminal.Line($"{feeder.Name}: no power flow solution.");
             return;
         }
-        static string Place(BusVoltage bus) => bus.Phase is null ? bus.Bus : $"{bus.Bus} phase {PhaseNames.OfNumber(bus.Phase.Value).Letters()}";
+        static string Place(BusVoltage bus) =>
+            bus.Phase is null ? bus.Bus : $"{bus.Bus} phase {PhaseNames.OfNumber(bus.Phase.Value).Letters()}";
         string[] headings = ["Bus", "Voltage pu", "Angle deg", "To next phase or neutral pu"];
         int columns = flow.Buses.Any(bus => bus.VJudgedPu is not null) ? 4 : 3;
         terminal.Table(headings[..columns], flow.Buses.Select(bus => new[]

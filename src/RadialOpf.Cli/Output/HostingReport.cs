@@ -58,13 +58,15 @@ internal sealed class HostingReport(Feeder feeder, HostingAnalysis settings, Hos
         terminal.Table(header[..columns], buses.Select(row => new[]
         {
             row.Bus, $"{row.Kv:0.###}", row.Phases ?? "", Kw(row.HostingKw),
-            $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated == true ? ", already broken" : "")}", At(row.Limit, row.At), row.Hour ?? "",
+            $"{Spelling.Word(row.Limit)}{(row.AlreadyViolated == true ? ", already broken" : "")}", At(row.Limit, row.At),
+            row.Hour ?? "",
             Kw(row.PvKw),
             row.PvLimit is { } pv ? Spelling.Word(pv) : "",
         }[..columns]));
         terminal.Table(["Bus", "Criterion", "Status", "kW", "At", "Hour"], Criteria.Select(row => new[]
         {
-            row.Bus, Spelling.Word(row.Criterion), Spelling.Word(row.Status), Kw(row.HostingKw), At(row.Criterion, row.At), row.Hour ?? "",
+            row.Bus, Spelling.Word(row.Criterion), Spelling.Word(row.Status), Kw(row.HostingKw), At(row.Criterion, row.At),
+            row.Hour ?? "",
         }));
         terminal.Table(["Bus", "kW at 1% curtailed", "At 5%", "PV-shaped, at 1%", "At 5%"], Flexible.Select(row => new[]
         {

@@ -10,7 +10,9 @@ internal static class InspectReport
 
     public static void Print(Terminal terminal, FeederInspection feeder)
     {
-        string length = feeder.LongestPathKm is { } km ? $", {km:0.##} km ({Server.Web.Show.Distance(km, inMiles: true):0.##} miles) to the furthest bus" : "";
+        string length = feeder.LongestPathKm is { } km
+            ? $", {km:0.##} km ({Server.Web.Show.Distance(km, inMiles: true):0.##} miles) to the furthest bus"
+            : "";
         terminal.Line($"{feeder.Name}: {(feeder.ThreePhase ? "three-phase" : "balanced")}, " +
             $"{string.Join(" / ", feeder.BaseKv)} kV{length}.");
         terminal.Line($"Buses: {feeder.Buses:N0} supplied, {feeder.UnsuppliedBuses.Count:N0} unsupplied. " +

@@ -32,8 +32,10 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
             ("Energy from the source", run => $"{run.SourceKwh:N1} kWh"),
             ("Losses", run => $"{run.LossKwh:N1} kWh"),
             ("Peak", run => run.PeakKw is null ? null : $"{run.PeakKw:N1} kW{At(null, run.PeakHour)}"),
-            ("Lowest voltage", run => run.VMinPu is null ? null : $"{run.VMinPu:0.0000} pu{At(places.Node(run.VMinAt), run.VMinHour)}"),
-            ("Highest voltage", run => run.VMaxPu is null ? null : $"{run.VMaxPu:0.0000} pu{At(places.Node(run.VMaxAt), run.VMaxHour)}"),
+            ("Lowest voltage",
+                run => run.VMinPu is null ? null : $"{run.VMinPu:0.0000} pu{At(places.Node(run.VMinAt), run.VMinHour)}"),
+            ("Highest voltage",
+                run => run.VMaxPu is null ? null : $"{run.VMaxPu:0.0000} pu{At(places.Node(run.VMaxAt), run.VMaxHour)}"),
             ("Highest loading",
                 run => run.LoadingPct is null ? null : $"{run.LoadingPct:N1}%{At(run.LoadingAt, run.LoadingHour)}"),
             ("Overvoltage", run => Any(run.OvervoltageHours, Hours(run.OvervoltageHours))),
@@ -43,7 +45,8 @@ internal sealed class TimeSeriesReport(Feeder feeder, RunClock clock, TimeSeries
                 Any(run.ReverseHours, $"{Hours(run.ReverseHours)}, {run.ReverseKwh:N1} kWh, up to {run.ReversePeakKw:N1} kW")),
             ("PV curtailed", run => Any(run.CurtailedKwh, $"{run.CurtailedKwh:N1} kWh")),
             ("The project",
-                run => run.ProjectKwh is null ? null : $"{run.ProjectKwh:N1} kWh, and {run.ProjectCurtailedKwh:N1} kWh curtailed"),
+                run => run.ProjectKwh is null ? null
+                    : $"{run.ProjectKwh:N1} kWh, and {run.ProjectCurtailedKwh:N1} kWh curtailed"),
         ];
         terminal.Table(["Figure", .. Titles], lines.Where(line => runs.Any(run => line.Figure(run.Totals) is not null))
             .Select(IReadOnlyList<string> (line) => [line.Title, .. runs.Select(run => line.Figure(run.Totals) ?? "none")]));

@@ -45,7 +45,8 @@ internal sealed class SubstationCap
         HeadFlows own = substation.Own ?? HeadFlows.Of(problem, cancellation);
         ownKva = [.. problem.Hours.Select(own.At)];
         totalKva = [.. problem.Hours.Select((hour, place) => ownKva[place] + substation.Others.At(hour))];
-        double[] kvars = options.HasVoltVar ? [-InverterCurves.MostKvarPerKw, InverterCurves.MostKvarPerKw] : [problem.ProjectKvar];
+        double[] kvars =
+            options.HasVoltVar ? [-InverterCurves.MostKvarPerKw, InverterCurves.MostKvarPerKw] : [problem.ProjectKvar];
         roomKw = Array.ConvertAll(totalKva, flow => kvars.Min(kvar => substation.RoomKw(flow, new(problem.ProjectKw, kvar))));
         search = new FlowSearch(problem);
     }

@@ -67,7 +67,9 @@ internal enum C1Form
     /// <summary>The paper's C1: both entries are positive.</summary>
     Strict,
 
-    /// <summary>Weak C1, whose theorem is in docs/methods/certificates.md: neither entry is negative, and one is positive.</summary>
+    /// <summary>
+    /// Weak C1, whose theorem is in docs/methods/certificates.md: neither entry is negative, and one is positive.
+    /// </summary>
     Weak,
 }
 

@@ -34,7 +34,9 @@ public sealed record HostingResult(
 /// <summary>What one bus can take.</summary>
 /// <param name="Bus">As in the file.</param>
 /// <param name="Minimum">The largest project that may run at full power in every hour.</param>
-/// <param name="PvShaped">The largest nameplate of a project that follows the profile's PV; null for a snapshot or a load.</param>
+/// <param name="PvShaped">
+/// The largest nameplate of a project that follows the profile's PV; null for a snapshot or a load.
+/// </param>
 /// <param name="Hourly">Every hour's capacity, if asked for.</param>
 /// <param name="Criteria">Each assessed criterion's own limit, if asked for.</param>
 public sealed record BusCapacity(

@@ -101,7 +101,8 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
         foreach (var (child, aggregate) in Parts[part].Children.Zip(children))
             Hang(network.Parent[Parts[child].Root], aggregate);
         double[] floors = SquaredFloors(query.VMinPu);
-        ILookup<int, AddedProject> added = query.Queued.Append(query.Project).OfType<AddedProject>().ToLookup(project => project.Bus);
+        ILookup<int, AddedProject> added =
+            query.Queued.Append(query.Project).OfType<AddedProject>().ToLookup(project => project.Bus);
         foreach (int bus in Enumerable.Reverse(Parts[part].Buses))
         {
             SubtreeAggregate own = below.GetValueOrDefault(bus, SubtreeAggregate.Nothing);
@@ -133,7 +134,8 @@ internal sealed class SubtreeModel(RadialNetwork network, int partBuses = Subtre
     private static SubtreeAggregate Connect(SubtreeAggregate below, AddedProject project) => below with
     {
         Injection = below.Injection + new Complex(project.Kw, project.Kvar) / RadialNetwork.BaseKva,
-        MostInjection = below.MostInjection + new Complex(Math.Max(project.Kw, 0), Math.Max(project.Kvar, 0)) / RadialNetwork.BaseKva,
+        MostInjection =
+            below.MostInjection + new Complex(Math.Max(project.Kw, 0), Math.Max(project.Kvar, 0)) / RadialNetwork.BaseKva,
     };
 
     /// <summary>Every part of a query has the same floors, so those of the last query are kept.</summary>

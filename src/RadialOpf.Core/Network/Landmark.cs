@@ -28,7 +28,8 @@ internal sealed record Landmark(LandmarkKind Kind, int Bus, string Name, double 
             .Select(bus => new Landmark(LandmarkKind.Substation, bus.Index, bus.Item.Name)),
         .. layout.Devices.Where(device => device.Kind is not (DeviceKind.Load or DeviceKind.ControllableLoad))
             .Select(device => device.Kind == DeviceKind.Capacitor ? new Landmark(LandmarkKind.Capacitor, device.Bus, device.Name)
-                : new(device.Kind == DeviceKind.Pv ? LandmarkKind.Pv : LandmarkKind.Generator, device.Bus, device.Name, device.Kw)),
+                : new(device.Kind == DeviceKind.Pv ? LandmarkKind.Pv : LandmarkKind.Generator, device.Bus, device.Name,
+                    device.Kw)),
     ];
 
     /// <summary>At the first of these buses that is supplied; nothing if none is.</summary>

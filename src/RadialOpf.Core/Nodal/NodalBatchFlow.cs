@@ -41,7 +41,8 @@ internal sealed class NodalBatchFlow : IBatchFlow
 
     public ReadOnlySpan<double> VoltagesPu => flow.VoltagesPu;
 
-    public void Connect(int lane, AddedProject project) => projects.Add((lane, project.Phases is null ? project : project with { Phases = null }));
+    public void Connect(int lane, AddedProject project) =>
+        projects.Add((lane, project.Phases is null ? project : project with { Phases = null }));
 
     public void Connect(int lane, DevicePower point) =>
         projects.Add((lane, new(Layout.Devices[point.Device].Bus, point.Kw, point.Kvar)));

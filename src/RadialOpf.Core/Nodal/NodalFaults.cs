@@ -21,5 +21,6 @@ internal sealed class NodalFaults(NodalView view, double sourceFaultMva) : IFaul
     public IEnumerable<Fault> At(int bus, int relayBranch) =>
         from study in studies.Value
         from fault in study.At(bus, relayBranch)
-        select new Fault(fault.Amps / NodalDescription.Phases, project => fault.AmpsLostPerKva(project) / NodalDescription.Phases);
+        select new Fault(
+            fault.Amps / NodalDescription.Phases, project => fault.AmpsLostPerKva(project) / NodalDescription.Phases);
 }

@@ -68,7 +68,9 @@ public sealed record OpfOptions
     /// <summary>Whether a three-phase feeder's regulators and controlled capacitors settle around the set points.</summary>
     public bool Controls { get; init; } = true;
 
-    /// <summary>Whose limits count on the three-phase model. A low-voltage network with a dispatched project always does.</summary>
+    /// <summary>
+    /// Whose limits count on the three-phase model. A low-voltage network with a dispatched project always does.
+    /// </summary>
     public JudgedPart Judge { get; init; }
 
     /// <summary>Whether to bound a three-phase dispatch from below. By default that is done up to a size of feeder.</summary>

@@ -124,7 +124,8 @@ public sealed record LimitViolation(string Limit, string At, double Value, doubl
         Limits.Thermal => $"{At} is loaded to {Value:0.###}% of its rating",
         Limits.SourceKw or Limits.SourceKvar =>
             $"source {At} supplies {Value:0.###} {(Limit == Limits.SourceKw ? "kW" : "kvar")}, against a limit of {Bound:0.###}",
-        _ => $"bus {new PowerFlow.PlaceNames(HasPhases).Node(At)} {(Limit == Limits.LinearOvervoltage ? "has a linear voltage of" : "is at")} {Value:0.######} pu, " +
+        _ => $"bus {new PowerFlow.PlaceNames(HasPhases).Node(At)} " +
+            $"{(Limit == Limits.LinearOvervoltage ? "has a linear voltage of" : "is at")} {Value:0.######} pu, " +
             $"{(Value < Bound ? "below its floor" : "above its ceiling")} of {Bound:0.######}",
     };
 }

@@ -20,7 +20,9 @@ internal interface IBatchFlow
     /// <summary>Each node's voltage magnitude, as limits judge it. Meaningless in a lane that did not converge.</summary>
     ReadOnlySpan<double> VoltagesPu { get; }
 
-    /// <summary>Input: connects an extra project in one lane. Calls add up, and last until <see cref="DisconnectProjects"/>.</summary>
+    /// <summary>
+    /// Input: connects an extra project in one lane. Calls add up, and last until <see cref="DisconnectProjects"/>.
+    /// </summary>
     void Connect(int lane, AddedProject project);
 
     /// <summary>Input: the same on a device's own terminals. Its multiplier stays as it is.</summary>

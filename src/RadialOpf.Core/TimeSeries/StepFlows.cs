@@ -48,7 +48,8 @@ internal sealed class StepFlows
             Array.FindAll(suppliers, each => devices[each.Device].Kind == DeviceKind.Pv && each.Own.Inverter is not null);
         steeredBatteries =
             Array.ConvertAll(problem.Batteries, battery => Array.Find(suppliers, each => each.Own.Name == battery.Device.Name));
-        projectNodes = [.. Enumerable.Range(0, problem.Nodes.Length).Where(node => problem.Nodes[node].Bus == problem.ProjectBus)];
+        projectNodes =
+            [.. Enumerable.Range(0, problem.Nodes.Length).Where(node => problem.Nodes[node].Bus == problem.ProjectBus)];
         Inputs = problem.Drive.Factors.Length + 2 * problem.Batteries.Length + 1;
         rows = new double[Inputs * Lanes];
         readings = [.. positions.Select(_ => problem.Controls.CreateReadings())];
@@ -186,7 +187,8 @@ internal sealed class StepFlows
             }
             Flow.SolveWithControlsHeld();
             open = 0;
-            for (int lane = 0; lane < Lanes && round < MostCurveRounds && project.Inverter != Hosting.InverterMode.FixedPf; lane++)
+            for (int lane = 0; lane < Lanes && round < MostCurveRounds && project.Inverter != Hosting.InverterMode.FixedPf;
+                lane++)
             {
                 double found = 0;
                 foreach (int node in projectNodes)

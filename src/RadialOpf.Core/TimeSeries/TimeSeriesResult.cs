@@ -96,7 +96,8 @@ public sealed record TimeSeriesResult(
             Hours(Counted.Reverse), Energy(Summed.Reverse), tally.ReverseKw.Value,
             controls.Sum(each => each.IsRegulator ? each.Operations : 0),
             controls.Sum(each => each.IsRegulator ? 0 : each.Operations),
-            Energy(Summed.Curtailed), hasProject ? Energy(Summed.Project) : null, hasProject ? Energy(Summed.ProjectCurtailed) : null);
+            Energy(Summed.Curtailed), hasProject ? Energy(Summed.Project) : null,
+            hasProject ? Energy(Summed.ProjectCurtailed) : null);
         ViolationHistory Describe(Breach breach) => new(
             breach.Limit, (breach.Limit == Limit.Thermal ? Branch(breach.Worst) : Node(breach.Worst))!,
             breach.Steps * clock.StepMs / RunClock.MsPerHour, breach.Worst.Value, breach.Limit switch

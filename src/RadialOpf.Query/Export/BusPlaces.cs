@@ -36,7 +36,8 @@ internal sealed class BusPlaces(StudyResults results, CoordinateSystem? system)
     public RowSet WithCoordinates(RowSet rows) => new(
         [.. rows.Columns, new("x", ColumnType.Number), new("y", ColumnType.Number)],
         Find(rows).Select(found => (object?[])
-            [.. found.Row, found.Bus < 0 ? null : found.Sketch!.X[found.Bus], found.Bus < 0 ? null : found.Sketch!.Y[found.Bus]]));
+            [.. found.Row, found.Bus < 0 ? null : found.Sketch!.X[found.Bus],
+                found.Bus < 0 ? null : found.Sketch!.Y[found.Bus]]));
 
     private (FeederSketch, Dictionary<string, int>) Read(string feeder)
     {

@@ -58,7 +58,8 @@ internal sealed class GeoJsonExport(StudyResults results, CoordinateSystem? syst
         double[]? Position(int place) => place >= 0 && sketch.IsGeographic
             && sketch.PositionOf(place) is ( >= -180 and <= 180 and var x, >= -90 and <= 90 and var y) ? [x, y] : null;
         return Position(bus) is not { } here ? null
-            : shape != BusShape.Point && (Position(sketch.PlacedAbove(bus)) ?? (shape == BusShape.Section ? here : null)) is { } before
+            : shape != BusShape.Point
+            && (Position(sketch.PlacedAbove(bus)) ?? (shape == BusShape.Section ? here : null)) is { } before
                 ? new { Type = "LineString", Coordinates = new[] { before, here } }
                 : new { Type = "Point", Coordinates = here };
     }

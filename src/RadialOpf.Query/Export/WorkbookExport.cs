@@ -8,7 +8,9 @@ using SpreadCheetah.Worksheets;
 
 namespace RadialOpf.Query.Export;
 
-/// <summary>An Excel workbook, written a row at a time. Text is stored as text, so 007 keeps its zeros and =1+1 never runs.</summary>
+/// <summary>
+/// An Excel workbook, written a row at a time. Text is stored as text, so 007 keeps its zeros and =1+1 never runs.
+/// </summary>
 internal static class WorkbookExport
 {
     public const string MediaType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
@@ -60,7 +62,8 @@ internal static class WorkbookExport
         }
         await StartAsync("About", ["study", "id", "date", "complete", "engine", "digest"], 22);
         object?[] about =
-            [manifest.Name, manifest.Study, manifest.Date?.ToString("O", null), manifest.Complete, manifest.Engine, manifest.Digest];
+            [manifest.Name, manifest.Study, manifest.Date?.ToString("O", null), manifest.Complete, manifest.Engine,
+                manifest.Digest];
         await book.AddRowAsync(Array.ConvertAll(about, Cell));
         await book.FinishAsync();
     }

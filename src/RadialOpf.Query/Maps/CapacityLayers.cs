@@ -32,7 +32,8 @@ internal sealed class CapacityLayers
         AnalysisEntry[] hosting = [.. results.Manifest.Analyses.Where(entry => entry.Settings is HostingAnalysis)];
         HashSet<object?> withPv = hosting is [] ? [] :
         [
-            .. results.Database.Query($"SELECT DISTINCT analysis FROM {Table} WHERE pv_kw IS NOT NULL", []).Rows.Select(row => row[0]),
+            .. results.Database.Query($"SELECT DISTINCT analysis FROM {Table} WHERE pv_kw IS NOT NULL", [])
+            .Rows.Select(row => row[0]),
         ];
         All =
         [
@@ -53,7 +54,8 @@ internal sealed class CapacityLayers
     /// <summary>One entry for each layer.</summary>
     public LayerValues[] Read(string feeder, FeederSketch sketch)
     {
-        LayerValues[] values = [.. All.Select(_ => new LayerValues(new double?[sketch.Buses.Length], new Limit?[sketch.Buses.Length]))];
+        LayerValues[] values =
+            [.. All.Select(_ => new LayerValues(new double?[sketch.Buses.Length], new Limit?[sketch.Buses.Length]))];
         if (All.Count == 0)
             return values;
         var places = sketch.Buses.Index().ToDictionary(bus => bus.Item, bus => bus.Index);
@@ -64,8 +66,11 @@ internal sealed class CapacityLayers
             for (int layer = 0; layer < values.Length; layer++)
             {
                 int first = All[layer].IsPv ? 4 : 2;
-                if (All[layer].Analysis.Equals(row[0]) && row[first] is double kw && places.TryGetValue((string)row[1]!, out int bus))
+                if (All[layer].Analysis.Equals(row[0]) && row[first] is double kw
+                    && places.TryGetValue((string)row[1]!, out int bus))
+                {
                     (values[layer].Kw[bus], values[layer].Limits[bus]) = (kw, Limits[(string)row[first + 1]!]);
+                }
             }
         }
         return values;
@@ -73,6 +78,7 @@ internal sealed class CapacityLayers
 
     /// <summary>Buses with a capacity whose names hold the text, the closest matches first.</summary>
     public IEnumerable<(string Feeder, string Bus)> Search(string text, int most) => All.Count == 0 ? [] : results.Database.Query(
-        $"SELECT DISTINCT feeder, bus FROM {Table} WHERE contains(lower(bus), lower(?)) ORDER BY length(bus), bus, feeder LIMIT {most}",
+        $"SELECT DISTINCT feeder, bus FROM {Table} WHERE contains(lower(bus), lower(?)) ORDER BY length(bus), bus, " +
+        $"feeder LIMIT {most}",
         [text]).Rows.Select(row => ((string)row[0]!, (string)row[1]!));
 }

@@ -42,9 +42,11 @@ internal sealed record MapLines(int[] Parents, int[] X, int[] Y, int[] Weights, 
         foreach (int bus in all)
             placed[bus] = sketch.X[bus] is not null ? bus : sketch.Parents[bus] < 0 ? first : placed[sketch.Parents[bus]];
         int[] Scaled(double?[] values, double least, double most) =>
-            Array.ConvertAll(placed, bus => most > least ? (int)Math.Round((values[bus]!.Value - least) / (most - least) * Steps) : 0);
+            Array.ConvertAll(
+                placed, bus => most > least ? (int)Math.Round((values[bus]!.Value - least) / (most - least) * Steps) : 0);
         string[] kinds = Array.ConvertAll(all, bus =>
-            $"{sketch.Kv[bus]:0.###} kV, phase{(byte.IsPow2(sketch.Phases[bus]) ? "" : "s")} {((Phases)sketch.Phases[bus]).Letters()}");
+            $"{sketch.Kv[bus]:0.###} kV, " +
+            $"phase{(byte.IsPow2(sketch.Phases[bus]) ? "" : "s")} {((Phases)sketch.Phases[bus]).Letters()}");
         string[] distinct = [.. kinds.Distinct()];
         var lines = new MapLines(
             sketch.Parents, Scaled(sketch.X, bounds[0], bounds[2]), Scaled(sketch.Y, bounds[1], bounds[3]),
@@ -107,7 +109,8 @@ internal sealed record MapLines(int[] Parents, int[] X, int[] Y, int[] Weights, 
     private MapLines Of(List<(int Point, int Parent)> kept)
     {
         T[] Pick<T>(T[] values) => [.. kept.Select(each => values[each.Point])];
-        return new([.. kept.Select(each => each.Parent)], Pick(X), Pick(Y), Pick(Weights), [.. Kw.Select(Pick)], [.. Limits.Select(Pick)])
+        return new([.. kept.Select(each => each.Parent)], Pick(X), Pick(Y), Pick(Weights), [.. Kw.Select(Pick)],
+            [.. Limits.Select(Pick)])
         {
             Names = Names is null ? null : Pick(Names),
             Kinds = Kinds,

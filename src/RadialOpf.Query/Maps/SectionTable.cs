@@ -51,8 +51,10 @@ internal sealed class SectionTable
         (Column Column, Func<Section, object?> Value)[] all = !withCoordinates ? [.. fields] :
         [
             .. fields,
-            (new("from_x", ColumnType.Number), at => at.Sketch.PlacedAbove(at.Bus) is >= 0 and var above ? at.Sketch.X[above] : null),
-            (new("from_y", ColumnType.Number), at => at.Sketch.PlacedAbove(at.Bus) is >= 0 and var above ? at.Sketch.Y[above] : null),
+            (new("from_x", ColumnType.Number),
+                at => at.Sketch.PlacedAbove(at.Bus) is >= 0 and var above ? at.Sketch.X[above] : null),
+            (new("from_y", ColumnType.Number),
+                at => at.Sketch.PlacedAbove(at.Bus) is >= 0 and var above ? at.Sketch.Y[above] : null),
             (new("x", ColumnType.Number), at => at.Sketch.X[at.Bus]),
             (new("y", ColumnType.Number), at => at.Sketch.Y[at.Bus]),
         ];
@@ -64,7 +66,8 @@ internal sealed class SectionTable
     }
 
     // Rounded down, so that a published figure never promises more than the study found.
-    private static double? Published(double? kw) => kw is { } known && double.IsFinite(known) ? Math.Floor(known * 10) / 10 : null;
+    private static double? Published(double? kw) =>
+        kw is { } known && double.IsFinite(known) ? Math.Floor(known * 10) / 10 : null;
 
     private void AddFields()
     {
@@ -81,7 +84,8 @@ internal sealed class SectionTable
         foreach (int layer in chosen)
         {
             Number($"{layers.All[layer].Kind}_kw", at => Published(at.Feeder.Values[layer].Kw[at.Bus]));
-            Text($"{layers.All[layer].Kind}_limit", at => at.Feeder.Values[layer].Limits[at.Bus] is { } limit ? Spelling.Word(limit) : null);
+            Text($"{layers.All[layer].Kind}_limit",
+                at => at.Feeder.Values[layer].Limits[at.Bus] is { } limit ? Spelling.Word(limit) : null);
         }
         foreach (CapacityLayer layer in chosen.Select(layer => layers.All[layer]).Where(layer => !layer.IsPv))
         {
@@ -132,7 +136,8 @@ internal sealed class SectionTable
     }
 
     private sealed record FeederValues(
-        string Name, string? Substation, LayerValues[] Values, Dictionary<(string, string, Limit), double?> Criteria, double QueuedKw);
+        string Name, string? Substation, LayerValues[] Values, Dictionary<(string, string, Limit), double?> Criteria,
+        double QueuedKw);
 
     private readonly record struct Section(FeederValues Feeder, FeederSketch Sketch, int Bus);
 }

@@ -41,7 +41,8 @@ internal sealed class CoordinateSystem
         double[] grid = Numbers(3);
         (metresPerUnit, eastMetres, northMetres, scale) = (grid[0], grid[1], grid[2], grid[3]);
         string globe =
-            $"""GEOGCS["g",DATUM["d",SPHEROID["s",{fields[4].Replace(' ', ',')}],TOWGS84[{fields[5].Replace(' ', ',')},0,0,0,0]],""" +
+            $"""GEOGCS["g",DATUM["d",SPHEROID["s",{fields[4].Replace(' ', ',')}],""" +
+            $"""TOWGS84[{fields[5].Replace(' ', ',')},0,0,0,0]],""" +
             """PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]""";
         string[] names = ["latitude_of_origin", "central_meridian", "scale_factor", "standard_parallel_1", "standard_parallel_2"];
         string parameters = string.Concat(names.Zip(fields[2].Split(' '), (name, value) => $"""PARAMETER["{name}",{value}],"""));
@@ -109,10 +110,12 @@ internal sealed class CoordinateSystem
         if (feeder.Layout.IsGeographic || points.All(point => point is null))
             return feeder;
         (double X, double Y)?[] found = Locate(feeder.Name, points);
-        string[] lost = [.. feeder.BusDetails.Where((_, bus) => points[bus] is not null && found[bus] is null).Select(bus => bus.Name)];
+        string[] lost =
+            [.. feeder.BusDetails.Where((_, bus) => points[bus] is not null && found[bus] is null).Select(bus => bus.Name)];
         return feeder.OnTheGlobe(
             [.. feeder.BusDetails.Zip(found, (bus, point) => bus with { X = point?.X, Y = point?.Y })],
-            lost is [] ? [] : [$"{lost.Length} bus(es), such as {lost[0]}, lie far outside the area of {Name}, and are on no map."]);
+            lost is [] ? []
+                : [$"{lost.Length} bus(es), such as {lost[0]}, lie far outside the area of {Name}, and are on no map."]);
     }
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
@@ -121,7 +124,8 @@ internal sealed class CoordinateSystem
     {
         using var reader = new StreamReader(typeof(CoordinateSystem).Assembly.GetManifestResourceStream("epsg.tsv")!);
         return reader.ReadToEnd().Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Where(row => row[0] != '#')
-            .SelectMany(row => row[..row.IndexOf('\t', StringComparison.Ordinal)].Split(' '), (row, code) => ((int)Number(code), row))
+            .SelectMany(
+                row => row[..row.IndexOf('\t', StringComparison.Ordinal)].Split(' '), (row, code) => ((int)Number(code), row))
             .ToDictionary();
     }
 }

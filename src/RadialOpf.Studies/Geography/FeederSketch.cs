@@ -43,10 +43,13 @@ internal sealed record FeederSketch(
         }
         (double X, double Y)?[] points = PositionsOf(buses);
         return new FeederSketch(
-            [.. buses.Select(bus => bus.Name)], [.. buses.Select(bus => bus.Parent)], sections, [.. buses.Select(bus => bus.BaseKv)],
-            [.. buses.Select(bus => (byte)bus.Phases)], [.. points.Select(point => point?.X)], [.. points.Select(point => point?.Y)],
+            [.. buses.Select(bus => bus.Name)], [.. buses.Select(bus => bus.Parent)], sections,
+            [.. buses.Select(bus => bus.BaseKv)],
+            [.. buses.Select(bus => (byte)bus.Phases)], [.. points.Select(point => point?.X)],
+            [.. points.Select(point => point?.Y)],
             feeder.Layout.IsGeographic,
-            feeder.Landmarks.Where(each => each.Kind is LandmarkKind.Pv or LandmarkKind.Generator).Sum(each => Math.Max(0, each.Kw)));
+            feeder.Landmarks.Where(each => each.Kind is LandmarkKind.Pv or LandmarkKind.Generator)
+                .Sum(each => Math.Max(0, each.Kw)));
     }
 
     /// <summary>The file's positions, less those that would shrink the rest of a picture to a dot.</summary>
@@ -84,6 +87,8 @@ internal sealed record FeederSketch(
         if (system is null || IsGeographic || !HasPositions)
             return this;
         (double X, double Y)?[] points = system.Locate(feeder, [.. Buses.Select((_, bus) => PositionOf(bus))]);
-        return this with { X = [.. points.Select(point => point?.X)], Y = [.. points.Select(point => point?.Y)], IsGeographic = true };
+        return this
+            with
+        { X = [.. points.Select(point => point?.X)], Y = [.. points.Select(point => point?.Y)], IsGeographic = true };
     }
 }

@@ -145,7 +145,8 @@ internal sealed class StudyResolver
     /// </summary>
     private string? OriginOf(Source source) => Known is null ? null
         : source.Entry is { Profile: null, Crs: null } ? source.Origin
-        : Path.IsPathFullyQualified(source.Origin) ? $"{source.Origin}#{profiles.KeyOf(source.Entry)}{SystemOf(source.Entry)?.Name}"
+        : Path.IsPathFullyQualified(source.Origin)
+        ? $"{source.Origin}#{profiles.KeyOf(source.Entry)}{SystemOf(source.Entry)?.Name}"
         : null;
 
     private static CoordinateSystem? SystemOf(FeederKeys entry) =>

@@ -24,7 +24,8 @@ public sealed class JourneyTests(AppFixture app)
         await tab.SignInAsync(AppFixture.Token);
 
         await page.GetByText("Or write a study file").ClickAsync();
-        await page.GetByLabel("Files", new() { Exact = true }).SetInputFilesAsync(files.Write("mine.json", SampleStudy.Feeder("mine", 200)));
+        await page.GetByLabel("Files", new() { Exact = true })
+            .SetInputFilesAsync(files.Write("mine.json", SampleStudy.Feeder("mine", 200)));
         await Expect(page.GetByLabel("Study file")).ToHaveValueAsync(new Regex("feeders:\\s+- \"mine.json\""));
         string starter = await page.GetByLabel("Study file").InputValueAsync();
         await page.GetByLabel("Study file").FillAsync(starter.Replace("samples:", "sample:", StringComparison.Ordinal));

@@ -51,7 +51,8 @@ public sealed class MapTests(AppFixture app)
         Town town = await app.TownAsync();
         using var folder = new TempFolder();
         await Commands.RunAsync(
-            "map", town.Results.Path, "--out", folder.PathOf("map.html"), "--tiles", $"{town.Viewer.Address}tiles/{{z}}/{{x}}/{{y}}.png",
+            "map", town.Results.Path, "--out", folder.PathOf("map.html"), "--tiles",
+            $"{town.Viewer.Address}tiles/{{z}}/{{x}}/{{y}}.png",
             "--tiles-credit", SampleStudy.Script);
         await using Tab tab = await app.OpenTabAsync();
 

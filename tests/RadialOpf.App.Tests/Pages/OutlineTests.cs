@@ -29,7 +29,8 @@ public sealed class OutlineTests
         var whole = MapLines.Whole(sketch, [new([.. parents.Select((_, bus) => (double?)bus + 0.9)], new Limit?[Buses])]);
         MapLines outline = whole.Outline(cells);
 
-        (int, int) Cell(MapLines lines, int at) => (lines.X[at] * cells / (MapLines.Steps + 1), lines.Y[at] * cells / (MapLines.Steps + 1));
+        (int, int) Cell(MapLines lines, int at) =>
+            (lines.X[at] * cells / (MapLines.Steps + 1), lines.Y[at] * cells / (MapLines.Steps + 1));
         int[] points = [.. Enumerable.Range(0, outline.X.Length)];
         Assert.InRange(points.Length, 2, Math.Min(Buses - 1, 4 * cells * cells));
         Assert.All(points, point => Assert.InRange(outline.Parents[point], point == 0 ? -1 : 0, point - 1));

@@ -27,7 +27,8 @@ public sealed class SectionExportTests(AppFixture app)
         CommandResult run = await Commands.RunAsync("map", town.Results.Path, "--out", folder.PathOf("sections.geojson"));
 
         Assert.Equal("", run.Error);
-        JsonElement[] features = [.. JsonElement.Parse(File.ReadAllBytes(folder.PathOf("sections.geojson"))).GetProperty("features").EnumerateArray()];
+        JsonElement[] features =
+            [.. JsonElement.Parse(File.ReadAllBytes(folder.PathOf("sections.geojson"))).GetProperty("features").EnumerateArray()];
         Assert.Equal(generation.Keys.Count(key => key.Bus != "sub"), features.Length);
         JsonElement section = features.Select(each => each.GetProperty("properties"))
             .Single(each => each.GetProperty("bus").GetString() == "1019");
@@ -58,7 +59,8 @@ public sealed class SectionExportTests(AppFixture app)
         Assert.Contains("Geometry: Line String", sections, StringComparison.Ordinal);
         Assert.Equal(14, Regex.Count(sections, @"(?m)^(kv|\w+_kw): (Real|Integer) "));
         Assert.DoesNotMatch("_kw: String", sections);
-        Assert.Contains("any_kw: Real", Tool.Run("ogrinfo", "", "-so", "-al", folder.PathOf("buses.geojson")), StringComparison.Ordinal);
+        Assert.Contains(
+            "any_kw: Real", Tool.Run("ogrinfo", "", "-so", "-al", folder.PathOf("buses.geojson")), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -66,16 +68,19 @@ public sealed class SectionExportTests(AppFixture app)
     {
         using var folder = new TempFolder();
         string study = folder.PathOf("out"), feeder = Repository.PathOf("examples/town/feeders/mill");
-        string place = File.ReadLines(Path.Combine(feeder, "Buses.csv")).Single(line => line.StartsWith("2001,", StringComparison.Ordinal));
+        string place =
+            File.ReadLines(Path.Combine(feeder, "Buses.csv")).Single(line => line.StartsWith("2001,", StringComparison.Ordinal));
         await Commands.RunAsync("run", feeder, "--out", study);
 
         CommandResult plain = await Commands.RunAsync("map", study, "--out", folder.PathOf("plain.csv"));
-        CommandResult rows = await Commands.RunAsync("query", study, "select feeder, bus from hosting", "--coordinates", "--format", "csv");
+        CommandResult rows =
+            await Commands.RunAsync("query", study, "select feeder, bus from hosting", "--coordinates", "--format", "csv");
         await Commands.RunAsync("map", study, "--out", folder.PathOf("globe.csv"), "--crs", "EPSG:2227");
 
         Assert.Contains("EPSG code as --crs", plain.Error, StringComparison.Ordinal);
         Assert.Contains("--each-criterion", plain.Error, StringComparison.Ordinal);
-        Assert.EndsWith(place["2001".Length..], File.ReadLines(folder.PathOf("plain.csv")).ElementAt(1), StringComparison.Ordinal);
+        Assert.EndsWith(
+            place["2001".Length..], File.ReadLines(folder.PathOf("plain.csv")).ElementAt(1), StringComparison.Ordinal);
         Assert.Contains($"mill,{place}\n", rows.Output, StringComparison.Ordinal);
         Assert.Matches(@",-120\.\d+,37\.\d+$", File.ReadLines(folder.PathOf("globe.csv")).ElementAt(1));
         (await Commands.RunAsync("map", study, "--out", folder.PathOf("map.geojson"))).AssertRefused("--crs");

@@ -17,14 +17,16 @@ internal static class MapBenchmark
 {
     private const int Feeders = 500, Buses = 2000, FeedersPerSubstation = 5, SubstationsPerRow = 12;
 
-    public static async Task RunAsync(Settings settings)
+    public static async Task RunAsync()
     {
         using var folder = new TempFolder();
-        Parallel.For(0, Feeders, feeder => folder.Write($"feeders/{feeder / FeedersPerSubstation}/{feeder}.json", FeederJson.Write(Placed(feeder))));
+        Parallel.For(0, Feeders,
+            feeder => folder.Write($"feeders/{feeder / FeedersPerSubstation}/{feeder}.json", FeederJson.Write(Placed(feeder))));
         string entries = string.Concat(Enumerable.Range(0, Feeders / FeedersPerSubstation)
             .Select(place => $"  - {{path: feeders/{place}, tags: {{substation: S{place}}}}}\n"));
         string study = folder.Write(
-            "study.yaml", $"version: 1\nfeeders:\n{entries}analyses: [{{kind: hosting, load_scale: 0.3}}, {{kind: hosting, direction: load}}]");
+            "study.yaml",
+            $"version: 1\nfeeders:\n{entries}analyses: [{{kind: hosting, load_scale: 0.3}}, {{kind: hosting, direction: load}}]");
         async Task CommandAsync(params string[] arguments)
         {
             if (await CommandLine.RunAsync(arguments, new Terminal(TextWriter.Null, TextWriter.Null)) != 0)
@@ -47,13 +49,15 @@ internal static class MapBenchmark
         await OpenAsync("A later one", address);
         await ExploreAsync(page);
         await CommandAsync("map", folder.PathOf("out"), "--out", folder.PathOf("map.html"));
-        await OpenAsync($"A file of {new FileInfo(folder.PathOf("map.html")).Length >> 20} MB", new Uri(folder.PathOf("map.html")).AbsoluteUri);
+        await OpenAsync($"A file of {new FileInfo(folder.PathOf("map.html")).Length >> 20} MB",
+            new Uri(folder.PathOf("map.html")).AbsoluteUri);
     }
 
     private static async Task ExploreAsync(IPage page)
     {
         async Task<string?> ViewAsync() =>
-            await page.Locator(".substation").First.EvaluateAsync<string>("marker => JSON.stringify(marker.getBoundingClientRect())");
+            await page.Locator(".substation")
+                .First.EvaluateAsync<string>("marker => JSON.stringify(marker.getBoundingClientRect())");
         for (int level = 0; level < 3; level++)
         {
             if (Environment.GetEnvironmentVariable("RADIALOPF_SCREENSHOTS") is { } pictures)
@@ -79,7 +83,9 @@ internal static class MapBenchmark
         }
     }
 
-    /// <summary>A synthetic feeder whose lines wander away from its substation, and whose laterals turn off to either side.</summary>
+    /// <summary>
+    /// A synthetic feeder whose lines wander away from its substation, and whose laterals turn off to either side.
+    /// </summary>
     private static Feeder Placed(int index)
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(Buses, seed: 1, index);
@@ -92,7 +98,8 @@ internal static class MapBenchmark
         for (int bus = 1; bus < Buses; bus++)
         {
             var (x, y, heading) = at[buses[bus].Parent];
-            heading += 2 * sizes[bus] + 2 >= sizes[buses[bus].Parent] ? 0.2 * (random.NextDouble() - 0.5) : (random.Next(2) - 0.5) * Math.PI;
+            heading += 2 * sizes[bus] + 2 >= sizes[buses[bus].Parent] ? 0.2 * (random.NextDouble() - 0.5)
+                : (random.Next(2) - 0.5) * Math.PI;
             at[bus] = (x + Math.Cos(heading), y + Math.Sin(heading), heading);
         }
         double degrees = 0.04 / at.Max(point => double.Hypot(point.X, point.Y));

@@ -97,7 +97,8 @@ internal static class ClusterBenchmark
         });
         double seconds = (study.Ended!.Value - study.Started).TotalSeconds;
         Console.WriteLine(
-            $"{cluster.Silos.Count} silos: {study.Units} slices in {seconds:0.0} s, {study.Scenarios / seconds:N0} scenarios/s. " +
+            $"{cluster.Silos.Count} silos: {study.Units} slices in {seconds:0.0} s, " +
+            $"{study.Scenarios / seconds:N0} scenarios/s. " +
             $"Processor time: silos {(cluster.Usage().ProcessorTime - siloTime).TotalSeconds:0.0} s, " +
             $"Azurite {(cluster.StorageProcessorTime - storageTime).TotalSeconds:0.0} s.");
         return (seconds, (middle[^1].Units - middle[0].Units) / (middle[^1].Seconds - middle[0].Seconds));

@@ -23,7 +23,8 @@ public sealed class ManualTests
             "study-file" => ReferenceTables.Keys(),
             _ => ReferenceTables.Columns(),
         };
-        string current = text[..text.IndexOf(Start, StringComparison.Ordinal)] + Start + table + text[text.IndexOf(End, StringComparison.Ordinal)..];
+        string current = text[..text.IndexOf(Start, StringComparison.Ordinal)] + Start + table
+            + text[text.IndexOf(End, StringComparison.Ordinal)..];
         if (Environment.GetEnvironmentVariable("RADIALOPF_UPDATE_SCHEMAS") == "1")
             File.WriteAllText(path, text = current);
         Assert.True(current == text, $"{path} is out of date. Run this test with RADIALOPF_UPDATE_SCHEMAS=1.");
@@ -35,6 +36,7 @@ public sealed class ManualTests
         from link in Regex.Matches(File.ReadAllText(page), @"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
         let target = link.Groups[1].Length == 0 ? page : Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value)
         where !Path.Exists(target) || (link.Groups[2].Length > 0 && !File.ReadLines(target).Where(line => line.StartsWith('#'))
-            .Any(heading => Regex.Replace(heading.ToLowerInvariant(), "[^a-z0-9 -]", "").Trim().Replace(' ', '-') == link.Groups[2].Value))
+            .Any(heading =>
+                Regex.Replace(heading.ToLowerInvariant(), "[^a-z0-9 -]", "").Trim().Replace(' ', '-') == link.Groups[2].Value))
         select $"{Path.GetFileName(page)}: {link.Value}");
 }

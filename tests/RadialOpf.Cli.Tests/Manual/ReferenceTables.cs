@@ -58,10 +58,12 @@ internal static class ReferenceTables
     private static string Table(string first, string second, IEnumerable<(string Name, IEnumerable<string> Items)> rows)
     {
         (string Name, string[] Items)[] all = [.. rows.Select(row => (row.Name, row.Items.ToArray()))];
-        string Row(int place) => all[..place].Where(earlier => earlier.Items.Length > 6 && !earlier.Items.Except(all[place].Items).Any())
+        string Row(int place) =>
+            all[..place].Where(earlier => earlier.Items.Length > 6 && !earlier.Items.Except(all[place].Items).Any())
             .OrderBy(earlier => -earlier.Items.Length).ToArray() is [var most, ..]
             ? $"Those of `{most.Name}`{string.Concat(all[place].Items.Except(most.Items).Select(item => $", `{item}`"))}"
             : Codes(all[place].Items);
-        return $"\n| {first} | {second} |\n|---|---|\n" + string.Concat(all.Select((row, place) => $"| `{row.Name}` | {Row(place)} |\n"));
+        return $"\n| {first} | {second} |\n|---|---|\n"
+            + string.Concat(all.Select((row, place) => $"| `{row.Name}` | {Row(place)} |\n"));
     }
 }

@@ -24,15 +24,18 @@ public sealed class TaskPageTests
         foreach (string file in Directory.GetFiles(Repository.PathOf("examples/town"), "*", SearchOption.AllDirectories))
             folder.Write(Path.GetRelativePath(Repository.Root, file), File.ReadAllBytes(file));
         await using RadialOpfServer? server = !text.Contains(Server, StringComparison.Ordinal) ? null
-            : await RadialOpfServer.StartAsync(new ServerSettings { Storage = folder.PathOf("storage"), Urls = "http://127.0.0.1:0" });
-        MatchCollection steps = Regex.Matches(text.Replace("\\\n", "", StringComparison.Ordinal), @"(?m)^\$ radialopf (.*)\n((?:(?!\$ |```).*\n)*)");
+            : await RadialOpfServer.StartAsync(
+                new ServerSettings { Storage = folder.PathOf("storage"), Urls = "http://127.0.0.1:0" });
+        MatchCollection steps =
+            Regex.Matches(text.Replace("\\\n", "", StringComparison.Ordinal), @"(?m)^\$ radialopf (.*)\n((?:(?!\$ |```).*\n)*)");
         string study = "";
 
         Assert.NotEmpty(steps);
         foreach (Match step in steps)
         {
             using var process = new RadialOpfProcess(
-                Regex.Matches(step.Groups[1].Value, "'([^']*)'|(\\S+)").Select(word => word.Groups[1].Value + word.Groups[2].Value)
+                Regex.Matches(step.Groups[1].Value, "'([^']*)'|(\\S+)")
+                    .Select(word => word.Groups[1].Value + word.Groups[2].Value)
                     .Select(word => word == Server ? $"{server!.Address}" : word == "STUDY" ? study : word),
                 folder: folder.Root);
             CommandResult result = await process.WaitAsync();

@@ -22,7 +22,8 @@ public class PhaseScreenTests(ITestOutputHelper output)
     [InlineData("epri-ckt24/master_ckt24.dss")]
     [InlineData("epri-j1-pv/Master_withPV.dss", false)]
     [InlineData("smartds-p1udt21301/substations/p1uhs23_1247/p1uhs23_1247--p1udt21301/Master.dss")]
-    public void On_published_primaries_it_is_within_its_tolerance_for_projects_at_their_capacity(string master, bool widened = true)
+    public void On_published_primaries_it_is_within_its_tolerance_for_projects_at_their_capacity(
+        string master, bool widened = true)
     {
         var feeder = (ThreePhaseFeeder)FeederFile.Read(Repository.SharedFeeder($"opendss/{master}"));
 

@@ -55,7 +55,8 @@ internal sealed unsafe class FloatingJudge<T>(ZoneModel model, ZoneSolver<T> sol
         {
             for (int watch = group.First; watch < group.End && group.Kind == WatchKind.Voltage && judge.Counts(group); watch++)
             {
-                T before = T.Load(ref solver.Block.Sizes[watch * T.Count]), now = T.Load(ref withProject.Address[watch * T.Count]);
+                T before = T.Load(ref solver.Block.Sizes[watch * T.Count]),
+                now = T.Load(ref withProject.Address[watch * T.Count]);
                 T tripped = T.Sqrt(judge.Read(model.Watches[watch], group.Zone).SquaredMagnitude), step = T.Abs(now - tripped);
                 judge.OfferVoltage(watch, group.Zone, now, tripped, lanes);
                 T above = T.Max(ceiling, before) - now, below = now - T.Min(floor, before);

@@ -87,7 +87,8 @@ internal sealed unsafe class ZoneSolver<T> where T : unmanaged, ILanes<T>
     public void Start(ZoneBlock<T> block, Site site)
     {
         (Block, Site) = (block, site);
-        new Span<double>(state.Address, 2 * (model.FirstProjectRow + ZoneModel.MostProjectLegs - model.FirstRow) * T.Count).Clear();
+        new Span<double>(state.Address, 2 * (model.FirstProjectRow + ZoneModel.MostProjectLegs - model.FirstRow) * T.Count)
+            .Clear();
         if (site.Service >= 0)
             ClearService(model.Services[site.Service]);
         T sum = default;

@@ -83,9 +83,18 @@ internal sealed class LimitJudge(IBatchFlow flow, VoltageBand band, IReadOnlyLis
             double voltage = flow.VoltagesPu[node * Lanes + lane];
             bool hasPhases = layout.Nodes[node].Phase is not null;
             if (voltage < band.FloorPu[node] - VoltageTolerancePu)
-                yield return new(Limits.Undervoltage, layout.NodeName(node), voltage, band.FloorPu[node]) { HasPhases = hasPhases };
+            {
+                yield return new(
+                    Limits.Undervoltage, layout.NodeName(node), voltage, band.FloorPu[node])
+                { HasPhases = hasPhases };
+            }
+
             if (voltage > band.CeilingPu[node] + VoltageTolerancePu)
-                yield return new(Limits.Overvoltage, layout.NodeName(node), voltage, band.CeilingPu[node]) { HasPhases = hasPhases };
+            {
+                yield return new(
+                    Limits.Overvoltage, layout.NodeName(node), voltage, band.CeilingPu[node])
+                { HasPhases = hasPhases };
+            }
         }
         for (int branch = 0; flow.Results[lane].MaxLoading > 1 + LoadingTolerance && branch < layout.Branches.Length; branch++)
         {

@@ -26,7 +26,8 @@ internal sealed record CableScreen(double Resistance, double Gmr, double Radius,
     }
 
     /// <summary>Equal strands whose centres lie on a ring around the core.</summary>
-    public static CableScreen OfStrands(int strands, double ring, double strandGmr, double strandOhm, double permittivityOverLog) =>
+    public static CableScreen OfStrands(
+        int strands, double ring, double strandGmr, double strandOhm, double permittivityOverLog) =>
         new(strandOhm / strands, ring * Math.Pow(strandGmr * strands / ring, 1.0 / strands), ring, strands, permittivityOverLog);
 }
 

@@ -195,7 +195,9 @@ public sealed record OpenTie : NamedElement
     public required string To { get; init; }
 }
 
-/// <summary>One identical single-phase transformer per phase. Percentages are on <see cref="Kva"/>, the total of all phases.</summary>
+/// <summary>
+/// One identical single-phase transformer per phase. Percentages are on <see cref="Kva"/>, the total of all phases.
+/// </summary>
 public sealed record ThreePhaseTransformer : NamedElement
 {
     /// <summary>Its nameplate.</summary>

@@ -70,7 +70,8 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     }
 
     public void Connect(int lane, AddedProject project) => state.Projects.Connect(
-        lane, project.Phases is { } some ? plan.Layout.ProjectLegs(project.Bus, some) : plan.Layout.ProjectLegs(project.Bus), project.Kw,
+        lane, project.Phases is { } some ? plan.Layout.ProjectLegs(project.Bus, some) : plan.Layout.ProjectLegs(project.Bus),
+        project.Kw,
         project.Kvar);
 
     public void Connect(int lane, DevicePower point)

@@ -19,7 +19,8 @@ internal static class ThreePhaseLandmarks
             .. feeder.Transformers.Where(each => regulated.Contains(each.Name))
                 .SelectMany(each => Landmark.At(layout, LandmarkKind.Regulator, each.Name, each.Windings[1].Bus)),
             .. feeder.Lines.Where(IsOpen).Select(line => new OpenTie { Name = line.Name, From = line.From, To = line.To })
-                .Concat(feeder.OpenTies).SelectMany(tie => Landmark.At(layout, LandmarkKind.OpenSwitch, tie.Name, tie.From, tie.To)),
+                .Concat(feeder.OpenTies)
+                .SelectMany(tie => Landmark.At(layout, LandmarkKind.OpenSwitch, tie.Name, tie.From, tie.To)),
         ];
     }
 }

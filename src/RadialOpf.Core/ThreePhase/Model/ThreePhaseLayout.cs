@@ -34,7 +34,8 @@ internal sealed class ThreePhaseLayout
 
         // Scripts give connectors a length of 0.001 and no unit, which is under two metres in any. In a large feeder, a stray
         // line with no unit counts as of no length.
-        bool hasLengths = description.Lines.Count(line => line.LengthKm is null && line.Length > 0.001) <= description.Lines.Count / 200;
+        bool hasLengths =
+            description.Lines.Count(line => line.LengthKm is null && line.Length > 0.001) <= description.Lines.Count / 200;
         var buses = new FlowBus[Tree.Buses.Count];
         var nodes = new List<FlowNode>();
         var probes = new List<Probe>();

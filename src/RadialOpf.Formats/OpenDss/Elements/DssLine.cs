@@ -39,7 +39,9 @@ internal sealed class DssLine(EarthModel defaultEarthModel) : DssElement
         return copy;
     }
 
-    /// <summary>Scripts open a switch by disabling it. Null for a line that is disabled for another reason, or not at all.</summary>
+    /// <summary>
+    /// Scripts open a switch by disabling it. Null for a line that is disabled for another reason, or not at all.
+    /// </summary>
     public OpenTie? AsOpenTie(Func<string, bool> isBus) =>
         !Enabled && IsConnected(0) && IsConnected(1) && (isSwitch || (isBus(Terminal(0).Bus) && isBus(Terminal(1).Bus)))
             ? new() { Name = FullName, From = Terminal(0).Bus, To = Terminal(1).Bus }

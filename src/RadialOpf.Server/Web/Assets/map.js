@@ -46,7 +46,10 @@ function setUpMap(data) {
     const chosen = layer(), { thresholds, colours } = data.capacity;
     if (chosen < 0) return { colours: ['#0f5f7a'], classOf: () => 0 };
     if (byId('map-colour').value === 'limit')
-      return { colours: [data.unknown, ...data.limits.map(limit => limit.colour)], classOf: (lines, at) => (lines.limits[chosen][at] ?? -1) + 1 };
+      return {
+        colours: [data.unknown, ...data.limits.map(limit => limit.colour)],
+        classOf: (lines, at) => (lines.limits[chosen][at] ?? -1) + 1,
+      };
     const below = kw => kw < 0 ? 0 : thresholds.reduce((count, threshold) => count + (kw < threshold), 0);
     return {
       colours: [data.unknown, ...colours.toReversed()],

@@ -4,7 +4,9 @@ using RadialOpf.Query.Maps;
 
 namespace RadialOpf.Server.Web.Maps;
 
-/// <summary>Keeps the outlines of each open study for as long as that is open, since a large fleet's take seconds to make.</summary>
+/// <summary>
+/// Keeps the outlines of each open study for as long as that is open, since a large fleet's take seconds to make.
+/// </summary>
 internal static class FleetMaps
 {
     private static readonly ConditionalWeakTable<StudyResults, Lazy<Task<FleetMap>>> Known = [];

@@ -34,9 +34,11 @@ internal static class MapFile
         foreach (var (place, feeder) in view.IsStill ? [] : view.Feeders.Index())
         {
             await output.WriteLineAsync(
-                $"<script type=\"application/json\" id=\"feeder-{place}\">{System.Text.Encoding.UTF8.GetString(feeders[feeder.Name])}</script>");
+                "<script type=\"application/json\" " +
+                "id=\"feeder-{place}\">{System.Text.Encoding.UTF8.GetString(feeders[feeder.Name])}</script>");
         }
         await output.WriteAsync(halves[1]);
-        return view.IsStill ? view.Gaps.Append("This build lacks Leaflet, so the map is a still picture. Build it with npm.") : view.Gaps;
+        return view.IsStill ? view.Gaps.Append("This build lacks Leaflet, so the map is a still picture. Build it with npm.")
+            : view.Gaps;
     }
 }

@@ -13,9 +13,11 @@ internal sealed partial record MapTiles(string? Url, string? Credit, string? Ima
 
     public static MapTiles Parse(string? url, string? credit) =>
         url is null ? credit is null ? None : throw new InputException("--tiles-credit needs --tiles. Add it, or leave both out.")
-        : Pattern().Match(url) is { Success: true } match && "zxy".All(axis => url.Contains($"{{{axis}}}", StringComparison.Ordinal))
+        : Pattern().Match(url) is { Success: true } match
+        && "zxy".All(axis => url.Contains($"{{{axis}}}", StringComparison.Ordinal))
             ? new(url, credit, $"data: {match.Groups["origin"].Value.Replace("{s}", "*", StringComparison.Ordinal)}")
-            : throw new InputException($"--tiles is '{url}'. Give an address such as https://tiles.example/{{z}}/{{x}}/{{y}}.png.");
+            : throw new InputException(
+                $"--tiles is '{url}'. Give an address such as https://tiles.example/{{z}}/{{x}}/{{y}}.png.");
 
     [GeneratedRegex(@"^(?<origin>https?://(\{s\}\.)?[A-Za-z0-9.-]+(:[0-9]+)?)/([^\s{}]|\{[zxyr]\})+\z")]
     private static partial Regex Pattern();

@@ -45,7 +45,8 @@ public sealed class MapView
     internal string? Placeholder { get; init; }
 
     /// <summary>Whether there are several feeders, near enough to each other to be made out in one picture.</summary>
-    internal bool IsCompact => Feeders.Length > 1 && Feeders.Max(feeder => feeder.Bounds[2]) - Feeders.Min(feeder => feeder.Bounds[0])
+    internal bool IsCompact =>
+        Feeders.Length > 1 && Feeders.Max(feeder => feeder.Bounds[2]) - Feeders.Min(feeder => feeder.Bounds[0])
         + Feeders.Max(feeder => feeder.Bounds[3]) - Feeders.Min(feeder => feeder.Bounds[1])
         < 20 * Feeders.Average(feeder => feeder.Bounds[2] - feeder.Bounds[0] + feeder.Bounds[3] - feeder.Bounds[1]);
 
@@ -58,7 +59,8 @@ public sealed class MapView
             ? $"Not shown: {Show.Count(lacking, "feeder")} without coordinates, or that could not be read."
             : null,
         Others == 0 ? null
-            : $"Not shown: {Show.Count(Others, "feeder")} with {(IsGeographic ? "only an x and a y" : "longitude and latitude")}.",
+            : "Not shown: " +
+                $"{Show.Count(Others, "feeder")} with {(IsGeographic ? "only an x and a y" : "longitude and latitude")}.",
         map.Feeders.All(feeder => feeder.IsGeographic) ? null
             : "To put an x and a y on the globe, give their EPSG code as crs in the study, or as --crs.",
     }.OfType<string>();
@@ -76,7 +78,8 @@ public sealed class MapView
                 Label = map.Layers.LabelOf(layer),
                 BusLink = Study.Page("/bus")?.With("hosting", layer.Analysis).ToString(),
             }),
-            Capacity = new { ColourScale.Capacity.Thresholds, Colours = ColourScale.Capacity.Classes.Select(each => each.Colour) },
+            Capacity =
+                new { ColourScale.Capacity.Thresholds, Colours = ColourScale.Capacity.Classes.Select(each => each.Colour) },
             Limits = ColourScale.Limits.Classes.Select(each => new { each.Colour, each.Label }),
             ColourScale.Unknown,
             Tiles = new { tiles.Url, tiles.Credit },
@@ -92,9 +95,13 @@ public sealed class MapView
         var (south, north) = (Feeders.Min(feeder => feeder.Bounds[1]), Feeders.Max(feeder => feeder.Bounds[3]));
         double narrowing = IsGeographic ? Math.Cos(double.DegreesToRadians((south + north) / 2)) : 1;
         double scale = StillWidth / Math.Max(1e-12, Math.Max((east - west) * narrowing, north - south));
-        string At(MappedFeeder feeder, int point) =>
-            $"{(double.Lerp(feeder.Bounds[0], feeder.Bounds[2], (double)feeder.Outline.X[point] / MapLines.Steps) - west) * narrowing * scale:0} " +
-            $"{(north - double.Lerp(feeder.Bounds[1], feeder.Bounds[3], (double)feeder.Outline.Y[point] / MapLines.Steps)) * scale:0}";
+        string At(MappedFeeder feeder, int point)
+        {
+            double x = double.Lerp(feeder.Bounds[0], feeder.Bounds[2], (double)feeder.Outline.X[point] / MapLines.Steps);
+            double y = double.Lerp(feeder.Bounds[1], feeder.Bounds[3], (double)feeder.Outline.Y[point] / MapLines.Steps);
+            return $"{(x - west) * narrowing * scale:0} {(north - y) * scale:0}";
+        }
+
         var paths = new Dictionary<(string Colour, int Weight), StringBuilder>();
         foreach (MappedFeeder feeder in Feeders)
         {
@@ -108,7 +115,8 @@ public sealed class MapView
         }
         return new StillMap(
             $"-40 -40 {(east - west) * narrowing * scale + 80:0} {(north - south) * scale + 80:0}",
-            [.. paths.OrderByDescending(path => path.Key.Weight).Select(path => (path.Key.Colour, path.Key.Weight, $"{path.Value}"))],
+            [.. paths.OrderByDescending(path => path.Key.Weight)
+                .Select(path => (path.Key.Colour, path.Key.Weight, $"{path.Value}"))],
             string.Concat(Feeders.Select(feeder => $"M{At(feeder, 0)}h.01")),
             layer < 0 ? "Feeders" : $"{map.Layers.LabelOf(map.Layers.All[layer])} capacity");
     }

@@ -16,7 +16,8 @@ public sealed class ColourScale
     private static readonly string[] Viridis = ["#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#d2c21b"];
 
     private ColourScale(string title, IEnumerable<(string Colour, string Label)> classes) =>
-        (Title, Classes, Thresholds) = (title, [.. classes], [.. Enumerable.Range(1, classes.Count() - 1).Select(i => (double)i)]);
+        (Title, Classes, Thresholds) =
+            (title, [.. classes], [.. Enumerable.Range(1, classes.Count() - 1).Select(i => (double)i)]);
 
     private ColourScale(string title, double[] thresholds, string[] colours, Func<double, string> write)
     {

@@ -26,7 +26,9 @@ public sealed class Diagram
     private readonly FlowBus[] buses;
 
     /// <param name="layout">The feeder.</param>
-    /// <param name="isShown">Whether a bus is drawn. What lies at one that is not is drawn at the nearest above it that is.</param>
+    /// <param name="isShown">
+    /// Whether a bus is drawn. What lies at one that is not is drawn at the nearest above it that is.
+    /// </param>
     /// <param name="scale">Its colours.</param>
     /// <param name="readings">One for each bus of the layout.</param>
     /// <param name="landmarks">What gets a symbol.</param>
@@ -43,12 +45,15 @@ public sealed class Diagram
             if (isDrawn)
                 shown.Add(place);
         }
-        buses = [.. shown.Select(bus => layout.Buses[bus] is { Parent: >= 0 } fed ? fed with { Parent = drawnAt[fed.Parent] } : layout.Buses[bus])];
-        readings = [.. shown.Select(bus => readings[bus] with { LimitBus = readings[bus].LimitBus is { } at ? drawnAt[at] : null })];
+        buses = [.. shown.Select(
+            bus => layout.Buses[bus] is { Parent: >= 0 } fed ? fed with { Parent = drawnAt[fed.Parent] } : layout.Buses[bus])];
+        readings =
+            [.. shown.Select(bus => readings[bus] with { LimitBus = readings[bus].LimitBus is { } at ? drawnAt[at] : null })];
         (places, Scale) = (OneLineLayout.Of(layout with { Buses = buses }), scale);
         int[] fed = [.. Enumerable.Range(0, buses.Length).Where(bus => buses[bus].Parent >= 0)];
         UnknownLabel = fed.Where(bus => readings[bus].Value is null).Select(bus => readings[bus].Text).FirstOrDefault();
-        var (width, height) = (places.Points.Max(point => point.X) + 2 * Margin, places.Points.Max(point => point.Y) + 2 * Margin);
+        var (width, height) =
+            (places.Points.Max(point => point.X) + 2 * Margin, places.Points.Max(point => point.Y) + 2 * Margin);
         ViewBox = $"{-Margin} {-Margin} {width} {height}";
         Density = buses.Length switch { < 200 => "sparse", < 700 => "medium", _ => "dense" };
         SymbolScale = Math.Max(width / 1100, height / (Density == "dense" ? 640 : 440));
@@ -61,20 +66,25 @@ public sealed class Diagram
         [
             .. fed.GroupBy(bus => (Colour: scale.ColourOf(readings[bus].Value), Weight: WeightOf(buses[bus])))
                 .OrderByDescending(group => group.Key.Weight)
-                .ThenBy(group => group.Key.Colour == ColourScale.Unknown ? -1 : Math.Abs(2 * colours.IndexOf(group.Key.Colour) - colours.Count))
+                .ThenBy(group => group.Key.Colour == ColourScale.Unknown ? -1
+                    : Math.Abs(2 * colours.IndexOf(group.Key.Colour) - colours.Count))
                 .Select(group => (group.Key.Colour, Weights[group.Key.Weight], string.Concat(group.Select(Branch)), Dots(group))),
         ];
         var kinds = landmarks.Select(each => each with { Bus = drawnAt[each.Bus] }).GroupBy(each => each.Kind)
             .OrderBy(kind => kind.Key)
-            .Select(kind => (kind.Key, Buses: kind.GroupBy(each => each.Bus).OrderByDescending(at => at.Sum(each => each.Kw)).ToArray()))
+            .Select(kind =>
+                (kind.Key, Buses: kind.GroupBy(each => each.Bus).OrderByDescending(at => at.Sum(each => each.Kw)).ToArray()))
             .ToArray();
         Key =
         [
-            .. kinds.Select(kind => (Spelling.Word(kind.Key), Pictures.Symbols.Of(kind.Key).Path, Pictures.Symbols.Of(kind.Key).Label +
+            .. kinds.Select(
+                kind => (Spelling.Word(kind.Key), Pictures.Symbols.Of(kind.Key).Path, Pictures.Symbols.Of(kind.Key).Label +
                 (kind.Buses.Length > MostOfAKind ? $" (the largest {MostOfAKind} of {kind.Buses.Length:N0} places)" : ""))),
         ];
-        var drawn = kinds.SelectMany(kind => kind.Buses.Take(MostOfAKind), (kind, at) => (Kind: kind.Key, Bus: at.Key, All: at)).ToArray();
-        Symbols = [.. drawn.GroupBy(each => places.Points[each.Bus]).Reverse().SelectMany(together => together.DistinctBy(each => each.Kind)
+        var drawn = kinds.SelectMany(kind => kind.Buses.Take(MostOfAKind), (kind, at) => (Kind: kind.Key, Bus: at.Key, All: at))
+            .ToArray();
+        Symbols = [.. drawn.GroupBy(each => places.Points[each.Bus]).Reverse()
+            .SelectMany(together => together.DistinctBy(each => each.Kind)
             .Select((each, place) => (Spelling.Word(each.Kind), Pictures.Symbols.Of(each.Kind).Path, together.Key, place)))];
         if (chosen is { } own)
         {
@@ -87,7 +97,8 @@ public sealed class Diagram
                 readings[drawnAt[own]].LimitBus is { } limit ? Dots([limit]) : "");
         }
         ILookup<int, Landmark> equipment = drawn.SelectMany(each => each.All).ToLookup(each => each.Bus);
-        static string Name(Landmark each) => $"\n{Pictures.Symbols.Of(each.Kind).Label} {each.Name}{(each.Kw > 0 ? $", {each.Kw:#,0.#} kW" : "")}";
+        static string Name(Landmark each) =>
+            $"\n{Pictures.Symbols.Of(each.Kind).Label} {each.Name}{(each.Kw > 0 ? $", {each.Kw:#,0.#} kW" : "")}";
         BusesJson = JsonSerializer.Serialize(buses.Select((bus, place) => new object?[]
         {
             places.Points[place].X, places.Points[place].Y, bus.Name,
@@ -132,7 +143,8 @@ public sealed class Diagram
     internal string BusesJson { get; }
 
     // A dot is the cap of a very short stroke. One of no length at all would be lost in print.
-    private string Dots(IEnumerable<int> all) => string.Concat(all.Select(bus => $"M{places.Points[bus].X} {places.Points[bus].Y}h.01"));
+    private string Dots(IEnumerable<int> all) =>
+        string.Concat(all.Select(bus => $"M{places.Points[bus].X} {places.Points[bus].Y}h.01"));
 
     private string Branch(int bus)
     {

@@ -2,7 +2,9 @@ using RadialOpf.Core.Network;
 
 namespace RadialOpf.Server.Web.Pictures;
 
-/// <summary>The symbols of a one-line diagram, as paths in pixels about the origin. They differ in shape, not in colour alone.</summary>
+/// <summary>
+/// The symbols of a one-line diagram, as paths in pixels about the origin. They differ in shape, not in colour alone.
+/// </summary>
 internal static class Symbols
 {
     private const string Circle = "M-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0", Box = "M-6.5-6.5h13v13h-13z";

@@ -54,7 +54,8 @@ internal sealed class VoltageProfile
                 "Voltage (pu)",
                 [
                     .. spans.Select(span => voltagesPu[span.To]), .. limits.Values,
-                    .. spans.Select(span => sampled[span.To]).OfType<BusStatisticsRow>().SelectMany(row => new[] { row.VMinPu, row.VMaxPu }),
+                    .. spans.Select(span => sampled[span.To]).OfType<BusStatisticsRow>()
+                    .SelectMany(row => new[] { row.VMinPu, row.VMaxPu }),
                 ]));
         chart.AddBand("outer", "All samples", Envelope(sampled, row => row.VMinPu, row => row.VMaxPu));
         chart.AddBand("inner", "Mean ± 1 standard deviation", Envelope(
@@ -69,7 +70,12 @@ internal sealed class VoltageProfile
         {
             chart.AddLines(
                 series.Key < 0 ? "faint" : $"thin colour-{Math.Max(1, series.Key)}",
-                series.Key switch { < 0 => "Low-voltage secondaries", 0 => "Power flow", _ => $"Phase {PhaseNames.OfNumber(series.Key).Letters()}" },
+                series.Key switch
+                {
+                    < 0 => "Low-voltage secondaries",
+                    0 => "Power flow",
+                    _ => $"Phase {PhaseNames.OfNumber(series.Key).Letters()}"
+                },
                 series.Select(span =>
                     new[] { (Distance(span.From), voltagesPu[span.From]), (Distance(span.To), voltagesPu[span.To]) }
                         .AsEnumerable()));
@@ -78,7 +84,8 @@ internal sealed class VoltageProfile
     }
 
     private double Distance(int node) =>
-        layout.Buses[layout.Nodes[node].Bus] is var bus && hasLengths ? Show.Distance(bus.DistanceKm!.Value, inMiles) : bus.DistanceOhm;
+        layout.Buses[layout.Nodes[node].Bus] is var bus && hasLengths ? Show.Distance(bus.DistanceKm!.Value, inMiles)
+            : bus.DistanceOhm;
 
     /// <summary>The least and the most at each step of distance, over every span that passes there.</summary>
     private (double, double, double)[] Envelope(

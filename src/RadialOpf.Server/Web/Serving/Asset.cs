@@ -22,11 +22,17 @@ internal sealed class Asset
     public static Asset Icon { get; } = new("icon.svg", "image/svg+xml");
 
     /// <summary>The style sheet and scripts of every page.</summary>
-    public static IReadOnlyList<Asset> Common { get; } = [new("app.css", Css), new("diagram.js", JavaScript), new("app.js", JavaScript)];
+    public static IReadOnlyList<Asset> Common
+    {
+        get;
+    } = [new("app.css", Css), new("diagram.js", JavaScript), new("app.js", JavaScript)];
 
-    /// <summary>What the fleet's map needs besides. None if the build had no Leaflet, whose licence goes wherever it does.</summary>
+    /// <summary>
+    /// What the fleet's map needs besides. None if the build had no Leaflet, whose licence goes wherever it does.
+    /// </summary>
     public static IReadOnlyList<Asset> Map { get; } = Read("leaflet-licence") is not { } licence ? [] :
-        [new("leaflet.css", Css), new("map.css", Css), new("leaflet.js", JavaScript, $"/*\n{licence}*/\n"), new("map.js", JavaScript)];
+        [new("leaflet.css", Css), new("map.css", Css), new("leaflet.js", JavaScript, $"/*\n{licence}*/\n"),
+            new("map.js", JavaScript)];
 
     public string Text { get; }
 
@@ -44,7 +50,8 @@ internal sealed class Asset
     public static string SelfContainedPolicy(IEnumerable<Asset> assets, string? imageSource)
     {
         string Hashes(bool styles) => string.Join(
-            ' ', assets.Where(asset => asset.IsStyleSheet == styles).Select(asset => $"'sha256-{Convert.ToBase64String(asset.hash)}'"));
+            ' ', assets.Where(asset => asset.IsStyleSheet == styles)
+                .Select(asset => $"'sha256-{Convert.ToBase64String(asset.hash)}'"));
         return $"default-src 'none'; style-src {Hashes(true)}; script-src {Hashes(false)}; base-uri 'none'; form-action 'none'"
             + (imageSource is null ? "" : $"; img-src {imageSource}");
     }

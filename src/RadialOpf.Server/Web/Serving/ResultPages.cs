@@ -139,7 +139,8 @@ internal static class ResultPages
         context.Response.RegisterForDisposeAsync(scratch);
         RowSet rows = study.Results.Stream(table);
         await WorkbookExport.WriteAsync(
-            rows with { Rows = rows.Rows.TakeWhile(_ => !context.RequestAborted.IsCancellationRequested) }, study.Manifest, scratch);
+            rows with { Rows = rows.Rows.TakeWhile(_ => !context.RequestAborted.IsCancellationRequested) }, study.Manifest,
+            scratch);
         scratch.Position = 0;
         return TypedResults.File(scratch, WorkbookExport.MediaType, FileName(study, table, "xlsx"));
     }

@@ -38,7 +38,8 @@ public sealed class BusView
             HoursLink = study.BusLink(feeder, Bus.Name)!.With("hours", 1);
         else if (missing)
             hours = study.Connect(settings!, feeder, cancellation).HoursOf(network, Bus.Name, feeder, cancellation);
-        HeatMap = hours.Count > 0 ? new HeatMap([.. hours.Select(hour => hour with { At = Places.At(hour.Limit, hour.At) })]) : null;
+        HeatMap =
+            hours.Count > 0 ? new HeatMap([.. hours.Select(hour => hour with { At = Places.At(hour.Limit, hour.At) })]) : null;
 
         try
         {

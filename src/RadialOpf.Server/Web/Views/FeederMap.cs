@@ -84,7 +84,8 @@ internal sealed class FeederMap
             _ => ColourScale.Capacity,
         };
         bool showsAll = ShowsSecondaries || (chosen is { } own && !Layout.Buses[own].IsPrimary);
-        IEnumerable<Landmark> queued = (study.Choice.SettingsOf<CapacityAnalysis>()?.Queue ?? study.Choice.SettingsOf<QueueAnalysis>()?.Queue)
+        IEnumerable<Landmark> queued =
+            (study.Choice.SettingsOf<CapacityAnalysis>()?.Queue ?? study.Choice.SettingsOf<QueueAnalysis>()?.Queue)
             ?.On(name).Where(project => project.Counts).SelectMany(
                 project => Landmark.At(Layout, LandmarkKind.Queued, project.Name, project.Bus),
                 (project, landmark) => landmark with { Kw = project.Kw }) ?? [];

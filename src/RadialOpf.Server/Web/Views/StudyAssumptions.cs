@@ -13,7 +13,8 @@ internal static class StudyAssumptions
     public static IEnumerable<string> Of(Manifest manifest)
     {
         AnalysisEntry[] hosting = [.. manifest.Analyses.Where(entry => entry.Settings is HostingAnalysis)];
-        return hosting.SelectMany(entry => Sentences((HostingAnalysis)entry.Settings, manifest), (entry, text) => (entry.Name, text))
+        return hosting.SelectMany(
+            entry => Sentences((HostingAnalysis)entry.Settings, manifest), (entry, text) => (entry.Name, text))
             .GroupBy(each => each.text, each => each.Name)
             .Select(said => said.Count() == hosting.Length ? said.Key : $"{string.Join(", ", said)}: {said.Key}");
     }
@@ -52,16 +53,20 @@ internal static class StudyAssumptions
             _ => " Every hour of the year is studied.",
         };
         yield return "Load and sun follow " + (own == 0 ? shared
-            : manifest.Feeders.Any(feeder => feeder.Facts is { HasProfile: false }) ? $"their own year on {Show.Count(own, "feeder")}, and otherwise {shared}"
+            : manifest.Feeders.Any(feeder => feeder.Facts is { HasProfile: false })
+            ? $"their own year on {Show.Count(own, "feeder")}, and otherwise {shared}"
             : "each feeder's own year") + $".{(own > 0 || settings.Profile is not null ? hours : "")}";
-        yield return "The project runs " + (settings.Inverter != InverterMode.FixedPf ? $"on the {Core.Spelling.Word(settings.Inverter)} curve"
+        yield return "The project runs "
+            + (settings.Inverter != InverterMode.FixedPf ? $"on the {Core.Spelling.Word(settings.Inverter)} curve"
             : settings.PowerFactor == 1 ? "at unity power factor"
-            : $"at power factor {settings.PowerFactor}, {Show.Word(settings.Reactive)}") + ". Regulators and switched capacitors " +
+            : $"at power factor {settings.PowerFactor}, {Show.Word(settings.Reactive)}")
+                + ". Regulators and switched capacitors " +
             (settings.Regulators == RegulatorMode.Float ? "follow it." : "stay where they would be without it.");
         yield return settings.Queue?.Projects.Count(project => project.Counts) is > 0 and int queued
             ? $"The queue is counted as connected: {Show.Count(queued, "project")}."
             : "No queued projects are counted.";
-        yield return "Not assessed: " + string.Concat(new[] { Limit.ReverseFlow, Limit.Protection }.Except(settings.ChosenCriteria)
+        yield return "Not assessed: "
+            + string.Concat(new[] { Limit.ReverseFlow, Limit.Protection }.Except(settings.ChosenCriteria)
             .Select(limit => $"{Show.Word(limit)}, ")) + "flicker, harmonics, unbalance, islanding and other switching states.";
     }
 }

@@ -45,7 +45,8 @@ public sealed class TimeSeriesView
                 new GridColumn<TimeSeriesControlRow>("Run", row => Run(row.WithProject)),
                 new GridColumn<TimeSeriesControlRow>("Operations", row => Show.Number(row.Operations)).Number());
         }
-        if (Read(TimeSeriesAnalysis.ViolationTable).Where(row => row.WithProject == last.WithProject).ToList() is [_, ..] violations)
+        if (Read(TimeSeriesAnalysis.ViolationTable).Where(row => row.WithProject == last.WithProject)
+            .ToList() is [_, ..] violations)
         {
             Violations = Grid.Of(
                 violations, MostRows,

@@ -84,7 +84,8 @@ internal sealed record HostingTiling(int Buses, int Hours, int BusRuns, int Hour
         double search = !followsPaths ? trials * settings.SecondsPerTrial(feeder)
             : 2 * Math.Sqrt(feeder.Buses) * SecondsPerPathBus * (hours == 1 ? Batch.Lanes : settings.Hourly ? 1 : 0.15);
         double busHours =
-            CriteriaAnalysis.SecondsPerSlice / (search * (settings.EachCriterion ? 5 : 1) + (settings.Hourly ? SecondsPerRow : 0));
+            CriteriaAnalysis.SecondsPerSlice / (search * (settings.EachCriterion ? 5 : 1)
+                + (settings.Hourly ? SecondsPerRow : 0));
         int busesPerSlice = (int)Math.Clamp(busHours / hours, Math.Min(Batch.Lanes, buses), buses);
         return (busesPerSlice, (int)Math.Clamp(Math.Ceiling(busHours / busesPerSlice / Batch.Lanes) * Batch.Lanes, 1, hours));
     }

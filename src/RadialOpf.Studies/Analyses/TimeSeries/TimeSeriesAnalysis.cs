@@ -14,8 +14,8 @@ using RadialOpf.Studies.Results;
 namespace RadialOpf.Studies.Analyses.TimeSeries;
 
 /// <summary>
-/// The feeder step by step, with its taps, capacitors and batteries carried from each step to the next. With a proposed project it
-/// is run twice: without it, and with it.
+/// The feeder step by step, with its taps, capacitors and batteries carried from each step to the next. With a proposed project
+/// it is run twice: without it, and with it.
 /// </summary>
 internal sealed record TimeSeriesAnalysis : Analysis
 {
@@ -97,8 +97,12 @@ internal sealed record TimeSeriesAnalysis : Analysis
 
     public override void Validate()
     {
-        if (Bus is null != Kw is null || (Bus is null && this is not { Feeder: null, ProjectKind: 0, PowerFactor: 1, Inverter: 0 }))
+        if (Bus is null != Kw is null
+            || (Bus is null && this is not { Feeder: null, ProjectKind: 0, PowerFactor: 1, Inverter: 0 }))
+        {
             throw new InputException("A proposed project needs both its bus and its kw.");
+        }
+
         Profile?.Year?.Validate();
         ToOptions(null, withProject: true).Validate();
     }

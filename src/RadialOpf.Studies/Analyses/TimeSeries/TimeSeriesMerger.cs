@@ -31,10 +31,12 @@ internal sealed class TimeSeriesMerger(TimeSeriesProblem[] runs, int piecesEach,
     [
         TimeSeriesAnalysis.Table.ToChunk([TimeSeriesRow.Of(withProject, result.Totals, result.Warnings)]),
         TimeSeriesAnalysis.StepTable.ToChunk([.. result.Series.Select(point => new TimeSeriesStepRow(
-            withProject, point.Hour, point.SourceKw, point.VMinPu, point.VMaxPu, point.LoadingPct, point.LossKw, point.CurtailedKw,
+            withProject, point.Hour, point.SourceKw, point.VMinPu, point.VMaxPu, point.LoadingPct, point.LossKw,
+            point.CurtailedKw,
             point.StoredKwh, point.Operations))]),
         TimeSeriesAnalysis.ControlTable.ToChunk([.. result.Controls.Select(control => new TimeSeriesControlRow(
-            withProject, control.Element, control.IsRegulator ? "regulator" : "capacitor", control.Operations, control.Position))]),
+            withProject, control.Element, control.IsRegulator ? "regulator" : "capacitor", control.Operations,
+            control.Position))]),
         TimeSeriesAnalysis.StorageTable.ToChunk([.. result.Storage.Select(battery =>
             new TimeSeriesStorageRow(withProject, battery.Element, battery.Kwh, battery.DischargedKwh, battery.ChargedKwh))]),
         TimeSeriesAnalysis.ViolationTable.ToChunk([.. result.Violations.Select(each => new TimeSeriesViolationRow(

@@ -57,7 +57,8 @@ internal sealed record TimeSeriesStepRow(
 internal sealed record TimeSeriesControlRow(bool WithProject, string Element, string Kind, long Operations, int Position);
 
 /// <summary>See <see cref="BatteryHistory"/>.</summary>
-internal sealed record TimeSeriesStorageRow(bool WithProject, string Element, double Kwh, double DischargedKwh, double ChargedKwh);
+internal sealed record TimeSeriesStorageRow(
+    bool WithProject, string Element, double Kwh, double DischargedKwh, double ChargedKwh);
 
 /// <summary>See <see cref="ViolationHistory"/>.</summary>
 internal sealed record TimeSeriesViolationRow(

@@ -73,7 +73,7 @@ internal sealed class WhatIfCommand : CapacityCommand
         return answer is { Limit: Limit.Collapse, HostingKw: 0 } ? ExitCode.NoValidAnswer : ExitCode.Done;
     }
 
-    private WhatIfRequest InItsTurn(string name, HostingAnalysis settings, Connections connections, ParseResult parsed)
+    private static WhatIfRequest InItsTurn(string name, HostingAnalysis settings, Connections connections, ParseResult parsed)
     {
         if (connections.Queue is not { } queue
             || "--bus --kw --phases --server".Split(' ').Any(other => parsed.GetResult(other) is not null))

@@ -86,7 +86,7 @@ internal static class MapBenchmark
     /// <summary>
     /// A synthetic feeder whose lines wander away from its substation, and whose laterals turn off to either side.
     /// </summary>
-    private static Feeder Placed(int index)
+    private static BalancedFeeder Placed(int index)
     {
         BalancedFeeder feeder = SyntheticFeeder.Generate(Buses, seed: 1, index);
         FlowBus[] buses = feeder.Layout.Buses;

@@ -33,9 +33,8 @@ internal static class MapFile
         await output.WriteAsync(halves[0]);
         foreach (var (place, feeder) in view.IsStill ? [] : view.Feeders.Index())
         {
-            await output.WriteLineAsync(
-                "<script type=\"application/json\" " +
-                "id=\"feeder-{place}\">{System.Text.Encoding.UTF8.GetString(feeders[feeder.Name])}</script>");
+            string json = System.Text.Encoding.UTF8.GetString(feeders[feeder.Name]);
+            await output.WriteLineAsync($"<script type=\"application/json\" id=\"feeder-{place}\">{json}</script>");
         }
         await output.WriteAsync(halves[1]);
         return view.IsStill ? view.Gaps.Append("This build lacks Leaflet, so the map is a still picture. Build it with npm.")

@@ -109,7 +109,6 @@ public sealed class MapTests(AppFixture app)
         await Expect(popup).ToContainTextAsync("Feeder vine · Valley · 12.47 kV, phases ABC");
         await Expect(popup.Locator("td:nth-child(2)")).ToHaveTextAsync(
             new[] { generation.HostingKw, generation.PvKw!.Value, load.HostingKw }.Select(kw => $"{Math.Floor(kw):N0} kW"));
-        await Expect(page.Locator("#map")).ToHaveAttributeAsync("data-state", "ready");
         Assert.Contains(ColourScale.Capacity.ColourOf(generation.HostingKw), await ColoursAtPopupAsync(page));
         await page.GetByLabel("Capacity for").SelectOptionAsync("Load");
         Assert.Contains(ColourScale.Capacity.ColourOf(load.HostingKw), await ColoursAtPopupAsync(page));
@@ -128,17 +127,19 @@ public sealed class MapTests(AppFixture app)
         await tab.Button("Bus 3025, on vine").ClickAsync();
     }
 
+    private static ILocator Ready(IPage page) => page.Locator("#map[data-state=ready]");
+
     // Leaflet puts a popup's foot 7 pixels below its point, with a margin of 20 for its tip.
     private static Task<float[]> TipAsync(IPage page) => page.Locator(".leaflet-popup").EvaluateAsync<float[]>(
         "popup => { const box = popup.getBoundingClientRect(); return [box.left + box.width / 2, box.bottom + 13]; }");
 
-    private static async Task<string[]> ColoursAtPopupAsync(IPage page) => await page.EvaluateAsync<string[]>(
+    private static async Task<string[]> ColoursAtPopupAsync(IPage page) => await Ready(page).EvaluateAsync<string[]>(
         """
-        ([x, y]) => [...document.querySelectorAll('#map canvas')].flatMap(canvas => {
+        (map, [x, y]) => [...map.querySelectorAll('canvas')].flatMap(canvas => {
           const box = canvas.getBoundingClientRect(), scale = canvas.width / box.width;
           const { data } = canvas.getContext('2d').getImageData((x - box.left) * scale - 8, (y - box.top) * scale - 8, 16, 16);
-          return Array.from({ length: 256 }, (_, pixel) => [...data.slice(4 * pixel, 4 * pixel + 4)]).filter(rgba => rgba[3] === 255)
-            .map(rgba => '#' + rgba.slice(0, 3).map(part => part.toString(16).padStart(2, '0')).join(''));
+          return Array.from({ length: 256 }, (_, pixel) => [...data.slice(4 * pixel, 4 * pixel + 4)])
+            .filter(rgba => rgba[3] === 255).map(rgba => '#' + rgba.slice(0, 3).map(part => part.toString(16).padStart(2, '0')).join(''));
         })
         """,
         Array.ConvertAll(await TipAsync(page), pixels => (double)pixels));

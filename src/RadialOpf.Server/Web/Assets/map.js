@@ -2,7 +2,8 @@
 // From afar each feeder is an outline; once it is large on the screen, its every bus is fetched, or read from this page.
 // Positions are kept as Leaflet's pixels at zoom 0, which makes painting a multiplication.
 
-const TILE = 512, PIXELS_PER_CELL = 3.5, MOST_LOADED = 200, MOST_FETCHES = 3, MOST_LABELS = 40, MOST_FOUND = 8, HIT_PIXELS = 12;
+const TILE = 512, PIXELS_PER_CELL = 3.5, HIT_PIXELS = 12, STROKES_AT_ONCE = 400;
+const MOST_LOADED = 200, MOST_FETCHES = 3, MOST_LABELS = 40, MOST_FOUND = 8;
 const byId = id => document.getElementById(id);
 
 function element(tag, text, properties = {}) {
@@ -57,43 +58,48 @@ function setUpMap(data) {
     };
   }
 
-  function paint(canvas, { x, y, z }) {
-    const pen = canvas.getContext('2d'), scale = 2 ** z, [left, top] = [x * TILE, y * TILE], edge = 6;
+  function* draw(pen, { x, y, z }) {
+    const scale = 2 ** z, [left, top] = [x * TILE, y * TILE], edge = 6;
     const area = L.bounds([(left - edge) / scale, (top - edge) / scale], [(left + TILE + edge) / scale, (top + TILE + edge) / scale]);
-    const { colours, classOf } = colouring(), paths = [];
+    const { colours, classOf } = colouring(), groups = [];
     for (const feeder of feeders.filter(each => each.box.intersects(area))) {
       const lines = linesOf(feeder, z), { px, py, parents, weights } = lines;
       for (let point = 0; point < parents.length; point++) {
         const from = parents[point];
         if (from < 0 || Math.max(px[from], px[point]) < area.min.x || Math.min(px[from], px[point]) > area.max.x
           || Math.max(py[from], py[point]) < area.min.y || Math.min(py[from], py[point]) > area.max.y) continue;
-        const path = paths[(2 - weights[point]) * colours.length + classOf(lines, point)] ??= new Path2D();
-        path.moveTo(px[from] * scale - left, py[from] * scale - top);
-        path.lineTo(px[point] * scale - left, py[point] * scale - top);
+        (groups[(2 - weights[point]) * colours.length + classOf(lines, point)] ??= [])
+          .push(px[from] * scale - left, py[from] * scale - top, px[point] * scale - left, py[point] * scale - top);
       }
     }
     const heavy = Math.min(5, Math.max(1.5, Math.log2(typicalSize * scale) * 0.6 - 2));
-    canvas.width = canvas.height = TILE * devicePixelRatio;
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.lineCap = heavy > 2 ? 'round' : 'butt';
-    paths.forEach((path, key) => {
+    pen.lineCap = heavy > 3 ? 'round' : 'square';
+    for (const [key, ends] of groups.entries()) {
+      if (!ends) continue;
       pen.strokeStyle = colours[key % colours.length];
       pen.lineWidth = heavy * [0.3, 0.5, 1][Math.floor(key / colours.length)];
-      pen.stroke(path);
-    });
+      for (let at = 0; at < ends.length; at += 4) {
+        pen.beginPath();
+        pen.moveTo(ends[at], ends[at + 1]);
+        pen.lineTo(ends[at + 2], ends[at + 3]);
+        pen.stroke();
+        if (at % (4 * STROKES_AT_ONCE) === 0) yield;
+      }
+    }
   }
 
   const typicalSize = feeders.map(feeder => feeder.size).sort((a, b) => a - b)[feeders.length >> 1] || 1;
-  const painted = new Map();
+  const painter = new Painter(TILE), painted = new Map();
   const Lines = L.GridLayer.extend({
-    createTile(coordinates) {
+    createTile(coordinates, done) {
       const canvas = document.createElement('canvas');
-      painted.set(canvas, coordinates);
-      paint(canvas, coordinates);
+      const showOnce = () => { done?.(null, canvas); done = null; };
+      painted.set(canvas, () => painter.add(canvas, pen => draw(pen, coordinates), showOnce));
+      painted.get(canvas)();
       return canvas;
     },
   });
-  const repaint = () => painted.forEach((coordinates, canvas) => paint(canvas, coordinates));
+  const repaint = () => painted.forEach(paint => paint());
 
   // ---- A feeder's every bus
 
@@ -129,6 +135,7 @@ function setUpMap(data) {
       while (wanted.length > 0 && view === latestView) await load(wanted.pop());
     })).catch(error => complain(error.message));
     if (any) repaint();
+    await painter.finished();
     if (view === latestView) byId('map').dataset.state = 'ready';
   }
 
@@ -235,7 +242,7 @@ function setUpMap(data) {
     L.tileLayer(data.tiles.url, { attribution, opacity: 0.6, maxZoom: 22, maxNativeZoom: 19, referrerPolicy: 'origin' }).addTo(map);
   }
   new Lines({ tileSize: TILE, noWrap: true, updateWhenZooming: false, keepBuffer: 1, zIndex: 2 })
-    .on('tileunload', ({ tile }) => painted.delete(tile)).addTo(map);
+    .on('tileunload', ({ tile }) => { painted.delete(tile); painter.drop(tile); }).addTo(map);
   if (isGeographic) L.control.scale().addTo(map);
   for (const { name, own, at } of substations) {
     const icon = L.divIcon({ className: 'substation', iconSize: [12, 12], html: element('span', name) });
@@ -245,6 +252,7 @@ function setUpMap(data) {
     byId(id).addEventListener('change', () => {
       for (const legend of ['capacity', 'limit']) byId(`legend-${legend}`).hidden = byId('map-colour').value !== legend;
       repaint();
+      loadVisible();
     });
   }
   let typing;

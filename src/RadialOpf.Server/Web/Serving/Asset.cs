@@ -22,17 +22,15 @@ internal sealed class Asset
     public static Asset Icon { get; } = new("icon.svg", "image/svg+xml");
 
     /// <summary>The style sheet and scripts of every page.</summary>
-    public static IReadOnlyList<Asset> Common
-    {
-        get;
-    } = [new("app.css", Css), new("diagram.js", JavaScript), new("app.js", JavaScript)];
+    public static IReadOnlyList<Asset> Common { get; } =
+        [new("app.css", Css), new("diagram.js", JavaScript), new("app.js", JavaScript)];
 
     /// <summary>
     /// What the fleet's map needs besides. None if the build had no Leaflet, whose licence goes wherever it does.
     /// </summary>
     public static IReadOnlyList<Asset> Map { get; } = Read("leaflet-licence") is not { } licence ? [] :
         [new("leaflet.css", Css), new("map.css", Css), new("leaflet.js", JavaScript, $"/*\n{licence}*/\n"),
-            new("map.js", JavaScript)];
+            new("map.js", JavaScript, Read("map-painter.js")!)];
 
     public string Text { get; }
 

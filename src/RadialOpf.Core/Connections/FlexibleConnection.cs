@@ -62,7 +62,7 @@ public sealed record FlexibleConnection(
         (CurtailedHours == 0 ? "As a flexible connection it is never turned down."
             : $"As a flexible connection it loses {CurtailedKwh:N0} of {EnergyKwh:N0} kWh ({CurtailedPct:0.##}%) in " +
                 $"{CurtailedHours:N0} hours, or {ScheduledPct:0.##}% by the fixed schedule.") +
-        (double.IsFinite(FivePctKw) ? $" {OnePctKw:N1} kW would lose 1%, and {FivePctKw:N1} kW 5%." : "");
+        (double.IsFinite(FivePctKw) ? $" It would lose 1% at {OnePctKw:N1} kW, and 5% at {FivePctKw:N1} kW." : "");
 
     /// <summary>The hourly figures of the three-phase fast search are estimates, and a schedule must be safe.</summary>
     private static double[] HourlyKw(SiteQuestion question, int threads, CancellationToken cancellation)

@@ -109,6 +109,7 @@ internal static class SiteRemedies
     }
 
     private static string Describe(FlowBus[] buses, int from, int to) =>
-        $"bus {buses[to].Name}{(buses[from].DistanceKm - buses[to].DistanceKm is { } km ? $", {km:0.##} km" : ",")} nearer " +
-        "the source";
+        buses[from].DistanceKm - buses[to].DistanceKm is { } km
+            ? $"bus {buses[to].Name}, {km:0.##} km ({km / 1.609344:0.#} mi) nearer the source"
+            : $"bus {buses[to].Name}, nearer the source";
 }

@@ -56,7 +56,7 @@ internal static class SupplyChecks
                 dead.Where(phase => phase is { Users: [], Buses: > 1 })
                     .Select(phase => (phase.Bus, $"phase {PhaseNames.OfNumber(phase.Number).Letters()}")),
                 "Lines have a phase that nothing feeds and nothing uses, from these buses on",
-                "A unit there gets the other phases only. Check the phases of the lines on both sides.", Severity.Warning),
+                "A project there gets the other phases only. Check the phases of the lines on both sides.", Severity.Warning),
         ];
     }
 

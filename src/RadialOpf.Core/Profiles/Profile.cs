@@ -24,10 +24,8 @@ public sealed record Profile
     public required IReadOnlyList<double> Pv { get; init; }
 
     /// <summary>Multipliers for the loads of a class, or of a shape's name, in place of <see cref="Load"/>.</summary>
-    public IReadOnlyDictionary<string, IReadOnlyList<double>> Classes
-    {
-        get; init;
-    } = new Dictionary<string, IReadOnlyList<double>>();
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Classes { get; init; } =
+        new Dictionary<string, IReadOnlyList<double>>();
 
     /// <summary>With this, the loads are scaled in every hour until the head of the feeder matches it.</summary>
     public HeadMeasurement? Measured { get; init; }

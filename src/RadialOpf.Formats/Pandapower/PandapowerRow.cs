@@ -16,7 +16,7 @@ internal sealed record PandapowerRow(
     public double Scaling => Number("scaling") ?? 1;
 
     public double Parallel =>
-        (Number("parallel") ?? 1) is >= 1 and var count ? count : throw Error("parallel is below 1. Give the number of units.");
+        (Number("parallel") ?? 1) is >= 1 and var count ? count : throw Error("parallel is below 1. Give how many there are.");
 
     public bool InService => Flag("in_service") ?? true;
 

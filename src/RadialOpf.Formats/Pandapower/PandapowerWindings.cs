@@ -20,10 +20,8 @@ internal static class PandapowerWindings
     private static readonly int[][] BuriedDelta = [[-1, -2], [-2, -3], [-3, -1]];
 
     /// <summary>The columns that the zero sequence needs.</summary>
-    public static string[] Columns
-    {
-        get;
-    } = ["vector_group", "vk0_percent", "vkr0_percent", "mag0_percent", "mag0_rx", "si0_hv_partial"];
+    public static string[] Columns { get; } =
+        ["vector_group", "vk0_percent", "vkr0_percent", "mag0_percent", "mag0_rx", "si0_hv_partial"];
 
     /// <summary>Null if it can be built.</summary>
     public static string? Obstacle(PandapowerRow row, Transformer unit) => (GroupOf(row), (unit.ShiftDeg ?? 0) / 30) switch

@@ -84,7 +84,7 @@ public sealed class JourneyTests(AppFixture app)
         await page.GetByLabel("Coordinate system").FillAsync("zone 3");
         await tab.Button("Find the capacities").ClickAsync();
         await Expect(page.Locator("#refusal")).ToContainTextAsync("not an EPSG code");
-        await Expect(page.Locator("#refusal")).Not.ToContainTextAsync("yaml");
+        await Expect(page.Locator("#refusal")).Not.ToContainTextAsync("line 1");
         await tab.InspectAsync("submit-folder");
         await page.GetByLabel("Coordinate system").FillAsync("2227");
         await tab.Button("Find the capacities").ClickAsync();

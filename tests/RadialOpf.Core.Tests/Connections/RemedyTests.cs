@@ -35,7 +35,9 @@ public class RemedyTests
         Assert.Equal((uprated.Kw, Limit.VoltageChange),
             (remedies[RemedyKind.HigherRating].MaxKw, remedies[RemedyKind.HigherRating].Limit));
         int nearest = Enumerable.Range(1, 8).Last(bus => Room(Chain, $"{bus}", new()).Kw >= 1500);
-        Assert.Equal($"connecting at bus {nearest}, {9 - nearest} km nearer the source", remedies[RemedyKind.StrongerBus].Change);
+        Assert.Equal(
+            $"connecting at bus {nearest}, {9 - nearest} km ({(9 - nearest) * 0.621371:0.#} mi) nearer the source",
+            remedies[RemedyKind.StrongerBus].Change);
         Assert.True(remedies[RemedyKind.StrongerBus].Allowed);
     }
 

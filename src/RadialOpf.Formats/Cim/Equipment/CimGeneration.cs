@@ -20,7 +20,7 @@ internal sealed class CimGeneration(CimAssembly feeder)
         int kinds = Math.Sign(panels.Length) + Math.Sign(batteries.Length)
             + Math.Sign(item.All("PowerElectronicsWindUnit").Count);
         if (kinds > 1)
-            feeder.Warn(item, "units of several kinds share its p and q, so it is a generator, which no profile scales.");
+            feeder.Warn(item, "devices of several kinds share its p and q, so it is a generator, which no profile scales.");
         bool isPv = kinds == 1 && panels.Length > 0, isStorage = kinds == 1 && batteries.Length > 0;
 
         // OpenDSS gives a single phase the ratedU of its three-phase system, so root 3 more than the level's means two phases.

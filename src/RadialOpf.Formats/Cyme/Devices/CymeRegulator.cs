@@ -90,7 +90,7 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
                     AddUnit($".{CymeCircuit.Letter(phase)}", phase, [[phase, 0]], acting.Contains(phase));
                 break;
             case "3" or "DO" when phases.Length == 3 && acting.Length == 2:
-                circuit.Unconfirmed(row, "open-delta regulators", "PhaseON names the units, of which A lies across A and B.");
+                circuit.Unconfirmed(row, "open-delta regulators", "PhaseON names the two, of which A lies across A and B.");
                 int first = CymeCircuit.Leading(acting), common = CymeCircuit.Next(first);
                 AddUnit($".{CymeCircuit.Letter(first)}", first, [[first, common]], acts: true);
                 AddUnit($".{CymeCircuit.Letter(common)}", common, [[CymeCircuit.Next(common), common]], acts: true);
@@ -100,7 +100,7 @@ internal sealed class CymeRegulator(CymeCircuit circuit, CymeRow row, Span span)
                 AddClosedDelta();
                 break;
             default:
-                throw row.Error("regulators are modelled in grounded wye, in open delta with two units in PhaseON, and in " +
+                throw row.Error("regulators are modelled in grounded wye, in open delta with two phases in PhaseON, and in " +
                     "closed delta at fixed taps (SettingOption F). Set it in one of these ways.");
         }
     }

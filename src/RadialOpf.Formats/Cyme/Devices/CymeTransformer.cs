@@ -103,7 +103,7 @@ internal sealed class CymeTransformer(CymeCircuit circuit, CymeRow row, Span spa
         }
         else if (IsBank || units < 3 || unit.Code("Type") == "1")
         {
-            circuit.Unconfirmed(row, "single-phase transformers and their banks", "KVA is that of one unit.");
+            circuit.Unconfirmed(row, "single-phase transformers and their banks", "KVA is that of one transformer.");
         }
         else if (windings is not { Primary: WindingKind.GroundedWye, Secondary: WindingKind.GroundedWye or WindingKind.Delta })
         {

@@ -29,7 +29,7 @@ internal sealed class GisRegulators(GisTables tables, GisLines lines)
         double? amps = GisLines.RatingA(row) ?? row.Positive("rating_kva") / (isOpenDelta ? Math.Sqrt(3) : coils.Length) / kv;
         bool isGanged = row.Flag("ganged") == true;
         if (isGanged && isOpenDelta)
-            throw row.Error("a ganged open delta is not modelled. Let each unit act alone.");
+            throw row.Error("a ganged open delta is not modelled. Let each regulator act alone.");
         if (isOpenDelta)
             lines.AddJumper($"{branch.Name}/B", branch, Phases.B);
         int[][][] units = isGanged ? [coils] : [.. coils.Select(coil => new[] { coil })];

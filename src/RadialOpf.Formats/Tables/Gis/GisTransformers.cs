@@ -30,7 +30,8 @@ internal sealed class GisTransformers(GisTables tables)
             [int first, int second] when connection?.Windings is [Winding.Delta] or [Winding.Delta, not Winding.Delta] =>
                 SinglePhase(branch, connection, [first, second]),
             [_, _] when connection is null => throw row.Error(
-                "it has two phases and no connection. Give line-to-line for one unit between them, or Yg-Yg for two to neutral."),
+                "it has two phases and no connection. Give line-to-line for one transformer between them, or Yg-Yg for " +
+                "two to neutral."),
             var phases => Bank(branch, connection, phases),
         };
         var (near, far) = branch.Up == branch.From ? (sides[0], sides[1]) : (sides[1], sides[0]);
@@ -76,8 +77,8 @@ internal sealed class GisTransformers(GisTables tables)
                 && other.Row.Kind == GisKind.Transformers) > 1))
         {
             throw row.Error(
-                "a bank with a delta cannot be built from single units. Give it as one row with phases ABC, or give " +
-                "a lone line-to-line unit both of its phases.");
+                "a bank with a delta cannot be built from single-phase rows. Give it as one row with phases ABC, or give " +
+                "a lone line-to-line transformer both of its phases.");
         }
 
         // Exports give a single unit's voltage either across its winding or line to line. The bus tells which.

@@ -18,7 +18,7 @@ internal sealed class TimeCharts
     {
         var byRun = points.GroupBy(point => point.WithProject).OrderBy(run => run.Key).ToArray();
         int each = (byRun[0].Count() + MostColumns - 1) / MostColumns;
-        runs = [.. byRun.Select(run => (byRun.Length == 1 ? "" : run.Key ? "With the unit" : "Without it",
+        runs = [.. byRun.Select(run => (byRun.Length == 1 ? "" : run.Key ? "With the project" : "Without it",
             run.OrderBy(point => point.Hour).Chunk(each).ToArray()))];
         double endHour = points.Max(point => point.Hour);
         (perHour, string unit) = endHour <= LongestInMinutes ? (60, "minutes")

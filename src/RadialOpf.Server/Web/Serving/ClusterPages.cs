@@ -82,7 +82,10 @@ internal static class ClusterPages
         catch (Exception error) when (error is InputException or ApiException or BadHttpRequestException)
         {
             var (status, detail) = Problems.Describe(error);
-            detail = isOwnFile ? detail : detail.Replace("study.yaml, line 1: ", "", StringComparison.Ordinal);
+
+            // The form's user never saw the one line of study file that was written for it.
+            if (!isOwnFile && detail.Split("line 1: ", 2) is ["" or "study.yaml, ", var problem])
+                detail = problem;
             if (status == StatusCodes.Status413PayloadTooLarge)
             {
                 detail = $"The files exceed the server's limit of {limits.UploadMegabytes} MB. " +

@@ -51,7 +51,7 @@ public sealed class FilingView
 
     /// <summary>In running text, so that a long queue still fits the page.</summary>
     internal string QueueAhead => QueueWarnings.Tally(Answer.Queue) is not { } tally ? "No project is counted ahead of it."
-        : $"{tally} count as connected: " + string.Join("; ", Answer.Queue.Take(MostListed).Select(
+        : $"{tally}, counted as connected: " + string.Join("; ", Answer.Queue.Take(MostListed).Select(
             project => $"{project.Name}, {project.Kw:#,0.#} kW of {Show.Kind(project.Kind)} at {project.Bus}")) +
             (Answer.Queue.Count > MostListed ? $"; and {Answer.Queue.Count - MostListed:N0} more." : ".");
 }

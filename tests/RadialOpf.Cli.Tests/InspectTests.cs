@@ -103,7 +103,7 @@ public sealed class InspectTests : IDisposable
         JsonNode report = JsonNode.Parse(result.Output)!;
         Assert.Equal((0, true, 16), (result.ExitCode, (bool)report["three_phase"]!, (int)report["buses"]!));
         Assert.Contains(report["findings"]!.AsArray(), finding =>
-            (string?)finding!["kind"] == "limits" && finding["message"]!.ToString().Contains("RG60.3"));
+            (string?)finding!["kind"] == "limits" && finding["message"]!.ToString().Contains("RG60 phase C"));
     }
 
     private static string Feeder(string more) => $$"""

@@ -36,7 +36,7 @@ public sealed class JudgedPartTests : IDisposable
         Assert.InRange(Kw(answer, "a"), 0, 1);
         Assert.True(Row(answer, "a").GetProperty("already_violated").GetBoolean());
         Assert.Matches(
-            @"hold down 2 of 2 primary buses: overvoltage, 1\.05\d+ pu at roof\.\d\..* kW with --judge primary",
+            @"hold down 2 of 2 primary buses: overvoltage, 1\.05\d+ pu at roof phase [ABC]\..* kW with --judge primary",
             answer.GetProperty("explanation").GetString());
 
         // Each remedy gives what it promises.

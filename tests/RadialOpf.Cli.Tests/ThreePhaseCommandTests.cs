@@ -56,7 +56,7 @@ public sealed class ThreePhaseCommandTests : IDisposable
     {
         CommandResult result = await Cli.RunAsync("opf", Repository.SharedFeeder("opendss/ieee13/IEEE13Nodeckt.dss"));
 
-        Assert.Contains("bus RG60.3 is at 1.056", result.Output, StringComparison.Ordinal);
+        Assert.Contains("bus RG60 phase C is at 1.056", result.Output, StringComparison.Ordinal);
         Assert.Equal((1, ""), (result.ExitCode, result.Error));
     }
 

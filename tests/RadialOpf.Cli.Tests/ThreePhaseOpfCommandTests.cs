@@ -66,7 +66,7 @@ public sealed class ThreePhaseOpfCommandTests
 
         Assert.Equal(0, text.ExitCode);
         Assert.Contains("checked, not proven", text.Output, StringComparison.Ordinal);
-        Assert.Matches(@"Limited by \w+ at h\d\.\d, with h\d off", text.Output);
+        Assert.Matches(@"Limited by \w+ at h\d phase [ABC], with h\d off", text.Output);
         Assert.Equal(0, json.GetProperty("certificate").GetProperty("proven").GetArrayLength());
         Assert.False(json.GetProperty("exact").GetBoolean() || json.GetProperty("balanced_equivalent").GetBoolean());
     }

@@ -47,7 +47,7 @@ internal sealed class BenchCluster(Azurite? azurite) : IDisposable
         return (await RemoteStudy.SubmitAsync(Client, path, CancellationToken.None)).Study;
     }
 
-    /// <summary>Runs a study to its end, and checks that every unit was computed.</summary>
+    /// <summary>Runs a study to its end, and checks that every slice was computed.</summary>
     public async Task<StudyInfo> FinishAsync(string study, Action<StudyInfo>? onProgress = null)
     {
         StudyInfo ended = await Client.WaitAsync(study, onProgress);

@@ -14,7 +14,7 @@ public sealed class GuardedServer : FolderServer
 public class TokenTests(GuardedServer server) : IClassFixture<GuardedServer>
 {
     // These ask a question with a body, and change nothing.
-    private static readonly string[] Questions = ["/query", "/what-if"];
+    private static readonly string[] Questions = ["/query", "/what-if", "/queue"];
 
     [Fact]
     public async Task Every_described_route_needs_a_token_and_the_second_token_changes_nothing()

@@ -53,9 +53,10 @@ public class PhaseScreenTests(ITestOutputHelper output)
     public void The_tree_does_not_serve_a_bus_on_a_large_loop()
     {
         ThreePhaseDescription plain = SyntheticThreePhaseFeeder.Generate(400, 1).Description;
-        FlowBus far = new ThreePhaseFeeder(plain).Layout.Buses.Where(bus => bus is { Phases: Phases.All, IsPrimary: true })
-            .MaxBy(bus => bus.DistanceOhm)!;
-        ThreePhaseLine first = plain.Lines[0];
+        FlowBus[] trunk =
+            [.. new ThreePhaseFeeder(plain).Layout.Buses.Where(bus => bus is { Phases: Phases.All, IsPrimary: true })];
+        FlowBus far = trunk.MaxBy(bus => bus.DistanceOhm)!;
+        ThreePhaseLine first = plain.Lines.First(line => trunk.Any(bus => bus.Name == line.From));
 
         ThreePhaseFeeder looped = new(plain with { Lines = [.. plain.Lines, first with { Name = "Line.tie", To = far.Name }] });
 
@@ -63,7 +64,7 @@ public class PhaseScreenTests(ITestOutputHelper output)
         Assert.True(PhaseTree.Of(looped)!.Serves(looped.Layout.FindBus(first.From)));
     }
 
-    /// <summary>Over the highest and the lowest primary voltage, and that at the unit's own bus.</summary>
+    /// <summary>Over the highest and the lowest primary voltage, and that at the project's own bus.</summary>
     private static double WorstPu(ThreePhaseFeeder plain, HostingDirection direction, double loadScale, bool widened)
     {
         Project[] drawn = WrittenIn.Draw(plain, 12, 60, new Random(1));

@@ -183,7 +183,7 @@ public sealed class OpenDssScriptTests
 
     [Fact]
     public void A_missing_voltage_base_is_warned_of() => Assert.Contains(
-        "far.1", Assert.Single(Scripts.OnTrunk("New Transformer.up buses=[c far] kvs=[12.47 34.5]").Warnings),
+        "far phase A", Assert.Single(Scripts.OnTrunk("New Transformer.up buses=[c far] kvs=[12.47 34.5]").Warnings),
             StringComparison.Ordinal);
 
     [Theory]

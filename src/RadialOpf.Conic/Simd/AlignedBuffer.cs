@@ -10,9 +10,10 @@ internal readonly struct AlignedBuffer
     private readonly double[] storage;
     private readonly int start;
 
-    public unsafe AlignedBuffer(int length)
+    public unsafe AlignedBuffer(int length, BufferLease? lease = null)
     {
-        storage = GC.AllocateArray<double>(length + CacheLineBytes / sizeof(double), pinned: true);
+        int padded = length + CacheLineBytes / sizeof(double);
+        storage = lease?.Borrow(padded) ?? GC.AllocateArray<double>(padded, pinned: true);
         nint address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage));
         start = (int)(-address & (CacheLineBytes - 1)) / sizeof(double);
         Length = length;

@@ -18,11 +18,12 @@ internal static class BaseCase
             limits.Where(least => least.Capacity.Limit is not (Limit.VoltageChange or Limit.Protection or Limit.Unbounded))
             .Select(least => (least.Hour, least.Capacity.Limit, least.Capacity.Element)).Distinct().ToLookup(limit => limit.Hour);
         var violated = new HashSet<(int, Limit, int)>();
+        using IDisposable lease = problem.Borrow(out HostingProblem borrowing);
         CriteriaJudge? judge = null;
         ILookup<int, int>? gauges = null;
         foreach (var batch in byHour.Chunk(Batch.Lanes))
         {
-            (judge ??= new CriteriaJudge(problem)).Load(Array.ConvertAll(batch, hour => problem.PointAt(hour.Key)));
+            (judge ??= new CriteriaJudge(borrowing)).Load(Array.ConvertAll(batch, hour => problem.PointAt(hour.Key)));
             gauges ??= judge.Gauges.Index().ToLookup(gauge => gauge.Item, gauge => gauge.Index);
             foreach (var (lane, hour) in batch.Index())
             {

@@ -79,6 +79,7 @@ internal static class BusSearch
 
     private static BusTally[] Tally(HostingProblem problem, int[] buses, out SearchMethod method, CancellationToken cancellation)
     {
+        using IDisposable lease = problem.Borrow(out problem);
         Capacity[] caps = ProtectionReach.Of(problem, buses, cancellation);
         BusTally[] tallies = [.. buses.Select((bus, i) => new BusTally(problem, bus, caps[i]))];
         ICapacitySolver solver = problem.Options.Search == SearchMethod.Full || problem.Options.ProjectPhases is not null

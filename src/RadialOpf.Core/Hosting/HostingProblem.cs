@@ -3,6 +3,7 @@ using RadialOpf.Core.Faults;
 using RadialOpf.Core.Network;
 using RadialOpf.Core.PowerFlow;
 using RadialOpf.Core.Profiles;
+using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting;
 
@@ -17,6 +18,7 @@ internal sealed class HostingProblem
     private const double LoadingNoise = 1e-6;
 
     private readonly Limit[] criteria;
+    private BatchFlowOptions flowOptions = new() { TolerancePu = 1e-9, MaxIterations = 300 };
 
     public HostingProblem(Feeder feeder, HostingOptions options) : this(feeder, options, onlySubstation: false)
     {
@@ -85,7 +87,7 @@ internal sealed class HostingProblem
     /// <inheritdoc cref="ProjectKw"/>
     public double ProjectKvar { get; }
 
-    public BatchFlowOptions FlowOptions { get; init; } = new() { TolerancePu = 1e-9, MaxIterations = 300 };
+    public BatchFlowOptions FlowOptions { get => flowOptions; init => flowOptions = value; }
 
     /// <summary>Is told of each number of bus-hours that are done, from any thread.</summary>
     public Action<long>? Progress { get; init; }
@@ -130,6 +132,15 @@ internal sealed class HostingProblem
 
     /// <summary>The same feeder and hours under other options.</summary>
     public HostingProblem With(HostingOptions options) => new(Given, options) { FlowOptions = FlowOptions };
+
+    /// <summary>Gives a copy whose flows and searches work in borrowed memory, and must end before the lease.</summary>
+    public IDisposable Borrow(out HostingProblem copy)
+    {
+        var lease = new BufferLease();
+        copy = (HostingProblem)MemberwiseClone();
+        copy.flowOptions = flowOptions with { Lease = lease };
+        return lease;
+    }
 
     /// <summary>The same, with the substation as the only limit.</summary>
     public HostingProblem ForSubstation(HostingOptions options) =>

@@ -86,6 +86,9 @@ internal sealed record BatchFlowOptions
     public bool Controls { get; init; } = true;
 
     public VectorWidth Width { get; init; } = Hardware.Widest;
+
+    /// <summary>Where its memory comes from, if it is to end with a lease.</summary>
+    public BufferLease? Lease { get; init; }
 }
 
 /// <param name="Converged">When false, the other figures mean nothing.</param>

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.PowerFlow;
 
@@ -24,18 +25,45 @@ internal sealed class SettledControls
         var positions = new ControlSnapshot?[Batch.Lanes];
         bool IsKnown(int lane) =>
             Key(points[lane % points.Length]) is { } key && known.TryGetValue(key, out positions[lane]);
-        if (!Enumerable.Range(0, Batch.Lanes).All(IsKnown))
+        if (Enumerable.Range(0, Batch.Lanes).All(IsKnown))
+            return SolveAt(flow, positions);
+
+        uint solved = Settle((ThreePhaseBatchFlow)flow, positions);
+        if (known.Count > MostPoints)
+            known.Clear();
+        for (int lane = 0; lane < Batch.Lanes; lane++)
         {
-            flow.Solve();
-            if (known.Count > MostPoints)
-                known.Clear();
-            for (int lane = 0; lane < Batch.Lanes; lane++)
-            {
-                positions[lane] = flow.Results[lane].Converged ? flow.SaveControls(lane) : null;
-                if (Key(points[lane % points.Length]) is { } key)
-                    known[key] = positions[lane];
-            }
+            if (Key(points[lane % points.Length]) is { } key)
+                known[key] = positions[lane];
         }
+        return solved;
+    }
+
+    /// <summary>
+    /// The exact flow that is wanted anyway checks the positions that rough flows gave. Only a lane that fails the check needs an
+    /// exact flow in its settling too.
+    /// </summary>
+    private static uint Settle(ThreePhaseBatchFlow flow, ControlSnapshot?[] positions)
+    {
+        void Save(IEnumerable<int> lanes)
+        {
+            foreach (int lane in lanes)
+                positions[lane] = flow.Results[lane].Converged ? flow.SaveControls(lane) : null;
+        }
+        flow.SolveRoughly();
+        Save(Enumerable.Range(0, Batch.Lanes));
+        uint solved = SolveAt(flow, positions);
+        int[] unsure = [.. Enumerable.Range(0, Batch.Lanes)
+            .Where(lane => positions[lane] is not null && ((solved >> lane & 1) == 0 || !flow.ControlsRest(lane)))];
+        if (unsure.Length == 0)
+            return solved;
+        flow.Solve();
+        Save(unsure);
+        return SolveAt(flow, positions);
+    }
+
+    private static uint SolveAt(IBatchFlow flow, ControlSnapshot?[] positions)
+    {
         uint solved = 0;
         for (int lane = 0; lane < Batch.Lanes; lane++)
         {

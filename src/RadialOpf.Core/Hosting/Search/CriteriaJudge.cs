@@ -1,5 +1,6 @@
 using System.Numerics;
 using RadialOpf.Core.PowerFlow;
+using RadialOpf.Simd;
 
 namespace RadialOpf.Core.Hosting.Search;
 
@@ -34,7 +35,7 @@ internal sealed class CriteriaJudge
     private readonly HostingProblem problem;
     private readonly int[] gauges;
     private readonly JudgedRows rows;
-    private readonly double[] baseVoltages, voltages, baseLoading, loading, baseKw, downstreamKw;
+    private readonly AlignedBuffer baseVoltages, voltages, baseLoading, loading, baseKw, downstreamKw;
     private readonly LaneResult[] baseResults = new LaneResult[Lanes], results = new LaneResult[Lanes];
     private readonly double[] used = new double[Lanes], causes = new double[Lanes];
     private readonly Strain[] strains = new Strain[Lanes];
@@ -53,15 +54,15 @@ internal sealed class CriteriaJudge
         march = new RegulatorMarch(problem, rows);
         (baseLoading, loading, baseKw, downstreamKw) = (Rows(gauges.Length), Rows(gauges.Length), Rows(branches), Rows(branches));
 
-        static double[] Rows(int count) => new double[count * Lanes];
+        AlignedBuffer Rows(int count) => new(count * Lanes, problem.FlowOptions.Lease);
     }
 
     /// <summary>Call <see cref="Connect"/>, then <see cref="Solve"/> and <see cref="Assess"/>.</summary>
     public IBatchFlow Flow { get; }
 
-    public ReadOnlySpan<double> BaseVoltagesPu => baseVoltages;
+    public ReadOnlySpan<double> BaseVoltagesPu => baseVoltages.Span;
 
-    public ReadOnlySpan<double> BaseLoading => baseLoading;
+    public ReadOnlySpan<double> BaseLoading => baseLoading.Span;
 
     /// <summary>What the other feeders of the substation draw in each lane's hour.</summary>
     public Complex[] OthersKva { get; } = new Complex[Lanes];
@@ -71,7 +72,7 @@ internal sealed class CriteriaJudge
 
     /// <summary>The kW that flow back through a branch without projects. A branch of -1 stands for the sources.</summary>
     public double BaseReverseKw(int lane, int branch) =>
-        branch < 0 ? baseResults[lane].ReverseKw : -baseKw[branch * Lanes + lane];
+        branch < 0 ? baseResults[lane].ReverseKw : -baseKw.Span[branch * Lanes + lane];
 
     public bool HasBase(int lane) => baseResults[lane].Converged;
 
@@ -82,12 +83,12 @@ internal sealed class CriteriaJudge
         rows.ForgetProjects();
         for (int lane = 0; lane < Lanes; lane++)
             baseResults[lane] = (solved >> lane & 1) != 0 ? Flow.Results[lane] : LaneResult.Failed(Flow.Results[lane].Iterations);
-        Flow.VoltagesPu.CopyTo(baseVoltages);
-        Flow.ReadGauges(baseLoading);
+        Flow.VoltagesPu.CopyTo(baseVoltages.Span);
+        Flow.ReadGauges(baseLoading.Span);
         readsKw = problem.ReverseBranches.Length > 0
             || (problem.Judges(Limit.Thermal) && Array.Exists(baseResults, lane => lane.MaxLoading > 1));
         if (readsKw)
-            Flow.ReadDownstreamKw(baseKw);
+            Flow.ReadDownstreamKw(baseKw.Span);
         // A lane without a solution would hold up the others in every later solve.
         for (int lane = 0; lane < Lanes; lane++)
         {
@@ -123,10 +124,10 @@ internal sealed class CriteriaJudge
     public ReadOnlySpan<Strain> Assess()
     {
         Flow.Results.CopyTo(results);
-        Flow.VoltagesPu.CopyTo(voltages);
-        Flow.ReadGauges(loading);
+        Flow.VoltagesPu.CopyTo(voltages.Span);
+        Flow.ReadGauges(loading.Span);
         if (readsKw)
-            Flow.ReadDownstreamKw(downstreamKw);
+            Flow.ReadDownstreamKw(downstreamKw.Span);
         if (problem.RegulatorsFloat)
         {
             Flow.KeepOnlyProjectsOf(points);
@@ -144,7 +145,7 @@ internal sealed class CriteriaJudge
             }
             worst.Counted = Vector<long>.AllBitsSet;
             foreach (int branch in problem.ReverseBranches)
-                JudgeReverse(-At(baseKw, branch, first), -At(downstreamKw, branch, first), branch, ref worst);
+                JudgeReverse(-At(baseKw.Span, branch, first), -At(downstreamKw.Span, branch, first), branch, ref worst);
             if (problem.JudgesSourceFlow)
                 JudgeReverse(IntoSources(baseResults, first), IntoSources(results, first), -1, ref worst);
             worst.Used.CopyTo(used, first);
@@ -156,9 +157,9 @@ internal sealed class CriteriaJudge
             if (problem.Judges(Limit.Substation))
                 (used[lane], limit, element) = (SubstationStrain(lane), Limit.Substation, -1);
             strains[lane] = results[lane].Converged && Flow.Results[lane].Converged
-                ? new Strain(
-                    used[lane], limit, element,
-                    problem.RegulatorsFloat ? march.SafeGrowth(lane, baseVoltages, voltages, Tripped) : double.PositiveInfinity)
+                ? new Strain(used[lane], limit, element, problem.RegulatorsFloat
+                    ? march.SafeGrowth(lane, baseVoltages.Span, voltages.Span, Tripped)
+                    : double.PositiveInfinity)
                 : new Strain(double.PositiveInfinity, Limit.Collapse, -1, 0);
         }
         return strains;
@@ -166,9 +167,9 @@ internal sealed class CriteriaJudge
 
     /// <summary>After <see cref="Assess"/>.</summary>
     public LaneExtremes Extremes(int lane) =>
-        LaneExtremes.Of(problem, rows, lane, results[lane], voltages, Tripped, gauges, loading);
+        LaneExtremes.Of(problem, rows, lane, results[lane], voltages.Span, Tripped, gauges, loading.Span);
 
-    private ReadOnlySpan<double> Tripped => problem.RegulatorsFloat ? Flow.VoltagesPu : baseVoltages;
+    private ReadOnlySpan<double> Tripped => problem.RegulatorsFloat ? Flow.VoltagesPu : baseVoltages.Span;
 
     private static Vector<double> At(ReadOnlySpan<double> rows, int row, int firstLane) => new(rows[(row * Lanes + firstLane)..]);
 
@@ -204,7 +205,7 @@ internal sealed class CriteriaJudge
         ReadOnlySpan<double> tripped = Tripped;
         foreach (int node in nodes)
         {
-            Vector<double> before = At(baseVoltages, node, first), after = At(voltages, node, first);
+            Vector<double> before = At(baseVoltages.Span, node, first), after = At(voltages.Span, node, first);
             if (over)
                 worst.Offer(after - before, Vector.MaxNative(ceiling - before, allowance), Limit.Overvoltage, node);
             if (under)
@@ -220,12 +221,12 @@ internal sealed class CriteriaJudge
         foreach (int gauge in judgedGauges)
         {
             int branch = gauges[gauge];
-            Vector<double> before = At(baseLoading, gauge, first), after = At(loading, gauge, first);
+            Vector<double> before = At(baseLoading.Span, gauge, first), after = At(loading.Span, gauge, first);
             worst.Offer(after - before, Vector.MaxNative(Vector<double>.One - before, allowance), Limit.Thermal, branch);
             if (!readsKw)
                 continue;
             Vector<long> turned = Vector.GreaterThan(before, Vector<double>.One)
-                & Vector.LessThan(At(baseKw, branch, first) * At(downstreamKw, branch, first), Vector<double>.Zero);
+                & Vector.LessThan(At(baseKw.Span, branch, first) * At(downstreamKw.Span, branch, first), Vector<double>.Zero);
             worst.Offer(Vector.ConditionalSelect(turned, after, Vector<double>.Zero), Vector<double>.One, Limit.Thermal, branch);
         }
     }

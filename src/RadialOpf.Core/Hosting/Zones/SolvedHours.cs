@@ -6,7 +6,7 @@ namespace RadialOpf.Core.Hosting.Zones;
 /// <summary>A copy of the full flows of up to 16 hours without a project, kept while the solver goes on to other hours.</summary>
 internal sealed class SolvedHours(HostingProblem problem, ThreePhaseFeeder feeder)
 {
-    public LaneState State { get; } = new(feeder.Plan, (int)problem.FlowOptions.Width / 64);
+    public LaneState State { get; } = new(feeder.Plan, (int)problem.FlowOptions.Width / 64, problem.FlowOptions.Lease);
 
     /// <summary>Places among the problem's hours. They repeat until the lanes are full.</summary>
     public int[] Hours { get; private set; } = [];

@@ -187,7 +187,7 @@ internal sealed unsafe class ZoneBlock<T> where T : unmanaged, ILanes<T>
 
     private double* Allocate(int vectors)
     {
-        buffers.Add(new AlignedBuffer(vectors * T.Count));
+        buffers.Add(new AlignedBuffer(vectors * T.Count, model.Problem.FlowOptions.Lease));
         return buffers[^1].Address;
     }
 

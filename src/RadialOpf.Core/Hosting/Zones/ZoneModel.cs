@@ -64,10 +64,11 @@ internal sealed class ZoneModel
         Readings = new Reading[Quantities.Count];
         IsUsable = Enumerable.Range(0, Readings.Length)
             .All(reading => Quantities[reading].All(term => kron.Reaches(facts[reading].Zone, term.Node)));
-        Terms = Pinned([.. FindTerms()]);
+        Terms = FindTerms();
     }
 
-    public HostingProblem Problem { get; }
+    /// <summary>What is being asked. <see cref="IdleModels"/> says which problems can share a model.</summary>
+    public HostingProblem Problem { get; set; }
 
     public ThreePhaseFeeder Feeder { get; }
 
@@ -159,13 +160,6 @@ internal sealed class ZoneModel
     private static int SlopeOf(ResponseLaw law) =>
         (int)Math.Round(law.Series is { } series ? series.KwExponent : -law.Kw.I - 2 * law.Kw.P);
 
-    private static Entry[] Pinned(Entry[] terms)
-    {
-        Entry[] pinned = GC.AllocateUninitializedArray<Entry>(terms.Length + 1, pinned: true);
-        terms.CopyTo(pinned, 0);
-        return pinned;
-    }
-
     private static NodeWeight[] Across(int from, int to, Complex weight) =>
         to == NodeTable.Ground ? [new(from, weight)] : [new(from, weight), new(to, -weight)];
 
@@ -256,7 +250,7 @@ internal sealed class ZoneModel
     /// Finds the terms by superposition: it excites one row of the state at a time, and reads every quantity which that row can
     /// move.
     /// </summary>
-    private List<Entry> FindTerms()
+    private Entry[] FindTerms()
     {
         List<Entry>[] found = [.. Quantities.Select(_ => new List<Entry>())];
         void ReadAll(IEnumerable<int> readings, int row, double size)
@@ -294,27 +288,29 @@ internal sealed class ZoneModel
         return Pack(found);
     }
 
-    private List<Entry> Pack(List<Entry>[] found)
+    private Entry[] Pack(List<Entry>[] found)
     {
         // Lumps of several loads come first in their zone, before those of generation and of single legs.
         var ownLumps = new Dictionary<(int Zone, int Phase), int>();
         foreach (var (place, lump) in Lumps.Index().Where(each => each.Item.Legs.Length > 1))
             ownLumps.TryAdd((lump.Zone, facts[lump.Reading].Phase), place);
-        var terms = new List<Entry>();
+        Entry[] terms = GC.AllocateUninitializedArray<Entry>(found.Sum(own => own.Count) + 1, pinned: true);
+        int first = 0;
         foreach (var (zone, readings) in ReadingsOfZone.Index())
         {
             foreach (var (place, reading) in readings.Index())
             {
                 Readings[reading] = new Reading
                 {
-                    First = terms.Count,
-                    FirstOfLumps = terms.Count + found[reading].Count(term => term.Row < FirstLumpRow),
-                    FirstOfService = terms.Count + found[reading].Count(term => term.Row < FirstProjectRow),
-                    End = terms.Count + found[reading].Count,
+                    First = first,
+                    FirstOfLumps = first + found[reading].Count(term => term.Row < FirstLumpRow),
+                    FirstOfService = first + found[reading].Count(term => term.Row < FirstProjectRow),
+                    End = first + found[reading].Count,
                     PlaceInZone = place,
                     OwnLump = ownLumps.GetValueOrDefault((zone, facts[reading].Phase), -1),
                 };
-                terms.AddRange(found[reading]);
+                found[reading].CopyTo(terms, first);
+                first += found[reading].Count;
             }
         }
         return terms;

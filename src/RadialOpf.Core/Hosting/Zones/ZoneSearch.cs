@@ -29,7 +29,7 @@ internal sealed class ZoneSearch(HostingProblem problem, ThreePhaseFeeder feeder
 
         // With floating regulators no single hour's estimate is sure enough to report.
         if ((problem.Options.Hourly && problem.RegulatorsFloat)
-            || ZoneModel.TryCreate(problem, feeder, withServices) is not { } model)
+            || IdleModels.Take(problem, feeder, withServices) is not { } model)
         {
             return new CapacityScan(problem, paths: null).Run(tallies, cancellation);
         }
@@ -56,6 +56,7 @@ internal sealed class ZoneSearch(HostingProblem problem, ThreePhaseFeeder feeder
             buses.Clear();
             terms = 0;
         }
+        IdleModels.Keep(model, withServices);
         return SearchMethod.Fast;
     }
 

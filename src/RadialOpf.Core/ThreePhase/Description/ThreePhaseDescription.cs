@@ -117,8 +117,10 @@ public sealed record ThreePhaseDescription
     internal Complex SelfOhm(ThreePhaseLine line)
     {
         LineCode code = LineCodes[line.Code];
-        int[] diagonal = [.. Enumerable.Range(0, line.FromNodes.Length).Select(k => Triangle.Index(k, k))];
-        return new Complex(diagonal.Average(k => code.ROhm[k]), diagonal.Average(k => code.XOhm[k])) * line.Length;
+        Complex sum = 0;
+        for (int k = 0; k < line.FromNodes.Length; k++)
+            sum += new Complex(code.ROhm[Triangle.Index(k, k)], code.XOhm[Triangle.Index(k, k)]);
+        return sum / line.FromNodes.Length * line.Length;
     }
 }
 

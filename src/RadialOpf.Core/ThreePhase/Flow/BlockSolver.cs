@@ -19,9 +19,9 @@ internal abstract class BlockSolver(LaneState state)
 
     public static BlockSolver Create(FlowPlan plan, BatchFlowOptions options) => options.Width switch
     {
-        VectorWidth.Bits512 => new BlockSolver<Lanes512>(plan, options.MaxIterations),
-        VectorWidth.Bits256 => new BlockSolver<Lanes256>(plan, options.MaxIterations),
-        _ => new BlockSolver<Lanes128>(plan, options.MaxIterations),
+        VectorWidth.Bits512 => new BlockSolver<Lanes512>(plan, options.MaxIterations, options.Lease),
+        VectorWidth.Bits256 => new BlockSolver<Lanes256>(plan, options.MaxIterations, options.Lease),
+        _ => new BlockSolver<Lanes128>(plan, options.MaxIterations, options.Lease),
     };
 
     /// <summary>Goes back to the starting voltages.</summary>
@@ -60,8 +60,8 @@ internal abstract class BlockSolver(LaneState state)
 /// test, as they are only loosely tied down on an ungrounded section. From then on the lane's U is kept, so further steps for
 /// its neighbours give it the same answer again.
 /// </summary>
-internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations) : BlockSolver(new LaneState(plan, T.Count))
-    where T : struct, ILanes<T>
+internal sealed unsafe class BlockSolver<T>(FlowPlan plan, int maxIterations, BufferLease? lease)
+    : BlockSolver(new LaneState(plan, T.Count, lease)) where T : struct, ILanes<T>
 {
     private const int Lanes = Batch.Lanes;
 

@@ -75,7 +75,6 @@ internal sealed class LaneControls
     /// <summary>Runs one round on the lane's present voltages, and says whether anything moved.</summary>
     public bool Act()
     {
-        moves.Clear();
         FindMoves();
         double soonest = double.PositiveInfinity;
         foreach (Move move in moves)
@@ -86,6 +85,13 @@ internal sealed class LaneControls
                 Make(move);
         }
         return moves.Count > 0;
+    }
+
+    /// <summary>Whether a round would move nothing.</summary>
+    public bool WouldRest()
+    {
+        FindMoves();
+        return moves.Count == 0;
     }
 
     public IEnumerable<ControlState> Describe(bool active)
@@ -102,6 +108,7 @@ internal sealed class LaneControls
 
     private void FindMoves()
     {
+        moves.Clear();
         var rules = new ControlRules(state, lane);
         for (int k = 0; k < regulators.Length; k++)
         {

@@ -19,15 +19,15 @@ internal sealed class LaneState : ControlledLanes
     private readonly AlignedBuffer volts;
     private readonly AlignedBuffer tappedFactors;
 
-    public LaneState(FlowPlan plan, int width) : base(plan.Network.Controls)
+    public LaneState(FlowPlan plan, int width, BufferLease? lease) : base(plan.Network.Controls)
     {
         (this.plan, Width) = (plan, width);
         SparseLdl pattern = plan.Pattern;
-        volts = new AlignedBuffer((pattern.Count + 1) * 2 * Lanes);
-        tappedFactors = new AlignedBuffer((pattern.Rows.Length - pattern.Starts[pattern.FirstTapped]) * 2 * Lanes);
-        LegVolts = new AlignedBuffer(plan.Legs.Length * 2 * width);
-        DecidingVolts = new AlignedBuffer(plan.Legs.Length * width);
-        Scales = new AlignedBuffer(plan.ScaleRows * Lanes);
+        volts = new AlignedBuffer((pattern.Count + 1) * 2 * Lanes, lease);
+        tappedFactors = new AlignedBuffer((pattern.Rows.Length - pattern.Starts[pattern.FirstTapped]) * 2 * Lanes, lease);
+        LegVolts = new AlignedBuffer(plan.Legs.Length * 2 * width, lease);
+        DecidingVolts = new AlignedBuffer(plan.Legs.Length * width, lease);
+        Scales = new AlignedBuffer(plan.ScaleRows * Lanes, lease);
         Scales.Span.Fill(1);
         Projects = new ProjectLegs(plan);
     }

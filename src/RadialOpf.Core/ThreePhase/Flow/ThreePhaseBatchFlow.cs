@@ -46,7 +46,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         controls = [.. Enumerable.Range(0, Lanes).Select(lane => new LaneControls(plan, state, lane))];
         responses = plan.Responders.All.Count == 0 ? []
             : [.. Enumerable.Range(0, Lanes).Select(lane => new LaneResponses(plan, state, lane))];
-        voltagesPu = new AlignedBuffer(Layout.Nodes.Length * Lanes);
+        voltagesPu = new AlignedBuffer(Layout.Nodes.Length * Lanes, options.Lease);
     }
 
     public FlowLayout Layout => plan.Layout.Flow;
@@ -94,7 +94,17 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
         Resume();
     }
 
-    public void Resume() => Solve(options.Controls && plan.Network.Controls.Count > 0);
+    public void Resume() => Solve(options.Controls && plan.Network.Controls.Count > 0, options.TolerancePu);
+
+    /// <summary>Like <see cref="Solve()"/>, but only as closely as the controls need to decide.</summary>
+    public void SolveRoughly()
+    {
+        foreach (LaneControls lane in controls)
+            lane.Reset();
+        Solve(options.Controls && plan.Network.Controls.Count > 0, Math.Max(ControlTolerancePu, options.TolerancePu));
+    }
+
+    public bool ControlsRest(int lane) => !options.Controls || controls[lane].WouldRest();
 
     public ControlSnapshot SaveControls(int lane) => controls[lane].Save();
 
@@ -102,7 +112,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
 
     public void ReadLinearGaps(Span<double> gaps) => gaps.Fill(double.NaN);
 
-    public void SolveWithControlsHeld() => Solve(withControls: false);
+    public void SolveWithControlsHeld() => Solve(withControls: false, options.TolerancePu);
 
     public void ReadLoading(Span<double> loading)
     {
@@ -147,7 +157,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
 
     public Complex HeldKva(WiredSource source, int lane) => responses.Length == 0 ? 0 : responses[lane].HeldKva(source);
 
-    private void Solve(bool withControls)
+    private void Solve(bool withControls, double tolerancePu)
     {
         (hasVoltages, controlsActed) = (false, withControls);
         Array.Clear(rounds);
@@ -161,7 +171,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
                 ApplyControls(lane);
             solver.Start(first);
             solver.Step(first);
-            uint solved = withControls ? Settle(first, all) : Converge(first, all, options.TolerancePu);
+            uint solved = withControls ? Settle(first, all, tolerancePu) : Converge(first, all, tolerancePu);
             solver.Finish(first);
             solver.ReadLoading(first, worstLoading, []);
             for (int lane = first; lane < first + state.Width; lane++)
@@ -198,7 +208,7 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
     }
 
     /// <summary>Returns the lanes whose controls came to rest on a converged flow.</summary>
-    private uint Settle(int first, uint moving)
+    private uint Settle(int first, uint moving, double tolerancePu)
     {
         uint settled = 0;
         while (moving != 0)
@@ -206,8 +216,10 @@ internal sealed class ThreePhaseBatchFlow : IBatchFlow
             // Lanes that seem at rest wait for the others, so that all take the long, exact run together.
             uint resting = 0;
             while (moving != 0)
-                moving = Round(first, moving, Math.Max(ControlTolerancePu, options.TolerancePu), ref resting);
-            moving = Round(first, resting, options.TolerancePu, ref settled);
+                moving = Round(first, moving, Math.Max(ControlTolerancePu, tolerancePu), ref resting);
+            if (tolerancePu >= ControlTolerancePu)
+                return resting;
+            moving = Round(first, resting, tolerancePu, ref settled);
         }
         return settled;
     }

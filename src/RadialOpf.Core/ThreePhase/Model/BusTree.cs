@@ -12,8 +12,8 @@ internal sealed class BusTree
         var touching = new List<Primitive>[table.BusNames.Count];
         foreach (Primitive primitive in network.Primitives)
         {
-            Terminal[] closed = [.. primitive.Terminals.Where(terminal => IsClosed(primitive, terminal, table))];
-            if (closed.All(terminal => terminal.Bus == closed[0].Bus))
+            Terminal[] closed = Array.FindAll(primitive.Terminals, terminal => IsClosed(primitive, terminal, table));
+            if (Array.TrueForAll(closed, terminal => terminal.Bus == closed[0].Bus))
                 continue;
             Branches.Add((primitive, closed));
             foreach (Terminal terminal in closed)
@@ -28,16 +28,20 @@ internal sealed class BusTree
             {
                 foreach (Primitive primitive in touching[Buses[next].Bus] ?? [])
                 {
-                    foreach (Terminal end in primitive.Terminals.Where(
-                        end => PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table)))
+                    foreach (Terminal end in primitive.Terminals)
                     {
-                        Reach(end.Bus, next, primitive);
+                        if (PlaceOf[end.Bus] < 0 && IsClosed(primitive, end, table))
+                            Reach(end.Bus, next, primitive);
                     }
                 }
             }
         }
         Branches.RemoveAll(branch => PlaceOf[branch.Ends[0].Bus] < 0);
-        Branches = [.. Branches.Select(branch => (branch.Primitive, branch.Ends.OrderBy(end => PlaceOf[end.Bus]).ToArray()))];
+        foreach (var (_, ends) in Branches)
+        {
+            if (ends.Length > 2 || PlaceOf[ends[0].Bus] > PlaceOf[ends[1].Bus])
+                ends.OrderBy(end => PlaceOf[end.Bus]).ToArray().CopyTo(ends, 0);
+        }
     }
 
     /// <summary>
@@ -51,8 +55,15 @@ internal sealed class BusTree
     /// <summary>What joins different buses, with its closed ends from the source outwards.</summary>
     public List<(Primitive Primitive, Terminal[] Ends)> Branches { get; } = [];
 
-    private static bool IsClosed(Primitive primitive, Terminal terminal, NodeTable table) =>
-        primitive.Nodes[terminal.First..terminal.End].Any(node => table.IsSupplied(node) && table.Nodes[node].Number > 0);
+    private static bool IsClosed(Primitive primitive, Terminal terminal, NodeTable table)
+    {
+        foreach (int node in primitive.Nodes.AsSpan(terminal.First..terminal.End))
+        {
+            if (table.IsSupplied(node) && table.Nodes[node].Number > 0)
+                return true;
+        }
+        return false;
+    }
 
     private void Reach(int bus, int parent, Primitive? feeding)
     {

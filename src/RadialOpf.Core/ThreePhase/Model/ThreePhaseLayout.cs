@@ -37,32 +37,34 @@ internal sealed class ThreePhaseLayout
         bool hasLengths =
             description.Lines.Count(line => line.LengthKm is null && line.Length > 0.001) <= description.Lines.Count / 200;
         var buses = new FlowBus[Tree.Buses.Count];
-        var nodes = new List<FlowNode>();
-        var probes = new List<Probe>();
+        var nodes = new List<FlowNode>(table.Nodes.Count);
+        var probes = new List<Probe>(table.Nodes.Count);
         FirstProbe = new int[buses.Length + 1];
         foreach (var (place, (bus, parent, feeding)) in Tree.Buses.Index())
         {
             Bus? own = details.GetValueOrDefault(table.BusNames[bus]);
-            int[] phases = [.. nodesOfBus[bus].Where(IsLivePhase).OrderBy(node => table.Nodes[node].Number)];
-            double liveVolts = LiveShare * phases.Select(UnloadedVolts).DefaultIfEmpty(double.PositiveInfinity).Max();
-            ILookup<bool, int> beyond =
-                nodesOfBus[bus].Where(table.IsNeutralWire).ToLookup(node => UnloadedVolts(node) > liveVolts);
-            LiveBeyondPhases.UnionWith(beyond[true]);
-            Probe[] unscaled = Probes(phases, beyond[false].DefaultIfEmpty(NodeTable.Ground).First());
+            int[] phases = LivePhases(nodesOfBus[bus]);
+            Probe[] unscaled = Probes(phases, FindNeutral(nodesOfBus[bus], phases));
             double baseKv = own?.BaseKv
                 ?? (phases.Length > 0 ? NearestKv(unscaled[0]) : buses[Math.Max(parent, 0)]?.BaseKv ?? description.Source.Kv);
-            probes.AddRange(unscaled.Select(probe => probe with { PerVolt = probe.PerVolt / baseKv }));
+            foreach (Probe probe in unscaled)
+                probes.Add(probe with { PerVolt = probe.PerVolt / baseKv });
             FirstProbe[place + 1] = probes.Count;
             (double vMin, double vMax) = parent < 0
                 ? (0, double.PositiveInfinity)
                 : (own?.VMinPu ?? limits.VMinPu, own?.VMaxPu ?? limits.VMaxPu);
-            nodes.AddRange(phases.Select(node => new FlowNode(place, table.Nodes[node].Number, vMin, vMax)));
+            Phases present = Phases.None;
+            foreach (int node in phases)
+            {
+                nodes.Add(new FlowNode(place, table.Nodes[node].Number, vMin, vMax));
+                present |= PhaseNames.OfNumber(table.Nodes[node].Number);
+            }
             var line = feeding?.Element as ThreePhaseLine;
             double km = parent < 0 ? 0 : buses[parent].DistanceKm.GetValueOrDefault() + (line?.LengthKm ?? 0);
             double ohm = parent < 0 ? 0 : buses[parent].DistanceOhm + (line is null ? 0 : description.SelfOhm(line).Magnitude);
             buses[place] = new FlowBus(table.BusNames[bus], parent, baseKv, hasLengths ? km : null, ohm, own?.X, own?.Y)
             {
-                Phases = phases.Aggregate(Phases.None, (all, node) => all | PhaseNames.OfNumber(table.Nodes[node].Number)),
+                Phases = present,
             };
         }
         NodeProbes = [.. probes];
@@ -118,8 +120,41 @@ internal sealed class ThreePhaseLayout
 
     private double UnloadedVolts(int node) => network.NominalVolts[network.Pattern.RowOf(node)].Magnitude;
 
-    private bool IsLivePhase(int node) =>
-        network.Table.Nodes[node].Number is > 0 and <= NodeTable.LastPhase && network.Table.IsSupplied(node);
+    /// <summary>In the order of their numbers.</summary>
+    private int[] LivePhases(IEnumerable<int> nodes)
+    {
+        Span<int> byNumber = stackalloc int[NodeTable.LastPhase];
+        byNumber.Fill(-1);
+        foreach (int node in nodes)
+        {
+            int number = network.Table.Nodes[node].Number;
+            if (number is > 0 and <= NodeTable.LastPhase && network.Table.IsSupplied(node))
+                byNumber[number - 1] = node;
+        }
+        int count = 0;
+        foreach (int node in byNumber)
+        {
+            if (node >= 0)
+                byNumber[count++] = node;
+        }
+        return [.. byNumber[..count]];
+    }
+
+    /// <summary>A bus's first neutral wire, or ground. Those that turn out to be live are noted.</summary>
+    private int FindNeutral(IEnumerable<int> nodes, int[] phases)
+    {
+        int neutral = NodeTable.Ground;
+        foreach (int node in nodes)
+        {
+            if (!network.Table.IsNeutralWire(node))
+                continue;
+            if (phases.Length > 0 && UnloadedVolts(node) > LiveShare * phases.Max(UnloadedVolts))
+                LiveBeyondPhases.Add(node);
+            else if (neutral == NodeTable.Ground)
+                neutral = node;
+        }
+        return neutral;
+    }
 
     /// <summary>Probes for a nominal voltage of 1 kV.</summary>
     private Probe[] Probes(int[] phases, int neutral)
@@ -140,7 +175,9 @@ internal sealed class ThreePhaseLayout
 
     private FlowBranch Branch((Primitive Primitive, Terminal[] Ends) branch)
     {
-        int[] buses = [.. branch.Ends.Select(end => Tree.PlaceOf[end.Bus]).Distinct()];
+        int[] buses = branch.Ends is [var near, var far]
+            ? [Tree.PlaceOf[near.Bus], Tree.PlaceOf[far.Bus]]
+            : [.. branch.Ends.Select(end => Tree.PlaceOf[end.Bus]).Distinct()];
         bool isTransformer = branch.Primitive.Element is ThreePhaseTransformer;
         return new FlowBranch(
             branch.Primitive.Element.Name, buses[0], buses[1], isTransformer, branch.Ends[0].RatedAmps is not null)

@@ -98,7 +98,8 @@ internal static class WhatIf
         }
         ProfileHour when = room.Hour ?? problem.Hours[HourOrder.Of(problem)[0]];
         double kw = question.Options.PvShaped ? question.Kw * when.Pv : question.Kw;
-        var judge = new CriteriaJudge(problem);
+        using IDisposable lease = problem.Borrow(out HostingProblem borrowing);
+        var judge = new CriteriaJudge(borrowing);
         judge.Load(problem.PointIn(when));
         var trial = new ProjectTrial(problem, judge);
         (trial.Buses[0], trial.SizesKw[0]) = (question.Bus, kw);

@@ -151,12 +151,9 @@ internal sealed class HostingProblem
     {
         if (Options.Buses is null)
             return Scope.BusesAt(Scope.LevelOr(Options.Level));
-        var places = Layout.Buses.Index().ToDictionary(bus => bus.Item.Name, bus => bus.Index, StringComparer.Ordinal);
-        int[] found =
-        [
-            .. Options.Buses.Select((name, row) => places.TryGetValue(name, out int bus) ? bus : FindLoosely(name, row))
-            .Distinct(),
-        ];
+        int Find(string name, int row) =>
+            Layout.PlaceOf(name) is >= 0 and int bus && Layout.Buses[bus].Name == name ? bus : FindLoosely(name, row);
+        int[] found = [.. Options.Buses.Select(Find).Distinct()];
         return found.Select(bus => Layout.Buses[bus]).FirstOrDefault(bus => bus.IsInternal) is not { } inner ? found
             : throw new InputException($"Bus '{inner.Name}' lies within a piece of equipment, so nothing can connect there.");
     }

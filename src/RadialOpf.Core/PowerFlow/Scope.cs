@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RadialOpf.Core.ThreePhase;
 
 namespace RadialOpf.Core.PowerFlow;
@@ -36,6 +37,7 @@ internal sealed class Scope
 {
     public const int Everyone = -1;
 
+    private static readonly ConditionalWeakTable<FlowLayout, int[]> Networks = [];
     private readonly FlowLayout layout;
     private readonly int[] networkOfBus;
 
@@ -44,14 +46,7 @@ internal sealed class Scope
         this.layout = layout;
         HasPrimary = layout.Buses.Any(bus => bus.IsPrimary && bus.Parent >= 0);
         Part = HasPrimary ? judge : JudgedPart.All;
-        var networks = new Partition();
-        foreach (FlowBranch branch in layout.Branches)
-        {
-            int[] secondary = [.. branch.Buses.Where(bus => !layout.Buses[bus].IsPrimary)];
-            foreach (int bus in secondary)
-                networks.Join(bus, secondary[0]);
-        }
-        networkOfBus = [.. layout.Buses.Select((bus, place) => bus.IsPrimary ? Everyone : networks.Representative(place))];
+        networkOfBus = Networks.GetValue(layout, FindNetworks);
     }
 
     /// <summary>Whether there is a primary bus beside the source.</summary>
@@ -88,5 +83,17 @@ internal sealed class Scope
         int[] buses = [.. Enumerable.Range(0, layout.Buses.Length).Where(bus => layout.Buses[bus].IsAt(level))];
         return buses.Length > 0 ? buses : throw new InputException(
             $"The feeder has no {Spelling.Word(level)} bus: primary means above 1 kV, line to line. Use the level all.");
+    }
+
+    private static int[] FindNetworks(FlowLayout layout)
+    {
+        var networks = new Partition();
+        foreach (FlowBranch branch in layout.Branches)
+        {
+            int[] secondary = [.. branch.Buses.Where(bus => !layout.Buses[bus].IsPrimary)];
+            foreach (int bus in secondary)
+                networks.Join(bus, secondary[0]);
+        }
+        return [.. layout.Buses.Select((bus, place) => bus.IsPrimary ? Everyone : networks.Representative(place))];
     }
 }

@@ -21,9 +21,10 @@ internal sealed class ProjectTrial(HostingProblem problem, CriteriaJudge judge)
     // curves it amounts to about a hundred-thousandth of the project's power.
     private const double ExpectedTolerancePu = 1.5e-6;
 
-    private readonly ILookup<int, int> nodesOfBus = Enumerable.Range(0, problem.Layout.Nodes.Length)
+    // Only a project on curves needs them.
+    private readonly Lazy<ILookup<int, int>> nodesOfBus = new(() => Enumerable.Range(0, problem.Layout.Nodes.Length)
         .Where(node => problem.Options.ProjectPhases?.HasNumber(problem.Layout.Nodes[node].Phase ?? 1) ?? true)
-        .ToLookup(node => problem.Layout.Nodes[node].Bus);
+        .ToLookup(node => problem.Layout.Nodes[node].Bus));
     private readonly Terminal[] terminals = new Terminal[Lanes];
 
     public int[] Buses { get; } = new int[Lanes];
@@ -88,7 +89,7 @@ internal sealed class ProjectTrial(HostingProblem problem, CriteriaJudge judge)
     private double MeanPu(ReadOnlySpan<double> voltages, int lane)
     {
         (double sum, int count) = (0, 0);
-        foreach (int node in nodesOfBus[Buses[lane]])
+        foreach (int node in nodesOfBus.Value[Buses[lane]])
             (sum, count) = (sum + voltages[node * Lanes + lane], count + 1);
         return count == 0 ? 1 : sum / count;
     }

@@ -252,7 +252,7 @@ internal sealed class ZoneModel
     /// </summary>
     private Entry[] FindTerms()
     {
-        List<Entry>[] found = [.. Quantities.Select(_ => new List<Entry>())];
+        List<Entry>[] found = [.. Quantities.Select(_ => new List<Entry>(capacity: 16))];
         void ReadAll(IEnumerable<int> readings, int row, double size)
         {
             foreach (int reading in readings)

@@ -37,22 +37,25 @@ internal sealed record Primitive(
     public static Primitive Of(ThreePhaseLine line, LineCode code, Complex[,]? unitAdmittance, NodeTable table, double leastOhm)
     {
         int n = line.FromNodes.Length;
-        int[] phases = [.. Enumerable.Range(0, n)];
-        double length = unitAdmittance is null
-            ? 0
-            : Math.Max(line.Length, phases.Max(k => unitAdmittance[k, k].Magnitude) * leastOhm);
-        Complex[,] y = SmallMatrix.Symmetric(2 * n, (i, j) =>
+        var (phases, nodes, y) = (new int[n], new int[2 * n], new Complex[2 * n, 2 * n]);
+        double length = line.Length;
+        for (int k = 0; k < n; k++)
         {
-            Complex series = unitAdmittance?[i % n, j % n] / length ?? (i % n == j % n ? 1 / leastOhm : 0);
-            double charging = code.BUs?[Triangle.Index(i % n, j % n)] * 1e-6 * line.Length / 2 ?? 0;
-            double leakage = code.GUs?[Triangle.Index(i % n, j % n)] * 1e-6 * line.Length / 2 ?? 0;
-            return i / n == j / n ? series + new Complex(leakage, charging) : -series;
-        });
-        int[] nodes =
-        [
-            .. line.FromNodes.Select(number => table.Node(line.Name, 0, line.From, number)),
-            .. line.ToNodes.Select(number => table.Node(line.Name, 1, line.To, number)),
-        ];
+            (phases[k], nodes[k]) = (k, table.Node(line.Name, 0, line.From, line.FromNodes[k]));
+            nodes[n + k] = table.Node(line.Name, 1, line.To, line.ToNodes[k]);
+            length = Math.Max(length, unitAdmittance?[k, k].Magnitude * leastOhm ?? 0);
+        }
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                Complex series = unitAdmittance?[i, j] / length ?? (i == j ? 1 / leastOhm : 0);
+                double charging = code.BUs?[Triangle.Index(i, j)] * 1e-6 * line.Length / 2 ?? 0;
+                double leakage = code.GUs?[Triangle.Index(i, j)] * 1e-6 * line.Length / 2 ?? 0;
+                y[i, j] = y[j, i] = y[n + i, n + j] = y[n + j, n + i] = series + new Complex(leakage, charging);
+                y[n + i, j] = y[n + j, i] = y[i, n + j] = y[j, n + i] = -series;
+            }
+        }
         Terminal from = new(table.BusOf(line.From), 0, n, phases, line.RatingA);
         Terminal to = new(table.BusOf(line.To), n, 2 * n, Array.ConvertAll(phases, k => n + k), line.RatingA);
         return new Primitive(line, nodes, [from, to], y, []);

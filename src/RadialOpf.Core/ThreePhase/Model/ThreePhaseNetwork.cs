@@ -51,9 +51,10 @@ internal sealed class ThreePhaseNetwork
     {
         Description = description;
         Table = new NodeTable(description);
+        Predicate<int> isSupplied = Table.IsSupplied;
         IEnumerable<Primitive> all = description.Lines.Select(line => Build(line, FirstLeastOhm))
             .Concat(description.Transformers.Select(transformer => Primitive.Of(transformer, Table)));
-        Primitives = [.. all.Where(primitive => primitive.Nodes.Any(Table.IsSupplied))];
+        Primitives = [.. all.Where(primitive => Array.Exists(primitive.Nodes, isSupplied))];
         AddDevices();
         Sources = [.. description.AllSources.GroupBy(source => source.Bus).Select(atBus => WiredSource.Of(atBus, Table))];
         AddFixedCurrents();
@@ -179,7 +180,12 @@ internal sealed class ThreePhaseNetwork
         foreach (var (node, y) in Primitives.SelectMany(primitive => primitive.Groundings))
             Add(node, node, y);
         foreach (Leg leg in legs)
-            AddMatrix([leg.From, leg.To], new[,] { { leg.Stamped, -leg.Stamped }, { -leg.Stamped, leg.Stamped } });
+        {
+            Add(leg.From, leg.From, leg.Stamped);
+            Add(leg.From, leg.To, -leg.Stamped);
+            Add(leg.To, leg.From, -leg.Stamped);
+            Add(leg.To, leg.To, leg.Stamped);
+        }
         return values;
     }
 
@@ -203,7 +209,9 @@ internal sealed class ThreePhaseNetwork
     /// <summary>Gives a line of next to no impedance the least that suits its voltage.</summary>
     private Primitive Conditioned(Primitive primitive)
     {
-        double volts = primitive.Nodes.Max(node => NominalVolts[Pattern.RowOf(node)].Magnitude);
+        double volts = 0;
+        foreach (int node in primitive.Nodes)
+            volts = Math.Max(volts, NominalVolts[Pattern.RowOf(node)].Magnitude);
         double leastOhm = 3 * volts * volts / (Description.SwitchFaultVoltAmps ?? MostFaultVoltAmps);
         return primitive.Element is ThreePhaseLine line && primitive.Y[0, 0].Magnitude * leastOhm > 1
             ? Build(line, leastOhm)

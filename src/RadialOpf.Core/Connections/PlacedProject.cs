@@ -42,6 +42,10 @@ internal sealed record PlacedProject(Project Project, int Bus, Phases? Phases)
         {
             (name, phases) = (name[..dot], phases ?? nodes);
         }
+
+        // A program that took the names for numbers writes 3031 as 3031.0.
+        if (layout.PlaceOf(name) < 0 && name.Split('.') is [var whole, "0" or "00"] && whole.All(char.IsAsciiDigit))
+            name = whole;
         int bus = layout.PlaceOf(name);
         if (bus < 0 || layout.Buses[bus].IsInternal)
         {

@@ -35,6 +35,26 @@ public class PhaseScreenTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_fixed_load_answers_the_voltage_in_full_whatever_the_multiplier()
+    {
+        ThreePhaseDescription plain = SyntheticThreePhaseFeeder.Generate(300, 2).Description;
+        static double Highest(ThreePhaseFeeder feeder, double loadScale)
+        {
+            ThreePhaseBatchFlow flow = feeder.CreateBatchFlow(new());
+            flow.Set([new OperatingPoint(new() { Load = loadScale })]);
+            flow.Solve();
+            PhaseTree tree = PhaseTree.Of(feeder)!;
+            return PhaseScreen.Conclude(PhaseScreen.Aggregate(
+                PhaseScreen.PartsOf(tree, feeder, flow, _ => true),
+                PhaseScreen.Pose(tree, feeder.Layout, "", new(100, 800, 0))))!.Value.High.Pu;
+        }
+
+        ThreePhaseFeeder steady = new(plain with { Loads = [.. plain.Loads.Select(load => load with { Fixed = true })] });
+
+        Assert.Equal(Highest(new(plain), 1), Highest(steady, 0.2), 1e-9);
+    }
+
+    [Fact]
     public void The_cut_into_parts_changes_nothing()
     {
         ThreePhaseFeeder feeder = SyntheticThreePhaseFeeder.Generate(600, 2);
@@ -90,19 +110,19 @@ public class PhaseScreenTests(ITestOutputHelper output)
         PhasePart[] primary = PhaseScreen.PartsOf(tree, feeder, before, IsPrimary);
         return HostingCapacity.Solve(plain, options).Buses.Where(bus => tree.Serves(layout.FindBus(bus.Bus))).Max(bus =>
         {
-            var unit = new AddedProject(layout.FindBus(bus.Bus), problem.ProjectKw * bus.Minimum.Kw, 0);
+            var project = new AddedProject(layout.FindBus(bus.Bus), problem.ProjectKw * bus.Minimum.Kw, 0);
             after.DisconnectProjects();
-            after.Connect(0, unit);
+            after.Connect(0, project);
             after.SolveWithControlsHeld();
             double Off(PhasePart[] parts, Func<int, bool> counts)
             {
                 var (high, low) =
-                    PhaseScreen.Conclude(PhaseScreen.Aggregate(parts, PhaseScreen.Pose(tree, layout, "", unit)))!.Value;
+                    PhaseScreen.Conclude(PhaseScreen.Aggregate(parts, PhaseScreen.Pose(tree, layout, "", project)))!.Value;
                 double[] real = [.. Enumerable.Range(0, layout.Nodes.Length).Where(counts)
                     .Select(node => after.VoltagesPu[node * Batch.Lanes])];
                 return Math.Max(Math.Abs(high.Pu - real.Max()), Math.Abs(low.Pu - real.Min()));
             }
-            bool IsOwn(int node) => layout.Nodes[node].Bus == unit.Bus;
+            bool IsOwn(int node) => layout.Nodes[node].Bus == project.Bus;
             return Math.Max(Off(primary, IsPrimary), Off(PhaseScreen.PartsOf(tree, feeder, before, IsOwn), IsOwn));
         });
     }

@@ -100,6 +100,16 @@ public class QueueTests
     }
 
     [Fact]
+    public void A_bus_that_was_saved_as_a_number_is_found()
+    {
+        BalancedFeeder feeder = SyntheticFeeder.Generate(30, 2);
+        ProjectVerdict Judge(string bus) => QueueReview.Judge(feeder, [new() { Name = "A", Bus = bus, Kw = 10 }])[0];
+
+        Assert.Equal("12", Judge("12.0").Bus);
+        Assert.Throws<InputException>(() => Judge("12.5"));
+    }
+
+    [Fact]
     public void Queued_generation_takes_its_share_of_a_relays_reach()
     {
         var feeder = new BalancedFeeder(new()

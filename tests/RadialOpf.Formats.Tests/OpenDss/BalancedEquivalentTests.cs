@@ -50,6 +50,21 @@ public sealed class BalancedEquivalentTests
     }
 
     [Fact]
+    public void A_regulator_behind_a_second_source_is_not_lifted_by_those_of_the_first()
+    {
+        FeederDescription equivalent = Scripts.OnTrunk("""
+            Edit Vsource.source pu=1
+            New Transformer.first buses=[c d] kvs=[12.47 12.47]
+            New RegControl.first transformer=first winding=2
+            New Vsource.other bus1=x basekv=12.47 pu=1
+            New Transformer.second like=first buses=[x y]
+            New RegControl.second transformer=second winding=2
+            """).ToBalanced().Description;
+
+        Assert.Equal([1.08, 1.08], equivalent.Transformers.Select(regulator => Math.Round(1 / regulator.Tap!.Value, 8)));
+    }
+
+    [Fact]
     public void Regulators_in_series_stay_under_the_ceiling_and_say_so()
     {
         BalancedFeeder equivalent = Scripts.OnTrunk("""

@@ -139,7 +139,8 @@ public sealed class MapTests(AppFixture app)
           const box = canvas.getBoundingClientRect(), scale = canvas.width / box.width;
           const { data } = canvas.getContext('2d').getImageData((x - box.left) * scale - 8, (y - box.top) * scale - 8, 16, 16);
           return Array.from({ length: 256 }, (_, pixel) => [...data.slice(4 * pixel, 4 * pixel + 4)])
-            .filter(rgba => rgba[3] === 255).map(rgba => '#' + rgba.slice(0, 3).map(part => part.toString(16).padStart(2, '0')).join(''));
+            .filter(rgba => rgba[3] === 255)
+            .map(rgba => '#' + rgba.slice(0, 3).map(part => part.toString(16).padStart(2, '0')).join(''));
         })
         """,
         Array.ConvertAll(await TipAsync(page), pixels => (double)pixels));

@@ -102,7 +102,7 @@ public class QueueTests
     [Fact]
     public void A_bus_that_was_saved_as_a_number_is_found()
     {
-        BalancedFeeder feeder = SyntheticFeeder.Generate(30, 2);
+        Feeder feeder = Formats.FeederFile.Read("builtin:sce56");
         ProjectVerdict Judge(string bus) => QueueReview.Judge(feeder, [new() { Name = "A", Bus = bus, Kw = 10 }])[0];
 
         Assert.Equal("12", Judge("12.0").Bus);

@@ -16,7 +16,7 @@ public sealed class ResultFolderTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    [Fact]
+    [LongFact]
     public async Task A_rerun_that_is_stopped_leaves_the_earlier_study_and_says_so()
     {
         await RunAsync();

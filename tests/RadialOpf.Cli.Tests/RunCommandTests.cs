@@ -9,7 +9,7 @@ public sealed class RunCommandTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    [Fact]
+    [LongFact]
     public async Task After_ctrl_c_and_kill_9_the_same_command_carries_on_to_the_same_digest()
     {
         string study = folder.Write("study.yaml", """

@@ -24,5 +24,6 @@ public static class Chromium
 /// <summary>A fact that drives <see cref="Chromium"/>.</summary>
 public sealed class BrowserFactAttribute : FactAttribute
 {
-    public BrowserFactAttribute() => Skip = Repository.SkipUnless(Chromium.Path is not null, "Needs chromium on PATH.");
+    public BrowserFactAttribute() =>
+        Skip = Repository.SkipUnless(Chromium.Path is not null, "Needs chromium on PATH.") ?? LongFactAttribute.Reason;
 }

@@ -17,7 +17,16 @@ public sealed class SharedTheoryAttribute : TheoryAttribute
 /// <summary>A fact that starts clusters of processes, or otherwise takes long. <c>.ci/run</c> runs it.</summary>
 public sealed class LongFactAttribute : FactAttribute
 {
-    public LongFactAttribute() => Skip = Repository.SkipUnless(false, "Takes long: set RADIALOPF_NO_SKIPS=1 to run it.");
+    public LongFactAttribute() => Skip = Reason;
+
+    /// <summary>Null when long tests are to run.</summary>
+    public static string? Reason => Repository.SkipUnless(false, "Takes long: set RADIALOPF_NO_SKIPS=1 to run it.");
+}
+
+/// <inheritdoc cref="LongFactAttribute"/>
+public sealed class LongTheoryAttribute : TheoryAttribute
+{
+    public LongTheoryAttribute() => Skip = LongFactAttribute.Reason;
 }
 
 /// <summary>A theory that runs the semidefinite solver CSDP.</summary>

@@ -7,5 +7,6 @@ namespace RadialOpf.App.Tests.Setup;
 public sealed class MapFactAttribute : FactAttribute
 {
     public MapFactAttribute() => Skip = Repository.SkipUnless(
-        Chromium.Path is not null && Asset.Map.Count > 0, "Needs chromium on PATH, and a build that had npm to fetch Leaflet.");
+        Chromium.Path is not null && Asset.Map.Count > 0, "Needs chromium on PATH, and a build that had npm to fetch Leaflet.")
+        ?? LongFactAttribute.Reason;
 }

@@ -12,7 +12,7 @@ public sealed class TaskPageTests
 {
     private const string Server = "http://127.0.0.1:8080";
 
-    [Theory]
+    [LongTheory]
     [InlineData("publish-a-map")]
     [InlineData("screen-an-application")]
     [InlineData("why-is-my-capacity-zero")]

@@ -102,7 +102,7 @@ public class ChartTests(AzuriteFixture azurite)
             Chart.Resolve(ContainerOf(objects, "azurite"), secret).Environment["AZURITE_ACCOUNTS"]);
     }
 
-    [NpmFact]
+    [LongFact]
     public async Task The_rendered_arguments_and_variables_start_a_cluster_that_runs_the_nightly_sweep()
     {
         var secret = new Dictionary<string, string>

@@ -16,7 +16,7 @@ public class GridTests(TwoSilos silos) : IClassFixture<TwoSilos>
 {
     private readonly FeederLibrary library = new(silos.Store);
 
-    [Fact]
+    [LongFact]
     public async Task Two_silos_share_a_study_and_give_the_digest_of_one()
     {
         string path = silos.Folder.Write("study.yaml", $$$"""

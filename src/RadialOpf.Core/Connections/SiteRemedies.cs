@@ -109,7 +109,7 @@ internal static class SiteRemedies
     }
 
     private static string Describe(FlowBus[] buses, int from, int to) =>
-        buses[from].DistanceKm - buses[to].DistanceKm is { } km
+        buses[from].DistanceKm - buses[to].DistanceKm is >= 0.01 and double km
             ? $"bus {buses[to].Name}, {km:0.##} km ({km / 1.609344:0.#} mi) nearer the source"
             : $"bus {buses[to].Name}, nearer the source";
 }

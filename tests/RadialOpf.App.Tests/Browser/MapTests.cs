@@ -115,7 +115,6 @@ public sealed class MapTests(AppFixture app)
         await page.GetByLabel("Colour by").SelectOptionAsync("limit");
         Assert.Contains(ColourScale.Limits.ColourOf((int)load.Limit), await ColoursAtPopupAsync(page));
         await Expect(page.Locator("#legend-limit")).ToBeVisibleAsync();
-        await tab.InspectAsync($"{view}-bus");
 
         // A click on the line where the search pointed opens the same bus, or one beside it.
         float[] tip = await TipAsync(page);
@@ -125,6 +124,8 @@ public sealed class MapTests(AppFixture app)
         await Expect(popup).ToContainTextAsync("Feeder vine");
         await page.GetByRole(AriaRole.Searchbox).FillAsync("3025");
         await tab.Button("Bus 3025, on vine").ClickAsync();
+        await Expect(popup).ToContainTextAsync("Bus 3025");
+        await tab.InspectAsync($"{view}-bus");
     }
 
     private static ILocator Ready(IPage page) => page.Locator("#map[data-state=ready]");

@@ -65,6 +65,11 @@ internal sealed class Tab(IBrowserContext context, IPage page) : IAsyncDisposabl
         foreach (int width in new[] { Narrow, Wide })
         {
             await page.SetViewportSizeAsync(width, 900);
+
+            // The page hears of the new size in the next frame, and the map centres itself in the one after.
+            await page.WaitForFunctionAsync("width => innerWidth === width", width);
+            await page.EvaluateAsync(
+                "async () => { for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame); }");
             if (Environment.GetEnvironmentVariable("RADIALOPF_SCREENSHOTS") is { } folder)
                 await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{view}-{width}.png"), FullPage = true });
             Assert.True(
